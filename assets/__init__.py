@@ -1,0 +1,1 @@
+"""The workspace, the stages that fill it and the reports."""

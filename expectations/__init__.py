@@ -1,0 +1,1 @@
+"""The data contract, the readers and the Great Expectations suites."""

@@ -1,0 +1,1 @@
+"""Actuarial mathematics and the simulator: the public Python API."""

@@ -1,0 +1,9 @@
+"""The base of every section of `investigation.toml`."""
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Section(BaseModel):
+    """Each field's description is the one source of the settings template and the settings reference."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, populate_by_name=True, allow_inf_nan=False, defer_build=True)

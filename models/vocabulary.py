@@ -1,0 +1,38 @@
+"""The categories of an investigation and their values."""
+
+from typing import Literal
+
+AgeBasis = Literal["last", "nearest"]
+TableAgeBasis = Literal["exact", "last", "nearest"]
+Kind = Literal["inforce", "claims", "policies"]
+
+KINDS: tuple[Kind, ...] = ("inforce", "claims", "policies")
+UNKNOWN = "unknown"
+ALL = "all"
+
+CATEGORIES: dict[str, tuple[str, ...]] = {
+    "benefit_type": ("accelerated", "stand_alone", "life"),
+    "sex": ("male", "female"),
+    "smoker": ("non_smoker", "smoker", UNKNOWN),
+    "sales_channel": ("bancassurer", "direct", "ifa", "other", UNKNOWN),
+    "product_type": ("level_term", "decreasing_term", "other_term", "endowment", "whole_of_life", UNKNOWN),
+    "policy_type": ("single", "joint", "dual", UNKNOWN),
+}
+CAUSES = (
+    "cancer",
+    "heart_attack",
+    "stroke",
+    "cabg",
+    "multiple_sclerosis",
+    "kidney_failure",
+    "major_organ_transplant",
+    "tpd",
+    "death",
+    "other",
+    UNKNOWN,
+)
+
+# A standard table's rates, and a graduation, are for one such group at a time.
+GROUP = ("benefit_type", "sex", "smoker")
+# What is fixed for a life between censuses. Office, year, age and duration complete a cell.
+SEGMENT = (*CATEGORIES, "sum_assured_band", "commencement_band")
