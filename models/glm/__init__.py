@@ -1,0 +1,1 @@
+"""A Poisson generalised linear model of claims, with expected claims as its offset."""

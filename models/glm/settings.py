@@ -1,0 +1,44 @@
+"""The `[glm]` section of the settings."""
+
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from quadrennium.models.section import Section
+
+
+class GlmSettings(Section):
+    """What the generalised linear model may use, and how it is chosen."""
+
+    factors: tuple[str, ...] | None = Field(None, description="The factors to model; by default, all of them.")
+    base_levels: dict[str, str | int] = Field(
+        {}, description="The level that a factor is measured against; by default, the one with most expected claims."
+    )
+    interactions: Literal["all"] | tuple[tuple[str, str], ...] = Field(
+        "all", description='The pairs of factors that may interact, as in [["sex", "smoker"]], or "all".'
+    )
+    stepwise: bool = Field(
+        True, description="Choose terms by stepwise AIC; if false, the interactions listed are fitted as they stand."
+    )
+    penalty: float = Field(
+        2.0, gt=0, le=100, description="What the stepwise search charges for a parameter; 2 is Akaike's criterion."
+    )
+    outlier_threshold: float | None = Field(
+        None,
+        ge=2,
+        le=20,
+        description="Leave out blocks of business this many standard deviations from the model; by default, none.",
+    )
+    minimum_level_claims: float = Field(0, ge=0, description="Leave out levels with fewer claims than this.")
+    confounding_threshold: float = Field(
+        0.8, gt=0, le=1, description="Warn when one factor explains this share of a contrast in another."
+    )
+    confidence: float = Field(0.95, ge=0.5, lt=1, description="The coverage of the intervals around relativities.")
+
+    @field_validator("interactions")
+    @classmethod
+    def _two_factors(cls, value: str | tuple[tuple[str, str], ...]) -> str | tuple[tuple[str, str], ...]:
+        for first, second in () if isinstance(value, str) else value:
+            if first == second:
+                raise ValueError(f"{first!r} cannot interact with itself; name two different factors")
+        return value

@@ -1,0 +1,1 @@
+"""Actual against expected claims: ratios, cuts, comparisons and the valuation basis."""
