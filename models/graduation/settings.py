@@ -1,0 +1,121 @@
+"""The `[graduation]` section."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from quadrennium.models.section import Section
+from quadrennium.models.vocabulary import CATEGORIES, GROUP
+
+Route = Literal["likelihood", "diagnosed", "settled"]
+
+# The ages of a finished table.
+FIRST_AGE, LAST_AGE = 18, 110
+NAMED_FORMULAS = {"gompertz": (0, 2), "makeham": (1, 2)}
+
+
+def formula_orders(formula: str) -> tuple[int, int]:
+    """The r and s of a Gompertz-Makeham formula."""
+    text = formula.lower().replace(" ", "")
+    if text in NAMED_FORMULAS:
+        return NAMED_FORMULAS[text]
+    match = re.fullmatch(r"gm\(([0-2]),([1-6])\)", text)
+    # With s = 1 the exponential term is a second constant, which no data can tell from the first.
+    if not match or (match[1] != "0" and match[2] == "1"):
+        raise ValueError('use "gompertz", "makeham" or "GM(r,s)" with r from 0 to 2 and s from 2 to 6 (or "GM(0,1)")')
+    return int(match[1]), int(match[2])
+
+
+def _check_formula(formula: str) -> str:
+    formula_orders(formula)
+    return formula
+
+
+def _check_ages(ages: tuple[int, int]) -> tuple[int, int]:
+    if not 0 <= ages[0] <= ages[1] - 2 <= LAST_AGE - 7:
+        raise ValueError(f"give the youngest and then the oldest of at least three ages, from 0 to {LAST_AGE - 5}")
+    return ages
+
+
+Formula = Annotated[str, AfterValidator(_check_formula)]
+Ages = Annotated[tuple[int, int], AfterValidator(_check_ages)]
+
+
+class GraduationChoices(Section):
+    """What is chosen from the data unless it is given."""
+
+    formula: Formula | None = Field(
+        default=None, description='"gompertz", "makeham" or "GM(r,s)"; left out, it is chosen by AIC.'
+    )
+    ages: Ages | None = Field(
+        default=None, description="The youngest and oldest ages to graduate; left out, those with enough claims."
+    )
+    select_period: int | None = Field(
+        default=None, ge=0, le=10, description="Years until rates are ultimate; left out, it is chosen by AIC."
+    )
+    merge_durations: bool = Field(
+        default=True, description="Merge neighbouring durations wherever rates would otherwise fall with duration."
+    )
+    target_percent: float = Field(
+        default=100, gt=0, le=1000, description="The rate at age 85, as a percentage of the reference table."
+    )
+
+
+class GraduationSettings(GraduationChoices):
+    """How rates are graduated and extended to a whole table."""
+
+    route: Route = Field(
+        default="likelihood",
+        description='What the table is fitted to: "likelihood" (the claims as observed), "diagnosed" (claims with '
+        'IBNS, as in CMI Working Paper 89) or "settled" (settled claims against a base table, as for AC04).',
+    )
+    minimum_claims: int = Field(
+        default=50, ge=5, description="A group with fewer claims is pooled with others of its benefit type, or skipped."
+    )
+    minimum_cause_claims: int = Field(
+        default=200, ge=20, description="A cause needs this many claims in a group to get rates of its own."
+    )
+    aic_margin: float = Field(
+        default=2, ge=0, le=100, description="The simplest model within this much of the lowest AIC is chosen."
+    )
+    last_select_age: int = Field(
+        default=65, ge=FIRST_AGE, le=LAST_AGE, description="Select rates stop at this age, or where graduated ages do."
+    )
+    reference: str | None = Field(
+        default=None,
+        description="The file of a table, such as population incidence, that sets the target at age 85; left out, "
+        "the graduated rates' own slope is carried on.",
+    )
+    table_year: int | None = Field(
+        default=None, ge=1900, le=2200, description="The year in the tables' names; left out, the middle year."
+    )
+    groups: dict[str, GraduationChoices] = Field(
+        default_factory=dict,
+        description="Overrides of formula, ages, select_period, merge_durations and target_percent for some groups, "
+        "named by benefit type, sex, smoker status or several of them, as in [graduation.groups.male-smoker].",
+    )
+
+    @field_validator("groups")
+    @classmethod
+    def _check_groups(cls, groups: dict[str, GraduationChoices]) -> dict[str, GraduationChoices]:
+        owner = {value: factor for factor in GROUP for value in CATEGORIES[factor]}
+        for name in groups:
+            words = name.split("-")
+            if not set(words) <= set(owner) or len({owner[word] for word in words}) < len(words):
+                raise ValueError(f"{name!r} is not a group: join with hyphens at most one each of {', '.join(owner)}")
+        return groups
+
+    @model_validator(mode="after")
+    def _check_target(self) -> Self:
+        if self.reference is None and any(part.target_percent != 100 for part in (self, *self.groups.values())):
+            raise ValueError("target_percent is a percentage of the reference table, so set reference too")
+        return self
+
+    def for_group(self, group: tuple[str, ...]) -> GraduationChoices:
+        """The choices for one benefit type, sex and smoker status. The override that names most of them wins."""
+        values = {name: getattr(self, name) for name in GraduationChoices.model_fields}
+        for name in sorted(self.groups, key=lambda name: (name.count("-"), name)):
+            if set(name.split("-")) <= set(group):
+                values |= self.groups[name].model_dump(exclude_unset=True)
+        return GraduationChoices(**values)
