@@ -1,0 +1,121 @@
+"""Distributions of the delay from diagnosis to settlement."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quadrennium.models.delay.settings import LAST_DAY, LINE_FROM_DAY
+from quadrennium.models.errors import QuadError
+
+Floats = NDArray[np.float64]
+
+# Every model has a scale, which comes first. The Burr's is λ^(1/γ), and it is the GB2 with τ = 1.
+PARAMETERS: dict[str, tuple[str, ...]] = {
+    "burr": ("scale_days", "alpha", "gamma"),
+    "lognormal": ("scale_days", "sigma"),
+    "gb2": ("scale_days", "alpha", "gamma", "tau"),
+    "none": (),
+}
+DAYS_A_YEAR = 365.25
+
+
+def tails(model: str, shape: Any, log_time: Floats) -> tuple[Floats, Floats]:
+    """F and 1 - F with no truncation, each to full precision, where `log_time` is log(days / scale)."""
+    if model == "burr":
+        alpha, gamma = shape
+        log_above = -alpha * np.logaddexp(0, gamma * log_time)
+        return -np.expm1(log_above), np.exp(log_above)
+
+    from scipy import special  # Slow to import, and the usual Burr does without it.
+
+    if model == "lognormal":
+        return special.ndtr(log_time / shape[0]), special.ndtr(-log_time / shape[0])
+    alpha, gamma, tau = shape
+    odds = gamma * log_time
+    late = odds > 0
+    part = special.betainc(np.where(late, alpha, tau), np.where(late, tau, alpha), special.expit(-np.abs(odds)))
+    return np.where(late, 1 - part, part), np.where(late, part, 1 - part)
+
+
+@dataclass(frozen=True)
+class Delay:
+    """A delay distribution as it is used: the model up to `line_from_day`, then a straight line to 1 at `last_day`.
+
+    `parameters` are the scale in days and then: α and γ for `burr`; σ for `lognormal`; α, γ and τ for `gb2`.
+
+    >>> delay = Delay.burr(alpha=0.8408, lambda_=15281, gamma=2.0967)
+    >>> delay.median_days
+    111
+    >>> delay.cdf([0, 365, 2555]).round(3).tolist()
+    [0.0, 0.905, 1.0]
+    """
+
+    model: str
+    parameters: tuple[float, ...] = ()
+    line_from_day: int = LINE_FROM_DAY
+    last_day: int = LAST_DAY
+
+    def __post_init__(self) -> None:
+        if self.model not in PARAMETERS:
+            raise QuadError(f"There is no delay model {self.model!r}. Use one of: {', '.join(PARAMETERS)}.")
+        names = PARAMETERS[self.model]
+        if len(self.parameters) != len(names) or not all(0 < value < math.inf for value in self.parameters):
+            raise QuadError(f"The {self.model} delay needs a positive number for each of: {', '.join(names)}.")
+        if not 0 < self.line_from_day <= self.last_day:
+            raise QuadError("A delay's line_from_day must be positive and not after its last_day.")
+
+    @classmethod
+    def burr(
+        cls, alpha: float, lambda_: float, gamma: float, line_from_day: int = LINE_FROM_DAY, last_day: int = LAST_DAY
+    ) -> "Delay":
+        """F(t) = 1 - (λ / (λ + t^γ))^α, for t in days."""
+        if min(alpha, lambda_, gamma) <= 0 or abs(math.log(lambda_) / gamma) > 700:
+            raise QuadError("A Burr delay needs positive alpha, lambda and gamma, with lambda^(1/gamma) in days.")
+        return cls("burr", (lambda_ ** (1 / gamma), alpha, gamma), line_from_day, last_day)
+
+    @classmethod
+    def none(cls) -> "Delay":
+        """Every claim is settled on the day of its diagnosis."""
+        return cls("none", (), 1, 1)
+
+    def cdf(self, days: Any) -> Floats:
+        """The share of claims settled within so many days, which need not be whole."""
+        days = np.asarray(days, dtype=np.float64)
+        if self.model == "none":
+            return np.asarray(np.heaviside(days, 0.0))
+        curve = np.clip(days, 1e-300, self.line_from_day)
+        share, rest = tails(self.model, self.parameters[1:], np.log(curve) - math.log(self.parameters[0]))
+        if self.line_from_day < self.last_day:
+            share = share + rest * np.maximum(days - self.line_from_day, 0) / (self.last_day - self.line_from_day)
+        return np.where(days <= 0, 0.0, np.where(days >= self.last_day, 1.0, share))
+
+    @cached_property
+    def daily(self) -> Floats:
+        """The chance of settlement 0, 1, ... `last_day` whole days after diagnosis."""
+        chances = np.maximum(np.diff(self.cdf(np.arange(self.last_day + 2) - 0.5)), 0)
+        chances.setflags(write=False)
+        return chances
+
+    def quantile_days(self, share: Any) -> NDArray[np.int64]:
+        """The whole days by the end of which that share of claims is settled."""
+        return np.asarray(np.searchsorted(self.cdf(np.arange(self.last_day + 1) + 0.5), share))
+
+    @property
+    def median_days(self) -> int:
+        return int(self.quantile_days(0.5))
+
+    def grossing_up(self, growth: float, step_days: int = 1) -> float:
+        """How far diagnoses exceed settlements in a book whose claims grow steadily by `growth` a year.
+
+        CMI Working Paper 33 (Table 5.4) works in steps of ten days, and takes each step's claims at its end.
+        """
+        ends = np.arange(0, self.last_day + step_days, step_days)
+        return implied_grossing_up(ends[1:], np.diff(self.cdf(ends)), growth) if self.model != "none" else 0.0
+
+
+def implied_grossing_up(days: Any, chances: Floats, growth: float) -> float:
+    return float(1 / np.sum(chances * (1 + growth) ** (-np.asarray(days) / DAYS_A_YEAR)) - 1)

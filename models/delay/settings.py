@@ -1,0 +1,68 @@
+"""The `[delay]` section of `investigation.toml`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from quadrennium.models.section import Section
+
+DelayModel = Literal["burr", "lognormal", "gb2", "none"]
+
+# CMI Working Paper 33, 5.50: a straight line from the end of year 3 to the end of year 7.
+LINE_FROM_DAY = 1095
+LAST_DAY = 2555
+
+
+class DelaySettings(Section):
+    """The delay from diagnosis to settlement. It is fitted unless `alpha`, `lambda` and `gamma` are given."""
+
+    model: DelayModel = Field(
+        "burr", description='The distribution to use: "burr", "lognormal", "gb2", or "none" if claims settle at once.'
+    )
+    alpha: float | None = Field(
+        None, gt=0, le=1000, description="Burr α, to use with `lambda` and `gamma` in place of a fit."
+    )
+    lambda_: float | None = Field(
+        None, alias="lambda", gt=0, description="Burr λ, for delays in days, to use with `alpha` and `gamma`."
+    )
+    gamma: float | None = Field(None, ge=0.05, le=100, description="Burr γ, to use with `alpha` and `lambda`.")
+    line_from_day: int = Field(
+        LINE_FROM_DAY, ge=30, le=7305, description="The day from which the distribution runs in a straight line to 1."
+    )
+    last_day: int = Field(
+        LAST_DAY, ge=30, le=7305, description="The day by which every claim is taken to have been settled."
+    )
+    min_claims: int = Field(50, ge=10, description="The fewest claims to which a distribution is fitted.")
+    min_dated_share: float = Field(
+        0.35, ge=0, le=1, description="An office-year with a smaller share of dated claims stays out of the sample."
+    )
+    fault_line_step: float = Field(
+        0.15, gt=0, le=1, description="The smallest change in an office's share of dated claims that is a fault line."
+    )
+    fault_lines: dict[str, tuple[Annotated[int, Field(ge=1900, le=2200)], ...]] = Field(
+        default_factory=dict,
+        description="By office, the years that start after a fault line, in place of those found; [] for none.",
+    )
+    by_office: bool = Field(False, description="Whether an office with enough claims uses its own distribution.")
+    credible_claims: int = Field(
+        500, ge=10, description="The fewest claims in the sample for an office to use its own distribution."
+    )
+    stand_alone_without_deaths: bool = Field(
+        False, description="Whether stand-alone business uses a distribution fitted without death claims."
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        given = [value is not None for value in (self.alpha, self.lambda_, self.gamma)]
+        if any(given) and not all(given):
+            raise ValueError("give all of alpha, lambda and gamma, or none of them to fit the delay")
+        if all(given) and self.model != "burr":
+            raise ValueError(f'alpha, lambda and gamma are Burr parameters: remove them or model = "{self.model}"')
+        if (all(given) or self.model == "none") and (self.by_office or self.stand_alone_without_deaths):
+            raise ValueError(
+                "by_office and stand_alone_without_deaths need a fitted delay: "
+                'remove them, or remove alpha, lambda, gamma and model = "none"'
+            )
+        if self.line_from_day > self.last_day:
+            raise ValueError("line_from_day must not be after last_day")
+        return self

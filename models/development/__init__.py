@@ -1,0 +1,1 @@
+"""Claims diagnosed but not yet settled: missing diagnosis dates, triangles and the chain ladder."""
