@@ -1,0 +1,1 @@
+"""The report that tells an office what to fix in its files."""

@@ -1,0 +1,1 @@
+"""Checks that compare one office's files with each other."""

@@ -1,0 +1,1 @@
+"""A simulated market with known truth, because real submissions are confidential."""
