@@ -1,0 +1,40 @@
+"""What the results are worked out from."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResultsData:
+    """Totals from the warehouse. Any frame may be empty, and an unknown measure is NaN.
+
+    "Group" stands for `benefit_type, sex, smoker`, and "bands" for `age_band, duration_band` and their `_order`.
+    """
+
+    table_name: str
+    first_year: int
+    last_year: int
+    # Office, year, group, bands and `ratios.MEASURES`, for business that the basis has a rate for.
+    cells: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # The same totals once for each other `factor`, by `level, level_order` in place of bands.
+    cuts: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # All business by office, year, group, age, duration and bands: both kinds of exposure, `life_years_with_amount`.
+    exposure: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Group, age and duration at diagnosis, `claims, observable_life_years`.
+    observed: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # As `cells`, without exposure, for each `table_name, is_basis, cause`.
+    by_table: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Office, year, group, age band, `cause, cancer_site, settled, settled_amount, diagnosed_with_ibns`.
+    causes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    unknown_cause_offices: tuple[str, ...] = ()
+    # Office, year, group, claims notified and settled, and days of delay with the claims that they were summed over.
+    notified: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # `office, year, duration, in_force, offs`.
+    off_rates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # `basis` (ibns or ibnr), `measure, year, reserve`.
+    unsettled: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Group, `age, duration, rate` on the investigation's age basis. A group's highest duration is its ultimate.
+    basis_rates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Other investigations by name: see `comparisons.compare`.
+    comparisons: dict[str, pd.DataFrame] = field(default_factory=dict)

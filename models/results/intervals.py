@@ -1,0 +1,37 @@
+"""Confidence limits for sums of claims, and for the ratio of two such sums."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import betaincinv, gammaincinv
+
+Floats = NDArray[np.float64]
+
+
+def divide(top: ArrayLike, bottom: ArrayLike) -> Floats:
+    """A ratio that is unknown, not infinite, where there is nothing to divide by."""
+    bottom = np.asarray(bottom, dtype=float)
+    return np.asarray(top, dtype=float) / np.where(bottom > 0, bottom, np.nan)
+
+
+def claim_limits(actual: ArrayLike, variance: ArrayLike, size: ArrayLike, confidence: float) -> tuple[Floats, Floats]:
+    """Gamma limits for the mean of a weighted sum of Poisson claims, after Fay and Feuer (1997).
+
+    With unit weights they are the exact Poisson limits. The upper limit allows for one more claim, of the
+    expected `size` at least, so a few small claims do not pass for precision.
+    """
+    actual, variance = np.asarray(actual, dtype=float), np.asarray(variance, dtype=float)
+    tail = (1 - confidence) / 2
+    weight = divide(variance, actual)
+    lower = np.where(actual == 0, 0.0, weight * gammaincinv(divide(actual, weight), tail))
+    extra = np.fmax(weight, np.asarray(size, dtype=float))
+    scale = divide(variance + extra**2, actual + extra)
+    return lower, scale * gammaincinv(divide(actual + extra, scale), 1 - tail)
+
+
+def odds_limits(first: Floats, second: Floats, confidence: float) -> tuple[Floats, Floats]:
+    """Exact limits for the ratio of the means of two Poisson counts; unknown where the second count is zero."""
+    tail = (1 - confidence) / 2
+    second = np.where(second > 0, second, np.nan)
+    low = np.where(first == 0, 0 * second, betaincinv(np.where(first > 0, first, np.nan), second + 1, tail))
+    high = betaincinv(first + 1, second, 1 - tail)
+    return divide(low, 1 - low), divide(high, 1 - high)
