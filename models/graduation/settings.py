@@ -12,6 +12,8 @@ Route = Literal["likelihood", "diagnosed", "settled"]
 
 # The ages of a finished table.
 FIRST_AGE, LAST_AGE = 18, 110
+# The last few years are left for closing it.
+LAST_GRADUATED_AGE = 105
 NAMED_FORMULAS = {"gompertz": (0, 2), "makeham": (1, 2)}
 
 
@@ -33,8 +35,10 @@ def _check_formula(formula: str) -> str:
 
 
 def _check_ages(ages: tuple[int, int]) -> tuple[int, int]:
-    if not 0 <= ages[0] <= ages[1] - 2 <= LAST_AGE - 7:
-        raise ValueError(f"give the youngest and then the oldest of at least three ages, from 0 to {LAST_AGE - 5}")
+    if not 0 <= ages[0] <= ages[1] - 2 <= LAST_GRADUATED_AGE - 2:
+        raise ValueError(
+            f"give the youngest and then the oldest of at least three ages, from 0 to {LAST_GRADUATED_AGE}"
+        )
     return ages
 
 
@@ -71,7 +75,7 @@ class GraduationSettings(GraduationChoices):
         'IBNS, as in CMI Working Paper 89) or "settled" (settled claims against a base table, as for AC04).',
     )
     minimum_claims: int = Field(
-        default=50, ge=5, description="A group with fewer claims is pooled with others of its benefit type, or skipped."
+        default=100, ge=10, description="A group with fewer claims is pooled within its benefit type, or skipped."
     )
     minimum_cause_claims: int = Field(
         default=200, ge=20, description="A cause needs this many claims in a group to get rates of its own."
@@ -80,7 +84,7 @@ class GraduationSettings(GraduationChoices):
         default=2, ge=0, le=100, description="The simplest model within this much of the lowest AIC is chosen."
     )
     last_select_age: int = Field(
-        default=65, ge=FIRST_AGE, le=LAST_AGE, description="Select rates stop at this age, or where graduated ages do."
+        default=65, ge=FIRST_AGE, le=LAST_AGE, description="The oldest age that has select rates."
     )
     reference: str | None = Field(
         default=None,

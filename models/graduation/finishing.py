@@ -1,0 +1,139 @@
+"""Turning the groups' graduations into whole tables that agree with one another, and saying what that assumed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from quadrennium.models.graduation.choices import Estimate
+from quadrennium.models.graduation.data import Group
+from quadrennium.models.graduation.extension import (
+    CLOSING_MU,
+    OLD_SLOPES,
+    TARGET_AGE,
+    Table,
+    converge,
+    extend,
+    lowest_target,
+    order_by_smoker,
+    own_target,
+    reaches_target,
+)
+from quadrennium.models.graduation.routes import Experience, look_up
+from quadrennium.models.graduation.samples import DURATION
+from quadrennium.models.graduation.settings import FIRST_AGE, LAST_AGE, Route
+
+# Groups by a sentence about them, in which {} stands for their names.
+Remarks = dict[str, list[Group]]
+
+
+def finish(
+    experience: Experience, route: Route, estimates: dict[Group, Estimate], remarks: Remarks
+) -> dict[Group, Table]:
+    pairs = [
+        (group, (*group[:2], "smoker"))
+        for group in estimates
+        if group[2] == "non_smoker" and (*group[:2], "smoker") in estimates
+    ]
+    targets = _targets(experience, estimates, pairs, remarks)
+    tables = {
+        group: extend(
+            estimate, experience.sample(group, route), targets.get(group), experience.settings.last_select_age
+        )
+        for group, estimate in estimates.items()
+    }
+    for non_smokers, smokers in pairs:
+        fitted = tables[smokers]
+        tables[non_smokers], tables[smokers] = order_by_smoker(tables[non_smokers], fitted)
+        rise = (tables[smokers].mu / fitted.mu - 1)[:-1:2]
+        rise[fitted.last_select_age + 1 :, :-1] = 0
+        first, last = fitted.estimate.ages
+        ages = [age for age in range(max(first, FIRST_AGE), last + 1) if rise[age].max() > 1e-9]
+        if ages:
+            where = f"age {ages[0]}" if len(ages) == 1 else f"{len(ages)} graduated ages from {ages[0]} to {ages[-1]}"
+            remarks[
+                f"Rates for {{}} were raised by up to {rise[ages].max():.1%} at {where}, so as never to be below "
+                "non-smokers' rates."
+            ].append(smokers)
+    for group, table in tables.items():
+        for sentence in _cautions(table, experience.settings.for_group(group).ages):
+            remarks[sentence].append(group)
+    return tables
+
+
+def _cautions(table: Table, given: tuple[int, int] | None) -> list[str]:
+    sample, estimate, sentences = table.sample, table.estimate, []
+    if sample.moved:
+        sentences.append(
+            "Some claims of {} fell in cells with no exposure, as when a life enters and leaves between two censuses. "
+            "They were counted in the nearest cell that has some."
+        )
+    if given and given != estimate.ages:
+        sentences.append(
+            f"Ages {estimate.ages[0]}-{estimate.ages[1]} were graduated for {{}}: [graduation] ages runs beyond the "
+            "exposure."
+        )
+    longest = int(estimate.fit.sample.counted[:, DURATION].max())
+    if longest < sample.ultimate and (longest <= estimate.select_period or estimate.select_period):
+        sentences.append(
+            f"The experience of {{}} stops at duration {longest}, so its ultimate rates may still be select rates."
+        )
+    expected = table.expected().sum()
+    if expected > 1.005 * replace(table, last_select_age=LAST_AGE).expected().sum():
+        sentences.append(
+            f"Select rates stop at age {table.last_select_age}, which overstates the claims of {{}}. Raise "
+            "[graduation] last_select_age to keep them."
+        )
+    if abs(sample.total - expected) > max(0.01 * expected, 0.5 * np.sqrt(expected)):
+        sentences.append(
+            f"Over all ages, the claims of {{}} are {sample.total / expected:.1%} of what the finished table expects."
+        )
+    return sentences
+
+
+def _targets(
+    experience: Experience, estimates: dict[Group, Estimate], pairs: list[tuple[Group, Group]], remarks: Remarks
+) -> dict[Group, float]:
+    """μ at the target age, for the groups whose graduation stops short of it."""
+    targets, references = {}, {}
+    for group, estimate in estimates.items():
+        if reaches_target(estimate):
+            remarks[
+                f"The graduation of {{}} leaves no room for a target at age {TARGET_AGE}, so the rates rise straight "
+                f"from its last age to q = 1 at {LAST_AGE}."
+            ].append(group)
+        elif (rate := _reference_rate(experience, group)) is not None:
+            references[group] = rate
+            q = rate * experience.settings.for_group(group).target_percent / 100
+            targets[group] = -float(np.log1p(-min(q, -np.expm1(-CLOSING_MU / 2))))
+        else:
+            targets[group] = own_target(estimate)
+            lack = "no reference table was given" if experience.data.reference is None else "the reference has no rate"
+            remarks[
+                f"For the target at age {TARGET_AGE} {lack}, so the rates of {{}} are assumed to keep the growth of "
+                f"their last ten graduated years, held to {OLD_SLOPES[0]:.0%}-{OLD_SLOPES[1]:.0%} a year. Set "
+                "[graduation] reference and target_percent to a table that reaches that age."
+            ].append(group)
+    for low, high in pairs:
+        # A reference with its own smoker rates already says how far apart they are.
+        if low in targets and high in targets and references.get(low) == references.get(high):
+            lives = [experience.frame("exposure", group)["life_years"].sum() for group in (low, high)]
+            share = lives[1] / sum(lives) if sum(lives) else 0.5
+            targets[low], targets[high] = converge(
+                estimates[low], estimates[high], (targets[low], targets[high]), share
+            )
+    for group, target in targets.items():
+        targets[group] = max(target, lowest_target(estimates[group]))
+        if targets[group] > target and group in references:
+            remarks[
+                f"The target at age {TARGET_AGE} is too low for the rates of {{}} to rise to it, so they rise by 1% a "
+                "year instead. Check [graduation] reference and target_percent."
+            ].append(group)
+    return targets
+
+
+def _reference_rate(experience: Experience, group: Group) -> float | None:
+    if experience.data.reference is None:
+        return None
+    before, rate, last = look_up(experience.data.reference, group, [TARGET_AGE - 1, TARGET_AGE, LAST_AGE])
+    # A table that stops short of the target age answers with its last rate throughout.
+    return float(rate) if rate > 0 and not before == rate == last else None
