@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
+from quadrennium.models.bands import Bands
 from quadrennium.models.simulation.settings import Overrides, Size
 from quadrennium.models.simulation.truth import ULTIMATE, Floats, TrueOffice, Truth, cause_forces
 
@@ -17,9 +18,9 @@ STAND_ALONE_SHARE = 0.12
 YOUNGEST_ENTRY, OLDEST_ENTRY = 18, 62
 MEDIAN_SUM_ASSURED, SUM_ASSURED_SIGMA, SUM_ASSURED_STEP = 60_000, 0.7, 100
 SUM_ASSURED_LIMITS = (5_000, 500_000)
-SUM_ASSURED_EDGES = (25_000, 75_000, 125_000)
+BANDS = Bands(sum_assured=(25_000, 75_000, 125_000)).bandings()["sum_assured_band"]
 # The shape of CMI Working Paper 89, where the lowest band is the lightest.
-BAND_EFFECTS = {"0-25000": 0.88, "25001-75000": 1.0, "75001-125000": 1.04, "125001+": 1.04}
+BAND_EFFECTS = (0.88, 1.0, 1.04, 1.04)
 # Share of lives, and effect.
 OCCUPATIONS = {"professional": (0.35, 0.85), "clerical": (0.40, 1.0), "manual": (0.25, 1.25)}
 
@@ -99,7 +100,7 @@ def design(size: Size, seed: int, overrides: Overrides) -> Truth:
         return dict(zip(levels, effects.tolist(), strict=True))
 
     # Sum assured and occupation are drawn independently of all else, so their shares of lives are their weights.
-    below = ndtr(np.log((np.array(SUM_ASSURED_EDGES) + SUM_ASSURED_STEP / 2) / MEDIAN_SUM_ASSURED) / SUM_ASSURED_SIGMA)
+    below = ndtr(np.log((np.array(BANDS.tops) + SUM_ASSURED_STEP / 2) / MEDIAN_SUM_ASSURED) / SUM_ASSURED_SIGMA)
     band_shares = np.diff(below, prepend=0, append=1)
     occupation_shares, occupation_effects = np.array(list(OCCUPATIONS.values())).T
     return Truth(
@@ -111,7 +112,7 @@ def design(size: Size, seed: int, overrides: Overrides) -> Truth:
         first_sales_year=FIRST_SALES_YEAR,
         sales_growth=overrides.sales_growth,
         mean_entry_age=target.mean_entry_age,
-        sum_assured_edges=SUM_ASSURED_EDGES,
+        sum_assured_edges=BANDS.tops,
         offices=tuple(
             TrueOffice(
                 name=name,
@@ -127,7 +128,7 @@ def design(size: Size, seed: int, overrides: Overrides) -> Truth:
         ),
         effects={
             "office": normalised(names, effect, claims),
-            "sum_assured_band": normalised(tuple(BAND_EFFECTS), np.array(list(BAND_EFFECTS.values())), band_shares),
+            "sum_assured_band": normalised(BANDS.labels, np.array(BAND_EFFECTS), band_shares),
             "occupation_class": normalised(tuple(OCCUPATIONS), occupation_effects, occupation_shares),
         },
     )

@@ -12,6 +12,7 @@ from quadrennium.models.dates import new_year
 from quadrennium.models.errors import QuadError
 from quadrennium.models.simulation import files
 from quadrennium.models.simulation.design import TARGETS, design
+from quadrennium.models.simulation.faults import Planted, plant
 from quadrennium.models.simulation.files import OfficeFile
 from quadrennium.models.simulation.lives import simulate_lives
 from quadrennium.models.simulation.settings import Overrides, Size
@@ -23,13 +24,15 @@ class Office:
     """One simulated office.
 
     `files` is what it sends. The rest is what it cannot know or does not say: `true_claims` has every claim it ever
-    incurred, settled or not, with no date left out, and `diagnosed` counts them by complete year of diagnosis.
+    incurred, settled or not, with no date left out; `diagnosed` counts them by year of diagnosis, in its complete
+    years; and `planted` says where the faults are.
     """
 
     name: str
     years: tuple[int, ...]
     files: list[OfficeFile]
     true_claims: pd.DataFrame
+    planted: list[Planted]
 
     @property
     def diagnosed(self) -> dict[int, int]:
@@ -62,7 +65,8 @@ class Market:
         lives, claims = files.with_policy_ids(lives[seen]), files.with_policy_ids(claims)
         in_force = files.policies if overrides.kind == "policies" else files.censuses
         sent = [*in_force(lives, years), *files.claim_files(claims, office, rng)]
-        return Office(office.name, years, sent, claims.reset_index(drop=True))
+        planted = plant(sent, overrides.faults if number == 0 else ())
+        return Office(office.name, years, sent, claims.reset_index(drop=True), planted)
 
 
 def simulate_market(size: Size = "small", seed: int = 1, **overrides: Any) -> Market:
