@@ -1,0 +1,107 @@
+"""Read and check one office file, and store it as typed Parquet if it is accepted."""
+
+import json
+import re
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from quadrennium.expectations.contract import Slot, check_mapping
+from quadrennium.expectations.findings import Finding
+from quadrennium.expectations.reading.grid import Refusal, printable
+from quadrennium.expectations.rows import repeats
+from quadrennium.expectations.rows.fields import OfficeFile
+from quadrennium.expectations.rows.remarks import Remarks
+from quadrennium.expectations.rows.rules import rules_for
+from quadrennium.expectations.rows.tally import Tally
+from quadrennium.expectations.settings import Checks, Layout, OfficeMapping
+from quadrennium.models.errors import QuadError
+
+
+@dataclass(frozen=True)
+class Examination:
+    """The verdict on a file. `rows` counts its records, and is 0 if it could not be read as a whole."""
+
+    accepted: bool
+    rows: int
+    # Illegal rows that were tolerated, and left out of the Parquet.
+    set_aside: int
+    findings: tuple[Finding, ...]
+    rules_checked: int
+
+
+def examine(
+    path: Path,
+    slot: Slot,
+    target: Path,
+    *,
+    name: str,
+    office: str | None,
+    mapping: OfficeMapping,
+    checks: Checks,
+    own_factors: tuple[str, ...] = (),
+    memory_limit: str = "2GB",
+    threads: int = 2,
+) -> Examination:
+    """Examine the file at `path`, which its sender called `name`. `target` is written only if it is accepted.
+
+    A bad file is rejected, never raised. A fault of the machine, such as a full disk, is raised.
+    """
+    where = f" under `[offices.{_toml_key(office)}]`"
+    tally = Tally()
+    received = illegal = 0
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".examine-", dir=target.parent) as scratch:
+        parquet = Path(scratch) / "rows.parquet"
+        try:
+            file = OfficeFile(path, slot, _layout(mapping, slot, own_factors, where), own_factors)
+            rules, remarks = rules_for(slot, file.fields, checks, where), Remarks(file, where)
+            levels = [column.name for column in file.schema if pa.types.is_dictionary(column.type)]
+            with (
+                parquet.open("wb") as sink,
+                pq.ParquetWriter(sink, file.schema, use_dictionary=levels, store_schema=False) as writer,
+            ):
+                for rows in file:
+                    failed, table = tally.check(rows, rules), file.table(rows)
+                    remarks.see(rows)
+                    received, illegal = received + len(rows), illegal + int(failed.sum())
+                    writer.write_table(table.filter(~failed) if failed.any() else table)
+        except Refusal as refusal:
+            value = None if refusal.value is None else printable(refusal.value)
+            message = f"{printable(name)}: {refusal.explained(where)}"
+            finding = Finding("illegal", refusal.rule, refusal.row, refusal.field, value, message)
+            return Examination(False, 0, 0, (finding,), 1)
+        for finding in remarks.findings():
+            tally.add(finding)
+        if received > illegal:
+            repeats.check_repeats(parquet, slot.kind, file.records.places, checks, tally, memory_limit, threads)
+        elif not received and slot.kind != "claims":
+            message = f"{printable(name)} has no rows, so it says that nobody was in force. Check that this is so."
+            tally.add(Finding("suspect", "no_rows", None, None, None, message))
+        accepted = not illegal or illegal / received <= checks.tolerated_share
+        if accepted:
+            parquet.replace(target)
+    checked = len({rule.name for rule in rules}) + len(repeats.RULES)
+    return Examination(accepted, received, illegal if accepted else 0, tally.findings(), checked)
+
+
+def _layout(mapping: OfficeMapping, slot: Slot, own_factors: tuple[str, ...], where: str) -> Layout:
+    try:
+        check_mapping(mapping, own_factors)
+    except QuadError as error:
+        raise Refusal("bad_mapping", f"{error} Correct it{where}.") from None
+    layout = mapping.in_year(slot.first_year)
+    for year in sorted(mapping.from_year):
+        if slot.first_year < year <= slot.last_year and mapping.in_year(year) != layout:
+            problem = f"The office's layout changes in {year}, within the file's years. Split the file there, or move"
+            raise Refusal("bad_mapping", f"{problem} `from_year`{where}.")
+    return layout
+
+
+def _toml_key(office: str | None) -> str:
+    if office is None:
+        return "NAME"
+    return office if re.fullmatch(r"[A-Za-z0-9_-]+", office) else json.dumps(printable(office), ensure_ascii=False)

@@ -1,0 +1,136 @@
+"""Turn columns of text into dates, numbers and names.
+
+A clean column is cast by Arrow in one step. Any other is parsed once for each distinct value, and the file is
+searched for evidence of its conventions only when a value depends on them.
+"""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from quadrennium.expectations.reading import conventions
+from quadrennium.expectations.reading.codes import is_blank, trimmed
+from quadrennium.expectations.reading.dates import EARLIEST, LATEST, date_readings
+from quadrennium.expectations.reading.grid import Batch, Mask
+from quadrennium.expectations.reading.numbers import number_readings
+from quadrennium.expectations.reading.records import Records
+
+# What a parser returns for text that it cannot read. None is a blank.
+UNREADABLE = object()
+
+_WHOLE = r"^-?\d{1,15}$"
+# Decimals that could not be thousands: all but the likes of 1.234.
+_WITH_POINT = r"^-?(\d{1,15}(\.\d{1,2}|\.\d{4,20})?|(0|\d{4,15})\.\d{3})$"
+_NO_DATE = re.compile(r"[0/. :-]+")
+_OPEN_ENDED = re.compile(r"(9999[-/.]?12[-/.]?31|(31[-/.]?12|12[-/.]?31|31-?dec)[-/.]?9999|2958465)\b.*", re.I)
+
+
+@dataclass(frozen=True)
+class Column:
+    """Typed values, null where a cell is blank or unreadable, beside the cells as they were written."""
+
+    values: pa.Array
+    unreadable: Mask
+    cells: pa.Array
+
+    def written(self, at: int) -> str:
+        cell = self.cells[at].as_py()
+        return "" if cell is None else str(cell)
+
+
+def parse_distinct(cells: pa.Array, parse: Callable[[str], object], to: pa.DataType) -> Column:
+    encoded = cells.dictionary_encode(null_encoding="encode")
+    parsed = [parse(trimmed(text or "")) for text in encoded.dictionary.to_pylist()]
+    unreadable = np.array([each is UNREADABLE for each in parsed], dtype=bool)
+    values = pa.array([None if each is UNREADABLE else each for each in parsed], to)
+    # Text stays a dictionary, which is quicker to compare and to write.
+    values = values.dictionary_encode() if to == pa.string() else values
+    failed = unreadable[encoded.indices.to_numpy()] if unreadable.any() else _none(cells)
+    return Column(values.take(encoded.indices), failed, cells)
+
+
+def identifiers(cells: pa.Array) -> Column:
+    """Text that is different in nearly every row, so only the odd-looking cells are looked at one by one."""
+    # Most identifiers start with a letter or digit and end in a digit, which no blank does.
+    ends_in_digit = pc.ascii_is_decimal(pc.utf8_slice_codeunits(cells, -1))
+    starts_plainly = pc.and_(pc.greater_equal(cells, "0"), pc.less(cells, "{"))
+    odd = pc.invert(pc.and_(ends_in_digit, starts_plainly)).fill_null(False)
+    if odd.true_count:
+        odd = pc.and_(odd, pc.match_substring_regex(cells, r"(?i)^[^0-9a-z]|[^0-9a-z]$|^(null|n/a)$").fill_null(False))
+    if not odd.true_count:
+        return Column(cells, _none(cells), cells)
+    tidy = [None if is_blank(text, is_name=True) else trimmed(text) for text in cells.filter(odd).to_pylist()]
+    return Column(pc.replace_with_mask(cells, odd, pa.array(tidy, pa.string())), _none(cells), cells)
+
+
+def _none(cells: pa.Array) -> Mask:
+    return np.zeros(len(cells), dtype=bool)
+
+
+@dataclass
+class Reader:
+    """Reads one file's dates and numbers by one set of conventions."""
+
+    records: Records
+    keys: Collection[str]
+    numeric: Collection[str]
+    # Each date field, with the latest date that a two-digit year can stand for.
+    latest: Mapping[str, date]
+    money: bool
+    date_order: str | None = None
+    decimal: str | None = None
+
+    def batches(self) -> Iterator[Batch]:
+        return self.records.batches(self.keys, self.numeric)
+
+    @cached_property
+    def _order(self) -> int:
+        return conventions.decide_date_order(self.batches(), self.records, self.latest, self.date_order)
+
+    @cached_property
+    def _mark(self) -> int:
+        return conventions.decide_decimal(self.batches(), self.records, self.numeric, self.decimal, self.money)
+
+    def dates(self, name: str, cells: pa.Array, open_ended: bool = False) -> Column:
+        """With `open_ended`, 31 December 9999 means that there is no date yet."""
+        try:
+            # A failed cast is slow, so a few cells go first.
+            cells[:20].cast(pa.date32())
+            values = cells.cast(pa.date32())
+            span = pc.min_max(values).as_py()
+            if span["min"] is None or EARLIEST <= span["min"] <= span["max"] <= LATEST:
+                return Column(values, _none(cells), cells)
+        except (ValueError, OverflowError):
+            pass
+
+        def parse(text: str) -> object:
+            readings = date_readings(text, self.latest[name], self.records.grid.serial_origin)
+            if any(readings):
+                return readings[self._order if len(set(readings)) > 1 else 0] or UNREADABLE
+            blank = is_blank(text) or _NO_DATE.fullmatch(text) or (open_ended and _OPEN_ENDED.fullmatch(text))
+            return None if blank else UNREADABLE
+
+        return parse_distinct(cells, parse, pa.date32())
+
+    def numbers(self, cells: pa.Array) -> Column:
+        if cells.type != pa.string():
+            infinite = pc.is_inf(cells).fill_null(False)
+            return Column(pc.if_else(infinite, None, cells), infinite.to_numpy(zero_copy_only=False), cells)
+        plain = _WHOLE if self.decimal == "," else _WITH_POINT
+        if not pc.match_substring_regex(cells.unique(), plain).false_count:
+            return Column(cells.cast(pa.float64()), _none(cells), cells)
+
+        def parse(text: str) -> object:
+            readings = number_readings(text, not self.money)
+            if readings == (None, None):
+                return None if is_blank(text) else UNREADABLE
+            number = readings[0 if text.isdigit() else self._mark]
+            return UNREADABLE if number is None else number
+
+        return parse_distinct(cells, parse, pa.float64())

@@ -1,0 +1,103 @@
+"""What every format is read into: a grid of text cells with the row numbers that its sender sees."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from quadrennium.models.errors import QuadError
+
+MAX_BYTES = 8 * 2**30
+MAX_ROWS = 100_000_000
+MAX_COLUMNS = 1000
+MAX_LINE_BYTES = 128 * 2**10
+MAX_WORKBOOK_BYTES = 2 * 2**30
+MAX_WORKBOOK_CELLS = 40_000_000
+# The headings must be among this many rows.
+HEAD_ROWS = 100
+BATCH_CELLS = 2_000_000
+
+Mask = NDArray[np.bool_]
+
+
+class Refusal(QuadError):
+    """A file cannot be read as a whole. `setting` names the setting, if any, that would let it be."""
+
+    def __init__(
+        self,
+        rule: str,
+        problem: str,
+        setting: str | None = None,
+        row: int | None = None,
+        field: str | None = None,
+        value: str | None = None,
+    ) -> None:
+        super().__init__(rule, problem, setting, row, field, value)
+        self.rule, self.problem, self.setting = rule, problem, setting
+        self.row, self.field, self.value = row, field, value
+
+    def __str__(self) -> str:
+        return self.explained("")
+
+    def explained(self, where: str) -> str:
+        """The problem and its remedy. `where` says where settings go, as in " under `[offices.ASH]`"."""
+        return self.problem + (f" Set {self.setting}{where}." if self.setting else "")
+
+
+def too_big(what: str, limit: int, unit: str) -> Refusal:
+    return Refusal("limit_exceeded", f"{what} is over the limit of {limit:,} {unit}. Check that it is the right file.")
+
+
+def printable(text: str, longest: int = 200) -> str:
+    """Someone else's text, cut short and with its control characters spelt out."""
+    cut = text if len(text) <= longest else text[: longest - 1] + "…"
+    return cut if cut.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in cut)
+
+
+def quoted(text: str) -> str:
+    return f'"{printable(text, 60)}"'
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some rows. Columns are text, with null for an empty cell; only Parquet's numbers come as numbers."""
+
+    rows: NDArray[np.int32]
+    columns: dict[int, pa.Array]
+    # Rows of text with more or fewer cells than the rest, and those whose cells cannot be matched to headings.
+    uneven: Mask
+    broken: Mask
+
+    @classmethod
+    def regular(cls, first_row: int, count: int, columns: dict[int, pa.Array]) -> "Batch":
+        none = np.zeros(count, dtype=bool)
+        return cls(np.arange(first_row, first_row + count, dtype=np.int32), columns, none, none)
+
+    @classmethod
+    def of_rows(cls, first_row: int, rows: Sequence[Sequence[str]]) -> "Batch":
+        """From rows of equal length."""
+        columns = (pa.array([cell or None for cell in cells], pa.string()) for cells in zip(*rows, strict=True))
+        return cls.regular(first_row, len(rows), dict(enumerate(columns)))
+
+    def only(self, keep: Mask) -> "Batch":
+        columns = {place: column.filter(keep) for place, column in self.columns.items()}
+        return replace(self, rows=self.rows[keep], columns=columns, uneven=self.uneven[keep], broken=self.broken[keep])
+
+
+class Grid:
+    """One way to see a file as cells: one sheet of a workbook, or text split at one delimiter."""
+
+    head: list[list[str]]
+    delimiter: str | None = None
+    sheet: str | None = None
+    # Day 0 of a workbook's serial numbers. Elsewhere a bare number could count from anything.
+    serial_origin: date | None = None
+    # Known once the batches have been read.
+    assumed_encoding: bool = False
+
+    def batches(self, header: int, wanted: Collection[int], numeric: Collection[int]) -> Iterator[Batch]:
+        """The rows below `head[header]`, with at least the `wanted` columns. It can be called again."""
+        raise NotImplementedError

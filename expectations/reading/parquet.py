@@ -1,0 +1,71 @@
+"""A Parquet file as a grid. Its first record is row 2, as it would be below headings in a spreadsheet."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from quadrennium.expectations.reading import grid
+from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, quoted, too_big
+
+
+@contextmanager
+def _undamaged() -> Iterator[None]:
+    try:
+        yield
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        # Arrow reports bad content as an `OSError` with no number.
+        if isinstance(error, MemoryError) or getattr(error, "errno", None):
+            raise
+        raise Refusal("unreadable_file", "The Parquet file is damaged or cut short. Send it again.") from None
+
+
+class ParquetGrid(Grid):
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with _undamaged(), path.open("rb") as file:
+            parquet = pq.ParquetFile(file)
+            self.head, about = [parquet.schema_arrow.names], parquet.metadata
+            size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
+        if about.num_rows > grid.MAX_ROWS:
+            raise too_big("The file", grid.MAX_ROWS, "rows")
+        if size > grid.MAX_BYTES:
+            raise too_big("The unpacked file", grid.MAX_BYTES, "bytes")
+
+    def batches(self, header: int, wanted: Collection[int], numeric: Collection[int]) -> Iterator[Batch]:
+        names, row = {place: self.head[0][place] for place in wanted}, 2
+        with _undamaged(), self.path.open("rb") as file:
+            # Text is read as a dictionary, so that its length is known before it is repeated for every row.
+            flat = [field.name for field in pq.read_schema(file) if not pa.types.is_nested(field.type)]
+            parquet = pq.ParquetFile(file, read_dictionary=[name for name in names.values() if name in flat])
+            for some in parquet.iter_batches(grid.BATCH_CELLS // 10, columns=list(names.values()), use_threads=False):
+                columns = {place: _cells(some[name], name, place in numeric) for place, name in names.items()}
+                yield Batch.regular(row, some.num_rows, columns)
+                row += some.num_rows
+
+
+def _cells(column: pa.Array, name: str, numeric: bool) -> pa.Array:
+    if pa.types.is_dictionary(column.type):
+        values = _cells(column.dictionary, name, numeric)
+        if values.type == pa.string() and (pc.sum(pc.binary_length(values).take(column.indices)).as_py() or 0) > 2**28:
+            raise too_big(f"The text in a stretch of column {quoted(name)}", 2**28, "bytes")
+        return values.take(column.indices)
+    is_number = pa.types.is_floating(column.type) or pa.types.is_decimal(column.type)
+    if pa.types.is_floating(column.type):
+        column = pc.if_else(pc.is_nan(column), None, column)
+    try:
+        text = column.cast(pa.string())
+    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
+        problem = f"Column {quoted(name)} does not hold text, numbers or dates. Export it as one of those."
+        raise Refusal("unreadable_file", problem) from None
+    if is_number and numeric:
+        # By way of text, so that a decimal or a single-precision number keeps the digits that it shows.
+        return text.cast(pa.float64())
+    if is_number:
+        return pa.array(
+            [None if x is None else f"{x:.0f}" if x % 1 == 0 else str(x) for x in column.to_pylist()], "string"
+        )
+    return pc.if_else(pc.equal(text, ""), None, text)

@@ -1,0 +1,180 @@
+"""Find a table's headings in a file, and its records among the title, blank and totals rows."""
+
+import difflib
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from quadrennium.expectations.reading import grid as limits
+from quadrennium.expectations.reading.codes import heading_key
+from quadrennium.expectations.reading.grid import Batch, Grid, Mask, Refusal, quoted, too_big
+
+# A heading's field and the strength of its claim to it (lowest wins), or None.
+Recogniser = Callable[[str], tuple[str, int] | None]
+
+_SPACE = " \t\n\u00a0"
+_TOTAL = (
+    r"^(grand |sub-? ?|overall )?(totals?|sum|count)\b|^end of (file|report|data|extract)|^\(?\d+ (rows?|records?)\b"
+)
+_RULED = r"^[-=_+ ]*$"
+# A unit that changes nothing. "(£000)" is not one.
+_UNIT = re.compile(r"\s*[(\[](?:[£€$]|gbp|eur|usd|years|y/n|m/f|[dmy]{2,4}(?:[-/. ]?[dmy]{2,4}){2})[)\]]\s*$", re.I)
+
+
+def recogniser(synonyms: Mapping[str, str], own: Mapping[str, Sequence[str]] | None = None) -> Recogniser:
+    """Knows each field by the user's `own` headings first, then by its name, then by its synonyms."""
+    known = {heading_key(each): (name, 2) for name, others in synonyms.items() for each in others.split(",") if each}
+    known |= {heading_key(name): (name, 1) for name in synonyms}
+    given = {each.strip().casefold(): (name, 0) for name, headings in (own or {}).items() for each in headings}
+    known |= {heading_key(each): (name, 0) for each, (name, _) in given.items() if heading_key(each)}
+
+    def recognise(heading: str) -> tuple[str, int] | None:
+        heading = heading[:200]
+        exact = given.get(heading.strip().casefold())
+        return exact or known.get(heading_key(heading)) or known.get(heading_key(_UNIT.sub("", heading)))
+
+    return recognise
+
+
+@dataclass
+class Records:
+    """A grid, its row of headings, and the column of each field."""
+
+    grid: Grid
+    header: int
+    places: dict[str, int]
+    # What `batches` passed over below the last record: totals by field, and lines of text by row.
+    totals: list[tuple[int, dict[str, str]]] = field(default_factory=list)
+    notes: list[tuple[int, str]] = field(default_factory=list)
+
+    @property
+    def headings(self) -> list[str]:
+        return self.grid.head[self.header]
+
+    @property
+    def unused(self) -> dict[int, str]:
+        used = self.places.values()
+        return {place: text for place, text in enumerate(self.headings) if text.strip() and place not in used}
+
+    def batches(self, keys: Collection[str], numeric: Collection[str]) -> Iterator[Batch]:
+        """The records. Only a row with no digit in any of the `keys` fields can be anything else."""
+        totals: list[tuple[int, dict[str, str]]] = []
+        notes: list[tuple[int, str]] = []
+        numbers = {self.places[name] for name in numeric if name in self.places}
+        source = self.grid.batches(self.header, set(self.places.values()), numbers)
+        for batch in source:
+            if batch.rows[-1] > limits.MAX_ROWS:
+                raise too_big("The file", limits.MAX_ROWS, "rows")
+            keyless = np.ones(len(batch.rows), dtype=bool)
+            for name in keys:
+                keyless &= _no_digit(batch.columns[self.places[name]]) if keyless.any() else False
+            if keyless.any():
+                keep = ~keyless
+                keep[keyless] = self._are_records(batch.only(keyless), numbers, totals, notes)
+                batch = batch.only(keep)
+            if len(batch.rows):
+                yield batch
+        self.totals, self.notes = totals, notes
+
+    def _are_records(
+        self, batch: Batch, numbers: set[int], totals: list[tuple[int, dict[str, str]]], notes: list[tuple[int, str]]
+    ) -> Mask:
+        cells = {
+            place: pc.utf8_trim(each.cast("string").fill_null(""), _SPACE) for place, each in batch.columns.items()
+        }
+        line = pc.utf8_trim(pc.binary_join_element_wise(*cells.values(), " "), " ")
+        filled = {place: _mask(pc.not_equal(each, "")) for place, each in cells.items()}
+        count = np.sum(list(filled.values()), axis=0)
+        blank = _mask(pc.match_substring_regex(line, _RULED)) & ~(batch.broken & (count == 0))
+        repeated = np.all([_mask(pc.equal(cells[p], self.headings[p].strip(_SPACE))) for p in self.places.values()], 0)
+        labelled = _mask(pc.match_substring_regex(line, _TOTAL, ignore_case=True))
+        only_numbers = count == np.sum([filled[place] for place in numbers], axis=0)
+        # Words alone in a row, unless they are a whole record split at the wrong delimiter.
+        note = (count == 1) & _mask(pc.match_substring_regex(line, r"^#|\pL[:.,]? +\S"))
+        note &= ~_mask(pc.match_substring_regex(line, r"([,;|\t].*){3}"))
+        total = ~blank & ~repeated & (labelled | (only_numbers & ~batch.broken))
+        note &= ~total & ~blank & ~repeated
+        if len(totals) + len(notes) + total.sum() + note.sum() > 10_000:
+            raise too_big("The number of totals and notes among the records", 10_000, "rows")
+        for at in np.flatnonzero(total):
+            amounts = {name: cells[p][at].as_py() for name, p in self.places.items() if p in numbers and filled[p][at]}
+            totals.append((int(batch.rows[at]), amounts))
+        notes += [(int(batch.rows[at]), line[at].as_py()) for at in np.flatnonzero(note)]
+        return np.asarray(~(blank | repeated | total | note))
+
+
+def _mask(flags: pa.Array) -> Mask:
+    return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False))
+
+
+def _no_digit(cells: pa.Array) -> Mask:
+    if cells.type != pa.string():
+        return _mask(cells.is_null())
+    # Nearly every cell starts with a digit, which is quicker to see than to search for one.
+    doubtful = ~_mask(pc.and_(pc.greater_equal(cells, "0"), pc.less(cells, ":")))
+    if doubtful.any():
+        doubtful[doubtful] = ~_mask(pc.match_substring_regex(cells.filter(doubtful), r"\d"))
+    return doubtful
+
+
+def find_records(
+    grids: Sequence[Grid], recognise: Recogniser, required: Collection[str], setting: str | None
+) -> Records:
+    """The table whose headings name the most fields. `setting` is the one that maps headings, if there is one."""
+
+    def score(row: list[str]) -> tuple[bool, int]:
+        names = {found[0] for cell in row[: limits.MAX_COLUMNS + 1] if cell and (found := recognise(cell))}
+        return names.issuperset(required), len(names)
+
+    best: list[tuple[tuple[bool, int], Grid, int]] = []
+    for grid in grids:
+        scores = []
+        for row in grid.head:
+            scores.append(score(row))
+            if scores[-1][0] and scores[-1][1] > 1:
+                break
+        if scores:
+            best.append((max(scores), grid, scores.index(max(scores))))
+    if not best:
+        raise Refusal("unreadable_file", "The file is empty. Even with no rows, it needs its headings.")
+    sheets = [grid.sheet for (complete, _), grid, _ in best if complete and grid.sheet is not None]
+    if len(sheets) > 1:
+        problem = f"Sheets {', '.join(map(quoted, sheets))} each hold a table. Send one sheet, or choose one."
+        raise Refusal("ambiguous_sheet", problem, "`sheet`")
+    (_, known), grid, header = max(best, key=lambda each: each[0])
+    if not known:
+        header = next((place for place, row in enumerate(grid.head) if any(row)), 0)
+    if len(grid.head[header]) > limits.MAX_COLUMNS:
+        raise too_big("The row of headings", limits.MAX_COLUMNS, "columns")
+    records = Records(grid, header, _places(grid.head[header], recognise, header + 1, setting))
+    if missing := [name for name in required if name not in records.places]:
+        raise _missing(records, missing, setting)
+    return records
+
+
+def _places(headings: list[str], recognise: Recogniser, row: int, setting: str | None) -> dict[str, int]:
+    claims: dict[str, list[tuple[int, int]]] = {}
+    for place, heading in enumerate(headings):
+        if found := recognise(heading):
+            claims.setdefault(found[0], []).append((found[1], place))
+    for name, rivals in claims.items():
+        rivals.sort()
+        if len(rivals) > 1 and rivals[0][0] == rivals[1][0]:
+            first, second = (quoted(headings[place]) for _, place in rivals[:2])
+            problem = f"Columns {first} and {second} could both be {name}. Rename or remove one."
+            raise Refusal("ambiguous_column", problem, setting if first != second else None, row, name)
+    return {name: rivals[0][1] for name, rivals in claims.items()}
+
+
+def _missing(records: Records, missing: list[str], setting: str | None) -> Refusal:
+    problem = f"There is no column for {', '.join(missing)}."
+    if near := difflib.get_close_matches(missing[0], [text.lower()[:200] for text in records.unused.values()], 1):
+        problem += f" Is it {quoted(near[0])}?"
+    found = [quoted(text) for text in records.headings if text.strip()]
+    if found:
+        problem += f" Row {records.header + 1} was taken for the headings: {', '.join(found[:20])}."
+    return Refusal("missing_column", problem + " Add or rename the column.", setting, records.header + 1, missing[0])

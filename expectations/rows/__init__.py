@@ -1,0 +1,1 @@
+"""One office file, row by row: its typed fields and the rules that they must meet."""
