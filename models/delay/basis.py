@@ -8,7 +8,7 @@ from quadrennium.models.delay.distribution import PARAMETERS, Delay
 from quadrennium.models.vocabulary import ALL
 
 PARAMETER_COLUMNS = ["scale_days", "alpha", "gamma", "tau", "sigma"]
-COLUMNS = ["office", "benefit_type", "scenario", "source", "model", *PARAMETER_COLUMNS, "line_from_day", "last_day"]
+COLUMNS = ["office", "benefit_type", "scenario", "subset", "model", *PARAMETER_COLUMNS, "line_from_day", "last_day"]
 
 
 def basis_row(delay: Delay) -> dict[str, Any]:
@@ -16,14 +16,14 @@ def basis_row(delay: Delay) -> dict[str, Any]:
     return {"model": delay.model, **parameters, "line_from_day": delay.line_from_day, "last_day": delay.last_day}
 
 
-def delays_in_use(delay_basis: pd.DataFrame, office: str, benefit_type: str) -> dict[str, Delay]:
+def delays_in_use(delay_basis: pd.DataFrame, office: str | None, benefit_type: str) -> dict[str, Delay]:
     """The distributions for one office's business of one benefit type, by scenario, `central` first.
 
     Rows with no office hold for every office that has none of its own. The result is empty if there is no delay.
     """
     if delay_basis.empty:
         return {}
-    own = delay_basis[delay_basis["office"].isin([office])]
+    own = delay_basis[delay_basis["office"].isin([office] if office is not None else [])]
     rows = own if len(own) else delay_basis[delay_basis["office"].isna()]
     of_benefit = rows[rows["benefit_type"] == benefit_type]
     rows = of_benefit if len(of_benefit) else rows[rows["benefit_type"] == ALL]

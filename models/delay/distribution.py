@@ -108,13 +108,15 @@ class Delay:
     def median_days(self) -> int:
         return int(self.quantile_days(0.5))
 
-    def grossing_up(self, growth: float, step_days: int = 1) -> float:
+    def grossing_up(self, growth: float, step_days: int | None = None) -> float:
         """How far diagnoses exceed settlements in a book whose claims grow steadily by `growth` a year.
 
-        CMI Working Paper 33 (Table 5.4) works in steps of ten days, and takes each step's claims at its end.
+        With `step_days`, claims are taken at the end of each step. CMI Working Paper 33 (Table 5.4) uses ten days.
         """
+        if step_days is None:
+            return implied_grossing_up(np.arange(self.last_day + 1), self.daily, growth)
         ends = np.arange(0, self.last_day + step_days, step_days)
-        return implied_grossing_up(ends[1:], np.diff(self.cdf(ends)), growth) if self.model != "none" else 0.0
+        return implied_grossing_up(ends[1:], np.diff(self.cdf(ends)), growth)
 
 
 def implied_grossing_up(days: Any, chances: Floats, growth: float) -> float:

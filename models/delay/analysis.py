@@ -1,0 +1,158 @@
+"""Everything about the delay from diagnosis to settlement, from the settled claims."""
+
+import math
+from collections.abc import Iterator
+
+import pandas as pd
+
+from quadrennium.models.analysis import Analysis, Note
+from quadrennium.models.delay import subsets as fitting
+from quadrennium.models.delay.choice import GIVEN, TOPIC, Choice, choose, given_delay
+from quadrennium.models.delay.curves import DECILES, compare
+from quadrennium.models.delay.distribution import Delay
+from quadrennium.models.delay.fit import DelayFit, tail_share
+from quadrennium.models.delay.goodness import goodness
+from quadrennium.models.delay.intervals import describe_dates
+from quadrennium.models.delay.regression import regress
+from quadrennium.models.delay.sample import build_sample, checked, waterfall
+from quadrennium.models.delay.scenarios import SIDES
+from quadrennium.models.delay.settings import DelaySettings
+from quadrennium.models.delay.subsets import Subset
+from quadrennium.models.delay.windows import find_periods
+from quadrennium.models.errors import NotEnoughData
+from quadrennium.models.vocabulary import ALL
+
+SAMPLE_DAYS = ["delay_days", "shortest_days", "longest_days"]
+POOR_FIT = 0.001
+MANY_SAME_DAY = 0.05
+
+
+def analyse_delays(claims: pd.DataFrame, settings: DelaySettings | None = None) -> Analysis:
+    """Describe the claims' dates, build the delay sample, fit it, and choose the distributions to use.
+
+    `claims` has the columns of the `claims` mart. `delay_fits` and `delay_basis` are always among the marts.
+
+    >>> published = DelaySettings(alpha=0.8408, lambda_=15281, gamma=2.0967)
+    >>> fits = analyse_delays(pd.DataFrame(), published).marts["delay_fits"]
+    >>> fits.loc[fits["in_use"], ["subset", "model", "median_days"]].values.tolist()
+    [['given', 'burr', 111.0]]
+    """
+    settings = settings or DelaySettings()
+    result = Analysis()
+    if claims.empty:
+        subsets = [Subset(ALL, DelayFit(model, 0, "There are no claims."), math.nan) for model in fitting.MODELS]
+        central = pd.DataFrame()
+    else:
+        claims = checked(claims).sort_values("claim_id", ignore_index=True)
+        periods = find_periods(claims, settings)
+        sample = build_sample(claims, periods, settings)
+        subsets = fitting.fit_subsets(sample, settings)
+        central = sample[sample["usable"] & sample["central"]]
+        result.marts = describe_dates(claims) | {
+            "observation_periods": periods,
+            "delay_waterfall": waterfall(sample),
+            "delay_sample": sample[["claim_id", "step", *SAMPLE_DAYS, "weight"]].astype(
+                dict.fromkeys(SAMPLE_DAYS, "Int64")
+            ),
+        }
+        result.notes += _sample_notes(sample, periods, settings)
+
+    choice = choose(subsets, settings)
+    result.notes += choice.notes
+    result.marts |= {"delay_fits": _fits(subsets, choice, settings), "delay_basis": choice.basis()}
+    if settings.model == "none":
+        return result
+
+    if len(central) < settings.min_claims:
+        central = central.iloc[:0]
+    in_use = choice.used.get((None, ALL), (ALL, {}))[1]
+    delays = {each.fit.model: each.fit.delay for each in subsets if each.name == ALL and each.fit.delay}
+    if given := given_delay(settings):
+        delays[GIVEN] = given
+    result.marts |= compare(central, delays | {name: in_use[name] for name in SIDES if name in in_use}, settings.last_day)
+    if deciles := _deciles(subsets):
+        result.marts["delay_deciles"] = pd.concat(deciles, ignore_index=True)
+    if central.empty:
+        message = f"The delay is not studied further, as its sample has fewer than min_claims ({settings.min_claims})."
+        result.notes.append(Note(TOPIC, message))
+        return result
+
+    if "ratio" not in set(result.marts["delay_curves"]["curve"]):
+        result.notes.append(Note(TOPIC, "The ratio method is left out: it needs claims at every delay up to a year."))
+    if delays:
+        bands = pd.concat({name: goodness(central, delay) for name, delay in delays.items()}, names=["curve"])
+        result.marts["delay_goodness"] = bands.reset_index("curve").reset_index(drop=True)
+    if in_use:
+        result.notes += _fit_notes(subsets, central, in_use["central"], fitted=given is None)
+    try:
+        result.marts["delay_regression"] = regress(central, subsets[0].fit.distribution())
+    except NotEnoughData as reason:
+        result.notes.append(Note(TOPIC, f"The delay regression is left out. {reason}"))
+    return result
+
+
+def _fits(subsets: list[Subset], choice: Choice, settings: DelaySettings) -> pd.DataFrame:
+    used = {name for name, _ in choice.used.values()}
+    rows = [fitting.fit_row(each, each.name in used and each.fit.model == settings.model) for each in subsets]
+    if given := given_delay(settings):
+        place = {"subset": GIVEN, "factor": ALL, "level": ALL, "level_order": 0, "model": given.model, "in_use": True}
+        rows.append(place | fitting.describe(given) | {"lambda": settings.lambda_, "message": "From the settings."})
+    types = dict.fromkeys(fitting.COLUMNS[fitting.COLUMNS.index("alpha") :], "float64")
+    types |= {"claims": "float64", "converged": "boolean", "tail_identified": "boolean", "message": "str"}
+    return pd.DataFrame(rows, columns=fitting.COLUMNS).astype(types)
+
+
+def _deciles(subsets: list[Subset]) -> list[pd.DataFrame]:
+    return [
+        pd.DataFrame(
+            {"subset": each.name, "factor": each.factor, "level": each.level, "model": each.fit.model}
+            | {"decile": DECILES, "delay_days": each.fit.delay.quantile_days(DECILES / 10)}
+        )
+        for each in subsets
+        if each.fit.delay
+    ]
+
+
+def _sample_notes(sample: pd.DataFrame, periods: pd.DataFrame, settings: DelaySettings) -> Iterator[Note]:
+    for office, years in settings.fault_lines.items():
+        known = set(periods.loc[periods["office"] == office, "year"])
+        if not known or not known.issuperset(years):
+            message = "[delay.fault_lines] names an office or a year that has no claims in use. Check the entry."
+            yield Note(TOPIC, message, office)
+    if settings.model == "none":
+        if late := int((sample["delay_days"] > 0).sum()):
+            message = f'The delay model is "none", but {late:,} of {len(sample):,} claims were settled after the day'
+            yield Note(TOPIC, f"{message} of diagnosis. Remove the setting to fit their delay.")
+        return
+    same_day = (sample["delay_days"] == 0).sum() / max(sample["delay_days"].notna().sum(), 1)
+    if same_day > MANY_SAME_DAY:
+        message = f"{same_day:.0%} of dated claims were settled on the day of diagnosis, and the delay fit ignores them."
+        yield Note(TOPIC, f'{message} If those dates are true, a fit is too slow: consider model = "none" under [delay].')
+    if sample["central"].all() and sample.loc[sample["usable"], "benefit_type"].nunique() > 1:
+        yield Note(TOPIC, "Accelerated claims are too few to fit alone, so the delay sample has every benefit type.")
+
+
+def _fit_notes(subsets: list[Subset], sample: pd.DataFrame, delay: Delay, fitted: bool) -> Iterator[Note]:
+    """Doubts about the distribution that every office uses."""
+    bands = goodness(sample, delay)
+    actual, expected = bands.loc[bands["from_days"] >= delay.line_from_day, ["claims", "expected_claims"]].sum()
+    if abs(actual - expected) > 3 * math.sqrt(max(actual, expected)) + 0.25 * expected:
+        yield Note(
+            TOPIC,
+            f"{actual:,.0f} claims took {delay.line_from_day:,} days or more, where the delay in use expects "
+            f"{expected:,.0f}. Compare the ratio method, and consider line_from_day and last_day under [delay].",
+        )
+    whole = [each for each in subsets if each.name == ALL and each.fit.converged]
+    for chosen in (each for each in whole if fitted and each.fit.model == delay.model):
+        if not chosen.fit.tail_identified:
+            yield Note(
+                TOPIC,
+                f"The claims do not identify the tail of the delay: the fit leaves {tail_share(delay):.1%} unsettled "
+                f"at day {delay.line_from_day:,}, with a standard error of {chosen.fit.error(tail_share):.1%}, and the "
+                f"longest delay fitted is {chosen.fit.longest_days:,} days. Published values of alpha, lambda and "
+                "gamma under [delay] may serve better.",
+            )
+        if chosen.p_value < POOR_FIT:
+            best = min(whole, key=lambda each: each.fit.aic).fit.model
+            advice = "no other model has a lower AIC" if best == delay.model else f'model = "{best}" has a lower AIC'
+            yield Note(TOPIC, f"The {delay.model} curve does not fit the delays closely (p < {POOR_FIT}); {advice}.")

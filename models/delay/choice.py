@@ -1,0 +1,94 @@
+"""Which distribution each office and benefit type uses."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from quadrennium.models.analysis import Note
+from quadrennium.models.delay.basis import COLUMNS, basis_row
+from quadrennium.models.delay.distribution import Delay
+from quadrennium.models.delay.fit import DelayFit, tail_share
+from quadrennium.models.delay.scenarios import scenarios
+from quadrennium.models.delay.settings import DelaySettings
+from quadrennium.models.delay.subsets import WITHOUT_DEATHS, Subset
+from quadrennium.models.vocabulary import ALL
+
+TOPIC = "delay"
+GIVEN = "given"
+REMEDY = 'Give alpha, lambda and gamma under [delay], or model = "none" if claims are settled at once.'
+# Beyond these, most of the distribution would be the straight line, or a guess.
+LARGEST_TAIL = 0.5
+LARGEST_TAIL_ERROR = 0.15
+
+
+@dataclass
+class Choice:
+    """By office (None for every office) and benefit type: the subset that is used, and its scenarios."""
+
+    used: dict[tuple[str | None, str], tuple[str, dict[str, Delay]]] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+
+    def basis(self) -> pd.DataFrame:
+        rows = [
+            {"office": office, "benefit_type": benefit, "scenario": scenario, "subset": subset, **basis_row(delay)}
+            for (office, benefit), (subset, delays) in self.used.items()
+            for scenario, delay in delays.items()
+        ]
+        return pd.DataFrame(rows, columns=COLUMNS).astype({"office": "str"})
+
+
+def given_delay(settings: DelaySettings) -> Delay | None:
+    if settings.model == "none":
+        return Delay.none()
+    if settings.alpha is None or settings.lambda_ is None or settings.gamma is None:
+        return None
+    return Delay.burr(settings.alpha, settings.lambda_, settings.gamma, settings.line_from_day, settings.last_day)
+
+
+def objection(fit: DelayFit) -> str | None:
+    """Why a fit cannot be used, if it cannot."""
+    if fit.delay is None:
+        return fit.message
+    if tail_share(fit.delay) > LARGEST_TAIL or fit.error(tail_share) > LARGEST_TAIL_ERROR:
+        return (
+            f"It leaves {tail_share(fit.delay):.0%} of claims unsettled at day {fit.delay.line_from_day:,}, "
+            f"with a standard error of {fit.error(tail_share):.0%}, so the claims do not fix the distribution."
+        )
+    return None
+
+
+def choose(subsets: list[Subset], settings: DelaySettings) -> Choice:
+    if given := given_delay(settings):
+        return Choice({(None, ALL): (GIVEN, {"central": given})})
+    fits = {subset.name: subset.fit for subset in subsets if subset.fit.model == settings.model}
+    if reason := objection(fits[ALL]):
+        others = [each.fit.model for each in subsets if each.name == ALL and not objection(each.fit)]
+        hint = f' The {others[0]} fit could be used, with model = "{others[0]}".' if others else ""
+        message = f"There is no delay distribution, as the {settings.model} fit cannot be used. {reason} {REMEDY}"
+        return Choice(notes=[Note(TOPIC, message + hint)])
+
+    choice = Choice({(None, ALL): (ALL, scenarios(fits[ALL]))})
+    if settings.stand_alone_without_deaths:
+        if reason := objection(fits[WITHOUT_DEATHS]):
+            message = f"Stand-alone business uses the central delay, as the fit without deaths cannot be used. {reason}"
+            choice.notes.append(Note(TOPIC, message))
+        else:
+            choice.used[None, "stand_alone"] = WITHOUT_DEATHS, scenarios(fits[WITHOUT_DEATHS])
+
+    # An office's fit comes before its fit without deaths, which is used only beside it.
+    for subset in (each for each in subsets if settings.by_office and each.factor == "office"):
+        office, fit = subset.level, subset.fit
+        credible = fit.claims >= settings.credible_claims and not objection(fit) and fit.tail_identified
+        if subset.name.endswith(WITHOUT_DEATHS):
+            if credible and (office, ALL) in choice.used:
+                choice.used[office, "stand_alone"] = subset.name, scenarios(fit)
+        elif credible:
+            choice.used[office, ALL] = subset.name, scenarios(fit)
+            if (None, "stand_alone") in choice.used:
+                choice.used[office, "stand_alone"] = choice.used[None, "stand_alone"]
+        else:
+            reason = objection(fit) or "Its tail is not identified."
+            if fit.claims < settings.credible_claims:
+                reason = f"It has {fit.claims} claims, and credible_claims is {settings.credible_claims}."
+            choice.notes.append(Note(TOPIC, f"This office uses the central delay, not its own fit. {reason}", office))
+    return choice

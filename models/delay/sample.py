@@ -1,0 +1,80 @@
+"""The claims to which the delay is fitted (CMI Working Paper 33, section 4)."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from quadrennium.models.dates import Ints, as_dates, new_year
+from quadrennium.models.delay.settings import DelaySettings
+from quadrennium.models.delay.windows import is_dated, periods_of
+from quadrennium.models.errors import QuadError
+
+# The order of Table 4.3, and then the tail, which the fitted curve is not used for.
+EXCLUSIONS = ("missing_dates", "other_benefit_type", "same_day", "duplicate", "thinly_dated", "in_tail")
+FITTED = "fitted"
+SAME_CLAIM = ["office", "sex", "date_of_birth", "diagnosis_date", "settlement_date", "cause"]
+DATES = ["diagnosis_date", "notification_date", "admission_date", "settlement_date"]
+
+
+def checked(claims: pd.DataFrame) -> pd.DataFrame:
+    """Settled claims with their dates and years typed, and a fresh index."""
+    dates = ["date_of_birth", "commencement_date", *DATES]
+    years = ["year", "window_first_year", "window_last_year"]
+    needed = ["claim_id", "office", "portfolio", "benefit_type", "sex", "smoker", "cause", "settlement_date_source"]
+    if absent := [name for name in [*needed, *dates, *years] if name not in claims]:
+        raise QuadError(f"The claims have no column {', '.join(absent)}. Take them from the `claims` mart.")
+    claims = claims.reset_index(drop=True).astype(dict.fromkeys(dates, "datetime64[s]") | dict.fromkeys(years, "int64"))
+    outside = ~claims["year"].between(claims["window_first_year"], claims["window_last_year"])
+    if outside.any():
+        raise QuadError(
+            f"Claim {claims['claim_id'][outside].iloc[0]} was settled outside its window. "
+            "Leave out the claims of incomplete years."
+        )
+    return claims
+
+
+def days_between(start: Any, end: Any) -> Ints:
+    return np.asarray((as_dates(end) - as_dates(start)).astype(np.int64))
+
+
+def within(sample: pd.DataFrame, first_year: Any, last_year: Any) -> pd.DataFrame:
+    """The sample with the shortest and longest delays that could have been seen in those years of settlement."""
+    return sample.assign(
+        # Same-day claims are dropped, so no delay under a day can be seen.
+        shortest_days=np.maximum(days_between(sample["diagnosis_date"], new_year(first_year)), 1),
+        longest_days=days_between(sample["diagnosis_date"], new_year(np.asarray(last_year) + 1)) - 1,
+    )
+
+
+def build_sample(claims: pd.DataFrame, periods: pd.DataFrame, settings: DelaySettings) -> pd.DataFrame:
+    """Every claim with its `step` in the waterfall, whether it is `usable` in a fit, and the limits of its delay.
+
+    Claims of other benefit types are usable, in the fits by benefit type.
+    """
+    sample = claims.join(periods_of(claims, periods, "ibns"))
+    dated = is_dated(claims, "ibns")
+    sample["delay_days"] = (claims["settlement_date"] - claims["diagnosis_date"]).dt.days.where(dated)
+    same_day = sample["delay_days"] == 0
+    thin = sample["weight"].isna()
+    # The latest policy stands for a life's claims (4.11). An accelerated one comes first, as only those may be fitted.
+    ranked = sample[dated].assign(accelerated=sample["benefit_type"] == "accelerated", usable=~thin)
+    order = [name for name in ("accelerated", "usable", "commencement_date", "sum_assured") if name in ranked]
+    repeats = ranked.sort_values([*order, "claim_id"]).duplicated(SAME_CLAIM, keep="last")
+    duplicate = repeats.reindex(sample.index, fill_value=False)
+    sample["usable"] = dated & ~same_day & ~duplicate & ~thin
+
+    accelerated = sample["benefit_type"] == "accelerated"
+    alone = (sample["usable"] & accelerated).sum() >= max(2 * settings.min_claims, sample["usable"].sum() / 2)
+    sample["central"] = accelerated | (not alone)
+    in_tail = sample["delay_days"] >= settings.line_from_day
+    sample["step"] = np.select([~dated, ~sample["central"], same_day, duplicate, thin, in_tail], EXCLUSIONS, FITTED)
+    usable = sample[sample["usable"]]
+    limits = within(usable, usable["period_first_year"], usable["period_last_year"])
+    return sample.join(limits[["shortest_days", "longest_days"]])
+
+
+def waterfall(sample: pd.DataFrame) -> pd.DataFrame:
+    counts = sample["step"].value_counts().reindex([*EXCLUSIONS, FITTED], fill_value=0)
+    steps = ["settled", *counts.index]
+    return pd.DataFrame({"step_order": range(len(steps)), "step": steps, "claims": [len(sample), *counts]})

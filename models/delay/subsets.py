@@ -1,0 +1,121 @@
+"""Fits to the whole sample and to its subsets (CMI Working Paper 33, section 6)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from quadrennium.models.dates import age_on, completed_years
+from quadrennium.models.delay.bands import FIT_AGES, FIT_DURATIONS, band, levels
+from quadrennium.models.delay.distribution import PARAMETERS, Delay
+from quadrennium.models.delay.fit import DelayFit, fit_delay, tail_share
+from quadrennium.models.delay.goodness import p_value
+from quadrennium.models.delay.sample import within
+from quadrennium.models.delay.scenarios import Z, log_estimates, log_lambda, mean_days
+from quadrennium.models.delay.settings import DelaySettings
+from quadrennium.models.vocabulary import ALL
+
+MODELS = ("burr", "lognormal", "gb2")
+FACTORS = (
+    *("sex", "smoker", "age", "duration", "sum_assured_band", "year", "cause", "office"),
+    *("product_type", "sales_channel", "policy_type", "benefit_type"),
+)
+WITHOUT_DEATHS = "without_deaths"
+BOUNDED = ("alpha", "lambda", "gamma")
+COLUMNS = [
+    *("subset", "factor", "level", "level_order", "model", "in_use", "claims", "converged", "message"),
+    *(f"{name}{suffix}" for name in BOUNDED for suffix in ("", "_error", "_lower", "_upper")),
+    *(f"{name}{suffix}" for name in ("scale_days", "tau", "sigma") for suffix in ("", "_error")),
+    *("median_days", "mean_days", "mean_days_error", "tail_share", "tail_share_error", "tail_identified"),
+    *("log_likelihood", "aic", "p_value"),
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Subset:
+    name: str
+    fit: DelayFit
+    p_value: float
+    factor: str = ALL
+    level: str = ALL
+    level_order: int = 0
+
+
+def fit_subsets(sample: pd.DataFrame, settings: DelaySettings) -> list[Subset]:
+    """Every model for the whole sample, and the chosen one for each subset."""
+    model = settings.model if settings.model in MODELS else "burr"
+    usable = sample[sample["usable"]]
+    central = usable[usable["central"]]
+
+    def fitted(name: str, claims: pd.DataFrame, model: str, *place: Any) -> Subset:
+        limits = claims["delay_days"], claims["shortest_days"], claims["longest_days"]
+        fit = fit_delay(*limits, model=model, weights=claims["weight"], settings=settings)
+        return Subset(name, fit, p_value(claims, fit), *place)
+
+    subsets = [fitted(ALL, central, each) for each in MODELS]
+    if subsets[0].fit.claims < settings.min_claims:
+        return subsets
+    living = central[central["cause"] != "death"]
+    subsets.append(fitted(WITHOUT_DEATHS, living, model))
+    subsets.append(fitted("causes_reweighted", _reweighted(central, sample[sample["central"]]), model))
+
+    usable = usable.assign(
+        age=band(age_on(usable["date_of_birth"], usable["diagnosis_date"], "nearest"), FIT_AGES),
+        duration=band(completed_years(usable["commencement_date"], usable["diagnosis_date"]), FIT_DURATIONS),
+    )
+    needed = ["delay_days", "shortest_days", "longest_days", "weight", "diagnosis_date", "cause"]
+    for factor in (factor for factor in FACTORS if factor in usable):
+        claims = usable if factor == "benefit_type" else usable[usable["central"]]
+        found = levels(claims, factor)
+        if len(found) == 1 and factor not in ("office", "year"):
+            continue
+        for order, (level, rows) in enumerate(found, start=1):
+            part = claims[needed].iloc[rows]
+            if factor == "year":
+                part = within(part, int(level), int(level))
+            # An office is numbered, so that its name appears only in `level`.
+            name = f"{factor}={order if factor == 'office' else level}"
+            subsets.append(fitted(name, part, model, factor, level, order))
+            if factor == "office" and settings.by_office and settings.stand_alone_without_deaths:
+                part = part[part["cause"] != "death"]
+                subsets.append(fitted(f"{name},{WITHOUT_DEATHS}", part, model, factor, level, order))
+    return subsets
+
+
+def _reweighted(sample: pd.DataFrame, claims: pd.DataFrame) -> pd.DataFrame:
+    """The sample weighted to the mix of causes among all claims, dated or not (6.26)."""
+    wanted = sample["cause"].map(claims["cause"].value_counts())
+    weight = sample["weight"] * wanted / sample.groupby("cause")["weight"].transform("sum")
+    return sample.assign(weight=weight / weight.mean())
+
+
+def describe(delay: Delay) -> dict[str, Any]:
+    """The columns of `delay_fits` that need no data."""
+    row: dict[str, Any] = dict(zip(PARAMETERS[delay.model], delay.parameters, strict=True))
+    if "gamma" in row:
+        row["lambda"] = _exp(log_lambda(delay))
+    tail = tail_share(delay) if delay.parameters else 0.0
+    return row | {"median_days": delay.median_days, "mean_days": mean_days(delay), "tail_share": tail}
+
+
+def fit_row(subset: Subset, in_use: bool) -> dict[str, Any]:
+    fit = subset.fit
+    row = {"subset": subset.name, "factor": subset.factor, "level": subset.level, "level_order": subset.level_order}
+    row |= {"model": fit.model, "in_use": in_use, "claims": fit.claims, "converged": fit.converged}
+    row["message"] = fit.message
+    if fit.delay is None:
+        return row
+    row |= describe(fit.delay)
+    for name, (log, error) in log_estimates(fit).items():
+        if error > 0:
+            row[f"{name}_error"] = _exp(log) * error
+            row |= {f"{name}_lower": _exp(log - Z * error), f"{name}_upper": _exp(log + Z * error)}
+    row |= {"mean_days_error": fit.error(mean_days), "tail_share_error": fit.error(tail_share)}
+    row |= {"tail_identified": fit.tail_identified, "log_likelihood": fit.log_likelihood}
+    return row | {"aic": fit.aic, "p_value": subset.p_value}
+
+
+def _exp(log: float) -> float:
+    return math.exp(log) if log < 700 else np.nan

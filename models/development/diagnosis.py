@@ -1,0 +1,81 @@
+"""One date of diagnosis for every claim, by the three published rules."""
+
+import numpy as np
+import pandas as pd
+
+from quadrennium.models.dates import Dates, as_dates
+from quadrennium.models.delay.basis import delays_in_use
+from quadrennium.models.delay.distribution import Delay, Floats
+from quadrennium.models.delay.sample import days_between
+from quadrennium.models.delay.windows import is_dated
+from quadrennium.models.development.settings import DevelopmentSettings
+
+# The bands of the CMI's 2005 slides: the months from commencement to settlement at which each starts.
+BAND_MONTHS = (0, 3, 6, 12, 24, 36, 48, 60, 72, 84)
+CLAIM_TYPES = ("critical_illness", "death")
+FEWEST_CLAIMS = 5
+
+
+def central_delays(claims: pd.DataFrame, delay_basis: pd.DataFrame) -> list[tuple[Delay, pd.Index]]:
+    """The distribution of each office and benefit type, with its claims. Empty if there is no delay."""
+    return [
+        (delays["central"], rows)
+        for (office, benefit_type), rows in claims.groupby(["office", "benefit_type"]).groups.items()
+        if (delays := delays_in_use(delay_basis, office, benefit_type))
+    ]
+
+
+def estimate_dates(claims: pd.DataFrame, delay_basis: pd.DataFrame, settings: DevelopmentSettings) -> pd.DataFrame:
+    """The `claim_dates` mart. An estimate is never before commencement, and is null if the rule has nothing to go on."""
+    undated = claims["diagnosis_date"].isna()
+    start, days = claims["settlement_date"], pd.Series(np.nan, claims.index)
+    if settings.missing_diagnosis == "median":
+        for delay, rows in central_delays(claims[undated], delay_basis):
+            days[rows] = delay.median_days
+    elif settings.missing_diagnosis == "fixed":
+        # The Irish report, 3.5.3: from settlement, or else notification, or else admission.
+        unsettled = claims["settlement_date_source"] != "actual"
+        notified = unsettled & claims["notification_date"].notna()
+        start = start.mask(unsettled, claims["notification_date"].fillna(claims["admission_date"]).fillna(start))
+        days[:] = np.where(notified, settings.notification_days, settings.settlement_days)
+    else:
+        days[:] = delays_by_duration(claims)["delay_days"].to_numpy(float, na_value=np.nan)[_cell(claims)]
+    estimate: Dates = np.maximum(
+        as_dates(start - pd.to_timedelta(days, unit="D")), as_dates(claims["commencement_date"])
+    )
+    return pd.DataFrame(
+        {
+            "claim_id": claims["claim_id"],
+            "diagnosis_date": claims["diagnosis_date"].mask(undated, pd.Series(estimate, claims.index)),
+            "diagnosis_date_source": np.where(undated, settings.missing_diagnosis, "actual"),
+        }
+    )
+
+
+def delays_by_duration(claims: pd.DataFrame) -> pd.DataFrame:
+    """The mean delay of deaths and of other claims, by time from commencement to settlement.
+
+    A cell with few dated claims takes the mean of both kinds of claim in its band, or failing that of all claims.
+    """
+    dated = claims[is_dated(claims, "ibns")]
+    shape, cell = (len(CLAIM_TYPES), len(BAND_MONTHS)), _cell(dated)
+    days = days_between(dated["diagnosis_date"], dated["settlement_date"])
+    counts, totals = (np.bincount(cell, each, shape[0] * shape[1]).reshape(shape) for each in (None, days))
+    means: Floats = np.full(shape, np.nan)
+    for count, total in ((counts.sum(), totals.sum()), (counts.sum(axis=0), totals.sum(axis=0)), (counts, totals)):
+        means = np.where(count >= FEWEST_CLAIMS, total / np.maximum(count, 1), means)
+    return pd.DataFrame(
+        {
+            "claim_type": np.repeat(CLAIM_TYPES, shape[1]),
+            "from_months": np.tile(BAND_MONTHS, shape[0]),
+            "claims": counts.ravel(),
+            "delay_days": pd.array(np.rint(means.ravel()), dtype="Int64"),
+        }
+    )
+
+
+def _cell(claims: pd.DataFrame) -> np.ndarray:
+    start, end = claims["commencement_date"], claims["settlement_date"]
+    months = 12 * (end.dt.year - start.dt.year) + end.dt.month - start.dt.month - (end.dt.day < start.dt.day)
+    bands = np.searchsorted(BAND_MONTHS[1:], months, side="right")
+    return np.asarray(bands + len(BAND_MONTHS) * (claims["cause"] == "death").to_numpy())
