@@ -69,7 +69,9 @@ def analyse_delays(claims: pd.DataFrame, settings: DelaySettings | None = None) 
     delays = {each.fit.model: each.fit.delay for each in subsets if each.name == ALL and each.fit.delay}
     if given := given_delay(settings):
         delays[GIVEN] = given
-    result.marts |= compare(central, delays | {name: in_use[name] for name in SIDES if name in in_use}, settings.last_day)
+    result.marts |= compare(
+        central, delays | {name: in_use[name] for name in SIDES if name in in_use}, settings.last_day
+    )
     if deciles := _deciles(subsets):
         result.marts["delay_deciles"] = pd.concat(deciles, ignore_index=True)
     if central.empty:
@@ -126,8 +128,12 @@ def _sample_notes(sample: pd.DataFrame, periods: pd.DataFrame, settings: DelaySe
         return
     same_day = (sample["delay_days"] == 0).sum() / max(sample["delay_days"].notna().sum(), 1)
     if same_day > MANY_SAME_DAY:
-        message = f"{same_day:.0%} of dated claims were settled on the day of diagnosis, and the delay fit ignores them."
-        yield Note(TOPIC, f'{message} If those dates are true, a fit is too slow: consider model = "none" under [delay].')
+        message = (
+            f"{same_day:.0%} of dated claims were settled on the day of diagnosis, and the delay fit ignores them."
+        )
+        yield Note(
+            TOPIC, f'{message} If those dates are true, a fit is too slow: consider model = "none" under [delay].'
+        )
     if sample["central"].all() and sample.loc[sample["usable"], "benefit_type"].nunique() > 1:
         yield Note(TOPIC, "Accelerated claims are too few to fit alone, so the delay sample has every benefit type.")
 

@@ -21,7 +21,11 @@ def regress(sample: pd.DataFrame, start: Delay) -> pd.DataFrame:
     factors = [factor for factor in FACTORS if factor in sample]
     sample = sample.loc[
         sample["delay_days"] < start.line_from_day,
-        [*factors, *sample.columns.intersection(["sum_assured", "delay_days", "shortest_days", "longest_days"]), "weight"],
+        [
+            *factors,
+            *sample.columns.intersection(["sum_assured", "delay_days", "shortest_days", "longest_days"]),
+            "weight",
+        ],
     ]
     for factor in factors:
         sample = sample[sample.groupby(factor)["weight"].transform("size") >= FEWEST_CLAIMS]

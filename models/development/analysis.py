@@ -158,7 +158,9 @@ def _patterns(
         basis, measure = key
         found = dated_claims(claims, delay["observation_periods"], basis, measure)
         if key == ("ibnr", "lives") and found.empty:
-            result.notes.append(Note(TOPIC, "There is no IBNR: too few claims have dates of diagnosis and notification."))
+            result.notes.append(
+                Note(TOPIC, "There is no IBNR: too few claims have dates of diagnosis and notification.")
+            )
             break
         tail = from_delay if basis == "ibns" else notification_pattern(from_delay, found, claims["year"])
         otherwise = tail if measure == "lives" else for_amounts(patterns[basis, "lives"])

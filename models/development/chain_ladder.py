@@ -157,7 +157,10 @@ def _cumulative_table(cells: pd.DataFrame, cumulative: bool) -> tuple[pd.DataFra
     if cumulative:
         note = f"{gaps} cells before an origin's last have no value, and are left out of the factors on either side."
         return table, [note] if gaps else []
-    holes = cells[cells["value"].isna() & (cells["development"] < cells["origin"].map(known.groupby("origin")["development"].max()))]
+    holes = cells[
+        cells["value"].isna()
+        & (cells["development"] < cells["origin"].map(known.groupby("origin")["development"].max()))
+    ]
     if len(holes):
         raise QuadError(
             f"Origin {holes['origin'].iloc[0]}, development {holes['development'].iloc[0]} is blank, so the later "

@@ -44,7 +44,9 @@ def cuts(claims: pd.DataFrame, diagnoses: pd.DataFrame, own_factors: Sequence[st
             codes, names = pd.factorize(banded, sort=True)
             yield Cut(factor, [str(name) for name in names], codes[: len(claims)], codes[len(claims) :])
         elif factor == ALL or factor in claims:
-            found = [(ALL, np.arange(len(claims)))] if factor == ALL else levels(claims.fillna({factor: "unknown"}), factor)
+            found = (
+                [(ALL, np.arange(len(claims)))] if factor == ALL else levels(claims.fillna({factor: "unknown"}), factor)
+            )
             codes = np.zeros(len(claims), dtype=np.int64)
             for code, (_, rows) in enumerate(found):
                 codes[rows] = code
@@ -94,7 +96,11 @@ def grossing_up(cut: Cut, claims: pd.DataFrame, diagnoses: pd.DataFrame, dated: 
     settled = cut.claims_sum(claims["investigated"].to_numpy(float))
     diagnosed = cut.diagnoses_sum(diagnoses["share"].to_numpy())
     latest = (claims["year"] == claims["window_last_year"]).to_numpy()[diagnoses["row"]]
-    level, lag, share = cut.of_diagnoses[latest], diagnoses["lag"].to_numpy()[latest], diagnoses["share"].to_numpy()[latest]
+    level, lag, share = (
+        cut.of_diagnoses[latest],
+        diagnoses["lag"].to_numpy()[latest],
+        diagnoses["share"].to_numpy()[latest],
+    )
     common = still_to_come(incremental_ratios(dated))
     rows = []
     for code in np.flatnonzero(settled + diagnosed > 0):

@@ -64,7 +64,9 @@ def simulate_claims(
     """
     rng = np.random.default_rng(seed)
     last_year = max(last for _, last in windows)
-    seen = np.mean([(1 + growth) ** (last - last_year) - (1 + growth) ** (first - 1 - last_year) for first, last in windows])
+    seen = np.mean(
+        [(1 + growth) ** (last - last_year) - (1 + growth) ** (first - 1 - last_year) for first, last in windows]
+    )
     born, commenced, diagnosed = simulate_diagnoses(rng, size / max(seen, 0.15), last_year, growth)
     count = len(born)
     office = rng.integers(len(windows), size=count)
@@ -82,7 +84,9 @@ def simulate_claims(
             "sales_channel": rng.choice(["bancassurer", "direct", "ifa"], count),
             "product_type": rng.choice(["level_term", "decreasing_term"], count),
             "policy_type": "single",
-            "sum_assured_band": np.where(amount < 40000, "0-40000", np.where(amount < 100000, "40000-100000", "100000+")),
+            "sum_assured_band": np.where(
+                amount < 40000, "0-40000", np.where(amount < 100000, "40000-100000", "100000+")
+            ),
             "commencement_band": "all",
             "date_of_birth": born,
             "commencement_date": commenced,
