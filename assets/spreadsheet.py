@@ -137,7 +137,7 @@ class _Book:
 def _is_number(cell: Any) -> bool:
     """Infinities, and whole numbers with more digits than Excel keeps, are written as text."""
     if isinstance(cell, int | np.integer):
-        return bool(abs(cell) < MAX_EXACT)
+        return abs(int(cell)) < MAX_EXACT
     return isinstance(cell, float | np.floating | Decimal) and math.isfinite(cell)
 
 

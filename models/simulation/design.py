@@ -18,7 +18,7 @@ STAND_ALONE_SHARE = 0.12
 YOUNGEST_ENTRY, OLDEST_ENTRY = 18, 62
 MEDIAN_SUM_ASSURED, SUM_ASSURED_SIGMA, SUM_ASSURED_STEP = 60_000, 0.7, 100
 SUM_ASSURED_LIMITS = (5_000, 500_000)
-BANDS = Bands(sum_assured=(25_000, 75_000, 125_000)).bandings()["sum_assured_band"]
+BANDS = Bands.model_validate({"sum_assured": (25_000, 75_000, 125_000)}).bandings()["sum_assured_band"]
 # The shape of CMI Working Paper 89, where the lowest band is the lightest.
 BAND_EFFECTS = (0.88, 1.0, 1.04, 1.04)
 # Share of lives, and effect.

@@ -56,7 +56,7 @@ def simulate_lives(truth: Truth, office: TrueOffice, rng: Generator) -> tuple[pd
 
 def _sell(truth: Truth, office: TrueOffice, rng: Generator) -> pd.DataFrame:
     count = office.policies_sold
-    days = np.arange(new_year(truth.first_sales_year), new_year(truth.last_year + 1))
+    days = np.arange(f"{truth.first_sales_year}-01-01", f"{truth.last_year + 1}-01-01", dtype="datetime64[D]")
     commenced = np.repeat(days, rng.multinomial(count, design.sales_by_day(len(days), truth.sales_growth)))
     lapsed = commenced + (rng.exponential(-365.25 / np.log1p(-office.lapse_rate), count)).astype(np.int64)
     amount = rng.lognormal(np.log(design.MEDIAN_SUM_ASSURED), design.SUM_ASSURED_SIGMA, count)

@@ -38,13 +38,18 @@ Fault = Literal[
 
 
 class Overrides(Section):
-    scale: float = Field(1.0, gt=0, le=100, description="Multiplies the number of lives.")
-    offices: int | None = Field(None, ge=1, le=15, description="How many offices share the lives.")
-    kind: Literal["inforce", "policies"] = Field("inforce", description="Yearly censuses, or one per-policy file.")
-    sales_growth: float = Field(0.25, ge=-0.5, le=1, description="Yearly growth of new business.")
-    undated_share: float = Field(0.35, ge=0, le=1, description="Share of claims sent with no diagnosis date.")
-    effects: bool = Field(True, description="Whether office, sum assured and occupation change the force.")
-    channel_confounding: float = Field(
-        0.0, ge=0, le=1, description="Share of sales moved to bancassurers in heavy offices and to IFAs in light ones."
+    scale: float = Field(default=1.0, gt=0, le=100, description="Multiplies the number of lives.")
+    offices: int | None = Field(default=None, ge=1, le=15, description="How many offices share the lives.")
+    kind: Literal["inforce", "policies"] = Field(
+        default="inforce", description="Yearly censuses, or one per-policy file."
     )
-    faults: tuple[Fault, ...] = Field((), description="Faults to plant in the first office's files.")
+    sales_growth: float = Field(default=0.25, ge=-0.5, le=1, description="Yearly growth of new business.")
+    undated_share: float = Field(default=0.35, ge=0, le=1, description="Share of claims sent with no diagnosis date.")
+    effects: bool = Field(default=True, description="Whether office, sum assured and occupation change the force.")
+    channel_confounding: float = Field(
+        default=0.0,
+        ge=0,
+        le=1,
+        description="Share of sales moved to bancassurers in heavy offices and to IFAs in light ones.",
+    )
+    faults: tuple[Fault, ...] = Field(default=(), description="Faults to plant in the first office's files.")

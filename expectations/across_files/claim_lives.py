@@ -1,0 +1,130 @@
+"""Rules that follow single claims: into the lives in force, and into other years."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from quadrennium.expectations.across_files.observations import Observation
+from quadrennium.expectations.across_files.summaries import FILE, LIFE, Office
+from quadrennium.expectations.findings import Finding
+
+# The last day on which each file shows the claim's life in force. A month's grace allows for a paid-to date.
+_SEEN_UNTIL = {
+    "inforce": "make_date($year, 1, 1)",
+    "policies": "least(lives.exit_date + 31, make_date($year, 12, 31))",
+}
+
+# `due` is the last day up to diagnosis on which a file must show the life. A claim has none if its policy began after
+# the latest census, or if it may have been diagnosed, and taken off the books, before the first. With no diagnosis
+# date, diagnosis is taken to be at most a year before the claim's first date, and a sighting at any time will do.
+_MATCHES = """
+create temp table matches as
+with covered as (
+    select distinct kind, year, portfolio, make_date(year, 1, 1) as new_year from cells
+),
+dated as (
+    select *,
+        coalesce(least(diagnosis_date, notification_date, admission_date, settlement_date), make_date(year, 7, 1))
+            as first_date,
+        coalesce(diagnosis_date, greatest(first_date - 365, commencement_date)) as diagnosed
+    from claims semi join covered using (year, portfolio)
+    where in_use
+),
+due as (
+    select claim.file, claim.source_row,
+        max(case
+            when kind = 'policies' and year(diagnosed) = covered.year then diagnosed
+            when kind = 'inforce' and commencement_date < new_year and new_year <= diagnosed then new_year
+        end) as due,
+        bool_or(new_year <= first_date and (kind = 'policies' or commencement_date < new_year)) as possible
+    from dated as claim inner join covered using (portfolio)
+    group by all
+),
+seen as (
+    select file, source_row, max(seen_until) filter (same_number) as seen_until from sightings group by all
+)
+select file, source_row, year, policy_id, diagnosis_date is not null as is_dated, due is not null as is_due, possible,
+    seen.file is not null as details_seen, seen_until,
+    coalesce(seen_until >= due or (seen_until is not null and (not is_dated or due is null)), false) as matched
+from dated inner join due using (file, source_row) left join seen using (file, source_row)
+"""
+
+
+def not_in_force(office: Office) -> Iterator[Observation]:
+    _match(office)
+    # When most undated claims are nowhere to be seen, early diagnosis cannot be the reason.
+    unseen, undated = office.rows(
+        "select count(*) filter (not matched), count(*) from matches where possible and not is_dated"
+    )[0]
+    lost = office.chance.share(unseen, undated)[0] > 0.5
+    query = """
+        select file, year, source_row, policy_id, matched, details_seen, seen_until from matches
+        where is_due or ($lost and possible and not is_dated) order by all
+    """
+    tested: Counter[tuple[int, int]] = Counter()
+    unmatched: Counter[tuple[int, int]] = Counter()
+    for file, year, row, policy_id, matched, details_seen, seen_until in office.rows(query, lost=lost):
+        tested[file, year] += 1
+        if matched:
+            continue
+        unmatched[file, year] += 1
+        if seen_until:
+            problem = "This life had left the business in force before the date of diagnosis."
+        elif details_seen:
+            problem = "A life in force has this claim's details, but a different policy number."
+        else:
+            problem = "No life in force has this claim's sex, date of birth, commencement date and benefit type."
+        message = f"{problem} Correct the claim, or the file of lives in force."
+        finding = Finding("warning", "claim_not_in_force", row, "policy_id" if policy_id else None, policy_id, message)
+        yield Observation("occurrences", 1, office.files[file], finding)
+
+    for (file, year), count in unmatched.items():
+        message = (
+            f"{count:,} of the {tested[file, year]:,} claims of {year} that should match a life in force do not. "
+            "Check that the claims and the lives cover the same business: claims with no exposure overstate the rates."
+        )
+        finding = Finding("suspect", "claim_not_in_force", None, None, None, message)
+        share = office.chance.share(count, tested[file, year])[0]
+        yield Observation("unmatched_claim_share", share, office.files[file], finding)
+
+
+def _match(office: Office) -> None:
+    office.con.execute(
+        "create temp table sightings (file integer, source_row bigint, same_number boolean, seen_until date)"
+    )
+    for _, file in office.numbered("inforce", "policies"):
+        query = f"""
+            insert into sightings
+            select claims.file, claims.source_row, coalesce(claims.policy_id = lives.policy_id, true),
+                {_SEEN_UNTIL[file.kind]}
+            from {FILE} as lives inner join claims using ({LIFE})
+        """
+        office.read(file, query, year=max(file.years))
+    office.con.execute(_MATCHES)
+
+
+def in_two_years(office: Office) -> Iterator[Observation]:
+    """Without policy numbers two lives can look alike by chance, so more must agree and it is only a warning."""
+    query = f"""
+        select later.file, later.source_row, later.policy_id, earlier.year, earlier.source_row,
+            coalesce(later.policy_id = earlier.policy_id, false) as numbered
+        from claims as later inner join claims as earlier using ({LIFE})
+        where earlier.year < later.year and earlier.in_use and later.in_use
+            and coalesce(
+                later.policy_id = earlier.policy_id,
+                later.cause = earlier.cause
+                and later.sum_assured is not distinct from earlier.sum_assured
+                and coalesce(later.diagnosis_date = earlier.diagnosis_date, true)
+            )
+        qualify row_number() over (
+            partition by later.file, later.source_row order by numbered desc, earlier.year, earlier.source_row
+        ) = 1
+        order by 1, 2
+    """
+    for file, row, policy_id, year, earlier_row, numbered in office.rows(query):
+        message = (
+            f"{'This life' if numbered else 'A life with the same details'} also has a claim in {year}, on row "
+            f"{earlier_row} of that year's file. Both are counted. Send a claim only for the year in which it was settled."
+        )
+        field = "policy_id" if policy_id else None
+        finding = Finding("suspect" if numbered else "warning", "claim_in_two_years", row, field, policy_id, message)
+        yield Observation("occurrences", 1, office.files[file], finding)

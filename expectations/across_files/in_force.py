@@ -1,0 +1,159 @@
+"""Rules on the lives in force: portfolios, volume, mix, cohorts and joint lives."""
+
+import math
+from collections.abc import Iterator
+
+from quadrennium.expectations.across_files.observations import Observation, in_portfolio
+from quadrennium.expectations.across_files.summaries import FILE, Office
+from quadrennium.expectations.findings import Finding, Level
+from quadrennium.models.vocabulary import CATEGORIES
+
+_NEW_PORTFOLIO = (
+    "If business was added or removed, give it its own name in a portfolio column, in every file. "
+    "Otherwise check both extracts."
+)
+
+# Consecutive years from different files. Within one policies file, exposure is exact whatever joins or leaves.
+# A named portfolio that is absent from either year has simply begun or ended.
+_CHANGES = """(
+with present as (
+    select kind, file, year, portfolio from cells
+    union
+    select kind, file, year, '' from file_years where kind <> 'claims' and not exists (from cells where portfolio <> '')
+),
+pairs as (
+    select later.* from present as later inner join present as earlier using (kind, portfolio)
+    where later.year = earlier.year + 1 and earlier.file <> later.file
+)
+select pairs.*, cells.* exclude (kind, file, year, portfolio), cells.year = pairs.year as is_later
+from pairs inner join cells using (kind, portfolio)
+where not rated and cells.year in (pairs.year - 1, pairs.year)
+)"""
+
+
+def _both(column: str) -> str:
+    return f"coalesce(sum({column}) filter (not is_later), 0), coalesce(sum({column}) filter (is_later), 0)"
+
+
+def portfolios(office: Office) -> Iterator[Observation]:
+    """Where only some rows name a portfolio, the product ignores the names, and so do the rules after this one."""
+    unnamed = office.rows(
+        """
+        with named as (select file, portfolio from cells union select file, portfolio from claims)
+        select file from named where portfolio = '' and exists (from named where portfolio <> '') order by file
+        """
+    )
+    if unnamed:
+        office.con.execute("update cells set portfolio = ''; update claims set portfolio = ''")
+    message = (
+        "Rows of this file name no portfolio, while other rows from this office do, so all its business is treated "
+        "as one portfolio. Fill in the portfolio column, or give it for the whole file in the office's `constants` "
+        "mapping in the settings."
+    )
+    for (file,) in unnamed:
+        finding = Finding("suspect", "portfolio_missing", None, "portfolio", None, message)
+        yield Observation("occurrences", 1, office.files[file], finding)
+
+
+def volumes(office: Office) -> Iterator[Observation]:
+    query = f"""
+        select file, year, portfolio, {_both("lives")}, {_both("amounts")}, {_both("log_amounts")}
+        from {_CHANGES} group by all order by all
+    """
+    for file, year, portfolio, before, after, *amounts in office.rows(query):
+        between = f"{in_portfolio(portfolio)} between 1 January {year - 1} and 1 January {year}"
+        message = f"Lives in force went from {before:,} to {after:,}{between}. {_NEW_PORTFOLIO}"
+        finding = Finding("suspect", "volume_jump", None, None, None, message)
+        yield Observation("volume_ratio", office.chance.ratio(after, before), office.files[file], finding)
+
+        count_before, count_after, logs_before, logs_after = amounts
+        if count_before and count_after:
+            # The geometric mean, which one huge sum cannot move. The logarithms' standard deviation is about 1.
+            low, high = logs_before / count_before, logs_after / count_after
+            noise = office.settings.standard_errors * math.sqrt(1 / count_before + 1 / count_after)
+            change = math.copysign(max(abs(high - low) - noise, 0), high - low)
+            message = (
+                f"The typical sum assured went from {math.exp(low):,.0f} to {math.exp(high):,.0f}{between}. "
+                "Check that both files use the same currency and units."
+            )
+            finding = Finding("suspect", "volume_jump", None, "sum_assured", None, message)
+            yield Observation("volume_ratio", math.exp(change), office.files[file], finding)
+
+
+def mixes(office: Office) -> Iterator[Observation]:
+    """For each category, the level whose share moved most."""
+    query = f"""
+        with counts (file, year, portfolio, field, level, was, now) as (
+            select file, year, portfolio, field, level, {_both("lives")}
+            from (unpivot {_CHANGES} on {", ".join(CATEGORIES)} into name field value level)
+            group by all
+        ),
+        totals as (
+            select *, sum(was) over field as all_was, sum(now) over field as all_now from counts
+            window field as (partition by file, year, portfolio, field)
+        )
+        select * from totals where all_was > 0 and all_now > 0
+        qualify row_number() over (
+            partition by file, year, portfolio, field order by round(abs(now / all_now - was / all_was), 9) desc, level
+        ) = 1
+        order by all
+    """
+    for file, year, portfolio, field, level, was, now, all_was, all_now in office.rows(query):
+        message = (
+            f"The share of lives{in_portfolio(portfolio)} with {field} {level} went from {was / all_was:.0%} on "
+            f"1 January {year - 1} to {now / all_now:.0%} a year later. Check that the coding has not changed. "
+            + _NEW_PORTFOLIO
+        )
+        finding = Finding("suspect", "mix_jump", None, field, level, message)
+        yield Observation("mix_change", office.chance.change(was, all_was, now, all_now), office.files[file], finding)
+
+
+def cohorts(office: Office) -> Iterator[Observation]:
+    query = f"""
+        select * from (
+            select file, year, portfolio, cohort, {_both("lives")} from {_CHANGES}
+            where kind = 'inforce' and cohort < year - 1 group by all
+        ) as cohorts (file, year, portfolio, cohort, was, now)
+        where now > was order by all
+    """
+    for file, year, portfolio, cohort, was, now in office.rows(query):
+        message = (
+            f"Lives{in_portfolio(portfolio)} that commenced in {cohort} rose from {was:,} on 1 January {year - 1} to "
+            f"{now:,} a year later, when they can only leave. {_NEW_PORTFOLIO}"
+        )
+        finding = Finding("suspect", "cohort_grows", None, "commencement_date", str(cohort), message)
+        # The allowance for chance lets a handful of reinstatements pass.
+        growth = office.chance.mean(now - was)[0] / max(was, 1) if now - was > office.settings.standard_errors else 0
+        yield Observation("cohort_growth", growth, office.files[file], finding)
+
+
+def joint_lives(office: Office) -> Iterator[Observation]:
+    """Two signs of one row per policy: policy numbers that appear once, and far more of one sex than of the other."""
+    query = f"""
+        select count(*) filter (numbered), count(*) filter (numbered and lives = 1), sum(males), sum(lives - males)
+        from (
+            select policy_id is not null as numbered, count(*) as lives, count(*) filter (sex = 'male') as males
+            from {FILE} where policy_type in ('joint', 'dual') group by numbered, hash(policy_id)
+        )
+        having count(*) > 0
+    """
+    cure = "Send a row for each life covered. With one row a policy, exposure is too low and claim rates too high."
+    for number, file in office.numbered("inforce", "policies"):
+        for policies, lone, males, females in office.read(file, query):
+            signs: list[tuple[float, Level, str]] = [
+                (
+                    1 - office.chance.ratio(min(males, females), max(males, females)),
+                    "suspect",
+                    f"Joint and dual policies cover {males:,} males and {females:,} females, where they should be "
+                    f"about equal. {cure}",
+                )
+            ]
+            if policies:
+                # If every number is unique, the office may simply number lives rather than policies.
+                each_life = lone == policies
+                message = f"{lone:,} of {policies:,} joint and dual policy numbers appear on one row only. {cure}"
+                message += " Ignore this if each life has its own number." * each_life
+                signs.append((office.chance.share(lone, policies)[0], "warning" if each_life else "suspect", message))
+            for rank, (share, level, message) in enumerate(signs):
+                finding = Finding(level, "joint_life_missing", None, "policy_type", None, message)
+                yield Observation("lone_joint_share", share, file, finding, topic=(number,), rank=rank)

@@ -1,0 +1,107 @@
+"""One office's files, summarised into the temporary tables that the rules query."""
+
+import glob
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import duckdb
+
+from quadrennium.expectations.across_files.observations import Chance, FileInEffect
+from quadrennium.expectations.across_files.settings import CrossChecks
+from quadrennium.models.vocabulary import CATEGORIES
+
+# What identifies a life, with or without a policy number.
+LIFE = "sex, date_of_birth, commencement_date, benefit_type"
+FILE = "read_parquet($path, hive_partitioning = false)"
+
+# A crude claim rate, within about a third of AC04's ultimate non-smoker rates. It only has to catch gross errors.
+RATE_AT_45, RATE_SLOPE, RATE_AGES = 0.0026, 0.085, (20, 70)
+# Newly underwritten lives claim less, and most of their claims are not yet settled.
+NEW_BUSINESS_WEIGHT = 0.4
+
+_TABLES = f"""
+create temp table file_years (file integer, kind varchar, year integer);
+create temp table claims (
+    file integer, source_row integer, year integer, portfolio varchar, policy_id varchar, sex varchar,
+    date_of_birth date, commencement_date date, benefit_type varchar, sum_assured double, cause varchar,
+    diagnosis_date date, notification_date date, admission_date date, settlement_date date, in_use boolean
+);
+create temp table cells (
+    file integer, kind varchar, year integer, portfolio varchar, rated boolean,
+    {", ".join(f"{name} varchar" for name in CATEGORIES)},
+    cohort integer, lives bigint, amounts bigint, log_amounts double, yardstick double
+)
+"""
+
+_CLAIMS = f"""
+insert into claims
+select $file as file, source_row, year, coalesce(portfolio, '') as portfolio, policy_id, {LIFE}, sum_assured, cause,
+    diagnosis_date, notification_date, admission_date, settlement_date, not (rated or child or partial) as in_use
+from {FILE}
+where list_contains($years, year)
+"""
+
+# `lives` are in force on 1 January. `yardstick` is a year's claims: on a census as it stands, or on a policies
+# file's actual exposure in the year.
+_CELLS = f"""
+insert into cells
+select $file as file, $kind as kind, year, coalesce(portfolio, '') as portfolio, rated, {", ".join(CATEGORIES)},
+    year(commencement_date) as cohort,
+    count(*) filter (in_force) as lives,
+    count(*) filter (in_force and sum_assured > 0) as amounts,
+    sum(case when in_force and sum_assured > 0 then ln(sum_assured) end) as log_amounts,
+    sum(weight * {RATE_AT_45} * exp({RATE_SLOPE} * (least(greatest(age, {RATE_AGES[0]}), {RATE_AGES[1]}) - 45)))
+        as yardstick
+from (select *, (new_year - date_of_birth) / 365.25 as age from ({{rows}}))
+group by all
+"""
+_ROWS = {
+    "inforce": f"""
+        select *, $years[1] as year, make_date($years[1], 1, 1) as new_year, true as in_force,
+            if(commencement_date >= make_date($years[1] - 1, 1, 1), {NEW_BUSINESS_WEIGHT}, 1)::double as weight
+        from {FILE}
+    """,
+    "policies": f"""
+        select *, make_date(year, 1, 1) as new_year,
+            greatest(entry_date, new_year) as first_day,
+            least(exit_date, make_date(year, 12, 31)) as last_day,
+            first_day = new_year and last_day >= new_year as in_force,
+            greatest(last_day - first_day + 1, 0) / 365
+                * if(last_day - commencement_date < 548, {NEW_BUSINESS_WEIGHT}, 1)::double as weight
+        from {FILE}, unnest($years) as years (year)
+    """,
+}
+
+
+@dataclass(frozen=True)
+class Office:
+    """`file` in the tables is a position in `files`."""
+
+    con: duckdb.DuckDBPyConnection
+    files: Sequence[FileInEffect]
+    settings: CrossChecks
+
+    @property
+    def chance(self) -> Chance:
+        return Chance(self.settings.standard_errors)
+
+    def numbered(self, *kinds: str) -> list[tuple[int, FileInEffect]]:
+        return [(number, file) for number, file in enumerate(self.files) if file.kind in kinds]
+
+    def rows(self, query: str, **parameters: Any) -> list[tuple[Any, ...]]:
+        return self.con.execute(query, parameters).fetchall()
+
+    def read(self, file: FileInEffect, query: str, /, **parameters: Any) -> list[tuple[Any, ...]]:
+        """Runs a query in which `FILE` stands for the file. DuckDB would take an unescaped path for a pattern."""
+        return self.rows(query, path=glob.escape(str(file.parquet)), **parameters)
+
+    def summarise(self) -> None:
+        self.con.execute(_TABLES)
+        for number, file in enumerate(self.files):
+            given = {"file": number, "years": list(file.years)}
+            self.rows("insert into file_years select $file, $kind, unnest($years)", kind=file.kind, **given)
+            if file.kind == "claims":
+                self.read(file, _CLAIMS, **given)
+            else:
+                self.read(file, _CELLS.format(rows=_ROWS[file.kind]), kind=file.kind, **given)
