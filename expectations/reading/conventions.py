@@ -99,7 +99,7 @@ def decide_date_order(batches: Iterable[Batch], records: Records, latest: Mappin
             "ambiguous_dates", problem + " Correct them, or have those in the wrong order listed.", _ORDER_SETTING
         )
     if doubt := evidence.doubt():
-        problem = f"No date in the file shows the order of day, month and year in {doubt}. Write dates as 2003-02-01, or say which."
+        problem = f"No date in the file shows whether {doubt} has its day, month or year first."
         raise doubt.refusal("ambiguous_dates", problem, _ORDER_SETTING)
     return order
 

@@ -16,8 +16,9 @@ _DRESSED = re.compile(
 
 def _body(mark: str, separator: str) -> re.Pattern[str]:
     # Thousands in threes, or in the Indian manner (12,34,567).
-    grouped = rf"[1-9]\d{{0,2}}(?P<by>[{separator}' ])\d{{3}}(?:(?P=by)\d{{3}})*|[1-9]\d?(?:[{separator}]\d\d)+[{separator}]\d{{3}}"
-    return re.compile(rf"(?P<whole>\d*|{grouped})(?:[{mark}](?P<fraction>\d*))?", re.ASCII)
+    threes = rf"[1-9]\d{{0,2}}(?P<by>[{separator}' ])\d{{3}}(?:(?P=by)\d{{3}})*"
+    indian = rf"[1-9]\d?(?:[{separator}]\d\d)+[{separator}]\d{{3}}"
+    return re.compile(rf"(?P<whole>\d*|{threes}|{indian})(?:[{mark}](?P<fraction>\d*))?", re.ASCII)
 
 
 _BODIES = (_body(".", ","), _body(",", "."))

@@ -40,6 +40,15 @@ def recogniser(synonyms: Mapping[str, str], own: Mapping[str, Sequence[str]] | N
     return recognise
 
 
+@dataclass(frozen=True)
+class Total:
+    """A row that is labelled as a total, or holds nothing but amounts."""
+
+    row: int
+    labelled: bool
+    amounts: dict[str, str]
+
+
 @dataclass
 class Records:
     """A grid, its row of headings, and the column of each field."""
@@ -47,8 +56,8 @@ class Records:
     grid: Grid
     header: int
     places: dict[str, int]
-    # What `batches` passed over below the last record: totals by field, and lines of text by row.
-    totals: list[tuple[int, dict[str, str]]] = field(default_factory=list)
+    # What `batches` passed over, known once they have been read: totals, and lines of text by row.
+    totals: list[Total] = field(default_factory=list)
     notes: list[tuple[int, str]] = field(default_factory=list)
 
     @property
@@ -62,7 +71,7 @@ class Records:
 
     def batches(self, keys: Collection[str], numeric: Collection[str]) -> Iterator[Batch]:
         """The records. Only a row with no digit in any of the `keys` fields can be anything else."""
-        totals: list[tuple[int, dict[str, str]]] = []
+        totals: list[Total] = []
         notes: list[tuple[int, str]] = []
         numbers = {self.places[name] for name in numeric if name in self.places}
         source = self.grid.batches(self.header, set(self.places.values()), numbers)
@@ -80,9 +89,7 @@ class Records:
                 yield batch
         self.totals, self.notes = totals, notes
 
-    def _are_records(
-        self, batch: Batch, numbers: set[int], totals: list[tuple[int, dict[str, str]]], notes: list[tuple[int, str]]
-    ) -> Mask:
+    def _are_records(self, batch: Batch, numbers: set[int], totals: list[Total], notes: list[tuple[int, str]]) -> Mask:
         cells = {
             place: pc.utf8_trim(each.cast("string").fill_null(""), _SPACE) for place, each in batch.columns.items()
         }
@@ -102,7 +109,7 @@ class Records:
             raise too_big("The number of totals and notes among the records", 10_000, "rows")
         for at in np.flatnonzero(total):
             amounts = {name: cells[p][at].as_py() for name, p in self.places.items() if p in numbers and filled[p][at]}
-            totals.append((int(batch.rows[at]), amounts))
+            totals.append(Total(int(batch.rows[at]), bool(labelled[at]), amounts))
         notes += [(int(batch.rows[at]), line[at].as_py()) for at in np.flatnonzero(note)]
         return np.asarray(~(blank | repeated | total | note))
 
@@ -135,13 +142,13 @@ def find_records(
         scores = []
         for row in grid.head:
             scores.append(score(row))
-            if scores[-1][0] and scores[-1][1] > 1:
+            if required and scores[-1][0] and scores[-1][1] > 1:
                 break
         if scores:
             best.append((max(scores), grid, scores.index(max(scores))))
     if not best:
         raise Refusal("unreadable_file", "The file is empty. Even with no rows, it needs its headings.")
-    sheets = [grid.sheet for (complete, _), grid, _ in best if complete and grid.sheet is not None]
+    sheets = [grid.sheet for (complete, known), grid, _ in best if complete and known and grid.sheet is not None]
     if len(sheets) > 1:
         problem = f"Sheets {', '.join(map(quoted, sheets))} each hold a table. Send one sheet, or choose one."
         raise Refusal("ambiguous_sheet", problem, "`sheet`")

@@ -64,7 +64,7 @@ class Text:
     def blocks(self, size: int) -> Iterator[bytes]:
         """Runs of whole lines, each with its line end."""
         rest = b""
-        for chunk in self._utf8(size):
+        for chunk in self.utf8(size):
             if b"\0" in chunk:
                 raise Refusal("unreadable_file", "The file is not plain text. Save it as CSV, xlsx or Parquet.")
             block = rest + chunk
@@ -82,7 +82,8 @@ class Text:
             self.finished = rest.endswith(b"\r")
             yield rest.rstrip(b"\r") + b"\n"
 
-    def _utf8(self, size: int) -> Iterator[bytes]:
+    def utf8(self, size: int) -> Iterator[bytes]:
+        """The text in pieces, with its line ends as they are."""
         decoder = codecs.getincrementaldecoder(self.encoding)() if self.encoding else None
         name = self.encoding
         source = chunks(self.path, size)
@@ -186,11 +187,11 @@ class TextGrid(Grid):
 
     def _by_arrow(self, block: bytes, row: int, width: int) -> Batch | None:
         """None unless each line is one row of `width` cells."""
-        quotes = b'"' in block
-        if self.delimiter == " " or (quotes and not self._plainly_quoted(block)):
+        if self.delimiter == " " or (b'"' in block and not self._plainly_quoted(block)):
             return None
         # Blank lines take a byte each here, but a whole row of cells each in Arrow.
-        if block.startswith(b"\n") or (len(block) > 2**16 and block.count(b"\n") * width > 2 * len(block)):
+        lines = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))
+        if lines * width > 2 * len(block):
             return None
         names = [str(place) for place in range(width)]
         try:
@@ -207,7 +208,7 @@ class TextGrid(Grid):
             )
         except pa.ArrowInvalid:
             return None
-        if quotes and table.num_rows != block.count(b"\n"):
+        if table.num_rows != lines:
             return None
         columns = (column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns)
         return Batch.regular(row, table.num_rows, dict(enumerate(columns)))
@@ -229,7 +230,10 @@ class TextGrid(Grid):
         taken: list[str] = []
 
         def feed() -> Iterator[str]:
-            while pending or (pending.extend(_lines(next(later, b""))) or pending):  # type: ignore[func-returns-value]
+            while True:
+                pending.extend(() if pending else _lines(next(later, b"")))
+                if not pending:
+                    return
                 taken.append(pending.popleft())
                 yield taken[-1]
 

@@ -40,13 +40,14 @@ class Remarks:
         for row, text in records.notes:
             message = "The row holds only a line of text, and was not read as a record."
             yield Finding("warning", "skipped_row", row, None, printable(text), message)
-        for row, amounts in records.totals:
+        several = sum(bool(total.amounts) for total in records.totals) > 1
+        for total in records.totals:
             # Anything but one total at the foot may be a subtotal, or a record with all else missing.
-            if row < self.last_row or sum(bool(each) for _, each in records.totals) > 1:
+            if several or total.row < self.last_row:
                 message = "The row was taken for a total, and was not read as a record."
-                yield Finding("warning", "skipped_row", row, None, None, message)
+                yield Finding("warning", "skipped_row", total.row, None, None, message)
             else:
-                yield from self._total(row, amounts)
+                yield from self._total(total.row, total.amounts)
         if records.grid.assumed_encoding and self.accented:
             row, name, text = self.accented
             message = (

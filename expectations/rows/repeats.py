@@ -68,7 +68,8 @@ def _duplicates(connection: duckdb.DuckDBPyConnection, identity: list[str], tall
     for level, reference in levels:
         found = connection.execute(
             f"""select source_row, original, count(*) over () from copies
-            where copy in (select unnest(?::double[])) and policy_id {reference} order by source_row limit {MAX_LISTED}""",
+            where copy in (select unnest(?::double[])) and policy_id {reference}
+            order by source_row limit {MAX_LISTED}""",
             [extra.tolist()],
         ).fetchall()
         message = "The row repeats row {} in " + key + ". Both are counted: remove one if they are the same."

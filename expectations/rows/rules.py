@@ -187,7 +187,7 @@ def _policy_rules(slot: Slot) -> list[Rule]:
         Rule("illegal", "entry_before_commencement", _gap("commencement_date", "entry_date"), NOT_NEGATIVE,
              "Entry on {entry_date} is before commencement on {commencement_date}. Correct it, or leave it blank."),
         Rule("illegal", "exit_before_entry", lambda rows: {"exit_date": rows.numbers("exit_date") - _entry(rows)},
-             NOT_NEGATIVE, "Exit on {exit_date} is before the life entered. Correct it, or leave it blank if in force."),
+             NOT_NEGATIVE, "Exit on {exit_date} is before entry. Correct it, or leave it blank if still in force."),
         Rule("suspect", "exit_without_date",
              lambda rows: {"exit_date": rows.blank("exit_date") & rows.has("exit_reason", *_EXITS)}, NEVER,
              'The exit reason is "{exit_reason}", but with no exit date the life counts as in force. Give the date.'),
@@ -219,7 +219,8 @@ def _claim_rules(slot: Slot) -> list[Rule]:
         return {name: np.fmin(settled - rows.numbers(name), rows.numbers(name) - began) for name in _CLAIM_DATES[1:]}
 
     def death_on_stand_alone(rows: Rows) -> Measures:
-        return {"cause": rows.has("cause", "death") & rows.has("benefit_type", "stand_alone") & ~rows.has("child", True)}
+        died = rows.has("cause", "death") & ~rows.has("child", True)
+        return {"cause": died & rows.has("benefit_type", "stand_alone")}
 
     def illness_on_life_cover(rows: Rows) -> Measures:
         ill = ~rows.blank("cause") & ~rows.has("cause", "death", UNKNOWN)
@@ -240,13 +241,13 @@ def _claim_rules(slot: Slot) -> list[Rule]:
              "and move it to the file for that year."),
         Rule("illegal", "missing_value",
              lambda rows: {} if one_year else {"settlement_date": rows.blank("settlement_date")}, NEVER,
-             "settlement_date is blank, so the claim's year is not known. Give the date, or send a file for each year."),
+             "settlement_date is blank, so the claim's year is not known. Give it, or send a file for each year."),
         Rule("illegal", "death_on_stand_alone", death_on_stand_alone, NEVER,
              "Stand-alone cover does not pay on death. Correct the cause or the benefit type."),
         Rule("suspect", "illness_on_life_cover", illness_on_life_cover, NEVER,
              "Life cover pays only on death, but the cause is {cause}. Check the cause and the benefit type."),
         Rule("warning", "same_day_settlement", _gap("diagnosis_date", "settlement_date"), (1, None),
-             "Diagnosis and settlement are both on {settlement_date}. If the diagnosis date is not known, leave it blank."),
+             "Diagnosis and settlement are both on {settlement_date}. Leave an unknown diagnosis date blank."),
         Rule("warning", "dates_out_of_order", steps_to_settlement, NOT_NEGATIVE,
              "{field} {value} is not between commencement and settlement. Check the dates."),
     ]

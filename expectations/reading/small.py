@@ -1,0 +1,174 @@
+"""Small tables of numbers and codes, read whole. The first fault stops the reading."""
+
+import math
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pydantic import ValidationError
+
+from quadrennium.expectations.reading.codes import is_blank, read_code, trimmed
+from quadrennium.expectations.reading.columns import Reader
+from quadrennium.expectations.reading.formats import open_grids
+from quadrennium.expectations.reading.grid import Grid, Refusal, printable, quoted, too_big
+from quadrennium.expectations.reading.numbers import number_readings
+from quadrennium.expectations.reading.records import Records
+from quadrennium.expectations.settings import Layout
+from quadrennium.models.errors import QuadError
+from quadrennium.models.vocabulary import ALL, CATEGORIES, CAUSES
+
+MAX_TABLE_CELLS = 5_000_000
+OLDEST = 130
+ULTIMATE = -1
+
+_EVERY = (ALL, "all causes", "all_causes", "any", "both", "unisex", "combined", "aggregate", "total")
+_DURATION = re.compile(
+    r"(?:(?:duration|dur|d)[ _.]*)?(?:(\d{1,3})(?:\.0+)?(?: ?(?:-|–|to) ?(\d{1,3}))?( ?\+| and over)?|(ult\.?|ultimate))",
+    re.ASCII,
+)
+
+
+@contextmanager
+def reading(path: Path, where: str) -> Iterator[None]:
+    """Name the file in whatever is wrong with it. `where` says where its settings go."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise QuadError(f"{printable(path.name)}: {refusal.explained(where)}") from None
+    except (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError) as error:
+        raise QuadError(f"Cannot read {printable(str(path))}: {error.strerror}. Check the path.") from None
+
+
+def grids_of(path: Path, sheet: str | None, encoding: str | None, decimal: str | None) -> list[Grid]:
+    try:
+        Layout.model_validate({"encoding": encoding, "decimal": decimal})
+    except ValidationError as error:
+        name, given = error.errors()[0]["loc"][0], error.errors()[0]["input"]
+        example = '"." or ","' if name == "decimal" else 'a name such as "cp1250"'
+        raise Refusal("bad_setting", f"{quoted(given)} cannot be the {name}.", f"`{name}` to {example}") from None
+    return open_grids(path, encoding=encoding, delimiter=None, sheet=sheet)
+
+
+def fault(row: int | None, name: str, problem: str) -> Refusal:
+    return Refusal("bad_table", f"{f'Row {row}, ' if row else ''}{printable(name, 60)}: {problem}", None, row, name)
+
+
+def read_duration(text: str) -> Sequence[int] | None:
+    """The durations that a cell or heading such as "2", "1-4", "5+" or "Ultimate" stands for."""
+    match = _DURATION.fullmatch(" ".join(text.lower().split()))
+    if not match:
+        return None
+    if match[4]:
+        return [ULTIMATE]
+    first, last = int(match[1]), int(match[2] or match[1])
+    return range(first, last + 1) if first <= last <= OLDEST and not (match[2] and match[3]) else None
+
+
+@dataclass
+class SmallTable:
+    """A frame indexed by the file's row numbers. Numeric fields are floats, and the rest trimmed text."""
+
+    records: Records
+    frame: pd.DataFrame
+
+    @classmethod
+    def read(
+        cls, records: Records, keys: Collection[str], numeric: Collection[str], decimal: str | None
+    ) -> "SmallTable":
+        numeric = [name for name in numeric if name in records.places]
+        reader = Reader(records, keys, numeric, {}, money=False, decimal=decimal)
+        parts, cells = [], 0
+        for batch in reader.batches():
+            if (cells := cells + len(batch.rows) * len(records.places)) > MAX_TABLE_CELLS:
+                raise too_big("The table", MAX_TABLE_CELLS, "cells")
+            if batch.broken.any():
+                problem = "its cells do not match the headings. Put quotes round any value that holds the delimiter."
+                raise Refusal("malformed_row", f"Row {batch.rows[batch.broken][0]}: {problem}")
+            part = {}
+            for name, place in records.places.items():
+                if name not in numeric:
+                    part[name] = [trimmed(text or "") for text in batch.columns[place].cast(pa.string()).to_pylist()]
+                    continue
+                column = reader.numbers(batch.columns[place])
+                for at in np.flatnonzero(column.unreadable)[:1]:
+                    problem = f"{quoted(column.written(at))} is not a number with the file's decimal mark. Correct it."
+                    raise fault(int(batch.rows[at]), records.headings[place], problem)
+                part[name] = column.values.to_numpy(zero_copy_only=False)
+            parts.append(pd.DataFrame(part, index=batch.rows))
+        if not parts:
+            raise Refusal("no_rows", "There are headings, but no rows below them.")
+        table = cls(records, pd.concat(parts))
+        table._check_totals(next(iter(keys)))
+        return table
+
+    def _check_totals(self, key: str) -> None:
+        """A row of bare numbers is a total only if it adds up. Otherwise it is a record with its key missing."""
+        for total in self.records.totals:
+            for name, text in total.amounts.items() if not total.labelled else ():
+                readings = [each for each in number_readings(text, percentages=True) if each is not None]
+                added = self.frame[name].sum()
+                if total.row < self.frame.index[-1] or not any(math.isclose(x, added, rel_tol=1e-6) for x in readings):
+                    raise fault(total.row, key, "there is no number here. Give one, or remove the row.")
+
+    def require(self, name: str, holds: pd.Series, problem: str) -> None:
+        for row, value in self.frame.loc[~holds, name].head(1).items():
+            shown = (
+                "a blank"
+                if pd.isna(value) or value == ""
+                else quoted(value if isinstance(value, str) else f"{value:.15g}")
+            )
+            raise fault(row, self.records.headings[self.records.places[name]], f"{shown} {problem}")
+
+    def whole(self, name: str, lowest: int, highest: int) -> pd.Series:
+        values = self.frame[name]
+        self.require(
+            name,
+            values.between(lowest, highest) & (values % 1 == 0),
+            f"is not a whole number from {lowest} to {highest}. Correct it.",
+        )
+        return values.astype("int64")
+
+    def not_negative(self, name: str) -> pd.Series:
+        self.require(name, self.frame[name] >= 0, "is not a number from 0 up. Correct it.")
+        return self.frame[name]
+
+    def parsed(self, name: str, parse: Callable[[str], object], problem: str) -> pd.Series:
+        meanings = {text: parse(text) for text in self.frame[name].unique()}
+        values = pd.Series([meanings[text] for text in self.frame[name]], index=self.frame.index)
+        self.require(name, values.notna(), problem)
+        return values
+
+    def codes(self, name: str) -> pd.Series:
+        """The field's usual values, or `all`."""
+        values = CAUSES if name == "cause" else CATEGORIES[name]
+
+        def parse(text: str) -> object:
+            code = None if is_blank(text) else read_code(name, text)
+            return ALL if text.lower() in _EVERY else code if code in values else None
+
+        return self.parsed(name, parse, f"is not a code here. Use {', '.join(values)} or all.")
+
+    def durations(self) -> pd.Series:
+        """Each row's durations, as a sequence."""
+        problem = 'is not a duration. Use whole years, as in "0", "1-4", "5+" or "ultimate".'
+        return self.parsed("duration", read_duration, problem)
+
+
+def refuse_repeats(frame: pd.DataFrame, keys: Sequence[str], unused: Collection[str] = ()) -> None:
+    """`frame` is indexed by row number, or by 0 where there are none."""
+    again = frame.duplicated(list(keys)).to_numpy() if keys else np.arange(len(frame)) > 0
+    if not again.any():
+        return
+    second = frame[again].iloc[:1]
+    first = frame.index[(frame[list(keys)] == second[list(keys)].iloc[0]).all(axis=1)][0]
+    what = ", ".join(f"{key} {printable(str(second[key].iloc[0]), 60)}" for key in keys) or "the whole experience"
+    rows = f"Rows {first} and {second.index[0]} both give" if first else "There are two values for"
+    hint = (
+        f" These columns are not read, so cannot tell them apart: {', '.join(map(quoted, unused))}." if unused else ""
+    )
+    raise Refusal("duplicate", f"{rows} {what}. Keep one.{hint}")
