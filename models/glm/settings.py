@@ -29,9 +29,10 @@ class GlmSettings(Section):
         le=20,
         description="Leave out blocks of business this many standard deviations from the model; by default, none.",
     )
+    minimum_claims: float = Field(30, ge=1, description="With fewer claims than this, there is no model.")
     minimum_level_claims: float = Field(0, ge=0, description="Leave out levels with fewer claims than this.")
     confounding_threshold: float = Field(
-        0.8, gt=0, le=1, description="Warn when one factor explains this share of a contrast in another."
+        0.7, gt=0, le=1, description="Warn when one factor explains this share of a contrast in another."
     )
     confidence: float = Field(0.95, ge=0.5, lt=1, description="The coverage of the intervals around relativities.")
 
