@@ -39,7 +39,10 @@ COLUMNS = {
 
 
 def graduate_experience(data: GraduationData, settings: GraduationSettings) -> Analysis:
-    """Rates at ages 18-110 for each benefit type, sex and smoker status, with the evidence for them."""
+    """Rates at ages 18-110 for each benefit type, sex and smoker status, with the evidence for them.
+
+    A group that cannot be graduated is a `skipped` row of the `graduations` mart, and a note says why.
+    """
     return _Run(Experience(data, settings)).analysis()
 
 

@@ -57,16 +57,14 @@ def graduate_causes(experience: Experience, group: Group, route: Route, table: T
 
     parts = [fitted(cause, [cause]) for cause in large]
     small = [cause for cause in counts if cause not in large]
+    known = sum(counts.values())
     named, rest = sum(part.mu for part in parts), sum(counts[cause] for cause in small)
-    if rest >= FEWEST_REMAINING:
-        total = named + fitted(REMAINING, small).mu
-    else:
-        total = named * (1 + rest / sum(part.claims for part in parts))
+    others = fitted(REMAINING, small).mu if rest >= FEWEST_REMAINING else named * rest / (known - rest)
 
     reconciled = []
     for part in parts:
-        mu = part.mu / total * table.mu
-        if choices.merge_durations:
+        mu = part.mu / (named + others) * table.mu
+        if choices.merge_durations is not False:
             # Scaling can make a cause with level select factors dip. The remainder takes up the difference.
             mu = np.minimum.accumulate(mu[:, ::-1], axis=1)[:, ::-1]
         reconciled.append(CauseRates(part.cause, part.claims, part.estimate, mu))

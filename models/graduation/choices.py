@@ -1,10 +1,12 @@
 """Choosing the ages, the curve and the select period of one graduation, and keeping the options that lost."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import chdtrc, ndtri
 
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.graduation.curves import GompertzMakeham, Whittaker
@@ -40,26 +42,43 @@ class Estimate:
     fit: Fit
     select_period: int
     options: list[Option]
-    # The same rates with no durations merged for order. Merging by the data does not make the factors any surer.
+    # Letting the data merge durations, or shorten the select period, makes the rates no surer. So the intervals are
+    # centred on the fit before any merging, and are as wide as with the longest select period that was tried.
     unmerged: Fit
+    widest: Fit
     delay_errors: list[Fit]
 
     @property
     def ages(self) -> tuple[int, int]:
         return self.fit.curve.ages
 
-    def margin(self, ages: Floats) -> Floats:
-        """What μ is multiplied and divided by for its 95% interval, by exact age and duration."""
-        delay = sum(np.log(moved.mu(ages) / self.fit.mu(ages)) ** 2 for moved in self.delay_errors)
-        return self._margin(self.unmerged.log_variance(ages), delay)
+    def bounds(self, ages: Floats) -> tuple[Floats, Floats]:
+        """The 95% bounds on μ as multiples of it, by exact age and duration."""
+        return self._bounds(lambda each: np.log(each.mu(ages)), self._spread.log_variance(ages))
 
     @property
-    def factor_margin(self) -> Floats:
-        delay = sum((moved.log_factors - self.fit.log_factors) ** 2 for moved in self.delay_errors)
-        return self._margin(self.unmerged.factor_variance, delay)
+    def factor_bounds(self) -> tuple[Floats, Floats]:
+        return self._bounds(lambda each: each.log_factors, self._spread.factor_variance)
 
-    def _margin(self, poisson: Floats, delay: Floats | float) -> Floats:
-        return np.asarray(np.exp(np.minimum(Z95 * np.sqrt(self.fit.dispersion * poisson + delay), 100)))
+    @cached_property
+    def _spread(self) -> Fit:
+        return fit(self.fit.sample, self.fit.curve, self.widest.blocks, self.unmerged, iterations=0)
+
+    def _bounds(self, logs: Callable[[Fit], Floats], poisson: Floats) -> tuple[Floats, Floats]:
+        delay = sum((logs(moved) - logs(self.fit)) ** 2 for moved in self.delay_errors)
+        margin = np.minimum(Z95 * np.sqrt(self.fit.dispersion * poisson + delay), 100)
+        margin[..., self.select_period :] = margin[..., -1:]
+        # However far merging has moved a rate, it stays inside its bounds.
+        shift = logs(self.unmerged) - logs(self.fit)
+        return np.exp(np.minimum(shift - margin, -margin / 4)), np.exp(np.maximum(shift + margin, margin / 4))
+
+    @property
+    def hides_falls(self) -> bool:
+        """Whether the claims fall with duration by more than chance, and the rates do not."""
+        falls = np.diff(self.widest.log_factors).min() < 0 <= np.diff(self.fit.log_factors).min()
+        freedom = self.widest.blocks[-1] - self.fit.blocks[-1]
+        cost = (self.fit.deviance - self.widest.deviance) / self.widest.dispersion
+        return bool(falls and freedom > 0 and chdtrc(freedom, cost) < 0.001)
 
     def under(self, scenario: str) -> Fit:
         """The same model fitted under another delay distribution."""
@@ -89,6 +108,9 @@ def choose_ages(sample: Sample, given: tuple[int, int] | None, oldest: int) -> t
     inside = claims[ages[0] : ages[1] + 1].sum()
     if inside < FEWEST_CLAIMS:
         raise NotEnoughData(f"ages {span(ages)} have {inside:.0f} claims, and a curve needs {FEWEST_CLAIMS}")
+    own = sample.claims[(sample.counted[:, MEMBER] == 0) & np.isin(sample.counted[:, AGE], range(ages[0], ages[1] + 1))]
+    if own.sum() < FEWEST_CLAIMS / 2:
+        raise NotEnoughData(f"ages {span(ages)} have {own.sum():.0f} of the group's own claims, too few to set a level")
     reason = ("given" if given else "leaves out the thin ends") + f"; holds {inside / sample.total:.1%} of the claims"
     lost = {widest: "every age with a claim; a few claims at the ends would steer the curve", central: "overridden"}
     lost[wanted] = "runs beyond the exposure"
@@ -152,15 +174,13 @@ def by_smoothing(
 def _with_select_period(widest: Fit, choices: GraduationChoices, margin: float, options: list[Option]) -> Estimate:
     sample, given = widest.sample, choices.select_period
     periods = sorted({*range(LONGEST_SELECT_PERIOD + 1), given or 0})
-    fits = {}
-    for period in periods:
-        found = fit(sample, widest.curve, _blocks(sample, period), widest)
-        fits[str(period)] = _merge_falls(found) if choices.merge_durations else found
+    free = {str(period): fit(sample, widest.curve, _blocks(sample, period, choices), widest) for period in periods}
+    fits = {name: each if choices.merge_durations is False else _merge_falls(each) for name, each in free.items()}
     best, lost = _pick("select_period", fits, None if given is None else str(given), margin)
-    chosen, period = fits[best], int(best)
-    unmerged = fit(sample, chosen.curve, _blocks(sample, period), chosen, iterations=0)
     lost = [row._replace(reason=row.reason + _merged(fits[row.option].blocks, int(row.option))) for row in lost]
-    estimate = Estimate(chosen, period, options + lost, unmerged, [])
+    estimate = Estimate(
+        fits[best], int(best), options + lost, free[best] if _is_sound(free[best]) else fits[best], widest, []
+    )
     errors = [estimate.under(scenario) for scenario in sample.exposure if scenario.startswith(ERROR_PREFIX)]
     return replace(estimate, delay_errors=errors)
 
@@ -172,14 +192,17 @@ def _merged(blocks: Blocks, period: int) -> str:
 
 
 def _widest_blocks(sample: Sample, choices: GraduationChoices) -> Blocks:
-    return _blocks(sample, LONGEST_SELECT_PERIOD if choices.select_period is None else choices.select_period)
+    return _blocks(sample, LONGEST_SELECT_PERIOD if choices.select_period is None else choices.select_period, choices)
 
 
-def _blocks(sample: Sample, period: int) -> Blocks:
-    """A factor for each select duration, except that one with next to no claims shares its neighbour's."""
-    claims = np.bincount(np.minimum(sample.counted[:, DURATION], period), sample.claims, period + 1)
-    labels = group_small(claims.astype(float), FEWEST_SELECT_CLAIMS)
-    return tuple(int(labels[min(duration, period)]) for duration in range(sample.ultimate + 1))
+def _blocks(sample: Sample, period: int, choices: GraduationChoices) -> Blocks:
+    """A factor for each select duration, but one for each run that the user merges or that has next to no claims."""
+    runs = np.minimum(np.arange(sample.ultimate + 1), period)
+    for first, last in () if isinstance(choices.merge_durations, bool) else sorted(choices.merge_durations):
+        runs[np.isin(runs, runs[first : last + 1])] = runs[min(first, period)]
+    runs = np.unique(runs, return_inverse=True)[1]
+    claims = np.bincount(runs[sample.counted[:, DURATION]], sample.claims, runs[-1] + 1)
+    return tuple(group_small(claims.astype(float), FEWEST_SELECT_CLAIMS)[runs].tolist())
 
 
 def _merge_falls(found: Fit) -> Fit:

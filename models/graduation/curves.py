@@ -50,7 +50,7 @@ class GompertzMakeham:
 
     def level(self, log_level: float) -> Floats:
         """The parameters that multiply exp(offset) by a constant."""
-        return log_level * np.eye(self.r + self.s)[self.r]
+        return np.where(np.arange(self.r + self.s) == self.r, log_level, 0.0)
 
     def equation(self, parameters: Floats) -> str | None:
         def series(values: Floats) -> str:

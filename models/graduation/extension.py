@@ -124,7 +124,7 @@ def extend(estimate: Estimate, sample: Sample, target: float | None, last_select
         return _rising_curve(knots | {turn: value}, end - before, HALF_AGES[old])
 
     unbent = float(_rising_curve(knots, end - before, np.array([turn]))[0])
-    bend(False, rising, (end + 0.2 * (unbent - end), min(end + 0.9 * rise, unbent + 0.75)), unbent, 0.4)
+    bend(False, rising, (end + 0.3 * (unbent - end), min(end + 0.9 * rise, unbent + 0.75)), unbent, 0.15)
     return table()
 
 

@@ -67,6 +67,11 @@ def _cautions(table: Table, given: tuple[int, int] | None) -> list[str]:
             "Some claims of {} fell in cells with no exposure, as when a life enters and leaves between two censuses. "
             "They were counted in the nearest cell that has some."
         )
+    if estimate.hides_falls:
+        sentences.append(
+            "The claims of {} fall with duration by more than chance, which the rates do not show. Look for "
+            "anti-selection, or set [graduation] merge_durations = false."
+        )
     if given and given != estimate.ages:
         sentences.append(
             f"Ages {estimate.ages[0]}-{estimate.ages[1]} were graduated for {{}}: [graduation] ages runs beyond the "

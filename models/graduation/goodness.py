@@ -53,7 +53,7 @@ def judge(fit: Fit) -> list[Outcome]:
     freedom = len(actual) - fit.parameters
     # Williams's correction: the deviance of small counts runs a little above its chi-square.
     deviance = poisson_deviance(actual, expected) / ratio / (1 + np.mean(ratio / (6 * expected)))
-    totals = {"deviance": deviance, "chi_square": float(in_cells @ in_cells)}
+    totals = {"deviance": float(deviance), "chi_square": float(in_cells @ in_cells)}
 
     age = fit.sample.counted[:, AGE]
     band = group_small(np.bincount(age, fit.expected).astype(float))[age]

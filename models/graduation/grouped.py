@@ -57,8 +57,8 @@ def graduate(
     'GM(0,2)'
     >>> graduation.to_frame().round(5).head(2)
        age  duration       mu        q    lower    upper
-    0   40         0  0.00197  0.00207  0.00152  0.00255
-    1   41         0  0.00218  0.00229  0.00174  0.00272
+    0   40         0  0.00196  0.00207  0.00154  0.00251
+    1   41         0  0.00218  0.00229  0.00176  0.00269
     """
     if age_basis not in get_args(AgeBasis):
         raise QuadError(f'The age basis is {age_basis!r}. Use "last" or "nearest".')
@@ -90,6 +90,8 @@ def graduate(
     notes.append(f"Ultimate μ = {fit.curve.equation(fit.shape)}.")
     if sample.moved:
         notes.append(f"Claims in cells with no exposure ({sample.moved:g}) were counted in the nearest cell with some.")
+    if estimate.hides_falls:
+        notes.append("The claims fall with duration by more than chance, which the rates do not show.")
     if fit.dispersion > 1:
         notes.append(f"The intervals allow for a variance {fit.dispersion:.2f} times the Poisson.")
     notes += [f"{outcome.test.replace('_', ' ').capitalize()} test. {outcome.verdict}" for outcome in outcomes]

@@ -33,11 +33,9 @@ def fitted_rates(estimate: Estimate) -> pd.DataFrame:
     """The curve as fitted, at the graduated ages."""
     first, last = estimate.ages
     half_ages = np.arange(2 * first, 2 * last + 3) / 2
-    fine, margin = estimate.fit.mu(half_ages), estimate.margin(half_ages[:-1:2])
+    fine, (lower, upper) = estimate.fit.mu(half_ages), estimate.bounds(half_ages[:-1:2])
     mu = fine[:-1:2]
-    return by_age_and_duration(
-        first, estimate.select_period, mu=mu, q=q_from(fine), lower=mu / margin, upper=mu * margin
-    )
+    return by_age_and_duration(first, estimate.select_period, mu=mu, q=q_from(fine), lower=mu * lower, upper=mu * upper)
 
 
 def finished_rates(table: Table, mu: Floats, estimate: Estimate | None) -> pd.DataFrame:
@@ -45,10 +43,10 @@ def finished_rates(table: Table, mu: Floats, estimate: Estimate | None) -> pd.Da
     (first, last), period = table.estimate.ages, table.estimate.select_period
     q, whole = q_from(mu), mu[:-1:2]
     q[LAST_AGE] = 1.0
-    margin = np.full_like(whole, np.nan)
+    lower, upper = np.full((2, *whole.shape), np.nan)
     if estimate is not None:
-        margin[first : last + 1] = estimate.margin(np.arange(first, last + 1.0))
-    rows = by_age_and_duration(0, period, mu=whole, q=q, lower=whole / margin, upper=whole * margin)
+        lower[first : last + 1], upper[first : last + 1] = estimate.bounds(np.arange(first, last + 1.0))
+    rows = by_age_and_duration(0, period, mu=whole, q=q, lower=whole * lower, upper=whole * upper)
     rows["extrapolated"] = ~rows["age"].between(first, last)
     return rows[(rows["age"] >= FIRST_AGE) & ((rows["age"] <= table.last_select_age) | (rows["duration"] == period))]
 
@@ -82,16 +80,9 @@ def verdicts(table: Table) -> pd.DataFrame:
 
 
 def select_factors(estimate: Estimate) -> pd.DataFrame:
-    shown = slice(estimate.select_period + 1)
-    factor, margin = np.exp(estimate.fit.log_factors[shown]), estimate.factor_margin[shown]
-    return pd.DataFrame(
-        {
-            "duration": np.arange(len(factor)),
-            "select_factor": factor,
-            "select_factor_lower": factor / margin,
-            "select_factor_upper": factor * margin,
-        }
-    )
+    factor, (lower, upper) = np.exp(estimate.fit.log_factors), estimate.factor_bounds
+    columns = {"select_factor": factor, "select_factor_lower": factor * lower, "select_factor_upper": factor * upper}
+    return pd.DataFrame({"duration": np.arange(len(factor)), **columns}).head(estimate.select_period + 1)
 
 
 def sensitivities(estimate: Estimate) -> list[pd.DataFrame]:

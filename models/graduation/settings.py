@@ -36,12 +36,17 @@ def _check_formula(formula: str) -> str:
 
 def _check_ages(ages: tuple[int, int]) -> tuple[int, int]:
     if not 0 <= ages[0] <= ages[1] - 2 <= LAST_GRADUATED_AGE - 2:
-        raise ValueError(
-            f"give the youngest and then the oldest of at least three ages, from 0 to {LAST_GRADUATED_AGE}"
-        )
+        raise ValueError(f"give the youngest, then the oldest, of three or more ages from 0 to {LAST_GRADUATED_AGE}")
     return ages
 
 
+def _check_run(run: tuple[int, int]) -> tuple[int, int]:
+    if not 0 <= run[0] < run[1] <= 10:
+        raise ValueError("give the first and then the last of the durations to merge, from 0 to 10")
+    return run
+
+
+Run = Annotated[tuple[int, int], AfterValidator(_check_run)]
 Formula = Annotated[str, AfterValidator(_check_formula)]
 Ages = Annotated[tuple[int, int], AfterValidator(_check_ages)]
 
@@ -58,8 +63,10 @@ class GraduationChoices(Section):
     select_period: int | None = Field(
         default=None, ge=0, le=10, description="Years until rates are ultimate; left out, it is chosen by AIC."
     )
-    merge_durations: bool = Field(
-        default=True, description="Merge neighbouring durations wherever rates would otherwise fall with duration."
+    merge_durations: bool | list[Run] = Field(
+        default=True,
+        description="Whether to merge durations wherever rates would fall with duration; a list such as [[1, 2]] "
+        "merges those runs of durations as well.",
     )
     target_percent: float = Field(
         default=100, gt=0, le=1000, description="The rate at age 85, as a percentage of the reference table."
@@ -112,7 +119,8 @@ class GraduationSettings(GraduationChoices):
 
     @model_validator(mode="after")
     def _check_target(self) -> Self:
-        if self.reference is None and any(part.target_percent != 100 for part in (self, *self.groups.values())):
+        percents = {self.target_percent, *(part.target_percent for part in self.groups.values())}
+        if self.reference is None and percents != {100}:
             raise ValueError("target_percent is a percentage of the reference table, so set reference too")
         return self
 

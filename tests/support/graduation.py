@@ -45,9 +45,11 @@ TRUTHS = {
 }
 
 
-def true_settings(**more) -> GraduationSettings:
-    """The true formula and select periods."""
+def true_settings(*, ties=True, **more) -> GraduationSettings:
+    """The true formula and select periods, and with `ties` the durations that truly share a factor."""
     groups = {"-".join(group): {"select_period": len(truth.factors)} for group, truth in TRUTHS.items()}
+    if ties:
+        groups["female-non_smoker"]["merge_durations"] = [(1, 2)]
     return GraduationSettings(formula="gompertz", groups=groups, **more)
 
 
@@ -260,9 +262,34 @@ def study(book: Book, seeds, variants: dict[str, GraduationSettings]) -> pd.Data
                             "group": " ".join(key),
                             "age": age,
                             "duration": duration,
+                            "rates": np.select(
+                                [duration == 0, duration < 5], ["duration 0", "durations 1-4"], "ultimate"
+                            ),
                             "error": rates["mu"].to_numpy() / true - 1,
                             "covered": (rates["lower"].to_numpy() <= true) & (true <= rates["upper"].to_numpy()),
                         }
                     )
                 )
     return pd.concat(frames, ignore_index=True)
+
+
+def known_at_once(cells: pd.DataFrame, **more) -> GraduationData:
+    """An investigation with no delays, from `age, life_years, claims` and optionally a group, duration and cause."""
+    defaults = {"benefit_type": "accelerated", "sex": "male", "smoker": "non_smoker", "duration": 0, "cause": "cancer"}
+    defaults["causes_known"] = True
+    cells = cells.assign(**{name: value for name, value in defaults.items() if name not in cells})
+    cells = cells.assign(settlement_age=cells["age"], settlement_duration=cells["duration"]).reset_index(drop=True)
+    return GraduationData(
+        cells.assign(cause_life_years=cells["life_years"] * cells["causes_known"]),
+        cells.assign(diagnosed_with_ibns=cells["claims"], diagnosed_with_ibns_variance=cells["claims"]),
+        cells.assign(scenario="central", dated_life_years=cells["life_years"], undated_life_years=0.0),
+        cells.loc[cells.index.repeat(cells["claims"].astype(int))].assign(dated=True),
+        **{"age_basis": "last", "first_year": 2007, "last_year": 2010} | more,
+    )
+
+
+def grouped_cells(seed, mu, life_years=2e4, ages=(25, 65), durations=6) -> pd.DataFrame:
+    """Poisson claims at the force `mu(exact age, duration)`, on the same exposure in every cell."""
+    age, duration = np.mgrid[ages[0] : ages[1] + 1, 0:durations].reshape(2, -1)
+    claims = np.random.default_rng(seed).poisson(life_years * mu(age + 0.5, duration))
+    return pd.DataFrame({"age": age, "duration": duration, "life_years": life_years, "claims": claims})
