@@ -57,6 +57,11 @@ class _Query:
     message: str | None
 
     @property
+    def whole_files(self) -> bool:
+        """Whether the messages say it all, so that the page needs no columns for the row and its value."""
+        return all(row["source_row"] is None and (row["value"] or "") in row["message"] for row in self.rows)
+
+    @property
     def not_shown(self) -> int:
         return self.count - sum(int(row["count"]) for row in self.rows)
 

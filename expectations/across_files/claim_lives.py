@@ -123,7 +123,7 @@ def in_two_years(office: Office) -> Iterator[Observation]:
     for file, row, policy_id, year, earlier_row, numbered in office.rows(query):
         message = (
             f"{'This life' if numbered else 'A life with the same details'} also has a claim in {year}, on row "
-            f"{earlier_row} of that year's file. Both are counted. Send a claim only for the year in which it was settled."
+            f"{earlier_row} of that year's file. Both are counted. Send a claim only for its year of settlement."
         )
         field = "policy_id" if policy_id else None
         finding = Finding("suspect" if numbered else "warning", "claim_in_two_years", row, field, policy_id, message)

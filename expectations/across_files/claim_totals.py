@@ -43,7 +43,7 @@ def causes(office: Office) -> Iterator[Observation]:
     for pooled, first, last, file, *pairs in office.rows(query):
         for (cause, usual, (_, among), two_sided), (count, total) in zip(USUAL_CAUSES, pairs, strict=True):
             odds = office.chance.ratio(count, total - count, usual / (1 - usual))
-            if odds > 1 or (two_sided and odds < 1):
+            if total and (odds > 1 or two_sided):
                 message = (
                     f"{count:,} of {total:,} {among} of known cause in {_period(first, last)} are {cause} "
                     f"({count / total:.0%}), where about {usual:.0%} is usual. Check the coding. If it cannot be "
@@ -84,10 +84,11 @@ def counts(office: Office) -> Iterator[Observation]:
     for portfolio, pooled, first, last, file, claims, yardstick in office.rows(_COUNTS):
         low, high = office.chance.mean(claims)
         ratio = min(max(yardstick, low), high) / yardstick if yardstick else 1 + low
+        usual = f"roughly {yardstick:,.0f}" if yardstick >= 1 else "fewer than one"
         likely = "claims are missing" if ratio < 1 else "lives are missing, or claims on other business are included"
         message = (
             f"There are {claims:,} critical illness claims{in_portfolio(portfolio)} in {_period(first, last)}, where "
-            f"the number and ages of the lives in force suggest roughly {yardstick:,.0f}. Check whether {likely}."
+            f"the number and ages of the lives in force suggest {usual}. Check whether {likely}."
         )
         finding = Finding("suspect", "claim_count", None, None, None, message)
         yield Observation("claim_ratio", ratio, office.files[file], finding, topic=(portfolio,), rank=pooled)

@@ -1,0 +1,240 @@
+"""The rules across files, on small offices built for each case."""
+
+from importlib.resources import files as package_files
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support.offices import across
+
+from quadrennium.expectations.across_files import summaries
+from quadrennium.expectations.across_files.check import FileInEffect, check_office
+from quadrennium.expectations.across_files.observations import Chance
+from quadrennium.expectations.across_files.settings import CrossChecks
+from quadrennium.expectations.contract import fields_of, parquet_schema
+
+DEFAULTS = {"code": "unknown", "flag": False}
+
+
+def lives(count, start=0, **columns):
+    """Distinct lives in their forties, who commenced in 2000. 10,000 of them suggest about 21 claims a year."""
+    number = np.arange(start, start + count)
+    rows = {
+        "policy_id": [f"P{n}" for n in number],
+        "sex": np.where(number % 2, "male", "female"),
+        "date_of_birth": np.datetime64("1960-01-01") + number % 997,
+        "commencement_date": np.datetime64("2000-01-01") + number // 997,
+        "benefit_type": "accelerated",
+    }
+    return pd.DataFrame(rows | columns)
+
+
+@pytest.fixture
+def file(tmp_path):
+    """Stores rows as an accepted file. The folder's name would match its neighbour's if taken for a pattern."""
+    folder, decoy = tmp_path / "it's [a]*" / "year=1", tmp_path / "it's a" / "year=1"
+    folder.mkdir(parents=True)
+    decoy.mkdir(parents=True)
+    con = duckdb.connect(config={"threads": 1})
+
+    def store(kind, years, rows):
+        years = (years,) if isinstance(years, int) else years
+        given = {field.name: DEFAULTS.get(field.type) for field in fields_of(kind)}
+        given |= {"year": years[0], "entry_date": rows["commencement_date"], "source_row": np.arange(len(rows)) + 2}
+        rows = rows.assign(**{name: value for name, value in given.items() if name not in rows})
+        name = f"{kind}_{years[0]}"
+        columns = ", ".join(f"{column}::{type_} as {column}" for column, type_ in parquet_schema(kind).items())
+        con.from_df(rows).select(columns).to_parquet(str(folder / name))
+        (decoy / name).write_text("not this one")
+        return FileInEffect(name, kind, years, folder / name)
+
+    return store
+
+
+def raised(files, rule=None, **options):
+    found = across(files, **options)
+    return [(stem, f.level, f.rule, f.source_row) for stem, f in found if rule in (None, f.rule)]
+
+
+def test_thin_offices_raise_nothing(file):
+    census, no_claims = file("inforce", 2003, lives(50)), file("claims", 2003, lives(0))
+    for files in ([], [census], [no_claims], [file("claims", 2004, lives(1))], [file("inforce", 2009, lives(0))]):
+        assert raised(files) == []
+    assert raised([census, no_claims, file("inforce", 2004, lives(45))]) == []
+
+
+def test_the_connection_is_left_as_it_was(file):
+    with duckdb.connect() as con:
+        con.execute("create table claims as select 1 as mine")
+        assert check_office(con, [file("claims", 2003, lives(3))], CrossChecks()) == []
+        assert con.execute("select table_name from duckdb_tables()").fetchall() == [("claims",)]
+        assert con.execute("from claims").fetchall() == [(1,)]
+
+
+@pytest.mark.parametrize("numbered", [True, False])
+def test_a_claim_is_queried_only_if_its_life_must_have_been_in_a_census(file, numbered):
+    ids = {} if numbered else {"policy_id": None}
+    cases = [
+        lives(1, 1, diagnosis_date="2004-03-01"),  # in force
+        lives(1, 200, diagnosis_date="2004-03-01"),  # never in force
+        lives(1, 201, diagnosis_date="2004-03-01", commencement_date=np.datetime64("2004-01-01")),  # new business
+        lives(1, 95, diagnosis_date="2003-12-01"),  # taken off the books at diagnosis
+        lives(1, 96, diagnosis_date="2004-03-01"),  # lapsed the year before
+        lives(1, 202, diagnosis_date="2002-12-01"),  # diagnosed before the first census
+        lives(1, 97, diagnosis_date=None),  # undated, and seen once
+        lives(1, 203, diagnosis_date=None),  # undated, and never seen
+        lives(1, 204, diagnosis_date="2004-03-01", child=True),
+    ]
+    claims = pd.concat(cases).assign(child=lambda rows: rows["child"].eq(True), **ids)
+    files = [file("inforce", 2003, lives(100, **ids)), file("inforce", 2004, lives(90)), file("claims", 2004, claims)]
+    assert raised(files) == [("claims_2004", "warning", "claim_not_in_force", row) for row in (3, 6, 9)]
+
+
+def test_a_claim_after_exit_or_under_another_number_is_queried(file):
+    policies = lives(500, exit_date=["2004-02-01", "2003-06-01", *[None] * 498])
+    claims = lives(3, diagnosis_date="2004-02-01", policy_id=["P0", "P1", "other"])
+    found = across([file("policies", (2003, 2004), policies), file("claims", 2004, claims)])
+    assert [finding.source_row for _, finding in found] == [3, 4]
+    assert "had left" in found[0][1].message
+    assert "different policy number" in found[1][1].message
+
+
+def test_claims_on_other_business_are_suspect_even_if_undated_and_all_are_counted(file):
+    files = [file("inforce", 2003, lives(100)), file("claims", 2003, lives(1200, 100))]
+    found = [finding for _, finding in across(files)]
+    assert [(f.level, f.count) for f in found if f.source_row is None] == [("suspect", 1), ("warning", 200)]
+    assert sum(f.count for f in found if f.level == "warning") == 1200
+
+
+def test_a_claim_in_two_years(file):
+    first = file("claims", 2003, lives(4, cause="cancer"))
+    again = lives(4, cause=["stroke", "cancer", "stroke", "cancer"], partial=[False, False, False, True])
+    again["policy_id"] = ["P0", None, None, "P3"]
+    assert raised([first, file("claims", 2005, again)]) == [
+        ("claims_2005", "suspect", "claim_in_two_years", 2),
+        ("claims_2005", "warning", "claim_in_two_years", 3),
+    ]
+
+
+def test_only_the_years_in_effect_count(file):
+    replaced = file("claims", (2003,), lives(2, year=[2003, 2004]))
+    assert raised([replaced, file("claims", 2004, lives(1, 1))]) == []
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "jumps"), [(2000, 900, True), (2000, 0, True), (2000, 1700, False), (9, 2, False)]
+)
+def test_a_fall_in_volume_allows_for_chance(file, before, after, jumps):
+    files = [file("inforce", 2003, lives(before)), file("inforce", 2004, lives(after))]
+    assert raised(files) == [("inforce_2004", "suspect", "volume_jump", None)] * jumps
+    assert raised([files[0], file("inforce", 2005, lives(after))]) == []
+
+
+def test_sums_assured_in_pence(file):
+    files = [file("inforce", 2003 + n, lives(99, sum_assured=amount)) for n, amount in enumerate([5e4, 5e6, None])]
+    ((stem, finding),) = across(files)
+    assert (stem, finding.field) == ("inforce_2004", "sum_assured")
+    assert "from 50,000 to 5,000,000" in finding.message
+
+
+def test_a_new_portfolio_is_queried_unless_it_is_named(file):
+    old, new = lives(1000, smoker="non_smoker", portfolio="old"), lives(2000, 1000, smoker="smoker", portfolio="new")
+
+    def rules(opening):
+        return [
+            found[2] for found in raised([file("inforce", 2003, opening), file("inforce", 2004, pd.concat([old, new]))])
+        ]
+
+    assert rules(old) == []
+    assert rules(old.assign(portfolio=None)) == ["portfolio_missing", "volume_jump", "mix_jump", "cohort_grows"]
+
+
+def test_a_few_reinstatements_are_not_a_growing_cohort(file):
+    files = [file("inforce", 2003 + n, lives(count)) for n, count in enumerate([500, 504, 560])]
+    assert raised(files) == [("inforce_2005", "suspect", "cohort_grows", None)]
+    assert raised(files, cohort_growth=0.2) == []
+
+
+def test_policies_files_are_compared_only_with_each_other(file):
+    joining = pd.concat([lives(500, entry_date="2000-06-01"), lives(2000, 500, entry_date="2003-06-01")])
+    first = file("policies", (2003, 2004), joining)
+    assert raised([first]) == []
+    assert raised([first, file("policies", 2005, lives(500))]) == [("policies_2005", "suspect", "volume_jump", None)]
+
+
+@pytest.mark.parametrize(
+    ("columns", "levels"),
+    [
+        ({"policy_id": [f"P{n // 2}" for n in range(1000)]}, []),
+        ({"policy_id": None}, []),
+        ({"policy_id": None, "sex": "male"}, ["suspect"]),
+        ({"policy_id": [f"P{n // 2 if n < 400 else n}" for n in range(1000)]}, ["suspect"]),
+        ({}, ["warning"]),
+    ],
+)
+def test_joint_lives(file, columns, levels):
+    found = raised([file("inforce", 2003, lives(1000, policy_type="joint", **columns))])
+    assert [level for _, level, _, _ in found] == levels
+
+
+def test_causes_are_judged_unless_set_aside_or_not_critical_illness(file):
+    usual = (
+        ["cancer"] * 46 + ["heart_attack"] * 11 + ["death"] * 21 + ["stroke", "tpd", "multiple_sclerosis", "other"] * 4
+    )
+
+    def causes(cause, benefit_type="accelerated", **options):
+        claims = file("claims", 2003, lives(len(cause), cause=cause, benefit_type=benefit_type))
+        return [finding.value for _, finding in across([claims], **options)]
+
+    no_deaths = [cause for cause in usual * 5 if cause != "death"]
+    assert causes(usual * 5 + ["unknown"] * 900) == []
+    assert causes(no_deaths) == ["death"]
+    assert causes(no_deaths, "stand_alone") == []
+    assert causes(["tpd"] * 99, "stand_alone") == ["cancer", "tpd"]
+    assert causes(["tpd"] * 99, causes_unknown=True) == []
+    assert causes(["death"] * 99, "life") == []
+
+
+@pytest.mark.parametrize("kind", ["inforce", "policies"])
+def test_claim_counts(file, kind):
+    def queried(claims_a_year, years=1, **columns):
+        book, period = lives(20_000, policy_id=None, **columns), tuple(range(2003, 2003 + years))
+        spans = [period] if kind == "policies" else [*period, 2003 + years]
+        claims = [file("claims", y, lives(claims_a_year, 500 * (y - 2003), **columns)) for y in period]
+        return [stem for stem, *_ in raised([*(file(kind, span, book) for span in spans), *claims], "claim_count")]
+
+    assert queried(40) == []
+    assert queried(0) == queried(200) == ["claims_2003"]
+    assert (queried(200, benefit_type="life") if kind == "policies" else queried(0, rated=True)) == []
+    # Four claims could be chance in one year, but not three years running.
+    assert (queried(4), queried(4, years=3)) == ([], ["claims_2005"])
+
+
+def test_the_yardstick_is_near_ac04():
+    with (package_files("quadrennium.expectations") / "data" / "ac04.csv").open() as table:
+        ac04 = pd.read_csv(table).query("cause == 'all' and duration == 5 and smoker == 'non_smoker'")
+    yardstick = summaries.RATE_AT_45 * np.exp(summaries.RATE_SLOPE * (ac04["age"] - 45))
+    assert len(ac04) == 62
+    assert (yardstick / ac04["rate"]).between(0.75, 1.33).all()
+
+
+def test_a_step_in_dated_claims_allows_for_chance(file):
+    def steps(count):
+        dates = [["2003-01-05"] * count, [None, "2003-01-05"] * (count // 2)]
+        return raised(
+            [file("claims", 2003 + n, lives(count, n * count, diagnosis_date=d)) for n, d in enumerate(dates)]
+        )
+
+    assert steps(6) == []
+    assert steps(60) == [("claims_2004", "warning", "dated_share_step", None)]
+
+
+@pytest.mark.parametrize("count", [0, 1, 17, 40])
+def test_confidence_limits_agree_with_scipy(count):
+    tail = stats.norm.cdf(-3)
+    assert Chance(3).share(count, 40) == pytest.approx(tuple(stats.binomtest(count, 40).proportion_ci(1 - 2 * tail)))
+    low, high = Chance(3).mean(count)
+    assert stats.poisson.cdf(count, high) == pytest.approx(tail)
+    assert stats.poisson.sf(count - 1, low) == pytest.approx(tail if count else 1)

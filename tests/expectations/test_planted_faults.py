@@ -1,0 +1,98 @@
+"""Every fault the simulator can plant is found where it was planted, and clean files raise nothing."""
+
+from typing import get_args
+
+import pytest
+from support.offices import across, examined
+
+from quadrennium.expectations.across_files.check import RULES
+from quadrennium.models.simulation.market import simulate_market
+from quadrennium.models.simulation.settings import Fault
+
+ROW_LEVELS = {
+    "unknown_code": "illegal",
+    "impossible_date": "illegal",
+    "birth_after_commencement": "illegal",
+    "diagnosis_before_commencement": "illegal",
+    "settlement_before_diagnosis": "illegal",
+    "settlement_outside_years": "illegal",
+    "exit_before_entry": "illegal",
+    "negative_amount": "illegal",
+    "death_on_stand_alone": "illegal",
+    "commencement_after_census": "illegal",
+    "extreme_age": "suspect",
+    "extreme_sum_assured": "suspect",
+    "old_commencement": "suspect",
+    "same_day_settlement": "warning",
+    "duplicate": "suspect",
+    "default_date_heap": "suspect",
+}
+ACROSS_LEVELS = dict.fromkeys(RULES, "suspect") | {"claim_not_in_force": "warning", "dated_share_step": "warning"}
+
+
+def first_office(**overrides):
+    return next(simulate_market(**overrides).offices())
+
+
+def test_every_fault_is_tested():
+    assert set(get_args(Fault)) == {*ROW_LEVELS, *ACROSS_LEVELS}
+
+
+@pytest.mark.parametrize(("fault", "level"), ROW_LEVELS.items())
+def test_a_fault_in_a_row_is_found(tmp_path, fault, level):
+    office = first_office(scale=0.1, faults=[fault], kind="policies" if fault == "exit_before_entry" else "inforce")
+    (planted,) = office.planted
+    _, verdict = examined(next(file for file in office.files if file.stem == planted.stem), tmp_path)
+    found = [finding for finding in verdict.findings if finding.rule == fault]
+    assert {finding.level for finding in found} == {level}
+    if planted.source_row:
+        assert [finding.source_row for finding in found] == [planted.source_row]
+    assert verdict.accepted == (level != "illegal")
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("clean")
+    files = {file.stem: (file.rows, *examined(file, folder)) for file in first_office(scale=0.5).files}
+    assert all(verdict.findings == () for *_, verdict in files.values())
+    return files
+
+
+@pytest.mark.parametrize(("fault", "level"), ACROSS_LEVELS.items())
+def test_a_fault_across_files_is_found(tmp_path, clean, fault, level):
+    office = first_office(scale=0.5, faults=[fault])
+    files = [
+        clean[file.stem][1] if file.rows.equals(clean[file.stem][0]) else examined(file, tmp_path)[0]
+        for file in office.files
+    ]
+    found = [(stem, finding) for stem, finding in across(files) if finding.rule == fault]
+    assert {finding.level for _, finding in found} == {level}
+    # A step is reported on the later of its two years.
+    planted = {("claims_2004" if fault == "dated_share_step" else p.stem, p.source_row) for p in office.planted}
+    assert {(stem, finding.source_row) for stem, finding in found} <= planted
+
+
+def assert_clean(folder, **market):
+    for office in simulate_market(**market).offices():
+        files, verdicts = zip(*(examined(file, folder) for file in office.files), strict=True)
+        assert all(verdict.accepted for verdict in verdicts)
+        assert [f for verdict in verdicts for f in verdict.findings if f.level == "illegal"] == []
+        assert [found for found in across(files) if found[1].level != "warning"] == []
+
+
+def test_clean_data_raises_nothing(tmp_path, clean):
+    assert across([file for _, file, _ in clean.values()]) == []
+    assert_clean(tmp_path, scale=0.002, offices=1, kind="policies")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "market",
+    [
+        {"size": "cmi"},
+        {"size": "cmi", "kind": "policies", "offices": 1, "scale": 0.4},
+        *({"seed": seed, "scale": scale} for seed, scale in enumerate([0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 1])),
+    ],
+)
+def test_clean_data_raises_nothing_at_any_size(tmp_path, market):
+    assert_clean(tmp_path, **market)
