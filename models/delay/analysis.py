@@ -14,7 +14,7 @@ from quadrennium.models.delay.fit import DelayFit, tail_share
 from quadrennium.models.delay.goodness import goodness
 from quadrennium.models.delay.intervals import describe_dates
 from quadrennium.models.delay.regression import regress
-from quadrennium.models.delay.sample import build_sample, checked, waterfall
+from quadrennium.models.delay.sample import FITTED, build_sample, checked, waterfall
 from quadrennium.models.delay.scenarios import SIDES
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.delay.subsets import Subset
@@ -134,6 +134,10 @@ def _sample_notes(sample: pd.DataFrame, periods: pd.DataFrame, settings: DelaySe
         yield Note(
             TOPIC, f'{message} If those dates are true, a fit is too slow: consider model = "none" under [delay].'
         )
+    thin = int((sample["step"] == "thinly_dated").sum())
+    if thin > (sample["step"] == FITTED).sum():
+        message = f"Most dated claims ({thin:,}) are left out of the delay fit and the triangles, as their office-years"
+        yield Note(TOPIC, f"{message} are thinly dated. A lower min_dated_share under [delay] would bring them in.")
     if sample["central"].all() and sample.loc[sample["usable"], "benefit_type"].nunique() > 1:
         yield Note(TOPIC, "Accelerated claims are too few to fit alone, so the delay sample has every benefit type.")
 

@@ -8,7 +8,7 @@ from quadrennium.models.analysis import Note
 from quadrennium.models.delay.basis import COLUMNS, basis_row
 from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.delay.fit import DelayFit, tail_share
-from quadrennium.models.delay.scenarios import scenarios
+from quadrennium.models.delay.scenarios import corners, scenarios
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.delay.subsets import WITHOUT_DEATHS, Subset
 from quadrennium.models.vocabulary import ALL
@@ -68,6 +68,12 @@ def choose(subsets: list[Subset], settings: DelaySettings) -> Choice:
         return Choice(notes=[Note(TOPIC, message + hint)])
 
     choice = Choice({(None, ALL): (ALL, scenarios(fits[ALL]))})
+    if corners(fits[ALL]) is None:
+        message = (
+            "The short and long delays move the mean delay by four standard errors, and the middle two by two. "
+            "The CMI's own definitions need a Burr fit with narrow confidence limits."
+        )
+        choice.notes.append(Note(TOPIC, message))
     if settings.stand_alone_without_deaths:
         if reason := objection(fits[WITHOUT_DEATHS]):
             message = f"Stand-alone business uses the central delay, as the fit without deaths cannot be used. {reason}"

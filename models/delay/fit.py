@@ -51,7 +51,7 @@ class DelayFit:
     def moved(self, change: Floats) -> Delay:
         """The distribution with `change` added to its log-parameters."""
         delay = self.distribution()
-        return replace(delay, parameters=tuple((delay.parameters * np.exp(change)).tolist()))
+        return replace(delay, parameters=tuple((np.array(delay.parameters) * np.exp(change)).tolist()))
 
     def slope(self, result: Any) -> Floats:
         """The gradient, in the log-parameters, of a function of the distribution."""
@@ -100,7 +100,8 @@ class _Likelihood:
         falling = np.concatenate([np.cumsum(daily[::-1], axis=0)[::-1], zero])
         early = (self.shortest <= 1).reshape(-1, *[1] * (daily.ndim - 1))
         after = self.longest + 1
-        return np.where(early, rising[after] - rising[self.shortest], falling[self.shortest] - falling[after])
+        sums: Floats = np.where(early, rising[after] - rising[self.shortest], falling[self.shortest] - falling[after])
+        return sums
 
     def parts(self, logs: Floats) -> tuple[Floats, Floats, Floats]:
         chances = self.chances(logs)

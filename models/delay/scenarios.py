@@ -1,16 +1,19 @@
 """Confidence limits of a fit, and the distributions around it that show what the delay does to a result."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
+from scipy.optimize import brentq
 
-from quadrennium.models.delay.distribution import PARAMETERS, Delay, Floats
-from quadrennium.models.delay.fit import LIMITS, DelayFit
+from quadrennium.models.delay.distribution import PARAMETERS, Delay, Floats, tails
+from quadrennium.models.delay.fit import DelayFit
 
 Z = 1.96
 # Whether α, λ and γ are at their upper or lower 95% limits (CMI Working Paper 58, 2.12).
 SIDES = {"short": (1, -1, 1), "mid_short": (1, 1, 1), "mid_long": (-1, -1, -1), "long": (-1, 1, -1)}
-# The papers define none for other models, so those move the mean delay by so many standard errors.
+LARGEST_LOG_ERROR = 1.0
+# Where those cannot be had, the mean delay is moved by so many standard errors instead.
 MEAN_MOVES = {"short": -2 * Z, "mid_short": -Z, "mid_long": Z, "long": 2 * Z}
 
 
@@ -33,24 +36,62 @@ def mean_days(delay: Delay) -> float:
 
 
 def scenarios(fit: DelayFit) -> dict[str, Delay]:
-    central, covariance = fit.distribution(), np.asarray(fit.covariance)
-    logs = np.log(central.parameters)
-    changes: dict[str, Floats] = {}
-    if fit.model == "burr":
-        estimates = log_estimates(fit)
-        # Limits are taken on the log scale: the papers' λ - 1.96σ is negative for a few hundred claims.
-        values, errors = np.array([estimates[name] for name in ("alpha", "lambda", "gamma")]).T
-        for name, sides in SIDES.items():
-            alpha, lambda_, gamma = values + Z * errors * sides
-            gamma = np.clip(gamma, *np.log(LIMITS["gamma"]))
-            changes[name] = np.array([lambda_ / math.exp(gamma), alpha, gamma]) - logs
-    else:
+    """The central distribution, the four from short to long, and one for each independent source of error."""
+    covariance = np.asarray(fit.covariance)
+    around = corners(fit)
+    if around is None:
         direction = covariance @ fit.slope(mean_days) / max(fit.error(mean_days), 1e-12)
-        changes = {name: errors * direction for name, errors in MEAN_MOVES.items()}
+        around = {name: _shifted(fit, errors * direction) for name, errors in MEAN_MOVES.items()}
 
     free = np.ix_(*[np.diag(covariance) > 0] * 2)
     root = np.zeros_like(covariance)
     root[free] = np.linalg.cholesky(covariance[free])
-    changes |= {f"error_{number}": column for number, column in enumerate(root.T, start=1)}
-    # Far wider than the limits of the fit, so that it only keeps the arithmetic finite.
-    return {"central": central} | {name: fit.moved(np.clip(change, -20, 20)) for name, change in changes.items()}
+    # A column's sign is arbitrary. There is always room for a heavier tail, and there may be none for a lighter.
+    columns = root.T * np.where(root[1] > 0, -1, 1)[:, None]
+    errors = {f"error_{number}": _shifted(fit, column) for number, column in enumerate(columns, start=1)}
+    return {"central": fit.distribution(), **around, **errors}
+
+
+def corners(fit: DelayFit) -> dict[str, Delay] | None:
+    """The papers' four distributions, if the fit is a Burr that is known well enough for them to be in order."""
+    if fit.model != "burr":
+        return None
+    estimates = log_estimates(fit)
+    # Limits are taken on the log scale: the papers' λ - 1.96σ is negative for a thousand claims.
+    values, errors = np.array([estimates[name] for name in ("alpha", "lambda", "gamma")]).T
+    if errors.max() > LARGEST_LOG_ERROR or errors.min() == 0:
+        return None
+    found = {}
+    for name, sides in SIDES.items():
+        alpha, lambda_, gamma = values + Z * errors * sides
+        found[name] = fit.moved(np.array([lambda_ / math.exp(gamma), alpha, gamma]) - np.log(fit.distribution().parameters))
+    means = [mean_days(delay) for delay in found.values()]
+    means.insert(2, mean_days(fit.distribution()))
+    return found if means == sorted(means) else None
+
+
+def _shifted(fit: DelayFit, change: Floats) -> Delay:
+    """To first order this is `fit.moved(change)`.
+
+    The likelihood's ridge is curved in the log-parameters, so a long straight step in them would fall off it. It is
+    nearly straight in 1/α, 1/τ and the median and spread of the log delay, so the step is taken in those.
+    """
+    if fit.model == "lognormal":
+        return fit.moved(change)
+    median, spread = _middle(fit.distribution()) + change @ fit.slope(_middle)
+    _, alpha, _, *tau = fit.moved(-np.log(np.maximum(1 - change, 0.05))).parameters
+    shape = replace(fit.distribution(), parameters=(1.0, alpha, 1.0, *tau))
+    unit_median, unit_spread = _middle(shape)
+    gamma = math.exp(unit_spread - spread)
+    scale = math.exp(np.clip(median - unit_median / gamma, -300, 300))
+    return replace(shape, parameters=(scale, alpha, gamma, *tau))
+
+
+def _middle(delay: Delay) -> Floats:
+    """The median of the log delay and the log of its interquartile range, with no truncation."""
+
+    def excess(log_time: float, share: float) -> float:
+        return float(tails(delay.model, delay.parameters[1:], np.array(log_time))[0]) - share
+
+    lower, median, upper = (brentq(excess, -1e9, 1e9, (share,), 1e-13, maxiter=500) for share in (0.25, 0.5, 0.75))
+    return np.array([math.log(delay.parameters[0]) + median, math.log(upper - lower)])

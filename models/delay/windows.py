@@ -40,7 +40,7 @@ def find_periods(claims: pd.DataFrame, settings: DelaySettings) -> pd.DataFrame:
         position = settled_in[members] - years[0]
         counts = np.bincount(position, minlength=len(years)).astype(float)
         for basis in BASES:
-            with_dates = np.bincount(position, dated[basis][members], len(years))
+            with_dates = np.bincount(position, dated[basis][members], len(years)).astype(float)
             found = _cut(years, counts, with_dates, settings, settings.fault_lines.get(office), basis == "ibns")
             rows += [{"basis": basis, "office": office, "portfolio": portfolio, **row} for row in found]
     periods = pd.DataFrame(rows).astype({"period_first_year": "Int64", "period_last_year": "Int64"})

@@ -96,11 +96,12 @@ def develop_claims(
     result.marts["claim_diagnoses"] = diagnoses[list(DIAGNOSES)]
 
     if not placed.all():
-        remedy = f"{NEEDS_DELAY}, or m" if settings.missing_diagnosis == "median" else "M"
+        remedy = 'Set missing_diagnosis = "fixed" under [development].'
+        if settings.missing_diagnosis == "median":
+            remedy = f'{NEEDS_DELAY}, or set missing_diagnosis = "fixed" under [development].'
         message = (
-            f"{(~placed).sum():,} claims have no diagnosis date, and the {settings.missing_diagnosis} rule has no delay "
-            f'to estimate one from, so there are no reserves or adjustments. {remedy}issing_diagnosis = "fixed" under '
-            "[development] would supply it."
+            f"{(~placed).sum():,} claims have no diagnosis date, and the {settings.missing_diagnosis} rule has no "
+            f"delay to estimate one from, so there are no reserves or adjustments. {remedy}"
         )
         result.notes.append(Note(TOPIC, message))
         return result
@@ -183,6 +184,8 @@ def _patterns(
             f"The latest year's claims are multiplied by {lives.to_ultimate(0):.2f}, with a standard error of "
             f"{lives.to_ultimate_error(0):.2f}, so the diagnosed basis is uncertain for that year."
         )
+    if from_delay.sources[-1] is None and lives.factors[-1] == 1:
+        messages.append(f"With no delay distribution, no tail is added to this triangle of {longest_window} years.")
     if lives.sources[0] == "delay" and lives.factors[0] > 1:
         messages.append("No dated claims are observed over two years, so all development comes from the delay.")
     if "run_off" not in result.marts:

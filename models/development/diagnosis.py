@@ -26,7 +26,7 @@ def central_delays(claims: pd.DataFrame, delay_basis: pd.DataFrame) -> list[tupl
 
 
 def estimate_dates(claims: pd.DataFrame, delay_basis: pd.DataFrame, settings: DevelopmentSettings) -> pd.DataFrame:
-    """The `claim_dates` mart. An estimate is never before commencement, and is null if the rule has nothing to go on."""
+    """The `claim_dates` mart. An estimate is never before commencement, and is null with nothing to go on."""
     undated = claims["diagnosis_date"].isna()
     start, days = claims["settlement_date"], pd.Series(np.nan, claims.index)
     if settings.missing_diagnosis == "median":

@@ -90,8 +90,8 @@ def notification_pattern(settlement: Pattern, notified: pd.DataFrame, settled_in
         late_share[lag] = also[late].mean() if late.any() else late_share[lag - 1]
 
     def factors_of(factors: Floats) -> Floats:
-        known = 1 - np.minimum.accumulate((1 - 1 / mack.to_ultimate(factors)) * late_share)
-        return known[1:] / known[:-1]
+        known = 1 - np.fmin.accumulate((1 - 1 / mack.to_ultimate(factors)) * late_share)
+        return mack.divided(known[1:], known[:-1])
 
     factors = factors_of(settlement.factors)
     shocks = np.array([factors_of(settlement.factors + shock) - factors for shock in settlement.shocks])

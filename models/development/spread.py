@@ -58,7 +58,7 @@ def spread(claims: pd.DataFrame, delay: Delay, off_rate: float, rate: Rate | Non
 
     def unsettled_at(end: Any) -> Floats:
         lag = np.clip(end.astype(np.int64)[:, None] - days - lags[0], 0, len(lags) - 1)
-        return -np.diff(totals[lag], axis=1)
+        return np.asarray(-np.diff(totals[lag], axis=1))
 
     length = (latest - earliest).astype(np.int64)[:, None] + 1
     chance = back**length * unsettled_at(earliest - 1) - unsettled_at(latest)
