@@ -142,8 +142,8 @@ marts:
   office_results:
     grain: cause, benefit type, sex, smoker status, office, basis and measure
     description: >-
-      Offices ranked and tested against the pool. Confidential. The first four keys have `all` rows, and single causes
-      are not split by smoker status.
+      Offices ranked and tested against the pool. Confidential. The first four keys have `all` rows, but single causes
+      are always split by benefit type and never by smoker status.
     columns: [cause, benefit_type, sex, smoker, office, basis, measure, claims, actual, expected, actual_over_expected, lower, upper, credibility, rank, offices, pool_actual_over_expected, relative_to_pool, reindexed, funnel_lower, funnel_upper, p_value, verdict]
   trends:
     grain: benefit type, sex, smoker status, year, basis and measure

@@ -1,0 +1,81 @@
+"""Offices ranked and tested against the pool."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtrik, betainc
+
+from quadrennium.models.results.intervals import Floats, divide
+from quadrennium.models.results.ratios import DEFAULTS, KIND, RESULT, claim_weight, pair, qualify, summarise
+from quadrennium.models.results.settings import ResultsSettings
+from quadrennium.models.vocabulary import ALL, GROUP
+
+
+def compare_offices(
+    cells: pd.DataFrame, by: Sequence[str] = (), settings: ResultsSettings = DEFAULTS, *, margins: Sequence[str] = ()
+) -> pd.DataFrame:
+    """Each office's actual over expected within `by`, with its rank and a funnel test against the other offices.
+
+    >>> cells = pd.DataFrame({"office": ["a", "b", "c"], "settled": [70, 210, 130], "expected_settled": [100, 200, 100]})
+    >>> compare_offices(cells)[["office", "rank", "relative_to_pool", "verdict"]].round(2)
+      office  rank  relative_to_pool  verdict
+    0      a     1              0.68  lighter
+    1      b     2              1.02  in_line
+    2      c     3              1.27  heavier
+    """
+    return _compare(pair(cells), by, settings, margins)
+
+
+def _compare(
+    paired: pd.DataFrame, by: Sequence[str], settings: ResultsSettings, margins: Sequence[str]
+) -> pd.DataFrame:
+    rows = qualify(summarise(paired, [*by, "office"], margins), settings)
+    rows = rows[rows["expected"] > 0].reset_index(drop=True)
+    pool = [*by, *KIND]
+    weight = claim_weight(rows, pool)
+    grouped = rows.assign(spread=rows["expected"] * weight, ratio=rows["actual_over_expected"].round(12)).groupby(pool)
+    sums, offices = grouped[["actual", "expected", "spread"]].transform("sum"), grouped["office"].transform("size")
+    others = (sums["expected"] - rows["expected"]).where(offices > 1)
+    other_weight = divide(sums["spread"] - rows["expected"] * weight, others)
+
+    # Given the claims of the pool, those of one office are binomial. Amounts are first scaled to counts.
+    own, rest = divide(rows["actual"], weight), divide((sums["actual"] - rows["actual"]).clip(lower=0), other_weight)
+    size = divide(rows["expected"], weight)
+    share = divide(size, size + divide(others, other_weight))
+    at_least, at_most = _tail(own, rest, share), _tail(rest, own, 1 - share)
+    tail = (1 - settings.funnel_confidence) / 2
+    lowest, highest = bdtrik(tail, own + rest, share), bdtrik(1 - tail, own + rest, share) + 1
+    verdict = np.select([at_least < tail, at_most < tail], ["heavier", "lighter"], "in_line")
+
+    pooled = divide(sums["actual"], sums["expected"])
+    return rows[[*by, "office", *KIND, *RESULT]].assign(
+        rank=grouped["ratio"].rank(method="min").astype(int),
+        offices=offices,
+        pool_actual_over_expected=pooled,
+        relative_to_pool=divide(rows["actual_over_expected"], pooled),
+        funnel_lower=lowest / size,
+        funnel_upper=highest / size,
+        p_value=np.minimum(2 * np.minimum(at_least, at_most), 1.0),
+        verdict=pd.Series(verdict, dtype="str").mask(np.isnan(at_least + at_most)),
+    )
+
+
+def _tail(count: Floats, rest: Floats, share: Floats) -> Floats:
+    """The binomial chance of `count` or more out of `count + rest`; neither need be whole."""
+    return np.where(count == 0, 1 + 0 * share, betainc(np.where(count > 0, count, np.nan), rest + 1, share))
+
+
+def office_results(cells: pd.DataFrame, paired_by_table: pd.DataFrame, settings: ResultsSettings) -> pd.DataFrame:
+    """All causes, then each cause re-indexed to the office's own result as in section 6.4.5 of the Irish report."""
+    keys = ["cause", *GROUP]
+    parts = [overall := compare_offices(cells.assign(cause=ALL), keys, settings, margins=GROUP)]
+    if not paired_by_table.empty:
+        causes = paired_by_table[paired_by_table["is_basis"].astype(bool) & (paired_by_table["cause"] != ALL)]
+        if not causes.empty:
+            parts.append(_compare(causes.assign(smoker=ALL), keys, settings, ["sex"]))
+    rows = pd.concat(parts, ignore_index=True)
+    same = [*GROUP, "office", *KIND]
+    own = rows[same].merge(overall, how="left")["actual_over_expected"]
+    rows.insert(rows.columns.get_loc("funnel_lower"), "reindexed", divide(rows["actual_over_expected"], own))
+    return rows
