@@ -150,7 +150,7 @@ def _without_outliers(
         cells = cells.where(found.block != size.idxmax())
     if outliers:
         claims = pd.concat(outliers)["actual"].sum()
-        message = f"Outlying blocks left out of the GLM by [glm] outlier_threshold: {len(outliers)}, with {claims:,.0f} claims."
+        message = f"Blocks left out by [glm] outlier_threshold: {len(outliers)}, with {claims:,.0f} claims."
         notes.append(Note(TOPIC, message))
     return cells, outliers
 

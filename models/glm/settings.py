@@ -10,31 +10,38 @@ from quadrennium.models.section import Section
 class GlmSettings(Section):
     """What the generalised linear model may use, and how it is chosen."""
 
-    factors: tuple[str, ...] | None = Field(None, description="The factors to model; by default, all of them.")
+    factors: tuple[str, ...] | None = Field(default=None, description="The factors to model; by default, all of them.")
     base_levels: dict[str, str | int] = Field(
-        {}, description="The level that a factor is measured against; by default, the one with most expected claims."
+        default={},
+        description="The level that a factor is measured against; by default, the one with most expected claims.",
     )
     interactions: Literal["all"] | tuple[tuple[str, str], ...] = Field(
-        "all", description='The pairs of factors that may interact, as in [["sex", "smoker"]], or "all".'
+        default="all", description='The pairs of factors that may interact, as in [["sex", "smoker"]], or "all".'
     )
     stepwise: bool = Field(
-        True, description="Choose terms by stepwise AIC; if false, the interactions listed are fitted as they stand."
+        default=True,
+        description="Choose terms by stepwise AIC; if false, the interactions listed are fitted as they stand.",
     )
     penalty: float = Field(
-        2.0, gt=0, le=100, description="What the stepwise search charges for a parameter; 2 is Akaike's criterion."
+        default=2.0,
+        gt=0,
+        le=100,
+        description="What the stepwise search charges for a parameter; 2 is Akaike's criterion.",
     )
     outlier_threshold: float | None = Field(
-        None,
+        default=None,
         ge=2,
         le=20,
         description="Leave out blocks of business this many standard deviations from the model; by default, none.",
     )
-    minimum_claims: float = Field(30, ge=1, description="With fewer claims than this, there is no model.")
-    minimum_level_claims: float = Field(0, ge=0, description="Leave out levels with fewer claims than this.")
+    minimum_claims: float = Field(default=30, ge=1, description="With fewer claims than this, there is no model.")
+    minimum_level_claims: float = Field(default=0, ge=0, description="Leave out levels with fewer claims than this.")
     confounding_threshold: float = Field(
-        0.7, gt=0, le=1, description="Warn when one factor explains this share of a contrast in another."
+        default=0.7, gt=0, le=1, description="Warn when one factor explains this share of a contrast in another."
     )
-    confidence: float = Field(0.95, ge=0.5, lt=1, description="The coverage of the intervals around relativities.")
+    confidence: float = Field(
+        default=0.95, ge=0.5, lt=1, description="The coverage of the intervals around relativities."
+    )
 
     @field_validator("interactions")
     @classmethod

@@ -17,7 +17,7 @@ def compare_offices(
 ) -> pd.DataFrame:
     """Each office's actual over expected within `by`, with its rank and a funnel test against the other offices.
 
-    >>> cells = pd.DataFrame({"office": ["a", "b", "c"], "settled": [70, 210, 130], "expected_settled": [100, 200, 100]})
+    >>> cells = pd.DataFrame({"office": list("abc"), "settled": [70, 210, 130], "expected_settled": [100, 200, 100]})
     >>> compare_offices(cells)[["office", "rank", "relative_to_pool", "verdict"]].round(2)
       office  rank  relative_to_pool  verdict
     0      a     1              0.68  lighter

@@ -47,6 +47,7 @@ def rates_at(cells: pd.DataFrame, rates: pd.DataFrame) -> Floats:
     """The rate for each cell's group, age and duration, or the nearest that the table has for the group."""
     if rates.empty:
         return np.full(len(cells), np.nan)
+    rates = rates.fillna({"duration": 0})
     points = cells[[*GROUP, "age", "duration"]].reset_index(drop=True)
     for name, within in (("age", [*GROUP]), ("duration", [*GROUP, "age"])):
         ends = points.join(rates.groupby(within)[name].agg(["min", "max"]), on=within)

@@ -4,8 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from quadrennium.models.results.intervals import Floats
 from quadrennium.models.vocabulary import ALL, CATEGORIES, CAUSES
+
+Codes = dict[str, NDArray[np.intp]]
 
 LEVEL = ("factor", "level", "level_order")
 AGE_BAND = ("age_band", "age_band_order")
@@ -17,15 +21,42 @@ _NATURAL = {**CATEGORIES, "cause": (ALL, "all_but_death", *CAUSES)}
 
 def total(frame: pd.DataFrame, by: Sequence[str], values: Sequence[str], margins: Sequence[str] = ()) -> pd.DataFrame:
     """Sum `values` by `by`, adding an `all` row for each column in `margins`. A sum of unknowns is unknown."""
-    if not by:
-        return frame[list(values)].sum(min_count=1).to_frame().T.astype(float)
-    sums = frame.groupby(list(by), dropna=False, sort=False, observed=True)[list(values)].sum(min_count=1).reset_index()
-    for column in margins:
-        label = {column: ALL, **({f"{column}_order": ALL_ORDER} if f"{column}_order" in by else {})}
-        sums[column] = sums[column].astype("str")
-        margin = total(sums, [key for key in by if key not in label], values).assign(**label)
-        sums = pd.concat([sums, margin], ignore_index=True)
-    return sums
+    codes, labels = {}, {}
+    for key in by:
+        column = frame[key].astype("str") if key in margins else frame[key]
+        codes[key], labels[key] = pd.factorize(column, use_na_sentinel=False)
+    numbers = frame[list(values)].to_numpy(dtype=float, na_value=np.nan)
+    known = ~np.isnan(numbers)
+    codes, sums, counts = _add(codes, np.where(known, numbers, 0.0), known.astype(float))
+    for key in margins:
+        margin = dict(codes)
+        for name, label in ((key, ALL), (f"{key}_order", ALL_ORDER)):
+            if name in codes:
+                margin[name] = np.full(len(sums), len(labels[name]))
+                labels[name] = labels[name].insert(len(labels[name]), label)
+        margin, more, more_counts = _add(margin, sums, counts)
+        codes = {name: np.concatenate([codes[name], margin[name]]) for name in by}
+        sums, counts = np.vstack([sums, more]), np.vstack([counts, more_counts])
+    result = pd.DataFrame(np.where(counts > 0, sums, np.nan), columns=list(values))
+    return pd.concat([pd.DataFrame({key: labels[key].take(codes[key]) for key in by}, result.index), result], axis=1)
+
+
+def _add(codes: Codes, sums: Floats, counts: Floats) -> tuple[Codes, Floats, Floats]:
+    """Add up rows with the same codes. The marts need hundreds of small sums, and groupby's overhead would dominate."""
+    group, span = np.zeros(len(sums), np.int64), 1
+    for code in codes.values():
+        size = int(code.max(initial=0)) + 1
+        if span * size > 2**62:
+            group, span = pd.factorize(group)[0], len(group)
+        group, span = group * size + code, span * size
+    group, distinct = pd.factorize(group)
+    rows, example = np.arange(len(group)), np.empty(len(distinct), int)
+    example[group] = rows
+    added = np.zeros((2, sums.shape[1], len(distinct)))
+    for side, table in zip(added, (sums, counts), strict=True):
+        for i in range(sums.shape[1]):
+            side[i] = np.bincount(group, table[:, i], len(distinct))
+    return {key: code[example] for key, code in codes.items()}, added[0].T, added[1].T
 
 
 def in_order(frame: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:

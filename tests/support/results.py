@@ -36,7 +36,7 @@ def dictionary(area):
 def glm_cells(levels, *, rows, claims, seed, effects=None, tie=None):
     """Distinct cells with Poisson claims. Levels are named `sex0`, `sex1`...
 
-    `effects` maps a factor, or a pair, to its multipliers. `tie = (a, b, share)` makes b follow a in that share of rows.
+    `effects` maps a factor, or a pair, to its multipliers. `tie = (a, b, share)` makes b follow a that often.
     """
     rng = np.random.default_rng(seed)
     codes = {factor: rng.integers(count, size=rows) for factor, count in levels.items()}
@@ -72,7 +72,7 @@ def table_rate(frame):
 
 
 def market(*, seed=1, offices=4, ages=range(30, 60, 5), durations=5, claims=20_000, truth=lambda cells: 0.8):
-    """Results inputs whose actual over expected is `truth(cells)` on every basis, with claims of 100 on lives of 100."""
+    """Results inputs whose actual over expected is `truth(cells)`. Every sum assured is 100."""
     rng = np.random.default_rng(seed)
     axes = {
         "office": [f"Office {i}" for i in range(offices)],
