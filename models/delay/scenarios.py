@@ -64,7 +64,9 @@ def corners(fit: DelayFit) -> dict[str, Delay] | None:
     found = {}
     for name, sides in SIDES.items():
         alpha, lambda_, gamma = values + Z * errors * sides
-        found[name] = fit.moved(np.array([lambda_ / math.exp(gamma), alpha, gamma]) - np.log(fit.distribution().parameters))
+        found[name] = fit.moved(
+            np.array([lambda_ / math.exp(gamma), alpha, gamma]) - np.log(fit.distribution().parameters)
+        )
     means = [mean_days(delay) for delay in found.values()]
     means.insert(2, mean_days(fit.distribution()))
     return found if means == sorted(means) else None

@@ -17,7 +17,8 @@ class DelaySettings(Section):
     """The delay from diagnosis to settlement. It is fitted unless `alpha`, `lambda` and `gamma` are given."""
 
     model: DelayModel = Field(
-        default="burr", description='The distribution to use: "burr", "lognormal", "gb2", or "none" if claims settle at once.'
+        default="burr",
+        description='The distribution to use: "burr", "lognormal", "gb2", or "none" if claims settle at once.',
     )
     alpha: float | None = Field(
         default=None, gt=0, le=1000, description="Burr α, to use with `lambda` and `gamma` in place of a fit."
@@ -27,23 +28,34 @@ class DelaySettings(Section):
     )
     gamma: float | None = Field(default=None, ge=0.05, le=100, description="Burr γ, to use with `alpha` and `lambda`.")
     line_from_day: int = Field(
-        default=LINE_FROM_DAY, ge=30, le=7305, description="The day from which the distribution runs in a straight line to 1."
+        default=LINE_FROM_DAY,
+        ge=30,
+        le=7305,
+        description="The day from which the distribution runs in a straight line to 1.",
     )
     last_day: int = Field(
         default=LAST_DAY, ge=30, le=7305, description="The day by which every claim is taken to have been settled."
     )
     min_claims: int = Field(default=50, ge=10, description="The fewest claims to which a distribution is fitted.")
     min_dated_share: float = Field(
-        default=0.35, ge=0, le=1, description="An office-year with a smaller share of dated claims stays out of the sample."
+        default=0.35,
+        ge=0,
+        le=1,
+        description="An office-year with a smaller share of dated claims stays out of the sample.",
     )
     fault_line_step: float = Field(
-        default=0.15, gt=0, le=1, description="The smallest change in an office's share of dated claims that is a fault line."
+        default=0.15,
+        gt=0,
+        le=1,
+        description="The smallest change in an office's share of dated claims that is a fault line.",
     )
     fault_lines: dict[str, tuple[Annotated[int, Field(ge=1900, le=2200)], ...]] = Field(
         default_factory=dict,
         description="By office, the years that start after a fault line, in place of those found; [] for none.",
     )
-    by_office: bool = Field(default=False, description="Whether an office with enough claims uses its own distribution.")
+    by_office: bool = Field(
+        default=False, description="Whether an office with enough claims uses its own distribution."
+    )
     credible_claims: int = Field(
         default=500, ge=10, description="The fewest claims in the sample for an office to use its own distribution."
     )

@@ -24,7 +24,8 @@ class DevelopmentSettings(Section):
         default=80, ge=0, le=3650, description='Days from diagnosis to notification under the "fixed" rule.'
     )
     period: Literal["year", "quarter", "month"] = Field(
-        default="quarter", description='The period of the triangles shown beside the yearly ones: "quarter", "month" or "year".'
+        default="quarter",
+        description='The period of the triangles shown beside the yearly ones: "quarter", "month" or "year".',
     )
     run_off_year: int | None = Field(
         default=None,

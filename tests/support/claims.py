@@ -6,6 +6,14 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from quadrennium.models.dates import completed_years, year_of
+from quadrennium.models.delay.analysis import analyse_delays
+from quadrennium.models.delay.sample import build_sample, checked
+from quadrennium.models.delay.settings import DelaySettings
+from quadrennium.models.delay.windows import find_periods
+from quadrennium.models.development.analysis import develop_claims
+from quadrennium.models.development.settings import DevelopmentSettings
+
 ROOT = Path(__file__).parents[2]
 WP58 = (0.8408, 15281.0, 2.0967)
 OFF_RATE = 0.09
@@ -15,10 +23,6 @@ STAGGERED = ((2003, 2006), (2001, 2006), (2004, 2006), (2003, 2005), (1999, 2006
 
 def day(text):
     return np.datetime64(text, "D")
-
-
-def years(dates):
-    return dates.astype("datetime64[Y]").astype(int) + 1970
 
 
 def burr_days(rng, size, burr=WP58, stretch=1.0, line=True):
@@ -36,8 +40,6 @@ def rate(cells):
 
 def simulate_diagnoses(rng, size, last_year, growth):
     """Diagnoses on a book whose sales grow steadily from 1992, that lapses at OFF_RATE and claims at `rate`."""
-    from quadrennium.models.dates import completed_years
-
     start, span = day("1992-01-01"), (day(f"{last_year + 1}-01-01") - day("1992-01-01")).astype(int)
     sales = (1 + growth) ** (np.arange(span) / 365.25)
     lapse = (1 - OFF_RATE) ** (np.arange(span) / 365.25)
@@ -102,7 +104,7 @@ def simulate_claims(
     claims["notification_date"] = diagnosed + np.rint(days * rng.beta(2, 2, count)).astype(int)
     claims["admission_date"] = np.maximum(settled - 5, claims["notification_date"].to_numpy().astype("datetime64[D]"))
     claims["settlement_date"] = settled
-    claims["year"] = years(settled)
+    claims["year"] = year_of(settled)
     window = claims["window_first_year"], claims["window_last_year"]
     truth = claims[claims["diagnosis_date"].dt.year.between(*window)]
     claims = claims[claims["year"].between(*window)].reset_index(drop=True)
@@ -185,3 +187,28 @@ def dictionary(area):
         for name in (area, "fields")
     )
     return {name: mart["columns"] for name, mart in own["marts"].items()}, shared["fields"] | own["fields"]
+
+
+def random_triangle(seed):
+    """Incremental amounts over 4 to 12 years."""
+    rng = np.random.default_rng(seed)
+    size = rng.integers(4, 13)
+    values = rng.gamma(5, np.outer(rng.uniform(50, 500, size), rng.uniform(0.3, 0.8) ** np.arange(size)))
+    cells = [(2000 + origin, lag + 1, values[origin, lag]) for origin in range(size) for lag in range(size - origin)]
+    return pd.DataFrame(cells, columns=["origin", "development", "value"])
+
+
+def usable(claims):
+    claims, settings = checked(claims), DelaySettings()
+    return build_sample(claims, find_periods(claims, settings), settings).query("usable")
+
+
+def develop(claims, published=False, delay=None, years=(2003, 2006), **options):
+    """Both analyses in turn. Options are development settings or arguments of `develop_claims`."""
+    if published:
+        delay = DelaySettings(alpha=WP58[0], lambda_=WP58[1], gamma=WP58[2])
+    settings = DevelopmentSettings(
+        **{name: options.pop(name) for name in DevelopmentSettings.model_fields if name in options}
+    )
+    arguments = {"first_year": years[0], "last_year": years[1], "rate": rate, "off_rates": OFF_RATE} | options
+    return develop_claims(claims, analyse_delays(claims, delay).marts, settings, **arguments)
