@@ -71,7 +71,7 @@ def read_ac04() -> pd.DataFrame:
     >>> float(rates["male", "non_smoker", "all", 30, 0])
     0.00052
     """
-    return pd.read_csv(Path(__file__).parent / "data" / "ac04.csv", float_precision="round_trip")
+    return pd.read_csv(Path(__file__).parent / "data" / "ac04.csv")
 
 
 def read_triangle(

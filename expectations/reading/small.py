@@ -28,7 +28,8 @@ ULTIMATE = -1
 
 _EVERY = (ALL, "all causes", "all_causes", "any", "both", "unisex", "combined", "aggregate", "total")
 _DURATION = re.compile(
-    r"(?:(?:duration|dur|d)[ _.]*)?(?:(\d{1,3})(?:\.0+)?(?: ?(?:-|–|to) ?(\d{1,3}))?( ?\+| and over)?|(ult\.?|ultimate))",
+    r"(?:(?:duration|dur|d)[ _.]*)?(?:(\d{1,3})(?:\.0+)?"
+    r"(?: ?(?:-|–|to) ?(\d{1,3}))?( ?\+| and over)?|(ult\.?|ultimate))",
     re.ASCII,
 )
 
@@ -44,13 +45,17 @@ def reading(path: Path, where: str) -> Iterator[None]:
         raise QuadError(f"Cannot read {printable(str(path))}: {error.strerror}. Check the path.") from None
 
 
-def grids_of(path: Path, sheet: str | None, encoding: str | None, decimal: str | None) -> list[Grid]:
+def check_options(encoding: str | None, decimal: str | None) -> None:
     try:
         Layout.model_validate({"encoding": encoding, "decimal": decimal})
     except ValidationError as error:
         name, given = error.errors()[0]["loc"][0], error.errors()[0]["input"]
         example = '"." or ","' if name == "decimal" else 'a name such as "cp1250"'
         raise Refusal("bad_setting", f"{quoted(given)} cannot be the {name}.", f"`{name}` to {example}") from None
+
+
+def grids_of(path: Path, sheet: str | None, encoding: str | None, decimal: str | None) -> list[Grid]:
+    check_options(encoding, decimal)
     return open_grids(path, encoding=encoding, delimiter=None, sheet=sheet)
 
 

@@ -12,6 +12,7 @@ from quadrennium.expectations.reading.small import (
     OLDEST,
     ULTIMATE,
     SmallTable,
+    check_options,
     fault,
     grids_of,
     read_duration,
@@ -39,6 +40,7 @@ def standard_table(
     unused: list[str] = []
     if select_rows not in (None, "entry", "attained"):
         raise Refusal("bad_setting", f"Select rows cannot be by {select_rows!r}.", _SELECT_ROWS)
+    check_options(encoding, decimal)
     if soa.is_xtbml(path, encoding):
         rates = _soa_by_attained_age(soa.read_xtbml(path, encoding), select_rows)
     elif grid := soa.soa_csv_grid(grids := grids_of(path, sheet, encoding, decimal)):

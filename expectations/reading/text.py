@@ -58,15 +58,12 @@ class Text:
         start = next(chunks(path, 4096), b"")
         self.encoding = next((name for mark, name in _MARKS if start.startswith(mark)), encoding or _wide(start))
         self.assumed = False
-        # Whether the last line had its line end. Known once the blocks have been read.
-        self.finished = True
 
     def blocks(self, size: int) -> Iterator[bytes]:
-        """Runs of whole lines, each with its line end."""
-        rest = b""
+        """Runs of whole lines. Only the file's last line can lack its line end."""
+        ready = rest = b""
         for chunk in self.utf8(size):
-            if b"\0" in chunk:
-                raise Refusal("unreadable_file", "The file is not plain text. Save it as CSV, xlsx or Parquet.")
+            _check_is_text(chunk)
             block = rest + chunk
             # A carriage return at the very end may be half of a line end.
             held = b"\r" if block.endswith(b"\r") else b""
@@ -76,11 +73,11 @@ class Text:
             end = block.rfind(b"\n") + 1
             rest = block[end:] + held
             if end:
-                yield block[:end]
+                yield from [ready] if ready else []
+                ready = block[:end]
         # Old systems end a file with Ctrl-Z.
-        if rest := rest.rstrip(b"\x1a"):
-            self.finished = rest.endswith(b"\r")
-            yield rest.rstrip(b"\r") + b"\n"
+        if last := ready + rest.rstrip(b"\x1a").replace(b"\r", b"\n"):
+            yield last
 
     def utf8(self, size: int) -> Iterator[bytes]:
         """The text in pieces, with its line ends as they are."""
@@ -90,6 +87,7 @@ class Text:
         try:
             for chunk in source:
                 if decoder is None and not chunk.isascii():
+                    _check_is_text(chunk)
                     # The first byte beyond ASCII decides for the whole file.
                     chunk += next(source, b"") if max(chunk[-3:]) > 127 else b""
                     name = "utf-8" if _starts_as_utf8(chunk) else "cp1252"
@@ -103,7 +101,7 @@ class Text:
             if isinstance(error, UnicodeDecodeError):
                 before = error.object[max(error.start - 30, 0) : error.start].decode("ascii", "ignore")
                 near = f" after {grid.quoted(before.replace(chr(0), ''))}"
-            problem = f"The text is not valid {name}{near}. Save it as UTF-8, or name its encoding."
+            problem = f"The text is not valid {name}{near}. Save it as UTF-8, or say what it is."
             raise Refusal("unreadable_file", problem, "`encoding`") from None
 
 
@@ -120,6 +118,11 @@ def _starts_as_utf8(chunk: bytes) -> bool:
     return not chunk[first : first + 4].decode("utf-8", "replace").startswith("\ufffd") or chunk.startswith(
         "\ufffd".encode(), first
     )
+
+
+def _check_is_text(chunk: bytes) -> None:
+    if b"\0" in chunk:
+        raise Refusal("unreadable_file", "The file is not plain text. Save it as CSV, xlsx or Parquet.")
 
 
 def _check_line_lengths(block: bytes) -> None:
@@ -181,7 +184,7 @@ class TextGrid(Grid):
         for block in self.text.blocks(BLOCK_BYTES):
             start = 0
             while lines and start < len(block):
-                start, lines = block.index(b"\n", start) + 1, lines - 1
+                start, lines = block.find(b"\n", start) + 1 or len(block), lines - 1
             if start < len(block):
                 yield block[start:]
 
@@ -190,7 +193,7 @@ class TextGrid(Grid):
         if self.delimiter == " " or (b'"' in block and not self._plainly_quoted(block)):
             return None
         # Blank lines take a byte each here, but a whole row of cells each in Arrow.
-        lines = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))
+        lines = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")) + (not block.endswith(b"\n"))
         if lines * width > 2 * len(block):
             return None
         names = [str(place) for place in range(width)]
@@ -248,12 +251,12 @@ class TextGrid(Grid):
             if len(taken) > 1 and sum(line.count(self.delimiter) >= width - 1 > 1 for line in taken) > 1:
                 raise _open_quote(row + len(rows) - 1)
             if not pending or len(rows) * width >= grid.BATCH_CELLS:
-                yield self._squared(rows, row, width, cut_short=not pending and not self.text.finished)
+                yield self._squared(rows, row, width, cut_short=not taken[-1].endswith("\n"))
                 row, rows = row + len(rows), []
 
     def _loosely(self, lines: list[str], row: int) -> list[str]:
         """A line with text or spaces after a closing quote, read as Arrow and spreadsheets read it."""
-        cells = next(csv.reader(lines[:1], delimiter=self.delimiter, skipinitialspace=True))
+        cells = next(csv.reader([lines[0].removesuffix("\n") + "\n"], delimiter=self.delimiter, skipinitialspace=True))
         if len(lines) > 1 or cells[-1].endswith("\n"):
             raise _open_quote(row)
         return cells
@@ -261,7 +264,7 @@ class TextGrid(Grid):
     def _squared(self, rows: list[list[str]], row: int, width: int, cut_short: bool) -> Batch:
         uneven = np.array([len(cells) != width for cells in rows])
         broken = np.array([any(cell.strip() for cell in cells[width:]) for cells in rows])
-        broken[-1] |= cut_short and len(rows[-1]) < width
+        broken[-1] |= cut_short and len(rows[-1]) < width and bool("".join(rows[-1]).strip())
         for place in np.flatnonzero(uneven):
             rows[place] = (rows[place] + [""] * width)[:width]
         return replace(Batch.of_rows(row, rows), uneven=uneven, broken=broken)

@@ -21,6 +21,8 @@ from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, quoted, 
 _FILLED = re.compile(rb"<(?:\w+:)?c\s[^<>]*?\br=[\"']([A-Za-z]+)(\d+)[\"'][^<>]*(?<!/)>")
 _SPECIAL = re.compile(rb"<(?:\w+:)?c(\s[^<>]*)(?<!/)>((?:(?!</(?:\w+:)?c>).)*)", re.DOTALL)
 _MAY_BE_SPECIAL = re.compile(rb"<(?:\w+:)?f[\s>/]|t=[\"']e[\"']")
+_UNPLACED = re.compile(rb"<(?:\w+:)?c(?:>|\s(?![^<>]*\br=))")
+_ROW_NUMBER = re.compile(rb"row\s[^<>]*?\br=[\"'](\d+)")
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)")
 _ROW_END = re.compile(rb".*</(?:\w+:)?row>", re.DOTALL)
 
@@ -94,6 +96,10 @@ def _survey(archive: zipfile.ZipFile, part: str) -> tuple[int, dict[int, dict[in
             if cells := _FILLED.findall(xml):
                 letters, rows = map(set, zip(*cells, strict=True))
                 width, height = max(width, *map(_column, letters)), max(height, *map(int, rows))
+            if _UNPLACED.search(xml):
+                # A cell need not give its address. Then it follows the one before, as a row does.
+                height = max([height, *map(int, _ROW_NUMBER.findall(xml))]) + xml.count(b"row>")
+                width = max(width, *(row.count(b"c>") for row in xml.split(b"row>")))
             for cell in _SPECIAL.finditer(xml) if _MAY_BE_SPECIAL.search(xml) else ():
                 value, at = _VALUE.search(cell[2]), _FILLED.match(cell[0])
                 is_error = re.search(rb"\bt=[\"']e[\"']", cell[1])
