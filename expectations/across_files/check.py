@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Sequence
 
 import duckdb
-import pandas as pd
+import numpy as np
 
 from quadrennium.expectations.across_files import claim_lives, claim_totals, in_force
 from quadrennium.expectations.across_files.observations import FileInEffect, Observation
 from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.across_files.summaries import Office
 from quadrennium.expectations.findings import MAX_LISTED, Finding, Level, not_listed
-from quadrennium.expectations.validation import failing_rows, gxe
+from quadrennium.expectations.rows.rules import Range, outside
 
 __all__ = ["RULES", "FileInEffect", "check_office"]
 
@@ -53,7 +53,7 @@ def check_office(
 
 
 def _failures(observations: list[Observation], settings: CrossChecks) -> list[Observation]:
-    limits = {
+    limits: dict[str, Range] = {
         "occurrences": (0, 0),
         "volume_ratio": (1 - settings.volume_fall, 1 + settings.volume_rise),
         "mix_change": (0, settings.mix_change),
@@ -64,13 +64,12 @@ def _failures(observations: list[Observation], settings: CrossChecks) -> list[Ob
         "claim_ratio": (1 / settings.claim_count_ratio, settings.claim_count_ratio),
         "dated_share_change": (0, settings.dated_share_change),
     }
-    # A column for each measure, null in the rows of the others.
-    frame = pd.DataFrame([{each.measure: each.value} for each in observations], dtype=float)
-    suite = [
-        gxe.ExpectColumnValuesToBeBetween(column=measure, min_value=limits[measure][0], max_value=limits[measure][1])
-        for measure in frame.columns
+    samples = [
+        (expected, np.unique([float(each.value) for each in observations if each.measure == measure]))
+        for measure, expected in limits.items()
     ]
-    return [observations[row] for row in sorted(row for rows in failing_rows(frame, suite) for row in rows)]
+    unexpected = dict(zip(limits, outside(samples), strict=True))
+    return [each for each in observations if each.value in unexpected[each.measure]]
 
 
 def _sharpest(failures: list[Observation]) -> list[Observation]:

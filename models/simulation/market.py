@@ -75,7 +75,7 @@ def simulate_market(size: Size = "small", seed: int = 1, **overrides: Any) -> Ma
     The overrides are `scale`, `offices`, `kind`, `sales_growth`, `undated_share`, `effects`, `channel_confounding`
     and `faults`.
 
-    >>> from quadrennium.models.simulation.market import simulate_market
+    >>> from quadrennium.models import simulate_market
     >>> market = simulate_market("small", seed=1, scale=0.1)
     >>> len(market.truth.offices), market.truth.delay.alpha
     (5, 0.8408)
