@@ -71,7 +71,7 @@ def analyse_glm(cells: pd.DataFrame, factors: Sequence[str], settings: GlmSettin
     fits = {"main_effects": (main := maximise(space, mains, space.design(mains)))}
     search = Search(space, main)
     if settings.stepwise:
-        steps, chosen = search.stepwise(main, settings.penalty)
+        steps, chosen = _stepwise(search, main, settings, notes)
         fits["stepwise"] = maximise(space, chosen.terms, space.design(chosen.terms), chosen.beta)
         path = _moves(steps, settings.penalty)
         path.insert(0, "action", pd.array(["add" if move.parameter_change > 0 else "drop" for move in steps], "str"))
@@ -153,6 +153,21 @@ def _without_outliers(
         message = f"Blocks left out by [glm] outlier_threshold: {len(outliers)}, with {claims:,.0f} claims."
         notes.append(Note(TOPIC, message))
     return cells, outliers
+
+
+def _stepwise(search: Search, fit: Fit, settings: GlmSettings, notes: list[Note]) -> tuple[list[Move], Fit]:
+    steps: list[Move] = []
+    for move, better in search.stepwise(fit, settings.penalty):
+        if len(steps) == settings.max_steps:
+            message = (
+                f"The stepwise search stopped at [glm] max_steps ({settings.max_steps}) with AIC still falling. "
+                "If dispersion is well above 1 it is fitting noise: set [glm] penalty to twice the dispersion."
+            )
+            notes.append(Note(TOPIC, message))
+            break
+        steps.append(move)
+        fit = better
+    return steps, fit
 
 
 def _moves(moves: Sequence[Move], penalty: float) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 Score and Wald statistics rank the moves without a fit. A move is only ever taken, or reported, on a real one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -112,9 +112,8 @@ class Search:
                 moves.append(Move(term, len(new_root), -float(gain)))
         return moves
 
-    def stepwise(self, fit: Fit, penalty: float) -> tuple[list[Move], Fit]:
+    def stepwise(self, fit: Fit, penalty: float) -> Iterator[tuple[Move, Fit]]:
         """Take the most promising move that lowers AIC until none does. A term that adds nothing is dropped first."""
-        steps: list[Move] = []
         visited = {frozenset(fit.terms)}
         # How far a forecast was out when the move was last tried in vain.
         misses: dict[Term, float] = {}
@@ -132,8 +131,8 @@ class Search:
                     break
                 misses[guess.term] = move.deviance_change - guess.deviance_change
             else:
-                return steps, fit
+                return
             fit = new
-            steps.append(move)
+            yield move, fit
             visited.add(frozenset(fit.terms))
             misses.pop(move.term, None)

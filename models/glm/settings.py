@@ -28,6 +28,7 @@ class GlmSettings(Section):
         le=100,
         description="What the stepwise search charges for a parameter; 2 is Akaike's criterion.",
     )
+    max_steps: int = Field(default=20, ge=1, le=500, description="The stepwise search stops after this many steps.")
     outlier_threshold: float | None = Field(
         default=None,
         ge=2,

@@ -109,7 +109,9 @@ def test_stepwise_ends_where_a_search_that_fits_every_move_does(seed):
 @pytest.mark.parametrize("rows", [40_000, pytest.param(1_000_000, marks=pytest.mark.slow)])
 def test_recovers_simulated_effects_from_sparse_cells(rows):
     effects = {"office": np.linspace(1, 1.4, 15), "sum_assured_band": np.array([1, 1.1, 1.1, 1.25])}
-    analysis = analyse(glm_cells(CMI_LEVELS, rows=rows, claims=17_000, seed=3, effects=effects), confidence=0.997)
+    cells = glm_cells(CMI_LEVELS, rows=rows, claims=17_000, seed=3, effects=effects)
+    # Limits that hold all 17 effects at once with probability 99%.
+    analysis = analyse(cells, confidence=1 - 0.01 / 17)
     for factor, truth in effects.items():
         found = table(analysis).loc[lambda rows, name=factor: rows["factor"] == name][1:]
         assert ((found["lower"] < truth[1:]) & (truth[1:] < found["upper"])).all()
@@ -164,6 +166,14 @@ def test_an_aliased_level_gets_no_number_and_its_partner_is_marked():
     assert rows.loc["office3", "estimate"] == pytest.approx(plain.params["office3"], abs=1e-6)
     assert analysis.marts["glm_deviance"].query("factor == 'channel'")["degrees_of_freedom"].iloc[0] == 1
     assert "1 of channel" in said(analysis)
+
+
+def test_a_search_that_is_cut_short_says_so():
+    steps = len(analyse(small()).marts["glm_steps"])
+    assert "max_steps" not in said(analyse(small(), max_steps=steps))
+    analysis = analyse(small(), max_steps=steps - 1)
+    assert len(analysis.marts["glm_steps"]) == steps - 1
+    assert "max_steps" in said(analysis)
 
 
 def test_a_copy_of_a_factor_is_dropped_first():
