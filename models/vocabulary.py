@@ -36,3 +36,6 @@ CAUSES = (
 GROUP = ("benefit_type", "sex", "smoker")
 # What is fixed for a life between censuses. Office, year, age and duration complete a cell.
 SEGMENT = (*CATEGORIES, "sum_assured_band", "commencement_band")
+
+# No book loses more in a year, and a rate near 1 would scale prior exposure without limit.
+HIGHEST_OFF_RATE = 0.6

@@ -27,3 +27,9 @@ fields:
   claims: {type: double, description: Number of claims.}
   life_years: {type: double, description: "Day-count or per-policy exposure, in life-years."}
   amount_years: {type: double, description: "Life-years weighted by sum assured; null without sums assured."}
+  submission_id: {type: varchar, description: "Names a version of a file: office, kind, years and version."}
+  source_row: {type: integer, description: The row number as the office sees it in its own file.}
+  kind: {type: varchar, description: "`inforce`, `claims` or `policies`."}
+  build_key: {type: varchar, description: A hash of all that the rows were made from. It changes when they are rebuilt.}
+  is_basis: {type: boolean, description: "Whether this is the table of `[table]`, which `experience` uses."}
+  outside_table: {type: boolean, description: "Whether the age is beyond the table's, and takes the nearest age's rate."}

@@ -1,0 +1,162 @@
+"""Sets two warehouses against each other: whether they are the same, and if not, what moved and why."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from quadrennium.assets.database import Connection, connect, identifier, literal
+from quadrennium.assets.warehouse import attach
+
+# Sums in parallel differ in their last digits, and an optimiser magnifies that.
+_RELATIVE, _ABSOLUTE = 1e-5, 1e-7
+_BASES = {
+    "released": ("settled_by_diagnosis", "expected_census"),
+    "settled": ("settled", "expected_settled"),
+    "diagnosed": ("diagnosed_with_ibns", "expected_diagnosed"),
+}
+
+
+@contextmanager
+def side_by_side(old: Path, new: Path, spill: Path | None = None) -> Iterator[Connection]:
+    with connect(spill=spill) as connection:
+        attach(connection, old, "earlier")
+        attach(connection, new, "later")
+        yield connection
+
+
+def _columns(connection: Connection, database: str) -> dict[str, dict[str, str]]:
+    tables: dict[str, dict[str, str]] = {}
+    listed = connection.execute(
+        "select table_name, column_name, data_type from duckdb_columns() semi join duckdb_tables() "
+        "using (database_name, table_name) where database_name = ? order by table_name, column_index",
+        [database],
+    )
+    for table, column, kind in listed.fetchall():
+        tables.setdefault(table, {})[column] = kind
+    return tables
+
+
+def differing_marts(connection: Connection, ignoring: Collection[str] = ()) -> dict[str, int]:
+    """The number of rows that differ in each mart of the earlier warehouse. `ignoring` names marts and columns."""
+    later, found = _columns(connection, "later"), {}
+    for table, all_columns in _columns(connection, "earlier").items():
+        columns = {
+            name: kind for name, kind in all_columns.items() if name not in ("build_key", "code_version", *ignoring)
+        }
+        if table in ignoring:
+            continue
+        if not columns.keys() <= later.get(table, {}).keys():
+            found[table] = -1
+            continue
+        keys = [identifier(name) for name, kind in columns.items() if kind != "DOUBLE"]
+        numbers = [identifier(name) for name, kind in columns.items() if kind == "DOUBLE"]
+        sums = "".join(f", sum({name}) as {name}" for name in numbers)
+        sides = [
+            f"(select hash({', '.join(keys)}) as _key, count(*) as _rows{sums} from {side}.marts.{table} group by 1)"
+            for side in ("earlier", "later")
+        ]
+        apart = "".join(
+            f" or (a.{name} is distinct from b.{name} and "
+            f"not coalesce(abs(a.{name} - b.{name}) <= {_ABSOLUTE} + {_RELATIVE} * abs(a.{name}), false))"
+            for name in numbers
+        )
+        query = f"select count(*) from {sides[0]} a full join {sides[1]} b using (_key) where a._rows is distinct from b._rows{apart}"
+        if count := connection.execute(query).fetchall()[0][0]:
+            found[table] = count
+    return found
+
+
+def _changes(query: str, keys: str) -> str:
+    """Rows of `query`, which has `keys` and `value`, whose value is not the same on the two sides."""
+    earlier, later = (query.format(side=side) for side in ("earlier", "later"))
+    return f"""
+        select {keys}, a.value as "old", b.value as "new" from ({earlier}) a full join ({later}) b using ({keys})
+        where a.value is distinct from b.value order by all
+    """
+
+
+SUBMISSIONS = _changes(
+    """select office, kind, year, string_agg(submission_id, ', ' order by submission_id) as value
+    from {side}.marts.submissions where status = 'accepted' group by all""",
+    "office, kind, year",
+)
+SETTINGS = _changes(
+    "select setting, value from {side}.marts.settings union all select 'code version', code_version from {side}.marts.investigation",
+    "setting",
+)
+
+
+def _by_office(side: str) -> str:
+    measures = ", ".join(f"sum({name}) as {name}" for pair in _BASES.values() for name in pair)
+    return f"""
+        select * from (
+            select office, sum(life_years) as life_years from {side}.marts.exposure_by_age
+            where in_investigation group by office
+        ) full join (
+            select office, count(*) as claims from {side}.marts.claims where in_investigation group by office
+        ) using (office)
+        full join (select office, {measures} from {side}.marts.experience_by_band group by office) using (office)
+    """
+
+
+def offices_that_changed(connection: Connection) -> list[str]:
+    """Those with other files in effect, or other settings of their own."""
+    changed = {row[0] for row in connection.execute(SUBMISSIONS).fetchall()}
+    settings = [row[0] for row in connection.execute(SETTINGS).fetchall()]
+    everyone = connection.execute(
+        "select office from earlier.marts.submissions union select office from later.marts.submissions"
+    )
+    changed |= {name for (name,) in everyone.fetchall() if any(key.startswith(f"offices.{name}.") for key in settings)}
+    return sorted(changed)
+
+
+def steps(changed: list[str]) -> str:
+    """The pool as it was, with the changed offices replaced one by one, and then with the others replaced too."""
+    titles = ["before", *(f"after {name}'s own changes" for name in changed), "after the effect on the other offices"]
+    parts = []
+    for position, title in enumerate(titles):
+        replaced = (
+            "true"
+            if position == len(titles) - 1
+            else f"office in ({', '.join(map(literal, ['', *changed[:position]]))})"
+        )
+        parts.append(f"""
+            select {position} as position, {literal(title)} as step, *
+            from (from earlier_offices where not ({replaced}) union all from later_offices where {replaced} union all by name select null as office)
+        """)
+    ratios = ", ".join(
+        f"sum({actual}) / nullif(sum({expected}), 0) as {name}" for name, (actual, expected) in _BASES.items()
+    )
+    return f"""
+        with earlier_offices as materialized ({_by_office("earlier")}), later_offices as materialized ({_by_office("later")})
+        select step, sum(life_years) as life_years, sum(claims) as claims, {ratios}
+        from ({" union all ".join(parts)}) group by position, step order by position
+    """
+
+
+def office_movements() -> str:
+    ratios = ", ".join(
+        f"b.{actual} / nullif(b.{expected}, 0) - a.{actual} / nullif(a.{expected}, 0) as {name}"
+        for name, (actual, expected) in _BASES.items()
+    )
+    return f"""
+        select office, coalesce(b.life_years, 0) - coalesce(a.life_years, 0) as life_years,
+            coalesce(b.claims, 0) - coalesce(a.claims, 0) as claims, {ratios}
+        from ({_by_office("earlier")}) a full join ({_by_office("later")}) b using (office) order by office
+    """
+
+
+MEDIAN_DELAY = "select " + ", ".join(
+    f"(select max(median_days) from {side}.marts.delay_fits where in_use and subset = 'all')"
+    for side in ("earlier", "later")
+)
+_ULTIMATE = """
+    (select benefit_type, sex, smoker, age, arg_max(mu, duration) as mu, bool_or(extrapolated) as extrapolated
+    from {side}.marts.rates where cause = 'all' and age % 10 = 0 group by all)
+"""
+RATES = f"""
+    select benefit_type, sex, smoker, age, a.mu as "old", b.mu as "new", b.mu / a.mu - 1 as change
+    from {_ULTIMATE.format(side="earlier")} a full join {_ULTIMATE.format(side="later")} b
+    using (benefit_type, sex, smoker, age)
+    where not coalesce(b.extrapolated, a.extrapolated) order by all
+"""

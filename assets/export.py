@@ -1,0 +1,60 @@
+"""Writes the rows of a query to a file."""
+
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+import pyarrow.parquet as pq
+
+from quadrennium.assets.spreadsheet import MAX_ROWS, Sheet, write_workbook
+from quadrennium.assets.workspace.storage import replacing
+from quadrennium.models.errors import QuadError
+
+
+def _parquet(batches: pa.RecordBatchReader, path: Path, name: str) -> None:
+    with path.open("wb") as file, pq.ParquetWriter(file, batches.schema) as writer:
+        for batch in batches:
+            writer.write_batch(batch)
+
+
+def _csv(batches: pa.RecordBatchReader, path: Path, name: str) -> None:
+    """An apostrophe goes before text that a spreadsheet would run as a formula."""
+    with path.open("wb") as file, pyarrow.csv.CSVWriter(file, batches.schema) as writer:
+        for batch in batches:
+            columns = [
+                pc.replace_substring_regex(column, r"^([=+\-@\t\r])", r"'\1")
+                if pa.types.is_string(column.type)
+                else column
+                for column in batch.columns
+            ]
+            writer.write_batch(pa.record_batch(columns, schema=batches.schema))
+
+
+def _xlsx(batches: pa.RecordBatchReader, path: Path, name: str) -> None:
+    held, rows = [], 0
+    for batch in batches:
+        held.append(batch)
+        if (rows := rows + len(batch)) >= MAX_ROWS:
+            raise QuadError(
+                f"{name} has more rows than a worksheet holds. Export a query that sums it, or use Parquet."
+            )
+    write_workbook(path, [Sheet(name, pa.Table.from_batches(held, batches.schema).to_pandas())])
+
+
+WRITERS = {".csv": _csv, ".parquet": _parquet, ".xlsx": _xlsx}
+
+
+def export_rows(batches: pa.RecordBatchReader, path: Path, name: str) -> int:
+    """Gives the number of rows. A failure leaves any earlier file as it was."""
+    sizes: list[int] = []
+
+    def counted(batch: pa.RecordBatch) -> pa.RecordBatch:
+        sizes.append(len(batch))
+        return batch
+
+    with replacing(path) as scratch:
+        WRITERS[path.suffix.lower()](
+            pa.RecordBatchReader.from_batches(batches.schema, map(counted, batches)), scratch, name
+        )
+    return sum(sizes)

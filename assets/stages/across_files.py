@@ -1,0 +1,68 @@
+"""Checks each changed office's files against each other."""
+
+from dataclasses import astuple, dataclass
+from pathlib import Path
+
+from quadrennium.assets.database import connect
+from quadrennium.assets.graph.build import Build, Checked, Outcome
+from quadrennium.assets.graph.inputs import Unit
+from quadrennium.assets.workspace.facts import Facts
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.storage import digest, read_cache, write_json
+from quadrennium.expectations.across_files.settings import CrossChecks
+from quadrennium.expectations.findings import Finding
+from quadrennium.models.vocabulary import Kind
+
+
+@dataclass(frozen=True)
+class Comparison:
+    files: list[tuple[str, Kind, tuple[int, ...], Path]]
+    settings: CrossChecks
+    causes_unknown: bool
+    target: Path
+    memory_gb: float
+
+
+def _findings_file(workspace: Workspace, office: str) -> Path:
+    return workspace.build / "across_files" / f"{digest(office)}.json"
+
+
+def stored_findings(workspace: Workspace, office: str) -> list[tuple[str, Finding]]:
+    """With the submission that each is about."""
+    return [(row[0], Finding(*row[1:])) for row in read_cache(_findings_file(workspace, office))]
+
+
+def compare_files(task: Comparison) -> None:
+    from quadrennium.expectations.across_files.check import FileInEffect, check_office
+
+    files = [FileInEffect(*file) for file in task.files]
+    task.target.parent.mkdir(parents=True, exist_ok=True)
+    with connect(spill=task.target.with_suffix(".spill"), memory_gb=task.memory_gb, threads=1) as connection:
+        found = check_office(connection, files, task.settings, causes_unknown=task.causes_unknown)
+    write_json(task.target, [(file.submission_id, *astuple(finding)) for file, finding in found])
+
+
+def comparison(facts: Facts, office: str, memory_gb: float) -> Comparison:
+    in_effect = facts.coverage.years_in_effect
+    return Comparison(
+        [(s.id, s.kind, tuple(years), facts.typed_file(s)) for s, years in in_effect.items() if s.office == office],
+        facts.settings.cross_checks,
+        facts.settings.office(office).causes_unknown,
+        _findings_file(facts.workspace, office),
+        memory_gb,
+    )
+
+
+def run(build: Build, stale: set[Unit]) -> Outcome:
+    coverage = build.facts.coverage
+    offices = [office for office in coverage.offices if Unit("offices", office) in stale]
+    tasks = [comparison(build.facts, office, build.workers.memory_gb) for office in offices]
+    rows = sum(coverage.verdicts[s.number].rows for s in coverage.years_in_effect if s.office in offices)
+    for _ in build.share(compare_files, tasks, rows):
+        pass
+    found = {office: stored_findings(build.workspace, office) for office in coverage.offices}
+    suspect = sorted({name for rows in found.values() for name, finding in rows if finding.level == "suspect"})
+    return Outcome(
+        rows={("across_file_findings", office, None): len(rows) for office, rows in found.items()},
+        checks=[Checked("files_agree_with_each_other", not suspect, f"Suspect: {', '.join(suspect) or 'none'}")],
+    )

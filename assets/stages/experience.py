@@ -1,0 +1,72 @@
+"""The second dbt call: the claims, exposure and experience marts, and the tests that reconcile them."""
+
+from collections.abc import Iterator
+
+from quadrennium.assets.graph import dbt, sources
+from quadrennium.assets.graph.build import Build, Outcome
+from quadrennium.assets.graph.inputs import Unit
+from quadrennium.assets.stages.settlement import register_results
+from quadrennium.models.analysis import Analysis, Note
+from quadrennium.models.tables import OLDEST
+
+
+def _notes(build: Build, has_delay: bool) -> Iterator[Note]:
+    table = build.settings.table.title
+    years = build.read("""
+        select benefit_type, smoker, has_rate, sum(life_years) as life_years,
+            coalesce(sum(life_years) filter (outside_table), 0) as outside
+        from warehouse.marts.exposure_by_age where in_investigation group by all order by all
+    """)
+    total, unrated = years["life_years"].sum(), years[~years["has_rate"]]
+    if not total:
+        yield Note("exposure", "There is no exposure in the investigation's years. Check first_year and last_year.")
+        return
+    if len(unrated):
+        kinds = "; ".join(f"{row.benefit_type} cover, smoker status {row.smoker}" for row in unrated.itertuples())
+        share = unrated["life_years"].sum() / total
+        yield Note(
+            "results",
+            f"{table} has no rates for {share:.1%} of the exposure ({kinds.replace('_', '-')}), so that business is "
+            "left out of actual and expected alike. Name a table that covers it in `source` under [table].",
+        )
+    if years["outside"].sum():
+        share = years["outside"].sum() / total
+        yield Note(
+            "results", f"{share:.1%} of the exposure is outside the ages of {table}, and takes the nearest age's rate."
+        )
+    if not has_delay:
+        yield Note(
+            "results",
+            "With no delay distribution there are no expected settled claims and no allowance for unsettled claims, "
+            'so only the released basis is given. Give alpha, lambda and gamma under [delay], or model = "none".',
+        )
+    offices = build.read("from intermediate.int_offices where office in (from warehouse.marts.windows select office)")
+    for office in offices.sort_values("office").itertuples():
+        if not office.has_amounts and office.exposure_share_with_amount > 0:
+            yield Note(
+                "results",
+                f"Amounts are known for {office.exposure_share_with_amount:.0%} of the exposure but "
+                f"{office.claims_share_with_amount:.0%} of the claims, so this office has no amounts results.",
+                office.office,
+            )
+    if not offices["has_amounts"].any():
+        yield Note(
+            "results", "There are no amounts results, because they need sums assured for lives and claims alike."
+        )
+    limited = build.read(
+        "select distinct office from warehouse.marts.prior_off_rates where off_rate_source = 'limited' order by 1"
+    )
+    for name in limited["office"]:
+        message = "The measured off rate is negative or too high to use, and was limited. Give one under [off_rates]."
+        yield Note("exposure", message, name)
+
+
+def run(build: Build, stale: set[Unit]) -> Outcome:
+    sources.register(build)
+    register_results(build)
+    has_delay = not build.mart("delay_basis").empty
+    ultimate = int(build.read("select max(duration) from warehouse.marts.table_rates").iloc[0, 0])
+    outcome = dbt.build_models(build, "experience", has_delay=has_delay, ultimate_duration=ultimate, oldest_age=OLDEST)
+    if not outcome.blocked:
+        build.store("experience", Analysis(notes=list(_notes(build, has_delay))))
+    return outcome

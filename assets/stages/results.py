@@ -1,0 +1,52 @@
+"""Actual over expected in every cut, the offices compared, and the valuation basis."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from quadrennium.assets.graph.build import Build, Outcome
+from quadrennium.assets.graph.inputs import Unit
+from quadrennium.assets.warehouse import open_warehouse
+from quadrennium.expectations.tables import read_published_results
+from quadrennium.models.results.analysis import analyse_results
+from quadrennium.models.results.data import ResultsData
+
+_RELEASED_RESULTS = """
+    select (select table_name from marts.investigation) as table_name, 'settled' as basis,
+        benefit_type, sex, smoker, age_band, duration_band, sum(settled) as actual, sum(expected_settled) as expected
+    from marts.experience_by_band group by all having expected is not null order by all
+"""
+
+
+def _comparison(path: Path) -> pd.DataFrame:
+    if path.suffix != ".duckdb":
+        return read_published_results(path)
+    with open_warehouse(path) as connection:
+        return connection.execute(_RELEASED_RESULTS).df()
+
+
+def run(build: Build, stale: set[Unit]) -> Outcome:
+    def read(relation: str, where: str = "true") -> pd.DataFrame:
+        return build.read(f"select columns(lambda name: name != 'build_key') from {relation} where {where}")
+
+    first_year, last_year = build.facts.coverage.investigation_years
+    data = ResultsData(
+        cells=read("warehouse.marts.experience_by_band"),
+        cuts=read("warehouse.marts.experience_by_factor"),
+        exposure=read("warehouse.marts.exposure_by_age", "in_investigation"),
+        observed=read("intermediate.int_observed"),
+        by_table=read("warehouse.marts.experience_by_table"),
+        causes=read("warehouse.marts.claims_by_cause"),
+        unknown_cause_offices=tuple(read("intermediate.int_offices", "not causes_known")["office"]),
+        notified=read("intermediate.int_notified"),
+        off_rates=read("warehouse.marts.off_rates", f"year between {first_year} and {last_year}"),
+        unsettled=read("warehouse.marts.unsettled_claims"),
+        basis_rates=read("intermediate.int_basis_rates", "not outside_table"),
+        comparisons={
+            name: _comparison(build.facts.user_files[f"comparisons.{name}"]) for name in build.settings.comparisons
+        },
+        table_name=build.settings.table.title,
+        first_year=first_year,
+        last_year=last_year,
+    )
+    return build.store("results", analyse_results(data, build.settings.results, build.settings.valuation))

@@ -1,0 +1,51 @@
+"""Reading the published warehouse."""
+
+import difflib
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import duckdb
+
+from quadrennium.assets.database import Connection, connect, identifier, literal
+from quadrennium.assets.workspace.layout import WAREHOUSE_FILE
+from quadrennium.models.errors import QuadError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def attach(connection: Connection, place: Path | str, name: str) -> None:
+    """Attach a workspace's or a release's warehouse, read-only."""
+    path = Path(place) / WAREHOUSE_FILE if Path(place).is_dir() else Path(place)
+    if not path.is_file():
+        raise QuadError(f"There is no {path}. Run `quad run` to publish it.")
+    try:
+        connection.execute(f"attach {literal(path.resolve())} as {name} (read_only)")
+    except duckdb.Error as error:
+        hint = "Another program has it open for writing: open it read-only there. " if " lock " in str(error) else ""
+        raise QuadError(f"Cannot open {path}. {hint}({error})") from None
+
+
+def open_warehouse(place: Path | str) -> Connection:
+    """A read-only connection, on which the marts need no `marts.` before their names."""
+    # Attached, because connecting by path would hand back the old file of any connection that is still open.
+    connection = connect()
+    attach(connection, place, "warehouse")
+    connection.execute("use warehouse.marts")
+    return connection
+
+
+def mart_query(connection: Connection, name: str) -> str:
+    listed = "select distinct table_name from duckdb_columns() where database_name = 'warehouse' order by 1"
+    names = [row[0] for row in connection.execute(listed).fetchall()]
+    if name not in names:
+        raise QuadError(
+            f"There is no mart `{name}`. The nearest is `{difflib.get_close_matches(name, names, 1, 0)[0]}`."
+        )
+    return f"select * from warehouse.marts.{identifier(name)}"
+
+
+def read_mart(name: str, workspace: Path | str = ".") -> "pd.DataFrame":
+    """A published mart as a pandas frame. `workspace` may also be a release's folder or a warehouse file."""
+    with open_warehouse(workspace) as connection:
+        return connection.execute(mart_query(connection, name)).df()

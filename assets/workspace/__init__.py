@@ -1,0 +1,1 @@
+"""One investigation on disk: its settings, archive and published results."""

@@ -1,0 +1,175 @@
+"""Which files are in effect, and which office-years they complete."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from quadrennium.assets.workspace.ledger import Submission
+from quadrennium.assets.workspace.settings import Settings
+from quadrennium.models.vocabulary import ALL, Kind
+
+Status = Literal["accepted", "rejected", "superseded", "withdrawn"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What reading and checking one submission found. `key` names its files under .quad/typed."""
+
+    key: str
+    accepted: bool
+    rows: int
+    set_aside: int
+    # A hash of the typed rows, so that a new threshold does not rebuild what it does not change.
+    content: str
+    # Typed rows by year of settlement; for other kinds, all under the first year.
+    rows_by_year: dict[str, int]
+    # None stands for rows that name no portfolio.
+    portfolios: list[str | None]
+    findings: dict[str, int]
+    first_faults: list[str]
+
+
+@dataclass(frozen=True)
+class OfficeYear:
+    office: str
+    year: int
+    opening: Submission | None
+    closing: Submission | None
+    policies: Submission | None
+    claims: Submission | None
+    excluded: bool
+
+    @property
+    def missing(self) -> list[str]:
+        lacking = [] if self.claims else [f"claims_{self.year}"]
+        if not self.policies:
+            lacking += [f"inforce_{self.year + i}" for i, file in enumerate((self.opening, self.closing)) if not file]
+        return lacking
+
+    @property
+    def complete(self) -> bool:
+        return not self.missing and not self.excluded
+
+    @property
+    def lives(self) -> list[Submission]:
+        """Exact dates are better than censuses, so a `policies` file comes first."""
+        return [self.policies] if self.policies else [file for file in (self.opening, self.closing) if file]
+
+
+@dataclass(frozen=True)
+class Coverage:
+    submissions: list[Submission]
+    # By submission number. One that has not been examined yet is taken to be acceptable.
+    verdicts: Mapping[int, Verdict]
+    settings: Settings
+
+    def is_acceptable(self, submission: Submission) -> bool:
+        verdict = self.verdicts.get(submission.number)
+        return verdict is None or verdict.accepted
+
+    def content(self, submission: Submission) -> str:
+        verdict = self.verdicts.get(submission.number)
+        return verdict.content if verdict else f"unread {submission.sha256}"
+
+    @cached_property
+    def offices(self) -> list[str]:
+        return sorted({submission.office for submission in self.submissions})
+
+    @cached_property
+    def in_effect(self) -> dict[tuple[str, Kind, int], Submission]:
+        """The latest accepted version for each office, kind and year."""
+        standing = [s for s in self.submissions if not s.withdrawn_at and self.is_acceptable(s)]
+        return dict(sorted({(s.office, s.kind, year): s for s in standing for year in s.years}.items()))
+
+    @cached_property
+    def years_in_effect(self) -> dict[Submission, list[int]]:
+        years: dict[Submission, list[int]] = {}
+        for (_, _, year), submission in self.in_effect.items():
+            years.setdefault(submission, []).append(year)
+        return years
+
+    def status(self, submission: Submission) -> Status:
+        if submission.withdrawn_at:
+            return "withdrawn"
+        if not self.is_acceptable(submission):
+            return "rejected"
+        return "accepted" if submission in self.years_in_effect else "superseded"
+
+    @cached_property
+    def unanswered_rejections(self) -> list[Submission]:
+        """Rejected files that are still the office's last word on some year."""
+        latest = {(s.office, s.kind, year): s for s in self.submissions if not s.withdrawn_at for year in s.years}
+        return [s for s in dict.fromkeys(latest.values()) if not self.is_acceptable(s)]
+
+    @cached_property
+    def office_years(self) -> list[OfficeYear]:
+        """Every year from the first to the last that each office has sent anything for."""
+        found = []
+        for office in self.offices:
+            years = [year for s in self.submissions if s.office == office for year in s.years]
+            excluded = self.settings.office(office).exclude_years
+            for year in range(min(years), max(years) + 1):
+                slots: list[tuple[Kind, int]] = [
+                    ("inforce", year),
+                    ("inforce", year + 1),
+                    ("policies", year),
+                    ("claims", year),
+                ]
+                opening, closing, policies, claims = (self.in_effect.get((office, *slot)) for slot in slots)
+                found.append(OfficeYear(office, year, opening, closing, policies, claims, year in excluded))
+        return found
+
+    def year_status(self, office_year: OfficeYear) -> str:
+        if office_year in self.portfolios:
+            return "complete"
+        if office_year.excluded:
+            return "excluded"
+        # The last census closes the year before, and says nothing of its own.
+        sent = [s for s in self.submissions if s.office == office_year.office and s.last_year >= office_year.year]
+        closes = all(s.kind == "inforce" and s.last_year == office_year.year for s in sent)
+        earlier = any(key.office == office_year.office and key.year < office_year.year for key in self.office_years)
+        return "closing_census" if closes and earlier and office_year.opening else "incomplete"
+
+    def _portfolios_in(self, submission: Submission) -> list[str | None]:
+        verdict = self.verdicts.get(submission.number)
+        return verdict.portfolios if verdict else []
+
+    @cached_property
+    def by_portfolio(self) -> dict[str, bool]:
+        """Claims can be set against their own portfolio's exposure only if every row of every file names one."""
+        named: dict[str, set[str | None]] = {office: set() for office in self.offices}
+        for submission in self.years_in_effect:
+            named[submission.office].update(self._portfolios_in(submission))
+        return {office: bool(names) and None not in names for office, names in named.items()}
+
+    @cached_property
+    def portfolios(self) -> dict[OfficeYear, list[str]]:
+        """The complete office-years, each with the portfolios that are in all of its files of lives."""
+        complete = {}
+        for office_year in self.office_years:
+            names = [ALL]
+            if self.by_portfolio[office_year.office]:
+                listed = [set(self._portfolios_in(file)) for file in office_year.lives if file.number in self.verdicts]
+                names = sorted(filter(None, set.intersection(*listed))) if listed else names
+            if office_year.complete and names:
+                complete[office_year] = names
+        return complete
+
+    @cached_property
+    def openings(self) -> dict[OfficeYear, list[str]]:
+        """The office-years that open a window, each with the portfolios that it opens one for."""
+        by_year = {(key.office, key.year): names for key, names in self.portfolios.items()}
+        new = {
+            key: [name for name in names if name not in by_year.get((key.office, key.year - 1), ())]
+            for key, names in self.portfolios.items()
+        }
+        return {key: names for key, names in new.items() if names}
+
+    @cached_property
+    def investigation_years(self) -> tuple[int, int]:
+        """With no complete year and no setting, an empty range."""
+        given = self.settings.investigation
+        years = [office_year.year for office_year in self.portfolios]
+        first = given.first_year or min(years, default=given.last_year or 1)
+        return first, given.last_year or max(years, default=given.first_year or 0)

@@ -1,0 +1,122 @@
+"""All that is known of a workspace before any data is read: enough to say what is out of date."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from quadrennium import assets, dbt_project, expectations, models
+from quadrennium.assets.workspace.coverage import Coverage, Verdict
+from quadrennium.assets.workspace.inbox import Inbox, scan
+from quadrennium.assets.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
+from quadrennium.assets.workspace.ledger import Ledger, Submission
+from quadrennium.assets.workspace.settings import AC04, Settings, parse_settings, read_settings_text
+from quadrennium.assets.workspace.storage import digest, read_cache, sha256
+from quadrennium.models.errors import QuadError
+
+_SOURCE = {".py", ".sql", ".yml", ".csv", ".j2", ".css", ".js"}
+
+
+@cache
+def code_version() -> str:
+    """The release, and a hash of the installed code and of DuckDB's version."""
+    content = hashlib.sha256(version("duckdb").encode())
+    for package in (assets, dbt_project, expectations, models):
+        for path in sorted(Path(package.__path__[0]).rglob("*")):
+            if path.suffix in _SOURCE:
+                content.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{version('quadrennium')}+{content.hexdigest()[:12]}"
+
+
+@dataclass(frozen=True)
+class Facts:
+    workspace: Workspace
+    settings: Settings
+    settings_text: str
+    ledger: Ledger
+    inbox: Inbox
+    # A release's own copies of the files that its settings name.
+    frozen_files: dict[str, Path] | None = None
+
+    @classmethod
+    def read(cls, workspace: Workspace, *, wait: bool = False, frozen_files: dict[str, Path] | None = None) -> "Facts":
+        ledger = Ledger.load(workspace)
+        text = read_settings_text(workspace.settings_file)
+        settings = parse_settings(text, SETTINGS_FILE)
+        inbox = scan(workspace, ledger, settings.run.settle_seconds, wait=wait)
+        return cls(workspace, settings, text, ledger, inbox, frozen_files)
+
+    def again(self) -> "Facts":
+        """The same settings, after files have been taken or examined."""
+        return replace(self)
+
+    @cached_property
+    def plain_settings(self) -> dict[str, Any]:
+        return self.settings.plain()
+
+    def examination_key(self, submission: Submission) -> str:
+        settings = self.settings
+        return digest(
+            code_version(),
+            submission.sha256,
+            submission.id,
+            submission.file_name,
+            settings.office(submission.office).mapping().model_dump(mode="json"),
+            self.plain_settings["checks"],
+            settings.investigation.factors,
+        )
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        """As it will be once the new inbox files are taken."""
+        ledger = Ledger(list(self.ledger.submissions))
+        for arrival in self.inbox.arrivals:
+            ledger.add(arrival.office, arrival.slot, arrival.sha256, arrival.file_name)
+        verdicts = {}
+        for submission in ledger.submissions:
+            path = self.workspace.typed / f"{self.examination_key(submission)}.json"
+            stored = read_cache(path)
+            if stored and (not stored["accepted"] or path.with_suffix(".parquet").exists()):
+                verdicts[submission.number] = Verdict(**stored)
+        return Coverage(ledger.submissions, verdicts, self.settings)
+
+    def typed_file(self, submission: Submission) -> Path:
+        return self.workspace.typed / f"{self.coverage.verdicts[submission.number].key}.parquet"
+
+    @cached_property
+    def user_files(self) -> dict[str, Path]:
+        """The files that the settings name, by the key that names each."""
+        if self.frozen_files is not None:
+            return self.frozen_files
+        settings = self.settings
+        named = {f"other_tables.{name}.source": table.source for name, table in settings.other_tables.items()}
+        named |= {"table.source": settings.table.source, "graduation.reference": settings.graduation.reference or AC04}
+        named |= {f"comparisons.{name}": source for name, source in settings.comparisons.items()}
+        found = {}
+        for key, source in named.items():
+            if source != AC04:
+                path = self.workspace.root / source
+                found[key] = path / WAREHOUSE_FILE if key.startswith("comparisons") and path.is_dir() else path
+                if not found[key].is_file():
+                    raise QuadError(f"{SETTINGS_FILE}: `{key}` names {found[key]}, and there is no such file.")
+        return found
+
+    @cached_property
+    def user_file_hashes(self) -> dict[str, str]:
+        return {key: sha256(path) for key, path in self.user_files.items()}
+
+    def warnings(self) -> list[str]:
+        """What the user should hear of on every run."""
+        unknown = set(self.settings.offices) - set(self.coverage.offices)
+        return [
+            *(
+                f"{path} is still being copied, so it was not taken. Run again when it is whole."
+                for path in self.inbox.still_copying
+            ),
+            *(
+                f"[offices.{name}] in {SETTINGS_FILE} matches no office that has sent a file."
+                for name in sorted(unknown)
+            ),
+        ]

@@ -1,0 +1,215 @@
+"""`investigation.toml`: its sections, and the errors that a wrong one gives."""
+
+import difflib
+import re
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import AfterValidator, BaseModel, Field, ValidationError, field_validator, model_validator
+
+from quadrennium.assets.reports.settings import ReportSettings
+from quadrennium.expectations.across_files.settings import CrossChecks
+from quadrennium.expectations.settings import Checks, OfficeMapping
+from quadrennium.models.bands import Bands
+from quadrennium.models.delay.settings import DelaySettings
+from quadrennium.models.development.settings import DevelopmentSettings
+from quadrennium.models.errors import QuadError
+from quadrennium.models.glm.settings import GlmSettings
+from quadrennium.models.graduation.settings import GraduationSettings
+from quadrennium.models.results.settings import ResultsSettings, ValuationSettings
+from quadrennium.models.section import Section
+from quadrennium.models.vocabulary import HIGHEST_OFF_RATE, AgeBasis, TableAgeBasis
+
+AC04 = "AC04"
+Year = Annotated[int, Field(ge=1900, le=2200)]
+
+
+class Investigation(Section):
+    """What is being investigated."""
+
+    name: str = Field("Critical illness investigation", min_length=1, description="The title of the reports.")
+    first_year: Year | None = Field(None, description="The first year of results; by default, the first complete year.")
+    last_year: Year | None = Field(None, description="The last year of results; by default, the last complete year.")
+    age_basis: AgeBasis = Field("last", description='Age "last" birthday or "nearest" birthday.')
+    factors: tuple[str, ...] = Field(
+        (), description='Columns of your own to use as rating factors, such as ["occupation_class"].'
+    )
+
+    @field_validator("factors")
+    @classmethod
+    def _usable_names(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        if names:
+            from quadrennium.assets.workspace.reserved import reserved_names
+
+            for name in names:
+                if not re.fullmatch(r"[a-z][a-z0-9_]{0,62}", name):
+                    raise ValueError(f"write {name!r} in lower-case letters, digits and underscores")
+                if name in reserved_names() or names.count(name) > 1:
+                    raise ValueError(f"{name!r} is already in use; pick another name, and map the column onto it")
+        return names
+
+    @model_validator(mode="after")
+    def _years_in_order(self) -> Self:
+        if self.first_year and self.last_year and self.first_year > self.last_year:
+            raise ValueError("first_year must not be after last_year")
+        return self
+
+
+class TableSettings(Section):
+    """The standard table that gives expected claims."""
+
+    source: str = Field(AC04, description='"AC04", which is built in, or the path of a file in the workspace.')
+    age_basis: TableAgeBasis | None = Field(
+        None, description='What the ages of a file mean: "exact", "last" or "nearest". A file needs it.'
+    )
+    name: str | None = Field(None, min_length=1, description="What reports call it; by default, the name of its file.")
+    select_rows: Literal["entry", "attained"] | None = Field(
+        None, description='Whether the select rows of an SOA file are by "entry" or "attained" age.'
+    )
+    sheet: str | None = Field(None, description="The sheet to read in a workbook.")
+    encoding: str | None = Field(None, description="The file's text encoding, where it cannot be told.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, where it cannot be told.")
+
+    @model_validator(mode="after")
+    def _age_basis_known(self) -> Self:
+        if self.source == AC04 and self.age_basis not in (None, "exact"):
+            raise ValueError("the built-in AC04 is by exact age: remove age_basis, or name a file in source")
+        if self.source != AC04 and self.age_basis is None:
+            raise ValueError('add age_basis = "exact", "last" or "nearest", to say what the ages in the file mean')
+        return self
+
+    @property
+    def title(self) -> str:
+        return self.name or Path(self.source).name.split(".")[0]
+
+
+class OfficeSettings(OfficeMapping):
+    """How one office's files are read and used."""
+
+    exclude_years: tuple[Year, ...] = Field((), description="Years to leave out of exposure and claims alike.")
+    causes_unknown: bool = Field(False, description="Treat all of this office's causes of claim as unknown.")
+    lists_earlier_exits: bool = Field(
+        False, description="Its `policies` file lists lives that left before its first year: add no synthetic exposure."
+    )
+
+    def mapping(self) -> OfficeMapping:
+        given = self.model_fields_set & set(OfficeMapping.model_fields)
+        return OfficeMapping(**{name: getattr(self, name) for name in given})
+
+
+class RunSettings(Section):
+    """What a run may use. None of these changes a result."""
+
+    memory_gb: float = Field(
+        3, ge=0.25, description="Memory for DuckDB, shared among threads; it spills to disk beyond."
+    )
+    threads: int | None = Field(None, ge=1, le=256, description="Cores to use; by default, all of them up to 8.")
+    settle_seconds: float = Field(
+        2, ge=0, le=3600, description="An inbox file must have stayed unchanged this long to be taken."
+    )
+
+
+def _off_rate_key(key: str) -> str:
+    if key != "default" and not re.fullmatch(r"(19|20|21)\d\d", key):
+        raise ValueError("use `default`, or a year such as 2000")
+    return key
+
+
+class Settings(Section):
+    investigation: Investigation = Field(default_factory=Investigation)
+    table: TableSettings = Field(default_factory=TableSettings)
+    other_tables: dict[str, TableSettings] = Field(
+        {}, description="More standard tables to compare against, each under its own name, with the keys of [table]."
+    )
+    comparisons: dict[str, str] = Field(
+        {},
+        description="Other investigations to compare with: by name, the path of a release or of a file of results.",
+    )
+    bands: Bands = Field(default_factory=Bands)
+    delay: DelaySettings = Field(default_factory=DelaySettings)
+    off_rates: dict[
+        Annotated[str, AfterValidator(_off_rate_key)], Annotated[float, Field(ge=0, le=HIGHEST_OFF_RATE)]
+    ] = Field({}, description="Off rates before a window: `default`, and any year. Those left out are measured.")
+    development: DevelopmentSettings = Field(default_factory=DevelopmentSettings)
+    results: ResultsSettings = Field(default_factory=ResultsSettings)
+    glm: GlmSettings = Field(default_factory=GlmSettings)
+    graduation: GraduationSettings = Field(default_factory=GraduationSettings)
+    valuation: ValuationSettings = Field(default_factory=ValuationSettings)
+    reports: ReportSettings = Field(default_factory=ReportSettings)
+    checks: Checks = Field(default_factory=Checks)
+    cross_checks: CrossChecks = Field(default_factory=CrossChecks)
+    offices: dict[str, OfficeSettings] = Field({}, description="How an office's files are read and used, by its name.")
+    run: RunSettings = Field(default_factory=RunSettings)
+
+    @model_validator(mode="after")
+    def _tables_have_their_own_names(self) -> Self:
+        if self.table.title in self.other_tables:
+            raise ValueError(f"[other_tables.{self.table.title}] has the same name as [table]; rename one")
+        return self
+
+    def office(self, name: str) -> OfficeSettings:
+        return self.offices.get(name) or OfficeSettings()
+
+    def tables(self) -> dict[str, TableSettings]:
+        """Every standard table by name, the basis first."""
+        return {self.table.title: self.table, **self.other_tables}
+
+    def plain(self) -> dict[str, Any]:
+        """Every setting that can change a result, defaults included."""
+        return self.model_dump(mode="json", by_alias=True, exclude={"run"})
+
+
+def section_in(annotation: Any) -> type[BaseModel] | None:
+    """The section that a field holds, alone or in a table or list of them."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(section_in, get_args(annotation))), None)
+
+
+def _keys_beside(location: tuple[int | str, ...]) -> list[str]:
+    section: type[BaseModel] = Settings
+    skip = False
+    for key in location[:-1]:
+        field = None if skip else section.model_fields.get(str(key))
+        inner = field and section_in(field.annotation)
+        # After a table or a list of sections comes the user's own name or a position.
+        skip = bool(field and inner and inner is not field.annotation)
+        section = inner or section
+    return [field.alias or name for name, field in section.model_fields.items()]
+
+
+def _nearest(word: Any, choices: list[str]) -> str:
+    return difflib.get_close_matches(str(word).lower(), choices, n=1, cutoff=0)[0]
+
+
+def _explain(error: Any) -> str:
+    # Pydantic adds the name of each branch of a union to the place.
+    location = tuple(key for key in error["loc"] if "[" not in str(key))
+    key = ".".join(map(str, location))
+    if error["type"] == "extra_forbidden":
+        return f"`{key}` is not a setting. The nearest valid key is `{_nearest(location[-1], _keys_beside(location))}`."
+    message = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if error["type"] == "literal_error" and (choices := re.findall(r"'([^']*)'", error["ctx"]["expected"])):
+        message += f'. The nearest valid value is "{_nearest(error["input"], choices)}"'
+    given = "" if isinstance(error["input"], dict) else f" = {error['input']!r}"
+    return f"`{key}`{given}: {message}." if key else f"{message}."
+
+
+def read_settings_text(path: Path) -> str:
+    raw = path.read_bytes()
+    try:
+        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise QuadError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
+
+
+def parse_settings(text: str, name: str) -> Settings:
+    try:
+        return Settings.model_validate(tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")))
+    except tomllib.TOMLDecodeError as error:
+        raise QuadError(f"{name} is not valid TOML: {error}. Text needs straight quotes; numbers need none.") from None
+    except ValidationError as error:
+        problems = dict.fromkeys(_explain(item) for item in error.errors())
+        raise QuadError("\n".join(f"{name}: {problem}" for problem in problems)) from None

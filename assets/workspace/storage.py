@@ -1,0 +1,72 @@
+"""Hashing, and writes that a crash cannot leave half done."""
+
+import hashlib
+import json
+import os
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def digest(*parts: Any) -> str:
+    """A short hash of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:16]
+
+
+def sync(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def replacing(path: Path, *, durable: bool = False) -> Iterator[Path]:
+    """Gives a scratch path, which takes the place of `path` once it is whole."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{path.name}.part")
+    try:
+        yield scratch
+        if durable:
+            sync(scratch)
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_json(path: Path, content: Any, *, durable: bool = False) -> None:
+    with replacing(path, durable=durable) as scratch:
+        scratch.write_text(json.dumps(content, indent=1 if durable else None), encoding="utf-8")
+
+
+def read_cache(path: Path) -> Any:
+    """The content of a JSON file that can be rebuilt, or None if it is missing or damaged."""
+    try:
+        return json.loads(path.read_text(encoding="utf-8"))
+    except (FileNotFoundError, ValueError):
+        return None
+
+
+def remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def fresh_folder(path: Path) -> Path:
+    remove(path)
+    path.mkdir(parents=True)
+    return path
+
+
+def safe_name(text: str) -> str:
+    """Users' text as one folder name or partition key, on any system. Different texts stay different."""
+    unsafe = r'[\x00-\x1f\x7f/\\:*?"<>|%,\[\]]|^[. ]|[. ]$|(?<=\.)\.'
+    return re.sub(unsafe, lambda match: f"%{ord(match[0]):02X}", text)

@@ -1,0 +1,63 @@
+{# The factors that a file gives as they stand, the user's own included. #}
+{% macro categories() -%}
+    {%- for name in var('categories') + var('own_factors') %}"{{ name }}"{{ ', ' if not loop.last }}{% endfor -%}
+{%- endmacro %}
+
+{# All that is fixed for a life between censuses. #}
+{% macro segment() -%}
+    portfolio, {{ categories() }}, sum_assured_band, commencement_band
+{%- endmacro %}
+
+{# Large tables are joined and grouped on this number in place of a dozen texts. #}
+{% macro segment_id() -%}
+    (hash({{ segment() }}) >> 1)::bigint
+{%- endmacro %}
+
+{% macro band_case(value, name, results) -%}
+    case
+        when {{ value }} is null then null
+        {%- for top in var('bands')[name]['tops'] %}
+        when {{ value }} <= {{ top }} then {{ results[loop.index0] }}
+        {%- endfor %}
+        else {{ results[-1] }}
+    end
+{%- endmacro %}
+
+{% macro band(value, name) -%}
+    {%- set labels = [] -%}
+    {%- for label in var('bands')[name]['labels'] %}{% do labels.append("'" ~ label ~ "'") %}{% endfor -%}
+    coalesce({{ band_case(value, name, labels) }}, 'unknown')
+{%- endmacro %}
+
+{% macro band_order(value, name) -%}
+    {{ band_case(value, name, range(var('bands')[name]['labels'] | length) | list) }}
+{%- endmacro %}
+
+{% macro band_label(order, name) -%}
+    {{ var('bands')[name]['labels'] }}[{{ order }} + 1]
+{%- endmacro %}
+
+{% macro in_investigation(year) -%}
+    ({{ year }} between {{ var('first_year') }} and {{ var('last_year') }})
+{%- endmacro %}
+
+{# Whether the basis has rates for the benefit type, sex and smoker status of a row of `relation`. #}
+{% macro has_rate(relation) -%}
+    (({{ relation }}.benefit_type, {{ relation }}.sex, {{ relation }}.smoker) in (
+        select distinct basis.benefit_type, basis.sex, basis.smoker from {{ ref('int_basis_rates') }} as basis
+    ))
+{%- endmacro %}
+
+{# The rest of a life's segment, in a model that is built an office-year at a time. #}
+{% macro segment_of_life() -%}
+    if({{ part('by_portfolio', 'boolean') }}, portfolio_given, 'all') as portfolio,
+    {{ band('sum_assured', 'sum_assured_band') }} as sum_assured_band,
+    {{ band('year(commencement_date)', 'commencement_band') }} as commencement_band
+{%- endmacro %}
+
+{% macro life_is_used() -%}
+    not rated and (
+        not {{ part('by_portfolio', 'boolean') }}
+        or list_contains({{ part('portfolios', 'varchar[]') }}, portfolio_given)
+    )
+{%- endmacro %}

@@ -1,0 +1,71 @@
+{{ config(materialized='view') }}
+{% set year = part('year') %}
+{% set days = days_in(year) %}
+{% set start = 'make_date(' ~ year ~ ', 1, 1)' %}
+{% set end = 'make_date(' ~ year ~ ' + 1, 1, 1)' %}
+{% set fields = 'portfolio_given, ' ~ categories() ~ ', date_of_birth, commencement_date, sum_assured, rated' %}
+
+-- A life that commenced on the census date is left to the next census, which counts it as new business.
+with opening as (
+    select
+        {{ fields }},
+        true as in_opening,
+        false as in_closing,
+        false as stayed,
+        0 as first_day,
+        {{ days }} as end_day,
+        {{ days }} as weight,
+        -1 as slope
+    from {{ ref('stg_inforce') }}
+    where file = {{ part('opening_file') }} and commencement_date < {{ start }}
+),
+
+closing as (
+    select
+        {{ fields }},
+        false as in_opening,
+        true as in_closing,
+        commencement_date < {{ start }} as stayed,
+        greatest(commencement_date - {{ start }}, 0)::integer as first_day,
+        {{ days }} as end_day,
+        if(stayed, 0, {{ days }}) as weight,
+        stayed::integer as slope
+    from {{ ref('stg_inforce') }}
+    where file = {{ part('closing_file') }} and commencement_date < {{ end }}
+),
+
+per_policy as (
+    select
+        {{ fields }},
+        entry_date <= {{ start }} and commencement_date < {{ start }} as in_opening,
+        coalesce(exit_date >= {{ end }}, true) as in_closing,
+        in_opening and in_closing as stayed,
+        greatest(entry_date - {{ start }}, 0)::integer as first_day,
+        least(exit_date - {{ start }} + 1, {{ days }})::integer as end_day,
+        {{ days }} as weight,
+        0 as slope
+    from {{ ref('stg_policies') }}
+    where
+        file = {{ part('policies_file') }}
+        and entry_date <= {{ end }}
+        and commencement_date < {{ end }}
+        and coalesce(exit_date >= {{ start }}, true)
+),
+
+lives as (
+    select * from opening
+    union all
+    select * from closing
+    union all
+    select * from per_policy
+)
+
+select
+    * exclude (portfolio_given, rated),
+    {{ year }} as year,
+    weight / {{ days }} as day_weight,
+    slope / {{ days }} as day_slope,
+    {{ segment_of_life() }},
+    {{ segment_id() }} as segment_id
+from lives
+where {{ life_is_used() }}

@@ -1,0 +1,25 @@
+{{ each('complete_years') }}
+{% set days = days_in(part('year')) %}
+
+-- Weights are whole numbers of Nths of a day, so that their sums are exact in any order.
+with cells as (
+    {{ split_into_cells(
+        ref('int_exposed_lives'),
+        {'counted': '(weight * @ + slope * (@ * (@ - 1) // 2))::double'},
+        at_start={'census': 'in_opening::double'},
+        at_end={'census': 'in_closing::double'},
+    ) }}
+)
+
+select
+    {{ part('office', 'varchar') }} as office,
+    year,
+    {{ segment_id() }} as segment_id,
+    {{ segment() }},
+    age,
+    duration,
+    counted / {{ days }} ^ 2 as life_years,
+    counted_amount / {{ days }} ^ 2 as amount_years,
+    census / 2 as census_life_years,
+    census_amount / 2 as census_amount_years
+from cells

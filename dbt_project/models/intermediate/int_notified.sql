@@ -1,0 +1,48 @@
+{{ config(materialized='view') }}
+{% set cell = 'office, benefit_type, sex, smoker' %}
+
+with claims as (
+    select
+        *,
+        if(diagnosis_date_source = 'actual', notification_date - diagnosis_date, null) as to_notification,
+        if(
+            diagnosis_date_source = 'actual' and settlement_date_source = 'actual',
+            settlement_date - diagnosis_date,
+            null
+        ) as to_settlement
+    from {{ ref('claims') }}
+),
+
+sides as (
+    select
+        {{ cell }},
+        year(notification_date)::integer as year,
+        1 as notified
+    from claims
+    where year(notification_date) between window_first_year and window_last_year
+
+    union all by name
+
+    select
+        {{ cell }},
+        year,
+        1 as settled,
+        notification_date,
+        to_notification,
+        to_settlement
+    from claims
+)
+
+select
+    {{ cell }},
+    year,
+    count(notified) as notified,
+    count(settled) as settled,
+    count(notification_date) as settled_with_notification,
+    count(to_settlement) as settled_with_delay,
+    count(to_notification) as with_notification_delay,
+    coalesce(sum(to_notification), 0)::double as notification_delay_days,
+    coalesce(sum(to_settlement), 0)::double as settlement_delay_days
+from sides
+where {{ in_investigation('year') }}
+group by all

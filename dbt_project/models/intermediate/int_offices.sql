@@ -1,0 +1,28 @@
+with exposure as (
+    select
+        office,
+        coalesce(sum(life_years) filter (sum_assured_band != 'unknown') / nullif(sum(life_years), 0), 0) as share
+    from {{ ref('int_exposure') }}
+    group by office
+),
+
+claims as (
+    select
+        office,
+        avg((claim_amount is not null)::integer) as share,
+        bool_or(cause != 'unknown') as has_causes
+    from {{ ref('int_settled_claims') }}
+    group by office
+)
+
+select
+    offices.office,
+    not offices.causes_unknown and coalesce(claims.has_causes, true) as causes_known,
+    coalesce(exposure.share, 0) as exposure_share_with_amount,
+    claims.share as claims_share_with_amount,
+    -- Amounts on one side only would give a ratio that looks right and is not.
+    exposure_share_with_amount > 0
+    and coalesce(abs(claims.share - exposure.share) <= 0.05, true) as has_amounts
+from {{ source('intake', 'offices') }} as offices
+left join exposure using (office)
+left join claims using (office)

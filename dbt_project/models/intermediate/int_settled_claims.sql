@@ -1,0 +1,29 @@
+select
+    claim_id,
+    submission_id,
+    source_row,
+    office,
+    portfolio,
+    year,
+    window_first_year,
+    window_last_year,
+    {{ categories() }},
+    {{ band('coalesce(sum_assured, claim_amount)', 'sum_assured_band') }} as sum_assured_band,
+    {{ band('year(commencement_date)', 'commencement_band') }} as commencement_band,
+    policy_id,
+    date_of_birth,
+    commencement_date,
+    sum_assured,
+    claim_amount,
+    cause,
+    cancer_site,
+    diagnosis_date,
+    notification_date,
+    admission_date,
+    coalesce(
+        settlement_date_given,
+        greatest(make_date(year, 7, 1), commencement_date, diagnosis_date, notification_date, admission_date)
+    ) as settlement_date,
+    if(settlement_date_given is null, 'estimated', 'actual') as settlement_date_source
+from {{ ref('int_received_claims') }}
+where left_out is null

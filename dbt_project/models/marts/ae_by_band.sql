@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+{{ ae_view(ref('experience_by_band'), 'benefit_type, sex, smoker, age_band, age_band_order, duration_band, duration_band_order') }}

@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+{{ ae_view(ref('experience_by_band'), 'benefit_type, year') }}

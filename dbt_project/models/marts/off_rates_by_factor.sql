@@ -1,0 +1,14 @@
+with levels as (
+    unpivot {{ ref('int_offs') }} on {{ categories() }} into name factor value level
+)
+
+select
+    office,
+    year,
+    factor,
+    level,
+    sum(in_force)::bigint as in_force,
+    sum(offs)::bigint as offs
+from levels
+group by all
+order by all

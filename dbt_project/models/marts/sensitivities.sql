@@ -1,0 +1,30 @@
+{{ each('office') }}
+{% set cell = 'year, benefit_type, sex, smoker, age_band_order, duration_band_order' %}
+
+with carried as (
+    select * from {{ source('carried', 'expected_by_scenario') }}
+    where {{ this_offices_files() }}
+),
+
+sides as (
+    select * from carried
+    union all by name
+    select
+        scenarios.scenario,
+        {{ cell }},
+        cells.settled
+    from {{ ref('experience_by_band') }} as cells
+    cross join (select distinct carried.scenario from carried) as scenarios
+    where {{ this_office() }}
+)
+
+select
+    scenario,
+    {{ part('office', 'varchar') }} as office,
+    {{ cell }},
+    {{ band_label('age_band_order', 'age_band') }} as age_band,
+    {{ band_label('duration_band_order', 'duration_band') }} as duration_band,
+    coalesce(sum(settled), 0) as settled,
+    coalesce(sum(expected_settled), 0) as expected_settled
+from sides
+group by all

@@ -1,0 +1,4 @@
+select
+    * exclude (portfolio),
+    portfolio as portfolio_given
+from {{ source('intake', 'inforce') }}

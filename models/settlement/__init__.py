@@ -1,0 +1,1 @@
+"""Expected diagnoses, carried to settlement."""

@@ -1,0 +1,247 @@
+"""The `quad` command: its names and options. The work is in `commands`."""
+
+import io
+import os
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from quadrennium.orchestration.failures import FAILED, explain
+from quadrennium.orchestration.terminal import tell
+
+app = typer.Typer(
+    help="Critical illness experience investigations: office files in; marts, actual/expected, rates and reports out.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+Folder = Annotated[Path, typer.Option("-w", "--workspace", metavar="DIR", help="The workspace.")]
+AsCsv = Annotated[bool, typer.Option("--csv", help="Print CSV in place of a table.")]
+KindOption = Annotated[
+    Literal["inforce", "claims", "policies"] | None, typer.Option(help="By default, from the file's name.")
+]
+Years = Annotated[
+    str | None, typer.Option(metavar="Y", help="Such as 2004, or 1989-1993. By default, from the file's name.")
+]
+Sheet = Annotated[str | None, typer.Option(help="The sheet to read in a workbook.")]
+Encoding = Annotated[str | None, typer.Option(help="The text encoding, where it cannot be told.")]
+Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark, where it cannot be told.")]
+HERE = Path()
+
+
+def _do(name: str, folder: Path | None, /, *arguments: Any, **options: Any) -> None:
+    """Calls `commands.<module>.<function>`, which gives the exit status."""
+    module, function = name.split(".")
+    try:
+        command: Callable[..., int] = getattr(import_module(f"quadrennium.orchestration.commands.{module}"), function)
+        status = command(*([folder] if folder else []), *arguments, **options)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
+    except typer.BadParameter:
+        raise
+    except Exception as error:
+        if os.environ.get("QUAD_TRACEBACK"):
+            raise
+        tell(f"Error: {explain(error, folder)}")
+        status = FAILED
+    raise typer.Exit(status)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from quadrennium.assets.workspace.facts import code_version
+
+        print(code_version())
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = HERE) -> None:
+    """Create a workspace with commented settings and blank templates."""
+    _do("create.init", folder)
+
+
+@app.command()
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("demo"),
+    size: Annotated[
+        Literal["small", "cmi", "market"], typer.Option(help="About 2,000, 20,000 or 200,000 claims.")
+    ] = "small",
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same market.")] = 1,
+    no_run: Annotated[bool, typer.Option("--no-run", help="Only write the files.")] = False,
+) -> None:
+    """Simulate a market into a new workspace, and run it."""
+    _do("create.demo", folder, size, seed, no_run)
+
+
+@app.command()
+def run(
+    workspace: Folder = HERE,
+    strict: Annotated[bool, typer.Option("--strict", help="Publish nothing if a file is rejected.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would run and why, and change nothing.")] = False,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run per-office work on a Dask cluster.")
+    ] = None,
+) -> None:
+    """Take new inbox files, rebuild what is out of date, and publish."""
+    if dry_run:
+        _do("status.dry_run", workspace)
+    _do("run.run", workspace, strict=strict, scheduler=scheduler)
+
+
+@app.command()
+def status(
+    workspace: Folder = HERE,
+    submissions: Annotated[bool, typer.Option("--submissions", help="List every submission with its ID.")] = False,
+) -> None:
+    """Show the office × year grid, and what is out of date and why."""
+    _do("status.submissions" if submissions else "status.status", workspace)
+
+
+@app.command()
+def check(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    kind: KindOption = None,
+    year: Years = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write queries.html and queries.xlsx here.")
+    ] = None,
+    settings: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Take thresholds and mappings from this TOML.")
+    ] = None,
+    office: Annotated[str | None, typer.Option(help="Whose mapping to use, among the settings.")] = None,
+) -> None:
+    """Validate one office's files, with no workspace, storing nothing."""
+    _do("check.check", None, files, kind, year, report, settings, office)
+
+
+@app.command()
+def submit(
+    file: Path,
+    office: Annotated[str, typer.Option(help="The office that sent it.")],
+    kind: KindOption = None,
+    year: Years = None,
+    workspace: Folder = HERE,
+) -> None:
+    """Take a file from anywhere."""
+    _do("submissions.submit", workspace, file, office, kind, year)
+
+
+@app.command()
+def withdraw(submission: Annotated[str, typer.Argument(metavar="ID")], workspace: Folder = HERE) -> None:
+    """Withdraw a submission. Any earlier version takes effect again."""
+    _do("submissions.withdraw", workspace, submission)
+
+
+@app.command()
+def sql(query: str, csv: AsCsv = False, workspace: Folder = HERE) -> None:
+    """Run a read-only query on the published marts."""
+    _do("query.sql", workspace, query, csv)
+
+
+@app.command()
+def results(
+    by: Annotated[str, typer.Option(metavar="FACTORS", help="Such as sex,duration.")] = "benefit_type",
+    basis: Annotated[
+        Literal["released", "settled", "diagnosed"] | None, typer.Option(help="By default, all three.")
+    ] = None,
+    amounts: Annotated[bool, typer.Option("--amounts", help="Weigh by amount.")] = False,
+    csv: AsCsv = False,
+    workspace: Folder = HERE,
+) -> None:
+    """Print actual over expected, with intervals, by any factors."""
+    _do("query.results", workspace, by, basis, amounts, csv)
+
+
+@app.command()
+def export(
+    mart: Annotated[str, typer.Argument(help="The name of a mart, or a query.")],
+    file: Annotated[Path, typer.Argument(help="Ending in .csv, .parquet or .xlsx.")],
+    workspace: Folder = HERE,
+) -> None:
+    """Write a mart or a query to CSV, Parquet or xlsx."""
+    _do("query.export", workspace, mart, file)
+
+
+@app.command()
+def release(name: str, workspace: Folder = HERE) -> None:
+    """Freeze the marts, reports, settings and hashes under a name."""
+    _do("releases.release", workspace, name)
+
+
+@app.command()
+def verify(name: str, workspace: Folder = HERE) -> None:
+    """Rebuild a release from the archive, and check that it comes out the same."""
+    _do("releases.verify", workspace, name)
+
+
+@app.command()
+def diff(old: str, new: Annotated[str | None, typer.Argument()] = None, workspace: Folder = HERE) -> None:
+    """Explain what moved between a release and a later one, or the published results."""
+    _do("releases.diff", workspace, old, new)
+
+
+@app.command()
+def ui(workspace: Folder = HERE, port: Annotated[int, typer.Option(min=1, max=65535)] = 3000) -> None:
+    """Open Dagster on this workspace, on loopback."""
+    _do("ui.ui", workspace, port)
+
+
+@app.command("chain-ladder")
+def chain_ladder(
+    file: Path,
+    cumulative: Annotated[bool, typer.Option("--cumulative", help="The values are cumulative.")] = False,
+    poisson: Annotated[bool, typer.Option("--poisson", help="Add a column for the Poisson error of counts.")] = False,
+    csv: AsCsv = False,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+) -> None:
+    """Project a triangle with columns origin, development and a value, with Mack's standard errors."""
+    _do("tools.project", None, file, cumulative, poisson, csv, sheet=sheet, encoding=encoding, decimal=decimal)
+
+
+@app.command()
+def graduate(
+    file: Path,
+    formula: Annotated[
+        str | None, typer.Option(help="gompertz, makeham or GM(r,s). By default, chosen by AIC.")
+    ] = None,
+    ages: Annotated[tuple[int, int] | None, typer.Option(metavar="FROM TO", help="By default, from the data.")] = None,
+    select_period: Annotated[int | None, typer.Option(min=0, help="By default, chosen by AIC.")] = None,
+    age_basis: Annotated[Literal["last", "nearest"], typer.Option(help="What the file's ages mean.")] = "last",
+    csv: AsCsv = False,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+) -> None:
+    """Graduate grouped age, exposure and claims, and optionally duration."""
+    choices = {"formula": formula, "ages": ages, "select_period": select_period, "age_basis": age_basis}
+    _do("tools.graduate_file", None, file, choices, csv, sheet=sheet, encoding=encoding, decimal=decimal)
+
+
+def main() -> None:
+    # Threads slow small matrices down, and the cores are shared out by task instead.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="quad")

@@ -1,0 +1,77 @@
+"""`quad check`: the checks of a run, on one office's files, in a scratch workspace."""
+
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+
+from quadrennium.assets.queries.report import write_query_report
+from quadrennium.assets.stages.across_files import compare_files, comparison
+from quadrennium.assets.stages.intake import fault_text, read_submission, readings
+from quadrennium.assets.stages.ledger import findings_of, submissions_of
+from quadrennium.assets.workspace.facts import Facts
+from quadrennium.assets.workspace.inbox import Inbox, archive
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.ledger import Ledger, overlap
+from quadrennium.assets.workspace.settings import Settings, parse_settings, read_settings_text
+from quadrennium.expectations.findings import LEVELS, Finding
+from quadrennium.models.errors import QuadError
+from quadrennium.orchestration.commands.submissions import slot_of
+from quadrennium.orchestration.failures import DONE, REJECTED
+from quadrennium.orchestration.terminal import show, tell
+
+_ROWS_SHOWN = 10
+
+
+def _show(files: pd.DataFrame, findings: pd.DataFrame) -> None:
+    for file in files.itertuples():
+        show(f"{file.file_name}: {file.status}, {file.rows:,} rows")
+        own = findings[findings["submission_id"] == file.submission_id]
+        for level in LEVELS:
+            for rule, rows in own[own["level"] == level].groupby("rule", sort=False):
+                show(f"  {level}: {rule.replace('_', ' ')} ({rows['count'].sum():,})")
+                for row in rows[list(Finding.__annotations__)].head(_ROWS_SHOWN).to_numpy():
+                    show(f"      {fault_text(Finding(*row))}")
+                if len(rows) > _ROWS_SHOWN:
+                    show("      and more, which --report lists")
+
+
+def _office(settings: Settings, office: str | None) -> str:
+    if office is None and len(settings.offices) > 1:
+        raise QuadError(f"The settings map several offices. Choose one with --office: {', '.join(settings.offices)}.")
+    return office or next(iter(settings.offices), "NAME")
+
+
+def check(
+    paths: list[Path],
+    kind: str | None,
+    year: str | None,
+    report: Path | None,
+    settings_file: Path | None,
+    office: str | None,
+) -> int:
+    slots = [slot_of(path, kind, year) for path in paths]
+    settings = parse_settings(read_settings_text(settings_file), str(settings_file)) if settings_file else Settings()
+    office = _office(settings, office)
+    # Files that compete for a year cannot all be one office's, so each is then checked alone.
+    together = not any(overlap(one, other) for i, one in enumerate(slots) for other in slots[:i])
+    with tempfile.TemporaryDirectory(prefix="quad-check-") as scratch:
+        workspace, ledger = Workspace(Path(scratch)), Ledger()
+        names = [office if together else f"{office} {position}" for position in range(len(paths))]
+        for name, path, slot in zip(names, paths, slots, strict=True):
+            ledger.add(name, slot, archive(workspace, path), path.name if together else str(path))
+        settings = settings.model_copy(update={"offices": dict.fromkeys(names, settings.office(office))})
+        facts = Facts(workspace, settings, "", ledger, Inbox())
+        for task in readings(facts, settings.run.memory_gb):
+            read_submission(task)
+        facts = facts.again()
+        for name in facts.coverage.offices:
+            compare_files(comparison(facts, name, settings.run.memory_gb))
+        files, findings = submissions_of(facts.coverage), findings_of(facts)
+    _show(files, findings)
+    if report:
+        write_query_report(findings.merge(files[["submission_id", "file_name"]]), files, "Data queries", report)
+        tell(f"Wrote {report / 'queries.html'} and queries.xlsx.")
+    if (files["status"] == "rejected").any() and not settings_file:
+        tell("Settings such as [offices.NAME] go in a TOML file, given with --settings.")
+    return REJECTED if (files["status"] == "rejected").any() else DONE

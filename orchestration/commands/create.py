@@ -1,0 +1,46 @@
+"""`quad init` and `quad demo`."""
+
+from pathlib import Path
+from typing import Any
+
+from quadrennium.assets.workspace.layout import SETTINGS_FILE, Workspace
+from quadrennium.assets.workspace.template import create
+from quadrennium.models.errors import QuadError
+from quadrennium.orchestration.failures import DONE
+from quadrennium.orchestration.terminal import show, tell
+
+
+def init(folder: Path) -> int:
+    workspace = create(folder, {"investigation": {"name": folder.resolve().name or "Investigation"}})
+    show(f"Created {workspace.root}.")
+    show(f"Edit {SETTINGS_FILE}, put each office's files in inbox/<office>/ as in templates/, then use `quad run`.")
+    return DONE
+
+
+def simulated_workspace(folder: Path, size: str, seed: int, **overrides: Any) -> Workspace:
+    from quadrennium.assets.demo import write_market
+
+    if folder.exists() and any(folder.iterdir()):
+        raise QuadError(
+            f"{folder.resolve()} is not empty, and was left as it is. Name a new folder, or use `quad run -w {folder}`."
+        )
+    truth = write_market(folder, size, seed, tell, **overrides)
+    years = {"first_year": truth.first_year, "last_year": truth.last_year}
+    return create(
+        folder,
+        {
+            "investigation": {"name": f"Simulated market {truth.first_year}-{truth.last_year}", **years},
+            "table": {"source": "tables/true_rates.csv", "age_basis": "last", "name": "True rates"},
+            "other_tables.AC04": {"source": "AC04"},
+        },
+    )
+
+
+def demo(folder: Path, size: str, seed: int, no_run: bool) -> int:
+    workspace = simulated_workspace(folder, size, seed)
+    if no_run:
+        show(f"Simulated a market in {workspace.root}.")
+        return DONE
+    from quadrennium.orchestration.commands.run import run
+
+    return run(workspace.root)

@@ -1,0 +1,105 @@
+"""`quad sql`, `quad results` and `quad export`."""
+
+import difflib
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from quadrennium.assets.database import Connection, identifier
+from quadrennium.assets.warehouse import mart_query, open_warehouse
+from quadrennium.models.errors import QuadError
+from quadrennium.orchestration.failures import DONE
+from quadrennium.orchestration.terminal import percent, show_csv, show_frame, show_table, tell, whole
+
+_ROWS_SHOWN = 1000
+
+
+@contextmanager
+def _marts(folder: Path) -> Iterator[Connection]:
+    """A connection that can reach no other file."""
+    with open_warehouse(folder) as connection:
+        connection.execute("set enable_external_access = false; set lock_configuration = true")
+        try:
+            yield connection
+        except duckdb.Error as error:
+            hint = "\nQueries here only read the marts. `quad export` writes files." * isinstance(
+                error, duckdb.PermissionException
+            )
+            raise QuadError(f"{error}{hint}") from None
+
+
+def _rows(result: Connection) -> Iterator[Any]:
+    while rows := result.fetchmany(10_000):
+        yield from rows
+
+
+def sql(folder: Path, query: str, as_csv: bool) -> int:
+    with _marts(folder) as connection:
+        if not connection.extract_statements(query):
+            raise QuadError('The query is empty. Try `quad sql "show tables"`.')
+        result = connection.execute(query)
+        header = [column[0] for column in result.description]
+        if as_csv:
+            show_csv(header, _rows(result))
+        else:
+            show_table(header, result.fetchmany(_ROWS_SHOWN))
+            if result.fetchone():
+                tell(f"Only the first {_ROWS_SHOWN:,} rows are shown. --csv gives them all.")
+    return DONE
+
+
+def results(folder: Path, by: str, basis: str | None, amounts: bool, as_csv: bool) -> int:
+    from quadrennium.models.results.ratios import MEASURES, actual_expected
+    from quadrennium.models.results.settings import ResultsSettings
+
+    factors = list(dict.fromkeys(name.strip() for name in by.split(",") if name.strip()))
+    with _marts(folder) as connection:
+        columns = [column[0] for column in connection.execute("from experience limit 0").description]
+        known = [name for name in columns if name not in (*MEASURES, "build_key")]
+        for name in factors:
+            if name not in known:
+                nearest = difflib.get_close_matches(name, known, 1, 0)[0]
+                raise QuadError(
+                    f"`{name}` is not a factor. The nearest is `{nearest}`. The factors are: {', '.join(known)}."
+                )
+        # Unknown amounts leave both sides office by office, and the allowance for IBNS is by year.
+        keys = ", ".join(map(identifier, dict.fromkeys([*factors, "office", "year"])))
+        sums = ", ".join(f"sum({name}) as {name}" for name in MEASURES)
+        cells = connection.execute(f"select {keys}, {sums} from experience group by all").df()
+        stored = connection.execute("select setting[9:], value from settings where setting like 'results.%'").fetchall()
+    table = actual_expected(cells, factors, ResultsSettings(**{key: json.loads(value) for key, value in stored}))
+    table = table[
+        (table["measure"] == ("amounts" if amounts else "lives")) & (table["basis"] == (basis or table["basis"]))
+    ]
+    if table.empty:
+        raise QuadError('There are no such results. `quad sql "from notes"` says what was skipped and why.')
+    table = table.sort_values(factors, key=_band_order, kind="stable")
+    ratios = dict.fromkeys(("actual_over_expected", "lower", "upper", "credibility"), percent)
+    sizes = dict.fromkeys(("actual", "expected"), whole if amounts else "{:,.1f}".format)
+    show_frame(table.drop(columns="measure"), as_csv, {"claims": whole, **sizes, **ratios})
+    return DONE
+
+
+def _band_order(column: Any) -> Any:
+    """Bands sort by the first number in their labels."""
+    if not str(column.name).endswith("_band"):
+        return column
+    return column.str.replace(",", "").str.extract(r"(\d+)", expand=False).astype(float)
+
+
+def export(folder: Path, source: str, file: Path) -> int:
+    from quadrennium.assets.export import WRITERS, export_rows
+
+    if file.suffix.lower() not in WRITERS:
+        raise QuadError(f"{file} must end in one of: {', '.join(WRITERS)}.")
+    with _marts(folder) as connection:
+        is_name = re.fullmatch(r"(marts\.)?(\w+)", source)
+        result = connection.execute(mart_query(connection, is_name[2]) if is_name else source)
+        rows = export_rows(result.to_arrow_reader(100_000), file, is_name[2] if is_name else "query")
+    tell(f"Wrote {rows:,} rows to {file}.")
+    return DONE

@@ -1,0 +1,71 @@
+"""`quad submit` and `quad withdraw`."""
+
+from pathlib import Path
+
+import typer
+
+from quadrennium.assets.stages.intake import read_submission, readings
+from quadrennium.assets.workspace.facts import Facts
+from quadrennium.assets.workspace.inbox import Inbox, archive, take
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.ledger import Ledger, overlap, years_text
+from quadrennium.assets.workspace.lock import exclusive
+from quadrennium.expectations.contract import Slot, place
+from quadrennium.models.errors import QuadError
+from quadrennium.orchestration.commands.status import tell_rejection
+from quadrennium.orchestration.failures import DONE, REJECTED
+from quadrennium.orchestration.terminal import show, tell
+
+
+def slot_of(file: Path, kind: str | None, year: str | None) -> Slot:
+    if not file.is_file():
+        raise QuadError(f"There is no file {file}.")
+    named = place(file.name)
+    kind, year = kind or (named and named.kind), year or (named and years_text(named.first_year, named.last_year))
+    if not (kind and year):
+        raise typer.BadParameter(f"{file.name!r} is not named <kind>_<year>.<ext>, so give --kind and --year.")
+    if not (slot := place(f"{kind}_{year}.csv")):
+        raise typer.BadParameter(
+            "give a year such as 2004, or for claims and policies a span such as 1989-1993.", param_hint="--year"
+        )
+    return slot
+
+
+def submit(folder: Path, file: Path, office: str, kind: str | None, year: str | None) -> int:
+    workspace, slot = Workspace.at(folder), slot_of(file, kind, year)
+    with exclusive(workspace, "`quad submit`"):
+        facts = Facts.read(workspace)
+        ledger = facts.ledger
+        ledger.check_office(office)
+        # An inbox file that is waiting came first, so it is taken first and cannot override this one.
+        take(
+            workspace, ledger, Inbox([a for a in facts.inbox.arrivals if a.office == office and overlap(a.slot, slot)])
+        )
+        known = len(ledger.submissions)
+        submission = ledger.add(office, slot, archive(workspace, file), file.name)
+        ledger.save(workspace)
+        facts = Facts(workspace, facts.settings, facts.settings_text, ledger, Inbox())
+        for task in readings(facts, facts.settings.run.memory_gb):
+            if task.submission == submission:
+                read_submission(task)
+    coverage = facts.again().coverage
+    if not coverage.is_acceptable(submission):
+        tell_rejection(coverage, submission, tell)
+        return REJECTED
+    if len(ledger.submissions) == known:
+        show(f"These bytes are already in effect, as {submission.id}.")
+    else:
+        show(
+            f"Accepted {submission.id}: {coverage.verdicts[submission.number].rows:,} rows. Use `quad run` to publish."
+        )
+    return DONE
+
+
+def withdraw(folder: Path, submission_id: str) -> int:
+    workspace = Workspace.at(folder)
+    with exclusive(workspace, "`quad withdraw`"):
+        ledger = Ledger.load(workspace)
+        ledger.withdraw(submission_id)
+        ledger.save(workspace)
+    show(f"Withdrew {submission_id}. Its file stays in the archive. Use `quad run` to publish.")
+    return DONE
