@@ -11,7 +11,7 @@ from quadrennium.models.vocabulary import CATEGORIES, SEGMENT, UNKNOWN
 
 def glm_cells(build: Build) -> pd.DataFrame:
     """With each factor as an ordered category."""
-    table = build.connection.execute("select * exclude (build_key) from intermediate.int_glm_cells").to_arrow_table()
+    table = build.connection.sql("select * exclude (build_key) from intermediate.int_glm_cells").to_arrow_table()
     cells = table.to_pandas(strings_to_categorical=True)
     bandings = build.settings.bands.bandings()
     for name in ("age_band", "duration_band"):

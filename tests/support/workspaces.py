@@ -1,0 +1,70 @@
+"""Making, changing and running workspaces in tests."""
+
+import shutil
+import stat
+import sys
+from pathlib import Path
+
+from typer.testing import CliRunner
+
+from quadrennium.assets.comparison import differing_marts, side_by_side
+from quadrennium.assets.warehouse import open_warehouse
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.orchestration import runner
+from quadrennium.orchestration.cli import app
+
+DATA = Path(__file__).parents[1] / "data"
+WORKED_CASE = DATA / "worked_case"
+QUAD = [sys.executable, "-m", "quadrennium.orchestration"]
+# What says where a row came from, and so differs between workspaces that hold the same data.
+PROVENANCE = ("submissions", "findings", "office_years", "reconciliation", "settings", "notes")
+PROVENANCE += ("submission_id", "claim_id", "source_row")
+
+
+def copy(source, target):
+    """A writable copy, whose inbox files are taken without waiting for them to settle."""
+    shutil.copytree(source, target)
+    for path in [target, *target.rglob("*")]:
+        if not path.stat().st_mode & stat.S_IWUSR:
+            path.chmod(path.stat().st_mode | stat.S_IWUSR)
+    if "settle_seconds = 0" not in (target / "investigation.toml").read_text(encoding="utf-8"):
+        add_settings(target, "[run]\nsettle_seconds = 0")
+    return target
+
+
+def add_settings(root, text):
+    with (root / "investigation.toml").open("a", encoding="utf-8") as file:
+        file.write(f"\n{text}\n")
+
+
+def edit_settings(root, old, new):
+    edit(root / "investigation.toml", old, new)
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new, 1), encoding="utf-8")
+
+
+def run(root, **options):
+    return runner.run(Workspace.at(root), **options)
+
+
+def quad(*arguments):
+    """The command, in this process."""
+    return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+
+
+def query(root, sql):
+    with open_warehouse(root) as connection:
+        return connection.execute(sql).df()
+
+
+def value(root, sql):
+    return query(root, sql).iloc[0, 0]
+
+
+def differences(one, other, ignoring=()):
+    with side_by_side(one, other) as connection:
+        return differing_marts(connection, ignoring)
