@@ -72,7 +72,9 @@ def _xtbml(name: str, table: pd.DataFrame, origin: str) -> Element:
     if period:
         # A life may enter below the table's first age and still be select when it gets there.
         entry_ages = sorted({age - duration for age, duration in q if duration < period})
-        values = _table(root, f"{description} Select.", Age=entry_ages, Duration=list(range(1, period + 1)))
+        values = _table(
+            root, f"{description} Select, by age at entry.", Age=entry_ages, Duration=list(range(1, period + 1))
+        )
         for entry in entry_ages:
             axis = _add(_add(values, "Axis", t=entry), "Axis")
             for duration in range(period):

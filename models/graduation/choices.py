@@ -20,6 +20,8 @@ SMOOTHINGS = tuple(10 ** np.arange(7, 0.5, -0.5))
 LONGEST_SELECT_PERIOD = 5
 # The fewest claims that a curve, and a select factor, are fitted to.
 FEWEST_CLAIMS, FEWEST_SELECT_CLAIMS = 10, 3
+# Each parameter beyond Gompertz's two needs this many claims. With fewer, AIC can pick a curve whose ends run wild.
+CLAIMS_PER_PARAMETER = 250
 Z95 = float(ndtri(0.975))
 
 
@@ -124,14 +126,17 @@ def by_formula(sample: Sample, ages: tuple[int, int], choices: GraduationChoices
     blocks = _widest_blocks(sample, choices)
     gompertz = fit(sample, GompertzMakeham(ages, 0, 2), blocks)
     orders = [formula_orders(choices.formula)] if choices.formula else []
-    fits = {}
+    fits, untried = {}, []
     for r, s in dict.fromkeys([*orders, *FORMULAS]):
         curve = GompertzMakeham(ages, r, s)
+        if (r, s) not in orders and sample.total < CLAIMS_PER_PARAMETER * (r + s - 2):
+            untried.append(Option("formula", curve.name, False, "too few claims for so many parameters"))
+            continue
         # A loser is only there to be reported, so it gets less patience.
         iterations = 500 if (r, s) in orders else 40
         fits[curve.name] = fit(sample, curve, blocks, gompertz if s > 1 else None, iterations=iterations)
     best, options = _pick("formula", fits, next(iter(fits)) if orders else None, margin)
-    return _with_select_period(fits[best], choices, margin, options)
+    return _with_select_period(fits[best], choices, margin, options + untried)
 
 
 def by_smoothing(

@@ -18,8 +18,10 @@ HALF_AGES: Floats = np.arange(2 * LAST_AGE + 3) / 2
 TARGET_AGE = 85
 # μ at the last age. It makes q about 0.94 the year before, so that closing with q = 1 is no leap.
 CLOSING_MU = 3.0
-# Yearly growth in log μ: the most at young ages, and the limits on what is carried on to the target.
-STEEPEST_YOUNG, OLD_SLOPES = 0.2, (0.03, 0.12)
+# Yearly growth in log μ: the most that an extension sets out with, and the limits on what is carried on to the target.
+STEEPEST, OLD_SLOPES = 0.2, (0.03, 0.12)
+# The limits on the yearly growth that any target may call for.
+TARGET_SLOPES = (0.01, 0.2)
 
 
 def q_from(mu: Floats) -> Floats:
@@ -71,10 +73,11 @@ def converge(
     return base, base * ratio
 
 
-def lowest_target(estimate: Estimate) -> float:
-    """Rates must rise with age, by at least 1% a year on the way to the target."""
+def reachable(estimate: Estimate, target: float) -> float:
+    """The nearest target that the rates can rise to at a believable pace."""
     join = estimate.ages[1] + 1
-    return float(np.exp(_log_ultimate(estimate, join)[0] + 0.01 * (TARGET_AGE - join)))
+    limits = np.exp(_log_ultimate(estimate, join)[0] + np.array(TARGET_SLOPES) * (TARGET_AGE - join))
+    return float(np.clip(target, *limits))
 
 
 def extend(estimate: Estimate, sample: Sample, target: float | None, last_select_age: int) -> Table:
@@ -104,13 +107,13 @@ def extend(estimate: Estimate, sample: Sample, target: float | None, last_select
         log_mu[ages] = curve(minimize_scalar(loss, bounds=bounds, method="bounded").x if free else prior)
 
     start, after = _log_ultimate(estimate, first, first + 1)
-    slope, years = float(np.clip(after - start, 0, STEEPEST_YOUNG)), first - HALF_AGES[young]
+    slope, years = float(np.clip(after - start, 0, STEEPEST)), first - HALF_AGES[young]
 
     def falling(final_slope: float) -> Floats:
         """Leaves with the graduation's own slope, and turns to the final one over a year or two."""
         return np.asarray(start - final_slope * years + (slope - final_slope) * np.expm1(-years))
 
-    bend(True, falling, (0, STEEPEST_YOUNG), slope, 0.1)
+    bend(True, falling, (0, STEEPEST), slope, 0.1)
 
     before, end = _log_ultimate(estimate, join - 1, join)
     knots = {float(join): end, float(LAST_AGE): max(np.log(CLOSING_MU), end + 0.01 * (LAST_AGE - join))}
@@ -154,5 +157,5 @@ def _rising_curve(knots: dict[float, float], slope: float, ages: Floats) -> Floa
     x, y = np.array(sorted(knots.items())).T
     secants = np.diff(y) / np.diff(x)
     slopes = PchipInterpolator(x, y)(x, 1)
-    slopes[0], slopes[-1] = np.clip(slope, 0, 3 * max(secants[0], 0)), secants[-1]
+    slopes[0], slopes[-1] = np.clip(slope, 0, min(3 * max(secants[0], 0), STEEPEST)), secants[-1]
     return np.asarray(CubicHermiteSpline(x, y, slopes)(np.minimum(ages, LAST_AGE)))

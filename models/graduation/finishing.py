@@ -10,12 +10,13 @@ from quadrennium.models.graduation.extension import (
     CLOSING_MU,
     OLD_SLOPES,
     TARGET_AGE,
+    TARGET_SLOPES,
     Table,
     converge,
     extend,
-    lowest_target,
     order_by_smoker,
     own_target,
+    reachable,
     reaches_target,
 )
 from quadrennium.models.graduation.routes import Experience, look_up
@@ -115,8 +116,9 @@ def _targets(
             lack = "no reference table was given" if experience.data.reference is None else "the reference has no rate"
             remarks[
                 f"For the target at age {TARGET_AGE} {lack}, so the rates of {{}} are assumed to keep the growth of "
-                f"their last ten graduated years, held to {OLD_SLOPES[0]:.0%}-{OLD_SLOPES[1]:.0%} a year. Set "
-                "[graduation] reference and target_percent to a table that reaches that age."
+                f"their last ten graduated years, held to {OLD_SLOPES[0]:.0%}-{OLD_SLOPES[1]:.0%} a year, before "
+                "smokers and non-smokers are drawn together. Set [graduation] reference and target_percent to aim at "
+                "a table that reaches that age."
             ].append(group)
     for low, high in pairs:
         # A reference with its own smoker rates already says how far apart they are.
@@ -127,11 +129,12 @@ def _targets(
                 estimates[low], estimates[high], (targets[low], targets[high]), share
             )
     for group, target in targets.items():
-        targets[group] = max(target, lowest_target(estimates[group]))
-        if targets[group] > target and group in references:
+        targets[group] = reachable(estimates[group], target)
+        if targets[group] != target and group in references:
+            fault, slope = ("low", TARGET_SLOPES[0]) if targets[group] > target else ("high", TARGET_SLOPES[1])
             remarks[
-                f"The target at age {TARGET_AGE} is too low for the rates of {{}} to rise to it, so they rise by 1% a "
-                "year instead. Check [graduation] reference and target_percent."
+                f"The target at age {TARGET_AGE} is too {fault} for the rates of {{}}, so they rise by about "
+                f"{slope:.0%} a year instead. Check [graduation] reference and target_percent."
             ].append(group)
     return targets
 

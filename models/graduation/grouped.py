@@ -42,7 +42,7 @@ def graduate(
     formula: str | None = None,
     ages: tuple[int, int] | None = None,
     select_period: int | None = None,
-    merge_durations: bool = True,
+    merge_durations: bool | list[tuple[int, int]] = True,
 ) -> Graduation:
     """Fit a Gompertz-Makeham curve and select factors by Poisson maximum likelihood.
 

@@ -71,6 +71,12 @@ def test_gompertz_is_kept_unless_the_data_needs_more():
     assert result.choices.set_index("option").loc["GM(0,2)", "reason"] == "higher AIC"
 
 
+def test_thin_data_is_not_given_a_formula_with_many_parameters():
+    choices = graduate(cells_for(0, life_years=300)).choices.query("choice == 'formula'").set_index("option")
+    assert choices.loc["GM(0,5)", "reason"] == "too few claims for so many parameters"
+    assert graduate(cells_for(0, life_years=300), formula="GM(0,5)").formula == "GM(0,5)"
+
+
 def test_the_select_period_is_found():
     result = graduate(cells_for(3, life_years=1e5))
     at_45 = result.to_frame().query("age == 45")["mu"].to_numpy()
@@ -88,6 +94,12 @@ def test_a_fall_with_duration_is_merged_away_and_reported():
     assert (result.to_frame().eval("lower < mu < upper")).all()
     free = graduate(cells, select_period=3, merge_durations=False).to_frame().query("age == 45")["mu"].to_numpy()
     assert free[1] > 1.2 * free[2]
+
+
+def test_durations_are_merged_on_request():
+    result = graduate(cells_for(3, life_years=1e5), select_period=3, merge_durations=[(0, 1)])
+    mu = result.to_frame().query("age == 45")["mu"].to_numpy()
+    assert mu[0] == mu[1] == pytest.approx((0.56 + 0.82) / 2 * mu[3], rel=0.03)
 
 
 def test_overdispersion_widens_the_intervals():
