@@ -36,13 +36,10 @@ def census(rows: int) -> pd.DataFrame:
     )
 
 
-def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+def cpu_seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
 
 
 def main(rows: int, repeats: int, folder: Path) -> None:
@@ -71,9 +68,11 @@ def main(rows: int, repeats: int, folder: Path) -> None:
         "strict DuckDB read, written to Parquet": lambda: strict().write_parquet(str(folder / "strict.parquet")),
         "our read, checked and written to Parquet": whole_step,
     }
-    print(f"{rows:,} rows; least CPU seconds of {repeats} runs")
-    for name, work in steps.items():
-        print(f"{cpu_seconds(work, repeats):8.3f}  {name}")
+    # The steps take turns, so that a busy spell on the machine falls on all alike.
+    times = pd.DataFrame([{name: cpu_seconds(work) for name, work in steps.items()} for _ in range(repeats)])
+    print(f"{rows:,} rows; median CPU seconds of {repeats} runs")
+    for name, seconds in times.median().items():
+        print(f"{seconds:8.3f}  {name}")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import pandas as pd
 
 from quadrennium.expectations.reading.codes import heading_key, is_blank
 from quadrennium.expectations.reading.grid import Refusal, quoted
+from quadrennium.expectations.reading.numbers import number_readings
 from quadrennium.expectations.reading.records import find_records, recogniser
 from quadrennium.expectations.reading.small import OLDEST, ULTIMATE, SmallTable, grids_of, reading, refuse_repeats
 from quadrennium.expectations.reading.standard import SYNONYMS, standard_table
@@ -82,17 +83,15 @@ def read_triangle(
         records = find_records(grids_of(Path(path), sheet, encoding, decimal), recogniser(_TRIANGLE), _TRIANGLE, None)
         others = records.unused
         usual = {p: text for p, text in others.items() if heading_key(text) in ("value", "values", "claims", "amount")}
-        if len(others) != 1 and (len(usual) != 1 or _holds_numbers(records.grid.head, records.header, others, usual)):
+        if len(others) != 1 and (len(usual) != 1 or any(map(records.may_hold_numbers, others.keys() - usual))):
             found = ", ".join(map(quoted, others.values())) or "none"
             problem = f"A triangle has one column of values beside origin and development, but this has {found}."
             raise Refusal("ambiguous_column", problem + " Give exactly one.")
         (records.places["value"],) = others if len(others) == 1 else usual
         table = SmallTable.read(records, ["development"], ["development", "value"], decimal)
-        origin = table.frame["origin"].str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
-        table.require("origin", ~origin.map(is_blank), "is not an origin. Give one on every row.")
         triangle = pd.DataFrame(
             {
-                "origin": origin.astype("int64") if origin.str.fullmatch(r"[0-9]{1,18}").all() else origin,
+                "origin": _origins(table),
                 "development": table.whole("development", 0, 9999),
                 "value": table.frame["value"],
             }
@@ -101,10 +100,15 @@ def read_triangle(
     return triangle.sort_values(["origin", "development"], ignore_index=True)
 
 
-def _holds_numbers(head: list[list[str]], header: int, others: dict[int, str], usual: dict[int, str]) -> bool:
-    """Whether a rival to the usual column of values starts with figures too, and so could be the one meant."""
-    rivals = others.keys() - usual.keys()
-    return len(head) == 1 or any(row[p][:1].isdigit() for row in head[header + 1 :] for p in rivals if p < len(row))
+def _origins(table: SmallTable) -> pd.Series:
+    table.require("origin", ~table.frame["origin"].map(is_blank), "is not an origin. Give one on every row.")
+    if all(_year(text) is None for text in table.frame["origin"].unique()):
+        return table.frame["origin"]
+    return table.parsed("origin", _year, "is not a whole number, as other origins are. Correct it.").astype("int64")
+
+
+def _year(text: str) -> int | None:
+    return next((int(x) for x in number_readings(text) if x is not None and x % 1 == 0 and abs(x) < 1e15), None)
 
 
 def read_grouped(

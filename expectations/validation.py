@@ -21,9 +21,10 @@ with warnings.catch_warnings():
     import great_expectations as gx
     from great_expectations import expectations as gxe
     from great_expectations.data_context.types import base
+    from great_expectations.expectations.core.expect_column_values_to_be_between import ExpectColumnValuesToBeBetween
     from great_expectations.expectations.expectation import Expectation
 
-__all__ = ["Expectation", "failing_rows", "gxe"]
+__all__ = ["ExpectColumnValuesToBeBetween", "Expectation", "failing_rows", "gxe"]
 
 _WITH_ROWS = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
 # A context holds one active batch at a time.

@@ -24,6 +24,8 @@ from quadrennium.expectations.reading.records import Records
 # What a parser returns for text that it cannot read. None is a blank.
 UNREADABLE = object()
 
+# No amount is this large, and below it no total can overflow.
+_VAST = 1e15
 _WHOLE = r"^-?\d{1,15}$"
 # Decimals that could not be thousands: all but the likes of 1.234.
 _WITH_POINT = r"^-?(\d{1,15}(\.\d{1,2}|\.\d{4,20})?|(0|\d{4,15})\.\d{3})$"
@@ -120,8 +122,8 @@ class Reader:
 
     def numbers(self, cells: pa.Array) -> Column:
         if cells.type != pa.string():
-            infinite = pc.is_inf(cells).fill_null(False)
-            return Column(pc.if_else(infinite, None, cells), infinite.to_numpy(zero_copy_only=False), cells)
+            vast = pc.greater_equal(pc.abs(cells), _VAST).fill_null(False)
+            return Column(pc.if_else(vast, None, cells), vast.to_numpy(zero_copy_only=False), cells)
         plain = _WHOLE if self.decimal == "," else _WITH_POINT
         if not pc.match_substring_regex(cells.unique(), plain).false_count:
             return Column(cells.cast(pa.float64()), _none(cells), cells)
@@ -131,6 +133,6 @@ class Reader:
             if readings == (None, None):
                 return None if is_blank(text) else UNREADABLE
             number = readings[0 if text.isdigit() else self._mark]
-            return UNREADABLE if number is None else number
+            return UNREADABLE if number is None or abs(number) >= _VAST else number
 
         return parse_distinct(cells, parse, pa.float64())

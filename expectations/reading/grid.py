@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from quadrennium.models.errors import QuadError
 
 MAX_BYTES = 8 * 2**30
-MAX_ROWS = 100_000_000
+MAX_ROWS = 50_000_000
+MAX_BLANK_ROWS = 1_100_000
 MAX_COLUMNS = 1000
 MAX_LINE_BYTES = 128 * 2**10
 MAX_WORKBOOK_BYTES = 2 * 2**30

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from quadrennium.expectations.reading import grid as limits
 from quadrennium.expectations.reading.codes import heading_key
 from quadrennium.expectations.reading.grid import Batch, Grid, Mask, Refusal, quoted, too_big
+from quadrennium.expectations.reading.numbers import number_readings
 
 # A heading's field and the strength of its claim to it (lowest wins), or None.
 Recogniser = Callable[[str], tuple[str, int] | None]
@@ -69,12 +70,18 @@ class Records:
         used = self.places.values()
         return {place: text for place, text in enumerate(self.headings) if text.strip() and place not in used}
 
+    def may_hold_numbers(self, place: int) -> bool:
+        """Whether a column starts with figures. Of Parquet, only the headings are known."""
+        cells = (row[place] for row in self.grid.head[self.header + 1 :] if place < len(row))
+        return len(self.grid.head) == 1 or any(any(number_readings(cell, percentages=True)) for cell in cells)
+
     def batches(self, keys: Collection[str], numeric: Collection[str]) -> Iterator[Batch]:
         """The records. Only a row with no digit in any of the `keys` fields can be anything else."""
         totals: list[Total] = []
         notes: list[tuple[int, str]] = []
         numbers = {self.places[name] for name in numeric if name in self.places}
         source = self.grid.batches(self.header, set(self.places.values()), numbers)
+        surplus = 0
         for batch in source:
             if batch.rows[-1] > limits.MAX_ROWS:
                 raise too_big("The file", limits.MAX_ROWS, "rows")
@@ -85,6 +92,9 @@ class Records:
                 keep = ~keyless
                 keep[keyless] = self._are_records(batch.only(keyless), numbers, totals, notes)
                 batch = batch.only(keep)
+            # A blank row after every record is only a doubled line end.
+            if (surplus := surplus + len(keyless) - 2 * len(batch.rows)) > limits.MAX_BLANK_ROWS:
+                raise too_big("The blank part of the file", limits.MAX_BLANK_ROWS, "rows")
             if len(batch.rows):
                 yield batch
         self.totals, self.notes = totals, notes

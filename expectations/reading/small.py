@@ -26,7 +26,7 @@ MAX_TABLE_CELLS = 5_000_000
 OLDEST = 130
 ULTIMATE = -1
 
-_EVERY = (ALL, "all causes", "all_causes", "any", "both", "unisex", "combined", "aggregate", "total")
+_EVERY = (ALL, "all causes", "all_causes", "any", "both", "unisex", "combined", "aggregate")
 _DURATION = re.compile(
     r"(?:(?:duration|dur|d)[ _.]*)?(?:(\d{1,3})(?:\.0+)?"
     r"(?: ?(?:-|–|to) ?(\d{1,3}))?( ?\+| and over)?|(ult\.?|ultimate))",

@@ -47,11 +47,11 @@ def read_xtbml(path: Path, encoding: str | None) -> pd.DataFrame:
         raise Refusal("unreadable_file", f"The XML cannot be read ({quoted(str(error))}). Download it again.") from None
     parts = []
     for table in root.iterfind("{*}Table"):
-        axes = [axis.findtext("{*}AxisName") or axis.get("id", "") for axis in table.iterfind(".//{*}AxisDef")]
+        axes = [axis.findtext("{*}AxisName") or axis.attrib.get("id", "") for axis in table.iterfind(".//{*}AxisDef")]
         part = _Part(axes, table.findtext(".//{*}ScalingFactor") or "0")
         for axis in table.iterfind("{*}Values/{*}Axis"):
             for y in axis.iterfind(".//{*}Y"):
-                age, column = (axis.get("t"), y.get("t", "")) if "t" in axis.attrib else (y.get("t", ""), "1")
+                age, column = (axis.attrib["t"], y.get("t", "")) if "t" in axis.attrib else (y.get("t", ""), "1")
                 part.cells.append((0, age, column, y.text or ""))
         parts.append(part)
     return _rates(parts)

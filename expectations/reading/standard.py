@@ -6,7 +6,7 @@ import pandas as pd
 
 from quadrennium.expectations.contract import FIELDS
 from quadrennium.expectations.reading import soa
-from quadrennium.expectations.reading.grid import Refusal
+from quadrennium.expectations.reading.grid import Refusal, quoted
 from quadrennium.expectations.reading.records import find_records, recogniser
 from quadrennium.expectations.reading.small import (
     OLDEST,
@@ -47,7 +47,7 @@ def standard_table(
         rates = _soa_by_attained_age(soa.read_soa_csv(grid), select_rows)
     else:
         records = find_records(grids, _recognise, ["age"], None)
-        numeric = [name for name in records.places if name in ("age", "rate") or name.startswith("at ")]
+        numeric = [name for name in records.places if name in ("age", "rate") or name.startswith("duration ")]
         table = SmallTable.read(records, ["age"], numeric, decimal)
         rates, unused = _by_attained_age(table, select_rows), list(records.unused.values())
     keys = [name for name in (*KEYS, "age", "duration") if name in rates]
@@ -63,8 +63,9 @@ def _recognise(heading: str) -> tuple[str, int] | None:
     # Beside an attained age, the entry age still names the rows: the other belongs to the ultimate column.
     if _BY_ENTRY(heading) == ("age", 2):
         return "age", 0
-    durations = read_duration(heading[:200])
-    return _NAMED(heading) or (durations and (f"at {durations[0]}-{durations[-1]}", 1)) or None
+    if durations := read_duration(heading[:200]):
+        return "duration " + ("ultimate" if ULTIMATE in durations else ", ".join(map(str, durations))), 1
+    return _NAMED(heading)
 
 
 def _soa_by_attained_age(rates: pd.DataFrame, select_rows: SelectRows | None) -> pd.DataFrame:
@@ -85,13 +86,20 @@ def _by_attained_age(table: SmallTable, select_rows: SelectRows | None) -> pd.Da
         {name: table.codes(name) for name in KEYS if name in frame} | {"age": table.whole("age", 0, OLDEST)}
     )
     wide = {
-        name: read_duration(records.headings[place]) for name, place in records.places.items() if name.startswith("at ")
+        name: read_duration(records.headings[place])
+        for name, place in records.places.items()
+        if name.startswith("duration ")
     }
     if "rate" in frame:
         rates["rate"] = table.not_negative("rate")
         if "duration" in frame:
             rates["duration"] = table.durations()
     elif wide and "duration" not in frame:
+        # A column of rates left unread would make the duration before it the ultimate.
+        for place, heading in records.unused.items():
+            if not _NAMED(heading) and records.may_hold_numbers(place):
+                problem = f'Column {quoted(heading)} is not a duration such as "0", "5+" or "ultimate".'
+                raise Refusal("ambiguous_column", problem + " Rename or remove it.")
         columns = [rates.assign(rate=frame[name], duration=[each] * len(rates)) for name, each in wide.items()]
         rates = pd.concat(columns).dropna(subset="rate")
     else:

@@ -229,6 +229,9 @@ class TextGrid(Grid):
 
     def _by_python(self, block: bytes, later: Iterator[bytes], row: int, width: int) -> Iterator[Batch]:
         """The block's rows, and those of later blocks for as long as a quoted cell runs over the join."""
+        # Refused here at a glance, rather than after a million rows have been split.
+        if block.count(b"\n" * 100) * 100 > grid.MAX_BLANK_ROWS:
+            raise too_big("The blank part of the file", grid.MAX_BLANK_ROWS, "rows")
         pending = deque(_lines(block))
         taken: list[str] = []
 

@@ -14,6 +14,8 @@ from quadrennium.expectations.reading.numbers import number_readings
 from quadrennium.expectations.rows.fields import OfficeFile, Rows
 from quadrennium.expectations.rows.rules import outside
 
+_SPREADSHEET_ROWS = (2**16, 2**20)
+
 
 class Remarks:
     """Shown each batch of a file, and then asked for its findings."""
@@ -21,11 +23,15 @@ class Remarks:
     def __init__(self, file: OfficeFile, where: str) -> None:
         self.file, self.where = file, where
         self.sums = dict.fromkeys(file.reader.numeric, 0.0)
-        self.last_row = 0
+        self.last_row = self.with_sum = self.without_sum = self.first_without_sum = 0
         self.accented: tuple[int, str, str] | None = None
 
     def see(self, rows: Rows) -> None:
         self.last_row = int(rows.batch.rows[-1])
+        without = rows.batch.rows[rows.blank("sum_assured") & ~rows.batch.uneven]
+        self.first_without_sum = self.first_without_sum or int(without[:1].sum())
+        self.without_sum += len(without)
+        self.with_sum += int((~rows.blank("sum_assured")).sum())
         for name in self.sums:
             self.sums[name] += float(np.nansum(rows.numbers(name)))
         for field in self.file.fields:
@@ -37,6 +43,12 @@ class Remarks:
     def findings(self) -> Iterator[Finding]:
         records = self.file.records
         yield from self._columns()
+        if self.with_sum and self.without_sum:
+            message = f"sum_assured is blank in {self.without_sum:,} of the rows, from this one. Give it for all."
+            yield Finding("warning", "missing_sum_assured", self.first_without_sum, "sum_assured", None, message)
+        if self.last_row in _SPREADSHEET_ROWS:
+            message = "The file ends on the last row that a spreadsheet can hold. Check that it was not cut short."
+            yield Finding("suspect", "spreadsheet_row_limit", self.last_row, None, None, message)
         for row, text in records.notes:
             message = "The row holds only a line of text, and was not read as a record."
             yield Finding("warning", "skipped_row", row, None, printable(text), message)

@@ -12,7 +12,7 @@ from quadrennium.expectations.findings import Level
 from quadrennium.expectations.reading.grid import Mask
 from quadrennium.expectations.rows.fields import Numbers, Rows
 from quadrennium.expectations.settings import Checks
-from quadrennium.expectations.validation import failing_rows, gxe
+from quadrennium.expectations.validation import ExpectColumnValuesToBeBetween, failing_rows
 from quadrennium.models.dates import completed_years
 from quadrennium.models.vocabulary import UNKNOWN
 
@@ -44,7 +44,7 @@ def outside(samples: Sequence[tuple[Range, Numbers]]) -> list[Numbers]:
     live = {str(place): sample for place, sample in enumerate(samples) if len(sample[1])}
     frame = pd.DataFrame({name: pd.Series(values) for name, (_, values) in live.items()})
     expectations = [
-        gxe.ExpectColumnValuesToBeBetween(column=name, min_value=low, max_value=high)
+        ExpectColumnValuesToBeBetween(column=name, min_value=low, max_value=high)
         for name, ((low, high), _) in live.items()
     ]
     failed = dict(zip(live, failing_rows(frame, expectations), strict=True))

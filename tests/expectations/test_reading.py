@@ -183,6 +183,9 @@ def test_limits_hold_after_unpacking(tmp_path, monkeypatch):
     book.active["A1"], book.active["XFD1048576"] = "sex", 1
     book.save(tmp_path / "sparse.xlsx")
     assert "cells" in examined(tmp_path, tmp_path / "sparse.xlsx").refusal("limit_exceeded")
+    monkeypatch.setattr(grid, "MAX_BLANK_ROWS", 100)
+    for blank_row in ("\n", ",,,,,\n"):
+        assert "blank" in examined(tmp_path, f"{HEADER}\n{blank_row * 200}").refusal("limit_exceeded")
     monkeypatch.setattr(grid, "MAX_BYTES", 10_000)
     monkeypatch.setattr(grid, "MAX_WORKBOOK_BYTES", 10_000)
     assert "unpacked" in examined(tmp_path, gzip.compress(lives(*[{}] * 500).encode())).refusal("limit_exceeded")
@@ -207,11 +210,16 @@ def test_only_what_cannot_be_a_record_is_passed_over(tmp_path):
     outcome = examined(tmp_path, lives({"policy_id": "Total"}) + rest)
     assert outcome.examination.rows == 4
     assert {row for level, _, row in outcome.found if level == "illegal"} == {4, 5, 6}
-    assert outcome.found[-1] == ("warning", "skipped_row", 7)
+    assert ("warning", "skipped_row", 7) in outcome.found
 
 
 def test_a_total_that_shows_rows_are_missing(tmp_path):
     assert examined(tmp_path, lives({}, {}) + "Total,,,,,150000\n").found == [("suspect", "total_disagrees", 4)]
+
+
+def test_a_file_that_fills_a_spreadsheet_exactly(tmp_path):
+    rows = "".join(f"{number}{ROW}\n" for number in range(65_535))
+    assert ("suspect", "spreadsheet_row_limit", 65_536) in examined(tmp_path, f"{HEADER}\n{rows}").found
 
 
 def test_an_unread_column_is_reported_until_it_is_ignored(tmp_path):

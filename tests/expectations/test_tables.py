@@ -130,6 +130,7 @@ def test_a_triangle(file):
     triangle = read_triangle(file('Dev,Origin,Paid\n2,2001,\n1,2001,"1,250"\n1,2002,0\n3,2001,(5)\n,Total,"1,245"\n'))
     assert rows(triangle.fillna(-99)) == [(2001, 1, 1250), (2001, 2, -99), (2001, 3, -5), (2002, 1, 0)]
     assert read_triangle(file("origin,development,n\n2001Q1,0,1.234\n"))["origin"].tolist() == ["2001Q1"]
+    assert read_triangle(file('origin,development,n\n"1,995",0,1\n1996.0,0,1\n'))["origin"].tolist() == [1995, 1996]
     assert read_triangle(file("origin;development;n\n1;0;1.234\n"), decimal=",")["value"].tolist() == [1234]
 
 
@@ -162,6 +163,8 @@ def test_published_results(file):
         (read_standard_table, "sex,age,rate\nM,40,0.1\nM,42,0.1\n", "no rate at age 41 for male"),
         (read_standard_table, "sex,age,rate\nX,40,0.1\n", 'Row 2, sex: "X"'),
         (read_standard_table, "age,1,2\n40,0.1,0.2\n", "no rates at duration 0"),
+        (read_standard_table, "age,0,1,later\n40,0.1,0.2,0.3\n", '"later" is not a duration'),
+        (read_triangle, "origin,development,n\n1995,1,1\nabout 1995,2,2\n", "Row 3, origin"),
         (read_standard_table, "age,per mille\n40,0.1\n", "no column for rate"),
         (read_standard_table, "age,rate\n", "no rows"),
         (read_standard_table, XTBML.replace(">Duration<", ">Year<"), 'by "Age" and "Year"'),
