@@ -62,14 +62,14 @@ def test_the_likelihood_route_and_its_delay_errors(data):
 
 
 def test_the_settled_route_matches_settled_claims_by_duration_and_ignores_dates(data):
-    settings = GraduationSettings(route="settled", ages=(30, 60), select_period=3, merge_durations=False)
+    settings = GraduationSettings(route="settled", ages=(30, 60), select_period=5, merge_durations=False)
     fit = Experience(data, settings).graduate(GROUP, "settled").fit
     flows = data.transitions.query("scenario == 'central' and 30 <= settlement_age <= 60")
-    mu = fit.mu(flows["age"].clip(lower=27).to_numpy() + 0.5)[np.arange(len(flows)), flows["duration"].clip(upper=3)]
+    mu = fit.mu(flows["age"].clip(lower=27).to_numpy() + 0.5)[np.arange(len(flows)), flows["duration"].clip(upper=5)]
     expected = np.bincount(
-        flows["settlement_duration"].clip(upper=3), mu * flows.eval("dated_life_years + undated_life_years")
+        flows["settlement_duration"].clip(upper=5), mu * flows.eval("dated_life_years + undated_life_years")
     )
-    actual = np.bincount(data.claims.query("30 <= settlement_age <= 60")["settlement_duration"].clip(upper=3))
+    actual = np.bincount(data.claims.query("30 <= settlement_age <= 60")["settlement_duration"].clip(upper=5))
     assert expected == pytest.approx(actual, rel=0.01)
     undated = replace(data, claims=data.claims.assign(dated=False))
     assert Experience(undated, settings).graduate(GROUP, "settled").fit.mu(AGES) == pytest.approx(fit.mu(AGES))
