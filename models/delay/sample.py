@@ -25,6 +25,9 @@ def checked(claims: pd.DataFrame) -> pd.DataFrame:
     if absent := [name for name in [*needed, *dates, *years] if name not in claims]:
         raise QuadError(f"The claims have no column {', '.join(absent)}. Take them from the `claims` mart.")
     claims = claims.reset_index(drop=True).astype(dict.fromkeys(dates, "datetime64[s]") | dict.fromkeys(years, "int64"))
+    if "diagnosis_date_source" in claims:
+        # The `claims` mart holds our own estimates, which must not come back as data.
+        claims["diagnosis_date"] = claims["diagnosis_date"].where(claims["diagnosis_date_source"] == "actual")
     outside = ~claims["year"].between(claims["window_first_year"], claims["window_last_year"])
     if outside.any():
         raise QuadError(

@@ -57,10 +57,18 @@ def develop_claims(
     all) weight the days over which an undated claim is spread. `factors` are further columns to show adjustments by.
 
     >>> from quadrennium.models.delay.analysis import analyse_delays
-    >>> claims = pd.DataFrame()
-    >>> result = develop_claims(claims, analyse_delays(claims).marts, first_year=2003, last_year=2006)
-    >>> sorted(result.marts)
-    ['claim_dates', 'claim_diagnoses']
+    >>> from quadrennium.models.delay.settings import DelaySettings
+    >>> claim = dict(claim_id=1, office="A", portfolio="all", year=2006, window_first_year=2005, window_last_year=2006)
+    >>> claim |= dict(benefit_type="accelerated", sex="male", smoker="smoker", cause="cancer")
+    >>> claim |= dict(date_of_birth="1960-01-01", commencement_date="2005-01-01", settlement_date="2006-04-22")
+    >>> claim |= dict(diagnosis_date=None, notification_date=None, admission_date=None, settlement_date_source="actual")
+    >>> claims = pd.DataFrame([claim])
+    >>> delay = analyse_delays(claims, DelaySettings(alpha=0.8408, lambda_=15281, gamma=2.0967))
+    >>> result = develop_claims(claims, delay.marts, first_year=2005, last_year=2006)
+    >>> result.marts["claim_diagnoses"][["year", "age", "duration", "share"]].round(2)
+       year  age  duration  share
+    0  2005   45         0   0.47
+    1  2006   46         1   0.53
     """
     settings = settings or DevelopmentSettings()
     if claims.empty:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import pandas as pd
 import yaml
@@ -211,4 +212,9 @@ def develop(claims, published=False, delay=None, years=(2003, 2006), **options):
         **{name: options.pop(name) for name in DevelopmentSettings.model_fields if name in options}
     )
     arguments = {"first_year": years[0], "last_year": years[1], "rate": rate, "off_rates": OFF_RATE} | options
-    return develop_claims(claims, analyse_delays(claims, delay).marts, settings, **arguments)
+    marts = analyse_delays(claims, delay).marts
+    # The pipeline reads these back from the warehouse, which changes their types.
+    stored = {
+        name: duckdb.from_df(marts[name]).df() for name in ("delay_basis", "observation_periods") if name in marts
+    }
+    return develop_claims(claims, stored, settings, **arguments)

@@ -242,6 +242,11 @@ def test_row_order_does_not_matter():
         pd.testing.assert_frame_equal(frame, shuffled[name], check_exact=True)
 
 
+def test_estimated_dates_from_the_claims_mart_are_not_fitted():
+    claims = simulate_claims(12, 100)[0].head(40).assign(diagnosis_date_source=["actual", "median"] * 20)
+    assert analyse_delays(claims).marts["date_completeness"].at[0, "dated_share"] == 0.5
+
+
 def test_malformed_claims_are_refused():
     claims = simulate_claims(12, 100)[0]
     with pytest.raises(QuadError, match="no column cause"):

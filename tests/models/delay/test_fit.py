@@ -54,9 +54,9 @@ def test_limits_cover_the_truth():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("line", [True, False], ids=["straight_tail", "burr_tail"])
-def test_limits_cover_the_truth_over_200_samples(line):
-    shares = coverage(200, line)
+@pytest.mark.parametrize(("seeds", "line"), [(200, True), (600, False)], ids=["straight_tail", "burr_tail"])
+def test_limits_cover_the_truth_over_hundreds_of_samples(seeds, line):
+    shares = coverage(seeds, line)
     print(shares.to_dict())
     assert shares[["alpha", "lambda", "gamma"]].between(0.91, 0.99).all()
     assert shares["one_year_converged"] == 1

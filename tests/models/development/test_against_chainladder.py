@@ -9,7 +9,7 @@ from quadrennium.models.development.chain_ladder import chain_ladder
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 
-@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 100))])
+@pytest.mark.parametrize("seed", [*range(2), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 100))])
 def test_factors_and_mack_errors_agree(seed):
     import chainladder
 

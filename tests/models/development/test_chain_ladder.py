@@ -38,13 +38,14 @@ def test_frame_ends_with_the_total_and_cumulative_input_agrees():
 def test_poisson_error_matches_the_scatter_of_simulated_outcomes():
     rng = np.random.default_rng(1)
     means = np.outer([200, 300, 400, 500], [0.5, 0.3, 0.15, 0.05])
-    misses, errors = [], []
-    for _ in range(100):
-        square = rng.poisson(means)
-        result = chain_ladder(triangle(*(row[: 4 - at] for at, row in enumerate(square))))
-        misses.append(result.to_frame()["ultimate"].iloc[-1] - square.sum())
-        errors.append(result.poisson_error["total"])
-    assert np.std(misses) == pytest.approx(np.mean(errors), rel=0.15)
+    totals = rng.poisson(means, (20_000, 4, 4)).cumsum(axis=2)
+    projected = totals.astype(float)
+    for lag in range(3):
+        factor = totals[:, : 3 - lag, lag + 1].sum(axis=1) / totals[:, : 3 - lag, lag].sum(axis=1)
+        projected[:, 3 - lag :, lag + 1] = projected[:, 3 - lag :, lag] * factor[:, None]
+    misses = (projected - totals)[:, :, -1]
+    result = chain_ladder(triangle(*(row[: 4 - at] for at, row in enumerate(means.round()))))
+    assert result.poisson_error.tolist() == pytest.approx([*misses.std(axis=0), misses.sum(axis=1).std()], rel=0.02)
 
 
 def test_amounts_have_no_poisson_error():
