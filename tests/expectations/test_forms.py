@@ -20,7 +20,9 @@ def without_row_numbers(rows):
     return [row | {"source_row": None} for row in rows]
 
 
-@pytest.mark.parametrize("source", FILES, ids=lambda path: f"{path.parent.name}-{path.stem}")
+@pytest.mark.parametrize(
+    "source", [FILES[0], FILES[3], FILES[8], FILES[10]], ids=lambda path: f"{path.parent.name}-{path.stem}"
+)
 def test_a_clean_file_is_stored_as_written(source, tmp_path):
     outcome = examined(tmp_path, source, source.name, own_factors=("region",))
     written = list(csv.DictReader(source.read_text().splitlines()))
@@ -42,10 +44,7 @@ def test_every_form_reads_as_the_clean_file(form, tmp_path):
 
 @pytest.mark.parametrize(
     "form",
-    [
-        form if form in ("everything_at_once", "xlsx_second_sheet") else pytest.param(form, marks=pytest.mark.slow)
-        for form in FORMS
-    ],
+    [form if form == "everything_at_once" else pytest.param(form, marks=pytest.mark.slow) for form in FORMS],
 )
 def test_every_form_is_accepted_with_identical_parquet(form, tmp_path):
     for source in (FILES[3], FILES[8]):

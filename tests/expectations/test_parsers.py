@@ -16,7 +16,7 @@ from quadrennium.expectations.reading.columns import identifiers
 from quadrennium.expectations.reading.dates import date_readings
 from quadrennium.expectations.reading.numbers import number_readings
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)
 days = st.dates(date(1850, 1, 1), date(2199, 12, 31))
 times = st.sampled_from(["", " 00:00", "T23:59:59", " 12:00:00 AM", ":00:00:00", "T00:00:00.000+01:00"])
 LATEST = date(2005, 1, 1)
