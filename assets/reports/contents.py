@@ -1,0 +1,94 @@
+"""The four kinds of report, and the sections that each holds."""
+
+from quadrennium.assets.reports.cube import BANDS
+from quadrennium.assets.reports.document import Points, Report, Section, Text, is_number
+from quadrennium.assets.reports.sections import basis, offices, pack, results, summary
+from quadrennium.assets.reports.sections.causes import causes
+from quadrennium.assets.reports.sections.data import data, exposure, exposure_by_business
+from quadrennium.assets.reports.sections.delay import delay
+from quadrennium.assets.reports.sections.development import development
+from quadrennium.assets.reports.sections.glm import glm
+from quadrennium.assets.reports.sections.graduation import graduation
+from quadrennium.assets.reports.sections.sensitivities import sensitivities
+from quadrennium.assets.reports.view import View
+
+
+def findings(view: View) -> list[Section]:
+    """The body of the all-offices report, which the secretariat's repeats with nothing withheld."""
+    sections = (data, exposure, delay, development, results.results, causes, results.one_way, glm, graduation)
+    return [section(view) for section in (*sections, sensitivities, basis.valuation)] if view.offices else []
+
+
+def _nothing_to_share(view: View, year: int = 0) -> list[Section]:
+    points = [
+        *summary.scope(view, year),
+        "Every result is withheld. Either too few offices stand behind it, or it would give away a figure that is withheld elsewhere.",
+        "Each office's own results are in its pack, and the secretariat's report has them all.",
+    ]
+    rules = Section("Confidentiality", [basis.confidentiality(view)])
+    return [Section("Summary", [Points(points)]), rules, basis.provenance(view, with_settings=not year)]
+
+
+def _name(view: View) -> str:
+    return str(view.marts.investigation["name"])
+
+
+def all_offices(view: View, body: list[Section]) -> Report:
+    subtitle = "Results" if view.private else "All-offices results"
+    if view.too_few_offices:
+        return Report(_name(view), subtitle, _nothing_to_share(view))
+    spread = [] if view.private else [offices.anonymous(view)]
+    sections = [summary.summary(view), *body, *spread, basis.assumptions(view), basis.provenance(view)]
+    return Report(_name(view), subtitle, sections, headlines=summary.headlines(view))
+
+
+def annual(view: View, year: int) -> Report:
+    subtitle = f"{'Results' if view.private else 'All-offices results'} for {view.cube.years[year]}"
+    if view.withheld("exposure")[:, year, 0][view.sizes("exposure")[:, year, 0].any(axis=(1, 2))].all():
+        return Report(_name(view), subtitle, _nothing_to_share(view, year))
+    points = [*summary.scope(view, year), *summary.overall(view, year), *summary.spread(view, year)]
+    sections = [Section("Summary", [Points(points)]), Section("Exposure", [exposure_by_business(view, year)])]
+    if any(is_number(view.ratio((line, year, 0))) for line in range(len(view.cube.lines))):
+        ratios = [
+            results.bases_explained(view),
+            *results.by_business(view, year),
+            *results.by_factors(view, BANDS, year),
+        ]
+        sections.append(Section("Actual over expected", ratios))
+        if factors := results.other_factors(view):
+            sections.append(Section("Other factors", results.by_factors(view, factors, year)))
+        if explorer := results.explorer(view, year):
+            sections.append(Section("Explore", [explorer]))
+    else:
+        reason = "The year's results are withheld, or have no rate in the table." if view.kinds else results.NO_RATES
+        sections.append(Section("Actual over expected", [Text(reason, "remark")]))
+    if rules := basis.confidentiality(view):
+        sections.append(Section("Confidentiality", [rules]))
+    sections.append(basis.provenance(view, with_settings=False))
+    return Report(_name(view), subtitle, sections, headlines=summary.headlines(view, year))
+
+
+def office_pack(own: View, pool: View | None, market: View) -> Report:
+    office = own.offices[0]
+    sections = [
+        pack.overview(own, pool),
+        *pack.own_results(own, pool),
+        pack.own_delays(own, pool, market),
+        pack.own_data(own, pool),
+    ]
+    if pool and (rules := basis.confidentiality(pool, "other offices")):
+        sections.append(Section("Confidentiality", [rules]))
+    sections.append(basis.provenance(own, with_settings=False))
+    return Report(_name(own), f"Results for {office}", sections, f"Confidential to {office}.", summary.headlines(own))
+
+
+def secretariat(view: View, body: list[Section]) -> Report:
+    opening = summary.summary(view)
+    opening = Section(
+        opening.title,
+        [*opening.blocks, Text("Offices", "heading") if (points := offices.attention(view)) else None, points],
+    )
+    sections = [opening, offices.submissions(view), offices.by_name(view), offices.review(view), *body]
+    sections += [basis.assumptions(view), basis.provenance(view)]
+    warning = "Confidential to the secretariat. This report names offices and withholds nothing. Do not send it to any office."
+    return Report(_name(view), "Secretariat's report", sections, warning, summary.headlines(view))

@@ -1,0 +1,150 @@
+"""Exposure and the parts of actual over expected, for each office by business, year and level of a factor.
+
+Any set of offices can be added up from it, which gives the market, one office, or the pool of the others.
+"""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from quadrennium.assets.reports.marts import Marts, exact_sum
+from quadrennium.models.confidentiality.rules import Flags
+from quadrennium.models.confidentiality.suppression import Floats, Parents, under_one_total, with_totals
+from quadrennium.models.results.ratios import BASES, PARTS, RESULT, SUFFIXES, pair, qualify
+from quadrennium.models.results.totals import in_order
+from quadrennium.models.vocabulary import ALL, GROUP, SEGMENT
+
+Line = tuple[str, ...]
+KINDS = list(product(BASES, SUFFIXES))
+EXPOSURES = ("life_years", "census_life_years", "amount_years", "life_years_with_amount")
+BANDS = ("age_band", "duration_band")
+# Stands for an unknown variance, which has to spoil a sum but survive being multiplied by zero.
+_UNKNOWN = 1e200
+# Makes an office with claims but no exposure count as present in a cell.
+_TRACE = 1e-9
+
+
+class Cube:
+    """Arrays run over line of business, year, cut and office. Position 0 of each of the first three is the total.
+
+    A cut is a level of one factor, or an age band with a duration band.
+    """
+
+    def __init__(self, marts: Marts) -> None:
+        self.offices, self._settings = marts.offices, marts.settings.results
+        keys = "office, year, benefit_type, sex, smoker, age_band, age_band_order, duration_band, duration_band_order"
+        sums = ", ".join(f"{exact_sum(name)} as {name}" for name in EXPOSURES)
+        exposure = marts.frame(
+            f"select {keys}, {sums} from marts.exposure_by_age where in_investigation group by all order by all"
+        )
+        cells, by_factor = (
+            marts.frame(f"select * exclude (build_key) from marts.{name} order by {order}")
+            for name, order in (("experience_by_band", keys), ("experience_by_factor", "all"))
+        )
+        labels = pd.concat([frame[keys.split(", ")] for frame in (exposure, cells)])
+        self._name_lines(labels)
+        self.years: list[int] = [0, *sorted(map(int, labels["year"].unique()))]
+        self._name_cuts(labels, by_factor, marts.settings.investigation.factors)
+
+        self.exposure = self._add_up(exposure, exposure[list(EXPOSURES)].to_numpy(float, na_value=0.0))
+        rated = self._add_up(cells, _rated(cells), by_factor)
+        self.parts = rated[..., 2:].reshape(*rated.shape[:-1], len(KINDS), len(PARTS))
+        # The measures of size that confidentiality is judged by, for each kind of figure.
+        present = _TRACE * (self.parts[..., :3] > 0).any(axis=-1)
+        lives, amounts = present[..., 0::2].max(axis=-1), present[..., 1::2].max(axis=-1)
+        expected = self.parts[..., KINDS.index(("released", "lives")), PARTS.index("expected")]
+        self.sizes = {
+            "exposure": (self.exposure[..., 0] + _TRACE * self.exposure[..., 1])[..., None, :],
+            "sums_assured": self.exposure[..., None, :, 2],
+            "lives": np.stack([rated[..., 0] + lives, expected + lives], axis=-2),
+            "amounts": (rated[..., 1] + amounts)[..., None, :],
+        }
+
+    def _name_lines(self, labels: Any) -> None:
+        groups = list(in_order(labels[list(GROUP)].drop_duplicates(), GROUP).itertuples(index=False, name=None))
+        benefit_types = list(dict.fromkeys(group[0] for group in groups))
+        self.lines: list[Line] = [(ALL, ALL, ALL)]
+        parents = [-1]
+        for benefit_type in benefit_types:
+            parent = 0
+            if len(benefit_types) > 1:
+                parent = len(self.lines)
+                self.lines.append((benefit_type, ALL, ALL))
+                parents.append(0)
+            own = [group for group in groups if group[0] == benefit_type]
+            self.lines += own
+            parents += [parent] * len(own)
+        self.parents: Parents = tuple(parents)
+        self.groups = [place for place, line in enumerate(self.lines) if ALL not in line]
+        self.totals_last = _totals_last(self.parents, 0)
+
+    def _name_cuts(self, labels: Any, by_factor: Any, own_factors: Sequence[str]) -> None:
+        self.levels: list[str] = [ALL]
+        self.factors: dict[str, list[int]] = {}
+        found = {band: in_order(labels[[band, f"{band}_order"]].drop_duplicates(), [band])[band] for band in BANDS}
+        cuts = in_order(by_factor[["factor", "level", "level_order"]].drop_duplicates(), ["level"])
+        for factor in (*SEGMENT[len(GROUP) :], *own_factors):
+            found[factor] = cuts.loc[cuts["factor"] == factor, "level"]
+        for factor, levels in found.items():
+            self.factors[factor] = list(range(len(self.levels), len(self.levels) + len(levels)))
+            self.levels += list(levels)
+        ages, durations = (self.factors[band] for band in BANDS)
+        # Age band by duration band, with the totals of each in the first row and column.
+        self.grid: NDArray[np.intp] = np.zeros((1 + len(ages), 1 + len(durations)), dtype=np.intp)
+        self.grid[1:, 0], self.grid[0, 1:] = ages, durations
+        self.grid[1:, 1:] = len(self.levels) + np.arange(len(ages) * len(durations)).reshape(len(ages), len(durations))
+        self.shape = (len(self.lines), len(self.years), len(self.levels) + len(ages) * len(durations))
+
+    def _add_up(self, banded: Any, values: Floats, by_factor: Any = None) -> Floats:
+        sums = np.zeros((*self.shape, len(self.offices), values.shape[1]))
+
+        def add(frame: Any, values: Floats, *cuts: Any) -> None:
+            line = pd.MultiIndex.from_tuples(self.lines).get_indexer(pd.MultiIndex.from_frame(frame[list(GROUP)]))
+            year, office = _places(self.years, frame["year"]), _places(self.offices, frame["office"])
+            for cut in cuts:
+                np.add.at(sums, (line, year, cut, office), values)
+
+        if len(banded):
+            age, duration = (1 + _places([self.levels[i] for i in self.factors[b]], banded[b]) for b in BANDS)
+            add(banded, values, 0, self.grid[age, 0], self.grid[0, duration], self.grid[age, duration])
+        if by_factor is not None and len(by_factor):
+            cuts = {(factor, self.levels[cut]): cut for factor, own in self.factors.items() for cut in own}
+            add(
+                by_factor,
+                _rated(by_factor),
+                [cuts[key] for key in zip(by_factor["factor"], by_factor["level"], strict=True)],
+            )
+        return with_totals(sums, [self.parents, under_one_total(len(self.years) - 1)])
+
+    def results(self, offices: Flags, wanted: Flags) -> Floats:
+        """These offices' `RESULT` for each of `KINDS`, in the wanted cells; NaN where there is none."""
+        sums = np.tensordot(self.parts[wanted], offices.astype(float), (1, 0))
+        known = (sums[..., PARTS.index("actual")] > 0) | (sums[..., PARTS.index("expected")] > 0)
+        parts = pd.DataFrame(np.where(sums > _UNKNOWN / 2, np.nan, sums)[known], columns=PARTS)
+        found = np.full((*known.shape, len(RESULT)), np.nan)
+        found[known] = qualify(parts, self._settings)[list(RESULT)].to_numpy(float)
+        results = np.full((*self.shape, len(KINDS), len(RESULT)), np.nan)
+        results[wanted] = found
+        return results
+
+
+def _totals_last(parents: Parents, total: int) -> list[int]:
+    parts = [part for part, parent in enumerate(parents) if parent == total]
+    return [*(line for part in parts for line in _totals_last(parents, part)), total]
+
+
+def _places(known: Sequence[Any], values: Any) -> NDArray[np.intp]:
+    return np.asarray(pd.Index(known).get_indexer(values))
+
+
+def _rated(cells: Any) -> Floats:
+    """Life-years, amount-years, then the parts of each kind of ratio."""
+    parts = pair(cells).reindex(columns=[f"{basis}.{measure}.{part}" for basis, measure in KINDS for part in PARTS])
+    values = np.hstack(
+        [frame.to_numpy(float, na_value=0.0) for frame in (cells[["life_years", "amount_years"]], parts)]
+    )
+    return np.nan_to_num(values, posinf=_UNKNOWN)

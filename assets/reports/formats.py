@@ -1,0 +1,136 @@
+"""A report as a web page, and as a workbook of the same tables."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Iterator
+from functools import cache
+from itertools import groupby
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from markupsafe import Markup, escape
+
+from quadrennium.assets.queries.report import SIMULATED
+from quadrennium.assets.reports.document import STYLES, WITHHELD, Block, Chart, Explorer, Few, Report, Table, shown
+from quadrennium.assets.spreadsheet import Sheet, visible, write_workbook
+
+_HERE = Path(__file__).parent
+_FEW = "Few claims"
+
+
+class Legend(NamedTuple):
+    """What every page and workbook of a run says about itself."""
+
+    simulated: bool
+    few_claims: int
+
+
+def write_page(report: Report, legend: Legend, folder: Path, *, has_workbook: bool = True) -> None:
+    drawn: list[Any] = []
+
+    def register(block: Chart | Explorer) -> int:
+        drawn.append(_plain(block))
+        return len(drawn) - 1
+
+    def data() -> Markup:
+        return Markup(json.dumps(drawn, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))
+
+    page = _template().render(
+        report=report,
+        simulated=SIMULATED if legend.simulated else "",
+        few_claims=legend.few_claims,
+        has_workbook=has_workbook,
+        register=register,
+        data=data,
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "index.html").write_text(page, encoding="utf-8", newline="\n")
+
+
+def write_results(report: Report, legend: Legend, folder: Path) -> None:
+    notes = [text for text in (SIMULATED * legend.simulated, report.confidential) if text]
+    sheets = [_sheet(number, table, notes) for number, table in _numbered(report)]
+    title = f"{report.title}: {report.subtitle}{' (simulated data)' * legend.simulated}"
+    write_workbook(folder / "results.xlsx", sheets, contents=title)
+
+
+def _numbered(report: Report) -> Iterator[tuple[str, Table]]:
+    for chapter, section in enumerate(report.sections, 1):
+        tables = [block for block in section.blocks if isinstance(block, Table)]
+        yield from ((f"{chapter}.{number}", table) for number, table in enumerate(tables, 1))
+
+
+def _sheet(number: str, table: Table, notes: list[str]) -> Sheet:
+    frame = pd.DataFrame(table.rows, columns=list(table.columns))
+    thin = [
+        [name for name, cell in zip(table.columns, row, strict=True) if isinstance(cell, Few)] for row in table.rows
+    ]
+    if any(thin):
+        frame[_FEW] = [", ".join(names) for names in thin]
+    formats = {heading: STYLES[style].excel for heading, style in table.columns.items()}
+    notes = [*notes, table.note] if table.note else notes
+    return Sheet(f"{number} {table.title}", frame, f"Table {number}. {table.title}", notes, formats)
+
+
+def _plain(value: Any) -> Any:
+    """For the page's script. A figure that rests on few claims becomes a list of one."""
+    if isinstance(value, float):
+        number = float(f"{value:.7g}")
+        return [number] if isinstance(value, Few) else number
+    if isinstance(value, str):
+        return visible(value)
+    if value is None or isinstance(value, int):
+        return value
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return {key: _plain(item) for key, item in (value if isinstance(value, dict) else vars(value)).items()}
+
+
+def _body(table: Table) -> Markup:
+    """The rows of a table. A loop in the template would take most of the time that the reports have."""
+    shaded = [row[1:-1] if table.totals else row[1:] for i, row in enumerate(table.rows) if i not in table.totals]
+    most = max((cell for row in shaded for cell in row if isinstance(cell, float)), default=0.0) if table.heat else 0.0
+    lines = []
+    for number, row in enumerate(table.rows):
+        cells = [f'<th scope="row">{escape(visible(shown(row[0], "text")))}</th>']
+        for column, (cell, style) in enumerate(zip(row[1:], list(table.columns.values())[1:], strict=True)):
+            text, marks = shown(cell, style), ""
+            if style == "text":
+                marks = ' class="text"'
+            elif cell == WITHHELD:
+                marks = ' class="withheld"'
+            elif isinstance(cell, Few):
+                marks = ' class="few"'
+            elif cell is None and table.heat:
+                text = ""
+            elif most and isinstance(cell, float) and number not in table.totals and column < len(shaded[0]):
+                marks = f' class="heat{min(6, int(7 * (max(cell, 0) / most) ** 0.5))}"'
+            cells.append(f"<td{marks}>{escape(visible(text) if isinstance(cell, str) else text)}</td>")
+        opening = '<tr class="total">' if number in table.totals else "<tr>"
+        lines.append(f"{opening}{''.join(cells)}</tr>")
+    return Markup("\n".join(lines))
+
+
+def _side_by_side(blocks: list[Block]) -> list[tuple[bool, list[Block]]]:
+    return [(half, list(run)) for half, run in groupby(blocks, lambda block: isinstance(block, Chart) and block.half)]
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=FileSystemLoader(_HERE),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: visible(value) if type(value) is str else value,
+    )
+    environment.filters.update(body=_body, side_by_side=_side_by_side)
+    for name in ("css", "js"):
+        text = (_HERE / f"report.{name}").read_text(encoding="utf-8")
+        digest = base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
+        environment.globals.update({name: Markup(text), f"{name}_hash": digest})
+    return environment.get_template("report.html.j2")

@@ -1,0 +1,38 @@
+"""The marts as the reports read them."""
+
+from typing import Any
+
+from quadrennium.assets.database import Connection
+from quadrennium.assets.workspace.settings import Settings
+
+Row = dict[str, Any]
+
+
+def exact_sum(column: str) -> str:
+    """A sum that does not depend on the order in which threads add it up."""
+    return f"sum(({column})::decimal(38, 9))::double"
+
+
+class Marts:
+    """Many reports ask the same questions, so each answer is kept."""
+
+    def __init__(self, connection: Connection, settings: Settings) -> None:
+        self.connection, self.settings = connection, settings
+        self._answers: dict[str, list[Row]] = {}
+        self.investigation = self.rows("from marts.investigation")[0]
+        self.offices: list[str] = [row["office"] for row in self.rows("select distinct office from marts.submissions")]
+
+    def rows(self, query: str, order: str = "all", **wanted: object) -> list[Row]:
+        """The query's rows that have the wanted values."""
+        query = f"from ({query}) order by {order}"
+        if query not in self._answers:
+            answer = self.connection.execute(query)
+            names = [column[0] for column in answer.description]
+            self._answers[query] = [dict(zip(names, row, strict=True)) for row in answer.fetchall()]
+        rows = self._answers[query]
+        for name, value in wanted.items():
+            rows = [row for row in rows if row[name] == value]
+        return rows
+
+    def frame(self, query: str) -> Any:
+        return self.connection.execute(query).df()

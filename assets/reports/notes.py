@@ -1,0 +1,71 @@
+"""The run's notes on what it skipped or assumed, for a reader who may not see everything."""
+
+import re
+
+from quadrennium.assets.reports.document import Block, Section, Text
+from quadrennium.assets.reports.view import View
+from quadrennium.assets.reports.words import factor_label, label, lower
+from quadrennium.models.graduation.data import describe
+from quadrennium.models.vocabulary import CATEGORIES, CAUSES, SEGMENT
+
+# Notes on any other topic go with the data.
+TOPICS = {
+    "exposure": ("exposure", "off_rates"),
+    "delay": ("delay",),
+    "development": ("development",),
+    "results": ("results", "experience", "table", "tables", "comparisons", "trends"),
+    "causes": ("causes",),
+    "glm": ("glm",),
+    "graduation": ("graduation",),
+    "valuation": ("valuation",),
+    "offices": ("offices",),
+    "review": ("review",),
+}
+_SECTION = {topic: section for section, topics in TOPICS.items() for topic in topics}
+# A count in a sentence has not been through the rules. One that follows `=` is a setting.
+_VOLUME = re.compile(r"(?<![\d,.])(?<!= )\d[\d,.]*( of \d[\d,.]*)? (?=(\w+ )?(claims?|life-years|lives|rows)\b)")
+_FACTORS = (*SEGMENT, "age_band", "duration_band")
+_CODES = {
+    **{code: lower(label(code)) for codes in (*CATEGORIES.values(), CAUSES) for code in codes if "_" in code},
+    **{factor: lower(factor_label(factor)) for factor in _FACTORS if "_" in factor},
+    "main_effects": "main-effects",
+}
+_CODE = re.compile(rf"(?<![`.\w])(?<!\] )({'|'.join(_CODES)})\b")
+
+
+def in_words(message: str) -> str:
+    return _CODE.sub(lambda found: _CODES[found[0]], message).replace("`", "")
+
+
+def remarks(view: View, section: str) -> list[Text]:
+    notes = view.marts.rows("select distinct * from marts.notes", "office nulls first, topic, message")
+    notes = [note for note in notes if _SECTION.get(note["topic"], "data") == section]
+    if view.private:
+        named = len(view.marts.offices) > 1
+        messages = [f"{n['office']}: " * (named and n["office"] is not None) + in_words(n["message"]) for n in notes]
+    else:
+        messages = [note["message"] for note in notes if note["office"] is None and _may_share(view, note["message"])]
+        if section != "graduation" and view.rules.withholds:
+            messages = [_VOLUME.sub(lambda found: "some " if found.start() else "Some ", text) for text in messages]
+        messages = [in_words(message) for message in messages]
+    return [Text(message, "remark") for message in messages]
+
+
+def _may_share(view: View, message: str) -> bool:
+    cube = view.cube
+    secrets = list(view.marts.offices)
+    for line in cube.groups:
+        if view.hidden_lines[line]:
+            benefit_type, sex, smoker = group = cube.lines[line]
+            secrets += [describe((benefit_type, sex, smoker)), " ".join(group)]
+    for factor in view.settings.investigation.factors:
+        secrets += [cube.levels[cut] for cut in cube.factors[factor] if not view.may_name(cut)]
+    return not any(re.search(rf"(?<!\w){re.escape(secret)}(?!\w)", message) for secret in secrets)
+
+
+def section(view: View, title: str, topic: str, blocks: list[Block | None], otherwise: str) -> Section:
+    """A section that ends with its notes. If it has nothing to show, they say why, or else `otherwise` does."""
+    notes = remarks(view, topic)
+    if not any(block and not isinstance(block, Text) for block in blocks):
+        return Section(title, notes or [Text(otherwise, "remark")])
+    return Section(title, [*blocks, *notes])

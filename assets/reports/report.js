@@ -1,0 +1,240 @@
+// Draws the charts and runs the explorer. Text goes in through textContent only.
+"use strict";
+const DATA = JSON.parse(document.getElementById("data").textContent);
+// Okabe and Ito's palette for colour-blind readers; points differ in shape too.
+const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444"];
+const SHAPES = ["M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", "M0-4.8 4.8 0 0 4.8-4.8 0Z", "M-3.4-3.4h6.8v6.8h-6.8Z", "M0-4.6 4.4 3.4h-8.8Z"];
+const DECIMALS = { count: 0, tenths: 1, ratio: 2, factor: 3, rate: 5, percent: 0, share: 1 };
+const PRINT_WIDTH = 760, LETTER = 6.6;
+let printing = false;
+
+// A figure that rests on few claims comes as a list of one; one that is withheld, as text.
+const number = (cell) => (Array.isArray(cell) ? cell[0] : typeof cell === "number" ? cell : null);
+const isPercent = (style) => style === "percent" || style === "share";
+
+function shown(cell, style, digits = { minimumFractionDigits: DECIMALS[style], maximumFractionDigits: DECIMALS[style] }) {
+  if (number(cell) === null) return cell ?? "–";
+  return number(cell).toLocaleString("en-GB", { style: isPercent(style) ? "percent" : "decimal", ...digits }).replace("-", "−");
+}
+const tickText = (value, style) => shown(value, style, { maximumSignificantDigits: 4 });
+
+function add(parent, tag, attributes = {}, text = "") {
+  const drawn = tag === "svg" || parent instanceof SVGElement;
+  const node = drawn ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.textContent = text;
+  return parent.appendChild(node);
+}
+
+function axis(values, log, wanted, rounded = true) {
+  let low = Math.min(...values), high = Math.max(...values);
+  const ticks = [];
+  if (log) {
+    [low, high] = [low / 1.15, high * 1.15];
+    const decades = Math.log10(high / low), steps = decades > wanted / 2 ? [1] : decades > 0.9 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7];
+    for (let power = Math.floor(Math.log10(low)); power <= Math.log10(high); power++) ticks.push(...steps.map((step) => step * 10 ** power));
+  } else {
+    if (low === high) [low, high] = [low - (Math.abs(low) / 10 || 1), high + (Math.abs(high) / 10 || 1)];
+    const rough = (high - low) / wanted, unit = 10 ** Math.floor(Math.log10(rough));
+    const step = unit * [1, 2, 5, 10].find((multiple) => multiple * unit >= rough * 0.8);
+    const first = Math.floor(low / step + 1e-9), last = Math.ceil(high / step - 1e-9);
+    for (let i = first; i <= last; i++) ticks.push(i * step);
+    if (rounded) [low, high] = [first * step, last * step];
+  }
+  const warp = log ? Math.log : (value) => value;
+  const share = (value) => (warp(Math.min(high, Math.max(low, value))) - warp(low)) / (warp(high) - warp(low));
+  return { ticks: ticks.filter((tick) => tick >= low && tick <= high), share };
+}
+
+function pointsOf(chart) {
+  const stack = {};
+  return chart.series.map((series) => series.y.map((cell, i) => {
+    const x = chart.categories ? i : number(series.x[i]), y = number(cell);
+    if (y === null || (chart.log && y <= 0) || (chart.x_log && x <= 0)) return null;
+    const base = series.mark === "bars" && chart.categories ? stack[x] ?? 0 : 0;
+    if (series.mark === "bars") stack[x] = base + y;
+    return { x, y, base, few: Array.isArray(cell), lower: number(series.lower?.[i]), upper: number(series.upper?.[i]), label: series.labels?.[i] };
+  }));
+}
+
+function valueAxis(chart, points, wanted) {
+  const all = points.flat().filter(Boolean), values = all.map((point) => point.base + point.y);
+  if (chart.reference !== null) values.push(chart.reference);
+  if (chart.series.some((series) => series.mark === "bars")) values.push(0);
+  // The limits of a thin cell may run off the chart, or they would flatten the rest.
+  const least = chart.log ? Math.min(...values) / 2 : -Infinity, most = chart.whole_limits ? Infinity : Math.max(...values) * (chart.log ? 2 : 1.5);
+  for (const point of all) if (point.upper !== null) values.push(Math.min(point.upper, most), Math.max(point.lower, least));
+  return axis(values, chart.log, wanted);
+}
+
+function colourOf(chart, i) {
+  if (!chart.ordered_colours) return COLOURS[(chart.series[i].colour ?? i) % COLOURS.length];
+  return `hsl(208 62% ${84 - (64 * i) / Math.max(1, chart.series.length - 1)}%)`;
+}
+
+function symbol(svg, chart, i, [x, y], few) {
+  const shape = chart.series.slice(0, i).filter((series) => series.mark === "points").length, colour = colourOf(chart, i);
+  const size = chart.series[i].y.length > 15 && !chart.categories ? 0.62 : 0.9;
+  add(svg, "path", { d: SHAPES[shape % SHAPES.length], transform: `translate(${x} ${y}) scale(${size})`, fill: few ? "#fff" : colour, stroke: colour, "stroke-width": 1.5 });
+}
+
+function stroke(svg, chart, i, d) {
+  const dashed = chart.series[i].mark === "dashes";
+  add(svg, "path", { d, fill: "none", stroke: colourOf(chart, i), "stroke-width": dashed ? 1.5 : 2, "stroke-dasharray": dashed ? "5 3" : "none" });
+}
+
+function legend(holder, chart) {
+  const box = add(holder, "div", { class: "legend" });
+  chart.series.forEach((series, i) => {
+    if (chart.series.length < 2 || chart.series.findIndex((other) => other.name === series.name) < i) return;
+    const entry = add(box, "span"), key = add(entry, "svg", { viewBox: "0 0 20 12" });
+    if (series.mark === "points") symbol(key, chart, i, [10, 6]);
+    else if (series.mark === "bars") add(key, "rect", { x: 4, width: 14, height: 12, fill: colourOf(chart, i) });
+    else stroke(key, chart, i, "M0 6h20");
+    entry.append(series.name);
+  });
+}
+
+// Draws the axes, and gives back the function that places a point.
+function frame(svg, chart, points, width, dodged) {
+  const { categories, sideways } = chart, rowHeight = 16 + 7 * Math.max(1, dodged);
+  const height = sideways ? categories.length * rowHeight + 50 : Math.round(Math.min(320, Math.max(240, width * 0.45)));
+  const values = valueAxis(chart, points, sideways ? Math.max(3, width / 130) : 5);
+  const names = sideways ? categories : values.ticks.map((tick) => tickText(tick, chart.style));
+  const left = Math.min(width * 0.5, LETTER * Math.max(...names.map((name) => name.length)) + (sideways ? 14 : 32));
+  const right = width - 20, top = 8, bottom = height - 42;
+  const across = categories ? { share: (i) => (i + 0.5) / categories.length }
+    : axis(points.flat().filter(Boolean).flatMap((point) => (chart.x_log ? [point.x] : [point.x - 0.6, point.x + 0.6])), chart.x_log, width / 80, false);
+  const between = (from, to, share) => Math.round(10 * (from + (to - from) * share)) / 10;
+  const place = (x, y) => (sideways ? [between(left, right, values.share(y)), between(top, bottom, across.share(x))]
+    : [between(left, right, across.share(x)), between(bottom, top, values.share(y))]);
+  const write = (x, y, text, anchor, more) => add(svg, "text", { x, y, "text-anchor": anchor, ...more }, text);
+  const rule = (value, colour) => add(svg, "path", { stroke: colour, d: sideways ? `M${place(0, value)[0]} ${top}V${bottom}` : `M${left} ${place(1, value)[1]}H${right}` });
+
+  svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  for (const tick of values.ticks) {
+    rule(tick, "#e6eaef");
+    if (sideways) write(place(0, tick)[0], bottom + 16, tickText(tick, chart.style), "middle");
+    else write(left - 6, place(1, tick)[1] + 4, tickText(tick, chart.style), "end");
+  }
+  if (chart.reference !== null) rule(chart.reference, "#566270");
+  add(svg, "path", { d: `M${left} ${bottom}H${right}`, stroke: "#9aa7b5" });
+  if (sideways) {
+    const room = Math.floor((left - 4) / (LETTER - 0.7));
+    categories.forEach((name, i) => {
+      const y = place(i, values.ticks[0])[1] + 4, cut = name.length > room ? name.lastIndexOf(" ", room) : -1;
+      const lines = cut > 0 ? [name.slice(0, cut), name.slice(cut + 1)] : [name];
+      lines.forEach((line, n) => write(left - 8, y + 11 * n - 5.5 * (lines.length - 1), line.length > room ? `${line.slice(0, room - 1)}…` : line, "end", { class: "name" }));
+      if (chart.series[0].y[i] === "withheld") write(left + 6, y, "withheld", "start", { "font-size": 11 });
+    });
+  } else {
+    const every = categories ? Math.ceil((categories.length * LETTER * Math.max(...categories.map((name) => name.length))) / (right - left + 30)) : 1;
+    const ticks = categories ? categories.map((name, i) => [i, name]) : across.ticks.map((tick) => [tick, tickText(tick, "count")]);
+    ticks.forEach(([x, name], i) => i % every || write(place(x, values.ticks[0])[0], bottom + 16, name, "middle"));
+    write(0, 0, chart.y_label, "middle", { transform: `translate(11 ${(top + bottom) / 2}) rotate(-90)` });
+  }
+  write((left + right) / 2, height - 6, sideways ? chart.y_label : chart.x_label, "middle");
+  const slot = categories ? (sideways ? rowHeight : (right - left) / categories.length) : (right - left) * (across.share(across.ticks[0] + 0.5) - across.share(across.ticks[0] - 0.5));
+  return { place, thickness: Math.min(70, slot * 0.72) };
+}
+
+function draw(holder, chart) {
+  const half = holder.closest(".pairs") ? 0.48 : 1, width = printing ? PRINT_WIDTH * half : holder.clientWidth || PRINT_WIDTH;
+  holder.replaceChildren();
+  legend(holder, chart);
+  const svg = add(holder, "svg", { role: "img", "aria-label": chart.title }), points = pointsOf(chart), marks = [];
+  const dodged = chart.categories ? chart.series.filter((series) => series.mark === "points") : [];
+  const { place, thickness } = frame(svg, chart, points, width, dodged.length);
+  chart.series.forEach((series, i) => {
+    const colour = colourOf(chart, i), shift = dodged.includes(series) ? 7 * (dodged.indexOf(series) - (dodged.length - 1) / 2) : 0;
+    const at = (x, y) => place(x, y).map((pixel, side) => pixel + (side === Number(chart.sideways) ? shift : 0));
+    const own = points[i].filter(Boolean), limited = own.filter((point) => point.upper !== null);
+    if (series.mark === "line" || series.mark === "dashes") {
+      const edge = [...limited.map((point) => at(point.x, point.upper)), ...limited.map((point) => at(point.x, point.lower)).reverse()];
+      if (limited.length) add(svg, "path", { d: `M${edge.join("L")}Z`, fill: colour, opacity: 0.16 });
+      stroke(svg, chart, i, points[i].map((point, n) => (point ? `${points[i][n - 1] ? "L" : "M"}${at(point.x, point.y)}` : "")).join(""));
+    }
+    for (const point of own) {
+      const spot = at(point.x, point.base + point.y);
+      if (series.mark === "bars") add(svg, "path", { d: `M${at(point.x, point.base)}L${spot}`, stroke: colour, "stroke-width": thickness });
+      if (series.mark === "points") {
+        if (point.upper !== null) add(svg, "path", { d: `M${at(point.x, point.lower)}L${at(point.x, point.upper)}`, stroke: colour, "stroke-width": 1.4, opacity: 0.55 });
+        symbol(svg, chart, i, spot, point.few);
+      }
+      const leftwards = spot[0] > width * 0.75;
+      if (point.label) add(svg, "text", { x: spot[0] + (leftwards ? -7 : 7), y: spot[1] - 5, "text-anchor": leftwards ? "end" : "start", class: "name" }, point.label);
+      marks.push({ spot: series.mark === "bars" ? at(point.x, point.base + point.y / 2) : spot, point, series });
+    }
+  });
+  svg.dataset.marks = marks.length;
+  svg.onpointermove = svg.onpointerdown = (event) => hover(event, svg, chart, marks, width);
+  svg.onpointerleave = (event) => (tip.hidden = event.pointerType !== "touch");
+}
+
+const tip = add(document.body, "div", { class: "tip", hidden: "" });
+addEventListener("scroll", () => (tip.hidden = true));
+
+function hover(event, svg, chart, marks, width) {
+  const box = svg.getBoundingClientRect(), scale = width / box.width;
+  const distance = ({ spot }) => Math.hypot(spot[0] - (event.clientX - box.left) * scale, spot[1] - (event.clientY - box.top) * scale);
+  const { point, series } = marks.reduce((best, mark) => (distance(mark) < distance(best) ? mark : best));
+  const where = point.label ?? chart.categories?.[point.x] ?? tickText(point.x, "count");
+  const limits = point.upper === null ? "" : ` (${shown(point.lower, chart.style)} to ${shown(point.upper, chart.style)})`;
+  tip.textContent = `${point.label ? "" : `${chart.x_label}: `}${where}\n${series.name}: ${shown(point.y, chart.style)}${limits}${point.few ? "\nRests on few claims" : ""}`;
+  tip.hidden = false;
+  tip.style.left = `${Math.max(4, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
+  tip.style.top = `${Math.max(4, event.clientY - tip.offsetHeight - 10)}px`;
+}
+
+function explore(holder, explorer) {
+  const choices = add(holder, "div", { class: "choices" }), picture = add(holder, "div", { class: "chart" }), figures = add(holder, "div", { class: "scroll" });
+  const selects = Object.entries(explorer.choices).map(([name, options]) => {
+    const select = add(add(choices, "label", {}, name), "select", { name });
+    options.forEach((option, i) => add(select, "option", { value: i }, option));
+    select.value = explorer.start[name];
+    return select;
+  });
+  const update = () => {
+    const rows = explorer.tables[selects.map((select) => select.value).join("|")] ?? [], factor = selects[1].selectedOptions[0].text;
+    const whole = selects[3].selectedOptions[0].text === "Amounts";
+    const columns = Object.entries(explorer.columns).map(([name, style], i) => ({ name, style: whole && style === "tenths" ? "count" : style, cells: rows.map((row) => row[i + 1]) }))
+      .filter(({ cells }) => cells.some((cell) => cell !== null));
+    const column = (name) => columns.find((found) => found.name === name)?.cells;
+    const series = ["A/E", "Other offices"].filter(column).map((name, i) => ({ name, mark: "points", y: column(name), ...(i ? {} : { lower: column("Lower limit"), upper: column("Upper limit") }) }));
+    picture.replaceChildren();
+    figures.replaceChildren();
+    if (!column("A/E")?.some((cell) => number(cell) !== null)) {
+      return add(figures, "p", { class: "remark" }, column("A/E") ? "These figures are withheld, as they would give an office away." : "There are no figures for this choice.");
+    }
+    draw(picture, { title: `Actual over expected by ${factor}`, x_label: factor, y_label: "Actual over expected", style: "percent", reference: 1, sideways: true, categories: rows.map((row) => row[0]), series });
+    const table = add(figures, "table"), head = add(add(table, "thead"), "tr"), body = add(table, "tbody");
+    for (const name of [factor, ...columns.map((found) => found.name)]) add(head, "th", { scope: "col" }, name);
+    rows.forEach((row, i) => {
+      const line = add(body, "tr", i === rows.length - 1 ? { class: "total" } : {});
+      add(line, "th", { scope: "row" }, row[0]);
+      for (const { cells, style } of columns) add(line, "td", { class: Array.isArray(cells[i]) ? "few" : cells[i] === "withheld" ? "withheld" : "" }, shown(cells[i], style));
+    });
+  };
+  choices.onchange = update;
+  return update;
+}
+
+const drawings = [
+  ...[...document.querySelectorAll("[data-chart]")].map((holder) => () => draw(holder, DATA[holder.dataset.chart])),
+  ...[...document.querySelectorAll("[data-explorer]")].map((holder) => explore(holder, DATA[holder.dataset.explorer])),
+];
+let drawnWidth, folded = [];
+function drawAll() {
+  drawnWidth = innerWidth;
+  drawings.forEach((drawing) => drawing());
+}
+function setPrinting(on) {
+  printing = on;
+  if (on) folded = [...document.querySelectorAll("details:not([open])")];
+  folded.forEach((details) => (details.open = on));
+  drawAll();
+}
+addEventListener("resize", () => innerWidth === drawnWidth || drawAll());
+addEventListener("beforeprint", () => setPrinting(true));
+addEventListener("afterprint", () => setPrinting(false));
+drawAll();

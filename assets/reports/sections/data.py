@@ -1,0 +1,180 @@
+"""The data and its quality, and exposure."""
+
+from collections import Counter
+
+from quadrennium.assets.reports.cube import BANDS
+from quadrennium.assets.reports.document import (
+    WITHHELD,
+    Block,
+    Cell,
+    Chart,
+    Section,
+    Series,
+    Table,
+    Text,
+    figure,
+)
+from quadrennium.assets.reports.marts import Row
+from quadrennium.assets.reports.notes import section
+from quadrennium.assets.reports.view import View
+from quadrennium.assets.reports.words import label, lower
+from quadrennium.models.vocabulary import ALL, KINDS
+
+_DATES = ("diagnosis", "notification", "admission", "settlement")
+_STEPS = "select step_order, step, step_type, kind, office, sum(records) as size from marts.reconciliation group by all"
+_CLAIMS = "select year, office, count(*) as size from marts.claims group by all"
+
+
+def data(view: View) -> Section:
+    blocks: list[Block | None] = [
+        Text(
+            "An office's year is used only when it is complete: its claims, with either the censuses at both ends or "
+            "a file of policies. Every record received is accounted for below."
+        ),
+        _by_year(view),
+        reconciliation(view),
+        _dates(view),
+    ]
+    return section(view, "Data and its quality", "data", blocks, "No files have been received.")
+
+
+def _by_year(view: View) -> Table:
+    rows = [
+        [name, view.contributors(place[1]), view.exposure(place), view.exposure(place, "census_life_years")]
+        for name, place in view.breakdown("year", view.lead)
+        if view.contributors(place[1])
+    ]
+    columns = {"Year": "text", "Offices": "count", "Life-years": "count", "Life-years by census": "count"}
+    return Table(f"Offices and exposure by year: {lower(view.name(view.lead))}", columns, rows, totals=[len(rows) - 1])
+
+
+def reconciliation(view: View) -> Table:
+    steps = [row for row in view.marts.rows(_STEPS) if row["office"] in view.offices]
+    cells: dict[tuple[str, str], Cell] = {}
+    for kind in KINDS:
+        own = [row for row in steps if row["kind"] == kind]
+        used = [row for row in own if row["step"] == "used"]
+        # The rows used can be worked out from other tables, so it is the rows received that make way.
+        gone = [("used",)] * view.hides({})
+        parts = [row for row in own if row["step_type"] in ("left_out", "used")]
+        hidden = {step for (step,) in view.hidden_cells(parts, "step", already=gone, published=[("used",)])}
+        for step in {row["step"] for row in own if row["step_type"] == "part_of_used"}:
+            part = [row for row in own if row["step"] == step]
+            rest = Counter({row["office"]: row["size"] for row in used})
+            rest.subtract({row["office"]: row["size"] for row in part})
+            if (
+                "used" in hidden
+                or view.unsafe(part)
+                or view.unsafe([{"office": o, "size": n} for o, n in rest.items()])
+            ):
+                hidden.add(step)
+        for step in {row["step"] for row in own}:
+            records = sum(row["size"] for row in own if row["step"] == step)
+            cells[step, kind] = figure(records, hidden=(ALL if step == "received" else step) in hidden)
+    types = {row["step"]: row["step_type"] for row in steps}
+    rows = [
+        [f"Less: {lower(label(step))}" if kind == "left_out" else label(step), *(cells.get((step, k)) for k in KINDS)]
+        for step, kind in types.items()
+    ]
+    totals = [place for place, step in enumerate(types) if step in ("received", "used")]
+    columns = {"Records": "text", **{label(kind): "count" for kind in KINDS}}
+    return Table("Records received and used", columns, rows, totals=totals)
+
+
+def _dates(view: View) -> Table:
+    hidden = view.hidden_cells(view.marts.rows(_CLAIMS), "year", already=view.hidden_years())
+    query = "from marts.date_completeness"
+    found = [*view.marts.rows(query, factor="year"), *view.marts.rows(query, factor=ALL)]
+    rows = [date_row(view, row, (ALL if row["level"] == ALL else int(row["level"]),) in hidden) for row in found]
+    return Table("Dates given on claims", date_columns("Year of settlement"), rows, totals=[len(rows) - 1])
+
+
+def date_columns(first: str) -> dict[str, str]:
+    return {
+        first: "text",
+        "Claims": "count",
+        **{label(d): "percent" for d in _DATES},
+        "Diagnosis and settlement": "percent",
+    }
+
+
+def date_row(view: View, row: Row, hidden: bool = False) -> list[Cell]:
+    shares = (figure(row[f"{date}_share"], hidden=hidden, few=view.few(row["claims"])) for date in (*_DATES, "dated"))
+    return ["All" if row["factor"] == ALL else row["level"], figure(row["claims"], hidden=hidden), *shares]
+
+
+def exposure(view: View) -> Section:
+    grid = _grid(view)
+    durations = [heading for heading in grid.columns if heading not in ("Age", "All")]
+    series = [Series(heading, "bars", grid[heading][:-1]) for heading in durations]
+    note = "Withheld cells are left out." if any(WITHHELD in row for row in grid.rows) else ""
+    blocks: list[Block | None] = [
+        Text(
+            f"Exposure is counted day by day, by age {view.settings.investigation.age_basis} birthday and completed "
+            "years since commencement. The census figure is the older method, which the released basis uses."
+        ),
+        exposure_by_business(view),
+        Chart(grid.title, "Age", "Life-years", "count", series, grid["Age"][:-1], ordered_colours=True, note=note),
+        grid,
+        off_rates(view),
+    ]
+    return section(view, "Exposure", "exposure", blocks, "There is no exposure: no office has a complete year.")
+
+
+def exposure_by_business(view: View, year: int = 0) -> Table:
+    def over(top: Cell, bottom: Cell) -> Cell:
+        if isinstance(top, float) and isinstance(bottom, float):
+            return top / bottom
+        return WITHHELD if WITHHELD in (top, bottom) else None
+
+    rows = []
+    for line in view.cube.totals_last:
+        names = ("life_years", "census_life_years", "amount_years", "life_years_with_amount")
+        years, census, amount, with_amount = (view.exposure((line, year, 0), name) for name in names)
+        if years:
+            share = over(years, view.exposure((0, year, 0)))
+            rows.append([view.name(line), years, share, census, over(years, census), over(amount, with_amount)])
+    columns = {"Business": "text", "Life-years": "count", "Share": "share", "Life-years by census": "count"}
+    columns |= {"Day count over census": "share", "Average sum assured": "count"}
+    return Table("Exposure by business", columns, rows, totals=subtotals(rows))
+
+
+def subtotals(rows: list[list[Cell]]) -> list[int]:
+    return [place for place, row in enumerate(rows) if str(row[0]).startswith("All ")]
+
+
+def bands_grid(view: View) -> tuple[list[str], list[tuple[str, list[int]]]]:
+    """The headings of durations, and each age with its cuts. Totals come last."""
+    cube = view.cube
+    ages, durations = ([cube.levels[cut] for cut in cube.factors[band]] for band in BANDS)
+    cuts = [[*row[1:], row[0]] for row in cube.grid.tolist()]
+    rows = list(zip([*map(label, ages), "All"], [*cuts[1:], cuts[0]], strict=True))
+    return [*(f"Duration {duration}" for duration in durations), "All"], rows
+
+
+def _grid(view: View) -> Table:
+    durations, ages = bands_grid(view)
+    rows = [[age, *(view.exposure((view.lead, 0, cut)) for cut in cuts)] for age, cuts in ages]
+    columns = {"Age": "text", **dict.fromkeys(durations, "count")}
+    title = f"Life-years by age and duration: {lower(view.name(view.lead))}"
+    return Table(title, columns, rows, totals=[len(rows) - 1], heat=True)
+
+
+def off_rate_cells(view: View) -> dict[object, Cell]:
+    """By year, and for `all` years."""
+    query = "select year, office, sum(in_force) as size, sum(offs) as offs from marts.off_rates group by all"
+    found = [row for row in view.marts.rows(query) if row["year"] in view.cube.years and row["office"] in view.offices]
+    hidden = view.hidden_cells(found, "year", already=view.hidden_years())
+    cells = {}
+    for year in (*view.cube.years[1:], ALL):
+        own = [row for row in found if year in (ALL, row["year"])]
+        if in_force := sum(row["size"] for row in own):
+            cells[year] = figure(sum(row["offs"] for row in own) / in_force, hidden=(year,) in hidden)
+    return cells
+
+
+def off_rates(view: View) -> Table:
+    cells = off_rate_cells(view)
+    note = "The share of the lives in force at the start of a year that had gone by its end."
+    columns = {"Year": "text", **{label(year): "share" for year in cells}}
+    return Table("Off rates", columns, [["Off rate", *cells.values()]], note)

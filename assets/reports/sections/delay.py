@@ -1,0 +1,144 @@
+"""The delay from diagnosis to settlement."""
+
+from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
+from quadrennium.assets.reports.marts import Row
+from quadrennium.assets.reports.notes import section
+from quadrennium.assets.reports.view import View
+from quadrennium.assets.reports.words import factor_label, label
+from quadrennium.models.vocabulary import ALL
+
+TITLE = "Delay from diagnosis to settlement"
+NO_DELAY = "The settings say that claims are settled at once, so there is no delay."
+FITS = "from marts.delay_fits"
+_SAMPLE = "marts.claims inner join marts.delay_sample using (claim_id)"
+_STEPS = f"select step, office, count(*) as size from {_SAMPLE} group by all"
+_FACTORS = (
+    "benefit_type",
+    "sex",
+    "smoker",
+    "sum_assured_band",
+    "cause",
+    "sales_channel",
+    "product_type",
+    "policy_type",
+)
+# The claims behind each subset's fit. Only benefit types reach beyond the central sample.
+_SUBSETS = f"""
+    select factor, level, office, count(*) as size
+    from (unpivot (select office, step, {", ".join(_FACTORS)} from {_SAMPLE})
+        on {", ".join(_FACTORS)} into name factor value level)
+    where step = 'fitted' or (factor = 'benefit_type' and step = 'other_benefit_type') group by all
+"""
+_CURVE_DAYS = 730
+DECILES = {f"{decile}0%": "count" for decile in range(1, 10)}
+
+
+def sample_hidden(view: View) -> bool:
+    return view.unsafe(view.marts.rows(_STEPS, step="fitted"))
+
+
+def central_fit(view: View) -> Row | None:
+    """The distribution that the results rest on, if it may be shown."""
+    fits = [row for row in view.marts.rows(FITS, in_use=True) if row["subset"] in (ALL, "given")]
+    return fits[0] if fits and (fits[0]["subset"] == "given" or not sample_hidden(view)) else None
+
+
+def delay(view: View) -> Section:
+    central = central_fit(view)
+    if central and central["model"] == "none":
+        return section(view, TITLE, "delay", [], NO_DELAY)
+    if sample_hidden(view) and not central:
+        return Section(TITLE, [Text("This is withheld: too few offices give dates for their claims.", "remark")])
+    whole = [row for row in view.marts.rows(FITS) if row["subset"] == "given" or row["factor"] == ALL]
+    whole = [row for row in whole if row["median_days"] is not None and row["subset"] in (ALL, "given")]
+    whole = [row for row in whole if row["subset"] == "given" or not sample_hidden(view)]
+    blocks: list[Block | None] = [
+        Text(
+            "Only claims that settle while their office is observed can be seen, so crude delays are too short. "
+            "The fitted distributions allow for that, claim by claim."
+        ),
+        _curves(view),
+        _fits(view, sorted(whole, key=lambda row: not row["in_use"])),
+    ]
+    if not sample_hidden(view):
+        blocks += [_waterfall(view), *_subsets(view)]
+    return section(view, TITLE, "delay", blocks, "There is no delay distribution: too few claims have both dates.")
+
+
+def curve(view: View, name: str) -> tuple[list[Cell], list[Cell]]:
+    rows = [row for row in view.marts.rows("from marts.delay_curves", curve=name) if row["delay_days"] <= _CURVE_DAYS]
+    return [row["delay_days"] for row in rows], [figure(row["share_settled"]) for row in rows]
+
+
+def _curves(view: View) -> Chart:
+    series = []
+    fitted = view.settings.delay.model
+    for name in ("given",) if sample_hidden(view) else ("given", fitted, "crude", "ratio"):
+        days, shares = curve(view, name)
+        title = {fitted: f"Fitted {label(name)}", "given": "Given in the settings"}.get(name) or label(name)
+        series.append(
+            Series(title, "points" if name == "ratio" else "dashes" if name == "crude" else "line", shares, days)
+        )
+    return Chart("Share of claims settled, by time since diagnosis", "Days since diagnosis", "Settled", "share", series)
+
+
+def _fits(view: View, fits: list[Row]) -> Table:
+    names = {"alpha": "α", "lambda": "λ", "gamma": "γ", "median_days": "Median days", "mean_days": "Mean days"}
+    names |= {"tail_share": "In the tail", "aic": "AIC", "p_value": "p-value"}
+    styles = ("factor", "count", "factor", "count", "count", "share", "count", "p")
+    rows = [
+        [
+            label(fit["model"]) + ", given" * (fit["subset"] == "given") + " (in use)" * fit["in_use"],
+            *(figure(fit[name], few=name == "median_days" and view.few(fit["claims"] or None)) for name in names),
+        ]
+        for fit in fits
+    ]
+    note = (
+        "The Burr distribution is F(t) = 1 − (λ / (λ + t^γ))^α, with t in days. The tail is beyond day "
+        f"{view.settings.delay.line_from_day:,}. A lower AIC is better, and a small p-value marks a poor fit."
+    )
+    return Table(
+        "Distributions of the delay", {"Model": "text", **dict(zip(names.values(), styles, strict=True))}, rows, note
+    )
+
+
+def _waterfall(view: View) -> Table:
+    gone = [(ALL,)] * view.hides({})
+    hidden = view.hidden_cells(view.marts.rows(_STEPS), "step", already=gone, published=[("fitted",), (ALL,)])
+    if len(hidden) == 1:
+        return Table("", {}, [])
+    steps = [row for row in view.marts.rows("from marts.delay_waterfall", "step_order") if row["claims"]]
+    rows = [
+        [
+            label(row["step"]),
+            figure(row["claims"], hidden=(ALL if row["step"] == "settled" else row["step"],) in hidden),
+        ]
+        for row in steps
+    ]
+    totals = [place for place, row in enumerate(steps) if row["step"] in ("settled", "fitted")]
+    return Table("From claims settled to claims fitted", {"Step": "text", "Claims": "count"}, rows, totals=totals)
+
+
+def deciles(view: View, fit: Row, hidden: bool = False) -> list[Cell]:
+    found = view.marts.rows("select decile, * from marts.delay_deciles", subset=fit["subset"], model=fit["model"])
+    days = {row["decile"]: row["delay_days"] for row in found}
+    return [figure(days.get(decile), hidden=hidden, few=view.few(fit["claims"])) for decile in range(1, 10)]
+
+
+def _subsets(view: View) -> list[Block]:
+    fits = [row for row in view.marts.rows(FITS, "level_order, subset, model") if row["converged"]]
+    overall = [fit for fit in fits if fit["subset"] == ALL and fit["model"] == view.settings.delay.model]
+    rows = [["All claims fitted", figure(fit["claims"]), *deciles(view, fit)] for fit in overall]
+    for factor in _FACTORS:
+        hidden = view.hidden_cells(view.marts.rows(_SUBSETS, factor=factor), "level")
+        for fit in (fit for fit in fits if fit["factor"] == factor):
+            gone = (fit["level"],) in hidden
+            name = f"{factor_label(factor)}: {label(fit['level'])}"
+            rows.append([name, figure(fit["claims"], hidden=gone), *deciles(view, fit, gone)])
+    title = "Days by which each tenth of claims is settled"
+    note = f"Each subset has its own fit. One with fewer than {view.settings.delay.min_claims} claims has none."
+    table = Table(title, {"Subset": "text", "Claims": "count", **DECILES}, rows, note, totals=[0], place="folded")
+    series = [Series("Median", "points", table["50%"], lower=table["10%"], upper=table["90%"])]
+    chart = Chart("Median delay, with the first and ninth deciles", "Subset", "Days", "count", series, table["Subset"])
+    chart.sideways = chart.whole_limits = True
+    return [chart, table]

@@ -1,0 +1,122 @@
+"""Claims diagnosed but not yet settled."""
+
+from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure
+from quadrennium.assets.reports.marts import Row
+from quadrennium.assets.reports.notes import section
+from quadrennium.assets.reports.view import View
+from quadrennium.assets.reports.words import label
+from quadrennium.models.vocabulary import ALL
+
+TITLE = "Unsettled claims (IBNS)"
+_MOST_PERIODS = 20
+_PERIODS_A_YEAR = {"year": 1, "quarter": 4, "month": 12}
+# The claims in the triangles, and the last year to which each is followed.
+_DATED = """
+    select basis, office, year(diagnosis_date) as origin, period_last_year as last_year, count(*) as size
+    from marts.claims inner join marts.observation_periods using (office, portfolio, year)
+    where diagnosis_date_source = 'actual' and year(diagnosis_date) >= period_first_year
+        and if(basis = 'ibns', settlement_date_source = 'actual', notification_date is not null)
+    group by all
+"""
+
+
+def _hidden(view: View, basis: str) -> bool:
+    return view.unsafe(view.marts.rows(_DATED, basis=basis))
+
+
+def development(view: View) -> Section:
+    model = view.marts.rows("select model from marts.delay_basis", model="none")
+    if model:
+        return Section(TITLE, [Text("Claims are taken to be settled at once, so none is unsettled.", "remark")])
+    blocks: list[Block | None] = [
+        Text(
+            "Some claims diagnosed in the investigation's years had not been settled when the data was sent. The chain "
+            "ladder estimates them (incurred but not settled, IBNS), and the part not even reported (IBNR)."
+        ),
+        _triangle(view),
+        _factors(view),
+        _unsettled(view, "lives"),
+        _unsettled(view, "amounts"),
+    ]
+    return section(view, TITLE, "development", blocks, "There is no estimate: too few claims have both dates.")
+
+
+def _triangle(view: View) -> Table:
+    cells = view.marts.rows(
+        "from marts.triangles where basis = 'ibns' and measure = 'lives'", "origin_date, development, period"
+    )
+    origins = {period: {row["origin_date"] for row in cells if row["period"] == period} for period in _PERIODS_A_YEAR}
+    period = "quarter" if 0 < len(origins["quarter"]) <= _MOST_PERIODS else "year"
+    steps, dated = _PERIODS_A_YEAR[period], view.marts.rows(_DATED, basis="ibns")
+    hidden: dict[tuple[int, int], bool] = {}
+    found: dict[str, dict[int, Cell]] = {}
+    for row in (row for row in cells if row["period"] == period):
+        origin, step = row["origin_date"].year, (row["origin_date"].month - 1) * steps // 12
+        settled = origin + (step + row["development"] - 1) // steps
+        if (origin, settled) not in hidden:
+            hidden[origin, settled] = view.unsafe(
+                [r for r in dated if r["origin"] == origin and r["last_year"] >= settled]
+            )
+        name = f"{origin} Q{step + 1}" if steps > 1 else str(origin)
+        found.setdefault(name, {})[row["development"]] = figure(row["incremental"], hidden=hidden[origin, settled])
+    developments = range(1, max((max(row) for row in found.values()), default=0) + 1)
+    rows = [[name, *map(row.get, developments)] for name, row in found.items()]
+    columns = {"Diagnosed": "text", **dict.fromkeys(map(str, developments), "count")}
+    note = f"Claims with both dates, counting the {period} of diagnosis as 1. Offices join and leave, so rows differ in size."
+    return Table(f"Claims settled, by {period} of diagnosis and of development", columns, rows, note, heat=True)
+
+
+def _factors(view: View) -> Table:
+    factors = view.marts.rows("from marts.development_factors")
+    hidden = {basis: _hidden(view, basis) for basis in ("ibns", "ibnr")}
+    by_key = {(row["basis"], row["measure"], row["development_year"]): row for row in factors}
+
+    def cell(basis: str, measure: str, year: int, name: str) -> Cell:
+        row = by_key.get((basis, measure, year))
+        gone = hidden[basis] or (measure == "amounts" and view.amounts_too_few)
+        return figure(row[name], hidden=gone) if row else None
+
+    rows = [
+        [
+            str(year),
+            label(row["factor_source"]),
+            *(cell(basis, measure, year, name) for name in ("factor", "to_ultimate", "to_ultimate_error")),
+            cell(basis, "amounts", year, "to_ultimate"),
+            cell("ibnr", measure, year, "to_ultimate"),
+        ]
+        for (basis, measure, year), row in by_key.items()
+        if (basis, measure) == ("ibns", "lives")
+    ]
+    columns = {"Development year": "text", "Taken from": "text", "Link ratio": "factor", "To ultimate": "factor"}
+    columns |= {"Standard error": "factor", "To ultimate, amounts": "factor", "To ultimate, IBNR": "factor"}
+    return Table("Development factors", columns, rows, "Beyond the triangle, factors come from the delay distribution.")
+
+
+def reserves(view: View, measure: str) -> list[tuple[Row, Row, bool]]:
+    """IBNS, IBNR and whether they are withheld, for each year of diagnosis and then for `all`."""
+    query = "from marts.unsettled_claims union all by name from marts.unsettled_totals"
+    found = view.marts.rows(query, "year, basis, measure", measure=measure)
+    unreported = {row["year"]: row for row in found if row["basis"] == "ibnr"}
+    return [
+        (row, unreported.get(row["year"], {}), view.hides(row, row["year"]))
+        for row in found
+        if row["basis"] == "ibns" and row["reserve"] is not None
+    ]
+
+
+def _unsettled(view: View, measure: str) -> Table:
+    names = ("settled", "reserve", "ultimate", "mack_error", "poisson_error")
+    rows = [
+        [
+            label(row["year"] or ALL),
+            *(figure(row[name], hidden=hidden) if row[name] is not None else None for name in names),
+            figure(unreported["reserve"], hidden=hidden or _hidden(view, "ibnr")) if unreported else None,
+        ]
+        for row, unreported, hidden in reserves(view, measure)
+    ]
+    headings = ("Settled so far", "Unsettled", "Ultimate", "Mack's error", "Poisson error", "Not yet reported")
+    columns = {"Year of diagnosis": "text", **dict.fromkeys(headings, "tenths" if measure == "lives" else "count")}
+    note = (
+        "The errors are standard errors of the unsettled figure. What is not yet reported is part of what is unsettled."
+    )
+    return Table(f"Unsettled claims on {measure}", columns, rows, note, totals=[len(rows) - 1])

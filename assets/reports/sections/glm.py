@@ -1,0 +1,118 @@
+"""The generalised linear model."""
+
+from quadrennium.assets.reports.charts import LIMITS, LOWER, UPPER
+from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
+from quadrennium.assets.reports.marts import Row
+from quadrennium.assets.reports.notes import section
+from quadrennium.assets.reports.view import View
+from quadrennium.assets.reports.words import factor_label, label, listed, lower
+from quadrennium.models.vocabulary import GROUP
+
+_TITLE = "Factors together (GLM)"
+_STATUS = {"base": "base", "combined": "with an aliased level", "no_claims": "no claims", "aliased": "aliased"}
+
+
+def model_hidden(view: View) -> bool:
+    return bool(view.rules.unsafe(view.sizes("lives")[0, 0, 0]).any())
+
+
+def _level(view: View, row: Row) -> tuple[str, bool]:
+    """A level's name, and whether it is withheld."""
+    cube, factor, level = view.cube, row["factor"], row["level"]
+    if factor in GROUP:
+        return label(level), view.hides({factor: level})
+    line = dict(zip(GROUP, cube.lines[view.lead], strict=True))
+    if factor == "year":
+        return level, view.hides(line, int(level))
+    cut = next((cut for cut in cube.factors.get(factor, ()) if cube.levels[cut] == level), None)
+    if cut is None:
+        return level if view.private else "Unnamed level", view.rules.withholds
+    # A level may be shown for the leading business though one office holds all of the rest.
+    return view.level(factor, cut), view.hides(line, cut=cut) or not view.may_name(cut)
+
+
+def _relativities(view: View) -> Table:
+    query = "from marts.glm_coefficients where model = 'main_effects' and factor != 'intercept' and office is null"
+    found = view.marts.rows(query, "level_order, level, factor")
+    order = [*GROUP, "year", *view.cube.factors]
+    rows: list[list[Cell]] = []
+    for factor in sorted({row["factor"] for row in found}, key=lambda name: ([*order, name].index(name), name)):
+        levels = [(row, *_level(view, row)) for row in found if row["factor"] == factor and row["status"] != "empty"]
+        # Every relativity is measured against the base, so all would tell of it.
+        base_hidden = any(hidden for row, _, hidden in levels if row["status"] == "base")
+        for row, name, hidden in levels:
+            gone, few = hidden or base_hidden, view.few(row["actual"])
+            status = (
+                ""
+                if gone or row["status"] == "estimated"
+                else f" ({_STATUS.get(row['status'], lower(label(row['status'])))})"
+            )
+            names = ("relativity", "lower", "upper", "p_value", "one_way_relativity")
+            rows.append(
+                [
+                    factor_label(factor),
+                    name + status,
+                    *(figure(row[n], hidden=gone, few=few and n == names[0]) for n in names),
+                ]
+            )
+    columns = {"Factor": "text", "Level": "text", "Relativity": "ratio", **dict.fromkeys(LIMITS, "ratio")}
+    return Table("Relativities", columns | {"p-value": "p", "One-way": "ratio"}, rows, place="folded")
+
+
+def _chart(table: Table, factor: Cell) -> Chart:
+    part = Table("", table.columns, [row for row in table.rows if row[0] == factor])
+    series = [Series("Model", "points", part["Relativity"], lower=part[LOWER], upper=part[UPPER])]
+    series.append(Series("One-way", "points", part["One-way"]))
+    return Chart(str(factor), str(factor), "Relativity", "ratio", series, part["Level"], 1, sideways=True, half=True)
+
+
+def terms(view: View) -> list[Row]:
+    found = view.marts.rows("from marts.glm_deviance where model = 'main_effects'", "p_value, factor")
+    return [] if model_hidden(view) else found
+
+
+def _deviance(view: View) -> Table:
+    names = ("degrees_of_freedom", "deviance_change", "p_value")
+    rows = [[factor_label(row["factor"]), *(figure(row[name]) for name in names)] for row in terms(view)]
+    columns = {"Factor": "text", "Degrees of freedom": "count", "Rise in deviance": "tenths", "p-value": "p"}
+    note = "Each factor is dropped in turn. A small p-value means that the others cannot stand in for it."
+    return Table("What each factor adds", columns, rows, note)
+
+
+def _steps(view: View) -> Table:
+    rows = [
+        [
+            f"{row['step']}. {label(row['action'])} {factor_label(row['factor']).lower()}",
+            figure(row["deviance_change"]),
+            figure(row["aic_change"]),
+        ]
+        for row in view.marts.rows("from marts.glm_steps", "step")
+    ]
+    columns = {"Step": "text", "Change in deviance": "tenths", "Change in AIC": "tenths"}
+    return Table("The stepwise search for a better model", columns, rows, place="folded")
+
+
+def glm(view: View) -> Section:
+    if model_hidden(view):
+        return Section(_TITLE, [Text("The model is withheld: too few offices have business with a rate.", "remark")])
+    table = _relativities(view)
+    blocks: list[Block | None] = [
+        Text(
+            "A Poisson model gives each level a relativity: its claims over those of the factor's base level, after "
+            "allowing for the table and for every other factor."
+            + " Offices' own relativities are not shown."
+            * (not view.private)
+        ),
+        _deviance(view),
+    ]
+    charted = [factor for factor in dict.fromkeys(table["Factor"]) if table["Factor"].count(factor) > 2]
+    pairs = [row for row in view.marts.rows("from marts.glm_confounding") if row["is_confounded"]]
+    blocks += [*(_chart(table, factor) for factor in charted), table, _steps(view)]
+    if pairs:
+        names = listed(
+            f"{factor_label(row['factor'])} with {factor_label(row['other_factor'])}".lower() for row in pairs
+        )
+        blocks.append(
+            Text(f"Some factors describe much the same business, so their effects are hard to tell apart: {names}.")
+        )
+    return section(view, _TITLE, "glm", blocks, "There is no model: there are too few claims with a rate in the table.")

@@ -1,0 +1,177 @@
+"""The graduated rates and their tests."""
+
+import numpy as np
+
+from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
+from quadrennium.assets.reports.marts import Row, exact_sum
+from quadrennium.assets.reports.notes import section
+from quadrennium.assets.reports.view import View
+from quadrennium.assets.reports.words import business, label, lower
+from quadrennium.models.confidentiality.suppression import with_totals, withhold
+from quadrennium.models.vocabulary import ALL, GROUP
+
+_TESTS = (
+    *("deviance", "chi_square", "standardised_deviations", "signs", "runs", "serial_correlation"),
+    *("cumulative_deviations", "young_ages", "old_ages"),
+)
+_AGES = f"""
+    select benefit_type, sex, smoker, age, age_band, office, {exact_sum("life_years")} as size
+    from marts.exposure_by_age where in_investigation group by all
+"""
+
+
+def group_of(row: Row) -> dict[str, str]:
+    return {key: row[key] for key in GROUP}
+
+
+def name_of(row: Row) -> str:
+    return business([row[key] for key in GROUP])
+
+
+def graduations(view: View) -> list[Row]:
+    """The groups that have rates that may be shown."""
+    found = view.marts.rows("from marts.graduations where status != 'skipped'", "benefit_type, sex desc, smoker")
+    return [row for row in found if not view.hides(row)]
+
+
+def _hidden_ages(view: View, group: Row) -> set[int]:
+    """Single ages are the parts of the age bands, whose figures other tables show."""
+    found = view.marts.rows(_AGES, **group_of(group)) if view.rules.withholds else []
+    bands, ages = list(dict.fromkeys(row["age_band"] for row in found)), {row["age"]: row["age_band"] for row in found}
+    parents = (-1, *[0] * len(bands), *(1 + bands.index(band) for band in ages.values()))
+    places = {age: place for place, age in enumerate(ages, 1 + len(bands))}
+    sizes = np.zeros((len(parents), 1, len(view.offices)))
+    for row in found:
+        sizes[places[row["age"]], 0, view.offices.index(row["office"])] += row["size"]
+    cuts = {view.cube.levels[cut]: cut for cut in view.cube.factors["age_band"]}
+    gone = {band: view.hides(group, cut=cuts[band]) for band in bands}
+    already = np.array([False, *gone.values(), *(gone[band] for band in ages.values())])
+    published = ~already & (np.arange(len(parents)) <= len(bands))
+    hidden = withhold(with_totals(sizes, [parents]), [parents], view.rules, already=already, published=published)
+    return {age for age, place in places.items() if hidden[place]}
+
+
+def _fit(view: View, group: Row) -> Table:
+    hidden, rows = _hidden_ages(view, group), []
+    for row in view.marts.rows("from marts.graduation_fit where not extrapolated", **group_of(group)):
+        names = ("claims", "expected_claims", "crude_mu", "crude_lower", "crude_upper", "standardised_deviation")
+        crude = [
+            figure(row[n], hidden=row["age"] in hidden, few=n == "crude_mu" and view.few(row["claims"])) for n in names
+        ]
+        rows.append([name_of(group), row["age"], *crude, *(figure(row[name]) for name in ("mu", "lower", "upper"))])
+    columns = {"Business": "text", "Age": "count", "Actual": "tenths", "Expected": "tenths"}
+    columns |= dict.fromkeys(("Crude μ", "Crude lower", "Crude upper"), "rate") | {"Deviation": "ratio"}
+    return Table(name_of(group), columns | dict.fromkeys(("Graduated μ", "Lower", "Upper"), "rate"), rows)
+
+
+def _charts(fit: Table) -> list[Chart]:
+    ages = fit["Age"]
+    crude = Series("Crude", "points", fit["Crude μ"], ages, fit["Crude lower"], fit["Crude upper"], colour=1)
+    rates = [Series("Graduated", "line", fit["Graduated μ"], ages, fit["Lower"], fit["Upper"]), crude]
+    deviations = [Series("Deviation", "bars", fit["Deviation"], ages)]
+    return [
+        Chart(f"{fit.title}: rates", "Age", "Force μ, log scale", "rate", rates, log=True, half=True),
+        Chart(f"{fit.title}: residuals", "Age", "Standardised deviation", "ratio", deviations, reference=0, half=True),
+    ]
+
+
+def _overview(view: View, groups: list[Row]) -> Table:
+    rows = [
+        [
+            name_of(row),
+            row["formula"] + ", pooled" * (row["status"] == "pooled"),
+            f"{row['first_age']}–{row['last_age']}",
+            figure(row["claims"]),
+            figure(
+                row["claims"] / row["expected_claims"] if row["expected_claims"] else None, few=view.few(row["claims"])
+            ),
+            figure(row["select_period"]),
+        ]
+        for row in groups
+    ]
+    columns = {"Business": "text", "Formula": "text", "Ages": "text", "Claims": "count"}
+    columns |= {"A/E against these rates": "percent", "Select period": "count"}
+    note = "GM(0,2) is Gompertz's law. A pooled group has its own level on a shape that it shares with others."
+    return Table("The graduations", columns, rows, note)
+
+
+def tests(view: View, groups: list[Row]) -> list[Row]:
+    return [row for group in groups for row in view.marts.rows("from marts.graduation_tests", **group_of(group))]
+
+
+def _tests(view: View, groups: list[Row]) -> list[Block]:
+    found = tests(view, groups)
+    cells = {(name_of(row), row["test"]): figure(row["p_value"]) for row in found}
+    rows = [[name, *(cells.get((name, test)) for test in _TESTS)] for name in map(name_of, groups)]
+    note = "A test is failed below 0.05, as one in twenty will be by chance. A dash means too few claims to test."
+    columns = {"Business": "text", **{label(test): "p" for test in _TESTS}}
+    failed = [
+        f"{name_of(row)}, {lower(label(row['test']))} test. {row['verdict']}" for row in found if row["passed"] is False
+    ]
+    return [Table("Tests of the graduations: p-values", columns, rows, note), *map(Text, failed)]
+
+
+def _selection(view: View, groups: list[Row]) -> Table:
+    rows = [
+        [name_of(group), row["duration"], *(figure(row[f"select_factor{end}"]) for end in ("", "_lower", "_upper"))]
+        for group in groups
+        for row in view.marts.rows("from marts.select_factors", **group_of(group))
+        if row["duration"] < group["select_period"]
+    ]
+    columns = {"Business": "text", "Duration": "count"}
+    return Table(
+        "Select rates over ultimate rates",
+        columns | dict.fromkeys(("Factor", "Lower limit", "Upper limit"), "percent"),
+        rows,
+    )
+
+
+def _specimens(view: View, groups: list[Row]) -> Table:
+    query = f"select benefit_type, sex, smoker, age, arg_max(q, duration) as q from marts.rates where cause = '{ALL}' group by all"
+    first, last = min(row["first_age"] for row in groups), max(row["last_age"] for row in groups)
+    ages = range(-(-first // 5) * 5, last + 1, 5 if last - first <= 45 else 10)
+    rows: list[list[Cell]] = []
+    for group in groups:
+        rates = {row["age"]: row["q"] for row in view.marts.rows(query, **group_of(group))}
+        rows.append(
+            [
+                name_of(group),
+                *(figure(rates.get(age)) if group["first_age"] <= age <= group["last_age"] else None for age in ages),
+            ]
+        )
+    note = (
+        "At the graduated ages. The folder rate_tables holds every age and duration, with the extension to other ages."
+    )
+    return Table(
+        "Ultimate rates q at exact ages", {"Business": "text", **{f"Age {age}": "rate" for age in ages}}, rows, note
+    )
+
+
+def graduation(view: View) -> Section:
+    groups = graduations(view)
+    withheld = len(view.marts.rows("from marts.graduations where status != 'skipped'")) > len(groups)
+    blocks: list[Block | None] = []
+    if groups:
+        fits = [fit for group in groups if (fit := _fit(view, group))]
+        blocks += [
+            Text(
+                "The force of diagnosis μ is graduated by Poisson maximum likelihood, with select factors at early "
+                "durations. The charts show ultimate rates with 95% limits. Crude rates have selection taken out."
+                + " The rates of business that is withheld elsewhere are left out."
+                * withheld
+            ),
+            _overview(view, groups),
+            _specimens(view, groups),
+            _selection(view, groups),
+            *(chart for fit in fits for chart in _charts(fit)),
+            *_tests(view, groups),
+        ]
+        widest = max((fit.columns for fit in fits), key=len, default={})
+        rows = [list(row) for fit in fits for row in zip(*(fit[heading] for heading in widest), strict=True)]
+        blocks.append(Table("Crude and graduated rates at each age", widest, rows, place="workbook"))
+    otherwise = (
+        "The rates are withheld: they rest on too few offices."
+        if withheld
+        else "No rates were graduated: there are too few claims."
+    )
+    return section(view, "Graduated rates", "graduation", blocks, otherwise)

@@ -1,0 +1,200 @@
+"""Offices side by side: unnamed for members, and by name for the secretariat."""
+
+from quadrennium.assets.queries.report import ADVICE
+from quadrennium.assets.reports.charts import LIMITS, with_limits
+from quadrennium.assets.reports.document import Block, Cell, Chart, Points, Section, Series, Table, Text, figure
+from quadrennium.assets.reports.marts import Marts, Row
+from quadrennium.assets.reports.notes import in_words, section
+from quadrennium.assets.reports.sections.data import date_columns, date_row
+from quadrennium.assets.reports.sections.delay import FITS
+from quadrennium.assets.reports.view import RATIO, View
+from quadrennium.assets.reports.words import counted, label, listed
+from quadrennium.expectations.findings import LEVELS
+from quadrennium.models.vocabulary import ALL
+
+_RESULTS = """
+    from marts.office_results
+    where cause = 'all' and benefit_type = 'all' and sex = 'all' and smoker = 'all' and measure = 'lives'
+"""
+_OPEN = "select office, level, rule, sum(count) as count from marts.findings where is_open group by all"
+_REJECTED = """
+    select office, year, last_year from marts.submissions
+    where status = 'rejected' and submission_id in (select submission_id from marts.findings where is_open)
+"""
+_VERDICTS = {"in_line": "In line", "heavier": "Heavier", "lighter": "Lighter"}
+
+
+def office_results(view: View) -> list[Row]:
+    return view.marts.rows(_RESULTS, "rank, office, basis", basis=view.basis)
+
+
+def office_fits(marts: Marts) -> list[Row]:
+    """Each office's own fit to its delays. One without deaths comes after it, under a longer name."""
+    found = marts.rows(FITS, "subset desc, model", factor="office", converged=True)
+    return list({row["level"]: row for row in found}.values())
+
+
+def _ranked(
+    view: View, letter: str, title: str, heading: str, style: str, step: float, values: list[float]
+) -> list[Block]:
+    """Labels follow the rounded values of this table alone, so they tell nothing else and link to no other table."""
+    # A reader who knows one of them is still left with as many as the rules ask for.
+    if len(values) <= max(view.rules.minimum_offices, 2):
+        return []
+    rounded = sorted(round(round(value / step) * step, 9) for value in values)
+    rows: list[list[Cell]] = [[f"{letter}{place}", figure(value)] for place, value in enumerate(rounded, 1)]
+    table = Table(title, {"Office": "text", heading: style}, rows, place="folded")
+    series = [Series(heading, "bars", table[heading])]
+    return [Chart(title, "Office", heading, style, series, table["Office"], sideways=True, half=True), table]
+
+
+def anonymous(view: View) -> Section:
+    ratios = [row[RATIO] for row in office_results(view) if not view.few(row["claims"])]
+    delays = [row["median_days"] for row in office_fits(view.marts) if not view.few(row["claims"])]
+    parts = [
+        _ranked(view, "A", f"{label(view.basis)} A/E by office, to the nearest 5%", "A/E", "percent", 0.05, ratios),
+        _ranked(view, "B", "Median delay by office, to the nearest 10 days", "Days", "count", 10, delays),
+    ]
+    introduction = Text(
+        "Each table numbers the offices afresh, from lowest to highest, so A1 need not be B1. Figures are rounded, and "
+        "volumes and limits are left out, since they would identify an office. So are offices with few claims."
+    )
+    blocks: list[Block | None] = [introduction, *(part[i] for i in (0, 1) for part in parts if part)]
+    return section(
+        view, "Spread between offices", "offices", blocks, "Too few offices have enough claims to be shown unnamed."
+    )
+
+
+def by_name(view: View) -> Section:
+    found, heading = office_results(view), f"{label(view.basis)} A/E"
+    relativities = view.marts.rows("from marts.glm_coefficients where model = 'main_effects' and factor = 'office'")
+    modelled = {row["office"]: row["glm_actual_over_expected"] for row in relativities}
+    rows = [
+        [
+            row["office"],
+            _VERDICTS.get(row["verdict"]),
+            *(
+                figure(row[name], few=name == RATIO and view.few(row["claims"]))
+                for name in ("actual", "expected", RATIO, "lower", "upper", "p_value")
+            ),
+            figure(modelled.get(row["office"])),
+        ]
+        for row in found
+    ]
+    columns = {"Office": "text", "Against the others": "text", "Actual claims": "count", "Expected claims": "tenths"}
+    columns |= {heading: "percent", **LIMITS, "p-value": "p", "A/E for a standard mix": "percent"}
+    table = Table(
+        "A/E by office",
+        columns,
+        rows,
+        "The last column is from the GLM, and takes out differences in the mix of business.",
+    )
+    sized = sorted(found, key=lambda row: row["expected"])
+    claims = [figure(row["expected"]) for row in sized]
+    limits = f"{view.settings.results.funnel_confidence:.0%} funnel"
+    series = [
+        Series(limits, "dashes", [figure(row[f"funnel_{end}"]) for row in sized], claims, colour=6)
+        for end in ("lower", "upper")
+    ]
+    series.append(Series(heading, "points", table[heading], table["Expected claims"], labels=table["Office"], colour=0))
+    note = "An office outside the funnel differs from the others by more than chance would explain. The line is the market."
+    pooled = found[0]["pool_actual_over_expected"] if found else None
+    funnel = Chart(
+        "Funnel plot", "Expected claims", "Actual over expected", "percent", series, reference=pooled, note=note
+    )
+    blocks: list[Block | None] = [
+        funnel,
+        table,
+        with_limits(table, "A/E by office", heading, half=False),
+        _delays(view),
+    ]
+    dates = [date_row(view, row) for row in view.marts.rows("from marts.date_completeness", factor="office")]
+    blocks.append(Table("Dates given on claims", date_columns("Office"), dates))
+    return section(view, "Offices compared", "offices", blocks, "No office has results to compare.")
+
+
+def _delays(view: View) -> Table:
+    names = ("claims", "median_days", "mean_days", "mean_days_error")
+    rows = [
+        [fit["level"], *(figure(fit[name]) for name in names)]
+        for fit in sorted(office_fits(view.marts), key=lambda fit: fit["level"])
+    ]
+    columns = {
+        "Office": "text",
+        **dict.fromkeys(("Claims fitted", "Median days", "Mean days", "Standard error of the mean"), "count"),
+    }
+    return Table("Fitted delay by office", columns, rows)
+
+
+def submission_grid(marts: Marts, offices: list[str]) -> Table:
+    cells: dict[tuple[str, int], str] = {}
+    for row in marts.rows("from marts.office_years"):
+        needs = (
+            f"Needs {in_words(row['missing']).replace('_', ' ').replace('inforce', 'in force')}"
+            if row["missing"]
+            else ""
+        )
+        cells[row["office"], row["year"]] = needs if row["status"] == "incomplete" and needs else label(row["status"])
+    for row in marts.rows(_REJECTED):
+        for year in range(row["year"], row["last_year"] + 1) if row["year"] and row["last_year"] else ():
+            text = cells.get((row["office"], year), "").removesuffix("; file rejected").removesuffix("File rejected")
+            cells[row["office"], year] = f"{text}; file rejected" if text else "File rejected"
+    years = sorted({year for office, year in cells if office in offices})
+    rows = [[office, *(cells.get((office, year)) for year in years)] for office in offices]
+    return Table("Submissions by year", dict.fromkeys(("Office", *map(str, years)), "text"), rows)
+
+
+def open_queries(marts: Marts, office: str | None = None) -> list[Row]:
+    return marts.rows(_OPEN, **({} if office is None else {"office": office}))
+
+
+def submissions(view: View) -> Section:
+    found = sorted(open_queries(view.marts), key=lambda row: LEVELS.index(row["level"]))
+    rows = [[row["office"], ADVICE[row["level"]][0], label(row["rule"]), figure(row["count"])] for row in found]
+    columns = {"Office": "text", "Level": "text", "Query": "text", "Count": "count"}
+    queries = Table("Open queries", columns, rows, "Each office's pack lists its queries row by row.")
+    blocks = [submission_grid(view.marts, view.offices), queries or Text("There are no open queries.", "remark")]
+    return Section(
+        "Submissions and queries", blocks if view.offices else [Text("No files have been received.", "remark")]
+    )
+
+
+def attention(view: View) -> Points:
+    """What whoever runs the investigation should look at first."""
+    marts, points = view.marts, []
+    for verdict in ("heavier", "lighter"):
+        if names := [row["office"] for row in office_results(view) if row["verdict"] == verdict]:
+            points.append(f"Experience is significantly {verdict} than the other offices' at {listed(names)}.")
+    if names := list(dict.fromkeys(row["office"] for row in marts.rows(_REJECTED))):
+        points.append(f"Rejected files are still to be replaced by {listed(names)}.")
+    if names := list(
+        dict.fromkeys(row["office"] for row in marts.rows("from marts.office_years", status="incomplete"))
+    ):
+        points.append(f"Years are left out for want of files from {listed(names)}.")
+    if found := open_queries(marts):
+        offices = counted(len({row["office"] for row in found}), "office")
+        points.append(f"Open queries: {sum(row['count'] for row in found):,}, with {offices}.")
+    return Points(points)
+
+
+def review(view: View) -> Section:
+    query = f"from marts.annual_review where benefit_type = '{ALL}' and sex = '{ALL}' and smoker = '{ALL}'"
+    found = view.marts.rows(query, "factor desc, level, year")
+    years = sorted({row["year"] for row in found})
+    cells = {
+        (row["factor"], row["level"], row["year"]): figure(row["notified_over_expected"], few=view.few(row["notified"]))
+        for row in found
+    }
+    names = dict.fromkeys((row["factor"], row["level"]) for row in found)
+    rows = [
+        ["All offices" if factor == ALL else level, *(cells.get((factor, level, year)) for year in years)]
+        for factor, level in names
+    ]
+    columns = {"Office": "text", **dict.fromkeys(map(str, years), "percent")}
+    note = "An office's latest two years are provisional, and will rise."
+    table = Table(
+        "Claims notified over claims expected, by year of notification", columns, rows, note, totals=[len(rows) - 1]
+    )
+    return section(
+        view, "Annual review", "review", [table], "There is no review: it needs claims with dates of notification."
+    )

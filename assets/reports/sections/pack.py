@@ -1,0 +1,167 @@
+"""The sections of one office's pack. `pool` holds the other offices, and is None if there are none."""
+
+from collections.abc import Iterator
+
+from quadrennium.assets.queries.report import ADVICE
+from quadrennium.assets.reports.cube import BANDS
+from quadrennium.assets.reports.document import (
+    Cell,
+    Chart,
+    Link,
+    Points,
+    Section,
+    Series,
+    Table,
+    Text,
+    figure,
+    is_number,
+)
+from quadrennium.assets.reports.notes import in_words
+from quadrennium.assets.reports.sections import data, delay, offices, results, summary
+from quadrennium.assets.reports.view import View
+from quadrennium.assets.reports.words import label, listed
+from quadrennium.expectations.findings import LEVELS
+from quadrennium.models.vocabulary import ALL
+
+_DELAYS = """
+    select year, office, count(*) as size, sum(settlement_date - diagnosis_date) as days
+    from marts.claims where in_investigation and diagnosis_date_source = 'actual' and settlement_date_source = 'actual'
+    group by all
+"""
+
+
+def _against_the_pool(own: View, pool: View | None) -> Iterator[str]:
+    if pool is None or not own.kinds:
+        return
+    theirs = pool.ratio((0, 0, 0), own.basis)
+    if not is_number(theirs):
+        yield "The other offices' overall result is not shown, as it would give one of them away."
+        return
+    verdicts = {
+        "in_line": "in line with",
+        "heavier": "significantly heavier than",
+        "lighter": "significantly lighter than",
+    }
+    found = [row["verdict"] for row in offices.office_results(own) if row["office"] in own.offices and row["verdict"]]
+    verdict = "".join(f" Your experience is {verdicts[verdict]} theirs." for verdict in found)
+    yield f"The other offices together had an A/E of {summary.percent(theirs)} on the {own.basis} basis.{verdict}"
+
+
+def _queries(own: View) -> str:
+    found = offices.open_queries(own.marts, own.offices[0])
+    counts = {level: sum(row["count"] for row in found if row["level"] == level) for level in LEVELS}
+    parts = [f"{count:,} {ADVICE[level][0].lower()}" for level, count in counts.items() if count]
+    return f"Queries on your data: {listed(parts)}." if parts else "There are no open queries on your data."
+
+
+def overview(own: View, pool: View | None) -> Section:
+    points = [
+        *summary.scope(own),
+        *summary.overall(own),
+        *_against_the_pool(own, pool),
+        *summary.spread(own),
+        _queries(own),
+    ]
+    return Section("Summary", [Points(points)])
+
+
+def own_data(own: View, pool: View | None) -> Section:
+    marts, office = own.marts, own.offices[0]
+    off_rates, their_rates = data.off_rate_cells(own), data.off_rate_cells(pool) if pool else {}
+    rows = [
+        [name, own.exposure(place), off_rates.get(year := own.cube.years[place[1]] or ALL), their_rates.get(year)]
+        for name, place in own.breakdown("year", 0)
+        if own.exposure(place)
+    ]
+    columns = {"Year": "text", "Life-years": "count", "Off rate": "share", "Off rate, other offices": "share"}
+    dates = [
+        data.date_row(own, row) for row in marts.rows("from marts.date_completeness", factor="office", level=office)
+    ]
+    notes = marts.rows("select distinct * from marts.notes", office=office)
+    return Section(
+        "Your data and queries",
+        [
+            Text(_queries(own)),
+            Link("Open the list of queries", "queries.html"),
+            offices.submission_grid(marts, [office]),
+            data.reconciliation(own),
+            Table("Exposure and off rates", columns, rows, totals=[len(rows) - 1]),
+            Table("Dates given on claims", data.date_columns("Office"), dates),
+            *(Text(in_words(note["message"]), "remark") for note in notes),
+        ],
+    )
+
+
+def own_results(own: View, pool: View | None) -> list[Section]:
+    if not own.kinds:
+        reason = (
+            results.NO_RATES if own.contributors() else "There are no results: no year has a complete set of files."
+        )
+        return [Section("Actual over expected", [Text(reason, "remark")])]
+    others = Text("Other offices means all the offices but yours, on the same basis.") if pool else None
+    combined = [results.bases_explained(own), others, *results.by_business(own, pool=pool)]
+    places = [
+        (f"{own.name(line)}, {year}", (line, place, 0))
+        for line in own.cube.totals_last[:-1]
+        for place, year in enumerate(own.cube.years)
+        if place
+    ]
+    by_year = results.ratios(own, "A/E by business and year", "Business and year", places, pool)
+    by_year.place, by_year.totals = "folded", ()
+    return [
+        Section("Actual over expected", [*combined, *results.by_factors(own, ["year", *BANDS], pool=pool), by_year]),
+        *(
+            [Section("Other factors", results.by_factors(own, results.other_factors(own), pool=pool))]
+            * bool(results.other_factors(own))
+        ),
+        Section(
+            "Explore", [results.explorer(own, pool=pool) or Text("There is nothing to cut the results by.", "remark")]
+        ),
+    ]
+
+
+def _mean_delays(view: View) -> dict[object, tuple[Cell, Cell]]:
+    """Dated claims and their mean delay, by year of settlement and for `all`."""
+    found = [row for row in view.marts.rows(_DELAYS) if row["office"] in view.offices]
+    hidden, cells = view.hidden_cells(found, "year"), {}
+    for year in (*view.cube.years[1:], ALL):
+        rows = [row for row in found if year in (ALL, row["year"])]
+        if claims := sum(row["size"] for row in rows):
+            days = figure(sum(row["days"] for row in rows) / claims, hidden=(year,) in hidden, few=view.few(claims))
+            cells[year] = figure(claims), days
+    return cells
+
+
+def own_delays(own: View, pool: View | None, market: View) -> Section:
+    central = delay.central_fit(market)
+    if central and central["model"] == "none":
+        return Section(delay.TITLE, [Text(delay.NO_DELAY, "remark")])
+    theirs = _mean_delays(pool) if pool else {}
+    rows = [[label(year), *cells, theirs.get(year, (None, None))[1]] for year, cells in _mean_delays(own).items()]
+    columns = {
+        "Year of settlement": "text",
+        "Claims with both dates": "count",
+        "Mean days": "count",
+        "Mean days, other offices": "count",
+    }
+    note = "These are crude means, which are too short for a growing book. The fitted figures allow for that."
+    crude = Table("Mean delay of the claims settled", columns, rows, note, totals=[len(rows) - 1])
+    fits = {"Your claims": fit for fit in offices.office_fits(own.marts) if fit["level"] in own.offices}
+    # The market's fit holds this office's claims too, so it would tell of the others if they are few.
+    if central and central["subset"] == ALL and pool and not delay.sample_hidden(pool):
+        fits["All offices"] = central
+    fitted = Table(
+        "Days by which each tenth of claims is settled, as fitted",
+        {"Fitted to": "text", **delay.DECILES},
+        [[name, *delay.deciles(own, fit)] for name, fit in fits.items()],
+    )
+    series = [Series(str(name), "points", days) for name, *days in fitted.rows]
+    chart = Chart(
+        "Fitted delays", "Share of claims settled", "Days since diagnosis", "count", series, list(delay.DECILES)
+    )
+    blocks = (
+        [crude, chart, fitted]
+        if crude
+        else [Text("None of your claims has dates of both diagnosis and settlement.", "remark")]
+    )
+    return Section(delay.TITLE, blocks)

@@ -1,0 +1,46 @@
+"""How far the results move under other assumptions."""
+
+from quadrennium.assets.reports.document import Cell, Section, Table, Text, figure, is_number
+from quadrennium.assets.reports.marts import exact_sum
+from quadrennium.assets.reports.view import View
+from quadrennium.assets.reports.words import label, lower
+from quadrennium.models.vocabulary import ALL, GROUP
+
+_SENSITIVITIES = f"""
+    select scenario, benefit_type, sex, smoker, duration_band,
+        {exact_sum("settled")} as settled, {exact_sum("expected_settled")} as expected
+    from marts.sensitivities group by all
+"""
+
+
+def sensitivities(view: View) -> Section:
+    cube, line = view.cube, view.cube.lines[view.lead]
+    found = view.marts.rows(_SENSITIVITIES)
+    found = [row for row in found if all(code in (ALL, row[key]) for key, code in zip(GROUP, line, strict=True))]
+    order = ["central", "short", "mid_short", "mid_long", "long"]
+    scenarios = sorted({row["scenario"] for row in found}, key=lambda name: ([*order, name].index(name), name))
+    places = view.breakdown("duration_band", view.lead)
+    rows = []
+    for scenario in scenarios if len(scenarios) > 1 else ():
+        cells: list[Cell] = [label(scenario) + " delay" * (scenario in order[1:])]
+        for _, place in places:
+            own = [
+                row
+                for row in found
+                if row["scenario"] == scenario and cube.levels[place[2]] in (ALL, row["duration_band"])
+            ]
+            claims, expected = (sum(row[name] for row in own) for name in ("settled", "expected"))
+            hidden = bool(view.withheld("lives")[place])
+            cells.append(figure(claims / expected, hidden=hidden, few=view.few(claims)) if expected else None)
+        rows.append(cells)
+    columns = {"Assumption": "text", **{name if name == "All" else f"Duration {name}": "percent" for name, _ in places}}
+    table = Table(f"Settled A/E under other assumptions: {lower(view.name(view.lead))}", columns, rows, totals=[0])
+    if not any(map(is_number, table["All"])):
+        reason = "There are no sensitivities: they need results on the settled basis, and a delay to vary."
+        return Section("Sensitivities", [Text(reason, "remark")])
+    introduction = Text(
+        "The settled basis depends on the delay distribution, and on the off rates that rebuild exposure before each "
+        "office's first census. Mid-short and mid-long delays lie at the confidence limits of the fit; short and long "
+        "are far outside them. Early durations move most."
+    )
+    return Section("Sensitivities", [introduction, table])

@@ -1,0 +1,151 @@
+"""The findings in sentences. Each is made from figures that the reader may see, and is left out if there are none."""
+
+from collections.abc import Iterator
+
+from quadrennium.assets.reports.document import Cell, Few, Points, Section, is_number, shown
+from quadrennium.assets.reports.sections import causes, delay, development, glm, graduation
+from quadrennium.assets.reports.view import RATIO, Place, View
+from quadrennium.assets.reports.words import counted, factor_label, listed, lower, span
+
+_SIGNIFICANT = 0.05
+_TREND = "from marts.trend_slopes where measure = 'lives'"
+
+
+def percent(cell: Cell) -> str:
+    return shown(cell, "percent") + "†" * isinstance(cell, Few)
+
+
+def headlines(view: View, year: int = 0) -> list[tuple[str, str]]:
+    place, part = (view.lead, year, 0), f", {lower(view.name(view.lead))}" * (view.lead > 0)
+    cells = [
+        ("Offices", view.contributors(year) if view.contributors(year) > 1 else None, "count"),
+        (f"Life-years{part}", view.exposure(place), "count"),
+        (f"Claims settled{part}", claims_settled(view, place), "count"),
+        (f"A/E, {view.basis} basis{part}", view.ratio(place), "percent"),
+    ]
+    return [(name, shown(cell, style) + "†" * isinstance(cell, Few)) for name, cell, style in cells if is_number(cell)]
+
+
+def claims_settled(view: View, place: Place) -> Cell:
+    if not view.private:
+        # Claims that have no rate may be one office's, and would be the difference from the claims in the results.
+        return view.results(place, "settled" if "settled" in view.bases else "released", "lives", "claims")[0]
+    found = view.marts.rows(
+        "select office, year, count(*) as claims from marts.claims where in_investigation group by all"
+    )
+    year = view.cube.years[place[1]]
+    claims = sum(row["claims"] for row in found if row["office"] in view.offices and year in (0, row["year"]))
+    return claims if view.exposure(place) else None
+
+
+def scope(view: View, year: int = 0) -> Iterator[str]:
+    years = [
+        name for place, name in enumerate(view.cube.years) if place and year in (0, place) and view.contributors(place)
+    ]
+    if not years:
+        yield "There are no results yet: no year has a complete set of files."
+        return
+    place = (view.lead, year, 0)
+    life_years, claims = view.exposure(place), claims_settled(view, place)
+    sentence = f"The data covers {span(years[0], years[-1])}"
+    if view.contributors(year) > 1:
+        sentence += f" and comes from {view.contributors(year)} offices"
+    if isinstance(life_years, float):
+        sentence += f". {view.name(view.lead) + ' has' if view.lead else 'It holds'} {counted(life_years, 'life-year')}"
+        if isinstance(claims, int | float):
+            sentence += f" and {counted(claims, 'settled claim')}"
+    yield f"{sentence}."
+
+
+def overall(view: View, year: int = 0) -> Iterator[str]:
+    place = (view.lead, year, 0)
+    ratio, low, high = view.results(place, view.basis, "lives", RATIO, "lower", "upper")
+    if not (isinstance(ratio, float) and isinstance(low, float) and isinstance(high, float)):
+        return
+    verdict = "heavier than" if low > 1 else "lighter than" if high < 1 else "not significantly different from"
+    yield (
+        f"Claims{f' on {lower(view.name(view.lead))}' * (view.lead > 0)} were {percent(ratio)} of those expected by "
+        f"{view.marts.investigation['table_name']} on the {view.basis} basis, with {view.settings.results.confidence:.0%} "
+        f"limits of {percent(low)} and {percent(high)}. Experience is {verdict} the table."
+    )
+    others = {f"on the {basis} basis": view.ratio(place, basis) for basis in view.bases if basis != view.basis}
+    others["when claims are weighted by amount"] = view.ratio(place, measure="amounts")
+    if parts := [f"{percent(cell)} {name}" for name, cell in others.items() if is_number(cell)]:
+        yield f"The figure is {listed(parts)}."
+
+
+def spread(view: View, year: int = 0) -> Iterator[str]:
+    ratios = [(view.ratio((line, year, 0)), lower(view.name(line))) for line in view.cube.groups]
+    firm = sorted((ratio, name) for ratio, name in ratios if isinstance(ratio, float) and not isinstance(ratio, Few))
+    if len(firm) > 1:
+        (low, lightest), (high, heaviest) = firm[0], firm[-1]
+        yield f"Among the groups shown that have enough claims, A/E runs from {percent(low)} ({lightest}) to {percent(high)} ({heaviest})."
+    durations = view.breakdown("duration_band", view.lead, year)[:-1]
+    if len(durations) > 1 and view.basis != "released":
+        (first, early), (last, late) = durations[0], durations[-1]
+        cells = view.ratio(early), view.ratio(late), view.ratio(early, "released")
+        if all(map(is_number, cells)):
+            yield (
+                f"A/E is {percent(cells[0])} at duration {lower(first)} and {percent(cells[1])} at duration {last}. Without "
+                f"allowing for the delay in settlement, it would appear to be {percent(cells[2])} at duration {lower(first)}."
+            )
+
+
+def _trend(view: View) -> Iterator[str]:
+    """Only where the same offices are in every year, or else the slope would tell of those that came and went."""
+    benefit_type, sex, smoker = view.cube.lines[view.lead]
+    sizes = view.sizes("lives")[view.lead, :, 0]
+    steady = sizes[0] * sizes[1:, 0].all(axis=0)
+    if view.rules.unsafe(steady).any() or not is_number(view.ratio((view.lead, 0, 0))):
+        return
+    for row in view.marts.rows(_TREND, benefit_type=benefit_type, sex=sex, smoker=smoker, basis=view.basis):
+        change, low, high = (shown(row[name], "share") for name in ("yearly_change", "lower", "upper"))
+        clear = "a clear trend" if row["lower"] > 0 or row["upper"] < 0 else "no clear trend"
+        among = " among the offices present throughout" * (view.contributors() > 1)
+        yield f"There is {clear}{among}: A/E changes by {change} a year, with limits of {low} and {high}."
+
+
+def _claims(view: View) -> Iterator[str]:
+    fit = delay.central_fit(view)
+    if fit and fit["model"] == "none":
+        return
+    if fit:
+        verb = "are assumed to be" if fit["subset"] == "given" else "are"
+        yield f"Half of claims {verb} settled within {fit['median_days']:,.0f} days of diagnosis. The mean delay is {fit['mean_days']:,.0f} days."
+    for row, _, hidden in development.reserves(view, "lives"):
+        if row["year"] is None and not hidden and row["ultimate"]:
+            yield f"An estimated {counted(row['reserve'], 'claim')}, or {row['reserve'] / row['ultimate']:.0%} of those diagnosed, had still to be settled."
+
+
+def _models(view: View) -> Iterator[str]:
+    table = causes.by_cause(view)
+    shares = zip(table["All: share"][:-1], table["Cause"][:-1], strict=True)
+    commonest = sorted(
+        ((s, str(name)) for s, name in shares if isinstance(s, float) and name not in ("Unknown", "Other")),
+        reverse=True,
+    )
+    if len(commonest) > 1:
+        yield f"The largest causes of claim shown are {listed(f'{lower(name)} ({percent(share)})' for share, name in commonest[:3])}."
+    if terms := [row for row in glm.terms(view) if row["p_value"] is not None]:
+        strong = [lower(factor_label(row["factor"])) for row in terms if row["p_value"] < _SIGNIFICANT]
+        found = (
+            f"claims differ from the table by {listed(strong)}"
+            if strong
+            else "none shows a difference from the table's pattern"
+        )
+        yield f"With all factors taken together, {found}, at the {_SIGNIFICANT:.0%} level."
+    if groups := graduation.graduations(view):
+        made = [row["passed"] for row in graduation.tests(view, groups) if row["passed"] is not None]
+        tested = f" They pass {sum(made)} of {counted(len(made), 'test')}." * bool(made)
+        yield f"Graduated rates are given for {counted(len(groups), 'group')}.{tested}"
+
+
+def summary(view: View) -> Section:
+    points = [*scope(view), *overall(view), *spread(view), *_trend(view), *_claims(view), *_models(view)]
+    if view.contributors() and not view.kinds:
+        points.insert(
+            1, f"There is no actual over expected, as {view.settings.table.title} has no rates for this business."
+        )
+    if view.hidden_lines.any():
+        points.append("Some business is withheld, so that no office's results can be worked out.")
+    return Section("Summary", [Points(points)])

@@ -1,0 +1,83 @@
+"""The marts' codes in the reader's words."""
+
+from collections.abc import Iterable, Sequence
+
+from quadrennium.models.vocabulary import ALL, UNKNOWN
+
+_LABELS = {
+    "stand_alone": "Stand-alone",
+    "non_smoker": "Non-smoker",
+    "smoker": "Smoker",
+    "ifa": "IFA",
+    "cabg": "CABG",
+    "tpd": "TPD",
+    "ibns": "IBNS",
+    "ibnr": "IBNR",
+    "gb2": "GB2",
+    "inforce": "In force",
+    "age_band": "Age",
+    "duration_band": "Duration",
+    "sum_assured_band": "Sum assured",
+    "commencement_band": "Year of commencement",
+    "whittaker_henderson": "Whittaker-Henderson",
+    "chi_square": "Chi-square",
+    "ratio": "Ratio method",
+    "mid_short": "Mid-short",
+    "mid_long": "Mid-long",
+    "off_rates_by_smoker": "Off rates by smoker status",
+    "office_excluded": "Excluded by the settings",
+    "set_aside": "Illegal, and set aside",
+    "rated": "Rated lives",
+    "child": "Children's claims",
+    "partial": "Partial claims",
+    "commenced_on_census_date": "Commenced on the census date",
+    "used_outside_investigation": "Of which outside the investigation's years",
+    "used_without_rate": "Of which with no rate in the table",
+    "missing_dates": "Less: a date is missing",
+    "other_benefit_type": "Less: another benefit type",
+    "same_day": "Less: settled on the day of diagnosis",
+    "duplicate": "Less: duplicates",
+    "thinly_dated": "Less: from a thinly dated year",
+    "in_tail": "Less: in the tail",
+}
+
+
+def label(code: object) -> str:
+    text = str(code)
+    return _LABELS.get(text) or capital(text.replace("_", " "))
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def lower(text: str) -> str:
+    """A label inside a sentence. Abbreviations keep their capitals."""
+    return text if text[:2].isupper() else text[:1].lower() + text[1:]
+
+
+def factor_label(factor: str) -> str:
+    """A factor, or an interaction of two."""
+    return " × ".join("Smoker status" if part == "smoker" else label(part) for part in factor.split(":"))
+
+
+def business(line: Sequence[str]) -> str:
+    """A benefit type, sex and smoker status, any of which may be `all`."""
+    benefit_type, sex, smoker = line
+    if sex == smoker == ALL:
+        return "All business" if benefit_type == ALL else f"All {lower(label(benefit_type))}"
+    words = [label(code).lower() for code in (benefit_type, sex, smoker) if code not in (ALL, UNKNOWN)]
+    return capital(" ".join(words)) + (", smoking unknown" if smoker == UNKNOWN else "")
+
+
+def listed(items: Iterable[str]) -> str:
+    *rest, last = items
+    return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'' if round(number) == 1 else 's'}"
+
+
+def span(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}–{last}"

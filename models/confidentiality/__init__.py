@@ -1,0 +1,1 @@
+"""Which cells of a table to withhold, so that it gives no office away."""
