@@ -68,7 +68,7 @@ def _lives(connection: Connection, piece: Piece, segments: pd.Index) -> Iterator
         connection.execute(f"set variable {name} = ?", [value])
     view = "int_prior_lives" if piece.is_prior else "int_exposed_lives"
     epoch = "date '1970-01-01'"
-    rows = connection.execute(f"""
+    rows = connection.sql(f"""
         select segment_id, (date_of_birth - {epoch})::integer as date_of_birth,
             (commencement_date - {epoch})::integer as commencement_date, coalesce(sum_assured, 0) as sum_assured,
             first_day, end_day, day_weight::double as level, day_slope::double as slope

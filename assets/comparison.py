@@ -51,16 +51,16 @@ def differing_marts(connection: Connection, ignoring: Collection[str] = ()) -> d
         keys = [identifier(name) for name, kind in columns.items() if kind != "DOUBLE"]
         numbers = [identifier(name) for name, kind in columns.items() if kind == "DOUBLE"]
         sums = "".join(f", sum({name}) as {name}" for name in numbers)
-        sides = [
-            f"(select hash({', '.join(keys)}) as _key, count(*) as _rows{sums} from {side}.marts.{table} group by 1)"
-            for side in ("earlier", "later")
-        ]
+        totals = f"select hash({', '.join(keys)}) as _key, count(*) as _rows{sums} from {{}}.marts.{table} group by 1"
         apart = "".join(
             f" or (a.{name} is distinct from b.{name} and "
             f"not coalesce(abs(a.{name} - b.{name}) <= {_ABSOLUTE} + {_RELATIVE} * abs(a.{name}), false))"
             for name in numbers
         )
-        query = f"select count(*) from {sides[0]} a full join {sides[1]} b using (_key) where a._rows is distinct from b._rows{apart}"
+        query = f"""
+            select count(*) from ({totals.format("earlier")}) a full join ({totals.format("later")}) b using (_key)
+            where a._rows is distinct from b._rows{apart}
+        """
         if count := connection.execute(query).fetchall()[0][0]:
             found[table] = count
     return found
@@ -81,7 +81,8 @@ SUBMISSIONS = _changes(
     "office, kind, year",
 )
 SETTINGS = _changes(
-    "select setting, value from {side}.marts.settings union all select 'code version', code_version from {side}.marts.investigation",
+    """select setting, value from {side}.marts.settings
+    union all select 'code version', code_version from {side}.marts.investigation""",
     "setting",
 )
 
@@ -122,13 +123,17 @@ def steps(changed: list[str]) -> str:
         )
         parts.append(f"""
             select {position} as position, {literal(title)} as step, *
-            from (from earlier_offices where not ({replaced}) union all from later_offices where {replaced} union all by name select null as office)
+            from (
+                from earlier_offices where not ({replaced}) union all from later_offices where {replaced}
+                union all by name select null as office
+            )
         """)
     ratios = ", ".join(
         f"sum({actual}) / nullif(sum({expected}), 0) as {name}" for name, (actual, expected) in _BASES.items()
     )
     return f"""
-        with earlier_offices as materialized ({_by_office("earlier")}), later_offices as materialized ({_by_office("later")})
+        with earlier_offices as materialized ({_by_office("earlier")}),
+            later_offices as materialized ({_by_office("later")})
         select step, sum(life_years) as life_years, sum(claims) as claims, {ratios}
         from ({" union all ".join(parts)}) group by position, step order by position
     """

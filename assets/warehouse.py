@@ -2,16 +2,12 @@
 
 import difflib
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import duckdb
 
 from quadrennium.assets.database import Connection, connect, identifier, literal
 from quadrennium.assets.workspace.layout import WAREHOUSE_FILE
 from quadrennium.models.errors import QuadError
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def attach(connection: Connection, place: Path | str, name: str) -> None:
@@ -43,9 +39,3 @@ def mart_query(connection: Connection, name: str) -> str:
             f"There is no mart `{name}`. The nearest is `{difflib.get_close_matches(name, names, 1, 0)[0]}`."
         )
     return f"select * from warehouse.marts.{identifier(name)}"
-
-
-def read_mart(name: str, workspace: Path | str = ".") -> "pd.DataFrame":
-    """A published mart as a pandas frame. `workspace` may also be a release's folder or a warehouse file."""
-    with open_warehouse(workspace) as connection:
-        return connection.execute(mart_query(connection, name)).df()

@@ -6,4 +6,3 @@ quadrennium:
       # dbt runs inside `quad`, and shares the connection that has attached the warehouse and set its limits.
       path: "{{ env_var('QUAD_BUILD_DATABASE') }}"
       threads: 1
-      keep_open: false

@@ -13,6 +13,7 @@ _PUBLIC = {
     "simulation.market": ("simulate_market", "Market"),
     "simulation.truth": ("Truth",),
     "delay.distribution": ("Delay",),
+    "delay.fit": ("fit_delay", "DelayFit"),
     "delay.analysis": ("analyse_delays",),
     "delay.settings": ("DelaySettings",),
     "development.analysis": ("develop_claims",),

@@ -1,5 +1,6 @@
 """The `quad` command: its names and options. The work is in `commands`."""
 
+import gc
 import io
 import os
 import sys
@@ -10,6 +11,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from quadrennium.assets.process import tune
 from quadrennium.orchestration.failures import FAILED, explain
 from quadrennium.orchestration.terminal import tell
 
@@ -239,9 +241,12 @@ def graduate(
 
 
 def main() -> None:
-    # Threads slow small matrices down, and the cores are shared out by task instead.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="quad")
+    try:
+        app(prog_name="quad")
+    finally:
+        # Spares a last collection, which takes seconds after a run.
+        gc.freeze()

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import dagster as dg
 
 from quadrennium.assets.graph.build import Build
-from quadrennium.assets.graph.dagster_assets import Graph
+from quadrennium.assets.graph.catalogue import catalogue
+from quadrennium.assets.graph.dagster_assets import assets
 from quadrennium.assets.workspace.facts import Facts
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.lock import exclusive
@@ -23,7 +24,7 @@ def definitions_for(workspace: Workspace) -> dg.Definitions:
     @dg.resource
     def locked_build(context: dg.InitResourceContext) -> Iterator[Build]:
         try:
-            with exclusive(workspace, f"Dagster run {context.run_id}"):
+            with exclusive(workspace, f"Dagster run {context.run and context.run.run_id}"):
                 started = Build(Facts.read(workspace, wait=True))
                 try:
                     yield started
@@ -43,7 +44,7 @@ def definitions_for(workspace: Workspace) -> dg.Definitions:
         return dg.RunRequest(run_key=digest(facts.inbox.arrivals, len(facts.ledger.submissions), facts.settings_text))
 
     return dg.Definitions(
-        assets=Graph(workspace).assets(by_partition=True),
+        assets=assets(catalogue(workspace), by_partition=True),
         jobs=[refresh],
         sensors=[inbox_sensor],
         resources={"build": locked_build},

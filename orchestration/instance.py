@@ -9,6 +9,7 @@ from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.lock import exclusive
 from quadrennium.assets.workspace.storage import fresh_folder
 from quadrennium.models.errors import QuadError
+from quadrennium.orchestration.event_log import KeptOpenEventLog
 
 COMMAND_TAG = {"quadrennium/started_by": "quad run"}
 
@@ -42,7 +43,13 @@ def dagster_home(workspace: Workspace) -> Path:
 
 def open_instance(workspace: Workspace) -> dg.DagsterInstance:
     """Call with the lock held. Any other run that Dagster thinks has started must then have been killed."""
-    instance = dg.DagsterInstance.from_config(str(dagster_home(workspace)))
+    home = dagster_home(workspace)
+    event_log = {
+        "module": KeptOpenEventLog.__module__,
+        "class": KeptOpenEventLog.__name__,
+        "config": {"base_dir": str(home / "history" / "runs")},
+    }
+    instance = dg.DagsterInstance.local_temp(str(home), overrides={"event_log_storage": event_log})
     for run in instance.get_runs(dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED])):
         instance.report_run_failed(run, "The process ended before the run did.")
     return instance

@@ -18,22 +18,25 @@ def has_rejections(facts: Facts) -> bool:
 
 def _materialise(build: Build, strict: bool) -> None:
     build.progress.stage("Starting Dagster and dbt")
+    if build.plan.stale("intake") or build.plan.stale("across_files"):
+        build.workers.warm_up("quadrennium.expectations.validation")
     import dagster as dg
 
-    from quadrennium.assets.graph.dagster_assets import Graph
+    from quadrennium.assets.graph.catalogue import catalogue
+    from quadrennium.assets.graph.dagster_assets import assets
     from quadrennium.orchestration.instance import COMMAND_TAG, open_instance
 
     warnings.filterwarnings("ignore", category=dg.BetaWarning)
-    graph = Graph(build.workspace)
-    assets = graph.assets(by_partition=False)
+    groups = catalogue(build.workspace)
+    steps = assets(groups, by_partition=False)
 
     def launch(stages: list[str]) -> None:
         result = dg.materialize(
-            assets,
+            steps,
             resources={"build": build},
             run_config={"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}},
             instance=instance,
-            selection=[key for stage in stages for key in graph.keys(stage)],
+            selection=[key for stage in stages for key in groups[stage].keys],
             tags=COMMAND_TAG,
             raise_on_error=False,
         )

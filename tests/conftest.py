@@ -18,7 +18,9 @@ def once(tmp_path_factory):
     from support.workspaces import run
 
     own = tmp_path_factory.getbasetemp()
-    shared = Path(os.environ.get("QUAD_TEST_WORKSPACES") or (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own))
+    shared = Path(
+        os.environ.get("QUAD_TEST_WORKSPACES") or (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own)
+    )
     shared.mkdir(parents=True, exist_ok=True)
 
     def build(name, fill):

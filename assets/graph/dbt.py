@@ -1,10 +1,10 @@
 """Runs dbt inside this process, which spares its start-up and the version check that its command makes online."""
 
 import json
-import logging
 import os
 import re
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ _parsed: list[Any] = []
 def _invoke(
     workspace: Workspace, arguments: list[str], manifest: Any = None, callback: Callable[[Any], None] | None = None
 ) -> Any:
+    from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
 
     os.environ["QUAD_BUILD_DATABASE"] = str(workspace.build / "build.duckdb")
@@ -35,10 +36,13 @@ def _invoke(
     flags += ["--log-level=none", "--log-level-file=none", *(f"--{name}={path}" for name, path in places.items())]
     # A user's own dbt variables, such as DBT_FULL_REFRESH or DBT_STATE, are for their own projects.
     theirs = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("DBT_")}
-    logging.getLogger("thread_logger").disabled = True
+    runner = dbtRunner(manifest, [callback] if callback else None)
     try:
-        result = dbtRunner(manifest, [callback] if callback else None).invoke([*arguments, *flags])
+        # dbt inspects the whole call stack several times as it starts, and a new thread's is short.
+        with ThreadPoolExecutor(1) as thread:
+            result = thread.submit(runner.invoke, [*arguments, *flags]).result()
     finally:
+        DuckDBConnectionManager.close_all_connections()  # type: ignore[no-untyped-call]
         os.environ.update(theirs)
     if result.exception:
         raise result.exception

@@ -3,12 +3,15 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from importlib import import_module
 from typing import TypeVar
 
+from quadrennium.assets.process import tune
 from quadrennium.assets.workspace.settings import RunSettings
 from quadrennium.models.errors import QuadError
 
@@ -19,7 +22,12 @@ Result = TypeVar("Result")
 WORTH_SHARING = 1_500_000
 
 
-def _end_with_parent() -> None:
+def _load(module: str) -> None:
+    import_module(module)
+
+
+def _prepare() -> None:
+    """Runs as a worker starts. It ends when its parent does, even one that was killed."""
     parent = multiprocessing.parent_process()
 
     def watch() -> None:
@@ -29,8 +37,7 @@ def _end_with_parent() -> None:
 
     # Ctrl-C reaches the whole process group, and the parent alone reports it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
-        os.environ[name] = "1"
+    tune()
     threading.Thread(target=watch, daemon=True).start()
 
 
@@ -42,12 +49,20 @@ class Workers:
         self._cluster = cluster
         self._pool: Executor | None = None
 
+    def _start(self) -> Executor:
+        self._pool = ProcessPoolExecutor(self.count, multiprocessing.get_context("spawn"), initializer=_prepare)
+        return self._pool
+
+    def warm_up(self, module: str) -> None:
+        """Have a worker make a slow import while this process makes its own."""
+        if not self._cluster and self.count > 1 and module not in sys.modules:
+            self._start().submit(_load, module)
+
     def map(self, work: Callable[[Task], Result], tasks: Sequence[Task], rows: float) -> Iterator[tuple[Task, Result]]:
         """Each task with its result, as they finish. `rows` is about how many the tasks read in all."""
         executor = self._cluster or self._pool
         if executor is None and self.count > 1 and len(tasks) > 1 and rows >= WORTH_SHARING:
-            context = multiprocessing.get_context("spawn")
-            executor = self._pool = ProcessPoolExecutor(self.count, context, initializer=_end_with_parent)
+            executor = self._start()
         if executor is None:
             yield from ((task, work(task)) for task in tasks)
             return

@@ -7,6 +7,7 @@ from quadrennium.assets.stages.delay import settled_claims
 from quadrennium.assets.standard_tables import basis_rates
 from quadrennium.models.analysis import Note
 from quadrennium.models.development.analysis import develop_claims
+from quadrennium.models.errors import QuadError
 
 # The rate of the last year before a claim's window stands for all the years of its delay.
 _OFF_RATES = """
@@ -19,10 +20,9 @@ def run(build: Build, stale: set[Unit]) -> Outcome:
     claims, settings, notes = settled_claims(build), build.settings.development, []
     delay = {mart.name: build.mart(mart.name) for mart in marts_of("delay")}
     if delay["delay_basis"].empty and claims["diagnosis_date"].isna().any():
-        rule = "fixed" if settings.missing_diagnosis == "median" else settings.missing_diagnosis
-        settings = settings.model_copy(update={"missing_diagnosis": rule, "undated": "point"})
-        message = f'With no delay distribution, missing diagnosis dates are estimated by the "{rule}" rule.'
-        notes.append(Note("development", f"{message} Give alpha, lambda and gamma under [delay] to use the median."))
+        settings = settings.model_copy(update={"missing_diagnosis": "fixed", "undated": "point"})
+        message = 'With no delay distribution, missing diagnosis dates are estimated by the "fixed" rule.'
+        notes.append(Note("development", f"{message} Give alpha, lambda and gamma under [delay] to use another."))
     off_rates = claims.merge(build.read(_OFF_RATES), "left", ["office", "portfolio", "window_first_year"])["off_rate"]
     first_year, last_year = build.facts.coverage.investigation_years
     analysis = develop_claims(
@@ -32,8 +32,11 @@ def run(build: Build, stale: set[Unit]) -> Outcome:
         age_basis=build.settings.investigation.age_basis,
         first_year=first_year,
         last_year=last_year,
+        factors=build.settings.investigation.factors,
         rate=basis_rates(build.facts),
         off_rates=off_rates.fillna(0).to_numpy(float),
     )
+    if len(claims) and analysis.marts["claim_dates"]["diagnosis_date"].isna().any():
+        raise QuadError('Too few claims are dated for missing_diagnosis = "by_duration". Use "median" or "fixed".')
     analysis.notes[:0] = notes
     return build.store("development", analysis)

@@ -4,13 +4,14 @@ import difflib
 import re
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Self, get_args
 
 from pydantic import AfterValidator, BaseModel, Field, ValidationError, field_validator, model_validator
 
 from quadrennium.assets.reports.settings import ReportSettings
 from quadrennium.expectations.across_files.settings import CrossChecks
-from quadrennium.expectations.settings import Checks, OfficeMapping
+from quadrennium.expectations.contract import check_mapping
+from quadrennium.expectations.settings import Checks, DecimalMark, OfficeMapping, SelectRows
 from quadrennium.models.bands import Bands
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.development.settings import DevelopmentSettings
@@ -64,12 +65,12 @@ class TableSettings(Section):
         None, description='What the ages of a file mean: "exact", "last" or "nearest". A file needs it.'
     )
     name: str | None = Field(None, min_length=1, description="What reports call it; by default, the name of its file.")
-    select_rows: Literal["entry", "attained"] | None = Field(
+    select_rows: SelectRows | None = Field(
         None, description='Whether the select rows of an SOA file are by "entry" or "attained" age.'
     )
     sheet: str | None = Field(None, description="The sheet to read in a workbook.")
     encoding: str | None = Field(None, description="The file's text encoding, where it cannot be told.")
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, where it cannot be told.")
+    decimal: DecimalMark | None = Field(None, description="The decimal mark, where it cannot be told.")
 
     @model_validator(mode="after")
     def _age_basis_known(self) -> Self:
@@ -146,6 +147,15 @@ class Settings(Section):
     def _tables_have_their_own_names(self) -> Self:
         if self.table.title in self.other_tables:
             raise ValueError(f"[other_tables.{self.table.title}] has the same name as [table]; rename one")
+        return self
+
+    @model_validator(mode="after")
+    def _mappings_name_real_fields(self) -> Self:
+        for name, office in self.offices.items():
+            try:
+                check_mapping(office, self.investigation.factors)
+            except QuadError as error:
+                raise ValueError(f"[offices.{name}]: {str(error).removesuffix('.')}") from None
         return self
 
     def office(self, name: str) -> OfficeSettings:

@@ -17,7 +17,10 @@ from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import KINDS
 
 # Tables whose keys are the user's own.
-_EXAMPLES = {"off_rates": {"default": 0.09, "2000": 0.11}, "comparisons": {"UK": "tables/uk_results.csv"}}
+_OPEN_KEYS = {
+    "off_rates": {"default": "The off rate of any year not listed, such as 0.09.", "YEAR": "As in `2000 = 0.11`."},
+    "comparisons": {"NAME": 'As in `UK = "tables/uk_results.csv"` or `Earlier = "releases/2005"`.'},
+}
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ def sections() -> Iterator[tuple[str, str, list[Key]]]:
         section = section_in(field.annotation)
         about = field.description or (section.__doc__ or "" if section else "")
         if section is None:
-            yield name, about, [Key(key, toml(value), "An example.") for key, value in _EXAMPLES[name].items()]
+            yield name, about, [Key(key, None, meaning) for key, meaning in _OPEN_KEYS[name].items()]
         elif section is field.annotation:
             yield name, about.splitlines()[0] if about else "", _keys(section)
         else:

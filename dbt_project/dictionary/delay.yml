@@ -65,12 +65,6 @@ fields:
   delay_ratio: {type: double, description: "Delays as a multiple of the reference level's, other factors being equal; null if the level cannot be told apart from others."}
   delay_ratio_lower: {type: double, description: "Lower 95% limit of `delay_ratio`."}
   delay_ratio_upper: {type: double, description: "Upper 95% limit of `delay_ratio`."}
-  settled: {type: double, description: "Claims settled in the investigation's years, by age and duration at diagnosis; their amount if the measure is `amounts`."}
-  diagnosed: {type: double, description: "Claims diagnosed in the investigation's years, inside their window, and settled so far."}
-  diagnosed_with_ibns: {type: double, description: "`diagnosed`, developed to ultimate."}
-  adjustment: {type: double, description: "`diagnosed_with_ibns` over `settled`."}
-  pattern: {type: varchar, description: "Whose incremental ratios are used: `common` (all claims) or the level's `own`."}
-  reserve: {type: double, description: Claims diagnosed and still to be settled.}
 
 marts:
   date_completeness:
@@ -131,13 +125,3 @@ marts:
     description: One Burr fit in which office, cause and band of sum assured each multiply the scale.
     columns: [factor, level, claims, reference, delay_ratio, delay_ratio_lower, delay_ratio_upper, p_value]
   # These two are here because in development.yml `factor` is a link ratio.
-  adjustment_factors:
-    grain: measure, factor and level
-    description: >-
-      What takes claims settled to claims diagnosed in each category, by the chain ladder, as in section 4.4 of the Irish
-      report. Year is of settlement for `settled`, and of diagnosis for the rest.
-    columns: [factor, level, measure, settled, diagnosed, diagnosed_with_ibns, adjustment]
-  grossing_up_factors:
-    grain: factor, level and pattern
-    description: The same step for lives by incremental ratios, as in the CMI's slides of 2005.
-    columns: [factor, level, pattern, settled, diagnosed, reserve, grossing_up]

@@ -5,7 +5,6 @@ fields:
   share: {type: double, description: "The chance that the claim was diagnosed in this cell. A claim's shares sum to 1."}
   basis: {type: varchar, description: "`ibns` (incurred but not settled) or `ibnr` (incurred but not reported)."}
   development_year: {type: integer, description: "Calendar years from diagnosis, counting the year of diagnosis as 1."}
-  factor: {type: double, description: The link ratio from the end of this development year to the end of the next.}
   to_ultimate: {type: double, description: "What takes claims seen so far to all that there will be; null if the tail is unknown."}
   to_ultimate_amount: {type: double, description: "`to_ultimate` for amounts; null without amounts."}
   to_ultimate_error: {type: double, description: "Standard error of `to_ultimate` for lives, from having to estimate it."}
@@ -29,7 +28,11 @@ fields:
   claim_type: {type: varchar, description: "`death` or `critical_illness`."}
   from_months: {type: integer, description: The fewest whole months from commencement to settlement in the band.}
   delay_days: {type: integer, description: Whole days from diagnosis to settlement.}
-
+  grossing_up: {type: double, description: "Claims diagnosed over claims settled, less 1."}
+  diagnosed: {type: double, description: "Claims diagnosed in the investigation's years, inside their window, and settled so far."}
+  diagnosed_with_ibns: {type: double, description: "`diagnosed`, developed to ultimate."}
+  adjustment: {type: double, description: "`diagnosed_with_ibns` over `settled`."}
+  pattern: {type: varchar, description: "Whose incremental ratios are used: `common` (all claims) or the level's `own`."}
 marts:
   claim_dates:
     grain: claim
@@ -50,6 +53,8 @@ marts:
     description: Dated claims diagnosed inside their observation period. A cell that no office observed has no row.
     columns: [basis, measure, period, origin_date, development, incremental, cumulative, previous_cumulative]
   development_factors:
+    fields:
+      factor: {type: double, description: The link ratio from the end of this development year to the end of the next.}
     grain: basis, measure and development year
     description: Volume-weighted chain ladder factors, continued beyond the triangle by the delay distribution.
     columns: [basis, measure, development_year, factor, to_ultimate, to_ultimate_error, to_ultimate_earlier, factor_source]
@@ -71,3 +76,17 @@ marts:
     grain: development year
     description: The common pattern behind `grossing_up_factors`, for lives.
     columns: [development_year, incremental_ratio]
+  adjustment_factors:
+    fields: &in_the_years
+      settled: {type: double, description: "Claims settled in the investigation's years, by age and duration at diagnosis; their amount if the measure is `amounts`."}
+      reserve: {type: double, description: Claims diagnosed and still to be settled.}
+    grain: measure, factor and level
+    description: >-
+      What takes claims settled to claims diagnosed in each category, by the chain ladder, as in section 4.4 of the Irish
+      report. Year is of settlement for `settled`, and of diagnosis for the rest.
+    columns: [factor, level, measure, settled, diagnosed, diagnosed_with_ibns, adjustment]
+  grossing_up_factors:
+    fields: *in_the_years
+    grain: factor, level and pattern
+    description: The same step for lives by incremental ratios, as in the CMI's slides of 2005.
+    columns: [factor, level, pattern, settled, diagnosed, reserve, grossing_up]

@@ -61,3 +61,21 @@
         or list_contains({{ part('portfolios', 'varchar[]') }}, portfolio_given)
     )
 {%- endmacro %}
+
+{# The factors besides benefit type, sex and smoker status, which come first among the categories. #}
+{% macro factors_to_cut_by() -%}
+    sum_assured_band, commencement_band
+    {%- for name in var('categories')[3:] %}, "{{ name }}"{% endfor -%}
+    {%- for name in var('own_factors') %}, "{{ name }}"{% endfor -%}
+{%- endmacro %}
+
+{# Bands have an order of their own. Other levels tie, and so sort by name, with `unknown` last. #}
+{% macro level_order() -%}
+    case
+        when level = 'unknown' then 1000
+        {%- for name in ['sum_assured_band', 'commencement_band'] %}
+        when factor = '{{ name }}' then list_position({{ var('bands')[name]['labels'] }}, level) - 1
+        {%- endfor %}
+        else 0
+    end::integer
+{%- endmacro %}

@@ -99,7 +99,9 @@ def export(folder: Path, source: str, file: Path) -> int:
         raise QuadError(f"{file} must end in one of: {', '.join(WRITERS)}.")
     with _marts(folder) as connection:
         is_name = re.fullmatch(r"(marts\.)?(\w+)", source)
-        result = connection.execute(mart_query(connection, is_name[2]) if is_name else source)
+        result = connection.sql(mart_query(connection, is_name[2]) if is_name else source)
+        if result is None:
+            raise QuadError("Give the name of a mart, or a query that gives rows.")
         rows = export_rows(result.to_arrow_reader(100_000), file, is_name[2] if is_name else "query")
     tell(f"Wrote {rows:,} rows to {file}.")
     return DONE

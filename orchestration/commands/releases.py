@@ -73,7 +73,7 @@ def diff(folder: Path, old: str, new: str | None) -> int:
         )
         show(f"Median delay: {before} before, {after} after.")
         show(
-            "An office with no changes of its own moves through the refitted delay and development, and shared settings."
+            "An unchanged office moves through the refitted delay and development, and any shared setting."
         )
         show()
         levels = {"life_years": whole, "claims": whole} | dict.fromkeys(bases, "{:.2%}".format)

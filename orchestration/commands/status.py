@@ -94,7 +94,7 @@ def status(folder: Path) -> int:
     for key in coverage.office_years:
         if states[key.office, key.year] == "incomplete":
             show(
-                f"{key.office} {key.year} is missing {', '.join(key.missing) or 'a portfolio that is in both censuses'}."
+                f"{key.office} {key.year} is missing {', '.join(key.missing) or 'a portfolio in both censuses'}."
             )
     tell_problems(facts, show)
     _show_plan(facts)

@@ -18,7 +18,7 @@ def project(file: Path, cumulative: bool, poisson: bool, as_csv: bool, **reading
         tell(note)
     if ladder.poisson_error is not None and not poisson:
         tell(
-            f"If these are counts, the total's Poisson error is {ladder.poisson_error.iloc[-1]:,.2f}. --poisson gives each."
+            f"As counts, the total has a Poisson error of {ladder.poisson_error.iloc[-1]:,.2f}; see --poisson."
         )
     return DONE
 

@@ -3,12 +3,12 @@ with parts as (
     select
         office,
         hash(cells)::hugeint as content
-    from {{ ref('int_claim_cells') }} as cells
+    from {{ ref('int_claim_cells') }} as cells  -- noqa: AL05
     union all
     select
         office,
         hash(observed) as content
-    from {{ ref('int_observed_claims') }} as observed
+    from {{ ref('int_observed_claims') }} as observed  -- noqa: AL05
     union all
     select
         office,
@@ -30,8 +30,7 @@ select
     offices.has_amounts,
     carried.first_file,
     carried.last_file,
-    left(md5([office, contents.content::varchar, carried.build_key, has_amounts::varchar, causes_known::varchar]::varchar), 16)
-        as build_key
+    left(md5(concat_ws(' ', contents.content, carried.build_key, has_amounts, causes_known)), 16) as build_key
 from contents
 inner join {{ ref('int_offices') }} as offices using (office)
 inner join {{ source('carried', 'offices') }} as carried using (office)

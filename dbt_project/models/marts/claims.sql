@@ -20,4 +20,4 @@ select
     {{ in_investigation('year') }} as in_investigation,
     {{ has_rate('dated') }} as has_rate
 from dated
-order by office, year, claim_id
+order by dated.office, dated.year, dated.claim_id

@@ -1,4 +1,4 @@
-{% set measures = ['settled', 'settled_amount', 'diagnosed_with_ibns'] %}
+{% set measures = ['settled', 'settled_amount', 'diagnosed_with_ibns', 'diagnosed_with_ibns_variance', 'ibns_error'] %}
 
 with cells as (
     select

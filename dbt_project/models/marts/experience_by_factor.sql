@@ -1,19 +1,19 @@
 {{ each('office') }}
-{% set factors = var('categories')[3:] + ['sum_assured_band', 'commencement_band'] + var('own_factors') %}
 
 with segments as (
     select
         office,
         year,
         {{ segment() }},
-        {{ sums(experience_measures()) }}
+        {{ sums(experience_measures()) }},
+        sum(life_years) filter (amount_years is not null) as life_years_with_amount
     from {{ ref('experience') }}
     where {{ this_office() }}
     group by all
 ),
 
 levels as (
-    unpivot segments on "{{ factors | join('", "') }}" into name factor value level
+    unpivot segments on {{ factors_to_cut_by() }} into name factor value level
 )
 
 select
@@ -24,14 +24,7 @@ select
     smoker,
     factor,
     level,
-    -- Bands have an order of their own. Other levels tie, and sort by name with `unknown` last.
-    case
-        when level = 'unknown' then 1000
-        {% for name in ['sum_assured_band', 'commencement_band'] %}
-            when factor = '{{ name }}' then list_position({{ var('bands')[name]['labels'] }}, level) - 1
-        {% endfor %}
-        else 0
-    end::integer as level_order,
-    {{ sums(experience_measures()) }}
+    {{ level_order() }} as level_order,
+    {{ sums(experience_measures() + ['life_years_with_amount']) }}
 from levels
 group by all

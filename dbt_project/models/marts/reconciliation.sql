@@ -62,7 +62,7 @@ not_in_effect as (
         submission_id,
         year,
         unnest(['set_aside', if(status = 'accepted', 'superseded', status)]) as left_out,
-        unnest([set_aside, "rows" - set_aside - rows_in_effect]) as records
+        unnest([set_aside, rows - set_aside - rows_in_effect]) as records
     from {{ submissions }}
 ),
 
@@ -74,15 +74,15 @@ every_row as (
 
 counted as (
     select
-        submission_id,
-        year,
-        records,
+        every_row.submission_id,
+        every_row.year,
+        every_row.records,
         unnest([
             'received',
-            coalesce(left_out, 'used'),
+            coalesce(every_row.left_out, 'used'),
             case
-                when left_out is not null then null
-                when not in_investigation then 'used_outside_investigation'
+                when every_row.left_out is not null then null
+                when not every_row.in_investigation then 'used_outside_investigation'
                 when not {{ has_rate('every_row') }} then 'used_without_rate'
             end
         ]) as step

@@ -6,6 +6,10 @@ with carried as (
     where {{ this_offices_files() }}
 ),
 
+scenarios as (
+    select distinct scenario from carried
+),
+
 sides as (
     select * from carried
     union all by name
@@ -14,7 +18,7 @@ sides as (
         {{ cell }},
         cells.settled
     from {{ ref('experience_by_band') }} as cells
-    cross join (select distinct carried.scenario from carried) as scenarios
+    cross join scenarios
     where {{ this_office() }}
 )
 

@@ -50,7 +50,7 @@ def test_marts_match_the_dictionary(uniform):
     for name, frame in uniform[1].marts.items():
         assert list(frame) == marts.pop(name)
         assert set(frame) <= set(fields)
-    assert set(marts) == {"adjustment_factors", "grossing_up_factors"}
+    assert not marts
 
 
 def test_good_data_needs_no_notes_and_every_subset_finds_the_truth(uniform):

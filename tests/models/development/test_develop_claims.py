@@ -58,13 +58,9 @@ def market():
 
 
 def test_marts_match_the_dictionary(market):
-    described = [dictionary("development"), dictionary("delay")]
-    marts = market[2].marts
-    assert set(described[0][0]) <= set(marts)
-    for name, frame in marts.items():
-        columns, fields = next((columns[name], fields) for columns, fields in described if name in columns)
-        assert list(frame) == columns
-        assert set(frame) <= set(fields)
+    columns, fields = dictionary("development")
+    assert {name: list(frame) for name, frame in market[2].marts.items()} == columns
+    assert {name for names in columns.values() for name in names} <= set(fields)
 
 
 @pytest.mark.parametrize("basis", ["ibns", "ibnr"])

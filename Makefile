@@ -1,0 +1,48 @@
+# Every target builds what it needs in .venv, from the versions pinned in constraints.txt.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: demo test test-slow test-install lint bench docs
+
+demo: .venv/has-product
+	@if [ -f demo/truth.json ]; then $(BIN)/quad run -w demo; else $(BIN)/quad demo demo; fi
+
+test: .venv/has-test
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+
+test-slow: .venv/has-test
+	$(BIN)/python -m pytest -m slow
+
+test-install: .venv/has-test
+	$(BIN)/python -m pytest -m install
+
+# mypy does not follow the package-dir mapping, so it checks an installed copy.
+lint: .venv/has-lint .venv/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typecheck build/lib
+	$(INSTALL) --no-deps --target build/typecheck .
+	cd build/typecheck && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p quadrennium
+	$(BIN)/sqlfluff lint dbt_project/models
+
+bench: .venv/has-bench
+	$(BIN)/python benchmarks/run.py $(SIZES)
+
+docs: .venv/has-product
+	rm -rf build/docs && mkdir -p build && cp -R tests/data/worked_case build/docs
+	$(BIN)/quad run -w build/docs
+	$(BIN)/python -m quadrennium.assets.reference build/docs docs
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Quadrennium needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/has-product: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv, which takes a few minutes the first time"
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/has-%: .venv/has-product
+	$(INSTALL) --editable '.[$*]'
+	@touch $@

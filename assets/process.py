@@ -1,0 +1,11 @@
+"""Settings for a process that Quadrennium starts. They must be made before the libraries load."""
+
+import gc
+import os
+
+
+def tune() -> None:
+    # Threads slow small matrices down, and the cores are shared out by task instead.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The libraries create millions of lasting objects as they load, which the collector would go over again and again.
+    gc.set_threshold(200_000, 20, 100)

@@ -1,0 +1,49 @@
+"""Times a command, and watches the memory of all its processes."""
+
+import re
+import subprocess
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+import psutil
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    peak_gb: float
+    # From the progress lines of `quad run`.
+    stages: dict[str, float]
+    output: str
+
+
+def measure(*command: str | Path) -> Measured:
+    started, peak = time.perf_counter(), 0
+    marks: list[tuple[str, float]] = []
+    messages: list[str] = []
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        assert process.stdout and process.stderr
+
+        def watch() -> None:
+            nonlocal peak
+            while process.poll() is None:
+                with suppress(psutil.Error):
+                    parent = psutil.Process(process.pid)
+                    peak = max(peak, sum(one.memory_info().rss for one in (parent, *parent.children(recursive=True))))
+                time.sleep(0.05)
+
+        threading.Thread(target=watch, daemon=True).start()
+        for line in process.stderr:
+            messages.append(line)
+            if stage := re.match(r"\[ *\d+ s\] (\w.*)", line):
+                marks.append((stage[1], time.perf_counter()))
+        output = process.stdout.read()
+    ended = time.perf_counter()
+    if process.returncode:
+        raise SystemExit(f"{command} failed:\n{''.join(messages)}")
+    stages = {name: end - start for (name, start), (_, end) in pairwise([*marks, ("", ended)])}
+    return Measured(ended - started, peak / 1e9, stages, output)

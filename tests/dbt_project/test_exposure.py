@@ -1,0 +1,266 @@
+"""One workspace whose offices each hold a case: the examples of CMI Working Paper 33, and awkward books."""
+
+from collections import Counter
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import day_by_day
+from support.day_by_day import DAY, awkward_date
+from support.workspaces import query, value
+
+HOSTILE = "=1+1'; drop table claims; --{{ x }}<script>\""
+SETTINGS = """
+[investigation]
+first_year = 1999
+last_year = 2001
+age_basis = "{basis}"
+[table]
+source = "table.csv"
+age_basis = "{basis}"
+[delay]
+alpha = 0.8408
+lambda = 15281
+gamma = 2.0967
+[off_rates]
+{off_rates}
+[offices.LISTED]
+lists_earlier_exits = true
+[offices.GAP]
+exclude_years = [2000]
+[run]
+settle_seconds = 0
+"""
+LIFE = {"sex": "male", "smoker": "smoker", "benefit_type": "accelerated", "date_of_birth": date(1969, 5, 13)}
+COLUMNS = [*LIFE, "commencement_date"]
+
+
+def rate(age, duration):
+    return round(1e-4 * 1.08 ** (age - 20) * (0.6, 1)[min(duration, 1)], 9)
+
+
+def commenced(*day, **more):
+    return LIFE | {"commencement_date": date(*day)} | more
+
+
+def book(seed):
+    rng, lives = np.random.default_rng(seed), []
+    for _ in range(25):
+        start = awkward_date(rng, 1996, 2001)
+        end = awkward_date(rng, 1997, 2004)
+        life = {"date_of_birth": awkward_date(rng, 1950, 1975), "commencement_date": start, "entry_date": start}
+        lives.append(LIFE | life | {"exit_date": end if end >= start else None, "sum_assured": 1000})
+    return lives
+
+
+def in_force(lives, year):
+    day = date(year, 1, 1)
+    return [life for life in lives if life["commencement_date"] <= day <= (life["exit_date"] or day)]
+
+
+def write(root, office, name, rows):
+    (root / "inbox" / office).mkdir(parents=True, exist_ok=True)
+    pd.DataFrame(rows, columns=None if rows else COLUMNS).to_csv(root / "inbox" / office / f"{name}.csv", index=False)
+
+
+def censuses(root, office, by_year, claims=None):
+    for year, rows in by_year.items():
+        write(
+            root,
+            office,
+            f"inforce_{year}",
+            [{k: v for k, v in row.items() if not k.startswith(("exit", "entry"))} for row in rows],
+        )
+    for year in list(by_year)[:-1]:
+        write(root, office, f"claims_{year}", (claims or {}).get(year, []))
+
+
+def fill(root, basis, off_rates):
+    root.mkdir()
+    (root / "investigation.toml").write_text(SETTINGS.format(basis=basis, off_rates=off_rates))
+    rates = [("smoker", age, duration, rate(age, duration)) for age in range(15, 70) for duration in (0, 1)]
+    pd.DataFrame(rates, columns=["smoker", "age", "duration", "rate"]).to_csv(root / "table.csv", index=False)
+    censuses(root, "CENSUS", {year: in_force(book(1), year) for year in range(1999, 2003)})
+    for office in ("POLICY", "LISTED"):
+        write(root, office, "policies_1999-2001", book(2))
+        write(root, office, "claims_1999-2001", [])
+
+
+def fill_with_cases(root):
+    fill(root, "nearest", "default = 0.09")
+    # Each portfolio is one example.
+    old = commenced(1997, 7, 1)
+    stay = {"hundred": old, "from_august": commenced(1997, 8, 1), "december": commenced(1998, 12, 1)}
+    both = [life | {"portfolio": name} for name, life in stay.items() for _ in range(100)]
+    rated = [old | {"portfolio": name, "rated": True} for name in ("new", "opening", "closing")]
+    opening = [*both, *rated, old | {"portfolio": "opening"}]
+    closing = [*both, *rated, old | {"portfolio": "closing"}, commenced(1999, 10, 4, portfolio="new")]
+    censuses(root, "PAPER", {1999: opening, 2000: [*closing, old | {"portfolio": "joined"}]})
+
+    claim = old | {"sum_assured": 500, "diagnosis_date": None, "notification_date": None, "settlement_date": None}
+    claims = [
+        claim,
+        claim | {"notification_date": date(1999, 9, 9)},
+        claim | {"smoker": "unknown"},
+        *(claim | {flag: True} for flag in ("rated", "child", "partial")),
+    ]
+    lives = [old, old | {"smoker": "unknown"}, commenced(1999, 1, 1)]
+    censuses(root, HOSTILE, {1999: lives, 2000: lives}, {1999: claims})
+    censuses(root, "GAP", dict.fromkeys(range(1999, 2003), (old,)), {2000: [claim]})
+
+
+@pytest.fixture(scope="module")
+def cases(once):
+    return once("cases", fill_with_cases)
+
+
+@pytest.fixture(scope="module")
+def age_last(once):
+    return once("age_last", lambda root: fill(root, "last", "1997 = 0.2"))
+
+
+def days_by(root, mart, column, portfolio, by="1"):
+    rows = query(root, f"select {by}, sum({column}) * 365 from {mart} where portfolio = '{portfolio}' group by 1")
+    return {key: round(days, 2) for key, days in rows.to_numpy().tolist() if days}
+
+
+def test_new_business_is_exposed_from_commencement(cases):
+    assert days_by(cases, "exposure", "life_years", "new", "age") == {30: 39, 31: 50}
+
+
+def test_the_two_censuses_share_a_year(cases):
+    assert days_by(cases, "exposure", "life_years", "opening") == {1: 183}
+    assert days_by(cases, "exposure", "life_years", "closing") == {1: 182}
+
+
+def test_known_and_synthetic_days_are_those_of_table_7_4(cases):
+    known, synthetic = (f"{kind}_life_years" for kind in ("known", "synthetic"))
+    assert days_by(cases, "prior_exposure", known, "hundred") == {1: 54_900}
+    assert days_by(cases, "prior_exposure", known, "hundred", "age") == {28: 13_400, 29: 36_500, 30: 5_000}
+    assert days_by(cases, "prior_exposure", synthetic, "hundred") == {1: 4_092.34}
+    assert days_by(cases, "prior_exposure", synthetic, "december") == {1: 12.85}
+    july = 4_092.34 - days_by(cases, "prior_exposure", synthetic, "from_august")[1]
+    assert july == pytest.approx(458.65, abs=0.011)
+
+
+def steps(root, office, kind):
+    rows = query(root, f"from reconciliation where kind = '{kind}'")
+    return rows[rows["office"] == office].groupby("step")["records"].sum().to_dict()
+
+
+def test_a_portfolio_in_one_census_only_has_no_window_and_is_counted(cases):
+    assert "joined" not in set(query(cases, "from windows")["portfolio"])
+    assert steps(cases, "PAPER", "inforce") == {"received": 610, "rated": 6, "incomplete_year": 1, "used": 603}
+
+
+def test_rows_left_out_are_counted_and_business_with_no_rate_leaves_both_sides(cases):
+    assert steps(cases, HOSTILE, "claims") == {
+        "received": 6,
+        "rated": 1,
+        "child": 1,
+        "partial": 1,
+        "used": 3,
+        "used_without_rate": 1,
+    }
+    assert steps(cases, HOSTILE, "inforce")["commenced_on_census_date"] == 1
+    assert value(cases, "select count(*) from experience where smoker = 'unknown'") == 0
+    assert value(cases, "select sum(life_years) from exposure where smoker = 'unknown'") == 1
+    assert value(cases, "select sum(settled) from experience") == 2
+
+
+def test_a_life_that_commenced_on_the_census_date_is_counted_once(cases):
+    assert value(cases, "select sum(life_years) from exposure where office like '=%' and duration = 0") == 1
+
+
+def test_a_missing_settlement_date_is_the_first_of_july_or_the_latest_other_date(cases):
+    dates = query(cases, "select distinct settlement_date::varchar from claims order by 1")
+    assert dates.iloc[:, 0].tolist() == ["1999-07-01", "1999-09-09"]
+
+
+def test_without_sums_assured_amounts_are_absent_not_zero(cases):
+    amounts = "select count(amount_years) + count(settled_amount) + count(expected_settled_amount) from experience"
+    assert value(cases, f"{amounts} where office like '=%'") == 0
+    assert value(cases, f"{amounts} where office = 'CENSUS'") > 0
+
+
+def test_an_excluded_year_splits_the_window(cases):
+    assert query(cases, "select window_first_year from windows where office = 'GAP'").iloc[:, 0].tolist() == [
+        1999,
+        2001,
+    ]
+    assert steps(cases, "GAP", "claims")["office_excluded"] == 1
+
+
+def test_a_hostile_office_name_stays_text(cases):
+    assert HOSTILE in set(query(cases, "from ae_by_office")["office"])
+    assert len(list((cases / "reports" / "offices").iterdir())) == 6
+
+
+def census_weights(life):
+    weights = Counter()
+    for year in range(1999, 2002):
+        days = day_by_day.days_of(year)
+        is_new = life["commencement_date"] >= days[0]
+        opens = in_force([life], year) and not is_new
+        closes = in_force([life], year + 1) and life["commencement_date"] <= days[-1]
+        for k, day in enumerate(days):
+            weights[day] += (1 - k / len(days)) * bool(opens)
+            weights[day] += (day >= life["commencement_date"] if is_new else k / len(days)) * bool(closes)
+    return +weights
+
+
+def policy_weights(life, first_year=1999, last_year=2001):
+    days = day_by_day.days_of(first_year, last_year)
+    return {day: 1 for day in days if life["entry_date"] <= day <= (life["exit_date"] or day)}
+
+
+def in_first_census(lives):
+    return [life for life in in_force(lives, 1999) if life["commencement_date"].year < 1999]
+
+
+def prior_weights(life, office, off_rate):
+    if office == "LISTED":
+        return policy_weights(life, 1996, 1998)
+    if not in_first_census([life]):
+        return {}
+    days = (life["commencement_date"] + DAY * k for k in range((date(1999, 1, 1) - life["commencement_date"]).days))
+    return {day: day_by_day.scale_before(1999, day, off_rate) for day in days}
+
+
+def assert_cells(root, mart, column, office, expected):
+    found = query(root, f"select year, age, duration, sum({column}) from {mart} where office = '{office}' group by all")
+    found = Counter({tuple(row[:3]): row[3] for row in found.to_numpy().tolist()})
+    assert expected.total() > 0
+    assert max(abs(found[cell] - expected[cell]) for cell in {*found, *expected}) < 1e-9
+
+
+@pytest.mark.parametrize("office", ["CENSUS", "POLICY", "LISTED"])
+@pytest.mark.parametrize(("workspace", "basis"), [("cases", "nearest"), ("age_last", "last")])
+def test_an_awkward_book_agrees_with_a_day_by_day_count(request, workspace, basis, office):
+    root, lives = request.getfixturevalue(workspace), book(1 if office == "CENSUS" else 2)
+    measured = 1 - len(in_force(in_first_census(lives), 2000)) / len(in_first_census(lives))
+
+    def off_rate(year):
+        return 0.09 if workspace == "cases" else 0.2 if year == 1997 else measured
+
+    exposure, prior, settled, census = Counter(), Counter(), Counter(), Counter()
+    for life in lives:
+        weights = census_weights(life) if office == "CENSUS" else policy_weights(life)
+        earlier = prior_weights(life, office, off_rate)
+        exposure.update(day_by_day.exposure(life, weights, basis))
+        prior.update(day_by_day.exposure(life, earlier, basis))
+        settled.update(day_by_day.expected_settled(life, earlier | weights, basis, rate, 1999, 2001))
+        for year, later in [(year, later) for year in range(1999, 2002) for later in (0, 1)]:
+            day = date(year + later, 1, 1)
+            if in_force([life], day.year) and life["commencement_date"] < day:
+                cell = (
+                    day_by_day.age(life["date_of_birth"], day, basis),
+                    day_by_day.completed(life["commencement_date"], day),
+                )
+                census[year, *cell] += 0.5
+    assert_cells(root, "exposure", "life_years", office, exposure)
+    assert_cells(root, "exposure", "amount_years / 1000", office, exposure)
+    assert_cells(root, "exposure", "census_life_years", office, census)
+    assert_cells(root, "prior_exposure", "known_life_years + synthetic_life_years", office, prior)
+    assert_cells(root, "experience", "expected_settled", office, settled)

@@ -1,0 +1,180 @@
+"""Which partitions a change rebuilds, read from Dagster's own event log."""
+
+import shutil
+import subprocess
+import sys
+
+import dagster as dg
+import duckdb
+import pytest
+from support.workspaces import add_settings, copy, differences, edit, edit_settings, quad, query, run, value
+
+from quadrennium.assets.graph.catalogue import catalogue
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.orchestration.definitions import definitions_for, refresh
+
+
+@pytest.fixture
+def root(worked_case, tmp_path):
+    return copy(worked_case, tmp_path / "case")
+
+
+def instance_of(root):
+    return dg.DagsterInstance.from_config(str(root / ".quad" / "dagster"))
+
+
+def materialisations(root, action=run):
+    """By asset and partition."""
+    with instance_of(root) as instance:
+        earlier = {run.run_id for run in instance.get_runs()}
+        action(root)
+        kind = dg.DagsterEventType.ASSET_MATERIALIZATION
+        events = [
+            e for run in instance.get_runs() if run.run_id not in earlier for e in instance.all_logs(run.run_id, kind)
+        ]
+    found = {}
+    for event in (event.asset_materialization for event in events):
+        found.setdefault(event.asset_key.path[-1], {})[event.partition] = event
+    return found
+
+
+def partitions(ran, asset):
+    return set(ran.get(asset, ())) - {None}
+
+
+def drop_last_row(path):
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[:-1]))
+
+
+def test_nothing_changed_runs_nothing(root):
+    for path in root.glob("inbox/*/*"):
+        path.touch()
+    run(root)
+    assert materialisations(root) == {}
+    assert "up to date" in quad("status", "-w", root).stdout
+
+
+def test_a_census_touches_its_two_years(root):
+    drop_last_row(root / "inbox/ASH/inforce_2004.csv")
+    plan = quad("run", "--dry-run", "-w", root).stdout
+    assert "exposure of ASH 2003, ASH 2004: inforce_2004 changed" in plan
+    ran = materialisations(root)
+    assert partitions(ran, "typed_files") == {"ASH|2004"}
+    assert partitions(ran, "int_exposure") == {"ASH|2003", "ASH|2004"}
+    assert partitions(ran, "prior_exposure") == set()
+    assert partitions(ran, "expected_settled") == {"ASH"}
+    assert not {"delay_fits", "claim_dates", "table_rates"} & set(ran)
+    event = ran["int_exposure"]["ASH|2003"]
+    assert event.metadata["submission_ids"].value == "ASH-inforce-2003-v1, ASH-inforce-2004-v2"
+    assert event.metadata["dagster/row_count"].value > 0
+    assert event.tags["dagster/data_version"]
+
+
+def test_a_census_that_opens_a_window_touches_its_prior_exposure(root):
+    keys = "select distinct office, build_key from experience order by office"
+    before = query(root, keys)["build_key"]
+    drop_last_row(root / "inbox/ELM/inforce_2004.csv")
+    ran = materialisations(root)
+    assert partitions(ran, "int_exposure") == partitions(ran, "prior_exposure") == {"ELM|2004"}
+    assert (query(root, keys)["build_key"] == before).tolist() == [True, False]
+
+
+def test_claims_touch_their_own_year_and_the_pooled_fits(root):
+    drop_last_row(root / "inbox/ASH/claims_2005.csv")
+    ran = materialisations(root)
+    assert partitions(ran, "typed_files") == {"ASH|2005"}
+    assert partitions(ran, "int_exposure") == partitions(ran, "prior_exposure") == set()
+    assert {"delay_fits", "development_factors", "rates", "warehouse"} <= set(ran)
+
+
+def test_a_changed_table_does_not_recompute_exposure(root):
+    before = value(root, "select sum(expected_settled) from experience")
+    edit(root / "tables/basis.csv", "male,non_smoker,40,2,0.00", "male,non_smoker,40,2,0.10")
+    ran = materialisations(root)
+    assert not {"typed_files", "int_exposure", "prior_exposure", "delay_fits"} & set(ran)
+    assert value(root, "select sum(expected_settled) from experience") > before
+
+
+def test_report_settings_only_render_while_a_reader_holds_the_warehouse(root):
+    script = (
+        "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(flush=True); input(); "
+        "print(c.sql('select name from marts.investigation').fetchall()[0][0])"
+    )
+    command = [sys.executable, "-c", script, root / "warehouse.duckdb"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as reader:
+        reader.stdout.readline()
+        add_settings(root, "[reports]\nfew_claims = 5")
+        edit_settings(root, "Worked case", "Renamed")
+        ran = materialisations(root)
+        assert reader.communicate("\n")[0].strip() == "Worked case"
+    groups = catalogue(Workspace.at(root))
+    assert set(ran) == {*groups["reports"].targets, "warehouse"}
+    assert partitions(ran, "office_packs") == {"ASH", "ELM"}
+    assert partitions(ran, "annual_results") == {"2003", "2004", "2005"}
+    assert value(root, "select name from investigation") == "Renamed"
+
+
+def test_filling_a_gap_joins_two_windows(root, worked_case):
+    windows = "select window_first_year, window_last_year from windows where office = 'ASH'"
+    assert quad("withdraw", "ASH-claims-2003-v1", "-w", root).exit_code == 0
+    assert "ASH 2003 is missing claims_2003" in quad("status", "-w", root).stdout
+    assert partitions(materialisations(root), "prior_exposure") == {"ASH|2004"}
+    assert query(root, windows).to_numpy().tolist() == [[2002, 2002], [2004, 2005]]
+
+    assert quad("submit", root / "inbox/ASH/claims_2003.csv", "--office", "ASH", "-w", root).exit_code == 0
+    assert partitions(materialisations(root), "int_exposure") == {"ASH|2003"}
+    assert (
+        differences(
+            worked_case,
+            root,
+            ("submissions", "findings", "office_years", "reconciliation", "submission_id", "claim_id"),
+        )
+        == {}
+    )
+
+
+def test_the_archive_and_settings_alone_give_the_same_results_anywhere(root, worked_case):
+    shutil.rmtree(root / ".quad")
+    shutil.rmtree(root / "inbox")
+    (root / "warehouse.duckdb").unlink()
+    moved = root.rename(root.with_name("Zoë's [new] year=1 résumé"))
+    run(moved)
+    assert differences(worked_case, moved) == {}
+
+
+def test_the_ui_has_partitions_and_checks_and_its_sensor_publishes_a_new_office(root):
+    definitions = definitions_for(Workspace.at(root))
+    dg.Definitions.validate_loadable(definitions)
+    graph = definitions.resolve_asset_graph()
+    assert graph.get(dg.AssetKey("int_exposure")).partitions_def.partition_dimension_names == ["office", "year"]
+    assert {"every_row_is_legal", "every_cut_adds_up_to_the_same_totals"} <= {
+        key.name for key in graph.asset_check_keys
+    }
+
+    sensor = definitions.resolve_sensor_def("inbox_sensor")
+    assert isinstance(sensor(), dg.SkipReason)
+    shutil.copytree(root / "inbox/ELM", root / "inbox/OAK")
+    assert isinstance(sensor(), dg.RunRequest)
+
+    def launch(root):
+        with instance_of(root) as instance:
+            assert definitions.resolve_job_def(refresh.name).execute_in_process(instance=instance).success
+
+    assert partitions(materialisations(root, launch), "int_exposure") == {"OAK|2004", "OAK|2005"}
+    assert set(query(root, "from ae_by_office")["office"]) == {"ASH", "ELM", "OAK"}
+
+
+def test_a_failed_blocking_check_stops_publication(root, worked_case):
+    with duckdb.connect(root / ".quad/build/marts.duckdb") as marts:
+        marts.execute("update marts.marts.experience_by_factor set settled = settled + 1 where office = 'ELM'")
+    drop_last_row(root / "inbox/ASH/inforce_2006.csv")
+    result = quad("run", "-w", root)
+    assert result.exit_code == 1
+    assert "every_cut_adds_up_to_the_same_totals" in result.stderr
+    assert differences(worked_case, root) == {}
+    with instance_of(root) as instance:
+        latest = instance.get_runs(limit=1)[0]
+        checks = instance.all_logs(latest.run_id, dg.DagsterEventType.ASSET_CHECK_EVALUATION)
+    failed = {e.asset_check_evaluation.check_name for e in checks if not e.asset_check_evaluation.passed}
+    assert latest.is_failure
+    assert "every_cut_adds_up_to_the_same_totals" in failed
