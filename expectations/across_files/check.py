@@ -11,7 +11,7 @@ from quadrennium.expectations.across_files.observations import FileInEffect, Obs
 from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.across_files.summaries import Office
 from quadrennium.expectations.findings import MAX_LISTED, Finding, Level, not_listed
-from quadrennium.expectations.rows.rules import Range, outside
+from quadrennium.expectations.ranges import Range, outside
 
 __all__ = ["RULES", "FileInEffect", "check_office"]
 

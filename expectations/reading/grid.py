@@ -22,6 +22,7 @@ HEAD_ROWS = 100
 BATCH_CELLS = 2_000_000
 
 Mask = NDArray[np.bool_]
+Numbers = NDArray[np.float64]
 
 
 class Refusal(QuadError):

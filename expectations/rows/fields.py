@@ -8,18 +8,15 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from quadrennium.expectations.contract import Field, Slot, fields_of, parquet_schema
 from quadrennium.expectations.reading.codes import heading_key, is_blank, read_code
 from quadrennium.expectations.reading.columns import UNREADABLE, Column, Reader, identifiers, parse_distinct
 from quadrennium.expectations.reading.formats import open_grids
-from quadrennium.expectations.reading.grid import Batch, Mask
+from quadrennium.expectations.reading.grid import Batch, Mask, Numbers
 from quadrennium.expectations.reading.records import find_records, recogniser
 from quadrennium.expectations.settings import Layout
 from quadrennium.models.vocabulary import UNKNOWN
-
-Numbers = NDArray[np.float64]
 
 _LEVELS = pa.dictionary(pa.int32(), pa.string())
 _ARROW_TYPES = {"INTEGER": pa.int32(), "BOOLEAN": pa.bool_(), "DATE": pa.date32(), "DOUBLE": pa.float64()}

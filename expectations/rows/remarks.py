@@ -8,11 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from quadrennium.expectations.findings import Finding
+from quadrennium.expectations.ranges import outside
 from quadrennium.expectations.reading.codes import heading_key
 from quadrennium.expectations.reading.grid import printable, quoted
 from quadrennium.expectations.reading.numbers import number_readings
 from quadrennium.expectations.rows.fields import OfficeFile, Rows
-from quadrennium.expectations.rows.rules import outside
 
 _SPREADSHEET_ROWS = (2**16, 2**20)
 

@@ -9,7 +9,7 @@ import pyarrow.dataset
 from pyarrow.fs import LocalFileSystem
 
 from quadrennium.expectations.findings import MAX_LISTED, Finding, Level
-from quadrennium.expectations.rows.rules import outside
+from quadrennium.expectations.ranges import outside
 from quadrennium.expectations.rows.tally import Tally
 from quadrennium.expectations.settings import Checks
 from quadrennium.models.vocabulary import Kind
@@ -88,11 +88,10 @@ def _heaps(connection: duckdb.DuckDBPyConnection, names: list[str], checks: Chec
         new_year = days == days.astype("datetime64[Y]")
         allowed = checks.heap_share * (1 if name in _EVEN else _CLUSTERING) * rows.sum()
         candidates[name] = days, rows, new_year, max(allowed, checks.heap_rows - 1)
-    samples = [
-        ((None, most), np.unique(np.append(n, n[first].sum())).astype(float))
-        for _, n, first, most in candidates.values()
-    ]
-    for (name, (days, rows, new_year, most)), heaped in zip(candidates.items(), outside(samples), strict=True):
+    # As the excess over what is allowed, so that every file has the same range.
+    samples = [((None, 0), np.append(n, n[first].sum()) - np.floor(most)) for _, n, first, most in candidates.values()]
+    for (name, (days, rows, new_year, most)), excess in zip(candidates.items(), outside(samples), strict=True):
+        heaped = excess + np.floor(most)
         is_heap = np.isin(rows, heaped)
         what = {day: (str(day), n) for day, n in zip(days[is_heap].tolist(), rows[is_heap].tolist(), strict=True)}
         spread = new_year & ~is_heap

@@ -9,16 +9,15 @@ import pandas as pd
 
 from quadrennium.expectations.contract import Field, Slot
 from quadrennium.expectations.findings import Level
-from quadrennium.expectations.reading.grid import Mask
-from quadrennium.expectations.rows.fields import Numbers, Rows
+from quadrennium.expectations.ranges import Range, outside
+from quadrennium.expectations.reading.grid import Mask, Numbers
+from quadrennium.expectations.rows.fields import Rows
 from quadrennium.expectations.settings import Checks
-from quadrennium.expectations.validation import ExpectColumnValuesToBeBetween, failing_rows
 from quadrennium.models.dates import completed_years
 from quadrennium.models.vocabulary import UNKNOWN
 
 # A number for each row, by the field to blame. NaN means that the rule does not apply.
 Measures = dict[str | None, Numbers | Mask]
-Range = tuple[float | None, float | None]
 
 NEVER: Range = (None, 0)
 NOT_NEGATIVE: Range = (0, None)
@@ -37,18 +36,6 @@ class Rule:
     measure: Callable[[Rows], Measures]
     expected: Range
     message: str
-
-
-def outside(samples: Sequence[tuple[Range, Numbers]]) -> list[Numbers]:
-    """The values in each sample that Great Expectations finds outside its range."""
-    live = {str(place): sample for place, sample in enumerate(samples) if len(sample[1])}
-    frame = pd.DataFrame({name: pd.Series(values) for name, (_, values) in live.items()})
-    expectations = [
-        ExpectColumnValuesToBeBetween(column=name, min_value=low, max_value=high)
-        for name, ((low, high), _) in live.items()
-    ]
-    failed = dict(zip(live, failing_rows(frame, expectations), strict=True))
-    return [values[failed.get(str(place), [])] for place, (_, values) in enumerate(samples)]
 
 
 def broken_rules(rows: Rows, rules: Sequence[Rule]) -> Iterator[tuple[Rule, str | None, Mask, Numbers | Mask]]:

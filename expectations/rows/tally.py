@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 
 from quadrennium.expectations.contract import FIELDS
 from quadrennium.expectations.findings import LEVELS, MAX_LISTED, Finding, Level, not_listed
-from quadrennium.expectations.reading.grid import Mask, printable
-from quadrennium.expectations.rows.fields import Numbers, Rows
+from quadrennium.expectations.reading.grid import Mask, Numbers, printable
+from quadrennium.expectations.rows.fields import Rows
 from quadrennium.expectations.rows.rules import Rule, broken_rules
 
 _ALLOWED = {field.name: ", ".join(field.values) or "true, false" for field in FIELDS}
