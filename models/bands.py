@@ -28,13 +28,14 @@ Tops = tuple[NonNegativeInt, ...]
 
 
 class Bands(Section):
-    age: Tops = Field((30, 40, 50, 60), description="The highest age in each band but the last.")
-    duration: Tops = Field((0, 1, 2, 3, 4), description="The highest duration in each band but the last.")
+    age: Tops = Field(default=(30, 40, 50, 60), description="The highest age in each band but the last.")
+    duration: Tops = Field(default=(0, 1, 2, 3, 4), description="The highest duration in each band but the last.")
     sum_assured: Tops = Field(
-        (25_000, 75_000, 125_000), description="The highest sum assured in each band but the last."
+        default=(25_000, 75_000, 125_000), description="The highest sum assured in each band but the last."
     )
     commencement: Tops = Field(
-        (1999, 2004, 2009, 2014, 2019, 2024), description="The latest year of commencement in each band but the last."
+        default=(1999, 2004, 2009, 2014, 2019, 2024),
+        description="The latest year of commencement in each band but the last.",
     )
 
     @field_validator("*")

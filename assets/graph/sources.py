@@ -4,6 +4,7 @@ from quadrennium.assets.database import create_table, files_query
 from quadrennium.assets.graph.build import Build
 from quadrennium.assets.graph.inputs import Unit
 from quadrennium.assets.workspace.coverage import OfficeYear
+from quadrennium.assets.workspace.ledger import Submission
 from quadrennium.assets.workspace.storage import digest
 from quadrennium.expectations.contract import parquet_schema
 from quadrennium.models.vocabulary import KINDS
@@ -26,7 +27,7 @@ def register(build: Build) -> None:
     """Paths are absolute, so this is redone in each run and the workspace can move."""
     facts, connection = build.facts, build.connection
     coverage, office_settings = facts.coverage, build.settings.office
-    position = {}
+    position: dict[Submission, int] = {}
     connection.begin()
     for kind in KINDS:
         files = [submission for submission in coverage.years_in_effect if submission.kind == kind]

@@ -29,12 +29,16 @@ Year = Annotated[int, Field(ge=1900, le=2200)]
 class Investigation(Section):
     """What is being investigated."""
 
-    name: str = Field("Critical illness investigation", min_length=1, description="The title of the reports.")
-    first_year: Year | None = Field(None, description="The first year of results; by default, the first complete year.")
-    last_year: Year | None = Field(None, description="The last year of results; by default, the last complete year.")
-    age_basis: AgeBasis = Field("last", description='Age "last" birthday or "nearest" birthday.')
+    name: str = Field(default="Critical illness investigation", min_length=1, description="The title of the reports.")
+    first_year: Year | None = Field(
+        default=None, description="The first year of results; by default, the first complete year."
+    )
+    last_year: Year | None = Field(
+        default=None, description="The last year of results; by default, the last complete year."
+    )
+    age_basis: AgeBasis = Field(default="last", description='Age "last" birthday or "nearest" birthday.')
     factors: tuple[str, ...] = Field(
-        (), description='Columns of your own to use as rating factors, such as ["occupation_class"].'
+        default=(), description='Columns of your own to use as rating factors, such as ["occupation_class"].'
     )
 
     @field_validator("factors")
@@ -60,17 +64,19 @@ class Investigation(Section):
 class TableSettings(Section):
     """The standard table that gives expected claims."""
 
-    source: str = Field(AC04, description='"AC04", which is built in, or the path of a file in the workspace.')
+    source: str = Field(default=AC04, description='"AC04", which is built in, or the path of a file in the workspace.')
     age_basis: TableAgeBasis | None = Field(
-        None, description='What the ages of a file mean: "exact", "last" or "nearest". A file needs it.'
+        default=None, description='What the ages of a file mean: "exact", "last" or "nearest". A file needs it.'
     )
-    name: str | None = Field(None, min_length=1, description="What reports call it; by default, the name of its file.")
+    name: str | None = Field(
+        default=None, min_length=1, description="What reports call it; by default, the name of its file."
+    )
     select_rows: SelectRows | None = Field(
-        None, description='Whether the select rows of an SOA file are by "entry" or "attained" age.'
+        default=None, description='Whether the select rows of an SOA file are by "entry" or "attained" age.'
     )
-    sheet: str | None = Field(None, description="The sheet to read in a workbook.")
-    encoding: str | None = Field(None, description="The file's text encoding, where it cannot be told.")
-    decimal: DecimalMark | None = Field(None, description="The decimal mark, where it cannot be told.")
+    sheet: str | None = Field(default=None, description="The sheet to read in a workbook.")
+    encoding: str | None = Field(default=None, description="The file's text encoding, where it cannot be told.")
+    decimal: DecimalMark | None = Field(default=None, description="The decimal mark, where it cannot be told.")
 
     @model_validator(mode="after")
     def _age_basis_known(self) -> Self:
@@ -88,10 +94,11 @@ class TableSettings(Section):
 class OfficeSettings(OfficeMapping):
     """How one office's files are read and used."""
 
-    exclude_years: tuple[Year, ...] = Field((), description="Years to leave out of exposure and claims alike.")
-    causes_unknown: bool = Field(False, description="Treat all of this office's causes of claim as unknown.")
+    exclude_years: tuple[Year, ...] = Field(default=(), description="Years to leave out of exposure and claims alike.")
+    causes_unknown: bool = Field(default=False, description="Treat all of this office's causes of claim as unknown.")
     lists_earlier_exits: bool = Field(
-        False, description="Its `policies` file lists lives that left before its first year: add no synthetic exposure."
+        default=False,
+        description="Its `policies` file lists lives that left before its first year: add no synthetic exposure.",
     )
 
     def mapping(self) -> OfficeMapping:
@@ -103,11 +110,13 @@ class RunSettings(Section):
     """What a run may use. None of these changes a result."""
 
     memory_gb: float = Field(
-        3, ge=0.25, description="Memory for DuckDB, shared among threads; it spills to disk beyond."
+        default=3, ge=0.25, description="Memory for DuckDB, shared among threads; it spills to disk beyond."
     )
-    threads: int | None = Field(None, ge=1, le=256, description="Cores to use; by default, all of them up to 8.")
+    threads: int | None = Field(
+        default=None, ge=1, le=256, description="Cores to use; by default, all of them up to 8."
+    )
     settle_seconds: float = Field(
-        2, ge=0, le=3600, description="An inbox file must have stayed unchanged this long to be taken."
+        default=2, ge=0, le=3600, description="An inbox file must have stayed unchanged this long to be taken."
     )
 
 
@@ -121,17 +130,20 @@ class Settings(Section):
     investigation: Investigation = Field(default_factory=Investigation)
     table: TableSettings = Field(default_factory=TableSettings)
     other_tables: dict[str, TableSettings] = Field(
-        {}, description="More standard tables to compare against, each under its own name, with the keys of [table]."
+        default={},
+        description="More standard tables to compare against, each under its own name, with the keys of [table].",
     )
     comparisons: dict[str, str] = Field(
-        {},
+        default={},
         description="Other investigations to compare with: by name, the path of a release or of a file of results.",
     )
     bands: Bands = Field(default_factory=Bands)
     delay: DelaySettings = Field(default_factory=DelaySettings)
     off_rates: dict[
         Annotated[str, AfterValidator(_off_rate_key)], Annotated[float, Field(ge=0, le=HIGHEST_OFF_RATE)]
-    ] = Field({}, description="Off rates before a window: `default`, and any year. Those left out are measured.")
+    ] = Field(
+        default={}, description="Off rates before a window: `default`, and any year. Those left out are measured."
+    )
     development: DevelopmentSettings = Field(default_factory=DevelopmentSettings)
     results: ResultsSettings = Field(default_factory=ResultsSettings)
     glm: GlmSettings = Field(default_factory=GlmSettings)
@@ -140,7 +152,9 @@ class Settings(Section):
     reports: ReportSettings = Field(default_factory=ReportSettings)
     checks: Checks = Field(default_factory=Checks)
     cross_checks: CrossChecks = Field(default_factory=CrossChecks)
-    offices: dict[str, OfficeSettings] = Field({}, description="How an office's files are read and used, by its name.")
+    offices: dict[str, OfficeSettings] = Field(
+        default={}, description="How an office's files are read and used, by its name."
+    )
     run: RunSettings = Field(default_factory=RunSettings)
 
     @model_validator(mode="after")

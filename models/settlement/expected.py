@@ -41,15 +41,15 @@ class Settlement:
     def __init__(self, basis: Basis, group_of_segment: Ints) -> None:
         self._basis, self._group = basis, group_of_segment
         self.delay_scenarios = list(next(iter(basis.delays.values())))
-        self._settled = Totals(segment=_SEGMENT, year=_YEAR, age=_WHOLE_YEARS, duration=_WHOLE_YEARS)
-        self._observable = Totals(segment=_SEGMENT, year=_YEAR, age_band=_WHOLE_YEARS, duration_band=_WHOLE_YEARS)
+        self._settled = Totals(segment=_SEGMENT, year=_YEAR, duration=_WHOLE_YEARS, age=_WHOLE_YEARS)
+        self._observable = Totals(segment=_SEGMENT, year=_YEAR, duration_band=_WHOLE_YEARS, age_band=_WHOLE_YEARS)
         self._transitions = Totals(
             group=(5, 0),
             year=_YEAR,
-            age=_WHOLE_YEARS,
             duration=_WHOLE_YEARS,
-            settlement_age=_WHOLE_YEARS,
             settlement_duration=_WHOLE_YEARS,
+            ageing=_WHOLE_YEARS,
+            age=_WHOLE_YEARS,
         )
 
     def __bool__(self) -> bool:
@@ -149,7 +149,7 @@ class Settlement:
             year=np.array(years)[:, None, None],
             age=age[0][:, None, None],
             duration=duration[0][:, None, None],
-            settlement_age=settlement_age,
+            ageing=settlement_age - age[0][:, None, None],
             settlement_duration=settlement_duration,
         )
 
@@ -163,4 +163,6 @@ class Settlement:
 
     def transitions(self) -> pd.DataFrame:
         """Life-years from each diagnosis cell to each settlement cell, a column for each scenario, free of rates."""
-        return self._transitions.to_frame([*self.delay_scenarios, *SCENARIOS, "amount_years"])
+        frame = self._transitions.to_frame([*self.delay_scenarios, *SCENARIOS, "amount_years"])
+        frame["settlement_age"] = frame["age"] + frame.pop("ageing")
+        return frame

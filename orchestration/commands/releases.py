@@ -72,9 +72,7 @@ def diff(folder: Path, old: str, new: str | None) -> int:
             for days in connection.execute(comparison.MEDIAN_DELAY).fetchall()[0]
         )
         show(f"Median delay: {before} before, {after} after.")
-        show(
-            "An unchanged office moves through the refitted delay and development, and any shared setting."
-        )
+        show("An unchanged office moves through the refitted delay and development, and any shared setting.")
         show()
         levels = {"life_years": whole, "claims": whole} | dict.fromkeys(bases, "{:.2%}".format)
         steps = comparison.steps(comparison.offices_that_changed(connection))

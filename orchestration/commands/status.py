@@ -93,9 +93,7 @@ def status(folder: Path) -> int:
     show()
     for key in coverage.office_years:
         if states[key.office, key.year] == "incomplete":
-            show(
-                f"{key.office} {key.year} is missing {', '.join(key.missing) or 'a portfolio in both censuses'}."
-            )
+            show(f"{key.office} {key.year} is missing {', '.join(key.missing) or 'a portfolio in both censuses'}.")
     tell_problems(facts, show)
     _show_plan(facts)
     return DONE

@@ -20,8 +20,8 @@ from quadrennium.orchestration.terminal import show, tell
 def slot_of(file: Path, kind: str | None, year: str | None) -> Slot:
     if not file.is_file():
         raise QuadError(f"There is no file {file}.")
-    named = place(file.name)
-    kind, year = kind or (named and named.kind), year or (named and years_text(named.first_year, named.last_year))
+    if named := place(file.name):
+        kind, year = kind or named.kind, year or years_text(named.first_year, named.last_year)
     if not (kind and year):
         raise typer.BadParameter(f"{file.name!r} is not named <kind>_<year>.<ext>, so give --kind and --year.")
     if not (slot := place(f"{kind}_{year}.csv")):

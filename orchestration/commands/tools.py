@@ -17,9 +17,7 @@ def project(file: Path, cumulative: bool, poisson: bool, as_csv: bool, **reading
     for note in ladder.notes:
         tell(note)
     if ladder.poisson_error is not None and not poisson:
-        tell(
-            f"As counts, the total has a Poisson error of {ladder.poisson_error.iloc[-1]:,.2f}; see --poisson."
-        )
+        tell(f"As counts, the total has a Poisson error of {ladder.poisson_error.iloc[-1]:,.2f}; see --poisson.")
     return DONE
 
 
