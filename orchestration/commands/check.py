@@ -18,14 +18,14 @@ from quadrennium.expectations.findings import LEVELS, Finding
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.commands.submissions import slot_of
 from quadrennium.orchestration.failures import DONE, REJECTED
-from quadrennium.orchestration.terminal import show, tell
+from quadrennium.orchestration.terminal import counted, show, tell
 
 _ROWS_SHOWN = 10
 
 
 def _show(files: pd.DataFrame, findings: pd.DataFrame) -> None:
     for file in files.itertuples():
-        show(f"{file.file_name}: {file.status}, {file.rows:,} rows")
+        show(f"{file.file_name}: {file.status}, {counted(file.rows, 'row')}")
         own = findings[findings["submission_id"] == file.submission_id]
         for level in LEVELS:
             for rule, rows in own[own["level"] == level].groupby("rule", sort=False):

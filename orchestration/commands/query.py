@@ -14,7 +14,7 @@ from quadrennium.assets.database import Connection, identifier
 from quadrennium.assets.warehouse import mart_query, open_warehouse
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.failures import DONE
-from quadrennium.orchestration.terminal import percent, show_csv, show_frame, show_table, tell, whole
+from quadrennium.orchestration.terminal import counted, percent, show_csv, show_frame, show_table, tell, whole
 
 _ROWS_SHOWN = 1000
 
@@ -103,5 +103,5 @@ def export(folder: Path, source: str, file: Path) -> int:
         if result is None:
             raise QuadError("Give the name of a mart, or a query that gives rows.")
         rows = export_rows(result.to_arrow_reader(100_000), file, is_name[2] if is_name else "query")
-    tell(f"Wrote {rows:,} rows to {file}.")
+    tell(f"Wrote {counted(rows, 'row')} to {file}.")
     return DONE

@@ -9,7 +9,7 @@ from quadrennium.assets.workspace.storage import read_cache
 from quadrennium.orchestration import runner
 from quadrennium.orchestration.commands.status import tell_problems
 from quadrennium.orchestration.failures import DONE, FAILED, REJECTED, interruptible
-from quadrennium.orchestration.terminal import Narrator, percent, show, show_table, tell, whole
+from quadrennium.orchestration.terminal import Narrator, counted, percent, show, show_table, tell, whole
 
 _NOTES_SHOWN = 6
 
@@ -23,8 +23,8 @@ def _show_headline(workspace: Workspace) -> None:
         tell(f'{len(notes) - _NOTES_SHOWN} more notes are in the report, and in `quad sql "from notes"`.')
     show()
     show(headline["name"] + (" (simulated data)" if headline["simulated"] else ""))
-    offices = f"{headline['offices']} office{'s' * (headline['offices'] != 1)}"
-    show(f"{offices}, {whole(headline['life_years'])} life-years, {whole(headline['claims'])} claims settled")
+    sizes = [counted(headline[f"{noun}s".replace("-", "_")], noun) for noun in ("office", "life-year", "claim")]
+    show(f"{', '.join(sizes)} settled")
     if headline["ratios"]:
         show()
         show(f"Actual over expected (A/E) on lives, against {headline['table_name']}:")

@@ -14,7 +14,7 @@ from quadrennium.expectations.contract import Slot, place
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.commands.status import tell_rejection
 from quadrennium.orchestration.failures import DONE, REJECTED
-from quadrennium.orchestration.terminal import show, tell
+from quadrennium.orchestration.terminal import counted, show, tell
 
 
 def slot_of(file: Path, kind: str | None, year: str | None) -> Slot:
@@ -56,7 +56,7 @@ def submit(folder: Path, file: Path, office: str, kind: str | None, year: str | 
         show(f"These bytes are already in effect, as {submission.id}.")
     else:
         show(
-            f"Accepted {submission.id}: {coverage.verdicts[submission.number].rows:,} rows. Use `quad run` to publish."
+            f"Accepted {submission.id}: {counted(coverage.verdicts[submission.number].rows, 'row')}. Use `quad run` to publish."
         )
     return DONE
 
