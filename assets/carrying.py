@@ -79,6 +79,11 @@ def _lives(connection: Connection, piece: Piece, segments: pd.Index) -> Iterator
         yield Lives(segment=segments.get_indexer(columns.pop("segment_id")), **columns)
 
 
+def sensitivity_scenarios(delay_scenarios: list[str]) -> list[str]:
+    """The `error_` scenarios serve only the graduation's intervals."""
+    return [name for name in delay_scenarios if not name.startswith("error_")] + list(SCENARIOS) * bool(delay_scenarios)
+
+
 def _frames(task: Carrying, settlement: Settlement) -> Iterator[tuple[str, pd.DataFrame]]:
     for name, frame in (
         ("expected_settled", settlement.expected_settled()),
@@ -90,7 +95,7 @@ def _frames(task: Carrying, settlement: Settlement) -> Iterator[tuple[str, pd.Da
     names = np.array(list(task.tables))[by_table["rates"]]
     by_table = by_table.rename(columns={"central": "expected_settled", "amount_years": "expected_settled_amount"})
     yield "expected_by_table", by_table.assign(table_name=names[:, 0], cause=names[:, 1])
-    scenarios = [name for name in settlement.delay_scenarios if not name.startswith("error_")] + list(SCENARIOS)
+    scenarios = sensitivity_scenarios(settlement.delay_scenarios)
     by_scenario = expected_by_band(transitions, [task.basis.rates], scenarios, *bands)
     yield "expected_by_scenario", by_scenario.melt([*_GROUP, *_BANDS], scenarios, "scenario", "expected_settled")
     yield "transitions", split_by_dating(transitions, settlement.delay_scenarios, task.dated_share)

@@ -49,6 +49,19 @@ def _notes(build: Build, has_delay: bool) -> Iterator[Note]:
                 f"{office.claims_share_with_amount:.0%} of the claims, so this office has no amounts results.",
                 office.office,
             )
+        if office.smoker_is_lopsided:
+            yield Note(
+                "results",
+                f"Smoker status is known for {office.exposure_share_with_smoker:.0%} of the exposure but "
+                f"{office.claims_share_with_smoker:.0%} of the claims. Ask for it in both kinds of file.",
+                office.office,
+            )
+    if offices["smoker_is_lopsided"].any():
+        yield Note(
+            "results",
+            "An office gives smoker status for very different shares of its lives and of its claims, which distorts "
+            "every result that depends on smoker status. `exclude_years` in its settings leaves it out.",
+        )
     if not offices["has_amounts"].any():
         yield Note(
             "results", "There are no amounts results, because they need sums assured for lives and claims alike."

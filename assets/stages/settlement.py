@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from quadrennium.assets.carrying import OUTPUTS, Carrying, Piece, carry_to_settlement
+from quadrennium.assets.carrying import OUTPUTS, Carrying, Piece, carry_to_settlement, sensitivity_scenarios
 from quadrennium.assets.database import create_table, files_query, literal
 from quadrennium.assets.graph import sources
 from quadrennium.assets.graph.build import Build, Outcome
@@ -105,6 +105,8 @@ def register_results(build: Build) -> None:
         folders += own
     columns = {"office": "varchar", "build_key": "varchar", "first_file": "integer", "last_file": "integer"}
     create_table(build.connection, "carried.offices", columns, offices)
+    scenarios = sensitivity_scenarios(list(build.mart("delay_basis")["scenario"].unique()))
+    create_table(build.connection, "carried.scenarios", {"scenario": "varchar"}, [(name,) for name in scenarios])
     for name, schema in OUTPUTS.items():
         query = files_query([folder / f"{name}.parquet" for folder in folders], schema)
         build.connection.execute(f"create or replace view carried.{name} as {query}")

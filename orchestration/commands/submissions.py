@@ -55,9 +55,8 @@ def submit(folder: Path, file: Path, office: str, kind: str | None, year: str | 
     if len(ledger.submissions) == known:
         show(f"These bytes are already in effect, as {submission.id}.")
     else:
-        show(
-            f"Accepted {submission.id}: {counted(coverage.verdicts[submission.number].rows, 'row')}. Use `quad run` to publish."
-        )
+        rows = counted(coverage.verdicts[submission.number].rows, "row")
+        show(f"Accepted {submission.id}: {rows}. Use `quad run` to publish.")
     return DONE
 
 

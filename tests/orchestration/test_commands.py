@@ -2,6 +2,7 @@ import csv
 import io
 import subprocess
 import sys
+from functools import partial
 
 import openpyxl
 import pandas as pd
@@ -97,7 +98,8 @@ def test_results_by_factors_are_the_ratios_of_the_mart(demo):
 
 
 @pytest.mark.parametrize(
-    ("suffix", "read"), [(".csv", pd.read_csv), (".parquet", pd.read_parquet), (".xlsx", pd.read_excel)]
+    ("suffix", "read"),
+    [(".csv", pd.read_csv), (".parquet", pd.read_parquet), (".xlsx", partial(pd.read_excel, engine="openpyxl"))],
 )
 def test_export_writes_the_mart(worked_case, tmp_path, suffix, read):
     assert quad("export", "ae_by_office", tmp_path / f"out{suffix}", "-w", worked_case).exit_code == 0

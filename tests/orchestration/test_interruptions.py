@@ -50,7 +50,14 @@ def assert_recovers(root, finished):
 
 
 def started_up_to(root, title):
-    process = subprocess.Popen([*QUAD, "run", "-w", root], stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True)
+    process = subprocess.Popen(
+        [*QUAD, "run", "-w", root],
+        stderr=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        text=True,
+        # A background job, as in CI, passes on its deafness to Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     assert any(title in line for line in process.stderr)
     return process
 

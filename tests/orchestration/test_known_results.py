@@ -36,7 +36,7 @@ def test_the_irish_claims_give_the_published_factors(once):
         claims, office = pd.DataFrame(irish_claims()), root / "inbox" / "IRL"
         office.mkdir(parents=True)
         claims.to_csv(office / "claims_1995-2003.csv", index=False)
-        claims[["sex", "date_of_birth", "commencement_date", "benefit_type"]].to_csv(
+        claims[["sex", "smoker", "date_of_birth", "commencement_date", "benefit_type"]].to_csv(
             office / "policies_1995-2003.csv", index=False
         )
         (root / "investigation.toml").write_text("[run]\nsettle_seconds = 0")
@@ -45,7 +45,7 @@ def test_the_irish_claims_give_the_published_factors(once):
     ibns, ibnr = (factors[factors["basis"] == basis].round(4) for basis in ("ibns", "ibnr"))
     assert ibns["factor"].tolist()[:8] == [1.7669, 1.0610, 1.0223, 1.0115, 1.0127, 1.0096, 1.0079, 1.0111]
     assert ibns["to_ultimate"].tolist()[:3] == [2.0198, 1.1431, 1.0774]
-    assert ibnr["factor"].tolist()[:3] == [1.3894, 1.0789, 1.0422]
+    assert ibnr["to_ultimate"].tolist()[:3] == [1.3894, 1.0789, 1.0422]
 
 
 @pytest.fixture(scope="module")

@@ -2,6 +2,7 @@
 
 import re
 
+import pandas as pd
 import pytest
 from support.workspaces import WORKED_CASE, copy, edit_settings, quad, query, run, value
 
@@ -51,4 +52,14 @@ def test_no_claims_at_all(tmp_path, delay):
     assert value(root, "select sum(settled) from experience") == 0
     assert value(root, "select sum(expected_census) from experience") > 0
     assert value(root, "select count(*) from rates") == 0
+    assert_no_made_up_numbers(root)
+
+
+def test_smoker_status_on_claims_but_not_on_lives_is_published_with_a_warning(tmp_path):
+    root = copy(WORKED_CASE, tmp_path / "lopsided")
+    for path in root.glob("inbox/ASH/inforce_*"):
+        pd.read_csv(path).drop(columns="smoker").to_csv(path, index=False)
+    run(root)
+    assert query(root, "select office from notes where message like 'Smoker status is known for 0%'").size == 1
+    assert query(root, "select distinct sum(settled) from sensitivities group by scenario").size == 1
     assert_no_made_up_numbers(root)

@@ -7,27 +7,36 @@ with parts as (
     union all by name
     select * exclude (file) from {{ source('carried', 'expected_settled') }}
     where {{ this_offices_files() }}
-    union all by name
-    select
-        segment_id,
-        year,
-        age,
-        duration,
-        {{ claim_measures() | join(', ') }}
-    from {{ ref('int_claim_cells') }}
-    where {{ this_office() }}
 ),
 
-cells as (
+claims as (
     select
         segment_id,
         year,
         age,
         duration,
-        {{ sums(exposure_measures() + claim_measures() + carried) }}
-    from parts
-    where {{ in_investigation('year') }}
+        {{ sums(claim_measures()) }}
+    from {{ ref('int_claim_cells') }}
+    where {{ this_office() }}
     group by all
+),
+
+expected as (
+    select
+        segment_id,
+        year,
+        age,
+        duration,
+        {{ sums(exposure_measures() + carried) }}
+    from parts
+    group by all
+),
+
+-- Few cells have a claim, so joining them is quicker than summing their measures in every cell.
+cells as (
+    select * from expected
+    full join claims using (segment_id, year, age, duration)
+    where {{ in_investigation('year') }}
 ),
 
 described as (

@@ -6,8 +6,9 @@ with carried as (
     where {{ this_offices_files() }}
 ),
 
+-- Not from `carried`, which is empty for an office that has rated claims and no rated exposure.
 scenarios as (
-    select distinct scenario from carried
+    select scenario from {{ source('carried', 'scenarios') }}
 ),
 
 sides as (

@@ -26,6 +26,7 @@ sources:
       - {name: expected_by_table}
       - {name: expected_by_scenario}
       - {name: transitions}
+      - {name: scenarios}
 
   - name: marts
     description: Marts made in Python.
