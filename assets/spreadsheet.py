@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xlsxwriter
+from numpy.typing import NDArray
 from xlsxwriter.exceptions import FileCreateError
 
 from quadrennium.models.errors import QuadError
@@ -24,6 +25,7 @@ MAX_EXACT = 10**15
 
 MAX_WIDTH = 70
 CONTENTS = "Contents"
+_FRACTIONS = (float, np.floating, Decimal)
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
@@ -45,6 +47,13 @@ def visible(text: str, limit: int = MAX_TEXT) -> str:
     r"""Text of at most `limit` characters, with control and direction-changing characters spelt out, as in `\x1b`."""
     text = _UNWRITABLE.sub(lambda found: ascii(found[0])[1:-1], text[: limit + 1])
     return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def cells_of(frame: pd.DataFrame) -> NDArray[np.object_]:
+    """A frame's values as Python objects, with None for every kind of missing value."""
+    cells: NDArray[np.object_] = frame.astype(object).to_numpy(copy=True)
+    cells[pd.isna(cells)] = None
+    return cells
 
 
 def write_workbook(path: Path, sheets: Sequence[Sheet], *, contents: str | None = None) -> None:
@@ -94,16 +103,21 @@ class _Book:
             self._text(page, 0, 0, sheet.title, self.style(bold=True, font_size=14))
         for row, note in enumerate(sheet.notes, 1):
             self._text(page, row, 0, note, None)
-        for column, (label, values) in enumerate(frame.items()):
-            align = "right" if values.dtype.kind in "iufM" else "left"
+        for column, (label, cells) in enumerate(zip(frame.columns, cells_of(frame).T.tolist(), strict=True)):
+            number_format = sheet.formats.get(label)
+            first = next((cell for cell in cells if cell is not None), "")
+            align = "right" if number_format or not isinstance(first, str | bool) else "left"
             self._text(page, top, column, str(label), self.style(bold=True, bg_color="#E8EDF2", bottom=1, align=align))
-            cells = values.astype(object).where(values.notna(), None).tolist()
             width = _width(str(label), cells)
             page.set_column(column, column, min(width, MAX_WIDTH))
-            number_format = sheet.formats.get(label)
-            text_style = self.style(text_wrap=width > MAX_WIDTH, valign="top")
+            text_style = self.style(text_wrap=width > MAX_WIDTH, valign="top", align=align)
+            number_style = self.style(num_format=number_format or "General", valign="top")
             for row, cell in enumerate(cells, top + 1):
-                if cell is not None:
+                if isinstance(cell, str):
+                    self._text(page, row, column, cell, text_style)
+                elif _is_number(cell):
+                    page.write_number(row, column, float(cell), number_style)
+                elif cell is not None:
                     self._cell(page, row, column, cell, number_format, text_style)
         if frame.size:
             page.freeze_panes(top + 1, 0)
@@ -116,8 +130,6 @@ class _Book:
     def _cell(self, page: Any, row: int, column: int, cell: Any, number_format: str | None, text_style: Any) -> None:
         if isinstance(cell, bool | np.bool_):
             page.write_boolean(row, column, bool(cell), self.style(valign="top"))
-        elif _is_number(cell):
-            page.write_number(row, column, float(cell), self.style(num_format=number_format or "General", valign="top"))
         elif isinstance(cell, date) and (moment := _moment(cell)) >= FIRST_DATE:
             default = "yyyy-mm-dd" if moment.time() == datetime.min.time() else "yyyy-mm-dd hh:mm:ss"
             page.write_datetime(row, column, moment, self.style(num_format=number_format or default, valign="top"))
@@ -136,9 +148,9 @@ class _Book:
 
 def _is_number(cell: Any) -> bool:
     """Infinities, and whole numbers with more digits than Excel keeps, are written as text."""
-    if isinstance(cell, int | np.integer):
-        return abs(int(cell)) < MAX_EXACT
-    return isinstance(cell, float | np.floating | Decimal) and math.isfinite(cell)
+    if isinstance(cell, _FRACTIONS):
+        return math.isfinite(cell)
+    return isinstance(cell, int | np.integer) and not isinstance(cell, bool) and abs(int(cell)) < MAX_EXACT
 
 
 def _moment(cell: date) -> datetime:
@@ -152,7 +164,7 @@ def _header_row(sheet: Sheet) -> int:
 def _width(label: str, cells: Sequence[Any]) -> int:
     shown = (
         f"{cell:,.4f}" if isinstance(cell, float) else str(cell).removesuffix(" 00:00:00")
-        for cell in cells[:: 1 + len(cells) // 500]
+        for cell in cells[:: 1 + len(cells) // 200]
         if cell is not None
     )
     # The header leaves room for its filter button.

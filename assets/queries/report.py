@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
-from quadrennium.assets.spreadsheet import Sheet, visible, write_workbook
+from quadrennium.assets.spreadsheet import Sheet, cells_of, visible, write_workbook
 from quadrennium.expectations.findings import LEVELS
 
 ROWS_ON_PAGE = 50
@@ -97,7 +97,7 @@ def write_query_report(
 
 
 def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))
+    return [dict(zip(frame.columns, row, strict=True)) for row in cells_of(frame).tolist()]
 
 
 def _whole(number: Any) -> int | None:

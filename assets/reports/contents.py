@@ -20,9 +20,18 @@ def findings(view: View) -> list[Section]:
 
 
 def _nothing_to_share(view: View, year: int = 0) -> list[Section]:
+    if not view.contributors(year):
+        reason = []
+    elif view.too_few_offices:
+        reason = [
+            "Every result is withheld: the offices are too few, or too unequal in size, to hide one another. "
+            "The thresholds are minimum_offices and dominant_share under [reports]."
+        ]
+    else:
+        reason = ["Every result is withheld, as it would give away an office, or a figure that is withheld elsewhere."]
     points = [
         *summary.scope(view, year),
-        "Every result is withheld. Either too few offices stand behind it, or it would give away a figure that is withheld elsewhere.",
+        *reason,
         "Each office's own results are in its pack, and the secretariat's report has them all.",
     ]
     rules = Section("Confidentiality", [basis.confidentiality(view)])
@@ -33,18 +42,24 @@ def _name(view: View) -> str:
     return str(view.marts.investigation["name"])
 
 
+def _one_office(view: View) -> str:
+    """The first office of a market to send its files looks just like an insurer studying its own business."""
+    return "Confidential. These are the results of a single office." * (view.private and view.contributors() > 0)
+
+
 def all_offices(view: View, body: list[Section]) -> Report:
     subtitle = "Results" if view.private else "All-offices results"
     if view.too_few_offices:
         return Report(_name(view), subtitle, _nothing_to_share(view))
     spread = [] if view.private else [offices.anonymous(view)]
     sections = [summary.summary(view), *body, *spread, basis.assumptions(view), basis.provenance(view)]
-    return Report(_name(view), subtitle, sections, headlines=summary.headlines(view))
+    return Report(_name(view), subtitle, sections, _one_office(view), summary.headlines(view))
 
 
 def annual(view: View, year: int) -> Report:
     subtitle = f"{'Results' if view.private else 'All-offices results'} for {view.cube.years[year]}"
-    if view.withheld("exposure")[:, year, 0][view.sizes("exposure")[:, year, 0].any(axis=(1, 2))].all():
+    filled = view.sizes("exposure")[:, year, 0].any(axis=(1, 2))
+    if view.too_few_offices or view.withheld("exposure")[filled, year, 0].all():
         return Report(_name(view), subtitle, _nothing_to_share(view, year))
     points = [*summary.scope(view, year), *summary.overall(view, year), *summary.spread(view, year)]
     sections = [Section("Summary", [Points(points)]), Section("Exposure", [exposure_by_business(view, year)])]
@@ -54,18 +69,18 @@ def annual(view: View, year: int) -> Report:
             *results.by_business(view, year),
             *results.by_factors(view, BANDS, year),
         ]
-        sections.append(Section("Actual over expected", ratios))
+        sections.append(Section(results.TITLE, ratios))
         if factors := results.other_factors(view):
             sections.append(Section("Other factors", results.by_factors(view, factors, year)))
         if explorer := results.explorer(view, year):
             sections.append(Section("Explore", [explorer]))
     else:
-        reason = "The year's results are withheld, or have no rate in the table." if view.kinds else results.NO_RATES
-        sections.append(Section("Actual over expected", [Text(reason, "remark")]))
+        reason = Text("The year's results are withheld, or have no rate in the table.", "remark")
+        sections.append(Section(results.TITLE, [reason if view.kinds else results.no_results(view)]))
     if rules := basis.confidentiality(view):
         sections.append(Section("Confidentiality", [rules]))
     sections.append(basis.provenance(view, with_settings=False))
-    return Report(_name(view), subtitle, sections, headlines=summary.headlines(view, year))
+    return Report(_name(view), subtitle, sections, _one_office(view), summary.headlines(view, year))
 
 
 def office_pack(own: View, pool: View | None, market: View) -> Report:

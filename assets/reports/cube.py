@@ -120,6 +120,9 @@ class Cube:
             )
         return with_totals(sums, [self.parents, under_one_total(len(self.years) - 1)])
 
+    def cut(self, factor: str, level: str) -> int | None:
+        return next((cut for cut in self.factors.get(factor, ()) if self.levels[cut] == level), None)
+
     def results(self, offices: Flags, wanted: Flags) -> Floats:
         """These offices' `RESULT` for each of `KINDS`, in the wanted cells; NaN where there is none."""
         sums = np.tensordot(self.parts[wanted], offices.astype(float), (1, 0))

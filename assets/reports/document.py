@@ -21,6 +21,7 @@ class Style(NamedTuple):
 STYLES = {
     "text": Style("{:g}".format, "General"),
     "count": Style("{:,.0f}".format, "#,##0"),
+    "thousands": Style(lambda value: f"{value / 1000:,.0f}", "#,##0,"),
     "tenths": Style("{:,.1f}".format, "#,##0.0"),
     "ratio": Style("{:,.2f}".format, "#,##0.00"),
     "factor": Style("{:,.3f}".format, "#,##0.000"),
@@ -110,7 +111,6 @@ class Chart:
     categories: Sequence[Cell] | None = None
     reference: float | None = None
     log: bool = False
-    x_log: bool = False
     sideways: bool = False
     ordered_colours: bool = False
     whole_limits: bool = False

@@ -9,6 +9,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
@@ -19,6 +20,8 @@ from quadrennium.assets.spreadsheet import Sheet, visible, write_workbook
 
 _HERE = Path(__file__).parent
 _FEW = "Few claims"
+_SHORT_NAME = 18
+_PLACES = 7
 
 
 class Legend(NamedTuple):
@@ -64,13 +67,14 @@ def _numbered(report: Report) -> Iterator[tuple[str, Table]]:
 
 
 def _sheet(number: str, table: Table, notes: list[str]) -> Sheet:
-    frame = pd.DataFrame(table.rows, columns=list(table.columns))
+    headings, rows = list(table.columns), table.rows
     thin = [
         [name for name, cell in zip(table.columns, row, strict=True) if isinstance(cell, Few)] for row in table.rows
     ]
     if any(thin):
-        frame[_FEW] = [", ".join(names) for names in thin]
-    formats = {heading: STYLES[style].excel for heading, style in table.columns.items()}
+        headings, rows = [*headings, _FEW], [[*row, ", ".join(names)] for row, names in zip(rows, thin, strict=True)]
+    frame = pd.DataFrame(np.array(rows, dtype=object), columns=pd.Index(headings, dtype=object), dtype=object)
+    formats = {heading: STYLES[style].excel for heading, style in table.columns.items() if style != "text"}
     notes = [*notes, table.note] if table.note else notes
     return Sheet(f"{number} {table.title}", frame, f"Table {number}. {table.title}", notes, formats)
 
@@ -78,14 +82,15 @@ def _sheet(number: str, table: Table, notes: list[str]) -> Sheet:
 def _plain(value: Any) -> Any:
     """For the page's script. A figure that rests on few claims becomes a list of one."""
     if isinstance(value, float):
-        number = float(f"{value:.7g}")
+        number = round(float(value), _PLACES)
         return [number] if isinstance(value, Few) else number
     if isinstance(value, str):
         return visible(value)
     if value is None or isinstance(value, int):
         return value
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        # Nearly every cell is a plain float, and a page has tens of thousands.
+        return [round(item, _PLACES) if type(item) is float else _plain(item) for item in value]
     return {key: _plain(item) for key, item in (value if isinstance(value, dict) else vars(value)).items()}
 
 
@@ -94,8 +99,9 @@ def _body(table: Table) -> Markup:
     shaded = [row[1:-1] if table.totals else row[1:] for i, row in enumerate(table.rows) if i not in table.totals]
     most = max((cell for row in shaded for cell in row if isinstance(cell, float)), default=0.0) if table.heat else 0.0
     lines = []
+    width = "short" if max(len(str(row[0])) for row in table.rows) <= _SHORT_NAME else "long"
     for number, row in enumerate(table.rows):
-        cells = [f'<th scope="row">{escape(visible(shown(row[0], "text")))}</th>']
+        cells = [f'<th scope="row" class="{width}">{escape(visible(shown(row[0], "text")))}</th>']
         for column, (cell, style) in enumerate(zip(row[1:], list(table.columns.values())[1:], strict=True)):
             text, marks = shown(cell, style), ""
             if style == "text":

@@ -4,7 +4,9 @@ import re
 
 from quadrennium.assets.reports.document import Block, Section, Text
 from quadrennium.assets.reports.view import View
-from quadrennium.assets.reports.words import factor_label, label, lower
+from quadrennium.assets.reports.words import capital, factor_label, label, lower
+from quadrennium.expectations.contract import FIELDS
+from quadrennium.models.development.analysis import TOPIC as UNSETTLED
 from quadrennium.models.graduation.data import describe
 from quadrennium.models.vocabulary import CATEGORIES, CAUSES, SEGMENT
 
@@ -12,7 +14,7 @@ from quadrennium.models.vocabulary import CATEGORIES, CAUSES, SEGMENT
 TOPICS = {
     "exposure": ("exposure", "off_rates"),
     "delay": ("delay",),
-    "development": ("development",),
+    "development": ("development", UNSETTLED),
     "results": ("results", "experience", "table", "tables", "comparisons", "trends"),
     "causes": ("causes",),
     "glm": ("glm",),
@@ -24,17 +26,21 @@ TOPICS = {
 _SECTION = {topic: section for section, topics in TOPICS.items() for topic in topics}
 # A count in a sentence has not been through the rules. One that follows `=` is a setting.
 _VOLUME = re.compile(r"(?<![\d,.])(?<!= )\d[\d,.]*( of \d[\d,.]*)? (?=(\w+ )?(claims?|life-years|lives|rows)\b)")
+_SHARE = re.compile(r"[\d.]+% of the exposure")
 _FACTORS = (*SEGMENT, "age_band", "duration_band")
 _CODES = {
     **{code: lower(label(code)) for codes in (*CATEGORIES.values(), CAUSES) for code in codes if "_" in code},
+    **{field.name: field.name.replace("_", " ") for field in FIELDS if "_" in field.name},
     **{factor: lower(factor_label(factor)) for factor in _FACTORS if "_" in factor},
     "main_effects": "main-effects",
 }
-_CODE = re.compile(rf"(?<![`.\w])(?<!\] )({'|'.join(_CODES)})\b")
+_CODE = re.compile(rf"`({'|'.join(_CODES)})`|(?<![`.\w])(?<!\] )({'|'.join(_CODES)})\b")
 
 
 def in_words(message: str) -> str:
-    return _CODE.sub(lambda found: _CODES[found[0]], message).replace("`", "")
+    """Settings keep their names, since the reader may have to type them."""
+    message = re.sub(r"(?<=[a-z]):(?=[a-z])", " × ", message)
+    return re.sub("`([^`]*)`", r"“\1”", _CODE.sub(lambda found: _CODES[found[1] or found[2]], message))
 
 
 def remarks(view: View, section: str) -> list[Text]:
@@ -44,10 +50,15 @@ def remarks(view: View, section: str) -> list[Text]:
         named = len(view.marts.offices) > 1
         messages = [f"{n['office']}: " * (named and n["office"] is not None) + in_words(n["message"]) for n in notes]
     else:
-        messages = [note["message"] for note in notes if note["office"] is None and _may_share(view, note["message"])]
+        general = [note["message"] for note in notes if note["office"] is None]
+        messages = [message for message in general if _may_share(view, message)]
+        if len(messages) < len(general):
+            messages.append("Further notes are for the secretariat only, as they tell of what is withheld.")
+        if view.hidden_lines.any():
+            messages = [_SHARE.sub("some of the exposure", text) for text in messages]
         if section != "graduation" and view.rules.withholds:
             messages = [_VOLUME.sub(lambda found: "some " if found.start() else "Some ", text) for text in messages]
-        messages = [in_words(message) for message in messages]
+        messages = [capital(in_words(message)) for message in messages]
     return [Text(message, "remark") for message in messages]
 
 

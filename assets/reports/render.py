@@ -11,12 +11,13 @@ from quadrennium.assets.reports.cube import Cube
 from quadrennium.assets.reports.document import Report
 from quadrennium.assets.reports.formats import Legend, write_page, write_results
 from quadrennium.assets.reports.marts import Marts
-from quadrennium.assets.reports.sections.graduation import graduations
+from quadrennium.assets.reports.sections.causes import split_hidden
+from quadrennium.assets.reports.sections.graduation import graduations, group_of
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.workspace.settings import Settings
 from quadrennium.assets.workspace.storage import safe_name
 from quadrennium.models.confidentiality.rules import Rules
-from quadrennium.models.vocabulary import GROUP
+from quadrennium.models.vocabulary import ALL, GROUP
 
 _FILES = "select office, submission_id, file_name, version, rows, status from marts.submissions order by all"
 _FINDINGS = """
@@ -51,7 +52,7 @@ def write_reports(marts: Connection, settings: Settings, folder: Path, progress:
     write(contents.all_offices(market, shared), folder / "all_offices")
     _export_rates(market, folder / "all_offices")
     write(contents.secretariat(everything, in_full), folder / "secretariat")
-    if graduations(market) != graduations(everything):
+    if _rates_shown(market) != _rates_shown(everything):
         _export_rates(everything, folder / "secretariat")
     for place, year in enumerate(cube.years[1:], 1):
         write(contents.annual(market, place), folder / "years" / str(year), workbook=False)
@@ -73,9 +74,21 @@ def write_reports(marts: Connection, settings: Settings, folder: Path, progress:
         write(contents.office_pack(own, pool, market), pack)
 
 
+def _rates_shown(view: View) -> set[tuple[object, ...]]:
+    """Each group, with True for its rates for all causes and False for those by cause."""
+    groups = [] if view.too_few_offices else [group_of(row) for row in graduations(view)]
+    return {
+        (*group.values(), whole)
+        for group in groups
+        for whole in (True, False)
+        if whole or not split_hidden(view, group)
+    }
+
+
 def _export_rates(view: View, folder: Path) -> None:
     rates = view.marts.frame("from marts.rates order by all")
-    groups = {tuple(row[key] for key in GROUP) for row in graduations(view)}
-    rates = rates.loc[[group in groups for group in rates[list(GROUP)].itertuples(index=False, name=None)]]
+    shown = _rates_shown(view)
+    keys = zip(*(rates[key] for key in GROUP), rates["cause"] == ALL, strict=True)
+    rates = rates.loc[[key in shown for key in keys]]
     made = view.marts.investigation
     export_rate_tables(rates, folder / "rate_tables", investigation=made["name"], simulated=made["simulated"])

@@ -43,14 +43,14 @@ function axis(values, log, wanted, rounded = true) {
   }
   const warp = log ? Math.log : (value) => value;
   const share = (value) => (warp(Math.min(high, Math.max(low, value))) - warp(low)) / (warp(high) - warp(low));
-  return { ticks: ticks.filter((tick) => tick >= low && tick <= high), share };
+  return { ticks: ticks.filter((tick) => tick >= low && tick <= high), share, holds: (value) => value >= low - 1e-9 && value <= high + 1e-9 };
 }
 
 function pointsOf(chart) {
   const stack = {};
   return chart.series.map((series) => series.y.map((cell, i) => {
     const x = chart.categories ? i : number(series.x[i]), y = number(cell);
-    if (y === null || (chart.log && y <= 0) || (chart.x_log && x <= 0)) return null;
+    if (y === null || (chart.log && y <= 0)) return null;
     const base = series.mark === "bars" && chart.categories ? stack[x] ?? 0 : 0;
     if (series.mark === "bars") stack[x] = base + y;
     return { x, y, base, few: Array.isArray(cell), lower: number(series.lower?.[i]), upper: number(series.upper?.[i]), label: series.labels?.[i] };
@@ -98,13 +98,13 @@ function legend(holder, chart) {
 // Draws the axes, and gives back the function that places a point.
 function frame(svg, chart, points, width, dodged) {
   const { categories, sideways } = chart, rowHeight = 16 + 7 * Math.max(1, dodged);
-  const height = sideways ? categories.length * rowHeight + 50 : Math.round(Math.min(320, Math.max(240, width * 0.45)));
+  const height = sideways ? categories.length * rowHeight + 60 : Math.round(Math.min(320, Math.max(240, width * 0.45)));
   const values = valueAxis(chart, points, sideways ? Math.max(3, width / 130) : 5);
   const names = sideways ? categories : values.ticks.map((tick) => tickText(tick, chart.style));
   const left = Math.min(width * 0.5, LETTER * Math.max(...names.map((name) => name.length)) + (sideways ? 14 : 32));
-  const right = width - 20, top = 8, bottom = height - 42;
+  const right = width - 20, top = sideways ? 18 : 8, bottom = height - 42;
   const across = categories ? { share: (i) => (i + 0.5) / categories.length }
-    : axis(points.flat().filter(Boolean).flatMap((point) => (chart.x_log ? [point.x] : [point.x - 0.6, point.x + 0.6])), chart.x_log, width / 80, false);
+    : axis(points.flat().filter(Boolean).flatMap((point) => (point.label ? [point.x * 0.95, point.x * 1.03] : [point.x - 0.6, point.x + 0.6])), false, width / 80, false);
   const between = (from, to, share) => Math.round(10 * (from + (to - from) * share)) / 10;
   const place = (x, y) => (sideways ? [between(left, right, values.share(y)), between(top, bottom, across.share(x))]
     : [between(left, right, across.share(x)), between(bottom, top, values.share(y))]);
@@ -120,6 +120,8 @@ function frame(svg, chart, points, width, dodged) {
   if (chart.reference !== null) rule(chart.reference, "#566270");
   add(svg, "path", { d: `M${left} ${bottom}H${right}`, stroke: "#9aa7b5" });
   if (sideways) {
+    const fits = LETTER * chart.x_label.length < left - 8;
+    write(fits ? left - 8 : 0, 11, chart.x_label, fits ? "end" : "start");
     const room = Math.floor((left - 4) / (LETTER - 0.7));
     categories.forEach((name, i) => {
       const y = place(i, values.ticks[0])[1] + 4, cut = name.length > room ? name.lastIndexOf(" ", room) : -1;
@@ -135,7 +137,7 @@ function frame(svg, chart, points, width, dodged) {
   }
   write((left + right) / 2, height - 6, sideways ? chart.y_label : chart.x_label, "middle");
   const slot = categories ? (sideways ? rowHeight : (right - left) / categories.length) : (right - left) * (across.share(across.ticks[0] + 0.5) - across.share(across.ticks[0] - 0.5));
-  return { place, thickness: Math.min(70, slot * 0.72) };
+  return { place, holds: values.holds, thickness: Math.min(70, slot * 0.72) };
 }
 
 function draw(holder, chart) {
@@ -144,7 +146,7 @@ function draw(holder, chart) {
   legend(holder, chart);
   const svg = add(holder, "svg", { role: "img", "aria-label": chart.title }), points = pointsOf(chart), marks = [];
   const dodged = chart.categories ? chart.series.filter((series) => series.mark === "points") : [];
-  const { place, thickness } = frame(svg, chart, points, width, dodged.length);
+  const { place, holds, thickness } = frame(svg, chart, points, width, dodged.length);
   chart.series.forEach((series, i) => {
     const colour = colourOf(chart, i), shift = dodged.includes(series) ? 7 * (dodged.indexOf(series) - (dodged.length - 1) / 2) : 0;
     const at = (x, y) => place(x, y).map((pixel, side) => pixel + (side === Number(chart.sideways) ? shift : 0));
@@ -159,6 +161,12 @@ function draw(holder, chart) {
       if (series.mark === "bars") add(svg, "path", { d: `M${at(point.x, point.base)}L${spot}`, stroke: colour, "stroke-width": thickness });
       if (series.mark === "points") {
         if (point.upper !== null) add(svg, "path", { d: `M${at(point.x, point.lower)}L${at(point.x, point.upper)}`, stroke: colour, "stroke-width": 1.4, opacity: 0.55 });
+        // An arrowhead marks a limit that lies off the chart.
+        for (const [limit, way] of [[point.lower, -1], [point.upper, 1]]) {
+          if (limit === null || holds(limit)) continue;
+          const turn = (chart.sideways ? 0 : -90) + (way < 0 ? 180 : 0);
+          add(svg, "path", { d: "M-5-3 0 0-5 3", transform: `translate(${at(point.x, limit)}) rotate(${turn})`, fill: "none", stroke: colour, opacity: 0.7 });
+        }
         symbol(svg, chart, i, spot, point.few);
       }
       const leftwards = spot[0] > width * 0.75;
@@ -196,8 +204,9 @@ function explore(holder, explorer) {
   });
   const update = () => {
     const rows = explorer.tables[selects.map((select) => select.value).join("|")] ?? [], factor = selects[1].selectedOptions[0].text;
-    const whole = selects[3].selectedOptions[0].text === "Amounts";
-    const columns = Object.entries(explorer.columns).map(([name, style], i) => ({ name, style: whole && style === "tenths" ? "count" : style, cells: rows.map((row) => row[i + 1]) }))
+    const amounts = selects[3].selectedOptions[0].text === "Amounts", estimated = selects[2].selectedOptions[0].text === "Diagnosed";
+    const whole = (name) => amounts || (name === "Actual" && !estimated);
+    const columns = Object.entries(explorer.columns).map(([name, style], i) => ({ name, style: whole(name) && style === "tenths" ? "count" : style, cells: rows.map((row) => row[i + 1]) }))
       .filter(({ cells }) => cells.some((cell) => cell !== null));
     const column = (name) => columns.find((found) => found.name === name)?.cells;
     const series = ["A/E", "Other offices"].filter(column).map((name, i) => ({ name, mark: "points", y: column(name), ...(i ? {} : { lower: column("Lower limit"), upper: column("Upper limit") }) }));

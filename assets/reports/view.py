@@ -1,10 +1,12 @@
 """What one readership may see of a set of offices. Every figure in a report is asked for here, or checked here."""
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
+import math
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from quadrennium.assets.reports.cube import BANDS, EXPOSURES, KINDS, Cube, Line
 from quadrennium.assets.reports.document import WITHHELD, Cell, figure
@@ -53,9 +55,18 @@ class View:
         return self._withheld[kind]
 
     def _decide(self, kind: str) -> Flags:
-        """Broad tables are settled first, and finer ones work around them, so that all agree on what they share."""
-        cube, sizes, wider = self.cube, self.sizes(kind), _PART_OF[kind]
-        withheld = self.withheld(wider).copy() if wider else np.zeros(cube.shape, dtype=bool)
+        wider = _PART_OF[kind]
+        withheld = self.withheld(wider).copy() if wider else np.zeros(self.cube.shape, dtype=bool)
+        while not self._settle_tables(kind, withheld):
+            pass
+        return withheld
+
+    def _settle_tables(self, kind: str, withheld: Flags) -> bool:
+        """Broad tables are settled first, and finer ones work around them, so that all agree on what they share.
+
+        Fails if a finer table had to withhold a cell of a broader one, which must then be settled again.
+        """
+        cube, sizes = self.cube, self.sizes(kind)
         decided = np.zeros(cube.shape, dtype=bool)
         # If a benefit type must be withheld, lose the grand total and not the other benefit type.
         worth = np.ones(cube.shape)
@@ -63,37 +74,40 @@ class View:
         if self.rules.unsafe(sizes[benefit_types, 0, 0]).any():
             worth[0] = 0.1
 
-        def settle(years: int, cuts: Any) -> None:
-            cuts = np.asarray(cuts)
+        for years, cuts in self._tables(kind):
             table = (slice(None), slice(years), cuts)
             sides = [cube.parents, *(under_one_total(length - 1) for length in (years, *cuts.shape))]
             # The breakdown of a withheld figure is withheld too.
             inherited = (withheld[:, :1] | withheld[:, :, :1])[table] & ~decided[table]
+            already, published = withheld[table] | inherited, decided[table] & ~withheld[table]
             withheld[table] = withhold(
-                sizes[table],
-                sides,
-                self.rules,
-                already=withheld[table] | inherited,
-                published=decided[table] & ~withheld[table],
-                worth=worth[table],
+                sizes[table], sides, self.rules, already=already, published=published, worth=worth[table]
             )
+            if (withheld[table] & published).any():
+                return False
             decided[table] = True
+        return True
 
-        factors = BANDS if kind in ("exposure", "sums_assured") else tuple(cube.factors)
-        settle(1, [0])
-        settle(len(cube.years), [0])
-        for factor in factors:
-            settle(1, [0, *cube.factors[factor]])
-            if self._in_depth and kind in ("lives", "amounts"):
-                settle(len(cube.years), [0, *cube.factors[factor]])
+    def _tables(self, kind: str) -> Iterator[tuple[int, NDArray[np.intp]]]:
+        """Every table by line of business that is shown: how many of the cube's years it has, and its cuts."""
+        cube, rated = self.cube, kind in ("lives", "amounts")
+        yield from ((years, np.array([0])) for years in (1, len(cube.years)))
+        for factor in cube.factors if rated else BANDS:
+            cuts = np.array([0, *cube.factors[factor]])
+            yield 1, cuts
+            if self._in_depth and rated:
+                yield len(cube.years), cuts
         if self._in_depth:
-            settle(1, cube.grid)
-        return withheld
+            yield 1, cube.grid
 
     @cached_property
     def too_few_offices(self) -> bool:
         """Whether even the figures for the whole market would give an office away."""
         return bool(self.rules.unsafe(self.sizes("exposure")[0, 0, 0]).any())
+
+    @cached_property
+    def hidden_everywhere(self) -> bool:
+        return bool((self.withheld("lives") | ~self.sizes("lives").any(axis=(-2, -1)))[:, 0, 0].all())
 
     @cached_property
     def amounts_too_few(self) -> bool:
@@ -108,6 +122,11 @@ class View:
     @cached_property
     def hidden_lines(self) -> Flags:
         return np.asarray(self.withheld("exposure")[:, 0, 0] | self.withheld("lives")[:, 0, 0])
+
+    @cached_property
+    def table(self) -> str:
+        """The standard table, as a sentence names it."""
+        return f"the table “{self.marts.investigation['table_name']}”"
 
     def name(self, line: int) -> str:
         return business(self.cube.lines[line])
@@ -137,13 +156,14 @@ class View:
         return [factor for factor, cuts in self.cube.factors.items() if filled[cuts].sum() > 1]
 
     def results(self, place: Place, basis: str, measure: str, *fields: str) -> list[Cell]:
-        values = self._results[place][_KIND[basis, measure]].tolist()
-        if values[0] != values[0]:
-            return [None] * len(fields)
-        if self.withheld(measure)[place]:
+        # Even a cell that is empty on this basis is withheld, or it would be a known zero in the totals.
+        if self.rules.withholds and self.withheld(measure)[place] and (basis, measure) in self.kinds:
             return [WITHHELD] * len(fields)
-        few = self.few(values[0])
-        return [figure(values[_FIELD[name]], few=few and name == RATIO) for name in fields]
+        values = self._results[(*place, _KIND[basis, measure])].tolist()
+        found: list[Cell] = [value if math.isfinite(value := values[_FIELD[name]]) else None for name in fields]
+        if RATIO in fields and self.few(values[0]):
+            found[fields.index(RATIO)] = figure(values[_FIELD[RATIO]], few=True)
+        return found
 
     def ratio(self, place: Place, basis: str = "", measure: str = "lives") -> Cell:
         return self.results(place, basis or self.basis, measure, RATIO)[0]
@@ -151,7 +171,8 @@ class View:
     def exposure(self, place: Place, name: str = "life_years") -> Cell:
         value = self.cube.exposure[place][self._chosen, EXPOSURES.index(name)].sum()
         kind = "sums_assured" if "amount" in name else "exposure"
-        return figure(value, hidden=self.withheld(kind)[place]) if value else None
+        known = self.cube.exposure[0, 0, 0, self._chosen, EXPOSURES.index(name)].any()
+        return figure(value or None, hidden=known and self.withheld(kind)[place])
 
     def contributors(self, year: int = 0) -> int:
         return int(self.sizes("exposure")[0, year, 0].any(axis=0).sum())
@@ -171,6 +192,17 @@ class View:
         place = (exact, self.cube.years.index(year or 0), cut)
         kinds = ("exposure", "lives", *(("sums_assured", "amounts") if row.get("measure") == "amounts" else ()))
         return any(self.withheld(kind)[place].any() for kind in kinds)
+
+    def hides_level(self, factor: str, level: str) -> bool:
+        """Whether the results for a level of any factor are withheld, for the business that leads the report."""
+        if factor in GROUP:
+            return self.hides({factor: level})
+        line = dict(zip(GROUP, self.cube.lines[self.lead], strict=True))
+        if factor == "year":
+            return self.hides(line, int(level))
+        cut = self.cube.cut(factor, level)
+        # A level may be shown for the leading business though one office holds all of the rest.
+        return self.rules.withholds if cut is None else self.hides(line, cut=cut) or not self.may_name(cut)
 
     def hidden_cells(
         self,
@@ -195,8 +227,7 @@ class View:
             return np.reshape([cell in some for cell in cells], sizes.shape[:-2])
 
         sizes = with_totals(sizes, sides)
-        kept = among(published) & ~among(already) & ~self.rules.unsafe(sizes).any(axis=-1)
-        hidden = withhold(sizes, sides, self.rules, already=among(already), published=kept)
+        hidden = withhold(sizes, sides, self.rules, already=among(already), published=among(published))
         return {cell for cell, flag in zip(cells, hidden.ravel(), strict=True) if flag}
 
     def unsafe(self, rows: Sequence[Row]) -> bool:

@@ -12,6 +12,7 @@ Floats = NDArray[np.float64]
 # One side of a table: for each heading, the position of the total that it is part of, or -1. Totals come first.
 Parents = tuple[int, ...]
 _TOLERANCE = 1e-6
+_LAST_RESORT = 1e8
 
 
 def under_one_total(levels: int) -> Parents:
@@ -46,8 +47,8 @@ def withhold(
 ) -> Flags:
     """The cells to withhold. `sizes` has an axis for each side, then one for measures of size, then one for offices.
 
-    `already` marks cells that are withheld elsewhere, and `published` those that are shown elsewhere, which it would be
-    idle to withhold. Further cells are taken smallest first, by their first measure times `worth`.
+    `already` marks cells that are withheld elsewhere. Further cells are taken smallest first, by their first measure
+    times `worth`. One that is `published` elsewhere is a last resort, and the caller must then withhold it there too.
 
     >>> by_office = np.array([[0, 0, 0], [9, 0, 0], [4, 8, 8], [30, 30, 30]], dtype=float)
     >>> sides = [under_one_total(3)]
@@ -62,10 +63,10 @@ def withhold(
     # One more cell, which is empty, pads the shorter sums.
     sizes = np.concatenate([sizes.reshape(int(np.prod(shape)), *sizes.shape[-2:]), np.zeros((1, *sizes.shape[-2:]))])
     filled = sizes.any(axis=(1, 2))
-    free = filled & ~np.append(flat(published), True)
-    withheld = free & (rules.unsafe(sizes).any(axis=1) | np.append(flat(already), False))
+    withheld = filled & (rules.unsafe(sizes).any(axis=1) | np.append(flat(already), False))
     if withheld.any():
-        cost = np.where(free, sizes[:, 0].sum(axis=1) * np.append(flat(worth), 1.0), np.inf)
+        cost = sizes[:, 0].sum(axis=1) * np.append(flat(worth), 1.0)
+        cost = np.where(filled, cost + _LAST_RESORT * cost.max() * np.append(flat(published), False), np.inf)
         while _cover_sums(withheld, sizes, cost, _sums(tuple(sides)), rules) or _cover_combinations(
             withheld, filled, cost, sides
         ):

@@ -31,7 +31,7 @@ def valuation(view: View) -> Section:
         Text(
             f"The best estimate is the {row['basis']} A/E on {row['measure']}, rounded up. A margin for variation is added, "
             f"then {row['deterioration_years']:g} years of deterioration, to the end of {row['valuation_year']}. The "
-            f"result is a multiple of {row['table_name']}. The margins are settings, for the actuary to judge."
+            f"result is a multiple of the table “{row['table_name']}”. The margins are settings, for the actuary to judge."
         )
         for row in found[:1]
     ]
@@ -78,7 +78,7 @@ def _assumptions(view: View) -> Iterator[tuple[str, str]]:
         )
         yield (
             "Expected claims",
-            f"Exposure times the rates of {settings.table.title}. Ages beyond the table take the nearest age's rate. Business with no rate is left out of actual and expected alike.{credit}",
+            f"Exposure times the rates of {view.table}. Ages beyond the table take the nearest age's rate. Business with no rate is left out of actual and expected alike.{credit}",
         )
     yield "Claims counted", "Rated lives, children's claims and partial claims are left out."
     if fit and fit["model"] == "none":

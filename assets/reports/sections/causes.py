@@ -1,6 +1,8 @@
 """Claims by cause and by cancer site."""
 
+from collections import defaultdict
 from collections.abc import Hashable
+from itertools import product
 
 from quadrennium.assets.reports.document import WITHHELD, Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Row, exact_sum
@@ -9,7 +11,9 @@ from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import capital, label, lower
 from quadrennium.models.vocabulary import ALL, CAUSES, UNKNOWN
 
+_TITLE = "Causes of claim"
 _SEXES = {"male": "Males", "female": "Females", ALL: "All"}
+_ABBREVIATIONS = {"cabg": "CABG is a coronary artery bypass graft.", "tpd": "TPD is total and permanent disability."}
 _CLAIMS = f"""
     select benefit_type, sex, smoker, office, cause, coalesce(nullif(cancer_site, ''), '{UNKNOWN}') as cancer_site,
         {exact_sum("settled")} as size
@@ -36,14 +40,16 @@ def _split(view: View, claims: list[Row], key: str, levels: list[str]) -> list[l
     already: list[tuple[Hashable, ...]] = [(level, sex) for level in (*levels, ALL) for sex in sexes]
     hidden = view.hidden_cells(claims, key, "sex", already=already, published=[(ALL, ALL)])
 
-    def count(level: str, sex: str) -> float:
-        return float(sum(row["size"] for row in claims if level in (ALL, row[key]) and sex in (ALL, row["sex"])))
+    counts: dict[tuple[str, str], float] = defaultdict(float)
+    for row in claims:
+        for cell in product((ALL, row[key]), (ALL, row["sex"])):
+            counts[cell] += row["size"]
 
     rows: list[list[Cell]] = []
     for level in (*levels, ALL):
         rows.append([level])
         for sex in _SEXES:
-            number, whole, gone = count(level, sex), count(ALL, sex), (level, sex) in hidden
+            number, whole, gone = counts[level, sex], counts[ALL, sex], (level, sex) in hidden
             share = figure(number / whole, hidden=gone or (ALL, sex) in hidden, few=view.few(number)) if whole else None
             rows[-1] += [figure(number, hidden=gone) if whole else None, share]
     return rows if levels else []
@@ -60,8 +66,20 @@ def by_cause(view: View) -> Table:
     rows = _split(view, claims, "cause", found if found != [UNKNOWN] else [])
     rows = [[label(name), *cells] for name, *cells in rows]
     title = f"Claims settled by cause: {lower(view.name(view.lead))}"
-    note = "CABG is a coronary artery bypass graft, and TPD is total and permanent disability."
+    note = " ".join(text for cause, text in _ABBREVIATIONS.items() if cause in found)
     return Table(title, _columns("Cause"), rows, note, totals=[len(rows) - 1])
+
+
+def hidden_causes(view: View) -> list[str]:
+    """Those whose claims, for both sexes together, are withheld."""
+    table = by_cause(view)
+    gone = [name for name, claims in zip(table["Cause"], table["All: claims"], strict=True) if claims == WITHHELD]
+    return [cause for cause in CAUSES if label(cause) in gone]
+
+
+def split_hidden(view: View, group: Row) -> bool:
+    """Whether a group's split by cause rests on too few offices, as when the rest give no causes."""
+    return view.unsafe([row for row in view.marts.rows(_CLAIMS, **group) if row["cause"] != UNKNOWN])
 
 
 def _by_site(view: View, causes: Table) -> Table:
@@ -108,6 +126,8 @@ def _against_the_table(view: View, causes: Table) -> Table:
 
 def causes(view: View) -> Section:
     table = by_cause(view)
+    if len(table.rows) == 2 and not table.all_withheld:
+        return Section(_TITLE, [Text(f"Every claim has the same cause: {lower(str(table.rows[0][0]))}.", "remark")])
     sexes = [name for name in ("Males", "Females") if any(isinstance(cell, float) for cell in table[f"{name}: share"])]
     charts = [
         Chart(
@@ -126,4 +146,4 @@ def causes(view: View) -> Section:
         Text("These are the claims settled in the investigation's years, by offices that give causes.")
     ]
     blocks += [*charts, table, _by_site(view, table), _against_the_table(view, table)]
-    return section(view, "Causes of claim", "causes", blocks, "There are no results by cause: no claim gives one.")
+    return section(view, _TITLE, "causes", blocks, "There are no results by cause: no claim gives one.")

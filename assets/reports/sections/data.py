@@ -39,13 +39,19 @@ def data(view: View) -> Section:
 
 
 def _by_year(view: View) -> Table:
+    several = view.contributors() > 1
     rows = [
-        [name, view.contributors(place[1]), view.exposure(place), view.exposure(place, "census_life_years")]
+        [
+            name,
+            view.contributors(place[1]) if several else None,
+            view.exposure(place),
+            view.exposure(place, "census_life_years"),
+        ]
         for name, place in view.breakdown("year", view.lead)
         if view.contributors(place[1])
     ]
     columns = {"Year": "text", "Offices": "count", "Life-years": "count", "Life-years by census": "count"}
-    return Table(f"Offices and exposure by year: {lower(view.name(view.lead))}", columns, rows, totals=[len(rows) - 1])
+    return Table(f"Exposure by year: {lower(view.name(view.lead))}", columns, rows, totals=[len(rows) - 1])
 
 
 def reconciliation(view: View) -> Table:
@@ -86,7 +92,9 @@ def _dates(view: View) -> Table:
     query = "from marts.date_completeness"
     found = [*view.marts.rows(query, factor="year"), *view.marts.rows(query, factor=ALL)]
     rows = [date_row(view, row, (ALL if row["level"] == ALL else int(row["level"]),) in hidden) for row in found]
-    return Table("Dates given on claims", date_columns("Year of settlement"), rows, totals=[len(rows) - 1])
+    outside = any(row["level"] != ALL and int(row["level"]) not in view.cube.years for row in found)
+    note = "This includes years outside the investigation, whose claims serve to measure delays." * outside
+    return Table("Dates given on claims", date_columns("Year of settlement"), rows, note, totals=[len(rows) - 1])
 
 
 def date_columns(first: str) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.notes import section
+from quadrennium.assets.reports.sections.causes import hidden_causes
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import factor_label, label
 from quadrennium.models.vocabulary import ALL
@@ -89,14 +90,17 @@ def _fits(view: View, fits: list[Row]) -> Table:
     rows = [
         [
             label(fit["model"]) + ", given" * (fit["subset"] == "given") + " (in use)" * fit["in_use"],
-            *(figure(fit[name], few=name == "median_days" and view.few(fit["claims"] or None)) for name in names),
+            # Another model's parameters would be misread under the Burr's formula.
+            *(figure(fit[name]) if fit["model"] == "burr" else None for name in list(names)[:3]),
+            *(figure(fit[n], few=n == "median_days" and view.few(fit["claims"] or None)) for n in list(names)[3:]),
         ]
         for fit in fits
     ]
     note = (
         "The Burr distribution is F(t) = 1 − (λ / (λ + t^γ))^α, with t in days. The tail is beyond day "
-        f"{view.settings.delay.line_from_day:,}. A lower AIC is better, and a small p-value marks a poor fit."
+        f"{view.settings.delay.line_from_day:,}."
     )
+    note += " A lower AIC is better, and a small p-value marks a poor fit." * any(fit["aic"] for fit in fits)
     return Table(
         "Distributions of the delay", {"Model": "text", **dict(zip(names.values(), styles, strict=True))}, rows, note
     )
@@ -105,7 +109,8 @@ def _fits(view: View, fits: list[Row]) -> Table:
 def _waterfall(view: View) -> Table:
     gone = [(ALL,)] * view.hides({})
     hidden = view.hidden_cells(view.marts.rows(_STEPS), "step", already=gone, published=[("fitted",), (ALL,)])
-    if len(hidden) == 1:
+    # Other tables give these two, so there would be no keeping them back.
+    if hidden & ({("fitted",), (ALL,)} - set(gone)):
         return Table("", {}, [])
     steps = [row for row in view.marts.rows("from marts.delay_waterfall", "step_order") if row["claims"]]
     rows = [
@@ -127,10 +132,15 @@ def deciles(view: View, fit: Row, hidden: bool = False) -> list[Cell]:
 
 def _subsets(view: View) -> list[Block]:
     fits = [row for row in view.marts.rows(FITS, "level_order, subset, model") if row["converged"]]
+    withheld_causes = {(cause,) for cause in hidden_causes(view)}
     overall = [fit for fit in fits if fit["subset"] == ALL and fit["model"] == view.settings.delay.model]
     rows = [["All claims fitted", figure(fit["claims"]), *deciles(view, fit)] for fit in overall]
     for factor in _FACTORS:
-        hidden = view.hidden_cells(view.marts.rows(_SUBSETS, factor=factor), "level")
+        claims = view.marts.rows(_SUBSETS, factor=factor)
+        # Where every claim is dated, these counts are those of the results.
+        levels = {row["level"] for row in claims if factor != "cause"}
+        already = [(level,) for level in levels if view.hides_level(factor, level)]
+        hidden = view.hidden_cells(claims, "level", already=withheld_causes if factor == "cause" else already)
         for fit in (fit for fit in fits if fit["factor"] == factor):
             gone = (fit["level"],) in hidden
             name = f"{factor_label(factor)}: {label(fit['level'])}"

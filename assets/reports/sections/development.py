@@ -54,7 +54,8 @@ def _triangle(view: View) -> Table:
         origin, step = row["origin_date"].year, (row["origin_date"].month - 1) * steps // 12
         settled = origin + (step + row["development"] - 1) // steps
         if (origin, settled) not in hidden:
-            hidden[origin, settled] = view.unsafe(
+            # Where every claim is dated, a year's rows add up to its claims in the results.
+            hidden[origin, settled] = (origin in view.cube.years and view.hides({}, origin)) or view.unsafe(
                 [r for r in dated if r["origin"] == origin and r["last_year"] >= settled]
             )
         name = f"{origin} Q{step + 1}" if steps > 1 else str(origin)
@@ -62,18 +63,32 @@ def _triangle(view: View) -> Table:
     developments = range(1, max((max(row) for row in found.values()), default=0) + 1)
     rows = [[name, *map(row.get, developments)] for name, row in found.items()]
     columns = {"Diagnosed": "text", **dict.fromkeys(map(str, developments), "count")}
-    note = f"Claims with both dates, counting the {period} of diagnosis as 1. Offices join and leave, so rows differ in size."
+    note = f"Claims with both dates, counting the {period} of diagnosis as 1."
+    note += " Rows differ in size as business grows, and as offices join and leave." * (view.contributors() > 1)
     return Table(f"Claims settled, by {period} of diagnosis and of development", columns, rows, note, heat=True)
+
+
+def _thin_years(view: View, basis: str) -> set[int]:
+    """The development years to which too few offices' claims are followed."""
+    dated = view.marts.rows(_DATED, basis=basis)
+    years = view.marts.rows("from marts.development_factors", basis=basis, measure="lives", factor_source="triangle")
+    return {
+        year
+        for year in (row["development_year"] for row in years)
+        if view.unsafe([row for row in dated if row["last_year"] - row["origin"] >= year])
+    }
 
 
 def _factors(view: View) -> Table:
     factors = view.marts.rows("from marts.development_factors")
-    hidden = {basis: _hidden(view, basis) for basis in ("ibns", "ibnr")}
+    thin = {basis: _thin_years(view, basis) for basis in ("ibns", "ibnr")}
     by_key = {(row["basis"], row["measure"], row["development_year"]): row for row in factors}
 
     def cell(basis: str, measure: str, year: int, name: str) -> Cell:
         row = by_key.get((basis, measure, year))
-        gone = hidden[basis] or (measure == "amounts" and view.amounts_too_few)
+        # The link before a thin year would give back that year's factor to ultimate.
+        gone = year in thin[basis] or (name == "factor" and year + 1 in thin[basis])
+        gone = gone or _hidden(view, basis) or (measure == "amounts" and view.amounts_too_few)
         return figure(row[name], hidden=gone) if row else None
 
     rows = [
@@ -115,8 +130,8 @@ def _unsettled(view: View, measure: str) -> Table:
         for row, unreported, hidden in reserves(view, measure)
     ]
     headings = ("Settled so far", "Unsettled", "Ultimate", "Mack's error", "Poisson error", "Not yet reported")
-    columns = {"Year of diagnosis": "text", **dict.fromkeys(headings, "tenths" if measure == "lives" else "count")}
-    note = (
-        "The errors are standard errors of the unsettled figure. What is not yet reported is part of what is unsettled."
-    )
-    return Table(f"Unsettled claims on {measure}", columns, rows, note, totals=[len(rows) - 1])
+    columns = {"Year of diagnosis": "text", **dict.fromkeys(headings, "tenths" if measure == "lives" else "thousands")}
+    note = "The errors are standard errors of the unsettled figure."
+    note += " What is not yet reported is part of what is unsettled." * any(row[-1] is not None for row in rows)
+    title = "Unsettled claims, by number" if measure == "lives" else "Unsettled claims, by amount in thousands"
+    return Table(title, columns, rows, note, totals=[len(rows) - 1])

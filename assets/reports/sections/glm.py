@@ -16,19 +16,11 @@ def model_hidden(view: View) -> bool:
     return bool(view.rules.unsafe(view.sizes("lives")[0, 0, 0]).any())
 
 
-def _level(view: View, row: Row) -> tuple[str, bool]:
-    """A level's name, and whether it is withheld."""
-    cube, factor, level = view.cube, row["factor"], row["level"]
-    if factor in GROUP:
-        return label(level), view.hides({factor: level})
-    line = dict(zip(GROUP, cube.lines[view.lead], strict=True))
-    if factor == "year":
-        return level, view.hides(line, int(level))
-    cut = next((cut for cut in cube.factors.get(factor, ()) if cube.levels[cut] == level), None)
-    if cut is None:
-        return level if view.private else "Unnamed level", view.rules.withholds
-    # A level may be shown for the leading business though one office holds all of the rest.
-    return view.level(factor, cut), view.hides(line, cut=cut) or not view.may_name(cut)
+def _level(view: View, factor: str, level: str) -> str:
+    if factor in (*GROUP, "year"):
+        return label(level)
+    cut = view.cube.cut(factor, level)
+    return view.level(factor, cut) if cut is not None else level if view.private else "Unnamed level"
 
 
 def _relativities(view: View) -> Table:
@@ -37,7 +29,11 @@ def _relativities(view: View) -> Table:
     order = [*GROUP, "year", *view.cube.factors]
     rows: list[list[Cell]] = []
     for factor in sorted({row["factor"] for row in found}, key=lambda name: ([*order, name].index(name), name)):
-        levels = [(row, *_level(view, row)) for row in found if row["factor"] == factor and row["status"] != "empty"]
+        levels = [
+            (row, _level(view, factor, row["level"]), view.hides_level(factor, row["level"]))
+            for row in found
+            if row["factor"] == factor and row["status"] != "empty"
+        ]
         # Every relativity is measured against the base, so all would tell of it.
         base_hidden = any(hidden for row, _, hidden in levels if row["status"] == "base")
         for row, name, hidden in levels:
@@ -63,7 +59,8 @@ def _chart(table: Table, factor: Cell) -> Chart:
     part = Table("", table.columns, [row for row in table.rows if row[0] == factor])
     series = [Series("Model", "points", part["Relativity"], lower=part[LOWER], upper=part[UPPER])]
     series.append(Series("One-way", "points", part["One-way"]))
-    return Chart(str(factor), str(factor), "Relativity", "ratio", series, part["Level"], 1, sideways=True, half=True)
+    title = f"Relativities by {lower(str(factor))}"
+    return Chart(title, str(factor), "Relativity", "ratio", series, part["Level"], 1, sideways=True, half=True)
 
 
 def terms(view: View) -> list[Row]:

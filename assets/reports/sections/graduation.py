@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
+from quadrennium.assets.reports.document import Block, Cell, Chart, Points, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Row, exact_sum
 from quadrennium.assets.reports.notes import section
 from quadrennium.assets.reports.view import View
@@ -34,30 +34,28 @@ def graduations(view: View) -> list[Row]:
     return [row for row in found if not view.hides(row)]
 
 
-def _hidden_ages(view: View, group: Row) -> set[int]:
+def _shown_ages(view: View, group: Row) -> set[int]:
     """Single ages are the parts of the age bands, whose figures other tables show."""
-    found = view.marts.rows(_AGES, **group_of(group)) if view.rules.withholds else []
+    found = view.marts.rows(_AGES, **group_of(group))
     bands, ages = list(dict.fromkeys(row["age_band"] for row in found)), {row["age"]: row["age_band"] for row in found}
     parents = (-1, *[0] * len(bands), *(1 + bands.index(band) for band in ages.values()))
     places = {age: place for place, age in enumerate(ages, 1 + len(bands))}
     sizes = np.zeros((len(parents), 1, len(view.offices)))
     for row in found:
         sizes[places[row["age"]], 0, view.offices.index(row["office"])] += row["size"]
-    cuts = {view.cube.levels[cut]: cut for cut in view.cube.factors["age_band"]}
-    gone = {band: view.hides(group, cut=cuts[band]) for band in bands}
+    gone = {band: view.hides(group, cut=view.cube.cut("age_band", band) or 0) for band in bands}
     already = np.array([False, *gone.values(), *(gone[band] for band in ages.values())])
     published = ~already & (np.arange(len(parents)) <= len(bands))
     hidden = withhold(with_totals(sizes, [parents]), [parents], view.rules, already=already, published=published)
-    return {age for age, place in places.items() if hidden[place]}
+    return {age for age, place in places.items() if sizes[place].any() and not hidden[place]}
 
 
 def _fit(view: View, group: Row) -> Table:
-    hidden, rows = _hidden_ages(view, group), []
+    shown, rows = _shown_ages(view, group) if view.rules.withholds else None, []
     for row in view.marts.rows("from marts.graduation_fit where not extrapolated", **group_of(group)):
         names = ("claims", "expected_claims", "crude_mu", "crude_lower", "crude_upper", "standardised_deviation")
-        crude = [
-            figure(row[n], hidden=row["age"] in hidden, few=n == "crude_mu" and view.few(row["claims"])) for n in names
-        ]
+        hidden = shown is not None and row["age"] not in shown
+        crude = [figure(row[n], hidden=hidden, few=n == "crude_mu" and view.few(row["claims"])) for n in names]
         rows.append([name_of(group), row["age"], *crude, *(figure(row[name]) for name in ("mu", "lower", "upper"))])
     columns = {"Business": "text", "Age": "count", "Actual": "tenths", "Expected": "tenths"}
     columns |= dict.fromkeys(("Crude μ", "Crude lower", "Crude upper"), "rate") | {"Deviation": "ratio"}
@@ -91,7 +89,9 @@ def _overview(view: View, groups: list[Row]) -> Table:
     ]
     columns = {"Business": "text", "Formula": "text", "Ages": "text", "Claims": "count"}
     columns |= {"A/E against these rates": "percent", "Select period": "count"}
-    note = "GM(0,2) is Gompertz's law. A pooled group has its own level on a shape that it shares with others."
+    note = "GM(0,2) is Gompertz's law, and GM(1,2) is Makeham's. Claims are those of all ages."
+    if any(row["status"] == "pooled" for row in groups):
+        note += " A pooled group has its own level on a shape that it shares with others."
     return Table("The graduations", columns, rows, note)
 
 
@@ -106,9 +106,11 @@ def _tests(view: View, groups: list[Row]) -> list[Block]:
     note = "A test is failed below 0.05, as one in twenty will be by chance. A dash means too few claims to test."
     columns = {"Business": "text", **{label(test): "p" for test in _TESTS}}
     failed = [
-        f"{name_of(row)}, {lower(label(row['test']))} test. {row['verdict']}" for row in found if row["passed"] is False
+        f"{name_of(row)} fails the {lower(label(row['test']))} test: {row['verdict'].removeprefix('Fail: ')}"
+        for row in found
+        if row["passed"] is False
     ]
-    return [Table("Tests of the graduations: p-values", columns, rows, note), *map(Text, failed)]
+    return [Table("Tests of the graduations: p-values", columns, rows, note), Points(failed)]
 
 
 def _selection(view: View, groups: list[Row]) -> Table:
@@ -155,10 +157,10 @@ def graduation(view: View) -> Section:
         fits = [fit for group in groups if (fit := _fit(view, group))]
         blocks += [
             Text(
-                "The force of diagnosis μ is graduated by Poisson maximum likelihood, with select factors at early "
-                "durations. The charts show ultimate rates with 95% limits. Crude rates have selection taken out."
-                + " The rates of business that is withheld elsewhere are left out."
-                * withheld
+                "The force of claim μ is graduated by Poisson maximum likelihood. The charts show it with 95% limits."
+                + " They show ultimate rates: selection at early durations is taken out of the crude rates."
+                * any(group["select_period"] for group in groups)
+                + " The rates of business that is withheld elsewhere are left out." * withheld
             ),
             _overview(view, groups),
             _specimens(view, groups),

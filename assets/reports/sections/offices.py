@@ -83,12 +83,8 @@ def by_name(view: View) -> Section:
     ]
     columns = {"Office": "text", "Against the others": "text", "Actual claims": "count", "Expected claims": "tenths"}
     columns |= {heading: "percent", **LIMITS, "p-value": "p", "A/E for a standard mix": "percent"}
-    table = Table(
-        "A/E by office",
-        columns,
-        rows,
-        "The last column is from the GLM, and takes out differences in the mix of business.",
-    )
+    note = "The last column is from the GLM, and takes out differences in the mix of business." * bool(modelled)
+    table = Table("A/E by office", columns, rows, note)
     sized = sorted(found, key=lambda row: row["expected"])
     claims = [figure(row["expected"]) for row in sized]
     limits = f"{view.settings.results.funnel_confidence:.0%} funnel"
@@ -97,7 +93,7 @@ def by_name(view: View) -> Section:
         for end in ("lower", "upper")
     ]
     series.append(Series(heading, "points", table[heading], table["Expected claims"], labels=table["Office"], colour=0))
-    note = "An office outside the funnel differs from the others by more than chance would explain. The line is the market."
+    note = "An office outside the funnel differs from the others by more than chance would explain. The level line is the market."
     pooled = found[0]["pool_actual_over_expected"] if found else None
     funnel = Chart(
         "Funnel plot", "Expected claims", "Actual over expected", "percent", series, reference=pooled, note=note
@@ -191,10 +187,12 @@ def review(view: View) -> Section:
         for factor, level in names
     ]
     columns = {"Office": "text", **dict.fromkeys(map(str, years), "percent")}
-    note = "An office's latest two years are provisional, and will rise."
+    note = (
+        "Offices send only settled claims, so an office's latest two years are provisional, and will rise. "
+        "A fall in them is no sign of lighter experience."
+    )
     table = Table(
         "Claims notified over claims expected, by year of notification", columns, rows, note, totals=[len(rows) - 1]
     )
-    return section(
-        view, "Annual review", "review", [table], "There is no review: it needs claims with dates of notification."
-    )
+    reason = Text("There is no review: it needs claims with dates of notification, and a table.", "remark")
+    return Section("Annual review", [table or reason])

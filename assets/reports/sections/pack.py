@@ -94,10 +94,9 @@ def own_data(own: View, pool: View | None) -> Section:
 
 def own_results(own: View, pool: View | None) -> list[Section]:
     if not own.kinds:
-        reason = (
-            results.NO_RATES if own.contributors() else "There are no results: no year has a complete set of files."
-        )
-        return [Section("Actual over expected", [Text(reason, "remark")])]
+        return [Section(results.TITLE, [results.no_results(own)])]
+    # A column of nothing but `withheld` would say less than the summary does.
+    pool = None if pool is None or pool.hidden_everywhere else pool
     others = Text("Other offices means all the offices but yours, on the same basis.") if pool else None
     combined = [results.bases_explained(own), others, *results.by_business(own, pool=pool)]
     places = [
@@ -109,7 +108,7 @@ def own_results(own: View, pool: View | None) -> list[Section]:
     by_year = results.ratios(own, "A/E by business and year", "Business and year", places, pool)
     by_year.place, by_year.totals = "folded", ()
     return [
-        Section("Actual over expected", [*combined, *results.by_factors(own, ["year", *BANDS], pool=pool), by_year]),
+        Section(results.TITLE, [*combined, *results.by_factors(own, ["year", *BANDS], pool=pool), by_year]),
         *(
             [Section("Other factors", results.by_factors(own, results.other_factors(own), pool=pool))]
             * bool(results.other_factors(own))
@@ -144,7 +143,7 @@ def own_delays(own: View, pool: View | None, market: View) -> Section:
         "Mean days": "count",
         "Mean days, other offices": "count",
     }
-    note = "These are crude means, which are too short for a growing book. The fitted figures allow for that."
+    note = "These are crude means, which are too short for a growing book."
     crude = Table("Mean delay of the claims settled", columns, rows, note, totals=[len(rows) - 1])
     fits = {"Your claims": fit for fit in offices.office_fits(own.marts) if fit["level"] in own.offices}
     # The market's fit holds this office's claims too, so it would tell of the others if they are few.
@@ -157,7 +156,12 @@ def own_delays(own: View, pool: View | None, market: View) -> Section:
     )
     series = [Series(str(name), "points", days) for name, *days in fitted.rows]
     chart = Chart(
-        "Fitted delays", "Share of claims settled", "Days since diagnosis", "count", series, list(delay.DECILES)
+        "Fitted delays, which allow for claims not yet settled",
+        "Share of claims settled",
+        "Days since diagnosis",
+        "count",
+        series,
+        list(delay.DECILES),
     )
     blocks = (
         [crude, chart, fitted]

@@ -14,16 +14,26 @@ from quadrennium.models.results.totals import ALL_ORDER
 from quadrennium.models.vocabulary import ALL, GROUP
 
 Rows = Sequence[tuple[str, Place]]
+TITLE = "Actual over expected"
 OTHERS = "Other offices"
-NO_RATES = "There is no actual over expected: no exposure has a rate in the table."
+_BASES = {
+    "released": "The released basis sets claims settled against diagnoses expected, and understates a growing book.",
+    "settled": "The settled basis sets claims settled against settlements expected.",
+    "diagnosed": "The diagnosed basis sets diagnoses, with the unsettled ones estimated, against diagnoses expected.",
+}
 _FIGURES = ("actual", "expected", RATIO, "lower", "upper")
+
+
+def no_results(view: View) -> Text:
+    if not view.contributors():
+        return Text("There are no results: no year has a complete set of files.", "remark")
+    reason = f"{view.table} has no rates for this business. Name one that has in “source” under [table]"
+    return Text(f"There is no actual over expected: {reason}.", "remark")
 
 
 def bases_explained(view: View) -> Text:
     return Text(
-        f"Actual over expected (A/E) is against {view.marts.investigation['table_name']}, on three bases. Released sets "
-        "claims settled against diagnoses expected, and understates a growing book. Settled sets them against the "
-        "settlements expected. Diagnosed sets diagnoses, with the unsettled ones estimated, against diagnoses expected. "
+        f"Actual over expected (A/E) is against {view.table}. {' '.join(_BASES[basis] for basis in view.bases)} "
         f"Limits are {view.settings.results.confidence:.0%} confidence limits for the {view.basis} basis."
     )
 
@@ -206,18 +216,18 @@ def smoker_differentials(view: View) -> Table:
 
 
 def results(view: View) -> Section:
-    blocks: list[Block | None] = []
     if view.kinds:
         years = ["year"] * (len(view.cube.years) > 2)
         blocks = [bases_explained(view), *by_business(view), *by_factors(view, [*BANDS, *years]), *_grids(view)]
         blocks += [smoker_differentials(view), _comparisons(view)]
-    return section(view, "Actual over expected", "results", [*blocks, _other_tables(view)], NO_RATES)
+        return section(view, TITLE, "results", [*blocks, _other_tables(view)], no_results(view).text)
+    return Section(TITLE, [no_results(view), _other_tables(view)])
 
 
 def one_way(view: View) -> Section:
     title = "One-way results"
     if not view.kinds:
-        return Section(title, [Text(NO_RATES, "remark")])
+        return Section(title, [Text("There are no one-way results, as there is no actual over expected.", "remark")])
     introduction = Text(
         "Each factor is taken on its own here, so its effect is mixed with that of any other that goes with it. "
         "The model in the next section separates them."

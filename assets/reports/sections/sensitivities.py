@@ -40,7 +40,8 @@ def sensitivities(view: View) -> Section:
         return Section("Sensitivities", [Text(reason, "remark")])
     introduction = Text(
         "The settled basis depends on the delay distribution, and on the off rates that rebuild exposure before each "
-        "office's first census. Mid-short and mid-long delays lie at the confidence limits of the fit; short and long "
-        "are far outside them. Early durations move most."
+        "office's first census. Early durations move most."
+        + " The four delays are stresses built from the limits of the fit. They are not confidence limits for the "
+        "results, and the short and long ones are extreme." * ("long" in scenarios)
     )
     return Section("Sensitivities", [introduction, table])

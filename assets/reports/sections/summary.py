@@ -20,10 +20,15 @@ def headlines(view: View, year: int = 0) -> list[tuple[str, str]]:
     cells = [
         ("Offices", view.contributors(year) if view.contributors(year) > 1 else None, "count"),
         (f"Life-years{part}", view.exposure(place), "count"),
-        (f"Claims settled{part}", claims_settled(view, place), "count"),
+        (f"Claims settled{_rated_only(view)}{part}", claims_settled(view, place), "count"),
         (f"A/E, {view.basis} basis{part}", view.ratio(place), "percent"),
     ]
     return [(name, shown(cell, style) + "†" * isinstance(cell, Few)) for name, cell, style in cells if is_number(cell)]
+
+
+def _rated_only(view: View) -> str:
+    unrated = view.marts.rows("select 1 from marts.claims where in_investigation and not has_rate limit 1")
+    return " with a rate in the table" * (bool(unrated) and not view.private)
 
 
 def claims_settled(view: View, place: Place) -> Cell:
@@ -53,7 +58,7 @@ def scope(view: View, year: int = 0) -> Iterator[str]:
     if isinstance(life_years, float):
         sentence += f". {view.name(view.lead) + ' has' if view.lead else 'It holds'} {counted(life_years, 'life-year')}"
         if isinstance(claims, int | float):
-            sentence += f" and {counted(claims, 'settled claim')}"
+            sentence += f" and {counted(claims, 'settled claim')}{_rated_only(view)}"
     yield f"{sentence}."
 
 
@@ -65,7 +70,7 @@ def overall(view: View, year: int = 0) -> Iterator[str]:
     verdict = "heavier than" if low > 1 else "lighter than" if high < 1 else "not significantly different from"
     yield (
         f"Claims{f' on {lower(view.name(view.lead))}' * (view.lead > 0)} were {percent(ratio)} of those expected by "
-        f"{view.marts.investigation['table_name']} on the {view.basis} basis, with {view.settings.results.confidence:.0%} "
+        f"{view.table} on the {view.basis} basis, with {view.settings.results.confidence:.0%} "
         f"limits of {percent(low)} and {percent(high)}. Experience is {verdict} the table."
     )
     others = {f"on the {basis} basis": view.ratio(place, basis) for basis in view.bases if basis != view.basis}
@@ -84,10 +89,11 @@ def spread(view: View, year: int = 0) -> Iterator[str]:
     if len(durations) > 1 and view.basis != "released":
         (first, early), (last, late) = durations[0], durations[-1]
         cells = view.ratio(early), view.ratio(late), view.ratio(early, "released")
-        if all(map(is_number, cells)):
-            yield (
-                f"A/E is {percent(cells[0])} at duration {lower(first)} and {percent(cells[1])} at duration {last}. Without "
-                f"allowing for the delay in settlement, it would appear to be {percent(cells[2])} at duration {lower(first)}."
+        if all(is_number(cell) and not isinstance(cell, Few) for cell in cells):
+            first, (settled, ultimate, released) = lower(first), map(percent, cells)
+            contrast = f" On the released basis, it would appear to be {released} at duration {first}."
+            yield f"A/E is {settled} at duration {first} and {ultimate} at duration {last}." + contrast * (
+                released != settled
             )
 
 
@@ -143,9 +149,7 @@ def _models(view: View) -> Iterator[str]:
 def summary(view: View) -> Section:
     points = [*scope(view), *overall(view), *spread(view), *_trend(view), *_claims(view), *_models(view)]
     if view.contributors() and not view.kinds:
-        points.insert(
-            1, f"There is no actual over expected, as {view.settings.table.title} has no rates for this business."
-        )
+        points.insert(1, f"There is no actual over expected, as {view.table} has no rates for this business.")
     if view.hidden_lines.any():
         points.append("Some business is withheld, so that no office's results can be worked out.")
     return Section("Summary", [Points(points)])
