@@ -5,7 +5,9 @@ const DATA = JSON.parse(document.getElementById("data").textContent);
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444"];
 const SHAPES = ["M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", "M0-4.8 4.8 0 0 4.8-4.8 0Z", "M-3.4-3.4h6.8v6.8h-6.8Z", "M0-4.6 4.4 3.4h-8.8Z"];
 const DECIMALS = { count: 0, tenths: 1, ratio: 2, factor: 3, rate: 5, percent: 0, share: 1 };
-const PRINT_WIDTH = 760, LETTER = 6.6;
+const PRINT_WIDTH = 760;
+const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: `12px ${getComputedStyle(document.body).fontFamily}` });
+const widest = (...texts) => Math.max(...texts.map((text) => ruler.measureText(text).width));
 let printing = false;
 
 // A figure that rests on few claims comes as a list of one; one that is withheld, as text.
@@ -95,14 +97,24 @@ function legend(holder, chart) {
   });
 }
 
+// A name on at most two lines, cut short if it still does not fit.
+function wrapped(name, room) {
+  let cut = name.length;
+  while (cut > 0 && widest(name.slice(0, cut)) > room) cut = name.lastIndexOf(" ", cut - 1);
+  return (cut > 0 && cut < name.length ? [name.slice(0, cut), name.slice(cut + 1)] : [name]).map((line) => {
+    while (line.length > 2 && widest(line) > room) line = `${line.slice(0, -2)}…`;
+    return line;
+  });
+}
+
 // Draws the axes, and gives back the function that places a point.
 function frame(svg, chart, points, width, dodged) {
-  const { categories, sideways } = chart, rowHeight = 16 + 7 * Math.max(1, dodged);
+  const { categories, sideways } = chart, rowHeight = Math.max(16 + 7 * Math.max(1, dodged), sideways && widest(...categories) > width / 2 - 14 ? 29 : 0);
   const height = sideways ? categories.length * rowHeight + 60 : Math.round(Math.min(320, Math.max(240, width * 0.45)));
   const values = valueAxis(chart, points, sideways ? Math.max(3, width / 130) : 5);
   const names = sideways ? categories : values.ticks.map((tick) => tickText(tick, chart.style));
-  const left = Math.min(width * 0.5, LETTER * Math.max(...names.map((name) => name.length)) + (sideways ? 14 : 32));
-  const right = width - 20, top = sideways ? 18 : 8, bottom = height - 42;
+  const left = Math.min(width * 0.5, widest(...names) + (sideways ? 14 : 28));
+  const right = width - Math.max(20, sideways ? widest(tickText(values.ticks.at(-1), chart.style)) / 2 : 0), top = sideways ? 18 : 8, bottom = height - 42;
   const across = categories ? { share: (i) => (i + 0.5) / categories.length }
     : axis(points.flat().filter(Boolean).flatMap((point) => (point.label ? [point.x * 0.95, point.x * 1.03] : [point.x - 0.6, point.x + 0.6])), false, width / 80, false);
   const between = (from, to, share) => Math.round(10 * (from + (to - from) * share)) / 10;
@@ -120,17 +132,15 @@ function frame(svg, chart, points, width, dodged) {
   if (chart.reference !== null) rule(chart.reference, "#566270");
   add(svg, "path", { d: `M${left} ${bottom}H${right}`, stroke: "#9aa7b5" });
   if (sideways) {
-    const fits = LETTER * chart.x_label.length < left - 8;
+    const fits = widest(chart.x_label) < left - 8;
     write(fits ? left - 8 : 0, 11, chart.x_label, fits ? "end" : "start");
-    const room = Math.floor((left - 4) / (LETTER - 0.7));
     categories.forEach((name, i) => {
-      const y = place(i, values.ticks[0])[1] + 4, cut = name.length > room ? name.lastIndexOf(" ", room) : -1;
-      const lines = cut > 0 ? [name.slice(0, cut), name.slice(cut + 1)] : [name];
-      lines.forEach((line, n) => write(left - 8, y + 11 * n - 5.5 * (lines.length - 1), line.length > room ? `${line.slice(0, room - 1)}…` : line, "end", { class: "name" }));
+      const y = place(i, values.ticks[0])[1] + 4, lines = wrapped(name, left - 9);
+      lines.forEach((line, n) => write(left - 8, y + 11 * n - 5.5 * (lines.length - 1), line, "end", { class: "name" }));
       if (chart.series[0].y[i] === "withheld") write(left + 6, y, "withheld", "start", { "font-size": 11 });
     });
   } else {
-    const every = categories ? Math.ceil((categories.length * LETTER * Math.max(...categories.map((name) => name.length))) / (right - left + 30)) : 1;
+    const every = categories ? Math.ceil((categories.length * (widest(...categories) + 4)) / (right - left)) : 1;
     const ticks = categories ? categories.map((name, i) => [i, name]) : across.ticks.map((tick) => [tick, tickText(tick, "count")]);
     ticks.forEach(([x, name], i) => i % every || write(place(x, values.ticks[0])[0], bottom + 16, name, "middle"));
     write(0, 0, chart.y_label, "middle", { transform: `translate(11 ${(top + bottom) / 2}) rotate(-90)` });

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from quadrennium.assets.reports.cube import BANDS, EXPOSURES, KINDS, Cube, Line
 from quadrennium.assets.reports.document import WITHHELD, Cell, figure
 from quadrennium.assets.reports.marts import Marts, Row
-from quadrennium.assets.reports.words import business, label
+from quadrennium.assets.reports.words import business, label, lower
 from quadrennium.models.confidentiality.rules import NOTHING_WITHHELD, Flags, Rules
 from quadrennium.models.confidentiality.suppression import Floats, under_one_total, with_totals, withhold
 from quadrennium.models.results.ratios import RESULT
@@ -131,6 +131,11 @@ class View:
     def name(self, line: int) -> str:
         return business(self.cube.lines[line])
 
+    @cached_property
+    def lead_name(self) -> str:
+        """The leading line of business, as a sentence names it."""
+        return f"{lower(self.name(self.lead)).removeprefix('all ')} business"
+
     def may_name(self, cut: int) -> bool:
         """A level of the user's own factor is free text, which may itself tell whose it is."""
         return not self.rules.unsafe(self.sizes("lives")[0, 0, cut]).any()
@@ -195,9 +200,9 @@ class View:
 
     def hides_level(self, factor: str, level: str) -> bool:
         """Whether the results for a level of any factor are withheld, for the business that leads the report."""
-        if factor in GROUP:
-            return self.hides({factor: level})
         line = dict(zip(GROUP, self.cube.lines[self.lead], strict=True))
+        if factor in GROUP:
+            return self.hides({"benefit_type": line["benefit_type"], factor: level})
         if factor == "year":
             return self.hides(line, int(level))
         cut = self.cube.cut(factor, level)
@@ -232,7 +237,11 @@ class View:
 
     def unsafe(self, rows: Sequence[Row]) -> bool:
         """Whether a single figure made from these rows must be withheld."""
-        return () in self.hidden_cells(rows)
+        sizes = dict.fromkeys(self.offices, 0.0)
+        for row in rows:
+            if row["office"] in sizes:
+                sizes[row["office"]] += row["size"] or 0
+        return bool(self.rules.unsafe(list(sizes.values())))
 
     def hidden_years(self, measure: str = "lives") -> set[tuple[Hashable, ...]]:
         """The years whose totals are withheld, as cells of a table by year."""

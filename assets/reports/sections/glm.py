@@ -9,6 +9,7 @@ from quadrennium.assets.reports.words import factor_label, label, listed, lower
 from quadrennium.models.vocabulary import GROUP
 
 _TITLE = "Factors together (GLM)"
+_COEFFICIENTS = "from marts.glm_coefficients where model = 'main_effects' and factor != 'intercept' and office is null"
 _STATUS = {"base": "base", "combined": "with an aliased level", "no_claims": "no claims", "aliased": "aliased"}
 
 
@@ -24,8 +25,7 @@ def _level(view: View, factor: str, level: str) -> str:
 
 
 def _relativities(view: View) -> Table:
-    query = "from marts.glm_coefficients where model = 'main_effects' and factor != 'intercept' and office is null"
-    found = view.marts.rows(query, "level_order, level, factor")
+    found = view.marts.rows(_COEFFICIENTS, "level_order, level, factor")
     order = [*GROUP, "year", *view.cube.factors]
     rows: list[list[Cell]] = []
     for factor in sorted({row["factor"] for row in found}, key=lambda name: ([*order, name].index(name), name)):
@@ -65,7 +65,13 @@ def _chart(table: Table, factor: Cell) -> Chart:
 
 def terms(view: View) -> list[Row]:
     found = view.marts.rows("from marts.glm_deviance where model = 'main_effects'", "p_value, factor")
-    return [] if model_hidden(view) else found
+    return [] if model_hidden(view) else [row for row in found if not _tells(view, row["factor"])]
+
+
+def _tells(view: View, factor: str) -> bool:
+    """What a factor of two levels adds is the gap between them, and so tells of a level that is withheld."""
+    levels = [row["level"] for row in view.marts.rows(_COEFFICIENTS, factor=factor) if row["status"] != "empty"]
+    return len(levels) == 2 and any(view.hides_level(factor, level) for level in levels)
 
 
 def _deviance(view: View) -> Table:
@@ -84,6 +90,7 @@ def _steps(view: View) -> Table:
             figure(row["aic_change"]),
         ]
         for row in view.marts.rows("from marts.glm_steps", "step")
+        if not _tells(view, row["factor"])
     ]
     columns = {"Step": "text", "Change in deviance": "tenths", "Change in AIC": "tenths"}
     return Table("The stepwise search for a better model", columns, rows, place="folded")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from quadrennium.assets.reports.document import Cell, Few, Points, Section, is_number, shown
 from quadrennium.assets.reports.sections import causes, delay, development, glm, graduation
 from quadrennium.assets.reports.view import RATIO, Place, View
-from quadrennium.assets.reports.words import counted, factor_label, listed, lower, span
+from quadrennium.assets.reports.words import capital, counted, factor_label, listed, lower, span
 
 _SIGNIFICANT = 0.05
 _TREND = "from marts.trend_slopes where measure = 'lives'"
@@ -16,7 +16,7 @@ def percent(cell: Cell) -> str:
 
 
 def headlines(view: View, year: int = 0) -> list[tuple[str, str]]:
-    place, part = (view.lead, year, 0), f", {lower(view.name(view.lead))}" * (view.lead > 0)
+    place, part = (view.lead, year, 0), f", {view.lead_name}" * (view.lead > 0)
     cells = [
         ("Offices", view.contributors(year) if view.contributors(year) > 1 else None, "count"),
         (f"Life-years{part}", view.exposure(place), "count"),
@@ -56,7 +56,9 @@ def scope(view: View, year: int = 0) -> Iterator[str]:
     if view.contributors(year) > 1:
         sentence += f" and comes from {view.contributors(year)} offices"
     if isinstance(life_years, float):
-        sentence += f". {view.name(view.lead) + ' has' if view.lead else 'It holds'} {counted(life_years, 'life-year')}"
+        sentence += (
+            f". {capital(view.lead_name) + ' has' if view.lead else 'It holds'} {counted(life_years, 'life-year')}"
+        )
         if isinstance(claims, int | float):
             sentence += f" and {counted(claims, 'settled claim')}{_rated_only(view)}"
     yield f"{sentence}."
@@ -69,7 +71,7 @@ def overall(view: View, year: int = 0) -> Iterator[str]:
         return
     verdict = "heavier than" if low > 1 else "lighter than" if high < 1 else "not significantly different from"
     yield (
-        f"Claims{f' on {lower(view.name(view.lead))}' * (view.lead > 0)} were {percent(ratio)} of those expected by "
+        f"Claims{f' on {view.lead_name}' * (view.lead > 0)} were {percent(ratio)} of those expected by "
         f"{view.table} on the {view.basis} basis, with {view.settings.results.confidence:.0%} "
         f"limits of {percent(low)} and {percent(high)}. Experience is {verdict} the table."
     )
