@@ -5,7 +5,9 @@ const DATA = JSON.parse(document.getElementById("data").textContent);
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444"];
 const SHAPES = ["M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", "M0-4.8 4.8 0 0 4.8-4.8 0Z", "M-3.4-3.4h6.8v6.8h-6.8Z", "M0-4.6 4.4 3.4h-8.8Z"];
 const DECIMALS = { count: 0, tenths: 1, ratio: 2, factor: 3, rate: 5, percent: 0, share: 1 };
-const PRINT_WIDTH = 760, LETTER = 6.6;
+const PRINT_WIDTH = 760;
+const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: `12px ${getComputedStyle(document.body).fontFamily}` });
+const widest = (...texts) => Math.max(...texts.map((text) => ruler.measureText(text).width));
 let printing = false;
 
 // A figure that rests on few claims comes as a list of one; one that is withheld, as text.
@@ -43,14 +45,14 @@ function axis(values, log, wanted, rounded = true) {
   }
   const warp = log ? Math.log : (value) => value;
   const share = (value) => (warp(Math.min(high, Math.max(low, value))) - warp(low)) / (warp(high) - warp(low));
-  return { ticks: ticks.filter((tick) => tick >= low && tick <= high), share };
+  return { ticks: ticks.filter((tick) => tick >= low && tick <= high), share, holds: (value) => value >= low - 1e-9 && value <= high + 1e-9 };
 }
 
 function pointsOf(chart) {
   const stack = {};
   return chart.series.map((series) => series.y.map((cell, i) => {
     const x = chart.categories ? i : number(series.x[i]), y = number(cell);
-    if (y === null || (chart.log && y <= 0) || (chart.x_log && x <= 0)) return null;
+    if (y === null || (chart.log && y <= 0)) return null;
     const base = series.mark === "bars" && chart.categories ? stack[x] ?? 0 : 0;
     if (series.mark === "bars") stack[x] = base + y;
     return { x, y, base, few: Array.isArray(cell), lower: number(series.lower?.[i]), upper: number(series.upper?.[i]), label: series.labels?.[i] };
@@ -95,16 +97,26 @@ function legend(holder, chart) {
   });
 }
 
+// A name on at most two lines, cut short if it still does not fit.
+function wrapped(name, room) {
+  let cut = name.length;
+  while (cut > 0 && widest(name.slice(0, cut)) > room) cut = name.lastIndexOf(" ", cut - 1);
+  return (cut > 0 && cut < name.length ? [name.slice(0, cut), name.slice(cut + 1)] : [name]).map((line) => {
+    while (line.length > 2 && widest(line) > room) line = `${line.slice(0, -2)}…`;
+    return line;
+  });
+}
+
 // Draws the axes, and gives back the function that places a point.
 function frame(svg, chart, points, width, dodged) {
-  const { categories, sideways } = chart, rowHeight = 16 + 7 * Math.max(1, dodged);
-  const height = sideways ? categories.length * rowHeight + 50 : Math.round(Math.min(320, Math.max(240, width * 0.45)));
+  const { categories, sideways } = chart, rowHeight = Math.max(16 + 7 * Math.max(1, dodged), sideways && widest(...categories) > width / 2 - 14 ? 29 : 0);
+  const height = sideways ? categories.length * rowHeight + 60 : Math.round(Math.min(320, Math.max(240, width * 0.45)));
   const values = valueAxis(chart, points, sideways ? Math.max(3, width / 130) : 5);
   const names = sideways ? categories : values.ticks.map((tick) => tickText(tick, chart.style));
-  const left = Math.min(width * 0.5, LETTER * Math.max(...names.map((name) => name.length)) + (sideways ? 14 : 32));
-  const right = width - 20, top = 8, bottom = height - 42;
+  const left = Math.min(width * 0.5, widest(...names) + (sideways ? 14 : 28));
+  const right = width - Math.max(20, sideways ? widest(tickText(values.ticks.at(-1), chart.style)) / 2 : 0), top = sideways ? 18 : 8, bottom = height - 42;
   const across = categories ? { share: (i) => (i + 0.5) / categories.length }
-    : axis(points.flat().filter(Boolean).flatMap((point) => (chart.x_log ? [point.x] : [point.x - 0.6, point.x + 0.6])), chart.x_log, width / 80, false);
+    : axis(points.flat().filter(Boolean).flatMap((point) => (point.label ? [point.x * 0.95, point.x * 1.03] : [point.x - 0.6, point.x + 0.6])), false, width / 80, false);
   const between = (from, to, share) => Math.round(10 * (from + (to - from) * share)) / 10;
   const place = (x, y) => (sideways ? [between(left, right, values.share(y)), between(top, bottom, across.share(x))]
     : [between(left, right, across.share(x)), between(bottom, top, values.share(y))]);
@@ -120,22 +132,22 @@ function frame(svg, chart, points, width, dodged) {
   if (chart.reference !== null) rule(chart.reference, "#566270");
   add(svg, "path", { d: `M${left} ${bottom}H${right}`, stroke: "#9aa7b5" });
   if (sideways) {
-    const room = Math.floor((left - 4) / (LETTER - 0.7));
+    const fits = widest(chart.x_label) < left - 8;
+    write(fits ? left - 8 : 0, 11, chart.x_label, fits ? "end" : "start");
     categories.forEach((name, i) => {
-      const y = place(i, values.ticks[0])[1] + 4, cut = name.length > room ? name.lastIndexOf(" ", room) : -1;
-      const lines = cut > 0 ? [name.slice(0, cut), name.slice(cut + 1)] : [name];
-      lines.forEach((line, n) => write(left - 8, y + 11 * n - 5.5 * (lines.length - 1), line.length > room ? `${line.slice(0, room - 1)}…` : line, "end", { class: "name" }));
+      const y = place(i, values.ticks[0])[1] + 4, lines = wrapped(name, left - 9);
+      lines.forEach((line, n) => write(left - 8, y + 11 * n - 5.5 * (lines.length - 1), line, "end", { class: "name" }));
       if (chart.series[0].y[i] === "withheld") write(left + 6, y, "withheld", "start", { "font-size": 11 });
     });
   } else {
-    const every = categories ? Math.ceil((categories.length * LETTER * Math.max(...categories.map((name) => name.length))) / (right - left + 30)) : 1;
+    const every = categories ? Math.ceil((categories.length * (widest(...categories) + 4)) / (right - left)) : 1;
     const ticks = categories ? categories.map((name, i) => [i, name]) : across.ticks.map((tick) => [tick, tickText(tick, "count")]);
     ticks.forEach(([x, name], i) => i % every || write(place(x, values.ticks[0])[0], bottom + 16, name, "middle"));
     write(0, 0, chart.y_label, "middle", { transform: `translate(11 ${(top + bottom) / 2}) rotate(-90)` });
   }
   write((left + right) / 2, height - 6, sideways ? chart.y_label : chart.x_label, "middle");
   const slot = categories ? (sideways ? rowHeight : (right - left) / categories.length) : (right - left) * (across.share(across.ticks[0] + 0.5) - across.share(across.ticks[0] - 0.5));
-  return { place, thickness: Math.min(70, slot * 0.72) };
+  return { place, holds: values.holds, thickness: Math.min(70, slot * 0.72) };
 }
 
 function draw(holder, chart) {
@@ -144,7 +156,7 @@ function draw(holder, chart) {
   legend(holder, chart);
   const svg = add(holder, "svg", { role: "img", "aria-label": chart.title }), points = pointsOf(chart), marks = [];
   const dodged = chart.categories ? chart.series.filter((series) => series.mark === "points") : [];
-  const { place, thickness } = frame(svg, chart, points, width, dodged.length);
+  const { place, holds, thickness } = frame(svg, chart, points, width, dodged.length);
   chart.series.forEach((series, i) => {
     const colour = colourOf(chart, i), shift = dodged.includes(series) ? 7 * (dodged.indexOf(series) - (dodged.length - 1) / 2) : 0;
     const at = (x, y) => place(x, y).map((pixel, side) => pixel + (side === Number(chart.sideways) ? shift : 0));
@@ -159,6 +171,12 @@ function draw(holder, chart) {
       if (series.mark === "bars") add(svg, "path", { d: `M${at(point.x, point.base)}L${spot}`, stroke: colour, "stroke-width": thickness });
       if (series.mark === "points") {
         if (point.upper !== null) add(svg, "path", { d: `M${at(point.x, point.lower)}L${at(point.x, point.upper)}`, stroke: colour, "stroke-width": 1.4, opacity: 0.55 });
+        // An arrowhead marks a limit that lies off the chart.
+        for (const [limit, way] of [[point.lower, -1], [point.upper, 1]]) {
+          if (limit === null || holds(limit)) continue;
+          const turn = (chart.sideways ? 0 : -90) + (way < 0 ? 180 : 0);
+          add(svg, "path", { d: "M-5-3 0 0-5 3", transform: `translate(${at(point.x, limit)}) rotate(${turn})`, fill: "none", stroke: colour, opacity: 0.7 });
+        }
         symbol(svg, chart, i, spot, point.few);
       }
       const leftwards = spot[0] > width * 0.75;
@@ -196,8 +214,9 @@ function explore(holder, explorer) {
   });
   const update = () => {
     const rows = explorer.tables[selects.map((select) => select.value).join("|")] ?? [], factor = selects[1].selectedOptions[0].text;
-    const whole = selects[3].selectedOptions[0].text === "Amounts";
-    const columns = Object.entries(explorer.columns).map(([name, style], i) => ({ name, style: whole && style === "tenths" ? "count" : style, cells: rows.map((row) => row[i + 1]) }))
+    const amounts = selects[3].selectedOptions[0].text === "Amounts", estimated = selects[2].selectedOptions[0].text === "Diagnosed";
+    const whole = (name) => amounts || (name === "Actual" && !estimated);
+    const columns = Object.entries(explorer.columns).map(([name, style], i) => ({ name, style: whole(name) && style === "tenths" ? "count" : style, cells: rows.map((row) => row[i + 1]) }))
       .filter(({ cells }) => cells.some((cell) => cell !== null));
     const column = (name) => columns.find((found) => found.name === name)?.cells;
     const series = ["A/E", "Other offices"].filter(column).map((name, i) => ({ name, mark: "points", y: column(name), ...(i ? {} : { lower: column("Lower limit"), upper: column("Upper limit") }) }));

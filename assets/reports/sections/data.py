@@ -39,13 +39,19 @@ def data(view: View) -> Section:
 
 
 def _by_year(view: View) -> Table:
+    several = view.contributors() > 1
     rows = [
-        [name, view.contributors(place[1]), view.exposure(place), view.exposure(place, "census_life_years")]
+        [
+            name,
+            view.contributors(place[1]) if several else None,
+            view.exposure(place),
+            view.exposure(place, "census_life_years"),
+        ]
         for name, place in view.breakdown("year", view.lead)
         if view.contributors(place[1])
     ]
     columns = {"Year": "text", "Offices": "count", "Life-years": "count", "Life-years by census": "count"}
-    return Table(f"Offices and exposure by year: {lower(view.name(view.lead))}", columns, rows, totals=[len(rows) - 1])
+    return Table(f"Exposure by year: {lower(view.name(view.lead))}", columns, rows, totals=[len(rows) - 1])
 
 
 def reconciliation(view: View) -> Table:
@@ -86,7 +92,9 @@ def _dates(view: View) -> Table:
     query = "from marts.date_completeness"
     found = [*view.marts.rows(query, factor="year"), *view.marts.rows(query, factor=ALL)]
     rows = [date_row(view, row, (ALL if row["level"] == ALL else int(row["level"]),) in hidden) for row in found]
-    return Table("Dates given on claims", date_columns("Year of settlement"), rows, totals=[len(rows) - 1])
+    outside = any(row["level"] != ALL and int(row["level"]) not in view.cube.years for row in found)
+    note = "This includes years outside the investigation, whose claims serve to measure delays." * outside
+    return Table("Dates given on claims", date_columns("Year of settlement"), rows, note, totals=[len(rows) - 1])
 
 
 def date_columns(first: str) -> dict[str, str]:
@@ -127,12 +135,12 @@ def exposure_by_business(view: View, year: int = 0) -> Table:
             return top / bottom
         return WITHHELD if WITHHELD in (top, bottom) else None
 
-    rows = []
+    rows, whole = [], view.exposure((0, year, 0))
     for line in view.cube.totals_last:
         names = ("life_years", "census_life_years", "amount_years", "life_years_with_amount")
         years, census, amount, with_amount = (view.exposure((line, year, 0), name) for name in names)
         if years:
-            share = over(years, view.exposure((0, year, 0)))
+            share = None if whole == WITHHELD else over(years, whole)
             rows.append([view.name(line), years, share, census, over(years, census), over(amount, with_amount)])
     columns = {"Business": "text", "Life-years": "count", "Share": "share", "Life-years by census": "count"}
     columns |= {"Day count over census": "share", "Average sum assured": "count"}

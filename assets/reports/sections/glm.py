@@ -9,6 +9,7 @@ from quadrennium.assets.reports.words import factor_label, label, listed, lower
 from quadrennium.models.vocabulary import GROUP
 
 _TITLE = "Factors together (GLM)"
+_COEFFICIENTS = "from marts.glm_coefficients where model = 'main_effects' and factor != 'intercept' and office is null"
 _STATUS = {"base": "base", "combined": "with an aliased level", "no_claims": "no claims", "aliased": "aliased"}
 
 
@@ -16,28 +17,23 @@ def model_hidden(view: View) -> bool:
     return bool(view.rules.unsafe(view.sizes("lives")[0, 0, 0]).any())
 
 
-def _level(view: View, row: Row) -> tuple[str, bool]:
-    """A level's name, and whether it is withheld."""
-    cube, factor, level = view.cube, row["factor"], row["level"]
-    if factor in GROUP:
-        return label(level), view.hides({factor: level})
-    line = dict(zip(GROUP, cube.lines[view.lead], strict=True))
-    if factor == "year":
-        return level, view.hides(line, int(level))
-    cut = next((cut for cut in cube.factors.get(factor, ()) if cube.levels[cut] == level), None)
-    if cut is None:
-        return level if view.private else "Unnamed level", view.rules.withholds
-    # A level may be shown for the leading business though one office holds all of the rest.
-    return view.level(factor, cut), view.hides(line, cut=cut) or not view.may_name(cut)
+def _level(view: View, factor: str, level: str) -> str:
+    if factor in (*GROUP, "year"):
+        return label(level)
+    cut = view.cube.cut(factor, level)
+    return view.level(factor, cut) if cut is not None else level if view.private else "Unnamed level"
 
 
 def _relativities(view: View) -> Table:
-    query = "from marts.glm_coefficients where model = 'main_effects' and factor != 'intercept' and office is null"
-    found = view.marts.rows(query, "level_order, level, factor")
+    found = view.marts.rows(_COEFFICIENTS, "level_order, level, factor")
     order = [*GROUP, "year", *view.cube.factors]
     rows: list[list[Cell]] = []
     for factor in sorted({row["factor"] for row in found}, key=lambda name: ([*order, name].index(name), name)):
-        levels = [(row, *_level(view, row)) for row in found if row["factor"] == factor and row["status"] != "empty"]
+        levels = [
+            (row, _level(view, factor, row["level"]), view.hides_level(factor, row["level"]))
+            for row in found
+            if row["factor"] == factor and row["status"] != "empty"
+        ]
         # Every relativity is measured against the base, so all would tell of it.
         base_hidden = any(hidden for row, _, hidden in levels if row["status"] == "base")
         for row, name, hidden in levels:
@@ -63,12 +59,19 @@ def _chart(table: Table, factor: Cell) -> Chart:
     part = Table("", table.columns, [row for row in table.rows if row[0] == factor])
     series = [Series("Model", "points", part["Relativity"], lower=part[LOWER], upper=part[UPPER])]
     series.append(Series("One-way", "points", part["One-way"]))
-    return Chart(str(factor), str(factor), "Relativity", "ratio", series, part["Level"], 1, sideways=True, half=True)
+    title = f"Relativities by {lower(str(factor))}"
+    return Chart(title, str(factor), "Relativity", "ratio", series, part["Level"], 1, sideways=True, half=True)
 
 
 def terms(view: View) -> list[Row]:
     found = view.marts.rows("from marts.glm_deviance where model = 'main_effects'", "p_value, factor")
-    return [] if model_hidden(view) else found
+    return [] if model_hidden(view) else [row for row in found if not _tells(view, row["factor"])]
+
+
+def _tells(view: View, factor: str) -> bool:
+    """What a factor of two levels adds is the gap between them, and so tells of a level that is withheld."""
+    levels = [row["level"] for row in view.marts.rows(_COEFFICIENTS, factor=factor) if row["status"] != "empty"]
+    return len(levels) == 2 and any(view.hides_level(factor, level) for level in levels)
 
 
 def _deviance(view: View) -> Table:
@@ -87,6 +90,7 @@ def _steps(view: View) -> Table:
             figure(row["aic_change"]),
         ]
         for row in view.marts.rows("from marts.glm_steps", "step")
+        if not _tells(view, row["factor"])
     ]
     columns = {"Step": "text", "Change in deviance": "tenths", "Change in AIC": "tenths"}
     return Table("The stepwise search for a better model", columns, rows, place="folded")
