@@ -37,6 +37,8 @@ def ui(folder: Path, port: int) -> int:
         "PYTHONWARNINGS": "ignore",
     }
     tell(f"Dagster is starting at http://{LOOPBACK}:{port}. New inbox files start a run. Ctrl-C stops it.")
+    # A background job inherits deafness to Ctrl-C, and Dagster would then ignore SIGTERM as well.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(command, env=environment, cwd=home, stdout=sys.stderr) as server:
         signal.signal(signal.SIGTERM, lambda *_: server.terminate())
         try:
