@@ -64,12 +64,15 @@ def test_partitions_and_checks_show_what_quad_run_did(page):
 def test_a_materialisation_started_there_publishes(page, root):
     edit_settings(root, "Worked case", "From the browser")
     page.goto("/assets/warehouse")
+    # The button does nothing until the page has loaded.
+    sees(page, "nothing is built yet")
     page.get_by_role("button", name="Materialize").first.click()
     wait_until(lambda: value(root, "select name from investigation") == "From the browser")
 
 
 def test_a_partition_can_be_materialised(page):
     page.goto("/assets/int_exposure?view=partitions&partition=ASH%7C2004")
+    sees(page, "submission_ids")
     page.get_by_role("button", name="Materialize").first.click()
     page.get_by_role("button", name="Launch 1 run").click()
     sees(page, "Launched run")
