@@ -20,7 +20,7 @@ from quadrennium.assets.spreadsheet import Sheet, visible, write_workbook
 
 _HERE = Path(__file__).parent
 _FEW = "Few claims"
-_SHORT_NAME = 18
+_SHORT_NAME = 22
 _PLACES = 7
 
 
@@ -99,13 +99,16 @@ def _body(table: Table) -> Markup:
     shaded = [row[1:-1] if table.totals else row[1:] for i, row in enumerate(table.rows) if i not in table.totals]
     most = max((cell for row in shaded for cell in row if isinstance(cell, float)), default=0.0) if table.heat else 0.0
     lines = []
-    width = "short" if max(len(str(row[0])) for row in table.rows) <= _SHORT_NAME else "long"
+    widths = [
+        "short" if all(len(cell) <= _SHORT_NAME for cell in cells if isinstance(cell, str)) else "long"
+        for cells in zip(*table.rows, strict=True)
+    ]
     for number, row in enumerate(table.rows):
-        cells = [f'<th scope="row" class="{width}">{escape(visible(shown(row[0], "text")))}</th>']
+        cells = [f'<th scope="row" class="{widths[0]}">{escape(visible(shown(row[0], "text")))}</th>']
         for column, (cell, style) in enumerate(zip(row[1:], list(table.columns.values())[1:], strict=True)):
             text, marks = shown(cell, style), ""
             if style == "text":
-                marks = ' class="text"'
+                marks = f' class="{widths[column + 1]}"'
             elif cell == WITHHELD:
                 marks = ' class="withheld"'
             elif isinstance(cell, Few):

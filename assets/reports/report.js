@@ -140,7 +140,7 @@ function frame(svg, chart, points, width, dodged) {
       if (chart.series[0].y[i] === "withheld") write(left + 6, y, "withheld", "start", { "font-size": 11 });
     });
   } else {
-    const every = categories ? Math.ceil((categories.length * (widest(...categories) + 4)) / (right - left)) : 1;
+    const every = categories ? Math.ceil((categories.length * Math.max(1, ...categories.slice(1).map((name, i) => widest(`${name} ${categories[i]}`) / 2))) / (right - left)) : 1;
     const ticks = categories ? categories.map((name, i) => [i, name]) : across.ticks.map((tick) => [tick, tickText(tick, "count")]);
     ticks.forEach(([x, name], i) => i % every || write(place(x, values.ticks[0])[0], bottom + 16, name, "middle"));
     write(0, 0, chart.y_label, "middle", { transform: `translate(11 ${(top + bottom) / 2}) rotate(-90)` });
@@ -238,6 +238,11 @@ function explore(holder, explorer) {
   return update;
 }
 
+function markScrolling() {
+  for (const box of document.querySelectorAll(".scroll")) box.classList.toggle("more", box.scrollLeft + box.clientWidth < box.scrollWidth - 2);
+}
+for (const event of ["scroll", "toggle", "change"]) addEventListener(event, () => requestAnimationFrame(markScrolling), true);
+
 const drawings = [
   ...[...document.querySelectorAll("[data-chart]")].map((holder) => () => draw(holder, DATA[holder.dataset.chart])),
   ...[...document.querySelectorAll("[data-explorer]")].map((holder) => explore(holder, DATA[holder.dataset.explorer])),
@@ -246,6 +251,7 @@ let drawnWidth, folded = [];
 function drawAll() {
   drawnWidth = innerWidth;
   drawings.forEach((drawing) => drawing());
+  markScrolling();
 }
 function setPrinting(on) {
   printing = on;

@@ -144,8 +144,6 @@ def assumptions(view: View) -> Section:
 
 def _value(text: str) -> str:
     value = json.loads(text)
-    if value is None or value in ({}, []):
-        return "not set"
     return value if isinstance(value, str) else text
 
 
@@ -154,11 +152,15 @@ def provenance(view: View, *, with_settings: bool = True) -> Section:
     rows: list[list[Cell]] = [
         [row["setting"], _value(row["value"])]
         for row in view.marts.rows("from marts.settings")
-        if with_settings and (view.private or not row["setting"].startswith(_PRIVATE))
+        if with_settings
+        and row["value"] not in ("null", "{}")
+        and (view.private or not row["setting"].startswith(_PRIVATE))
     ]
     left_out = " Settings that may name an office are left out." * (with_settings and not view.private)
     text = (
         f"Made by Quadrennium {made['code_version']}, from inputs with the fingerprint {made['build_key']}.{left_out}"
     )
-    table = Table("Settings", {"Setting": "text", "Value": "text"}, rows, place="folded")
+    table = Table(
+        "Settings", {"Setting": "text", "Value": "text"}, rows, "Those not listed are not set.", place="folded"
+    )
     return Section("Version and settings" if with_settings else "Version", [Text(text), table])

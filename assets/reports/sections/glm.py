@@ -97,6 +97,8 @@ def _steps(view: View) -> Table:
 
 
 def glm(view: View) -> Section:
+    if not view.kinds:
+        return Section(_TITLE, [Text("There is no model, as there is no actual over expected.", "remark")])
     if model_hidden(view):
         return Section(_TITLE, [Text("The model is withheld: too few offices have business with a rate.", "remark")])
     table = _relativities(view)

@@ -177,7 +177,7 @@ def test_a_sparse_market_gives_nothing_away(render, tmp_path):
             (folder / path.name).write_text("\n".join([header, *own, ""]), encoding="utf-8")
         path.unlink()
     run(root)
-    for settings in ({}, {"minimum_offices": 2, "dominant_share": 0.9}):
+    for settings in ({}, {"minimum_offices": 2, "dominant_share": 1}):
         reports = render(root, **settings)
         assert assert_rules_kept(reports, reports.page("all_offices"), "Expected", "year >= 2003")
         test_no_result_by_business_year_and_factor_follows_from_the_rest(reports)
