@@ -14,14 +14,14 @@ from quadrennium.expectations.contract import Slot, place
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.commands.status import tell_rejection
 from quadrennium.orchestration.failures import DONE, REJECTED
-from quadrennium.orchestration.terminal import show, tell
+from quadrennium.orchestration.terminal import counted, show, tell
 
 
 def slot_of(file: Path, kind: str | None, year: str | None) -> Slot:
     if not file.is_file():
         raise QuadError(f"There is no file {file}.")
-    named = place(file.name)
-    kind, year = kind or (named and named.kind), year or (named and years_text(named.first_year, named.last_year))
+    if named := place(file.name):
+        kind, year = kind or named.kind, year or years_text(named.first_year, named.last_year)
     if not (kind and year):
         raise typer.BadParameter(f"{file.name!r} is not named <kind>_<year>.<ext>, so give --kind and --year.")
     if not (slot := place(f"{kind}_{year}.csv")):
@@ -55,9 +55,8 @@ def submit(folder: Path, file: Path, office: str, kind: str | None, year: str | 
     if len(ledger.submissions) == known:
         show(f"These bytes are already in effect, as {submission.id}.")
     else:
-        show(
-            f"Accepted {submission.id}: {coverage.verdicts[submission.number].rows:,} rows. Use `quad run` to publish."
-        )
+        rows = counted(coverage.verdicts[submission.number].rows, "row")
+        show(f"Accepted {submission.id}: {rows}. Use `quad run` to publish.")
     return DONE
 
 
