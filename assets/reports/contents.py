@@ -3,6 +3,7 @@
 from quadrennium.assets.reports.cube import BANDS
 from quadrennium.assets.reports.document import Points, Report, Section, Text, is_number
 from quadrennium.assets.reports.sections import basis, offices, pack, results, summary
+from quadrennium.assets.reports.sections.assumptions import assumptions, confidentiality
 from quadrennium.assets.reports.sections.causes import causes
 from quadrennium.assets.reports.sections.data import data, exposure, exposure_by_business
 from quadrennium.assets.reports.sections.delay import delay
@@ -34,7 +35,7 @@ def _nothing_to_share(view: View, year: int = 0) -> list[Section]:
         *reason,
         "Each office's own results are in its pack, and the secretariat's report has them all.",
     ]
-    rules = Section("Confidentiality", [basis.confidentiality(view)])
+    rules = Section("Confidentiality", [confidentiality(view)])
     return [Section("Summary", [Points(points)]), rules, basis.provenance(view, with_settings=not year)]
 
 
@@ -52,7 +53,7 @@ def all_offices(view: View, body: list[Section]) -> Report:
     if view.too_few_offices:
         return Report(_name(view), subtitle, _nothing_to_share(view))
     spread = [] if view.private else [offices.anonymous(view)]
-    sections = [summary.summary(view), *body, *spread, basis.assumptions(view), basis.provenance(view)]
+    sections = [summary.summary(view), *body, *spread, assumptions(view), basis.provenance(view)]
     return Report(_name(view), subtitle, sections, _one_office(view), summary.headlines(view))
 
 
@@ -77,7 +78,7 @@ def annual(view: View, year: int) -> Report:
     else:
         reason = Text("The year's results are withheld, or have no rate in the table.", "remark")
         sections.append(Section(results.TITLE, [reason if view.kinds else results.no_results(view)]))
-    if rules := basis.confidentiality(view):
+    if rules := confidentiality(view):
         sections.append(Section("Confidentiality", [rules]))
     sections.append(basis.provenance(view, with_settings=False))
     return Report(_name(view), subtitle, sections, _one_office(view), summary.headlines(view, year))
@@ -91,7 +92,7 @@ def office_pack(own: View, pool: View | None, market: View) -> Report:
         pack.own_delays(own, pool, market),
         pack.own_data(own, pool),
     ]
-    if pool and (rules := basis.confidentiality(pool, "other offices")):
+    if pool and (rules := confidentiality(pool, "other offices")):
         sections.append(Section("Confidentiality", [rules]))
     sections.append(basis.provenance(own, with_settings=False))
     return Report(_name(own), f"Results for {office}", sections, f"Confidential to {office}.", summary.headlines(own))
@@ -104,6 +105,6 @@ def secretariat(view: View, body: list[Section]) -> Report:
         [*opening.blocks, Text("Offices", "heading") if (points := offices.attention(view)) else None, points],
     )
     sections = [opening, offices.submissions(view), offices.by_name(view), offices.review(view), *body]
-    sections += [basis.assumptions(view), basis.provenance(view)]
-    warning = "Confidential to the secretariat. This report names offices and withholds nothing. Do not send it to any office."
+    sections += [assumptions(view), basis.provenance(view)]
+    warning = "Confidential to the secretariat. It names offices and withholds nothing. Do not send it to any office."
     return Report(_name(view), "Secretariat's report", sections, warning, summary.headlines(view))

@@ -113,11 +113,8 @@ class Cube:
             add(banded, values, 0, self.grid[age, 0], self.grid[0, duration], self.grid[age, duration])
         if by_factor is not None and len(by_factor):
             cuts = {(factor, self.levels[cut]): cut for factor, own in self.factors.items() for cut in own}
-            add(
-                by_factor,
-                _rated(by_factor),
-                [cuts[key] for key in zip(by_factor["factor"], by_factor["level"], strict=True)],
-            )
+            keys = zip(by_factor["factor"].tolist(), by_factor["level"].tolist(), strict=True)
+            add(by_factor, _rated(by_factor), np.array([cuts[key] for key in keys]))
         return with_totals(sums, [self.parents, under_one_total(len(self.years) - 1)])
 
     def cut(self, factor: str, level: str) -> int | None:

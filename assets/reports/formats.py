@@ -21,7 +21,8 @@ from quadrennium.assets.spreadsheet import Sheet, visible, write_workbook
 _HERE = Path(__file__).parent
 _FEW = "Few claims"
 _SHORT_NAME = 22
-_PLACES = 7
+# The script's figures have seven decimal places.
+_SCALE = 1e7
 
 
 class Legend(NamedTuple):
@@ -82,7 +83,7 @@ def _sheet(number: str, table: Table, notes: list[str]) -> Sheet:
 def _plain(value: Any) -> Any:
     """For the page's script. A figure that rests on few claims becomes a list of one."""
     if isinstance(value, float):
-        number = round(float(value), _PLACES)
+        number = round(value * _SCALE) / _SCALE
         return [number] if isinstance(value, Few) else number
     if isinstance(value, str):
         return visible(value)
@@ -90,7 +91,7 @@ def _plain(value: Any) -> Any:
         return value
     if isinstance(value, list | tuple):
         # Nearly every cell is a plain float, and a page has tens of thousands.
-        return [round(item, _PLACES) if type(item) is float else _plain(item) for item in value]
+        return [round(item * _SCALE) / _SCALE if type(item) is float else _plain(item) for item in value]
     return {key: _plain(item) for key, item in (value if isinstance(value, dict) else vars(value)).items()}
 
 

@@ -19,6 +19,7 @@ class Marts:
     def __init__(self, connection: Connection, settings: Settings) -> None:
         self.connection, self.settings = connection, settings
         self._answers: dict[str, list[Row]] = {}
+        self._indexes: dict[tuple[str, ...], dict[tuple[object, ...], list[Row]]] = {}
         self.investigation = self.rows("from marts.investigation")[0]
         self.offices: list[str] = [row["office"] for row in self.rows("select distinct office from marts.submissions")]
 
@@ -29,10 +30,13 @@ class Marts:
             answer = self.connection.execute(query)
             names = [column[0] for column in answer.description]
             self._answers[query] = [dict(zip(names, row, strict=True)) for row in answer.fetchall()]
-        rows = self._answers[query]
-        for name, value in wanted.items():
-            rows = [row for row in rows if row[name] == value]
-        return rows
+        if not wanted:
+            return self._answers[query]
+        if (index := (query, *wanted)) not in self._indexes:
+            self._indexes[index] = {}
+            for row in self._answers[query]:
+                self._indexes[index].setdefault(tuple(row[name] for name in wanted), []).append(row)
+        return self._indexes[index].get(tuple(wanted.values()), [])
 
     def frame(self, query: str) -> Any:
         return self.connection.execute(query).df()

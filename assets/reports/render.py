@@ -88,7 +88,7 @@ def _rates_shown(view: View) -> set[tuple[object, ...]]:
 def _export_rates(view: View, folder: Path) -> None:
     rates = view.marts.frame("from marts.rates order by all")
     shown = _rates_shown(view)
-    keys = zip(*(rates[key] for key in GROUP), rates["cause"] == ALL, strict=True)
+    keys = zip(*(rates[key].tolist() for key in GROUP), rates["cause"] == ALL, strict=True)
     rates = rates.loc[[key in shown for key in keys]]
     made = view.marts.investigation
     export_rate_tables(rates, folder / "rate_tables", investigation=made["name"], simulated=made["simulated"])

@@ -124,11 +124,13 @@ function frame(svg, chart, points, width, dodged) {
   const rule = (value, colour) => add(svg, "path", { stroke: colour, d: sideways ? `M${place(0, value)[0]} ${top}V${bottom}` : `M${left} ${place(1, value)[1]}H${right}` });
 
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
-  for (const tick of values.ticks) {
+  const labels = values.ticks.map((tick) => tickText(tick, chart.style));
+  const spaced = Math.ceil(((widest(...labels) + 6) * (labels.length - 1)) / (right - left));
+  values.ticks.forEach((tick, i) => {
     rule(tick, "#e6eaef");
-    if (sideways) write(place(0, tick)[0], bottom + 16, tickText(tick, chart.style), "middle");
-    else write(left - 6, place(1, tick)[1] + 4, tickText(tick, chart.style), "end");
-  }
+    if (!sideways) write(left - 6, place(1, tick)[1] + 4, labels[i], "end");
+    else if (i % spaced === 0) write(place(0, tick)[0], bottom + 16, labels[i], "middle");
+  });
   if (chart.reference !== null) rule(chart.reference, "#566270");
   add(svg, "path", { d: `M${left} ${bottom}H${right}`, stroke: "#9aa7b5" });
   if (sideways) {
@@ -150,11 +152,21 @@ function frame(svg, chart, points, width, dodged) {
   return { place, holds: values.holds, thickness: Math.min(70, slot * 0.72) };
 }
 
+// Names a point at the first of its corners that is free. Failing that, the name is left to the hover.
+function annotate(svg, text, [x, y], width, taken) {
+  const length = widest(text);
+  const corners = [[x + 7, y - 5], [x - 7 - length, y - 5], [x + 7, y + 13], [x - 7 - length, y + 13]].filter(([left]) => left > 40 && left + length < width);
+  const free = corners.find(([left, base]) => taken.every(([from, to, other]) => left > to || left + length < from || Math.abs(base - other) > 11));
+  if (!free) return;
+  taken.push([free[0], free[0] + length, free[1]]);
+  add(svg, "text", { x: free[0], y: free[1], class: "name" }, text);
+}
+
 function draw(holder, chart) {
   const half = holder.closest(".pairs") ? 0.48 : 1, width = printing ? PRINT_WIDTH * half : holder.clientWidth || PRINT_WIDTH;
   holder.replaceChildren();
   legend(holder, chart);
-  const svg = add(holder, "svg", { role: "img", "aria-label": chart.title }), points = pointsOf(chart), marks = [];
+  const svg = add(holder, "svg", { role: "img", "aria-label": chart.title }), points = pointsOf(chart), marks = [], taken = [];
   const dodged = chart.categories ? chart.series.filter((series) => series.mark === "points") : [];
   const { place, holds, thickness } = frame(svg, chart, points, width, dodged.length);
   chart.series.forEach((series, i) => {
@@ -179,8 +191,7 @@ function draw(holder, chart) {
         }
         symbol(svg, chart, i, spot, point.few);
       }
-      const leftwards = spot[0] > width * 0.75;
-      if (point.label) add(svg, "text", { x: spot[0] + (leftwards ? -7 : 7), y: spot[1] - 5, "text-anchor": leftwards ? "end" : "start", class: "name" }, point.label);
+      if (point.label) annotate(svg, point.label, spot, width, taken);
       marks.push({ spot: series.mark === "bars" ? at(point.x, point.base + point.y / 2) : spot, point, series });
     }
   });

@@ -14,6 +14,9 @@ _TESTS = (
     *("deviance", "chi_square", "standardised_deviations", "signs", "runs", "serial_correlation"),
     *("cumulative_deviations", "young_ages", "old_ages"),
 )
+_ULTIMATE = f"""
+    select benefit_type, sex, smoker, age, arg_max(q, duration) as q from marts.rates where cause = '{ALL}' group by all
+"""
 _AGES = f"""
     select benefit_type, sex, smoker, age, age_band, office, {exact_sum("life_years")} as size
     from marts.exposure_by_age where in_investigation group by all
@@ -129,12 +132,11 @@ def _selection(view: View, groups: list[Row]) -> Table:
 
 
 def _specimens(view: View, groups: list[Row]) -> Table:
-    query = f"select benefit_type, sex, smoker, age, arg_max(q, duration) as q from marts.rates where cause = '{ALL}' group by all"
     first, last = min(row["first_age"] for row in groups), max(row["last_age"] for row in groups)
     ages = range(-(-first // 5) * 5, last + 1, 5 if last - first <= 45 else 10)
     rows: list[list[Cell]] = []
     for group in groups:
-        rates = {row["age"]: row["q"] for row in view.marts.rows(query, **group_of(group))}
+        rates = {row["age"]: row["q"] for row in view.marts.rows(_ULTIMATE, **group_of(group))}
         rows.append(
             [
                 name_of(group),

@@ -93,7 +93,7 @@ def by_name(view: View) -> Section:
         for end in ("lower", "upper")
     ]
     series.append(Series(heading, "points", table[heading], table["Expected claims"], labels=table["Office"], colour=0))
-    note = "An office outside the funnel differs from the others by more than chance would explain. The level line is the market."
+    note = "An office outside the funnel differs from the rest by more than chance. The level line is the market."
     pooled = found[0]["pool_actual_over_expected"] if found else None
     funnel = Chart(
         "Funnel plot", "Expected claims", "Actual over expected", "percent", series, reference=pooled, note=note

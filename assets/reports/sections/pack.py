@@ -145,14 +145,14 @@ def own_delays(own: View, pool: View | None, market: View) -> Section:
     }
     note = "These are crude means, which are too short for a growing book."
     crude = Table("Mean delay of the claims settled", columns, rows, note, totals=[len(rows) - 1])
-    fits = {"Your claims": fit for fit in offices.office_fits(own.marts) if fit["level"] in own.offices}
+    fits = [("Your claims", fit) for fit in offices.office_fits(own.marts) if fit["level"] in own.offices]
     # The market's fit holds this office's claims too, so it would tell of the others if they are few.
     if central and central["subset"] == ALL and pool and not delay.sample_hidden(pool):
-        fits["All offices"] = central
+        fits.append(("All offices", central))
     fitted = Table(
         "Days by which each tenth of claims is settled, as fitted",
         {"Fitted to": "text", **delay.DECILES},
-        [[name, *delay.deciles(own, fit)] for name, fit in fits.items()],
+        [[name, *delay.deciles(own, fit)] for name, fit in fits],
     )
     series = [Series(str(name), "points", days) for name, *days in fitted.rows]
     chart = Chart(

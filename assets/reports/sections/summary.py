@@ -86,7 +86,10 @@ def spread(view: View, year: int = 0) -> Iterator[str]:
     firm = sorted((ratio, name) for ratio, name in ratios if isinstance(ratio, float) and not isinstance(ratio, Few))
     if len(firm) > 1:
         (low, lightest), (high, heaviest) = firm[0], firm[-1]
-        yield f"Among the groups shown that have enough claims, A/E runs from {percent(low)} ({lightest}) to {percent(high)} ({heaviest})."
+        yield (
+            f"Among the groups shown that have enough claims, A/E runs from {percent(low)} ({lightest}) "
+            f"to {percent(high)} ({heaviest})."
+        )
     durations = view.breakdown("duration_band", view.lead, year)[:-1]
     if len(durations) > 1 and view.basis != "released":
         (first, early), (last, late) = durations[0], durations[-1]
@@ -119,10 +122,14 @@ def _claims(view: View) -> Iterator[str]:
         return
     if fit:
         verb = "are assumed to be" if fit["subset"] == "given" else "are"
-        yield f"Half of claims {verb} settled within {fit['median_days']:,.0f} days of diagnosis. The mean delay is {fit['mean_days']:,.0f} days."
+        yield (
+            f"Half of claims {verb} settled within {fit['median_days']:,.0f} days of diagnosis. "
+            f"The mean delay is {fit['mean_days']:,.0f} days."
+        )
     for row, _, hidden in development.reserves(view, "lives"):
         if row["year"] is None and not hidden and row["ultimate"]:
-            yield f"An estimated {counted(row['reserve'], 'claim')}, or {row['reserve'] / row['ultimate']:.0%} of those diagnosed, had still to be settled."
+            claims, share = counted(row["reserve"], "claim"), row["reserve"] / row["ultimate"]
+            yield f"An estimated {claims}, or {share:.0%} of those diagnosed, had still to be settled."
 
 
 def _models(view: View) -> Iterator[str]:
@@ -133,7 +140,8 @@ def _models(view: View) -> Iterator[str]:
         reverse=True,
     )
     if len(commonest) > 1:
-        yield f"The largest causes of claim shown are {listed(f'{lower(name)} ({percent(share)})' for share, name in commonest[:3])}."
+        largest = listed(f"{lower(name)} ({percent(share)})" for share, name in commonest[:3])
+        yield f"The largest causes of claim shown are {largest}."
     if terms := [row for row in glm.terms(view) if row["p_value"] is not None]:
         strong = [lower(factor_label(row["factor"])) for row in terms if row["p_value"] < _SIGNIFICANT]
         found = (

@@ -40,11 +40,16 @@ def lopsided(render, demo, offices):
 
 @pytest.fixture(scope="session")
 def hostile(render, demo, offices):
-    """Offices whose names are markup and formulas. A setting and two notes name them too."""
+    """Offices whose names are markup and formulas. Settings, notes and one office's own codes name them too."""
     names = dict(zip(offices, HOSTILE, strict=False))
     extra = {
-        "settings": """select unnest(['offices.=1+1.causes_unknown', 'delay.fault_lines.=1+1', 'glm.base_levels.office'])
-            as setting, unnest(['true', '[2005]', '"=1+1"']) as value""",
+        "experience_by_factor": f"""select * replace ('Scheme =1+1' as level) from source.marts.experience_by_factor
+            where office = '{offices[4]}' and level = 'manual'""",
+        "claims_by_cause": f"""select * replace ('site =1+1' as cancer_site) from source.marts.claims_by_cause
+            where office = '{offices[4]}' and cancer_site = 'lung'""",
+        "settings": """select
+            unnest(['offices.=1+1.causes_unknown', 'delay.fault_lines.=1+1', 'glm.base_levels.office']) as setting,
+            unnest(['true', '[2005]', '"=1+1"']) as value""",
         "notes": """select 'delay' as topic, unnest(['Only its own note.', 'A careless note on =1+1.']) as message,
             unnest(['=1+1', null]) as office""",
     }

@@ -36,12 +36,14 @@ def test_shared_files_hold_no_office_policy_or_date_of_birth(market):
     assert all(office in contents(market.folder / "secretariat" / "results.xlsx") for office in market.offices)
 
 
-def test_settings_and_notes_that_name_an_office_stay_private(hostile):
+def test_settings_notes_and_codes_that_name_an_office_stay_private(hostile):
     for path in hostile.shared_files:
         assert not re.findall(r"=1\+1|taken&#39;|'taken'|onerror|Only its own note", contents(path)), path
     assert "Further notes are for the secretariat only" in hostile.page("all_offices").text
     private = hostile.page("secretariat").text
     assert all(text in private for text in ("offices.=1+1.causes_unknown", "Only its own note", "A careless note"))
+    assert all(text in private for text in ("Scheme =1+1", "Site =1+1"))
+    assert sum("Scheme =1+1" in contents(path) for path in hostile.files("offices") if path.suffix == ".html") == 1
     packs = [office for office in hostile.offices if "own note" in hostile.page(f"offices/{safe_name(office)}").text]
     assert packs == ["=1+1"]
 
@@ -206,7 +208,8 @@ def test_one_office_s_line_of_business_is_nowhere_in_the_shared_files(lopsided):
     assert (totals["All accelerated"], totals["All business"]) == (accelerated, WITHHELD)
 
     secret = lopsided.rows("""
-        select count(*) from marts.claims group by rollup (benefit_type) having benefit_type is distinct from 'accelerated'
+        select count(*) from marts.claims
+        group by rollup (benefit_type) having benefit_type is distinct from 'accelerated'
         union all select round(sum(life_years))::int from marts.exposure
         group by rollup (benefit_type) having benefit_type is distinct from 'accelerated'
     """)

@@ -94,7 +94,8 @@ TABLES = {
     "Life-years by age and duration: all business": (
         ["Duration 0", "Duration 5+", "All"],
         "select sum(life_years) filter (duration = 0), sum(life_years) filter (duration >= 5), sum(life_years) "
-        "from marts.exposure group by rollup (least(greatest((age - 21) // 10, 0), 4)) order by max(age), min(age) desc",
+        "from marts.exposure group by rollup (least(greatest((age - 21) // 10, 0), 4)) "
+        "order by max(age), min(age) desc",
     ),
     "Dates given on claims": (
         ["Claims", "Diagnosis", "Notification"],

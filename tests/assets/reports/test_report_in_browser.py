@@ -16,7 +16,8 @@ CHARTS = """() => [...document.querySelectorAll("[data-chart]")].map((holder) =>
         const { left, right } = text.getBoundingClientRect();
         return left < box.left - 2 || right > box.right + 2;
     });
-    return [Number(svg.dataset.marks), /NaN|undefined|Infinity/.test(svg.innerHTML), cut.map((text) => text.textContent)];
+    const broken = /NaN|undefined|Infinity/.test(svg.innerHTML);
+    return [Number(svg.dataset.marks), broken, cut.map((text) => text.textContent)];
 })"""
 
 
@@ -103,12 +104,14 @@ def test_the_explorer_switches_business_factor_basis_and_measure(browser, market
 def test_every_choice_of_business_and_factor_gives_a_table_or_a_reason(browser, patchy):
     with opened(browser, patchy.folder / "all_offices" / "index.html") as page:
         seen = page.evaluate("""() => {
-            const explorer = document.querySelector(".explorer"), [business, factor] = explorer.querySelectorAll("select");
+            const explorer = document.querySelector(".explorer");
+            const [business, factor] = explorer.querySelectorAll("select");
             return [...business.options].flatMap((_, i) => [...factor.options].map((_, j) => {
                 [business.value, factor.value] = [i, j];
                 factor.dispatchEvent(new Event("change", { bubbles: true }));
                 if (/NaN|undefined|null/.test(explorer.innerHTML)) return "broken";
-                return explorer.querySelector("svg") && explorer.querySelector("td") ? "drawn" : explorer.lastChild.textContent;
+                const drawn = explorer.querySelector("svg") && explorer.querySelector("td");
+                return drawn ? "drawn" : explorer.lastChild.textContent;
             }));
         }""")
     assert set(seen) == {"drawn", "These figures are withheld, as they would give an office away."}

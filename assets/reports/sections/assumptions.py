@@ -1,0 +1,125 @@
+"""The assumptions actually in force, and the rules of confidentiality."""
+
+from collections.abc import Iterator
+
+from quadrennium.assets.reports.document import Points, Section, Table, Text
+from quadrennium.assets.reports.sections.delay import central_fit
+from quadrennium.assets.reports.sections.graduation import graduations
+from quadrennium.assets.reports.view import View
+from quadrennium.assets.reports.words import counted, label, listed
+from quadrennium.assets.workspace.settings import AC04
+
+# A subject, and what is assumed about it.
+Assumptions = Iterator[tuple[str, str]]
+_PER_POLICY = """
+    select distinct policies_submission_id is not null as per_policy from marts.office_years where status = 'complete'
+"""
+
+
+def _delayed(view: View) -> bool:
+    return view.settings.delay.model != "none"
+
+
+def _exposure(view: View) -> Assumptions:
+    age_basis = view.settings.investigation.age_basis
+    yield "Age", f"Age {age_basis} birthday. Duration is completed years since commencement."
+    if view.marts.rows(_PER_POLICY, per_policy=False):
+        yield (
+            "Exposure from censuses",
+            "Exits are spread evenly over the year. A policy that starts and ends between two censuses is not seen, "
+            "and exposure does not stop at diagnosis.",
+        )
+    if view.marts.rows(_PER_POLICY, per_policy=True):
+        yield "Exposure from policies", "Each life counts from its entry to its exit, both days included."
+    found = view.marts.rows("select distinct off_rate_source from marts.prior_off_rates")
+    if _delayed(view) and (sources := {row["off_rate_source"] for row in found}):
+        rates = view.settings.off_rates.items()
+        given = [f"{rate:.1%} ({'by default' if key == 'default' else key})" for key, rate in rates]
+        ways = [f"given in the settings: {listed(given)}"] if "given" in sources else []
+        ways += ["measured in each office's first year"] * (sources != {"given"})
+        yield (
+            "Earlier exposure",
+            f"Exposure before an office's first census is rebuilt with off rates {', and otherwise '.join(ways)}.",
+        )
+
+
+def _claims(view: View) -> Assumptions:
+    if view.kinds:
+        credit = " AC04 is from CMI Working Paper 58, © Institute and Faculty of Actuaries."
+        yield (
+            "Expected claims",
+            f"Exposure times the rates of {view.table}. Ages beyond the table take the nearest age's rate. "
+            "Business with no rate is left out of actual and expected alike."
+            + credit
+            * (view.settings.table.source == AC04),
+        )
+    yield "Claims counted", "Rated lives, children's claims and partial claims are left out."
+
+
+def _delay(view: View) -> Assumptions:
+    settings = view.settings.delay
+    if not _delayed(view):
+        yield "Delay", "None: claims are taken to be settled on the day of diagnosis."
+    elif fit := central_fit(view):
+        origin = "given in the settings" if fit["subset"] == "given" else f"fitted to {counted(fit['claims'], 'claim')}"
+        own = " An office with enough claims has its own." * settings.by_office
+        own += " Stand-alone business uses the fit without deaths." * settings.stand_alone_without_deaths
+        yield (
+            "Delay",
+            f"A {label(fit['model'])} distribution, {origin}, serves every year and cause.{own} It runs in a straight "
+            f"line from day {settings.line_from_day:,} to day {settings.last_day:,}, when every claim is settled.",
+        )
+
+
+def _dates(view: View) -> Assumptions:
+    settings = view.settings.development
+    if view.marts.rows("select 1 from marts.claims where diagnosis_date_source != 'actual' limit 1"):
+        rule = {
+            "median": "the date of settlement less the median delay",
+            "fixed": f"{settings.notification_days} days before notification, "
+            f"or else {settings.settlement_days} days before settlement",
+            "by_duration": "the date of settlement less the mean delay for its duration",
+        }[settings.missing_diagnosis]
+        spread = " For the diagnosed basis the claim is shared among its possible dates."
+        yield (
+            "Missing dates of diagnosis",
+            f"Taken as {rule}, and never before commencement.{spread * (settings.undated == 'spread')}",
+        )
+    if view.marts.rows("select 1 from marts.claims where settlement_date_source != 'actual' limit 1"):
+        yield (
+            "Missing dates of settlement",
+            "Taken as 1 July of the file's year, or the claim's latest other date if that is later.",
+        )
+
+
+def _models(view: View) -> Assumptions:
+    if "diagnosed" in view.bases and _delayed(view):
+        yield (
+            "Unsettled claims",
+            "Claims with both dates develop like those without, and every office follows one pattern.",
+        )
+    if graduations(view):
+        yield (
+            "Graduation",
+            "Claims are Poisson. Rates outside the graduated ages are extrapolated, and rest on assumptions alone.",
+        )
+    yield "Data", "What passed the checks is taken to be right. Offices may define the date of diagnosis differently."
+
+
+def confidentiality(view: View, whose: str = "offices") -> Points:
+    rules = view.rules
+    tests = [f"it rests on fewer than {rules.minimum_offices} {whose}"] * (rules.minimum_offices > 1)
+    for holders, share in (("one office holds", rules.dominant_share), ("two hold", rules.pair_share)):
+        tests += [f"{holders} more than {100 * share:g}% of what is behind it"] * (share < 1)
+    points = [
+        f"A figure is withheld if {', or if '.join(tests)}.",
+        "Further figures are withheld so that totals do not give it back, so a withheld figure need not be a thin one.",
+    ]
+    return Points(points if rules.withholds else [])
+
+
+def assumptions(view: View) -> Section:
+    rows = [list(row) for part in (_exposure, _claims, _delay, _dates, _models) for row in part(view)]
+    table = Table("Assumptions in force", {"Subject": "text", "Assumption": "text"}, rows)
+    rules = confidentiality(view)
+    return Section("Assumptions", [table, Text("Confidentiality", "heading") if rules else None, rules])
