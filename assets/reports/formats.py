@@ -20,8 +20,9 @@ from quadrennium.assets.spreadsheet import Sheet, visible, write_workbook
 
 _HERE = Path(__file__).parent
 _FEW = "Few claims"
-_SHORT_NAME = 18
-_PLACES = 7
+_SHORT_NAME = 22
+# The script's figures have seven decimal places.
+_SCALE = 1e7
 
 
 class Legend(NamedTuple):
@@ -82,7 +83,7 @@ def _sheet(number: str, table: Table, notes: list[str]) -> Sheet:
 def _plain(value: Any) -> Any:
     """For the page's script. A figure that rests on few claims becomes a list of one."""
     if isinstance(value, float):
-        number = round(float(value), _PLACES)
+        number = round(value * _SCALE) / _SCALE
         return [number] if isinstance(value, Few) else number
     if isinstance(value, str):
         return visible(value)
@@ -90,7 +91,7 @@ def _plain(value: Any) -> Any:
         return value
     if isinstance(value, list | tuple):
         # Nearly every cell is a plain float, and a page has tens of thousands.
-        return [round(item, _PLACES) if type(item) is float else _plain(item) for item in value]
+        return [round(item * _SCALE) / _SCALE if type(item) is float else _plain(item) for item in value]
     return {key: _plain(item) for key, item in (value if isinstance(value, dict) else vars(value)).items()}
 
 
@@ -99,13 +100,16 @@ def _body(table: Table) -> Markup:
     shaded = [row[1:-1] if table.totals else row[1:] for i, row in enumerate(table.rows) if i not in table.totals]
     most = max((cell for row in shaded for cell in row if isinstance(cell, float)), default=0.0) if table.heat else 0.0
     lines = []
-    width = "short" if max(len(str(row[0])) for row in table.rows) <= _SHORT_NAME else "long"
+    widths = [
+        "short" if all(len(cell) <= _SHORT_NAME for cell in cells if isinstance(cell, str)) else "long"
+        for cells in zip(*table.rows, strict=True)
+    ]
     for number, row in enumerate(table.rows):
-        cells = [f'<th scope="row" class="{width}">{escape(visible(shown(row[0], "text")))}</th>']
+        cells = [f'<th scope="row" class="{widths[0]}">{escape(visible(shown(row[0], "text")))}</th>']
         for column, (cell, style) in enumerate(zip(row[1:], list(table.columns.values())[1:], strict=True)):
             text, marks = shown(cell, style), ""
             if style == "text":
-                marks = ' class="text"'
+                marks = f' class="{widths[column + 1]}"'
             elif cell == WITHHELD:
                 marks = ' class="withheld"'
             elif isinstance(cell, Few):
