@@ -78,4 +78,5 @@
     select {{ by }}, {{ actual_over_expected() }}
     from {{ relation.include(database=false) }}
     group by all
+    order by {{ by }}
 {%- endmacro %}

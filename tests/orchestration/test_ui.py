@@ -64,9 +64,9 @@ def test_partitions_and_checks_show_what_quad_run_did(page):
 def test_a_materialisation_started_there_publishes(page, root):
     edit_settings(root, "Worked case", "From the browser")
     page.goto("/assets/warehouse")
-    # The button does nothing until the page has loaded.
     sees(page, "nothing is built yet")
     page.get_by_role("button", name="Materialize").first.click()
+    sees(page, "Launched run")
     wait_until(lambda: value(root, "select name from investigation") == "From the browser")
 
 
