@@ -54,10 +54,10 @@ class Cube:
         rated = self._add_up(cells, _rated(cells), by_factor)
         self.parts = rated[..., 2:].reshape(*rated.shape[:-1], len(KINDS), len(PARTS))
         # The measures of size that confidentiality is judged by, for each kind of figure.
-        present = _TRACE * (self.parts[..., :3] > 0).any(axis=-1)
+        present = _TRACE * np.asarray((self.parts[..., :3] > 0).any(axis=-1))
         lives, amounts = present[..., 0::2].max(axis=-1), present[..., 1::2].max(axis=-1)
         expected = self.parts[..., KINDS.index(("released", "lives")), PARTS.index("expected")]
-        self.sizes = {
+        self.sizes: dict[str, Floats] = {
             "exposure": (self.exposure[..., 0] + _TRACE * self.exposure[..., 1])[..., None, :],
             "sums_assured": self.exposure[..., None, :, 2],
             "lives": np.stack([rated[..., 0] + lives, expected + lives], axis=-2),
@@ -147,4 +147,4 @@ def _rated(cells: Any) -> Floats:
     values = np.hstack(
         [frame.to_numpy(float, na_value=0.0) for frame in (cells[["life_years", "amount_years"]], parts)]
     )
-    return np.nan_to_num(values, posinf=_UNKNOWN)
+    return np.asarray(np.nan_to_num(values, posinf=_UNKNOWN))

@@ -116,7 +116,7 @@ function frame(svg, chart, points, width, dodged) {
   const left = Math.min(width * 0.5, widest(...names) + (sideways ? 14 : 28));
   const right = width - Math.max(20, sideways ? widest(tickText(values.ticks.at(-1), chart.style)) / 2 : 0), top = sideways ? 18 : 8, bottom = height - 42;
   const across = categories ? { share: (i) => (i + 0.5) / categories.length }
-    : axis(points.flat().filter(Boolean).flatMap((point) => (point.label ? [point.x * 0.95, point.x * 1.03] : [point.x - 0.6, point.x + 0.6])), false, width / 80, false);
+    : axis(points.flat().filter(Boolean).flatMap((point) => (point.label ? [0, point.x * 1.03] : [point.x - 0.6, point.x + 0.6])), false, width / 80, false);
   const between = (from, to, share) => Math.round(10 * (from + (to - from) * share)) / 10;
   const place = (x, y) => (sideways ? [between(left, right, values.share(y)), between(top, bottom, across.share(x))]
     : [between(left, right, across.share(x)), between(bottom, top, values.share(y))]);

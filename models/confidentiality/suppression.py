@@ -62,7 +62,7 @@ def withhold(
 
     # One more cell, which is empty, pads the shorter sums.
     sizes = np.concatenate([sizes.reshape(int(np.prod(shape)), *sizes.shape[-2:]), np.zeros((1, *sizes.shape[-2:]))])
-    filled = sizes.any(axis=(1, 2))
+    filled = np.asarray(sizes.any(axis=(1, 2)))
     withheld = filled & (rules.unsafe(sizes).any(axis=1) | np.append(flat(already), False))
     if withheld.any():
         cost = sizes[:, 0].sum(axis=1) * np.append(flat(worth), 1.0)

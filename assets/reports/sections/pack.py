@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from quadrennium.assets.queries.report import ADVICE
 from quadrennium.assets.reports.cube import BANDS
 from quadrennium.assets.reports.document import (
+    Block,
     Cell,
     Chart,
     Link,
@@ -163,7 +164,7 @@ def own_delays(own: View, pool: View | None, market: View) -> Section:
         series,
         list(delay.DECILES),
     )
-    blocks = (
+    blocks: list[Block] = (
         [crude, chart, fitted]
         if crude
         else [Text("None of your claims has dates of both diagnosis and settlement.", "remark")]

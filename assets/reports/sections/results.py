@@ -143,7 +143,7 @@ def _every_cut(view: View) -> Table:
 
 def _grids(view: View) -> list[Table]:
     durations, ages = bands_grid(view)
-    tables = []
+    tables: list[Table] = []
     for line in dict.fromkeys([view.lead, *view.cube.groups]):
         rows = [[age, *(view.ratio((line, 0, cut)) for cut in cuts)] for age, cuts in ages]
         title = f"{ratio_heading(view)} by age and duration: {lower(view.name(line))}"
@@ -233,5 +233,5 @@ def one_way(view: View) -> Section:
         "The model in the next section separates them."
     )
     explore = explorer(view)
-    explored = [Text("Explore", "heading"), explore, _every_cut(view)] if explore else []
+    explored: list[Block] = [Text("Explore", "heading"), explore, _every_cut(view)] if explore else []
     return Section(title, [introduction, *by_factors(view, other_factors(view)), *explored])
