@@ -1,6 +1,5 @@
 """`quad ui`, used through a real browser."""
 
-import re
 import shutil
 import socket
 import subprocess
@@ -77,9 +76,8 @@ def test_a_partition_can_be_materialised(page):
     page.get_by_role("button", name="Launch 1 run").click()
     sees(page, "Launched run")
     page.goto("/runs")
-    latest = page.get_by_role("link", name=re.compile("^[0-9a-f]{8}$")).first
-    page.goto(latest.get_attribute("href"))
-    sees(page, "RUN_SUCCESS")
+    page.goto(page.locator('a[href^="/runs/"]').first.get_attribute("href"))
+    sees(page, "Succeeded (1)")
     sees(page, "ASH|2004")
 
 
