@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+from functools import cache
 from html.parser import HTMLParser
 
 import numpy as np
@@ -52,7 +53,7 @@ class Rendered:
         return [row[0] for row in self.rows(sql)]
 
     def page(self, place):
-        return Page(self.folder / place / "index.html")
+        return read_page(self.folder / place / "index.html")
 
     def workbook(self, place):
         """Each table by its title, as a list of rows by heading."""
@@ -119,6 +120,9 @@ class Page(HTMLParser):
                     cells = [cell[0] if isinstance(cell, list) else cell for cell in cells]
                     found[*choice, level] = dict(zip(explorer["columns"], cells, strict=True))
         return found
+
+
+read_page = cache(Page)
 
 
 def contents(path):

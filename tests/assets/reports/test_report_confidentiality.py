@@ -9,12 +9,12 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from support.reports import FACTORS, WITHHELD, Page, business_sql, contents, plain, recoverable
+from support.reports import FACTORS, WITHHELD, business_sql, contents, plain, read_page, recoverable
 from support.workspaces import WORKED_CASE, copy, run
 
 from quadrennium.assets.workspace.storage import safe_name
 
-MARKETS = ["market", "patchy", "lopsided"]
+MARKETS = ["market", "patchy", pytest.param("lopsided", marks=pytest.mark.slow)]
 
 
 @pytest.fixture(params=MARKETS)
@@ -126,10 +126,13 @@ def inner_cells(reports, *columns):
     return [(business, *((plain(level), "all") for level in levels)) for business, *levels in rows]
 
 
-@pytest.mark.parametrize("reports", ["patchy", "lopsided"], indirect=True)
+@pytest.mark.parametrize("reports", ["patchy", pytest.param("lopsided", marks=pytest.mark.slow)], indirect=True)
 def test_no_result_by_business_year_and_factor_follows_from_the_rest(reports):
     """The explorers of the main and annual reports are taken together, as one table with all its totals."""
-    pages = {"all": reports.page("all_offices"), **{path.parent.name: Page(path) for path in reports.files("years")}}
+    pages = {
+        "all": reports.page("all_offices"),
+        **{path.parent.name: read_page(path) for path in reports.files("years")},
+    }
     explored = {year: page.explored() for year, page in pages.items()}
     withheld = 0
     for (factor, column), measure in product(factors_of(reports).items(), ("Lives", "Amounts")):
@@ -258,7 +261,7 @@ def test_two_offices_share_no_result(two_offices):
     assert list(two_offices.workbook("all_offices")) == ["Settings"]
     for path in two_offices.shared_files:
         if path.suffix == ".html":
-            page = Page(path)
+            page = read_page(path)
             assert "Every result is withheld" in page.text
             assert not page.data
     for office in two_offices.offices:
@@ -271,7 +274,7 @@ def test_two_offices_share_no_result(two_offices):
 
 
 def withheld_in(reports, *places):
-    pages = [Page(path) for path in reports.files(*places) if path.name == "index.html"]
+    pages = [read_page(path) for path in reports.files(*places) if path.name == "index.html"]
     books = [path for path in reports.files(*places) if path.suffix == ".xlsx"]
     return any(WITHHELD in text for text in [*(f"{page.text} {page.data}" for page in pages), *map(contents, books)])
 
@@ -305,12 +308,12 @@ def test_the_secretariat_sees_everything_and_is_told_so(patchy):
 
 def test_an_office_s_name_stays_text(hostile, market):
     assert {"=1+1", "<script>document.title='taken'</script>"} < set(hostile.offices)
-    usual = set(market.page("secretariat").tags) | set(Page(market.files(f"offices/{market.offices[0]}")[1]).tags)
+    usual = set(market.page("secretariat").tags) | set(read_page(market.files(f"offices/{market.offices[0]}")[1]).tags)
     for office in hostile.offices:
         pack = f"offices/{safe_name(office)}"
         for path in (*hostile.files(pack), *hostile.files("secretariat")[:1]):
             if path.suffix == ".html":
-                page = Page(path)
+                page = read_page(path)
                 assert office in page.text
                 assert set(page.tags) <= usual
                 assert page.tags.count("script") == 2 * (path.name == "index.html")

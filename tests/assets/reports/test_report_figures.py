@@ -5,7 +5,7 @@ import re
 import openpyxl
 import pytest
 from scipy.stats import chi2
-from support.reports import FACTORS, WITHHELD, Page, business_sql, plain
+from support.reports import FACTORS, WITHHELD, business_sql, plain, read_page
 
 SIDES = {
     "Released": ("settled_by_diagnosis", "expected_census"),
@@ -227,7 +227,7 @@ def test_no_page_shows_a_missing_value_or_a_column_name(name, request):
         word for setting in reports.column("select setting from marts.settings") for word in setting.split(".")
     } | {"rate_tables"}
     for path in reports.folder.rglob("index.html"):
-        page = Page(path)
+        page = read_page(path)
         text = page.text.partition("Made by Quadrennium")[0]
         assert not re.findall(r"\b(?:nan|NaN|None(?!:| of)|null|inf|NaT)\b|<NA>|`", text), path
         assert set(re.findall(r"\b[a-z]+(?:_[a-z]+)+\b", text)) <= settings, path

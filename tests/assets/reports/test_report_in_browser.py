@@ -55,7 +55,7 @@ def check(browser, path, width):
     return len(charts)
 
 
-@pytest.mark.parametrize("width", [1200, PHONE])
+@pytest.mark.parametrize("width", [1200, pytest.param(PHONE, marks=pytest.mark.slow)])
 def test_every_chart_of_the_demo_is_drawn(browser, market, width):
     pack = f"offices/{market.offices[0]}"
     least = {"all_offices": 35, "secretariat": 35, "years/2006": 8, pack: 9}
