@@ -46,7 +46,7 @@ _HEADINGS = {
 
 @dataclass(frozen=True)
 class _Query:
-    """One rule at one level. `message` is set if every row on the page has the same one."""
+    """One rule at one level. `message` is set if every numbered row on the page has the same one."""
 
     level: str
     rule: str
@@ -155,7 +155,7 @@ def _queries(found: list[dict[str, Any]]) -> list[_Query]:
         listed = [row for row in rows if row["source_row"] is not None]
         hidden = {id(row) for row in listed[ROWS_ON_PAGE:]}
         shown = [row for row in rows if id(row) not in hidden]
-        messages = {row["message"] for row in shown}
+        messages = {row["message"] for row in listed[:ROWS_ON_PAGE] or shown}
         queries.append(
             _Query(
                 level=level,

@@ -56,6 +56,6 @@ def provenance(view: View, *, with_settings: bool = True) -> Section:
         f"Made by Quadrennium {made['code_version']}, from inputs with the fingerprint {made['build_key']}.{left_out}"
     )
     table = Table(
-        "Settings", {"Setting": "text", "Value": "text"}, rows, "Those not listed are not set.", place="folded"
+        "Settings", {"Setting": "text", "Value": "text"}, rows, "Settings with no value are not listed.", place="folded"
     )
     return Section("Version and settings" if with_settings else "Version", [Text(text), table])
