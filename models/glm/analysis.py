@@ -56,7 +56,7 @@ def analyse_glm(cells: pd.DataFrame, factors: Sequence[str], settings: GlmSettin
     analysis = Analysis()
     notes = analysis.notes
     if stray := whole.actual[whole.expected == 0].sum():
-        notes.append(Note(TOPIC, f"The GLM cannot fit {stray:,.2f} claims in cells where none were expected."))
+        notes.append(Note(TOPIC, f"The GLM leaves out claims in cells where none were expected: {round(stray, 1):g}."))
     used = _without_thin_levels(whole.where(whole.expected > 0), settings, notes)
     if _too_few(used, settings, notes):
         return analysis

@@ -86,10 +86,11 @@ class _Run:
                 self.remarks[f"No rates for {{}}: {skipped[group]}."].append(group)
                 self._summary(group, status="skipped", reason=skipped[group], claims=self.experience.count(group))
 
-        notes += [
-            Note(TOPIC, sentence.replace("{}", ", ".join(map(describe, groups))))
-            for sentence, groups in self.remarks.items()
-        ]
+        for sentence, groups in self.remarks.items():
+            is_all = len(groups) == len(self.experience.groups) > 4
+            notes.append(
+                Note(TOPIC, sentence.replace("{}", "all groups" if is_all else ", ".join(map(describe, groups))))
+            )
         found = {
             name: pd.concat(self.rows[name], ignore_index=True).reindex(columns=[*GROUP, *columns.split()])
             for name, columns in COLUMNS.items()
