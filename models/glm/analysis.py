@@ -56,7 +56,8 @@ def analyse_glm(cells: pd.DataFrame, factors: Sequence[str], settings: GlmSettin
     analysis = Analysis()
     notes = analysis.notes
     if stray := whole.actual[whole.expected == 0].sum():
-        notes.append(Note(TOPIC, f"The GLM leaves out claims in cells where none were expected: {round(stray, 1):g}."))
+        claims = "1 claim" if round(stray, 1) == 1 else f"{round(stray, 1):g} claims"
+        notes.append(Note(TOPIC, f"The GLM cannot fit {claims} in cells where none were expected."))
     used = _without_thin_levels(whole.where(whole.expected > 0), settings, notes)
     if _too_few(used, settings, notes):
         return analysis
