@@ -20,8 +20,8 @@ from quadrennium.models.vocabulary import CATEGORIES
 
 # In the order in which they depend on each other.
 _VIEWS = ("inforce", "policies", "stg_inforce", "stg_policies", "int_exposed_lives", "int_prior_lives")
-# An office with more rows than this is split, so that one large office keeps every worker busy.
-_ROWS_A_TASK = 4_000_000
+# An office is split by year if it has more than a worker's share of the rows, within these limits.
+_FEWEST_ROWS, _MOST_ROWS = 500_000, 10_000_000
 
 
 def _folder(build: Build, office: str) -> Path:
@@ -54,7 +54,7 @@ def _pieces(build: Build, office: str) -> list[Piece]:
     return pieces
 
 
-def _tasks(build: Build, office: str, delay_basis: pd.DataFrame, rows: int) -> list[Carrying]:
+def _tasks(build: Build, office: str, delay_basis: pd.DataFrame, count: int) -> list[Carrying]:
     bandings = build.settings.bands.bandings()
     basis = Basis(
         build.settings.investigation.age_basis,
@@ -79,7 +79,7 @@ def _tasks(build: Build, office: str, delay_basis: pd.DataFrame, rows: int) -> l
         (name, cause): rates for name, causes in standard_tables(build.facts).items() for cause, rates in causes.items()
     }
     pieces = _pieces(build, office)
-    count = min(math.ceil(rows / _ROWS_A_TASK), len(pieces))
+    count = min(count, len(pieces))
     return [
         Carrying(
             [views[name] for name in _VIEWS],
@@ -121,7 +121,10 @@ def run(build: Build, stale: set[Unit]) -> Outcome:
             sizes[key.office] += sum(coverage.verdicts[file.number].rows for file in key.lives)
     for unit in stale:
         remove(_folder(build, str(unit.office)))
-    tasks = {office: _tasks(build, office, delay_basis, rows) for office, rows in sizes.most_common()}
+    share = min(max(sizes.total() / build.workers.count, _FEWEST_ROWS), _MOST_ROWS)
+    tasks = {
+        office: _tasks(build, office, delay_basis, math.ceil(rows / share)) for office, rows in sizes.most_common()
+    }
     owner = {task.folder: office for office, own in tasks.items() for task in own}
     rows: Counter[tuple[str, str | None, int | None]] = Counter()
     for task, cells in build.share(
