@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import tempfile
 import threading
 import time
 from contextlib import suppress
@@ -25,8 +26,11 @@ def measure(*command: str | Path) -> Measured:
     started, peak = time.perf_counter(), 0
     marks: list[tuple[str, float]] = []
     messages: list[str] = []
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
-        assert process.stdout and process.stderr
+    with (
+        tempfile.TemporaryFile("w+") as stdout,
+        subprocess.Popen(command, stdout=stdout, stderr=subprocess.PIPE, text=True) as process,
+    ):
+        assert process.stderr
 
         def watch() -> None:
             nonlocal peak
@@ -34,14 +38,16 @@ def measure(*command: str | Path) -> Measured:
                 with suppress(psutil.Error):
                     parent = psutil.Process(process.pid)
                     peak = max(peak, sum(one.memory_info().rss for one in (parent, *parent.children(recursive=True))))
-                time.sleep(0.05)
+                time.sleep(0.1)
 
         threading.Thread(target=watch, daemon=True).start()
         for line in process.stderr:
             messages.append(line)
             if stage := re.match(r"\[ *\d+ s\] (\w.*)", line):
                 marks.append((stage[1], time.perf_counter()))
-        output = process.stdout.read()
+        process.wait()
+        stdout.seek(0)
+        output = stdout.read()
     ended = time.perf_counter()
     if process.returncode:
         raise SystemExit(f"{command} failed:\n{''.join(messages)}")

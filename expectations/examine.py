@@ -20,6 +20,9 @@ from quadrennium.expectations.rows.tally import Tally
 from quadrennium.expectations.settings import Checks, Layout, OfficeMapping
 from quadrennium.models.errors import QuadError
 
+# DuckDB gives each thread whole row groups.
+_ROW_GROUP = 65_536
+
 
 @dataclass(frozen=True)
 class Examination:
@@ -68,7 +71,7 @@ def examine(
                     failed, table = tally.check(rows, rules), file.table(rows)
                     remarks.see(rows)
                     received, illegal = received + len(rows), illegal + int(failed.sum())
-                    writer.write_table(table.filter(~failed) if failed.any() else table)
+                    writer.write_table(table.filter(~failed) if failed.any() else table, _ROW_GROUP)
         except Refusal as refusal:
             value = None if refusal.value is None else printable(refusal.value)
             message = f"{printable(name)}: {refusal.explained(where)}"

@@ -83,7 +83,8 @@ class Build:
             memory_gb=self.settings.run.memory_gb,
             threads=self.workers.count,
         )
-        connection.execute(f"attach if not exists {literal(self.marts_file)} as warehouse")
+        # Each partition rewrites the last row group, and threads share out the others, so small ones are quicker.
+        connection.execute(f"attach if not exists {literal(self.marts_file)} as warehouse (row_group_size 32768)")
         for schema in ("intake", "carried", "notes", "warehouse.marts"):
             connection.execute(f"create schema if not exists {schema}")
         return connection

@@ -98,7 +98,13 @@ def build_models(build: Build, stage: str, **variables: Any) -> Outcome:
             build.progress.step(int(step[1]), int(step[2]))
 
     selection = ["--indirect-selection=empty", "--select", *(node.name for node in chosen)]
-    arguments = ["build", f"--vars={json.dumps(_variables(build) | variables)}", *selection]
+    # One partition is too small to keep the cores busy, so two models are built at a time.
+    arguments = [
+        "build",
+        f"--threads={min(build.workers.count, 2)}",
+        f"--vars={json.dumps(_variables(build) | variables)}",
+        *selection,
+    ]
     outcome = Outcome()
     for result in _invoke(build.workspace, arguments, manifest(build.workspace), listen):
         if result.status == "error":

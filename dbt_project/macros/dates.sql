@@ -22,9 +22,12 @@
     (make_date({{ year }} + 1, 1, 1) - make_date({{ year }}, 1, 1))::integer
 {%- endmacro %}
 
-{# The day of the year, from 0, on which age or duration rises. #}
+{# The day of the year, from 0, on which age or duration rises. Counting days is quicker than making a date. #}
 {% macro rise_day(date, year, is_age) -%}
-    {%- set day = '(' ~ anniversary(date, year) ~ ' - make_date(' ~ year ~ ', 1, 1))::integer' -%}
+    {%- set day -%}
+        (275 * month({{ date }}) // 9 - 31 + day({{ date }})
+        - (month({{ date }}) > 2)::integer * (367 - {{ days_in(year) }}))::integer
+    {%- endset -%}
     {%- if is_age and var('age_basis') == 'nearest' -%}
         (({{ day }} + 183) % {{ days_in(year) }})
     {%- else -%}
