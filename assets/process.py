@@ -1,5 +1,6 @@
 """Settings for a process that Quadrennium starts. They must be made before the libraries load."""
 
+import atexit
 import gc
 import os
 
@@ -9,3 +10,5 @@ def tune() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The libraries create millions of lasting objects as they load, which the collector would go over again and again.
     gc.set_threshold(200_000, 20, 100)
+    # And once more as the process ends, which takes seconds.
+    atexit.register(gc.freeze)

@@ -18,8 +18,8 @@ def has_rejections(facts: Facts) -> bool:
 
 def _materialise(build: Build, strict: bool) -> None:
     build.progress.stage("Starting Dagster and dbt")
-    if build.plan.stale("intake") or build.plan.stale("across_files"):
-        build.workers.warm_up("quadrennium.expectations.validation")
+    if checks := len(build.plan.stale("intake")) or len(build.plan.stale("across_files")):
+        build.workers.warm_up("quadrennium.expectations.validation", checks)
     import dagster as dg
 
     from quadrennium.assets.graph.catalogue import catalogue

@@ -38,6 +38,9 @@ def _prepare() -> None:
     # Ctrl-C reaches the whole process group, and the parent alone reports it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     tune()
+    if hasattr(os, "nice"):
+        # Whenever the parent has work of its own, the run is waiting on that.
+        os.nice(10)
     threading.Thread(target=watch, daemon=True).start()
 
 
@@ -53,10 +56,12 @@ class Workers:
         self._pool = ProcessPoolExecutor(self.count, multiprocessing.get_context("spawn"), initializer=_prepare)
         return self._pool
 
-    def warm_up(self, module: str) -> None:
-        """Have a worker make a slow import while this process makes its own."""
+    def warm_up(self, module: str, tasks: int) -> None:
+        """Have the workers that `tasks` will need make a slow import while this process makes its own."""
         if not self._cluster and self.count > 1 and module not in sys.modules:
-            self._start().submit(_load, module)
+            pool = self._start()
+            for _ in range(min(self.count, tasks)):
+                pool.submit(_load, module)
 
     def map(self, work: Callable[[Task], Result], tasks: Sequence[Task], rows: float) -> Iterator[tuple[Task, Result]]:
         """Each task with its result, as they finish. `rows` is about how many the tasks read in all."""
