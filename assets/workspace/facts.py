@@ -12,7 +12,8 @@ from quadrennium.assets.workspace.coverage import Coverage, Verdict
 from quadrennium.assets.workspace.inbox import Inbox, scan
 from quadrennium.assets.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
 from quadrennium.assets.workspace.ledger import Ledger, Submission
-from quadrennium.assets.workspace.settings import AC04, Settings, parse_settings, read_settings_text
+from quadrennium.assets.workspace.settings import AC04, Settings
+from quadrennium.assets.workspace.settings_file import parse_settings, read_settings_text
 from quadrennium.assets.workspace.storage import digest, read_cache, sha256
 from quadrennium.models.errors import QuadError
 

@@ -1,12 +1,10 @@
-"""`investigation.toml`: its sections, and the errors that a wrong one gives."""
+"""The sections of `investigation.toml`."""
 
-import difflib
 import re
-import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Self, get_args
 
-from pydantic import AfterValidator, BaseModel, Field, ValidationError, field_validator, model_validator
+from pydantic import AfterValidator, BaseModel, Field, field_validator, model_validator
 
 from quadrennium.assets.reports.settings import ReportSettings
 from quadrennium.expectations.across_files.settings import CrossChecks
@@ -189,51 +187,3 @@ def section_in(annotation: Any) -> type[BaseModel] | None:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
     return next(filter(None, map(section_in, get_args(annotation))), None)
-
-
-def _keys_beside(location: tuple[int | str, ...]) -> list[str]:
-    section: type[BaseModel] = Settings
-    skip = False
-    for key in location[:-1]:
-        field = None if skip else section.model_fields.get(str(key))
-        inner = field and section_in(field.annotation)
-        # After a table or a list of sections comes the user's own name or a position.
-        skip = bool(field and inner and inner is not field.annotation)
-        section = inner or section
-    return [field.alias or name for name, field in section.model_fields.items()]
-
-
-def _nearest(word: Any, choices: list[str]) -> str:
-    return difflib.get_close_matches(str(word).lower(), choices, n=1, cutoff=0)[0]
-
-
-def _explain(error: Any) -> str:
-    # Pydantic adds the name of each branch of a union to the place.
-    location = tuple(key for key in error["loc"] if "[" not in str(key))
-    key = ".".join(map(str, location))
-    if error["type"] == "extra_forbidden":
-        return f"`{key}` is not a setting. The nearest valid key is `{_nearest(location[-1], _keys_beside(location))}`."
-    message = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-    if error["type"] == "literal_error" and (choices := re.findall(r"'([^']*)'", error["ctx"]["expected"])):
-        message += f'. The nearest valid value is "{_nearest(error["input"], choices)}"'
-    given = "" if isinstance(error["input"], dict) else f" = {error['input']!r}"
-    return f"`{key}`{given}: {message}." if key else f"{message}."
-
-
-def read_settings_text(path: Path) -> str:
-    raw = path.read_bytes()
-    try:
-        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise QuadError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
-
-
-def parse_settings(text: str, name: str) -> Settings:
-    try:
-        return Settings.model_validate(tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")))
-    except tomllib.TOMLDecodeError as error:
-        raise QuadError(f"{name} is not valid TOML: {error}. Text needs straight quotes; numbers need none.") from None
-    except ValidationError as error:
-        problems = dict.fromkeys(_explain(item) for item in error.errors())
-        raise QuadError("\n".join(f"{name}: {problem}" for problem in problems)) from None

@@ -13,7 +13,8 @@ from quadrennium.assets.workspace.facts import Facts
 from quadrennium.assets.workspace.inbox import Inbox, archive
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import Ledger, overlap
-from quadrennium.assets.workspace.settings import Settings, parse_settings, read_settings_text
+from quadrennium.assets.workspace.settings import Settings
+from quadrennium.assets.workspace.settings_file import parse_settings, read_settings_text
 from quadrennium.expectations.findings import LEVELS, Finding
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.commands.submissions import slot_of

@@ -12,7 +12,7 @@ from quadrennium.assets.database import connect, literal
 from quadrennium.assets.reports.render import write_reports
 from quadrennium.assets.reports.settings import ReportSettings
 from quadrennium.assets.warehouse import attach
-from quadrennium.assets.workspace.settings import parse_settings
+from quadrennium.assets.workspace.settings_file import parse_settings
 
 WITHHELD = "withheld"
 # The columns in which an office's name can appear.

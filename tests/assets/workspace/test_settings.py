@@ -2,7 +2,8 @@ import re
 
 import pytest
 
-from quadrennium.assets.workspace.settings import Settings, parse_settings, read_settings_text
+from quadrennium.assets.workspace.settings import Settings
+from quadrennium.assets.workspace.settings_file import parse_settings, read_settings_text
 from quadrennium.assets.workspace.template import settings_template
 from quadrennium.models import QuadError
 
@@ -29,6 +30,20 @@ from quadrennium.models import QuadError
 def test_a_wrong_setting_is_named(text, said):
     with pytest.raises(QuadError, match=re.escape(said)):
         parse_settings(text, "investigation.toml")
+
+
+def test_a_setting_does_not_stray_into_the_section_above_its_commented_heading():
+    template = settings_template({"investigation": {"name": "Study"}})
+    above, below = template.split("# [glm]")
+    below = re.sub(r"# factors =.*", 'factors = ["occupation_class"]', below)
+    with pytest.raises(QuadError, match=r"line \d+: `factors` is set.* Remove the # before \[glm\]"):
+        parse_settings(f"{above}# [glm]{below}", "investigation.toml")
+    settings = parse_settings(f"{above}[glm]{below}", "")
+    assert (list(settings.glm.factors), settings.investigation.factors) == (["occupation_class"], ())
+
+
+def test_an_office_may_be_named_above_the_commented_example():
+    assert parse_settings("[offices.ASH]\n# [offices.NAME]\ndecimal = ','", "").office("ASH").decimal == ","
 
 
 def test_the_template_shows_the_real_defaults():
