@@ -39,8 +39,8 @@ def _prepare() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     tune()
     if hasattr(os, "nice"):
-        # Whenever the parent has work of its own, the run is waiting on that.
-        os.nice(10)
+        # Half weight, because whenever the parent has work of its own the run is waiting on that.
+        os.nice(3)
     threading.Thread(target=watch, daemon=True).start()
 
 
