@@ -73,7 +73,9 @@ def parse_settings(text: str, name: str) -> Settings:
     try:
         return Settings.model_validate(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
-        raise QuadError(f"{name} is not valid TOML: {error}. Text needs straight quotes; numbers need none.") from None
+        repeated = "twice" in str(error) or "overwrite" in str(error)
+        hint = "Give each heading and key once" if repeated else "Text needs straight quotes; numbers need none"
+        raise QuadError(f"{name} is not valid TOML: {error}. {hint}.") from None
     except ValidationError as error:
         problems = dict.fromkeys(_explain(item) for item in error.errors())
         raise QuadError("\n".join(f"{name}: {problem}" for problem in problems)) from None

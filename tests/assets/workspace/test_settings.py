@@ -25,6 +25,8 @@ from quadrennium.models import QuadError
         ("[investigation]\nfactors = ['age']", "already in use"),
         ("[investigation]\nfactors = ['a\"; drop']", "lower-case letters"),
         ("[investigation]\nname = Critical", "line 2"),
+        ("[run]\n[run]", "Give each heading and key once"),
+        ("[run]\nthreads = 1\nthreads = 2", "Give each heading and key once"),
     ],
 )
 def test_a_wrong_setting_is_named(text, said):
