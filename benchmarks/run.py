@@ -59,14 +59,20 @@ def drop_last_row(path: Path) -> None:
 def market(name: str) -> None:
     size, overrides = ("cmi", {"offices": 1}) if name == "one-office" else (name, {})
     root = simulated_workspace(WORK / name, size, 1, **overrides).root
-    runs = {"Floor": measure(sys.executable, HERE / "floor.py", root, WORK / "floor")}
+    runs: dict[str, Measured] = {}
+
+    def record(title: str, *command: str | Path) -> None:
+        runs[title] = measure(*command)
+        print(f"{name}, {title}: {runs[title].seconds:.0f} s, {runs[title].peak_gb:.1f} GB", file=sys.stderr)
+
+    record("Floor", sys.executable, HERE / "floor.py", root, WORK / "floor")
     shutil.rmtree(WORK / "floor")
-    runs["Cold"] = measure(QUAD, "run", "-w", root)
+    record("Cold", QUAD, "run", "-w", root)
     # The largest office's, and a census that two years rest on.
     for title, kind in (("One census", "inforce"), ("One claims file", "claims")):
         drop_last_row(max(root.glob(f"inbox/*/{kind}_2005.csv"), key=lambda path: path.stat().st_size))
-        runs[title] = measure(QUAD, "run", "-w", root)
-    runs["No change"] = measure(QUAD, "run", "-w", root)
+        record(title, QUAD, "run", "-w", root)
+    record("No change", QUAD, "run", "-w", root)
 
     heading(f"`{name}`, in seconds", "Stage", *runs)
     for stage in runs["Cold"].stages:
