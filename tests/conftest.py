@@ -6,10 +6,9 @@ from pathlib import Path
 
 import pytest
 from filelock import FileLock
+from support.canadian import CANADIAN
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
-CANADIAN = Path(__file__).parents[2] / "shared" / "data" / "canadian_annuitants"
 
 
 @pytest.fixture(scope="session")

@@ -2,18 +2,17 @@
 
 import csv
 from datetime import date
-from pathlib import Path
 
 import duckdb
 import pyarrow.parquet as pq
 import pytest
+from support.canadian import CANADIAN
 from support.examining import WORKED_CASE, examined, typed
 from support.files import FORMS
 
 from quadrennium.expectations.contract import parquet_schema, place
 
 FILES = sorted(WORKED_CASE.glob("inbox/*/*.csv"))
-CANADIAN = Path("/work/shared/data/canadian_annuitants/inbox/CAN")
 
 
 def without_row_numbers(rows):
@@ -71,9 +70,9 @@ def test_rows_are_numbered_as_a_spreadsheet_shows_them(form, rows, tmp_path):
 
 @pytest.mark.skipif(not CANADIAN.exists(), reason="the Canadian annuitants are not distributed with the project")
 def test_a_real_insurers_files_are_accepted(tmp_path):
-    policies = examined(tmp_path, CANADIAN / "policies_1989-1993.csv", "policies_1989-1993.csv")
+    policies = examined(tmp_path, CANADIAN / "inbox/CAN/policies_1989-1993.csv", "policies_1989-1993.csv")
     assert len(policies.column("sex")) == 29_778
     assert 0 < policies.counts["suspect", "extreme_age"] < 10
-    claims = examined(tmp_path, CANADIAN / "claims_1989-1993.csv", "claims_1989-1993.csv")
+    claims = examined(tmp_path, CANADIAN / "inbox/CAN/claims_1989-1993.csv", "claims_1989-1993.csv")
     assert (claims.column("sex").count("male"), claims.column("sex").count("female")) == (1554, 572)
     assert claims.counts["warning", "same_day_settlement"] == 2126

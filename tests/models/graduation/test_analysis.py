@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import yaml
 from pydantic import ValidationError
+from support.canadian import CANADIAN
 from support.graduation import CAUSE_SHARES, TRUTHS, Book, grouped_cells, known_at_once
 
 from quadrennium.models.graduation.analysis import graduate_experience
@@ -15,7 +16,6 @@ from quadrennium.models.tables import lay_out
 from quadrennium.models.vocabulary import GROUP
 
 ROOT = Path(__file__).parents[3]
-CANADIAN = ROOT.parent / "shared/data/canadian_annuitants"
 TRUTH = TRUTHS["male", "non_smoker"]
 
 
