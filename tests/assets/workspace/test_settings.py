@@ -59,3 +59,10 @@ def test_the_template_shows_the_real_defaults():
 def test_settings_saved_by_notepad_are_read(tmp_path, encoding):
     (tmp_path / "s.toml").write_bytes('[investigation]\r\nname = "Étude"\r\n'.encode(encoding))
     assert parse_settings(read_settings_text(tmp_path / "s.toml"), "").investigation.name == "Étude"
+
+
+@pytest.mark.parametrize("content", [b"", b"\xef\xbb\xbf\r\n"])
+def test_an_emptied_file_is_not_taken_for_the_defaults(tmp_path, content):
+    (tmp_path / "s.toml").write_bytes(content)
+    with pytest.raises(QuadError, match=r"s\.toml is empty\. Restore it"):
+        read_settings_text(tmp_path / "s.toml")
