@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from filelock import FileLock
-from support.canadian import CANADIAN
+from support.canadian import canadian_data
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -60,6 +60,5 @@ def demo(once):
 def canadian(once):
     from support.workspaces import copy
 
-    if not CANADIAN.is_dir():
-        pytest.skip("the Canadian annuitant data is not part of the project")
-    return once("canadian", lambda root: copy(CANADIAN, root))
+    source = canadian_data()
+    return once("canadian", lambda root: copy(source, root))

@@ -6,7 +6,7 @@ from datetime import date
 import duckdb
 import pyarrow.parquet as pq
 import pytest
-from support.canadian import CANADIAN
+from support.canadian import canadian_data
 from support.examining import WORKED_CASE, examined, typed
 from support.files import FORMS
 
@@ -68,11 +68,11 @@ def test_rows_are_numbered_as_a_spreadsheet_shows_them(form, rows, tmp_path):
     assert [row["source_row"] for row in typed(saved)] == rows
 
 
-@pytest.mark.skipif(not CANADIAN.exists(), reason="the Canadian annuitants are not distributed with the project")
 def test_a_real_insurers_files_are_accepted(tmp_path):
-    policies = examined(tmp_path, CANADIAN / "inbox/CAN/policies_1989-1993.csv", "policies_1989-1993.csv")
+    inbox = canadian_data() / "inbox/CAN"
+    policies = examined(tmp_path, inbox / "policies_1989-1993.csv", "policies_1989-1993.csv")
     assert len(policies.column("sex")) == 29_778
     assert 0 < policies.counts["suspect", "extreme_age"] < 10
-    claims = examined(tmp_path, CANADIAN / "inbox/CAN/claims_1989-1993.csv", "claims_1989-1993.csv")
+    claims = examined(tmp_path, inbox / "claims_1989-1993.csv", "claims_1989-1993.csv")
     assert (claims.column("sex").count("male"), claims.column("sex").count("female")) == (1554, 572)
     assert claims.counts["warning", "same_day_settlement"] == 2126

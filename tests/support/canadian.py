@@ -2,4 +2,11 @@
 
 from pathlib import Path
 
-CANADIAN = Path(__file__).parents[3] / "shared" / "data" / "canadian_annuitants"
+import pytest
+
+
+def canadian_data():
+    folder = Path(__file__).parents[3] / "shared" / "data" / "canadian_annuitants"
+    if not folder.is_dir():
+        pytest.skip("the Canadian annuitant data is not part of the project")
+    return folder

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import yaml
 from pydantic import ValidationError
-from support.canadian import CANADIAN
+from support.canadian import canadian_data
 from support.graduation import CAUSE_SHARES, TRUTHS, Book, grouped_cells, known_at_once
 
 from quadrennium.models.graduation.analysis import graduate_experience
@@ -218,10 +218,10 @@ def test_bad_settings_are_refused(bad):
         GraduationSettings(**bad)
 
 
-@pytest.mark.skipif(not CANADIAN.exists(), reason="the Canadian data cannot be shipped")
 def test_the_canadian_annuitants():
-    lives = pd.read_csv(CANADIAN / "inbox/CAN/policies_1989-1993.csv", parse_dates=[2, 3, 5])
-    deaths = pd.read_csv(CANADIAN / "inbox/CAN/claims_1989-1993.csv", parse_dates=[2, 6])
+    source = canadian_data()
+    lives = pd.read_csv(source / "inbox/CAN/policies_1989-1993.csv", parse_dates=[2, 3, 5])
+    deaths = pd.read_csv(source / "inbox/CAN/claims_1989-1993.csv", parse_dates=[2, 6])
 
     def age(frame, on):
         born = frame["date_of_birth"].dt
@@ -238,6 +238,6 @@ def test_the_canadian_annuitants():
     cells = pd.concat(parts).groupby(["sex", "age"], as_index=False)[["life_years", "claims"]].sum()
     cells = cells.assign(sex=cells["sex"].map({"M": "male", "F": "female"}), benefit_type="life", smoker="unknown")
 
-    settings = GraduationSettings(**tomllib.loads((CANADIAN / "investigation.toml").read_text())["graduation"])
+    settings = GraduationSettings(**tomllib.loads((source / "investigation.toml").read_text())["graduation"])
     rates = graduate_experience(known_at_once(cells), settings).marts["rates"].query("age in (65, 75, 85)")
     assert rates["mu"].tolist() == pytest.approx([0.01112, 0.03150, 0.08925, 0.00426, 0.01480, 0.05148], rel=0.01)
