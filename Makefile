@@ -32,7 +32,7 @@ bench: .venv/has-bench
 docs: .venv/has-product
 	rm -rf build/docs && mkdir -p build && cp -R tests/data/worked_case build/docs
 	$(BIN)/quad run -w build/docs
-	$(BIN)/python -m quadrennium.assets.reference build/docs docs
+	$(BIN)/python -m quadrennium.orchestration.reference build/docs docs
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Quadrennium needs Python 3.11 or later: try make PYTHON=python3.11")'

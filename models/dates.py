@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from quadrennium.models.arrays import Ints
 from quadrennium.models.vocabulary import AgeBasis
 
 Dates = NDArray[np.datetime64]
-Ints = NDArray[np.int64]
 
 # Age nearest rises this many days after the birthday (CMI Working Paper 33, 7.8).
 NEAREST_DAYS = 183

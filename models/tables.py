@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP, AgeBasis, TableAgeBasis
 
 OLDEST = 130
 ALL_BUT_DEATH = "all_but_death"
 GROUPS = pd.MultiIndex.from_tuples(list(product(*(CATEGORIES[name] for name in GROUP))), names=GROUP)
-
-Floats = NDArray[np.float64]
 
 
 def group_codes(frame: pd.DataFrame) -> NDArray[np.int64]:

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from quadrennium.assets.process import tune
+from quadrennium.assets.resources.process import tune
 from quadrennium.orchestration.failures import FAILED, explain
 from quadrennium.orchestration.terminal import tell
 
@@ -60,7 +60,7 @@ def _do(name: str, folder: Path | None, /, *arguments: Any, **options: Any) -> N
 
 def _version(asked: bool) -> None:
     if asked:
-        from quadrennium.assets.workspace.facts import code_version
+        from quadrennium.assets.resources.workspace.facts import code_version
 
         print(code_version())
         raise typer.Exit

@@ -8,10 +8,10 @@ import dagster as dg
 from quadrennium.assets.graph.build import Build
 from quadrennium.assets.graph.catalogue import catalogue
 from quadrennium.assets.graph.dagster_assets import assets
-from quadrennium.assets.workspace.facts import Facts
-from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.lock import exclusive
-from quadrennium.assets.workspace.storage import digest
+from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.lock import exclusive
+from quadrennium.assets.resources.workspace.storage import digest
 from quadrennium.models.errors import QuadError
 
 WORKSPACE_VARIABLE = "QUAD_WORKSPACE"

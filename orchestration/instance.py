@@ -5,9 +5,9 @@ from pathlib import Path
 
 import dagster as dg
 
-from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.lock import exclusive
-from quadrennium.assets.workspace.storage import fresh_folder
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.lock import exclusive
+from quadrennium.assets.resources.workspace.storage import fresh_folder
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.event_log import KeptOpenEventLog
 

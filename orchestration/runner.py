@@ -6,9 +6,9 @@ from contextlib import closing
 from pathlib import Path
 
 from quadrennium.assets.graph.build import Build, Progress
-from quadrennium.assets.workspace.facts import Facts
-from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.lock import exclusive
+from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.lock import exclusive
 from quadrennium.models.errors import QuadError
 
 

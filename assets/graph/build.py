@@ -8,13 +8,13 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
-from quadrennium.assets.database import Connection, connect, create_table, literal
-from quadrennium.assets.dictionary import marts_of
 from quadrennium.assets.graph.inputs import Unit
 from quadrennium.assets.graph.plan import STAGES, Plan, State
-from quadrennium.assets.graph.workers import Workers
-from quadrennium.assets.workspace.facts import Facts
-from quadrennium.assets.workspace.storage import digest
+from quadrennium.assets.resources.database import Connection, connect, create_table, literal
+from quadrennium.assets.resources.dictionary import marts_of
+from quadrennium.assets.resources.workers import Workers
+from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium.assets.resources.workspace.storage import digest
 
 if TYPE_CHECKING:
     import pandas as pd

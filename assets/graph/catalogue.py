@@ -7,10 +7,10 @@ from typing import Any
 import dagster as dg
 from dagster_dbt import DagsterDbtTranslator
 
-from quadrennium.assets.dictionary import marts, marts_of
 from quadrennium.assets.graph import dbt
 from quadrennium.assets.graph.plan import STAGES
-from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.resources.dictionary import marts, marts_of
+from quadrennium.assets.resources.workspace.layout import Workspace
 
 # By stage: the assets that it reads, besides what dbt declares.
 _READS = {

@@ -9,9 +9,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from quadrennium.assets.dictionary import PROJECT
 from quadrennium.assets.graph.build import Build, Checked, Outcome
-from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.resources.dictionary import PROJECT
+from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import CATEGORIES, HIGHEST_OFF_RATE
 

@@ -8,9 +8,9 @@ import dagster as dg
 from quadrennium.assets.graph.build import Build
 from quadrennium.assets.graph.catalogue import Group
 from quadrennium.assets.graph.inputs import Unit
-from quadrennium.assets.workspace.facts import code_version
-from quadrennium.assets.workspace.ledger import Submission
-from quadrennium.assets.workspace.storage import safe_name
+from quadrennium.assets.resources.workspace.facts import code_version
+from quadrennium.assets.resources.workspace.ledger import Submission
+from quadrennium.assets.resources.workspace.storage import safe_name
 
 WHOLE = Unit("all")
 

@@ -6,10 +6,10 @@ Each input has a label, which is the reason that `quad status` gives.
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from quadrennium.assets.workspace.coverage import OfficeYear
-from quadrennium.assets.workspace.facts import Facts
-from quadrennium.assets.workspace.publication import signature
-from quadrennium.assets.workspace.storage import digest
+from quadrennium.assets.resources.workspace.coverage import OfficeYear
+from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium.assets.resources.workspace.publication import signature
+from quadrennium.assets.resources.workspace.storage import digest
 
 
 class Unit(NamedTuple):

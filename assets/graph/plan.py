@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from quadrennium.assets.graph import inputs
 from quadrennium.assets.graph.inputs import Earlier, Unit, Work
-from quadrennium.assets.workspace.facts import Facts, code_version
-from quadrennium.assets.workspace.storage import read_cache, remove, write_json
+from quadrennium.assets.resources.workspace.facts import Facts, code_version
+from quadrennium.assets.resources.workspace.storage import read_cache, remove, write_json
 
 
 @dataclass(frozen=True)

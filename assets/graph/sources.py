@@ -1,11 +1,11 @@
 """Hands dbt the typed files in effect, and what the ledger and the settings say of them."""
 
-from quadrennium.assets.database import create_table, files_query
 from quadrennium.assets.graph.build import Build
 from quadrennium.assets.graph.inputs import Unit
-from quadrennium.assets.workspace.coverage import OfficeYear
-from quadrennium.assets.workspace.ledger import Submission
-from quadrennium.assets.workspace.storage import digest
+from quadrennium.assets.resources.database import create_table, files_query
+from quadrennium.assets.resources.workspace.coverage import OfficeYear
+from quadrennium.assets.resources.workspace.ledger import Submission
+from quadrennium.assets.resources.workspace.storage import digest
 from quadrennium.expectations.contract import parquet_schema
 from quadrennium.models.vocabulary import KINDS
 

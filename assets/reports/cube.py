@@ -12,8 +12,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from quadrennium.assets.reports.marts import Marts, exact_sum
+from quadrennium.models.arrays import Floats
 from quadrennium.models.confidentiality.rules import Flags
-from quadrennium.models.confidentiality.suppression import Floats, Parents, under_one_total, with_totals
+from quadrennium.models.confidentiality.suppression import Parents, under_one_total, with_totals
 from quadrennium.models.results.ratios import BASES, PARTS, RESULT, SUFFIXES, pair, qualify
 from quadrennium.models.results.totals import in_order
 from quadrennium.models.vocabulary import ALL, GROUP, SEGMENT

@@ -14,9 +14,9 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 
-from quadrennium.assets.queries.report import SIMULATED
 from quadrennium.assets.reports.document import STYLES, WITHHELD, Block, Chart, Explorer, Few, Report, Table, shown
-from quadrennium.assets.spreadsheet import Sheet, visible, write_workbook
+from quadrennium.assets.reports.queries.report import SIMULATED
+from quadrennium.assets.reports.spreadsheet import Sheet, visible, write_workbook
 
 _HERE = Path(__file__).parent
 _FEW = "Few claims"

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from quadrennium.assets.database import Connection
-from quadrennium.assets.workspace.settings import Settings
+from quadrennium.assets.resources.database import Connection
+from quadrennium.assets.resources.workspace.settings import Settings
 
 Row = dict[str, Any]
 

@@ -3,19 +3,19 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from quadrennium.assets.database import Connection
-from quadrennium.assets.queries.report import write_query_report
-from quadrennium.assets.rate_tables import export_rate_tables
 from quadrennium.assets.reports import contents
 from quadrennium.assets.reports.cube import Cube
 from quadrennium.assets.reports.document import Report
 from quadrennium.assets.reports.formats import Legend, write_page, write_results
 from quadrennium.assets.reports.marts import Marts
+from quadrennium.assets.reports.queries.report import write_query_report
+from quadrennium.assets.reports.rate_tables import export_rate_tables
 from quadrennium.assets.reports.sections.causes import split_hidden
 from quadrennium.assets.reports.sections.graduation import graduations, group_of
 from quadrennium.assets.reports.view import View
-from quadrennium.assets.workspace.settings import Settings
-from quadrennium.assets.workspace.storage import safe_name
+from quadrennium.assets.resources.database import Connection
+from quadrennium.assets.resources.workspace.settings import Settings
+from quadrennium.assets.resources.workspace.storage import safe_name
 from quadrennium.models.confidentiality.rules import Rules
 from quadrennium.models.vocabulary import ALL, GROUP
 

@@ -12,8 +12,9 @@ from quadrennium.assets.reports.cube import BANDS, EXPOSURES, KINDS, Cube, Line
 from quadrennium.assets.reports.document import WITHHELD, Cell, figure
 from quadrennium.assets.reports.marts import Marts, Row
 from quadrennium.assets.reports.words import business, label, lower
+from quadrennium.models.arrays import Floats
 from quadrennium.models.confidentiality.rules import NOTHING_WITHHELD, Flags, Rules
-from quadrennium.models.confidentiality.suppression import Floats, under_one_total, with_totals, withhold
+from quadrennium.models.confidentiality.suppression import under_one_total, with_totals, withhold
 from quadrennium.models.results.ratios import RESULT
 from quadrennium.models.vocabulary import ALL, GROUP
 

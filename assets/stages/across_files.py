@@ -3,12 +3,12 @@
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
-from quadrennium.assets.database import connect
 from quadrennium.assets.graph.build import Build, Checked, Outcome
 from quadrennium.assets.graph.inputs import Unit
-from quadrennium.assets.workspace.facts import Facts
-from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.storage import digest, read_cache, write_json
+from quadrennium.assets.resources.database import connect
+from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.storage import digest, read_cache, write_json
 from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.findings import Finding
 from quadrennium.models.vocabulary import Kind

@@ -1,10 +1,10 @@
 """Dates the undated claims, and develops all claims to ultimate."""
 
-from quadrennium.assets.dictionary import marts_of
 from quadrennium.assets.graph.build import Build, Outcome
 from quadrennium.assets.graph.inputs import Unit
+from quadrennium.assets.resources.dictionary import marts_of
+from quadrennium.assets.resources.standard_tables import basis_rates
 from quadrennium.assets.stages.delay import settled_claims
-from quadrennium.assets.standard_tables import basis_rates
 from quadrennium.models.analysis import Note
 from quadrennium.models.development.analysis import develop_claims
 from quadrennium.models.errors import QuadError

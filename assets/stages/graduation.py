@@ -5,8 +5,8 @@ import pandas as pd
 
 from quadrennium.assets.graph.build import Build, Outcome
 from quadrennium.assets.graph.inputs import Unit
+from quadrennium.assets.resources.standard_tables import reference_rates, standard_tables
 from quadrennium.assets.stages.settlement import register_results
-from quadrennium.assets.standard_tables import reference_rates, standard_tables
 from quadrennium.models.graduation.analysis import graduate_experience
 from quadrennium.models.graduation.data import GraduationData
 from quadrennium.models.vocabulary import ALL, GROUP

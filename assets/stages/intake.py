@@ -6,11 +6,11 @@ from pathlib import Path
 
 from quadrennium.assets.graph.build import Build, Checked, Outcome
 from quadrennium.assets.graph.inputs import Unit
-from quadrennium.assets.workspace.coverage import Verdict
-from quadrennium.assets.workspace.facts import Facts
-from quadrennium.assets.workspace.inbox import take
-from quadrennium.assets.workspace.ledger import Submission
-from quadrennium.assets.workspace.storage import remove, sha256, write_json
+from quadrennium.assets.resources.workspace.coverage import Verdict
+from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium.assets.resources.workspace.inbox import take
+from quadrennium.assets.resources.workspace.ledger import Submission
+from quadrennium.assets.resources.workspace.storage import remove, sha256, write_json
 from quadrennium.expectations.findings import Finding
 from quadrennium.expectations.settings import Checks, OfficeMapping
 from quadrennium.models.errors import QuadError

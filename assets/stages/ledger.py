@@ -4,13 +4,13 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from quadrennium.assets.dictionary import marts
 from quadrennium.assets.graph.build import Build, Outcome
 from quadrennium.assets.graph.inputs import Unit
+from quadrennium.assets.resources.dictionary import marts
+from quadrennium.assets.resources.workspace.coverage import Coverage
+from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium.assets.resources.workspace.storage import read_cache
 from quadrennium.assets.stages.across_files import stored_findings
-from quadrennium.assets.workspace.coverage import Coverage
-from quadrennium.assets.workspace.facts import Facts
-from quadrennium.assets.workspace.storage import read_cache
 from quadrennium.expectations.findings import Finding
 from quadrennium.models.analysis import Analysis, Note
 

@@ -2,15 +2,15 @@
 
 import shutil
 
-from quadrennium.assets.database import Connection, identifier, literal
-from quadrennium.assets.dictionary import OWN_FACTOR, marts
 from quadrennium.assets.graph.build import Build, Outcome
 from quadrennium.assets.graph.inputs import Unit
-from quadrennium.assets.headline import headline, headline_file
+from quadrennium.assets.reports.headline import headline, headline_file
+from quadrennium.assets.resources.database import Connection, identifier, literal
+from quadrennium.assets.resources.dictionary import OWN_FACTOR, marts
+from quadrennium.assets.resources.workspace.layout import WAREHOUSE_FILE
+from quadrennium.assets.resources.workspace.publication import publish, staging
+from quadrennium.assets.resources.workspace.storage import fresh_folder, sync, write_json
 from quadrennium.assets.stages.reports import reports_folder
-from quadrennium.assets.workspace.layout import WAREHOUSE_FILE
-from quadrennium.assets.workspace.publication import publish, staging
-from quadrennium.assets.workspace.storage import fresh_folder, sync, write_json
 
 
 def _describe(connection: Connection, own_factors: tuple[str, ...]) -> None:

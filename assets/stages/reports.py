@@ -11,8 +11,8 @@ from quadrennium.assets.graph.build import Build, Outcome
 from quadrennium.assets.graph.inputs import Unit
 from quadrennium.assets.graph.plan import STAGES
 from quadrennium.assets.reports.render import write_reports
-from quadrennium.assets.workspace.facts import code_version
-from quadrennium.assets.workspace.storage import fresh_folder
+from quadrennium.assets.resources.workspace.facts import code_version
+from quadrennium.assets.resources.workspace.storage import fresh_folder
 from quadrennium.models.analysis import Analysis
 
 

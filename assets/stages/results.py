@@ -6,7 +6,7 @@ import pandas as pd
 
 from quadrennium.assets.graph.build import Build, Outcome
 from quadrennium.assets.graph.inputs import Unit
-from quadrennium.assets.warehouse import open_warehouse
+from quadrennium.assets.resources.warehouse import open_warehouse
 from quadrennium.expectations.tables import read_published_results
 from quadrennium.models.results.analysis import analyse_results
 from quadrennium.models.results.data import ResultsData

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from quadrennium.assets.carrying import OUTPUTS, Carrying, Piece, carry_to_settlement, sensitivity_scenarios
-from quadrennium.assets.database import create_table, files_query, literal
 from quadrennium.assets.graph import sources
 from quadrennium.assets.graph.build import Build, Outcome
 from quadrennium.assets.graph.inputs import Unit
-from quadrennium.assets.standard_tables import basis_rates, standard_tables
-from quadrennium.assets.workspace.storage import digest, remove
+from quadrennium.assets.resources.carrying import OUTPUTS, Carrying, Piece, carry_to_settlement, sensitivity_scenarios
+from quadrennium.assets.resources.database import create_table, files_query, literal
+from quadrennium.assets.resources.standard_tables import basis_rates, standard_tables
+from quadrennium.assets.resources.workspace.storage import digest, remove
 from quadrennium.models.delay.basis import delays_in_use
 from quadrennium.models.settlement.expected import Basis
 from quadrennium.models.tables import group_codes

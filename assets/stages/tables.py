@@ -4,7 +4,7 @@ import pandas as pd
 
 from quadrennium.assets.graph.build import Build, Outcome
 from quadrennium.assets.graph.inputs import Unit
-from quadrennium.assets.standard_tables import standard_tables
+from quadrennium.assets.resources.standard_tables import standard_tables
 from quadrennium.models.analysis import Analysis
 
 

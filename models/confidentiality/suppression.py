@@ -6,9 +6,9 @@ from functools import lru_cache, reduce
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.confidentiality.rules import Flags, Rules
 
-Floats = NDArray[np.float64]
 # One side of a table: for each heading, the position of the total that it is part of, or -1. Totals come first.
 Parents = tuple[int, ...]
 _TOLERANCE = 1e-6

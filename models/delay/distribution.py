@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.settings import LAST_DAY, LINE_FROM_DAY
 from quadrennium.models.errors import QuadError
-
-Floats = NDArray[np.float64]
 
 # Every model has a scale, which comes first. The Burr's is λ^(1/γ), and it is the GB2 with τ = 1.
 PARAMETERS: dict[str, tuple[str, ...]] = {

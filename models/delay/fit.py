@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize
 
-from quadrennium.models.delay.distribution import PARAMETERS, Delay, Floats, tails
+from quadrennium.models.arrays import Floats
+from quadrennium.models.delay.distribution import PARAMETERS, Delay, tails
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.errors import NotEnoughData, QuadError
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from quadrennium.models.delay.distribution import PARAMETERS, Delay, Floats
+from quadrennium.models.arrays import Floats
+from quadrennium.models.delay.distribution import PARAMETERS, Delay
 from quadrennium.models.delay.fit import DelayFit
 
 STARTS = (1, 15, 31, 46, 61, 76, 91, 121, 151, 183, 274, 366, 548, 731, 913)

@@ -5,7 +5,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.delay.distribution import DAYS_A_YEAR, Floats
+from quadrennium.models.arrays import Floats
+from quadrennium.models.delay.distribution import DAYS_A_YEAR
 
 DAYS_A_MONTH = DAYS_A_YEAR / 12
 # Months of delay are taken singly for half a year, by quarter to two years, and by half-year to five.

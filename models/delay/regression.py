@@ -5,8 +5,9 @@ import pandas as pd
 from scipy.optimize import minimize
 from scipy.special import expit, ndtr
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.bands import levels
-from quadrennium.models.delay.distribution import Delay, Floats
+from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.delay.fit import TINY, TOLERANCE
 from quadrennium.models.delay.scenarios import Z
 from quadrennium.models.errors import NotEnoughData

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.dates import Ints, as_dates, new_year
+from quadrennium.models.arrays import Ints
+from quadrennium.models.dates import as_dates, new_year
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.delay.windows import is_dated, periods_of
 from quadrennium.models.errors import QuadError

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
-from quadrennium.models.delay.distribution import PARAMETERS, Delay, Floats, tails
+from quadrennium.models.arrays import Floats
+from quadrennium.models.delay.distribution import PARAMETERS, Delay, tails
 from quadrennium.models.delay.fit import DelayFit
 
 Z = 1.96

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import chdtrc
 
-from quadrennium.models.delay.distribution import Floats
+from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.settings import DelaySettings
 
 Flags = NDArray[np.bool_]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.delay.distribution import Floats
+from quadrennium.models.arrays import Floats
 from quadrennium.models.development import mack
 from quadrennium.models.errors import QuadError
 

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.dates import Dates, as_dates
 from quadrennium.models.delay.basis import delays_in_use
-from quadrennium.models.delay.distribution import Delay, Floats
+from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.delay.sample import days_between
 from quadrennium.models.delay.windows import is_dated
 from quadrennium.models.development.settings import DevelopmentSettings

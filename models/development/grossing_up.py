@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.dates import Ints
+from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.delay.bands import AGES, DURATIONS, band, levels
-from quadrennium.models.delay.distribution import Floats
 from quadrennium.models.development.mack import divided
 from quadrennium.models.vocabulary import ALL, SEGMENT
 

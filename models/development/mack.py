@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from quadrennium.models.dates import Ints
-from quadrennium.models.delay.distribution import Floats
+from quadrennium.models.arrays import Floats, Ints
 
 
 def link_ratios(before: Floats, after: Floats) -> tuple[Floats, Floats, Floats]:

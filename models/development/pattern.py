@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.dates import new_year
-from quadrennium.models.delay.distribution import DAYS_A_YEAR, Delay, Floats
+from quadrennium.models.delay.distribution import DAYS_A_YEAR, Delay
 from quadrennium.models.delay.sample import days_between
 from quadrennium.models.delay.settings import LAST_DAY
 from quadrennium.models.development import mack

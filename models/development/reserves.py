@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.delay.distribution import Floats
+from quadrennium.models.arrays import Floats
 from quadrennium.models.development import mack
 from quadrennium.models.development.pattern import Pattern, fit_pattern
 from quadrennium.models.development.triangles import build_triangle, up_to

@@ -6,17 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.dates import (
-    NEAREST_DAYS,
-    Ints,
-    age_on,
-    anniversary,
-    as_dates,
-    completed_years,
-    new_year,
-    year_of,
-)
-from quadrennium.models.delay.distribution import Delay, Floats
+from quadrennium.models.arrays import Floats, Ints
+from quadrennium.models.dates import NEAREST_DAYS, age_on, anniversary, as_dates, completed_years, new_year, year_of
+from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.vocabulary import GROUP, AgeBasis
 
 Rate = Callable[[pd.DataFrame], Any]

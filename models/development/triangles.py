@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.delay.distribution import Floats
+from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.windows import OFFICE_YEAR, is_dated, periods_of
 
 PER_YEAR = {"year": 1, "quarter": 4, "month": 12}

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from quadrennium.models.glm.cells import Flags, Floats
+from quadrennium.models.arrays import Floats
+from quadrennium.models.glm.cells import Flags
 
 # A column is aliased when the others explain all but this share of it.
 ALIASED = 1e-9

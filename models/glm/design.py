@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from quadrennium.models.glm.cells import Cells, Codes, Flags, Floats, Term
+from quadrennium.models.arrays import Floats
+from quadrennium.models.glm.cells import Cells, Codes, Flags, Term
 
 
 @dataclass(frozen=True)

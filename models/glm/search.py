@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import xlogy
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.glm.algebra import whiten
-from quadrennium.models.glm.cells import Codes, Floats, Term
+from quadrennium.models.glm.cells import Codes, Term
 from quadrennium.models.glm.design import Space
 from quadrennium.models.glm.fit import ROUGH, Fit, maximise
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.graduation.choices import Estimate, choose_ages
-from quadrennium.models.graduation.data import Floats, Group
+from quadrennium.models.graduation.data import Group
 from quadrennium.models.graduation.extension import HALF_AGES, Table
 from quadrennium.models.graduation.routes import Experience
 from quadrennium.models.graduation.settings import LAST_GRADUATED_AGE, Route

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc, ndtri
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.graduation.curves import GompertzMakeham, Whittaker
-from quadrennium.models.graduation.data import ERROR_PREFIX, Floats
+from quadrennium.models.graduation.data import ERROR_PREFIX
 from quadrennium.models.graduation.fitting import Blocks, Fit, fit, group_small
 from quadrennium.models.graduation.samples import AGE, DURATION, MEMBER, Sample
 from quadrennium.models.graduation.settings import GraduationChoices, formula_orders

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quadrennium.models.graduation.data import Floats
+from quadrennium.models.arrays import Floats
 
 
 class Design(NamedTuple):

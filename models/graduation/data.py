@@ -3,13 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.vocabulary import AgeBasis
 
-Floats = NDArray[np.float64]
 # Benefit type, sex and smoker status.
 Group = tuple[str, ...]
 RateLookup = Callable[[pd.DataFrame], Floats]

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy.special import xlogy
 
-from quadrennium.models.dates import Ints
+from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.graduation.curves import Curve
-from quadrennium.models.graduation.data import CENTRAL, Floats
+from quadrennium.models.graduation.data import CENTRAL
 from quadrennium.models.graduation.samples import AGE, DURATION, KIND, MEMBER, Sample
 
 # For each duration, the number of the select factor that it shares with its neighbours. The last is the ultimate.

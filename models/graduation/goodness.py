@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtr, chdtrc, comb, ndtr
 
-from quadrennium.models.graduation.data import Floats
+from quadrennium.models.arrays import Floats
 from quadrennium.models.graduation.fitting import SMALLEST_EXPECTED, Fit, group_small, poisson_deviance
 from quadrennium.models.graduation.samples import AGE
 

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.graduation.choices import Estimate
-from quadrennium.models.graduation.data import CENTRAL, ERROR_PREFIX, Floats, GraduationData, Group
+from quadrennium.models.graduation.data import CENTRAL, ERROR_PREFIX, GraduationData, Group
 from quadrennium.models.graduation.extension import Table, q_from
 from quadrennium.models.graduation.goodness import extension_test, judge
 from quadrennium.models.graduation.routes import ULTIMATE_DURATION, look_up

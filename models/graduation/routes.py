@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.graduation.choices import (
     FEWEST_CLAIMS,
@@ -15,7 +16,7 @@ from quadrennium.models.graduation.choices import (
     by_smoothing,
     choose_ages,
 )
-from quadrennium.models.graduation.data import Floats, GraduationData, Group, RateLookup, cell_centre
+from quadrennium.models.graduation.data import GraduationData, Group, RateLookup, cell_centre
 from quadrennium.models.graduation.samples import Grid, Sample, pool
 from quadrennium.models.graduation.settings import LAST_GRADUATED_AGE, GraduationChoices, GraduationSettings, Route
 from quadrennium.models.vocabulary import CATEGORIES, GROUP

@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from quadrennium.models.dates import Ints
+from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.errors import NotEnoughData
-from quadrennium.models.graduation.data import CENTRAL, Floats
+from quadrennium.models.graduation.data import CENTRAL
 
 # Anything older is a mistake in the data. It is kept in this one cell, which no table graduates.
 OLDEST_CELL = 125

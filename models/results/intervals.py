@@ -1,10 +1,10 @@
 """Confidence limits for sums of claims, and for the ratio of two such sums."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import betaincinv, gammaincinv
 
-Floats = NDArray[np.float64]
+from quadrennium.models.arrays import Floats
 
 
 def divide(top: ArrayLike, bottom: ArrayLike) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from quadrennium.models.results.intervals import Floats
+from quadrennium.models.arrays import Floats
 from quadrennium.models.vocabulary import ALL, CATEGORIES, CAUSES
 
 Codes = dict[str, NDArray[np.intp]]

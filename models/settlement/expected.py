@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.bands import Banding
-from quadrennium.models.dates import Ints, new_year
+from quadrennium.models.dates import new_year
 from quadrennium.models.delay.distribution import Delay
-from quadrennium.models.settlement.flows import Cohorts, Floats, Lives, carry, cohorts
+from quadrennium.models.settlement.flows import Cohorts, Lives, carry, cohorts
 from quadrennium.models.settlement.off_rates import SCENARIOS, shifted
 from quadrennium.models.settlement.totals import Totals
 from quadrennium.models.tables import GROUPS, Rates

@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from quadrennium.models.dates import NEAREST_DAYS, Ints, age_on, anniversary, new_year
+from quadrennium.models.arrays import Floats, Ints
+from quadrennium.models.dates import NEAREST_DAYS, age_on, anniversary, new_year
 from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.vocabulary import AgeBasis
 
-Floats = NDArray[np.float64]
 Days = NDArray[np.int32]
 
 _YEAR = 366

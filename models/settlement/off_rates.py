@@ -5,10 +5,9 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from quadrennium.models.dates import Ints
+from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.vocabulary import HIGHEST_OFF_RATE
 
-Floats = NDArray[np.float64]
 Shift = Callable[[int, Ints, NDArray[np.bool_]], Floats]
 
 # The shapes of Tables 8.2 and 10.1, as changes to the rate otherwise assumed.

@@ -5,11 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from quadrennium.models.dates import Ints
-
-Floats = NDArray[np.float64]
+from quadrennium.models.arrays import Floats, Ints
 
 _BLOCK = 16
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.bands import Bands
 from quadrennium.models.simulation.settings import Overrides, Size
-from quadrennium.models.simulation.truth import ULTIMATE, Floats, TrueOffice, Truth, cause_forces
+from quadrennium.models.simulation.truth import ULTIMATE, TrueOffice, Truth, cause_forces
 
 FIRST_SALES_YEAR, FIRST_YEAR, LAST_YEAR = 1991, 2003, 2006
 

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.dates import Dates, completed_years, new_year, year_of
 from quadrennium.models.simulation import design
 from quadrennium.models.simulation.truth import (
@@ -16,7 +17,6 @@ from quadrennium.models.simulation.truth import (
     SMOKERS,
     TRUE_CAUSES,
     ULTIMATE,
-    Floats,
     TrueOffice,
     Truth,
     cause_forces,

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.vocabulary import ALL
-
-Floats = NDArray[np.float64]
 
 BENEFITS = ("accelerated", "stand_alone")
 SEXES = ("male", "female")

@@ -5,16 +5,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from quadrennium.assets.queries.report import write_query_report
+from quadrennium.assets.reports.queries.report import write_query_report
+from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium.assets.resources.workspace.inbox import Inbox, archive
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.ledger import Ledger, overlap
+from quadrennium.assets.resources.workspace.settings import Settings
+from quadrennium.assets.resources.workspace.settings_file import parse_settings, read_settings_text
 from quadrennium.assets.stages.across_files import compare_files, comparison
 from quadrennium.assets.stages.intake import fault_text, read_submission, readings
 from quadrennium.assets.stages.ledger import findings_of, submissions_of
-from quadrennium.assets.workspace.facts import Facts
-from quadrennium.assets.workspace.inbox import Inbox, archive
-from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.ledger import Ledger, overlap
-from quadrennium.assets.workspace.settings import Settings
-from quadrennium.assets.workspace.settings_file import parse_settings, read_settings_text
 from quadrennium.expectations.findings import LEVELS, Finding
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.commands.submissions import slot_of

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from quadrennium.assets.workspace.layout import SETTINGS_FILE, Workspace
-from quadrennium.assets.workspace.template import create
+from quadrennium.assets.resources.workspace.layout import SETTINGS_FILE, Workspace
+from quadrennium.assets.resources.workspace.template import create
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.failures import DONE
 from quadrennium.orchestration.terminal import show, tell
@@ -18,7 +18,7 @@ def init(folder: Path) -> int:
 
 
 def simulated_workspace(folder: Path, size: str, seed: int, **overrides: Any) -> Workspace:
-    from quadrennium.assets.demo import write_market
+    from quadrennium.orchestration.demo import write_market
 
     if folder.exists() and any(folder.iterdir()):
         raise QuadError(

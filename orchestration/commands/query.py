@@ -10,8 +10,8 @@ from typing import Any
 
 import duckdb
 
-from quadrennium.assets.database import Connection, identifier
-from quadrennium.assets.warehouse import mart_query, open_warehouse
+from quadrennium.assets.resources.database import Connection, identifier
+from quadrennium.assets.resources.warehouse import mart_query, open_warehouse
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.failures import DONE
 from quadrennium.orchestration.terminal import counted, percent, show_csv, show_frame, show_table, tell, whole
@@ -93,7 +93,7 @@ def _band_order(column: Any) -> Any:
 
 
 def export(folder: Path, source: str, file: Path) -> int:
-    from quadrennium.assets.export import WRITERS, export_rows
+    from quadrennium.orchestration.export import WRITERS, export_rows
 
     if file.suffix.lower() not in WRITERS:
         raise QuadError(f"{file} must end in one of: {', '.join(WRITERS)}.")

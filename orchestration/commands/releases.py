@@ -3,16 +3,15 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from quadrennium.assets import comparison
-from quadrennium.assets.database import Connection
 from quadrennium.assets.graph.plan import Plan, State
-from quadrennium.assets.workspace import releases
-from quadrennium.assets.workspace.facts import Facts, code_version
-from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.lock import exclusive
-from quadrennium.assets.workspace.storage import remove
+from quadrennium.assets.resources.database import Connection
+from quadrennium.assets.resources.workspace import releases
+from quadrennium.assets.resources.workspace.facts import Facts, code_version
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.lock import exclusive
+from quadrennium.assets.resources.workspace.storage import remove
 from quadrennium.models.errors import QuadError
-from quadrennium.orchestration import runner
+from quadrennium.orchestration import comparison, runner
 from quadrennium.orchestration.failures import DONE, interruptible
 from quadrennium.orchestration.terminal import Format, Narrator, show, show_table, whole
 

@@ -3,9 +3,9 @@
 from contextlib import ExitStack
 from pathlib import Path
 
-from quadrennium.assets.headline import headline_file
-from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.storage import read_cache
+from quadrennium.assets.reports.headline import headline_file
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.storage import read_cache
 from quadrennium.orchestration import runner
 from quadrennium.orchestration.commands.status import tell_problems
 from quadrennium.orchestration.failures import DONE, FAILED, REJECTED, interruptible

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from quadrennium.assets.graph.inputs import Unit
 from quadrennium.assets.graph.plan import STAGES, Plan, State
-from quadrennium.assets.workspace.coverage import Coverage
-from quadrennium.assets.workspace.facts import Facts
-from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.ledger import Submission
+from quadrennium.assets.resources.workspace.coverage import Coverage
+from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.ledger import Submission
 from quadrennium.orchestration.failures import DONE
 from quadrennium.orchestration.terminal import plain, show, show_table
 

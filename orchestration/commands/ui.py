@@ -7,8 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from quadrennium.assets.workspace.facts import Facts
-from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.definitions import WORKSPACE_VARIABLE
 from quadrennium.orchestration.failures import DONE, FAILED

@@ -2,8 +2,8 @@ import json
 
 import pandas as pd
 
-from quadrennium.assets.demo import write_market
 from quadrennium.models.simulation.market import simulate_market
+from quadrennium.orchestration.demo import write_market
 
 
 def test_the_files_hold_the_market_and_its_truth(tmp_path):

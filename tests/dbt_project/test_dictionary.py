@@ -7,8 +7,8 @@ import pytest
 from support.workspaces import query
 
 from quadrennium.assets import read_mart
-from quadrennium.assets.dictionary import marts
-from quadrennium.assets.reference import data_dictionary, settings_reference
+from quadrennium.assets.resources.dictionary import marts
+from quadrennium.orchestration.reference import data_dictionary, settings_reference
 
 DOCS = Path(__file__).parents[2] / "docs"
 QUERIES = re.findall(r"```sql\n(.*?)```", (DOCS / "sql.md").read_text(encoding="utf-8"), re.DOTALL)

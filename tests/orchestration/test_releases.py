@@ -4,7 +4,7 @@ import shutil
 import pytest
 from support.workspaces import DATA, add_settings, copy, edit, quad, query, run, value
 
-from quadrennium.assets.workspace.ledger import FORMAT
+from quadrennium.assets.resources.workspace.ledger import FORMAT
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ import pytest
 from support.workspaces import add_settings, copy, differences, edit, edit_settings, quad, query, run, value
 
 from quadrennium.assets.graph.catalogue import catalogue
-from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.orchestration.definitions import definitions_for, refresh
 
 

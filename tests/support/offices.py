@@ -2,12 +2,12 @@
 
 import duckdb
 
-from quadrennium.assets.demo import write_csv
 from quadrennium.expectations.across_files.check import FileInEffect, check_office
 from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.contract import Slot
 from quadrennium.expectations.examine import examine
 from quadrennium.expectations.settings import Checks, OfficeMapping
+from quadrennium.orchestration.demo import write_csv
 
 
 def examined(file, folder):

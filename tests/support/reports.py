@@ -8,11 +8,11 @@ from html.parser import HTMLParser
 import numpy as np
 from python_calamine import CalamineWorkbook
 
-from quadrennium.assets.database import connect, literal
 from quadrennium.assets.reports.render import write_reports
 from quadrennium.assets.reports.settings import ReportSettings
-from quadrennium.assets.warehouse import attach
-from quadrennium.assets.workspace.settings_file import parse_settings
+from quadrennium.assets.resources.database import connect, literal
+from quadrennium.assets.resources.warehouse import attach
+from quadrennium.assets.resources.workspace.settings_file import parse_settings
 
 WITHHELD = "withheld"
 # The columns in which an office's name can appear.

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from typer.testing import CliRunner
 
-from quadrennium.assets.comparison import differing_marts, side_by_side
-from quadrennium.assets.warehouse import open_warehouse
-from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.resources.warehouse import open_warehouse
+from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.orchestration import runner
 from quadrennium.orchestration.cli import app
+from quadrennium.orchestration.comparison import differing_marts, side_by_side
 
 DATA = Path(__file__).parents[1] / "data"
 WORKED_CASE = DATA / "worked_case"

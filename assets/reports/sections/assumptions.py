@@ -7,7 +7,7 @@ from quadrennium.assets.reports.sections.delay import central_fit
 from quadrennium.assets.reports.sections.graduation import graduations
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import counted, label, listed
-from quadrennium.assets.workspace.settings import AC04
+from quadrennium.assets.resources.workspace.settings import AC04
 
 # A subject, and what is assumed about it.
 Assumptions = Iterator[tuple[str, str]]

@@ -1,10 +1,10 @@
 """Offices side by side: unnamed for members, and by name for the secretariat."""
 
-from quadrennium.assets.queries.report import ADVICE
 from quadrennium.assets.reports.charts import LIMITS, with_limits
 from quadrennium.assets.reports.document import Block, Cell, Chart, Points, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Marts, Row
 from quadrennium.assets.reports.notes import in_words, section
+from quadrennium.assets.reports.queries.report import ADVICE
 from quadrennium.assets.reports.sections.data import date_columns, date_row
 from quadrennium.assets.reports.sections.delay import FITS
 from quadrennium.assets.reports.view import RATIO, View

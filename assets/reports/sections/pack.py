@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from quadrennium.assets.queries.report import ADVICE
 from quadrennium.assets.reports.cube import BANDS
 from quadrennium.assets.reports.document import (
     Block,
@@ -18,6 +17,7 @@ from quadrennium.assets.reports.document import (
     is_number,
 )
 from quadrennium.assets.reports.notes import in_words
+from quadrennium.assets.reports.queries.report import ADVICE
 from quadrennium.assets.reports.sections import data, delay, offices, results, summary
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import label, listed

@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Self
 
-from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.storage import write_json
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.storage import write_json
 from quadrennium.expectations.contract import Slot
 from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import Kind

@@ -7,8 +7,8 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet as pq
 
-from quadrennium.assets.spreadsheet import MAX_ROWS, Sheet, write_workbook
-from quadrennium.assets.workspace.storage import replacing
+from quadrennium.assets.reports.spreadsheet import MAX_ROWS, Sheet, write_workbook
+from quadrennium.assets.resources.workspace.storage import replacing
 from quadrennium.models.errors import QuadError
 
 

@@ -7,10 +7,10 @@ import sys
 import pytest
 from support.workspaces import WORKED_CASE, copy, quad
 
-from quadrennium.assets.workspace.facts import Facts
-from quadrennium.assets.workspace.inbox import take
-from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.storage import safe_name, sha256
+from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium.assets.resources.workspace.inbox import take
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.storage import safe_name, sha256
 
 CLAIMS = "inbox/ELM/claims_2004.csv"
 

@@ -10,8 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from quadrennium.assets.database import Connection, connect
-from quadrennium.assets.workspace.storage import replacing
+from quadrennium.assets.resources.database import Connection, connect
+from quadrennium.assets.resources.workspace.storage import replacing
 from quadrennium.models.settlement.expected import Basis, Settlement
 from quadrennium.models.settlement.flows import Lives
 from quadrennium.models.settlement.off_rates import SCENARIOS

@@ -7,10 +7,10 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from quadrennium.assets.workspace.facts import Facts, code_version
-from quadrennium.assets.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
-from quadrennium.assets.workspace.ledger import FORMAT, Ledger, now
-from quadrennium.assets.workspace.storage import fresh_folder, safe_name, sha256, write_json
+from quadrennium.assets.resources.workspace.facts import Facts, code_version
+from quadrennium.assets.resources.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
+from quadrennium.assets.resources.workspace.ledger import FORMAT, Ledger, now
+from quadrennium.assets.resources.workspace.storage import fresh_folder, safe_name, sha256, write_json
 from quadrennium.models.errors import QuadError
 
 MANIFEST = "release.json"

@@ -8,9 +8,9 @@ import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.ledger import Ledger, overlap
-from quadrennium.assets.workspace.storage import read_cache, sha256, sync, write_json
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.ledger import Ledger, overlap
+from quadrennium.assets.resources.workspace.storage import read_cache, sha256, sync, write_json
 from quadrennium.expectations.contract import Slot, is_ignored, place
 from quadrennium.models.errors import QuadError
 

@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from quadrennium.assets.workspace.settings import Settings
-from quadrennium.assets.workspace.settings_file import parse_settings, read_settings_text
-from quadrennium.assets.workspace.template import settings_template
+from quadrennium.assets.resources.workspace.settings import Settings
+from quadrennium.assets.resources.workspace.settings_file import parse_settings, read_settings_text
+from quadrennium.assets.resources.workspace.template import settings_template
 from quadrennium.models import QuadError
 
 

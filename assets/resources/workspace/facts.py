@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from quadrennium import assets, dbt_project, expectations, models
-from quadrennium.assets.workspace.coverage import Coverage, Verdict
-from quadrennium.assets.workspace.inbox import Inbox, scan
-from quadrennium.assets.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
-from quadrennium.assets.workspace.ledger import Ledger, Submission
-from quadrennium.assets.workspace.settings import AC04, Settings
-from quadrennium.assets.workspace.settings_file import parse_settings, read_settings_text
-from quadrennium.assets.workspace.storage import digest, read_cache, sha256
+from quadrennium.assets.resources.workspace.coverage import Coverage, Verdict
+from quadrennium.assets.resources.workspace.inbox import Inbox, scan
+from quadrennium.assets.resources.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
+from quadrennium.assets.resources.workspace.ledger import Ledger, Submission
+from quadrennium.assets.resources.workspace.settings import AC04, Settings
+from quadrennium.assets.resources.workspace.settings_file import parse_settings, read_settings_text
+from quadrennium.assets.resources.workspace.storage import digest, read_cache, sha256
 from quadrennium.models.errors import QuadError
 
 _SOURCE = {".py", ".sql", ".yml", ".csv", ".j2", ".css", ".js"}

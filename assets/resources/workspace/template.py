@@ -9,9 +9,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from quadrennium.assets.workspace.layout import SETTINGS_FILE, Workspace
-from quadrennium.assets.workspace.ledger import Ledger
-from quadrennium.assets.workspace.settings import Settings, section_in
+from quadrennium.assets.resources.workspace.layout import SETTINGS_FILE, Workspace
+from quadrennium.assets.resources.workspace.ledger import Ledger
+from quadrennium.assets.resources.workspace.settings import Settings, section_in
 from quadrennium.expectations.contract import template_columns
 from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import KINDS

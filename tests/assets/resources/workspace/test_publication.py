@@ -2,9 +2,9 @@
 
 import pytest
 
-from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.lock import exclusive
-from quadrennium.assets.workspace.publication import publish, staging
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.lock import exclusive
+from quadrennium.assets.resources.workspace.publication import publish, staging
 from quadrennium.models import QuadError
 
 

@@ -43,7 +43,7 @@ class Investigation(Section):
     @classmethod
     def _usable_names(cls, names: tuple[str, ...]) -> tuple[str, ...]:
         if names:
-            from quadrennium.assets.workspace.reserved import reserved_names
+            from quadrennium.assets.resources.workspace.reserved import reserved_names
 
             for name in names:
                 if not re.fullmatch(r"[a-z][a-z0-9_]{0,62}", name):

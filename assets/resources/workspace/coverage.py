@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from quadrennium.assets.workspace.ledger import Submission
-from quadrennium.assets.workspace.settings import Settings
+from quadrennium.assets.resources.workspace.ledger import Submission
+from quadrennium.assets.resources.workspace.settings import Settings
 from quadrennium.models.vocabulary import ALL, Kind
 
 Status = Literal["accepted", "rejected", "superseded", "withdrawn"]

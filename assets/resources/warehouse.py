@@ -5,8 +5,8 @@ from pathlib import Path
 
 import duckdb
 
-from quadrennium.assets.database import Connection, connect, identifier, literal
-from quadrennium.assets.workspace.layout import WAREHOUSE_FILE
+from quadrennium.assets.resources.database import Connection, connect, identifier, literal
+from quadrennium.assets.resources.workspace.layout import WAREHOUSE_FILE
 from quadrennium.models.errors import QuadError
 
 

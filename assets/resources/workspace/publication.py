@@ -9,8 +9,8 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from quadrennium.assets.workspace.layout import WAREHOUSE_FILE, Workspace
-from quadrennium.assets.workspace.storage import remove
+from quadrennium.assets.resources.workspace.layout import WAREHOUSE_FILE, Workspace
+from quadrennium.assets.resources.workspace.storage import remove
 from quadrennium.models.errors import QuadError
 
 # Ctrl-C waits for this before it ends the process.

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 
 from filelock import FileLock, Timeout
 
-from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.ledger import Ledger, now
-from quadrennium.assets.workspace.publication import finish_interrupted
-from quadrennium.assets.workspace.storage import read_cache, write_json
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.ledger import Ledger, now
+from quadrennium.assets.resources.workspace.publication import finish_interrupted
+from quadrennium.assets.resources.workspace.storage import read_cache, write_json
 from quadrennium.models.errors import QuadError
 
 

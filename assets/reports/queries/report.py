@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
-from quadrennium.assets.spreadsheet import Sheet, cells_of, visible, write_workbook
+from quadrennium.assets.reports.spreadsheet import Sheet, cells_of, visible, write_workbook
 from quadrennium.expectations.findings import LEVELS
 
 ROWS_ON_PAGE = 50

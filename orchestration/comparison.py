@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from quadrennium.assets.database import Connection, connect, identifier, literal
-from quadrennium.assets.warehouse import attach
+from quadrennium.assets.resources.database import Connection, connect, identifier, literal
+from quadrennium.assets.resources.warehouse import attach
 
 # Sums in parallel differ in their last digits, and an optimiser magnifies that.
 _RELATIVE, _ABSOLUTE = 1e-5, 1e-7

@@ -11,8 +11,8 @@ from concurrent.futures.process import BrokenProcessPool
 from importlib import import_module
 from typing import TypeVar
 
-from quadrennium.assets.process import tune
-from quadrennium.assets.workspace.settings import RunSettings
+from quadrennium.assets.resources.process import tune
+from quadrennium.assets.resources.workspace.settings import RunSettings
 from quadrennium.models.errors import QuadError
 
 Task = TypeVar("Task")

@@ -3,8 +3,8 @@
 from functools import lru_cache
 from pathlib import Path
 
-from quadrennium.assets.workspace.facts import Facts
-from quadrennium.assets.workspace.settings import AC04, TableSettings
+from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium.assets.resources.workspace.settings import AC04, TableSettings
 from quadrennium.expectations.tables import read_ac04, read_standard_table
 from quadrennium.models import tables
 from quadrennium.models.errors import QuadError

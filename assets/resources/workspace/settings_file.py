@@ -8,8 +8,8 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from quadrennium.assets.workspace.settings import Settings, section_in
-from quadrennium.assets.workspace.template import sections
+from quadrennium.assets.resources.workspace.settings import Settings, section_in
+from quadrennium.assets.resources.workspace.template import sections
 from quadrennium.models.errors import QuadError
 
 
