@@ -1,8 +1,11 @@
 """What an analysis hands back: its marts, and notes on what it skipped or assumed."""
 
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
+from typing import Literal
 
 import pandas as pd
+
+Seriousness = Literal["high", "medium", "low"]
 
 
 @dataclass(frozen=True)
@@ -11,11 +14,18 @@ class Note:
 
     Shared reports print `message`, so it never names an office. A note about one office sets `office`,
     and reaches only that office and the secretariat.
+
+    `seriousness` is `high` if the headline results may be wrong or lack data, `medium` if some other result could
+    mislead a decision, and `low` if the note only records what was done. A run never prints a `low` note.
     """
 
     topic: str
     message: str
     office: str | None = None
+    seriousness: InitVar[Seriousness] = "low"
+
+    def __post_init__(self, seriousness: Seriousness) -> None:
+        object.__setattr__(self, "seriousness", seriousness)
 
 
 @dataclass
