@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import pandas as pd
 
 from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.errors import NotEnoughData
+from quadrennium.models.multiple_policies import NOTICEABLE_RATIO, office_variance_ratios, variance_ratio
 from quadrennium.models.results import causes, comparisons, cuts, offices, patterns, profiles, review, trends
 from quadrennium.models.results.data import ResultsData
 from quadrennium.models.results.ratios import pair
@@ -17,6 +19,7 @@ from quadrennium.models.results.valuation import valuation_basis, valuation_rate
 def analyse_results(data: ResultsData, settings: ResultsSettings, valuation: ValuationSettings) -> Analysis:
     """The marts that `dictionary/results.yml` describes."""
     analysis = Analysis()
+    data, pooled_ratio = _allow_for_multiple_policies(analysis, data), variance_ratio(data.claims)
     by_table = data.by_table if data.by_table.empty else pair(data.by_table)
     if not by_table.empty:
         analysis.marts["table_results"] = cuts.table_results(by_table, settings)
@@ -26,7 +29,7 @@ def analyse_results(data: ResultsData, settings: ResultsSettings, valuation: Val
             "There is no actual over expected, nor anything built on it (offices compared, trends, comparisons, "
             "valuation basis): no exposure has a rate in the table. Name a table that covers it in [table] source.",
         )
-        _against_the_basis(analysis, data, by_table, settings)
+        _against_the_basis(analysis, data, by_table, settings, pooled_ratio)
         with _skipping(analysis, "valuation"):
             analysis.marts["valuation_basis"] = basis = valuation_basis(data, valuation, analysis.notes)
             if not (basis.empty or data.basis_rates.empty):
@@ -34,9 +37,28 @@ def analyse_results(data: ResultsData, settings: ResultsSettings, valuation: Val
     with _skipping(analysis, "valuation"):
         _need(data.unsettled, "There is no reserve for unsettled claims: the chain ladder gave no estimate.")
         analysis.marts["valuation_reserves"] = valuation_reserves(data, valuation)
-    _without_a_table(analysis, data, settings.confidence)
+    _without_a_table(analysis, data, settings.confidence, pooled_ratio)
     analysis.marts = {name: frame for name, frame in analysis.marts.items() if not frame.empty}
     return analysis
+
+
+def _allow_for_multiple_policies(analysis: Analysis, data: ResultsData) -> ResultsData:
+    """Measure each office's variance ratios, and set them beside its measures."""
+    if data.claims.empty:
+        return data
+    offices = sorted({*data.claims["office"], *data.cells.get("office", ())})
+    analysis.marts["variance_ratios"] = ratios = office_variance_ratios(data.claims, offices)
+    if ratios["variance_ratio"].max() >= NOTICEABLE_RATIO:
+        message = (
+            "Some lives claimed on several policies, so claims vary more than a count of separate lives would. "
+            "Limits, credibility and tests allow for that."
+        )
+        analysis.notes.append(Note("results", message))
+
+    def beside(frame: pd.DataFrame) -> pd.DataFrame:
+        return frame if frame.empty else frame.merge(ratios.drop(columns="claims"), on="office", how="left")
+
+    return replace(data, cells=beside(data.cells), cuts=beside(data.cuts), by_table=beside(data.by_table))
 
 
 @contextmanager
@@ -53,7 +75,7 @@ def _need(frame: pd.DataFrame, message: str) -> None:
 
 
 def _against_the_basis(
-    analysis: Analysis, data: ResultsData, by_table: pd.DataFrame, settings: ResultsSettings
+    analysis: Analysis, data: ResultsData, by_table: pd.DataFrame, settings: ResultsSettings, pooled_ratio: float
 ) -> None:
     marts, notes, cells, confidence = analysis.marts, analysis.notes, data.cells, settings.confidence
     by_factor = cuts.by_factor(cells, data.cuts)
@@ -88,7 +110,7 @@ def _against_the_basis(
         marts["comparisons"] = comparisons.compare(data, settings, notes)
     with _skipping(analysis, "review"):
         _need(data.notified, "There is no review of notified claims: no claim has been settled.")
-        marts["annual_review"] = review.annual_review(data.notified, cells, confidence)
+        marts["annual_review"] = review.annual_review(data.notified, cells, confidence, pooled_ratio)
         message = (
             "Offices send only settled claims, so notified claims are too few in an office's latest two years. "
             "Those rows are marked provisional: a fall in them is no sign of lighter experience."
@@ -96,7 +118,7 @@ def _against_the_basis(
         notes.append(Note("review", message))
 
 
-def _without_a_table(analysis: Analysis, data: ResultsData, confidence: float) -> None:
+def _without_a_table(analysis: Analysis, data: ResultsData, confidence: float, pooled_ratio: float) -> None:
     marts, banded, unknown = analysis.marts, data.exposure, data.unknown_cause_offices
     with _skipping(analysis, "exposure"):
         _need(data.exposure, "There is no profile of exposure: no office has a complete year with lives in force.")
@@ -105,10 +127,14 @@ def _without_a_table(analysis: Analysis, data: ResultsData, confidence: float) -
         marts["exposure_profile"] = profiles.exposure_profile(banded, data.cuts)
     with _skipping(analysis, "results"):
         _need(data.observed, "There are no crude rates: they need exposure, and a delay distribution from [delay].")
-        marts["crude_rates"] = profiles.crude_rates(data.observed, data.exposure, data.basis_rates, confidence)
+        marts["crude_rates"] = profiles.crude_rates(
+            data.observed, data.exposure, data.basis_rates, confidence, pooled_ratio
+        )
     with _skipping(analysis, "causes"):
         _need(data.causes, "There are no results by cause: no office's claims give a `cause`.")
-        marts["cause_results"] = causes.cause_results(data.causes, banded, data.cells, unknown, confidence)
+        marts["cause_results"] = causes.cause_results(
+            data.causes, banded, data.cells, unknown, confidence, pooled_ratio
+        )
         if unknown:
             message = (
                 f"Results by cause leave out the claims and exposure of offices with unknown causes: {len(unknown)}."

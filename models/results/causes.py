@@ -16,7 +16,12 @@ _SPREAD = ["diagnosed_with_ibns_variance", "ibns_error"]
 
 
 def cause_results(
-    causes: pd.DataFrame, exposure: pd.DataFrame, cells: pd.DataFrame, unknown_offices: Sequence[str], confidence: float
+    causes: pd.DataFrame,
+    exposure: pd.DataFrame,
+    cells: pd.DataFrame,
+    unknown_offices: Sequence[str],
+    confidence: float,
+    variance_ratio: float = 1.0,
 ) -> pd.DataFrame:
     """Shares and crude rates. Exposure is left out of the result, so that it cannot be summed once for each cause."""
     causes = causes[~causes["office"].isin(unknown_offices)]
@@ -28,8 +33,8 @@ def cause_results(
         known = total(exposure[~exposure["office"].isin(unknown_offices)], _KEYS, ["life_years"], _MARGINS)
         years = sums.merge(known, on=_KEYS, how="left")["life_years"].to_numpy(dtype=float)
     claims = sums["diagnosed_with_ibns"]
-    variance = (sums[_SPREAD[0]] + sums[_SPREAD[1]] ** 2).replace(np.inf, np.nan)
-    lower, upper = claim_limits(claims, variance, 1.0, confidence)
+    variance = (variance_ratio * sums[_SPREAD[0]] + sums[_SPREAD[1]] ** 2).replace(np.inf, np.nan)
+    lower, upper = claim_limits(claims, variance, variance_ratio, confidence)
     return sums[[*_KEYS, "cause", *_SETTLED]].assign(
         share=divide(sums["settled"], sums.groupby(_KEYS)["settled"].transform("sum")),
         diagnosed_with_ibns=claims,

@@ -27,6 +27,8 @@ class ResultsData:
     by_table: pd.DataFrame = field(default_factory=pd.DataFrame)
     # Office, year, group, age band, `cause, cancer_site, settled, settled_amount, diagnosed_with_ibns`.
     causes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # A row for each claim, as `multiple_policies.variance_ratio` takes them, with `claim_amount`.
+    claims: pd.DataFrame = field(default_factory=pd.DataFrame)
     unknown_cause_offices: tuple[str, ...] = ()
     # Office, year, group, claims notified and settled, and days of delay with the claims that they were summed over.
     notified: pd.DataFrame = field(default_factory=pd.DataFrame)

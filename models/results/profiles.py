@@ -57,13 +57,15 @@ def rates_at(cells: pd.DataFrame, rates: pd.DataFrame) -> Floats:
     return np.asarray(found["rate"], dtype=float)
 
 
-def crude_rates(observed: pd.DataFrame, exposure: pd.DataFrame, rates: pd.DataFrame, confidence: float) -> pd.DataFrame:
+def crude_rates(
+    observed: pd.DataFrame, exposure: pd.DataFrame, rates: pd.DataFrame, confidence: float, variance_ratio: float = 1.0
+) -> pd.DataFrame:
     cells = observed.merge(_duration_bands(observed["duration"], exposure), on="duration")
     cells["expected"] = cells["observable_life_years"] * rates_at(cells, rates)
     keys = [*GROUP, *DURATION_BAND, "age"]
     sums = in_order(total(cells, keys, ["claims", "observable_life_years", "expected"], ["duration_band"]), keys)
     claims, years = sums["claims"], sums["observable_life_years"]
-    lower, upper = claim_limits(claims, claims, 1.0, confidence)
+    lower, upper = claim_limits(claims, variance_ratio * claims, variance_ratio, confidence)
     sums = sums.assign(crude_rate=divide(claims, years), lower=divide(lower, years), upper=divide(upper, years))
     return sums.assign(table_rate=divide(sums["expected"], years)).drop(columns="expected")
 

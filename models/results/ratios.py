@@ -41,9 +41,11 @@ MEASURES = (
     "expected_settled_ultimate",
     "expected_diagnosed_ultimate",
 )
+# Optional columns of the cells: see `multiple_policies.variance_ratio`.
+VARIANCE_RATIOS = {"lives": "variance_ratio", "amounts": "amount_variance_ratio"}
 KIND = ("basis", "measure")
 RESULT = ("claims", "actual", "expected", "actual_over_expected", "lower", "upper", "credibility")
-# What a result is worked out from. `expected_claims` is the number of claims that the table expects to have been seen.
+# What a result is worked out from. `expected_claims` is how many lives the table expects to have been seen to claim.
 PARTS = ("claims", "actual", "expected", "variance", "error", "expected_claims")
 DEFAULTS = ResultsSettings()
 
@@ -54,7 +56,8 @@ def actual_expected(
     """Actual over expected claims by the columns `by`, with one row for each basis and measure that is known.
 
     `cells` holds the measures of the `experience` mart. A row that lacks one side of a ratio leaves both sides.
-    Each column of `by` that is in `margins` also gets an `all` row.
+    Each column of `by` that is in `margins` also gets an `all` row. Where lives claim on several policies, the
+    columns `variance_ratio` and `amount_variance_ratio`, as in the `variance_ratios` mart, widen the limits.
 
     >>> cells = pd.DataFrame({"sex": ["male", "female"], "settled": [10, 30], "expected_settled": [20.0, 25.0]})
     >>> actual_expected(cells, ["sex"])[["sex", "basis", "actual_over_expected", "lower", "upper"]].round(3)
@@ -97,7 +100,9 @@ def pair(cells: pd.DataFrame) -> pd.DataFrame:
             variance = actual if counted else read(f"{sides.actual}{suffix}_variance")
             # An unknown variance must spoil any sum that holds it, and sums skip NaN.
             variance = np.where(actual == 0, 0.0, np.where(np.isnan(variance), np.inf, variance))
-            values = claims, actual, expected, variance, error * np.nan_to_num(divide(actual, lives)), expected_claims
+            ratio = np.nan_to_num(read(VARIANCE_RATIOS[measure]), nan=1.0)
+            own_error = error * np.nan_to_num(divide(actual, lives))
+            values = claims, actual, expected, variance * ratio, own_error, expected_claims / ratio
             for part, value in zip(PARTS, values, strict=True):
                 parts[f"{basis}.{measure}.{part}"] = np.where(known, value, np.nan)
     labels = cells[[column for column in cells if column not in MEASURES]]

@@ -14,7 +14,9 @@ _FACTORS = (ALL, "office")
 _YEARS_TO_SETTLE = 2
 
 
-def annual_review(notified: pd.DataFrame, cells: pd.DataFrame, confidence: float) -> pd.DataFrame:
+def annual_review(
+    notified: pd.DataFrame, cells: pd.DataFrame, confidence: float, variance_ratio: float = 1.0
+) -> pd.DataFrame:
     """Claims with no date of notification cannot be counted, so expected claims are cut in the same proportion."""
     keys = [*_OFFICE_YEAR, *GROUP]
     rows = total(cells, keys, ["expected_diagnosed"]).merge(total(notified, keys, ["notified"]), how="left")
@@ -40,7 +42,7 @@ def annual_review(notified: pd.DataFrame, cells: pd.DataFrame, confidence: float
     values, keys = ["notified", "expected_notified", "open_rows"], [*GROUP, *LEVEL, "year"]
     sums = in_order(total(total_by_factor(rows, [*GROUP, "year"], _FACTORS, values), keys, values, GROUP), keys)
     claims, expected = sums["notified"], sums["expected_notified"]
-    lower, upper = claim_limits(claims, claims, 1.0, confidence)
+    lower, upper = claim_limits(claims, variance_ratio * claims, variance_ratio, confidence)
     return sums.drop(columns="open_rows").assign(
         notified_over_expected=divide(claims, expected),
         lower=divide(lower, expected),
