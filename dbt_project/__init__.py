@@ -1,1 +1,1 @@
-"""The dbt project and the data dictionary."""
+"""The dbt project, whose YAML is the data dictionary."""

@@ -5,8 +5,8 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import pandas as pd
-import yaml
 
+from quadrennium.assets.resources.dictionary import marts_of
 from quadrennium.models.dates import completed_years, year_of
 from quadrennium.models.delay.analysis import analyse_delays
 from quadrennium.models.delay.sample import build_sample, checked
@@ -182,12 +182,9 @@ def irish_claims():
 
 
 def dictionary(area):
-    """The columns of each mart in an area's data dictionary, and the fields that they may use."""
-    own, shared = (
-        yaml.safe_load((ROOT / "dbt_project" / "dictionary" / f"{name}.yml").read_text(encoding="utf-8"))
-        for name in (area, "fields")
-    )
-    return {name: mart["columns"] for name, mart in own["marts"].items()}, shared["fields"] | own["fields"]
+    """The columns of each mart that a stage makes, and the names of those that are described."""
+    described = {column for mart in marts_of(area) for column in mart.columns if mart.describe(column)}
+    return {mart.name: list(mart.columns) for mart in marts_of(area)}, described
 
 
 def random_triangle(seed):

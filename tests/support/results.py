@@ -1,12 +1,9 @@
 """Simulated inputs with known truth, for the results and the GLM."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
-import yaml
+from support.claims import dictionary as dictionary
 
-from quadrennium import dbt_project
 from quadrennium.models.results.data import ResultsData
 from quadrennium.models.results.ratios import MEASURES
 
@@ -24,13 +21,6 @@ CMI_LEVELS = {
     "age_band": 5,
     "duration_band": 6,
 }
-
-
-def dictionary(area):
-    """The columns of each mart, and the fields that describe them."""
-    folder = Path(dbt_project.__file__).parent / "dictionary"
-    own, shared = (yaml.safe_load((folder / f"{name}.yml").read_text("utf-8")) for name in (area, "fields"))
-    return {name: mart["columns"] for name, mart in own["marts"].items()}, shared["fields"] | own["fields"]
 
 
 def glm_cells(levels, *, rows, claims, seed, effects=None, tie=None):

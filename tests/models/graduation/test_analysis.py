@@ -1,21 +1,19 @@
 import tomllib
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 from pydantic import ValidationError
 from support.canadian import canadian_data
 from support.graduation import CAUSE_SHARES, TRUTHS, Book, grouped_cells, known_at_once
 
+from quadrennium.assets.resources.dictionary import marts_of
 from quadrennium.models.graduation.analysis import graduate_experience
 from quadrennium.models.graduation.settings import GraduationSettings
 from quadrennium.models.tables import lay_out
 from quadrennium.models.vocabulary import GROUP
 
-ROOT = Path(__file__).parents[3]
 TRUTH = TRUTHS["male", "non_smoker"]
 
 
@@ -42,15 +40,12 @@ def settled_ratio(data, rates):
 
 
 def test_the_marts_are_as_the_dictionary_describes(marts):
-    shared, own = (
-        yaml.safe_load((ROOT / f"dbt_project/dictionary/{name}.yml").read_text("utf-8"))
-        for name in ("fields", "graduation")
-    )
-    assert {name: list(frame) for name, frame in marts.items()} == {k: v["columns"] for k, v in own["marts"].items()}
+    described = {mart.name: mart.columns for mart in marts_of("graduation")}
+    assert {name: list(frame) for name, frame in marts.items()} == {k: list(v) for k, v in described.items()}
     kinds = {"varchar": "O", "integer": "i", "double": "f", "boolean": "b"}
-    for frame in marts.values():
+    for name, frame in marts.items():
         for column in frame:
-            assert frame[column].dtype.kind == kinds[(shared["fields"] | own["fields"])[column]["type"]], column
+            assert frame[column].dtype.kind == kinds[described[name][column]], column
 
 
 def test_tables_are_whole_and_named(marts):

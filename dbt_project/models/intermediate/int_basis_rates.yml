@@ -1,0 +1,3 @@
+models:
+  - name: int_basis_rates
+    description: The all-causes rates of the basis.

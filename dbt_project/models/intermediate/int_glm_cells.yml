@@ -1,0 +1,9 @@
+models:
+  - name: int_glm_cells
+    description: Observed claims and their offset, by factor and band.
+    data_tests:
+      - adds_up:
+          name: glm_cells_add_up_to_experience
+          arguments:
+            to: ref('experience_by_band')
+            measures: [[actual, settled], [expected, expected_settled]]

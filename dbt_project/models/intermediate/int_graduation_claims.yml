@@ -1,0 +1,3 @@
+models:
+  - name: int_graduation_claims
+    description: Each claim's cells at diagnosis and at settlement.

@@ -1,0 +1,3 @@
+models:
+  - name: int_graduation_exposure
+    description: Exposure over all offices, by age and duration.

@@ -1,0 +1,3 @@
+models:
+  - name: int_segments
+    description: The combinations of factors that each office has exposure or claims in.

@@ -1,0 +1,3 @@
+models:
+  - name: int_transitions
+    description: Exposure from each diagnosis cell to each settlement cell, over all offices.

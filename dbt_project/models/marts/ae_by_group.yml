@@ -1,0 +1,21 @@
+models:
+  - name: ae_by_group
+    description: Actual over expected on the three bases. One row per benefit type, sex and smoker status.
+    config:
+      meta: {role: result}
+    data_tests:
+      - one_row_per:
+          arguments:
+            columns: [benefit_type, sex, smoker]
+    columns:
+      - {name: benefit_type, description: "{{ doc('benefit_type') }}"}
+      - {name: sex, description: "{{ doc('sex') }}"}
+      - {name: smoker, description: "{{ doc('smoker') }}"}
+      - {name: settled, description: "{{ doc('settled') }}"}
+      - {name: expected_settled, description: "{{ doc('expected_settled') }}"}
+      - {name: released_ae, description: "{{ doc('released_ae') }}"}
+      - {name: released_amount_ae, description: "{{ doc('released_amount_ae') }}"}
+      - {name: settled_ae, description: "{{ doc('settled_ae') }}"}
+      - {name: settled_amount_ae, description: "{{ doc('settled_amount_ae') }}"}
+      - {name: diagnosed_ae, description: "{{ doc('diagnosed_ae') }}"}
+      - {name: diagnosed_amount_ae, description: "{{ doc('diagnosed_amount_ae') }}"}

@@ -1,0 +1,257 @@
+sources:
+  - name: marts
+    description: Marts made in Python.
+    database: warehouse
+    tables:
+      - name: date_completeness
+        description: >-
+          How often each date of claim is given, by office, year of settlement, cause and duration at settlement. One
+          row per factor and level.
+        config:
+          meta: {role: result}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [factor, level]
+        columns:
+          - {name: factor, data_type: varchar, description: "{{ doc('factor') }}"}
+          - {name: level, data_type: varchar, description: "{{ doc('level') }}"}
+          - {name: claims, data_type: double, description: "{{ doc('claims') }}"}
+          - {name: diagnosis_share, data_type: double, description: "Share of claims with a date of diagnosis."}
+          - {name: notification_share, data_type: double, description: "Share of claims with a date of notification."}
+          - {name: admission_share, data_type: double, description: "Share of claims with a date of admission."}
+          - {name: settlement_share, data_type: double, description: "Share of claims with an actual date of settlement."}
+          - {name: dated_share, data_type: double, description: "{{ doc('dated_share') }}"}
+
+      - name: date_intervals
+        description: >-
+          Crude intervals between the dates of claim, where both are given. They understate the delays of a growing
+          book. One row per factor, level and pair of dates.
+        config:
+          meta: {role: result}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [factor, level, dates]
+        columns:
+          - {name: factor, data_type: varchar, description: "{{ doc('factor') }}"}
+          - {name: level, data_type: varchar, description: "{{ doc('level') }}"}
+          - {name: dates, data_type: varchar, description: "The two dates of claim, such as `diagnosis_to_settlement`."}
+          - {name: claims, data_type: double, description: "{{ doc('claims') }}"}
+          - {name: mean_days, data_type: double, description: "{{ doc('mean_days') }}"}
+          - {name: deviation_days, data_type: double, description: "Standard deviation of the number of days."}
+          - {name: lower_quartile_days, data_type: double, description: "Lower quartile of the number of days."}
+          - {name: median_days, data_type: double, description: "{{ doc('median_days') }}"}
+          - {name: upper_quartile_days, data_type: double, description: "Upper quartile of the number of days."}
+
+      - name: observation_periods
+        description: >-
+          Each window, cut at its fault lines into the periods that the delay fit and the triangles treat as
+          consistent. One row per basis, office, portfolio and year of settlement.
+        config:
+          meta: {role: working}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [basis, office, portfolio, year]
+        columns:
+          - {name: basis, data_type: varchar, description: "`ibns` (diagnosis to settlement) or `ibnr` (diagnosis to notification)."}
+          - {name: office, data_type: varchar, description: "{{ doc('office') }}"}
+          - {name: portfolio, data_type: varchar, description: "{{ doc('portfolio') }}"}
+          - {name: year, data_type: integer, description: "{{ doc('year') }}"}
+          - {name: claims, data_type: double, description: "{{ doc('claims') }}"}
+          - {name: dated_share, data_type: double, description: "{{ doc('dated_share') }}"}
+          - {name: fault_line, data_type: varchar, description: "Why a new period starts with this year: `window_start`, `step_change`, `thinly_dated` (in this year or the last) or `given`; otherwise null."}
+          - {name: period_first_year, data_type: integer, description: "First year of the observation period; null if the year is too thinly dated to use."}
+          - {name: period_last_year, data_type: integer, description: "Last year of the observation period; null if the year is too thinly dated to use."}
+          - {name: weight, data_type: double, description: "{{ doc('weight') }}"}
+
+      - name: delay_waterfall
+        description: >-
+          From all settled claims to those in the central fit, as in Table 4.3 of CMI Working Paper 33. One row per
+          step.
+        config:
+          meta: {role: working}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [step]
+        columns:
+          - {name: step_order, data_type: integer, description: "Sorts the steps into the order in which they are taken."}
+          - {name: step, data_type: varchar, description: "{{ doc('step') }}"}
+          - {name: claims, data_type: double, description: "{{ doc('claims') }}"}
+
+      - name: delay_sample
+        description: >-
+          Whether each claim is in the central fit, with its delay and the limits within which it could be seen. One
+          row per claim.
+        config:
+          meta: {role: working}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [claim_id]
+        columns:
+          - {name: claim_id, data_type: bigint, description: "{{ doc('claim_id') }}"}
+          - {name: step, data_type: varchar, description: "{{ doc('step') }}"}
+          - {name: delay_days, data_type: integer, description: "{{ doc('delay_days') }}"}
+          - {name: shortest_days, data_type: integer, description: "The shortest delay with which the claim could have been in the sample."}
+          - {name: longest_days, data_type: integer, description: "The longest delay with which the claim would have been settled in its period."}
+          - {name: weight, data_type: double, description: "{{ doc('weight') }}"}
+
+      - name: delay_fits
+        description: >-
+          Fits of the delay from diagnosis to settlement. Subset `all` with model `burr` is the central fit, and
+          `in_use` marks what the results rest on. A subset that could not be fitted has a message and no parameters.
+          One row per subset and model.
+        config:
+          meta: {role: result}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [subset, model]
+        columns:
+          - {name: subset, data_type: varchar, description: "{{ doc('subset') }}"}
+          - {name: factor, data_type: varchar, description: "{{ doc('factor') }}"}
+          - {name: level, data_type: varchar, description: "{{ doc('level') }}"}
+          - {name: level_order, data_type: integer, description: "{{ doc('level_order') }}"}
+          - {name: model, data_type: varchar, description: "{{ doc('delay_model') }}"}
+          - {name: in_use, data_type: boolean, description: "Whether any results use this distribution."}
+          - {name: claims, data_type: double, description: "{{ doc('claims') }}"}
+          - {name: converged, data_type: boolean, description: "Whether the fit reached a maximum of the likelihood; null where nothing was to be fitted."}
+          - {name: message, data_type: varchar, description: "Why there is no fit, or what is unusual about it."}
+          - {name: alpha, data_type: double, description: "{{ doc('alpha') }}"}
+          - {name: alpha_error, data_type: double, description: "Standard error of α."}
+          - {name: alpha_lower, data_type: double, description: "Lower 95% limit of α, taken on the log scale."}
+          - {name: alpha_upper, data_type: double, description: "Upper 95% limit of α, taken on the log scale."}
+          - {name: lambda, data_type: double, description: "Parameter λ of the Burr or GB2, for delays in days: the scale to the power γ."}
+          - {name: lambda_error, data_type: double, description: "Standard error of λ."}
+          - {name: lambda_lower, data_type: double, description: "Lower 95% limit of λ, taken on the log scale."}
+          - {name: lambda_upper, data_type: double, description: "Upper 95% limit of λ, taken on the log scale."}
+          - {name: gamma, data_type: double, description: "{{ doc('gamma') }}"}
+          - {name: gamma_error, data_type: double, description: "Standard error of γ."}
+          - {name: gamma_lower, data_type: double, description: "Lower 95% limit of γ, taken on the log scale."}
+          - {name: gamma_upper, data_type: double, description: "Upper 95% limit of γ, taken on the log scale."}
+          - {name: scale_days, data_type: double, description: "{{ doc('scale_days') }}"}
+          - {name: scale_days_error, data_type: double, description: "Standard error of the scale."}
+          - {name: tau, data_type: double, description: "{{ doc('tau') }}"}
+          - {name: tau_error, data_type: double, description: "Standard error of τ."}
+          - {name: sigma, data_type: double, description: "{{ doc('sigma') }}"}
+          - {name: sigma_error, data_type: double, description: "Standard error of σ."}
+          - {name: median_days, data_type: double, description: "{{ doc('median_days') }}"}
+          - {name: mean_days, data_type: double, description: "{{ doc('mean_days') }}"}
+          - {name: mean_days_error, data_type: double, description: "Standard error of `mean_days`."}
+          - {name: tail_share, data_type: double, description: "Share of claims still unsettled at `line_from_day`."}
+          - {name: tail_share_error, data_type: double, description: "Standard error of `tail_share`."}
+          - {name: tail_identified, data_type: boolean, description: "Whether `tail_share_error` is at most 0.02, with at most a tenth of the distribution beyond the longest delay fitted."}
+          - {name: log_likelihood, data_type: double, description: "The log-likelihood at its maximum."}
+          - {name: aic, data_type: double, description: "Akaike's information criterion. Compare it only within one subset; lower is better."}
+          - {name: p_value, data_type: double, description: "{{ doc('delay_p_value') }}"}
+
+      - name: delay_basis
+        description: >-
+          The distributions in use. Rows with no office hold for every office without its own, and benefit type `all`
+          for every type without its own. There are no rows if no delay was fitted or given. One row per office,
+          benefit type and scenario.
+        config:
+          meta: {role: working}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [office, benefit_type, scenario]
+        columns:
+          - {name: office, data_type: varchar, description: "{{ doc('office') }}"}
+          - {name: benefit_type, data_type: varchar, description: "{{ doc('benefit_type') }}"}
+          - {name: scenario, data_type: varchar, description: "`central`; `short`, `mid_short`, `mid_long` or `long`; or `error_1` and so on, whose squared effects on a result sum to its variance."}
+          - {name: subset, data_type: varchar, description: "{{ doc('subset') }}"}
+          - {name: model, data_type: varchar, description: "{{ doc('delay_model') }}"}
+          - {name: scale_days, data_type: double, description: "{{ doc('scale_days') }}"}
+          - {name: alpha, data_type: double, description: "{{ doc('alpha') }}"}
+          - {name: gamma, data_type: double, description: "{{ doc('gamma') }}"}
+          - {name: tau, data_type: double, description: "{{ doc('tau') }}"}
+          - {name: sigma, data_type: double, description: "{{ doc('sigma') }}"}
+          - {name: line_from_day, data_type: integer, description: "The day from which the distribution runs in a straight line to 1."}
+          - {name: last_day, data_type: integer, description: "The day by which every claim is settled."}
+
+      - name: delay_curves
+        description: The crude, ratio-method and fitted distributions side by side. One row per curve and day.
+        config:
+          meta: {role: result}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [curve, delay_days]
+        columns:
+          - {name: curve, data_type: varchar, description: "{{ doc('curve') }}"}
+          - {name: delay_days, data_type: integer, description: "{{ doc('delay_days') }}"}
+          - {name: share_settled, data_type: double, description: "Share of claims settled within `delay_days` of diagnosis."}
+
+      - name: delay_grossing_up
+        description: >-
+          How far diagnoses exceed settlements under each distribution, if claims grow steadily. One row per curve and
+          rate of growth.
+        config:
+          meta: {role: working}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [curve, growth]
+        columns:
+          - {name: curve, data_type: varchar, description: "{{ doc('curve') }}"}
+          - {name: growth, data_type: double, description: "Yearly growth in claims."}
+          - {name: grossing_up, data_type: double, description: "{{ doc('grossing_up') }}"}
+
+      - name: delay_deciles
+        description: >-
+          The days by which each tenth of claims is settled, for every fit that converged. One row per subset, model
+          and decile.
+        config:
+          meta: {role: result}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [subset, model, decile]
+        columns:
+          - {name: subset, data_type: varchar, description: "{{ doc('subset') }}"}
+          - {name: factor, data_type: varchar, description: "{{ doc('factor') }}"}
+          - {name: level, data_type: varchar, description: "{{ doc('level') }}"}
+          - {name: model, data_type: varchar, description: "{{ doc('delay_model') }}"}
+          - {name: decile, data_type: integer, description: "Tenths of claims settled, from 1 to 9."}
+          - {name: delay_days, data_type: integer, description: "{{ doc('delay_days') }}"}
+
+      - name: delay_goodness
+        description: >-
+          Actual and expected claims of the central sample, tail included, allowing for truncation. One row per curve
+          and band of delay.
+        config:
+          meta: {role: working}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [curve, from_days]
+        columns:
+          - {name: curve, data_type: varchar, description: "{{ doc('curve') }}"}
+          - {name: from_days, data_type: integer, description: "The shortest delay in the band."}
+          - {name: to_days, data_type: integer, description: "The longest delay in the band; null for the last."}
+          - {name: claims, data_type: double, description: "{{ doc('claims') }}"}
+          - {name: expected_claims, data_type: double, description: "Claims that the curve expects in the band, given what each claim's period let us see."}
+
+      - name: delay_regression
+        description: >-
+          One Burr fit in which office, cause and band of sum assured each multiply the scale. One row per factor and
+          level.
+        config:
+          meta: {role: result}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [factor, level]
+        columns:
+          - {name: factor, data_type: varchar, description: "{{ doc('factor') }}"}
+          - {name: level, data_type: varchar, description: "{{ doc('level') }}"}
+          - {name: claims, data_type: double, description: "{{ doc('claims') }}"}
+          - {name: reference, data_type: boolean, description: "Whether this is the factor's commonest level, against which the others are measured."}
+          - {name: delay_ratio, data_type: double, description: "Delays as a multiple of the reference level's, other factors being equal; null if the level cannot be told apart from others."}
+          - {name: delay_ratio_lower, data_type: double, description: "Lower 95% limit of `delay_ratio`."}
+          - {name: delay_ratio_upper, data_type: double, description: "Upper 95% limit of `delay_ratio`."}
+          - {name: p_value, data_type: double, description: "{{ doc('delay_p_value') }}"}

@@ -1,0 +1,5 @@
+models:
+  - name: stg_inforce
+    description: The rows of the censuses in effect.
+    config:
+      tags: [exposure]
