@@ -1,6 +1,7 @@
 """The sections of `investigation.toml`."""
 
 import re
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Self, get_args
 
@@ -22,6 +23,7 @@ from quadrennium.models.vocabulary import HIGHEST_OFF_RATE, AgeBasis, TableAgeBa
 
 AC04 = "AC04"
 Year = Annotated[int, Field(ge=1900, le=2200)]
+Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 12, 31))]
 
 
 class Investigation(Section):
@@ -33,6 +35,12 @@ class Investigation(Section):
     )
     last_year: Year | None = Field(
         default=None, description="The last year of results; by default, the last complete year."
+    )
+    observed_from: Day | None = Field(
+        default=None, description="The first day observed, such as 2019-07-01, for offices that give none of their own."
+    )
+    observed_to: Day | None = Field(
+        default=None, description="The last day observed, such as 2023-02-28, for offices that give none of their own."
     )
     age_basis: AgeBasis = Field(default="last", description='Age "last" birthday or "nearest" birthday.')
     factors: tuple[str, ...] = Field(
@@ -57,6 +65,15 @@ class Investigation(Section):
         if self.first_year and self.last_year and self.first_year > self.last_year:
             raise ValueError("first_year must not be after last_year")
         return self
+
+
+class ExposureSettings(Section):
+    """How exposure is counted from censuses."""
+
+    new_business_lapses: bool = Field(
+        default=True,
+        description="Allow for policies that start and lapse between two censuses; false is the plain day count.",
+    )
 
 
 class TableSettings(Section):
@@ -93,6 +110,12 @@ class OfficeSettings(OfficeMapping):
     """How one office's files are read and used."""
 
     exclude_years: tuple[Year, ...] = Field(default=(), description="Years to leave out of exposure and claims alike.")
+    observed_from: Day | None = Field(
+        default=None, description="The first day that its `policies` and claims files cover, if not 1 January."
+    )
+    observed_to: Day | None = Field(
+        default=None, description="The last day that its `policies` and claims files cover, if not 31 December."
+    )
     causes_unknown: bool = Field(default=False, description="Treat all of this office's causes of claim as unknown.")
     lists_earlier_exits: bool = Field(
         default=False,
@@ -136,6 +159,7 @@ class Settings(Section):
         description="Other investigations to compare with: by name, the path of a release or of a file of results.",
     )
     bands: Bands = Field(default_factory=Bands)
+    exposure: ExposureSettings = Field(default_factory=ExposureSettings)
     delay: DelaySettings = Field(default_factory=DelaySettings)
     off_rates: dict[
         Annotated[str, AfterValidator(_off_rate_key)], Annotated[float, Field(ge=0, le=HIGHEST_OFF_RATE)]
@@ -169,6 +193,20 @@ class Settings(Section):
             except QuadError as error:
                 raise ValueError(f"[offices.{name}]: {str(error).removesuffix('.')}") from None
         return self
+
+    @model_validator(mode="after")
+    def _observed_in_order(self) -> Self:
+        for name in (None, *self.offices):
+            first, last = self.observed(name)
+            if first > last:
+                heading = "investigation" if name is None else f"offices.{name}"
+                raise ValueError(f"[{heading}]: observed_from, {first}, must not be after observed_to, {last}")
+        return self
+
+    def observed(self, office: str | None) -> tuple[date, date]:
+        """The first and last day on which an office is observed. With no limit they are `date.min` and `date.max`."""
+        own, shared = self.office(office or ""), self.investigation
+        return own.observed_from or shared.observed_from or date.min, own.observed_to or shared.observed_to or date.max
 
     def office(self, name: str) -> OfficeSettings:
         return self.offices.get(name) or OfficeSettings()

@@ -18,5 +18,7 @@ runs as (
 select
     * exclude (run),
     min(year) over (partition by office, portfolio, run) as window_first_year,
-    max(year) over (partition by office, portfolio, run) as window_last_year
+    max(year) over (partition by office, portfolio, run) as window_last_year,
+    make_date(window_first_year, 1, 1) as window_first_day,
+    make_date(window_last_year, 12, 31) as window_last_day
 from runs

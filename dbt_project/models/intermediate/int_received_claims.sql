@@ -18,6 +18,8 @@ select
     received.*,
     windows.window_first_year,
     windows.window_last_year,
+    windows.window_first_day,
+    windows.window_last_day,
     case
         when received.excluded then 'office_excluded'
         when received.rated then 'rated'

@@ -7,6 +7,8 @@ select
     year,
     window_first_year,
     window_last_year,
+    window_first_day,
+    window_last_day,
     {{ categories() }},
     {{ band('coalesce(sum_assured, claim_amount)', 'sum_assured_band') }} as sum_assured_band,
     {{ band('year(commencement_date)', 'commencement_band') }} as commencement_band,
