@@ -26,9 +26,9 @@ models:
       +materialized: view
     intermediate:
       +schema: intermediate
-      +materialized: rebuilt
+      +materialized: table
     marts:
       # A database of its own, so that publishing is a copy of one file.
       +database: warehouse
       +schema: marts
-      +materialized: rebuilt
+      +materialized: table

@@ -7,19 +7,6 @@
     cast(getvariable('{{ column }}') as {{ type }})
 {%- endmacro %}
 
-{# dbt's own table and view go through a swap and several catalogue queries, which a private database does not need. #}
-{% materialization rebuilt, adapter='duckdb' %}
-    {% call statement('main') %}create or replace table {{ this }} as {{ sql }}{% endcall %}
-    {% do adapter.commit() %}
-    {{ return({'relations': [this.incorporate(type='table')]}) }}
-{% endmaterialization %}
-
-{% materialization view, adapter='duckdb' %}
-    {% call statement('main') %}create or replace view {{ this }} as {{ sql }}{% endcall %}
-    {% do adapter.commit() %}
-    {{ return({'relations': [this.incorporate(type='view')]}) }}
-{% endmaterialization %}
-
 {#
     An incremental table that finds its own changed partitions.
 
