@@ -11,13 +11,16 @@ import pyarrow.parquet as pq
 
 from quadrennium.expectations.contract import Slot, check_mapping
 from quadrennium.expectations.findings import Finding
+from quadrennium.expectations.own_suites import OwnSuite
 from quadrennium.expectations.reading.grid import Refusal, printable
 from quadrennium.expectations.rows import repeats
 from quadrennium.expectations.rows.fields import OfficeFile
+from quadrennium.expectations.rows.own_rules import check_own_suite
 from quadrennium.expectations.rows.remarks import Remarks
-from quadrennium.expectations.rows.rules import rules_for
+from quadrennium.expectations.rows.rules import file_suite
 from quadrennium.expectations.rows.tally import Tally
 from quadrennium.expectations.settings import Checks, Layout, OfficeMapping
+from quadrennium.expectations.suites import Json
 from quadrennium.models.errors import QuadError
 
 # DuckDB gives each thread whole row groups.
@@ -33,7 +36,8 @@ class Examination:
     # Illegal rows that were tolerated, and left out of the Parquet.
     set_aside: int
     findings: tuple[Finding, ...]
-    rules_checked: int
+    # The result of each suite, as Great Expectations stores it.
+    results: tuple[Json, ...]
 
 
 def examine(
@@ -46,29 +50,32 @@ def examine(
     mapping: OfficeMapping,
     checks: Checks,
     own_factors: tuple[str, ...] = (),
+    own_suite: OwnSuite | None = None,
+    has_delay: bool = True,
     memory_limit: str = "2GB",
     threads: int = 2,
 ) -> Examination:
     """Examine the file at `path`, which its sender called `name`. `target` is written only if it is accepted.
 
-    A bad file is rejected, never raised. A fault of the machine, such as a full disk, is raised.
+    A bad file is rejected, never raised. A fault of the machine, such as a full disk, is raised, and so
+    is a fault in `own_suite`.
     """
     where = f" under `[offices.{_toml_key(office)}]`"
-    tally = Tally()
+    tally = Tally(file_suite(slot.kind, checks, has_delay=has_delay), where)
     received = illegal = 0
     target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".examine-", dir=target.parent) as scratch:
         parquet = Path(scratch) / "rows.parquet"
         try:
             file = OfficeFile(path, slot, _layout(mapping, slot, own_factors, where), own_factors)
-            rules, remarks = rules_for(slot, file.fields, checks, where), Remarks(file, where)
+            remarks = Remarks(file, where)
             levels = [column.name for column in file.schema if pa.types.is_dictionary(column.type)]
             with (
                 parquet.open("wb") as sink,
                 pq.ParquetWriter(sink, file.schema, use_dictionary=levels, store_schema=False) as writer,
             ):
                 for rows in file:
-                    failed, table = tally.check(rows, rules), file.table(rows)
+                    failed, table = tally.check(rows), file.table(rows)
                     remarks.see(rows)
                     received, illegal = received + len(rows), illegal + int(failed.sum())
                     writer.write_table(table.filter(~failed) if failed.any() else table, _ROW_GROUP)
@@ -76,19 +83,24 @@ def examine(
             value = None if refusal.value is None else printable(refusal.value)
             message = f"{printable(name)}: {refusal.explained(where)}"
             finding = Finding("illegal", refusal.rule, refusal.row, refusal.field, value, message)
-            return Examination(False, 0, 0, (finding,), 1)
-        for finding in remarks.findings():
-            tally.add(finding)
-        if received > illegal:
-            repeats.check_repeats(parquet, slot.kind, file.records.places, checks, tally, memory_limit, threads)
-        elif not received and slot.kind != "claims":
+            refused = Tally(tally.suite, where)
+            refused.add_from_reader(finding)
+            return Examination(False, 0, 0, (finding,), (refused.result(),))
+        noticed = list(remarks.findings())
+        if not received and slot.kind != "claims":
             message = f"{printable(name)} has no rows, so it says that nobody was in force. Check that this is so."
-            tally.add(Finding("suspect", "no_rows", None, None, None, message))
-        accepted = not illegal or illegal / received <= checks.tolerated_share
+            noticed.append(Finding("suspect", "no_rows", None, None, None, message))
+        tally.add_from_reader(*noticed)
+        own_results, refused_whole = [], False
+        if own_suite:
+            own = check_own_suite(own_suite, parquet, tally)
+            own_results, refused_whole, illegal = [own.result], own.refuses_file, illegal + own.set_aside
+        if received > illegal:
+            repeats.check_repeats(parquet, file.records.places, checks, tally, memory_limit, threads)
+        accepted = not refused_whole and (not illegal or illegal / received <= checks.tolerated_share)
         if accepted:
             parquet.replace(target)
-    checked = len({rule.name for rule in rules}) + len(repeats.RULES)
-    return Examination(accepted, received, illegal if accepted else 0, tally.findings(), checked)
+    return Examination(accepted, received, illegal if accepted else 0, tally.findings(), (tally.result(), *own_results))
 
 
 def _layout(mapping: OfficeMapping, slot: Slot, own_factors: tuple[str, ...], where: str) -> Layout:

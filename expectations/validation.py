@@ -3,6 +3,7 @@
 Import `gxe` from here, so that usage data is switched off before the library loads.
 """
 
+import copy
 import os
 import threading
 import warnings
@@ -14,6 +15,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from quadrennium.expectations.suites import EXAMPLES
+
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 
 with warnings.catch_warnings():
@@ -21,14 +24,36 @@ with warnings.catch_warnings():
     import great_expectations as gx
     from great_expectations import expectations as gxe
     from great_expectations.data_context.types import base
-    from great_expectations.expectations.core.expect_column_values_to_be_between import ExpectColumnValuesToBeBetween
     from great_expectations.expectations.expectation import Expectation
+    from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
-__all__ = ["ExpectColumnValuesToBeBetween", "Expectation", "failing_rows", "gxe"]
+__all__ = ["EvaluationError", "Expectation", "expectation", "failing_rows", "gxe", "validate"]
 
 _WITH_ROWS = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
 # A context holds one active batch at a time.
 _LOCK = threading.Lock()
+
+
+class EvaluationError(RuntimeError):
+    """Great Expectations could not evaluate the expectation at `place`."""
+
+    def __init__(self, place: int, type_: str, reason: str) -> None:
+        super().__init__(f"Great Expectations could not evaluate {type_}: {reason}")
+        self.place, self.reason = place, reason
+
+
+def expectation(stored: dict[str, Any]) -> Expectation:
+    """The expectation that a suite's JSON describes."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return ExpectationConfiguration(**copy.deepcopy(stored) | {"id": None}).to_domain_obj()
+
+
+def validate(frame: pd.DataFrame, expectations: Sequence[Expectation], parameters: dict[str, Any]) -> list[Any]:
+    """The library's own result for each expectation, with the positions of any rows that fail it."""
+    with_examples = _WITH_ROWS | {"partial_unexpected_count": EXAMPLES}
+    verdicts = _validate(frame, dict(enumerate(expectations)), with_examples, parameters)
+    return [verdicts[place] for place in range(len(expectations))]
 
 
 def failing_rows(frame: pd.DataFrame, expectations: Sequence[Expectation]) -> list[NDArray[np.intp]]:
@@ -48,7 +73,9 @@ def failing_rows(frame: pd.DataFrame, expectations: Sequence[Expectation]) -> li
     return failures
 
 
-def _validate(frame: pd.DataFrame, expectations: dict[int, Expectation], result_format: Any) -> dict[int, Any]:
+def _validate(
+    frame: pd.DataFrame, expectations: dict[int, Expectation], result_format: Any, parameters: Any = None
+) -> dict[int, Any]:
     if not expectations:
         return {}
     with _LOCK, warnings.catch_warnings():
@@ -56,9 +83,8 @@ def _validate(frame: pd.DataFrame, expectations: dict[int, Expectation], result_
         batch = _batch_definition().get_batch({"dataframe": frame})
         # Results come back in another order, so each expectation carries its place.
         placed = [each.copy(update={"meta": {"place": place}}) for place, each in expectations.items()]
-        results = batch.validate(
-            gx.ExpectationSuite("checks", expectations=placed), result_format=result_format
-        ).results
+        suite = gx.ExpectationSuite("checks", expectations=placed)
+        results = batch.validate(suite, result_format=result_format, expectation_parameters=parameters).results
     for result in results:
         _raise_internal_error(result)
     verdicts = {result.expectation_config.meta["place"]: result for result in results}
@@ -72,9 +98,8 @@ def _raise_internal_error(result: Any) -> None:
     info = result.exception_info or {}
     for error in [info] if "raised_exception" in info else info.values():
         if error["raised_exception"]:
-            raise RuntimeError(
-                f"Great Expectations could not evaluate {result.expectation_config.type}: {error['exception_message']}"
-            )
+            asked = result.expectation_config
+            raise EvaluationError(asked.meta["place"], asked.type, error["exception_message"])
 
 
 @cache

@@ -8,10 +8,12 @@ import numpy as np
 
 from quadrennium.expectations.across_files import claim_lives, claim_totals, in_force
 from quadrennium.expectations.across_files.observations import FileInEffect, Observation
+from quadrennium.expectations.across_files.rules import across_files_suite
 from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.across_files.summaries import Office
 from quadrennium.expectations.findings import MAX_LISTED, Finding, Level, not_listed
-from quadrennium.expectations.ranges import Range, outside
+from quadrennium.expectations.judging import Judge
+from quadrennium.expectations.suites import Suite
 
 __all__ = ["RULES", "FileInEffect", "check_office"]
 
@@ -49,27 +51,20 @@ def check_office(
             if not (causes_unknown and rule == "cause_mix")
             for observation in measure(office)
         ]
-    return _listed(_sharpest(_failures(observations, settings)))
+    return _listed(_sharpest(_failures(observations, across_files_suite(settings), Judge())))
 
 
-def _failures(observations: list[Observation], settings: CrossChecks) -> list[Observation]:
-    limits: dict[str, Range] = {
-        "occurrences": (0, 0),
-        "volume_ratio": (1 - settings.volume_fall, 1 + settings.volume_rise),
-        "mix_change": (0, settings.mix_change),
-        "cohort_growth": (0, settings.cohort_growth),
-        "lone_joint_share": (0, settings.lone_joint_share),
-        "unmatched_claim_share": (0, settings.unmatched_claim_share),
-        "cause_odds": (1 / settings.cause_share_ratio, settings.cause_share_ratio),
-        "claim_ratio": (1 / settings.claim_count_ratio, settings.claim_count_ratio),
-        "dated_share_change": (0, settings.dated_share_change),
+def _failures(observations: list[Observation], suite: Suite, judge: Judge) -> list[Observation]:
+    by_measure: dict[str, list[Observation]] = {rule.expect.column: [] for rule in suite.rules}
+    for observation in observations:
+        by_measure[observation.measure].append(observation)
+    columns = {name: np.array([each.value for each in some], dtype=float) for name, some in by_measure.items()}
+    failed = {
+        by_measure[rule.expect.column][place]
+        for rule, rows in judge.broken(suite.rules, columns).items()
+        for place in np.flatnonzero(rows)
     }
-    samples = [
-        (expected, np.unique([float(each.value) for each in observations if each.measure == measure]))
-        for measure, expected in limits.items()
-    ]
-    unexpected = dict(zip(limits, outside(samples), strict=True))
-    return [each for each in observations if each.value in unexpected[each.measure]]
+    return [each for each in observations if each in failed]
 
 
 def _sharpest(failures: list[Observation]) -> list[Observation]:

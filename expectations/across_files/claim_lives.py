@@ -75,7 +75,7 @@ def not_in_force(office: Office) -> Iterator[Observation]:
             problem = "No life in force has this claim's sex, date of birth, commencement date and benefit type."
         message = f"{problem} Correct the claim, or the file of lives in force."
         finding = Finding("warning", "claim_not_in_force", row, "policy_id" if policy_id else None, policy_id, message)
-        yield Observation("occurrences", 1, office.files[file], finding)
+        yield Observation("lives_matching_claim", 0, office.files[file], finding)
 
     for (file, year), count in unmatched.items():
         message = (
@@ -127,4 +127,5 @@ def in_two_years(office: Office) -> Iterator[Observation]:
         )
         field = "policy_id" if policy_id else None
         finding = Finding("suspect" if numbered else "warning", "claim_in_two_years", row, field, policy_id, message)
-        yield Observation("occurrences", 1, office.files[file], finding)
+        measure = "earlier_claims_on_life" if numbered else "earlier_claims_alike"
+        yield Observation(measure, 1, office.files[file], finding)

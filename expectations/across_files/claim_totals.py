@@ -50,7 +50,9 @@ def causes(office: Office) -> Iterator[Observation]:
                     "corrected, the office's `causes_unknown` setting keeps these causes out of the results."
                 )
                 finding = Finding("suspect", "cause_mix", None, "cause", cause, message)
-                yield Observation("cause_odds", odds, office.files[file], finding, topic=(cause,), rank=pooled)
+                yield Observation(
+                    "cause_odds_over_usual", odds, office.files[file], finding, topic=(cause,), rank=pooled
+                )
 
 
 # Complete years only. Death-only business has no yardstick.
@@ -91,7 +93,7 @@ def counts(office: Office) -> Iterator[Observation]:
             f"the number and ages of the lives in force suggest {usual}. Check whether {likely}."
         )
         finding = Finding("suspect", "claim_count", None, None, None, message)
-        yield Observation("claim_ratio", ratio, office.files[file], finding, topic=(portfolio,), rank=pooled)
+        yield Observation("claims_over_usual", ratio, office.files[file], finding, topic=(portfolio,), rank=pooled)
 
 
 def dated_shares(office: Office) -> Iterator[Observation]:

@@ -52,7 +52,7 @@ def portfolios(office: Office) -> Iterator[Observation]:
     )
     for (file,) in unnamed:
         finding = Finding("suspect", "portfolio_missing", None, "portfolio", None, message)
-        yield Observation("occurrences", 1, office.files[file], finding)
+        yield Observation("files_without_portfolio", 1, office.files[file], finding)
 
 
 def volumes(office: Office) -> Iterator[Observation]:
@@ -64,7 +64,7 @@ def volumes(office: Office) -> Iterator[Observation]:
         between = f"{in_portfolio(portfolio)} between 1 January {year - 1} and 1 January {year}"
         message = f"Lives in force went from {before:,} to {after:,}{between}. {_NEW_PORTFOLIO}"
         finding = Finding("suspect", "volume_jump", None, None, None, message)
-        yield Observation("volume_ratio", office.chance.ratio(after, before), office.files[file], finding)
+        yield Observation("lives_over_last_year", office.chance.ratio(after, before), office.files[file], finding)
 
         count_before, count_after, logs_before, logs_after = amounts
         if count_before and count_after:
@@ -77,7 +77,7 @@ def volumes(office: Office) -> Iterator[Observation]:
                 "Check that both files use the same currency and units."
             )
             finding = Finding("suspect", "volume_jump", None, "sum_assured", None, message)
-            yield Observation("volume_ratio", math.exp(change), office.files[file], finding)
+            yield Observation("sum_assured_over_last_year", math.exp(change), office.files[file], finding)
 
 
 def mixes(office: Office) -> Iterator[Observation]:
@@ -156,4 +156,5 @@ def joint_lives(office: Office) -> Iterator[Observation]:
                 signs.append((office.chance.share(lone, policies)[0], "warning" if each_life else "suspect", message))
             for rank, (share, level, message) in enumerate(signs):
                 finding = Finding(level, "joint_life_missing", None, "policy_type", None, message)
-                yield Observation("lone_joint_share", share, file, finding, topic=(number,), rank=rank)
+                measure = "lone_joint_share" if level == "suspect" else "lone_joint_number_share"
+                yield Observation(measure, share, file, finding, topic=(number,), rank=rank)

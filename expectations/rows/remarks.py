@@ -8,7 +8,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from quadrennium.expectations.findings import Finding
-from quadrennium.expectations.ranges import outside
 from quadrennium.expectations.reading.codes import heading_key
 from quadrennium.expectations.reading.grid import printable, quoted
 from quadrennium.expectations.reading.numbers import number_readings
@@ -83,6 +82,6 @@ class Remarks:
         for name, text in amounts.items():
             gaps = [abs(total - self.sums[name]) for total in number_readings(text) if total is not None]
             # Rounding each row to the nearest unit could explain this much.
-            if gaps and len(outside([((None, 1 + self.last_row**0.5), np.array([min(gaps)]))])[0]):
+            if gaps and min(gaps) > 1 + self.last_row**0.5:
                 message = f"The rows add up to {self.sums[name]:,.2f}, not to this total. Check that none is missing."
                 yield Finding("suspect", "total_disagrees", row, name, printable(text), message)

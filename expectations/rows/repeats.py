@@ -8,28 +8,17 @@ import numpy as np
 import pyarrow.dataset
 from pyarrow.fs import LocalFileSystem
 
-from quadrennium.expectations.findings import MAX_LISTED, Finding, Level
-from quadrennium.expectations.ranges import outside
+from quadrennium.expectations.findings import MAX_LISTED, Finding
+from quadrennium.expectations.reading.grid import Mask
 from quadrennium.expectations.rows.tally import Tally
 from quadrennium.expectations.settings import Checks
-from quadrennium.models.vocabulary import Kind
-
-RULES = ("duplicate", "default_date_heap")
-
-_LIFE = ("policy_id", "portfolio", "sex", "date_of_birth", "commencement_date", "benefit_type", "sum_assured")
-_IDENTITY = {
-    "inforce": _LIFE,
-    "policies": (*_LIFE, "entry_date"),
-    "claims": (*_LIFE, "cause", "diagnosis_date", "child", "partial"),
-}
-# Births and diagnoses fall evenly through the calendar. The office's own dates favour certain days.
-_EVEN = ("date_of_birth", "diagnosis_date")
-_CLUSTERED = ("commencement_date", "notification_date", "admission_date", "settlement_date")
-_CLUSTERING = 10
+from quadrennium.expectations.suites import Rule
+from quadrennium.expectations.validation import expectation, failing_rows
+from quadrennium.models.arrays import Ints
 
 
 def check_repeats(
-    parquet: Path, kind: Kind, given: Collection[str], checks: Checks, tally: Tally, memory_limit: str, threads: int
+    parquet: Path, given: Collection[str], checks: Checks, tally: Tally, memory_limit: str, threads: int
 ) -> None:
     """Check the legal rows, which are in `parquet`. `given` holds the fields that the file has."""
     config: dict[str, str | bool | int | float | list[str]] = {
@@ -42,72 +31,78 @@ def check_repeats(
     with duckdb.connect(config=config) as connection:
         connection.execute("set enable_progress_bar = false")
         # Through Arrow, because DuckDB would take a path with * or [ in it for a pattern.
-        connection.register("records", pyarrow.dataset.dataset(str(parquet.resolve()), filesystem=LocalFileSystem()))
-        _duplicates(connection, [name for name in _IDENTITY[kind] if name in given], tally)
-        _heaps(connection, [name for name in (*_EVEN, *_CLUSTERED) if name in given], checks, tally)
+        records = pyarrow.dataset.dataset(str(parquet.resolve()), filesystem=LocalFileSystem())
+        connection.register("records", records)
+        _duplicates(connection, records.count_rows(), given, tally)
+        for rule in tally.suite.rules:
+            if rule.name == "default_date_heap" and rule.field in given:
+                _heaps(connection, rule, checks.heap_rows, tally)
 
 
-def _duplicates(connection: duckdb.DuckDBPyConnection, identity: list[str], tally: Tally) -> None:
-    key = ", ".join(identity)
+def _duplicates(connection: duckdb.DuckDBPyConnection, rows: int, given: Collection[str], tally: Tally) -> None:
+    """DuckDB narrows a file of any size to the rows that look alike, and Great Expectations judges those listed."""
+    rules = [rule for rule in tally.suite.rules if rule.name == "duplicate"]
+    identity = rules[0].expect.kwargs["column_list"]
+    key = ", ".join(name for name in identity if name in given)
     connection.execute(
         f"create table repeated as select hash({key}) as hashed from records group by all having count(*) > 1"
     )
+    for rule in rules:
+        tally.judge.counts[rule].add(rows)
     if connection.execute("select count(*) from repeated").fetchall() == [(0,)]:
         return
     connection.execute(f"""
-        create table copies as
-        select source_row, policy_id, min(source_row) over alike as original, row_number() over alike as copy
+        create table alike as
+        select source_row, {", ".join(identity)}, min(source_row) over (partition by {key}) as original
         from records
         where hash({key}) in (from repeated)
-        window alike as (partition by {key} order by source_row)
     """)
-    copies = connection.execute("select distinct copy::double as copy from copies").fetchnumpy()["copy"]
-    (extra,) = outside([((None, 1), np.asarray(copies, dtype=float))])
-    # With no reference, two lives can be alike by chance.
-    levels: list[tuple[Level, str]] = [("suspect", "is not null"), ("warning", "is null")]
-    for level, reference in levels:
-        found = connection.execute(
-            f"""select source_row, original, count(*) over () from copies
-            where copy in (select unnest(?::double[])) and policy_id {reference}
-            order by source_row limit {MAX_LISTED}""",
-            [extra.tolist()],
-        ).fetchall()
-        message = "The row repeats row {} in " + key + ". Both are counted: remove one if they are the same."
-        findings = [Finding(level, "duplicate", row, None, None, message.format(first)) for row, first, _ in found]
-        tally.add(*findings, unlisted=found[0][2] - len(found) if found else 0)
-
-
-def _heaps(connection: duckdb.DuckDBPyConnection, names: list[str], checks: Checks, tally: Tally) -> None:
-    # For each field, its dates and then 1 January of any year, with their rows and their share of the dated rows.
-    candidates = {}
-    for name in names:
-        counts = connection.execute(
-            f"select {name} as day, count(*) as n from records where {name} is not null group by all"
-        ).fetchnumpy()
-        days, rows = np.asarray(counts["day"]).astype("datetime64[D]"), np.asarray(counts["n"])
-        new_year = days == days.astype("datetime64[Y]")
-        allowed = checks.heap_share * (1 if name in _EVEN else _CLUSTERING) * rows.sum()
-        candidates[name] = days, rows, new_year, max(allowed, checks.heap_rows - 1)
-    # As the excess over what is allowed, so that every file has the same range.
-    samples = [((None, 0), np.append(n, n[first].sum()) - np.floor(most)) for _, n, first, most in candidates.values()]
-    for (name, (days, rows, new_year, most)), excess in zip(candidates.items(), outside(samples), strict=True):
-        heaped = excess + np.floor(most)
-        is_heap = np.isin(rows, heaped)
-        what = {day: (str(day), n) for day, n in zip(days[is_heap].tolist(), rows[is_heap].tolist(), strict=True)}
-        spread = new_year & ~is_heap
-        if name in _EVEN and rows[new_year].sum() in heaped and rows[spread].sum() > most:
-            what |= dict.fromkeys(days[spread].tolist(), ("1 January", int(rows[new_year].sum())))
-        if not what:
-            continue
-        found = connection.execute(
-            f"""select source_row, {name}, count(*) over () from records
-            where {name} in (select unnest(?::date[])) order by source_row limit {MAX_LISTED}""",
-            [list(what)],
-        ).fetchall()
-        level: Level = "suspect" if name in _EVEN else "warning"
-        message = name + " is {} in {:,} of " + f"{rows.sum():,} rows. If that is a default, give the true dates."
+    message = "The row repeats row {} in " + key + ". Both are counted: remove one if they are the same."
+    for rule in rules:
+        is_null = rule.expect.kwargs["row_condition"]["is_null"]
+        copies = f"from alike where source_row > original and (policy_id is null) = {is_null}"
+        sample = connection.execute(f"""
+            with listed as (select * {copies} order by source_row limit {MAX_LISTED})
+            from listed union all from alike where source_row in (select original from listed) order by source_row
+        """).df()
+        (failed,) = failing_rows(sample, [expectation(rule.as_json())])
+        listed = sample.iloc[failed].query("source_row > original")
+        ((count, originals),) = connection.execute(f"select count(*), count(distinct original) {copies}").fetchall()
         findings = [
-            Finding(level, "default_date_heap", row, name, str(day), message.format(*what[day]))
-            for row, day, _ in found
+            Finding(rule.level, rule.name, row, None, None, message.format(original))
+            for row, original in zip(listed["source_row"].tolist(), listed["original"].tolist(), strict=True)
         ]
-        tally.add(*findings, unlisted=found[0][2] - len(found))
+        tally.add(*findings, unlisted=count - len(findings))
+        tally.judge.counts[rule].add(0, count + originals if findings else 0)
+
+
+def _heaps(connection: duckdb.DuckDBPyConnection, rule: Rule, fewest_rows: int, tally: Tally) -> None:
+    name = rule.field
+    counts = connection.execute(
+        f"select {name} as day, count(*) as n from records where {name} is not null group by all"
+    ).fetchnumpy()
+    days, rows = np.asarray(counts["day"]).astype("datetime64[D]"), np.asarray(counts["n"])
+
+    def is_heap(heaps: Ints) -> Mask:
+        shares = np.where(heaps >= fewest_rows, heaps / max(rows.sum(), 1), np.nan)
+        return tally.judge.broken([rule], {rule.expect.column: shares}).get(rule, np.zeros(len(heaps), dtype=bool))
+
+    heaped = is_heap(rows)
+    what = {day: (str(day), n) for day, n in zip(days[heaped].tolist(), rows[heaped].tolist(), strict=True)}
+    # Where only the year is known, the default is spread over 1 January of many years.
+    new_year = days == days.astype("datetime64[Y]")
+    spread = new_year & ~heaped
+    if rule.level == "suspect" and is_heap(np.array([rows[spread].sum()]))[0]:
+        what |= dict.fromkeys(days[spread].tolist(), ("1 January", int(rows[new_year].sum())))
+    if not what:
+        return
+    found = connection.execute(
+        f"""select source_row, {name}, count(*) over () from records
+        where {name} in (select unnest(?::date[])) order by source_row limit {MAX_LISTED}""",
+        [list(what)],
+    ).fetchall()
+    message = f"{name} is {{}} in {{:,}} of {rows.sum():,} rows. If that is a default, give the true dates."
+    findings = [
+        Finding(rule.level, rule.name, row, name, str(day), message.format(*what[day])) for row, day, _ in found
+    ]
+    tally.add(*findings, unlisted=found[0][2] - len(found))

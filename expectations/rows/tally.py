@@ -1,23 +1,27 @@
 """Gather a file's findings: every fault counted, and no more listed than anyone would read."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from quadrennium.expectations.contract import FIELDS
 from quadrennium.expectations.findings import LEVELS, MAX_LISTED, Finding, Level, not_listed
-from quadrennium.expectations.reading.grid import Mask, Numbers, printable
+from quadrennium.expectations.judging import Judge, Values
+from quadrennium.expectations.reading.grid import Mask, printable
 from quadrennium.expectations.rows.fields import Rows
-from quadrennium.expectations.rows.rules import Rule, broken_rules
-
-_ALLOWED = {field.name: ", ".join(field.values) or "true, false" for field in FIELDS}
+from quadrennium.expectations.rows.measures import measures
+from quadrennium.expectations.rows.rules import READER_RULES
+from quadrennium.expectations.suites import Json, Rule, Suite, validation_result
 
 
 class Tally:
-    def __init__(self) -> None:
+    """One file's findings against its suite. `where` says where the office's settings go."""
+
+    def __init__(self, suite: Suite, where: str) -> None:
+        self.suite, self.judge, self._where = suite, Judge(), where
         self._counts: Counter[tuple[Level, str]] = Counter()
         self._listed: defaultdict[tuple[Level, str], list[Finding]] = defaultdict(list)
         # Each unknown code is listed at least once, however late it first appears.
@@ -31,7 +35,17 @@ class Tally:
             self._counts[key] += len(findings) + unlisted
             self._listed[key] = sorted([*self._listed[key], *findings], key=_by_row)[:MAX_LISTED]
 
-    def check(self, rows: Rows, rules: Sequence[Rule]) -> Mask:
+    def add_from_reader(self, *findings: Finding) -> None:
+        """What the reader found for itself, which fails the suite's expectation of that level."""
+        for finding in findings:
+            self.add(finding)
+        names = {
+            rule.expect.column: pa.array([each.rule for each in findings if each.level == rule.level] or [None])
+            for rule in READER_RULES
+        }
+        self.judge.broken(READER_RULES, names)
+
+    def check(self, rows: Rows) -> Mask:
         """Record what `rows` break, and return which are illegal.
 
         An illegal row is not also called suspect, nor a suspect value given a warning. The cells of a malformed row
@@ -39,7 +53,9 @@ class Tally:
         """
         illegal = np.zeros(len(rows), dtype=bool)
         reported: dict[tuple[str, str | None], Mask] = {}
-        for rule, name, failed, measure in broken_rules(rows, rules):
+        columns = measures(rows)
+        for rule, failed in self.judge.broken(self.suite.rules, columns).items():
+            name, measure = rule.field, columns[rule.expect.column]
             if rule.level == "illegal":
                 failed = failed if rule.name == "malformed_row" else failed & ~rows.batch.broken
                 illegal |= failed
@@ -51,20 +67,29 @@ class Tally:
             if len(listed) == MAX_LISTED and (listed[-1].source_row or 0) < rows.batch.rows[0]:
                 self._counts[rule.level, rule.name] += len(places)
             else:
-                findings = [_finding(rule, name, rows, int(at), measure) for at in places[:MAX_LISTED]]
+                findings = [_finding(rule, rows, int(at), measure, self._where) for at in places[:MAX_LISTED]]
                 self.add(*findings, unlisted=len(places) - len(findings))
             if rule.name == "unknown_code" and name and len(places):
-                cells = rows.columns[name].cells.take(places)
-                texts, counts = pc.value_counts(cells).flatten()
-                firsts = places[pc.index_in(texts, cells).to_numpy()]
-                for at, count in zip(firsts.tolist(), counts.to_pylist(), strict=True):
-                    key = name, printable(rows.columns[name].written(at))
-                    if key not in self._codes and len(self._codes) < MAX_LISTED:
-                        self._first_uses.append(_finding(rule, name, rows, at, measure))
-                        self._codes[key] = 0
-                    if key in self._codes:
-                        self._codes[key] += count
+                self._count_codes(rule, rows, name, places)
         return illegal
+
+    def _count_codes(self, rule: Rule, rows: Rows, name: str, places: NDArray[np.intp]) -> None:
+        cells = rows.columns[name].cells.take(places)
+        texts, counts = pc.value_counts(cells).flatten()
+        firsts = places[pc.index_in(texts, cells).to_numpy()]
+        for at, count in zip(firsts.tolist(), counts.to_pylist(), strict=True):
+            key = name, printable(rows.columns[name].written(at))
+            if key not in self._codes and len(self._codes) < MAX_LISTED:
+                self._first_uses.append(_finding(rule, rows, at, rows.columns[name].cells, self._where))
+                self._codes[key] = 0
+            if key in self._codes:
+                self._codes[key] += count
+
+    def result(self) -> Json:
+        """The suite's result. An expectation that had nothing to judge, such as an absent column, is left out."""
+        counts = self.judge.counts
+        results = [counts[rule].as_json(rule) for rule in self.suite.rules if rule in counts]
+        return validation_result(self.suite.name, results)
 
     def findings(self) -> tuple[Finding, ...]:
         """By level, rule and row."""
@@ -101,13 +126,17 @@ class _Words(dict[str, str]):
         return printable(str(self.rows.columns[name].values[self.at].as_py()), 60)
 
 
-def _finding(rule: Rule, name: str | None, rows: Rows, at: int, measure: Numbers | Mask) -> Finding:
-    value = None
+def _finding(rule: Rule, rows: Rows, at: int, measure: Values, where: str) -> Finding:
+    name, value = rule.field, None
     if name in rows.columns:
         column = rows.columns[name]
         number = column.values[at].as_py()
         value = f"{number:.15g}" if isinstance(number, float) else printable(column.written(at)) or None
-    words = _Words(field=name or "", value=printable(value or "", 60), allowed=_ALLOWED.get(name or "", ""))
-    words["measure"] = f"{float(measure[at]):,.15g}"
+    words = _Words(field=name or "", value=printable(value or "", 60), where=where)
+    first, last = rows.slot.first_year, rows.slot.last_year
+    words.update(first_year=str(first), last_year=str(last), next_year=str(last + 1))
+    words["years"] = str(first) if first == last else f"{first}-{last}"
+    if isinstance(measure, np.ndarray):
+        words["measure"] = f"{measure[at]:,.15g}"
     words.rows, words.at = rows, at
     return Finding(rule.level, rule.name, int(rows.batch.rows[at]), name, value, rule.message.format_map(words))

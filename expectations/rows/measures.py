@@ -1,0 +1,130 @@
+"""The columns that a file's suite is about: its own fields, and what is measured from them."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from quadrennium.expectations.contract import FIELDS
+from quadrennium.expectations.judging import Values
+from quadrennium.expectations.reading.columns import Column
+from quadrennium.expectations.reading.grid import Mask, Numbers
+from quadrennium.expectations.rows.fields import Rows
+from quadrennium.models.dates import as_dates, completed_years, year_of
+
+_TYPES = {field.name: field.type for field in FIELDS}
+
+
+def measures(rows: Rows) -> dict[str, Values]:
+    """A null or NaN means that a rule does not apply to the row."""
+    of_kind = {"inforce": _of_census, "policies": _of_policies, "claims": _of_claims}[rows.slot.kind]
+    return _of_cells(rows) | _of_lives(rows) | of_kind(rows)
+
+
+def _of_cells(rows: Rows) -> dict[str, Values]:
+    found = {"is_malformed": pa.array(rows.batch.broken), "is_uneven": pa.array(rows.batch.uneven)}
+    for name, column in rows.columns.items():
+        if _TYPES.get(name) in ("code", "flag", "date"):
+            found[name] = _as_read(column)
+        if _TYPES.get(name) in ("date", "amount"):
+            found[f"unreadable_{name}"] = _only(column.unreadable, column.cells)
+        if _TYPES.get(name) == "amount":
+            found[name] = amounts = rows.numbers(name)
+            found[f"full_{name}"] = _unless(rows.has("child", True) | rows.has("partial", True), amounts)
+    return found
+
+
+def _as_read(column: Column) -> pa.Array:
+    """Each cell's meaning, or its text where it has none. Flags are "true" and "false"."""
+    if column.unreadable.any():
+        return pc.if_else(column.unreadable, column.cells.cast(pa.string()), column.values.cast(pa.string()))
+    return column.values.cast(pa.string()) if column.values.type == pa.bool_() else column.values
+
+
+def _of_lives(rows: Rows) -> dict[str, Values]:
+    years = _years(rows, "commencement_date")
+    return {
+        # A child may be born after its parent's policy began.
+        "days_old_at_commencement": _unless(rows.has("child", True), _days(rows, "date_of_birth", "commencement_date")),
+        "illness_cover_commencement_year": _unless(rows.has("benefit_type", "life"), years),
+    }
+
+
+def _of_census(rows: Rows) -> dict[str, Values]:
+    census = _day(rows.slot.first_year, 1, 1)
+    # Calendar arithmetic is slow, and a census has few distinct dates of birth.
+    places, births = pd.factorize(rows.numbers("date_of_birth"), use_na_sentinel=False)
+    return {"age": _age(births, np.array(census))[places], "days_in_force": census - rows.numbers("commencement_date")}
+
+
+def _of_policies(rows: Rows) -> dict[str, Values]:
+    entry = np.where(rows.blank("entry_date"), rows.numbers("commencement_date"), rows.numbers("entry_date"))
+    first_observed = np.fmin(np.fmax(_day(rows.slot.first_year, 1, 1), entry), rows.numbers("exit_date"))
+    return {
+        "age": _age(rows.numbers("date_of_birth"), first_observed),
+        "days_to_entry": _days(rows, "commencement_date", "entry_date"),
+        "days_from_entry_to_exit": rows.numbers("exit_date") - entry,
+        "days_from_entry_to_end": _day(rows.slot.last_year + 1, 1, 1) - entry,
+        "reason_for_undated_exit": _text_where(rows, rows.blank("exit_date"), "exit_reason"),
+    }
+
+
+def _of_claims(rows: Rows) -> dict[str, Values]:
+    first, last = _day(rows.slot.first_year, 1, 1), _day(rows.slot.last_year, 12, 31)
+    settled, is_child = rows.numbers("settlement_date"), rows.has("child", True)
+    claimed = np.fmin(np.fmin(rows.numbers("diagnosis_date"), settled), last)
+    days_covered = _days(rows, "commencement_date", "settlement_date")
+    year_unknown = rows.blank("settlement_date") & (rows.slot.first_year < rows.slot.last_year)
+    years = np.nan_to_num(_years(rows, "settlement_date"), nan=rows.slot.first_year)
+    found = {
+        "age": _unless(is_child, _age(rows.numbers("date_of_birth"), claimed)),
+        "days_to_diagnosis": _days(rows, "commencement_date", "diagnosis_date"),
+        "days_to_settlement": _days(rows, "diagnosis_date", "settlement_date"),
+        "days_covered_if_undated": _unless(~rows.blank("diagnosis_date"), days_covered),
+        "days_settled_outside_years": np.abs(settled - settled.clip(first, last)),
+        "settlement_year": pa.array(years, mask=year_unknown),
+        "cause_on_stand_alone_cover": _text_where(rows, rows.has("benefit_type", "stand_alone") & ~is_child, "cause"),
+        "cause_on_life_cover": _text_where(rows, rows.has("benefit_type", "life"), "cause"),
+    }
+    for event in ("commencement", "diagnosis", "notification", "admission"):
+        days_left = last - rows.numbers(f"{event}_date")
+        found[f"days_left_to_settle_after_{event}"] = _unless(~rows.blank("settlement_date"), days_left)
+    for event in ("notification", "admission"):
+        before = _days(rows, "commencement_date", f"{event}_date")
+        found[f"days_{event}_is_within_cover"] = np.fmin(before, _days(rows, f"{event}_date", "settlement_date"))
+    return found
+
+
+def _day(year: int, month: int, day: int) -> int:
+    return (date(year, month, day) - date(1970, 1, 1)).days
+
+
+def _days(rows: Rows, earlier: str, later: str) -> Numbers:
+    return rows.numbers(later) - rows.numbers(earlier)
+
+
+def _years(rows: Rows, name: str) -> Numbers:
+    places, days = pd.factorize(rows.numbers(name), use_na_sentinel=False)
+    return _unless(np.isnan(days), year_of(np.nan_to_num(days).astype(np.int64)).astype(float))[places]
+
+
+def _age(born: Numbers, on: Numbers) -> Numbers:
+    """Age last birthday, from days since 1970."""
+    ages = completed_years(as_dates(np.nan_to_num(born).astype(np.int64)), as_dates(on.astype(np.int64)))
+    return _unless(np.isnan(born), ages.astype(float))
+
+
+def _unless(exempt: Mask, measure: Numbers) -> Numbers:
+    return np.where(exempt, np.nan, measure) if exempt.any() else measure
+
+
+def _only(wanted: Mask, values: pa.Array) -> pa.Array:
+    if not wanted.any():
+        return pa.nulls(len(wanted))
+    return values.take(pa.array(np.arange(len(wanted)), mask=~wanted))
+
+
+def _text_where(rows: Rows, wanted: Mask, name: str) -> pa.Array:
+    return _only(wanted, rows.columns[name].values) if name in rows.columns else pa.nulls(len(rows))
