@@ -22,24 +22,21 @@
     (make_date({{ year }} + 1, 1, 1) - make_date({{ year }}, 1, 1))::integer
 {%- endmacro %}
 
-{# The day of the year, from 0, on which age or duration rises. Counting days is quicker than making a date. #}
+{# The day of the year, from 0, on which age or duration rises. #}
 {% macro rise_day(date, year, is_age) -%}
-    {%- set day -%}
-        (275 * month({{ date }}) // 9 - 31 + day({{ date }})
-        - (month({{ date }}) > 2)::integer * (367 - {{ days_in(year) }}))::integer
-    {%- endset -%}
     {%- if is_age and var('age_basis') == 'nearest' -%}
-        (({{ day }} + 183) % {{ days_in(year) }})
+        {#- A birthday from 2 July on raises age nearest in the next calendar year. -#}
+        {%- set years_later = '(year(' ~ date ~ ' + 183) - year(' ~ date ~ '))' -%}
+        ({{ anniversary(date, year ~ ' - ' ~ years_later) }} + 183 - make_date({{ year }}, 1, 1))::integer
     {%- else -%}
-        {{ day }}
+        ({{ anniversary(date, year) }} - make_date({{ year }}, 1, 1))::integer
     {%- endif -%}
 {%- endmacro %}
 
 {# Age or duration on the last day of the year before. #}
 {% macro before_rise(date, year, is_age) -%}
     {%- if is_age and var('age_basis') == 'nearest' -%}
-        {# A birthday from 2 July on raises age nearest in the next calendar year. #}
-        ({{ year }} - year({{ date }}) - (month({{ date }}) * 100 + day({{ date }}) >= 702)::integer)::integer
+        ({{ year }} - year({{ date }} + 183))::integer
     {%- else -%}
         ({{ year }} - year({{ date }}) - 1)::integer
     {%- endif -%}
