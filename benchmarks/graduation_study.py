@@ -1,4 +1,4 @@
-"""How well each graduation route recovers known rates: python benchmarks/graduation_study.py [SIMULATIONS]"""
+"""How well graduation recovers known rates: python benchmarks/graduation_study.py [SIMULATIONS] [VARIANT...]"""
 
 import sys
 from pathlib import Path
@@ -8,29 +8,25 @@ import pandas as pd
 from quadrennium.models.graduation.settings import GraduationSettings
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.graduation import Book, study, true_settings
+from support.graduation import AC04_TRUTHS, TRUTHS, Book, study, summarise
+
+VARIANTS = {
+    "default": GraduationSettings(),
+    "aic": GraduationSettings(formula="aic"),
+    "diagnosed": GraduationSettings(route="diagnosed"),
+    "settled": GraduationSettings(route="settled"),
+}
 
 
-def main(simulations: int = 200) -> None:
-    variants = {route: true_settings(route=route) for route in ("likelihood", "diagnosed", "settled")}
-    variants["likelihood, merges chosen"] = true_settings(ties=False)
-    variants["likelihood, all chosen"] = GraduationSettings()
-    results = study(Book(benefits={"accelerated": 1.0}, claims=17_000), range(simulations), variants)
-    results["squared"] = results["error"] ** 2
-    keys = ["variant", "rates"]
-    rates = results.groupby([*keys, "group", "age", "duration"], sort=False)[["error", "covered", "squared"]].mean()
-    summary = rates.groupby(keys, sort=False).agg(
-        mean_bias=("error", "mean"),
-        worst_bias=("error", lambda errors: errors.iloc[errors.abs().argmax()]),
-        rms_error=("squared", lambda squares: squares.mean() ** 0.5),
-        coverage=("covered", "mean"),
-        lowest_coverage=("covered", "min"),
-        highest_coverage=("covered", "max"),
-    )
-    with pd.option_context("display.width", 200, "display.max_columns", None):
-        print(f"{simulations} simulations; accelerated rates at exact ages 30-60; per cent")
-        print((100 * summary).round(1))
+def main(simulations: str = "200", *names: str) -> None:
+    variants = {name: VARIANTS[name] for name in names or ("default", "aic")}
+    print(f"{simulations} simulations; accelerated rates at exact ages 30-60; per cent")
+    for shape, truths in (("Gompertz", TRUTHS), ("AC04", AC04_TRUTHS)):
+        for claims in (17_000, 2_000):
+            results = study(Book(claims, {"accelerated": 1.0}, truths), range(int(simulations)), variants)
+            with pd.option_context("display.width", 200, "display.max_columns", None):
+                print(f"\n{shape}, {claims:,} claims\n{(100 * summarise(results)).round(1)}", flush=True)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*sys.argv[1:])

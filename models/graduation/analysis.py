@@ -11,19 +11,23 @@ from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.graduation import marts
 from quadrennium.models.graduation.causes import graduate_causes
-from quadrennium.models.graduation.choices import Estimate, by_smoothing
+from quadrennium.models.graduation.curves import Whittaker
 from quadrennium.models.graduation.data import TOPIC, GraduationData, Group, describe
+from quadrennium.models.graduation.estimate import Estimate
 from quadrennium.models.graduation.extension import Table
 from quadrennium.models.graduation.finishing import finish
+from quadrennium.models.graduation.goodness import MISFIT_LEVEL, formula_misfit
+from quadrennium.models.graduation.remarks import Remarks
 from quadrennium.models.graduation.routes import Experience
 from quadrennium.models.graduation.settings import GraduationSettings, Route
+from quadrennium.models.graduation.smoothing import by_smoothing
 from quadrennium.models.vocabulary import ALL, GROUP
 
 # Every mart starts with the group.
 COLUMNS = {
-    "rates": "cause age duration mu q lower upper extrapolated table_name",
+    "rates": "cause age duration mu q lower upper extrapolated table_name q_lower q_upper",
     "graduations": "table_name status reason route claims expected_claims first_age last_age formula equation "
-    "select_period dispersion",
+    "select_period dispersion measure business central_date",
     "graduation_choices": "cause choice option chosen reason parameters deviance aic",
     "graduation_routes": "route age duration mu lower upper",
     "graduation_fit": "age claims expected_claims crude_mu crude_lower crude_upper mu lower upper "
@@ -51,11 +55,13 @@ class _Run:
         self.experience, self.data, self.settings = experience, experience.data, experience.settings
         self.route = self.settings.route
         self.rows: dict[str, list[pd.DataFrame]] = defaultdict(list)
-        # Groups by the sentence that applies to them, so that each is said once.
-        self.remarks: dict[str, list[Group]] = defaultdict(list)
+        self.remarks = Remarks()
 
     def analysis(self) -> Analysis:
         if not len(self.data.claims):
+            if self.settings.where or self.settings.measure == "amounts":
+                message = "No rates were graduated: no claim suits [graduation] where and measure."
+                return Analysis(notes=[Note(TOPIC, message, seriousness="medium")])
             return Analysis(notes=[Note(TOPIC, "No rates were graduated: there are no claims.")])
         routes: list[Route] = [route for route in get_args(Route) if not self.experience.obstacle(route)]
         if not routes:
@@ -67,7 +73,8 @@ class _Run:
             if route not in routes
         ]
         if self.route not in routes:
-            notes.append(Note(TOPIC, f"The rates come from the {routes[0]} route, in place of the {self.route} route."))
+            message = f"The rates come from the {routes[0]} route, in place of the {self.route} route."
+            notes.append(Note(TOPIC, message, seriousness="medium"))
             self.route = routes[0]
 
         estimates, skipped = {}, {}
@@ -81,16 +88,13 @@ class _Run:
             if group in tables:
                 self._table(group, tables[group])
                 self._other_routes(group, tables[group].estimate, routes)
+                self._smooth_check(group, tables[group].estimate)
                 self._causes(group, tables[group])
             else:
-                self.remarks[f"No rates for {{}}: {skipped[group]}."].append(group)
+                self.remarks.add(group, f"No rates for {{}}: {skipped[group]}.")
                 self._summary(group, status="skipped", reason=skipped[group], claims=self.experience.count(group))
 
-        for sentence, groups in self.remarks.items():
-            is_all = len(groups) == len(self.experience.groups) > 4
-            notes.append(
-                Note(TOPIC, sentence.replace("{}", "all groups" if is_all else ", ".join(map(describe, groups))))
-            )
+        notes += self.remarks.notes(self.experience.groups)
         found = {
             name: pd.concat(self.rows[name], ignore_index=True).reindex(columns=[*GROUP, *columns.split()])
             for name, columns in COLUMNS.items()
@@ -98,7 +102,11 @@ class _Run:
         }
         whole_numbers = dict.fromkeys(["first_age", "last_age", "select_period"], "Int64")
         text = dict.fromkeys(["table_name", "reason", "route", "formula", "equation"], "str")
-        found["graduations"] = found["graduations"].astype(whole_numbers | text | {"claims": float})
+        found["graduations"] = (
+            found["graduations"]
+            .astype(whole_numbers | text | {"claims": float, "central_date": "datetime64[s]"})
+            .assign(measure=self.settings.measure, business=self.settings.business)
+        )
         return Analysis(found, notes)
 
     def _add(self, mart: str, group: Group, *frames: pd.DataFrame, **constants: object) -> None:
@@ -109,7 +117,8 @@ class _Run:
         self._add("graduations", group, pd.DataFrame([values]))
 
     def _name(self, group: Group) -> str:
-        return marts.table_name(group, self.settings.table_year or (self.data.first_year + self.data.last_year) // 2)
+        year = self.settings.table_year or (self.data.first_year + self.data.last_year) // 2
+        return marts.table_name(group, self.settings.measure, year)
 
     def _table(self, group: Group, table: Table) -> None:
         estimate, fit = table.estimate, table.estimate.fit
@@ -128,7 +137,7 @@ class _Run:
                 f"with {self.experience.count(group)} claims, fewer than [graduation] minimum_claims, the level is "
                 f"the group's own and the shape is shared with {', '.join(map(describe, companions))}"
             )
-            self.remarks[f"Rates for {{}} are pooled: {reason}."].append(group)
+            self.remarks.add(group, f"Rates for {{}} are pooled: {reason}.")
         self._summary(
             group,
             table_name=self._name(group),
@@ -143,24 +152,37 @@ class _Run:
             equation=fit.curve.equation(fit.shape),
             select_period=estimate.select_period,
             dispersion=fit.dispersion,
+            central_date=self.experience.central_date(group, self.route),
         )
 
     def _other_routes(self, group: Group, chosen: Estimate, routes: list[Route]) -> None:
-        """Each route makes its own choices over the same ages. Whittaker-Henderson checks the chosen one's curve."""
-        choices = self.settings.for_group(group).model_copy(update={"select_period": chosen.select_period})
-        for route in (*routes, None):
-            name = route or "whittaker_henderson"
+        """Each route makes its own choices over the same ages."""
+        for route in routes:
             try:
-                if route is None:
-                    estimate = by_smoothing(chosen.fit.sample, chosen.ages, choices, self.settings.aic_margin)
-                else:
-                    estimate = chosen if route == self.route else self.experience.graduate(group, route, chosen.ages)
+                estimate = chosen if route == self.route else self.experience.graduate(group, route, chosen.ages)
             except NotEnoughData as error:
-                self.remarks[f"The {name} route gives no rates for {{}}: {error}."].append(group)
+                self.remarks.add(group, f"The {route} route gives no rates for {{}}: {error}.")
                 continue
             if route == "settled" and self.experience.base(group, chosen.ages) is None:
-                self.remarks["With no base table for {}, the settled route smooths the rates themselves."].append(group)
-            self._add("graduation_routes", group, marts.fitted_rates(estimate), route=name)
+                self.remarks.add(group, "With no base table for {}, the settled route smooths the rates themselves.")
+            self._add("graduation_routes", group, marts.fitted_rates(estimate), route=route)
+
+    def _smooth_check(self, group: Group, chosen: Estimate) -> None:
+        """A smooth curve on the same claims, which tests the shape that a formula or a base table has imposed."""
+        curve, smooth = chosen.fit.curve, chosen
+        if not isinstance(curve, Whittaker) or curve.base is not None:
+            try:
+                smooth = by_smoothing(chosen.fit.sample, chosen.ages, self.settings.for_group(group))
+            except NotEnoughData as error:
+                self.remarks.add(group, f"The whittaker_henderson route gives no rates for {{}}: {error}.")
+                return
+        self._add("graduation_routes", group, marts.fitted_rates(smooth), route="whittaker_henderson")
+        if not isinstance(curve, Whittaker) and formula_misfit(chosen.fit, smooth.fit) < MISFIT_LEVEL:
+            sentence = (
+                "A smooth curve fits the claims of {} much better than the formula does, so the rates are biased at "
+                "some ages and their bounds are too narrow. Leave out [graduation] formula to use that curve."
+            )
+            self.remarks.add(group, sentence, "medium")
 
     def _causes(self, group: Group, table: Table) -> None:
         # Death is the only cause there.
@@ -169,12 +191,12 @@ class _Run:
         try:
             parts = graduate_causes(self.experience, group, self.route, table)
         except NotEnoughData as error:
-            self.remarks[f"No rates by cause for {{}}: {error}."].append(group)
+            self.remarks.add(group, f"No rates by cause for {{}}: {error}.")
             return
         inside = replace(table, sample=table.sample.within(table.estimate.ages))
         known, expected = sum(part.claims for part in parts), inside.expected().sum()
         if known < self.experience.count(group):
-            self.remarks["Rates by cause for {} share out the claims of unknown cause in proportion."].append(group)
+            self.remarks.add(group, "Rates by cause for {} share out the claims of unknown cause in proportion.")
         summary = [
             {
                 "cause": part.cause,

@@ -6,11 +6,12 @@ import numpy as np
 
 from quadrennium.models.arrays import Floats
 from quadrennium.models.errors import NotEnoughData
-from quadrennium.models.graduation.choices import Estimate, choose_ages
+from quadrennium.models.graduation.choices import choose_ages
 from quadrennium.models.graduation.data import Group
+from quadrennium.models.graduation.estimate import Estimate
 from quadrennium.models.graduation.extension import HALF_AGES, Table
 from quadrennium.models.graduation.routes import Experience
-from quadrennium.models.graduation.settings import LAST_GRADUATED_AGE, Route
+from quadrennium.models.graduation.settings import BY_AIC, LAST_GRADUATED_AGE, Route
 from quadrennium.models.vocabulary import CAUSES, UNKNOWN
 
 # The causes with no rates of their own, taken together.
@@ -43,9 +44,11 @@ def graduate_causes(experience: Experience, group: Group, route: Route, table: T
     ages = table.estimate.ages
     exact = np.clip(HALF_AGES, ages[0], ages[1] + 1)
     # A formula given for all causes need not suit each one.
-    choices = experience.settings.for_group(group).model_copy(
-        update={"formula": None, "select_period": table.estimate.select_period}
-    )
+    choices = experience.settings.for_group(group)
+    if choices.formula == BY_AIC:
+        choices = choices.model_copy(update={"select_period": table.estimate.select_period})
+    else:
+        choices = choices.model_copy(update={"formula": None})
 
     def fitted(name: str, causes: list[str]) -> CauseRates:
         sample = experience.sample(group, route, causes)

@@ -36,8 +36,12 @@ class GompertzMakeham:
         return f"GM({self.r},{self.s})"
 
     @property
+    def size(self) -> int:
+        return self.r + self.s
+
+    @property
     def penalty(self) -> Floats:
-        return np.zeros((self.r + self.s, self.r + self.s))
+        return np.zeros((self.size, self.size))
 
     @property
     def _scale(self) -> tuple[float, float]:
@@ -76,7 +80,7 @@ class Whittaker:
 
     @property
     def name(self) -> str:
-        return f"Whittaker-Henderson({self.smoothing:g})"
+        return f"Whittaker-Henderson({float(f'{self.smoothing:.2g}'):.0f})"
 
     @property
     def size(self) -> int:

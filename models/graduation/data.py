@@ -16,19 +16,26 @@ TOPIC = "graduation"
 CENTRAL = "central"
 # Scenarios that move the delay parameters by one standard error. The rest are sensitivities.
 ERROR_PREFIX = "error_"
+# The scenario for a cause with a delay of its own, as in `cause_tpd`.
+CAUSE_PREFIX = "cause_"
 
 
 @dataclass(frozen=True)
 class GraduationData:
     """Experience pooled over offices and years. Every frame starts with `benefit_type, sex, smoker`.
 
+    On amounts, every life-year and every diagnosed claim is weighted by its amount, `exposure` also has
+    `average_amount` for each life-year, and `claims` has `amount`.
+
     Attributes:
         exposure: `age, duration, life_years, cause_life_years`. The last leaves out offices whose causes are unknown.
-        diagnosed: `cause, causes_known, age, duration, diagnosed_with_ibns, diagnosed_with_ibns_variance`.
+        diagnosed: `cause, causes_known, age, duration, diagnosed_with_ibns, diagnosed_with_ibns_variance`, and `year`
+            if the rates are to be dated.
         transitions: `causes_known, age, duration, settlement_age, settlement_duration, scenario, dated_life_years,
             undated_life_years`: exposure to diagnosis × the chance of settling in that cell in the observed years,
             split by the share of claims with a diagnosis date. Empty without a delay distribution.
         claims: `cause, causes_known, dated, age, duration, settlement_age, settlement_duration`, a row per claim.
+            With `office, date_of_birth, diagnosis_date`, the rates are dated and allow for multiple policies.
         tables: Standard tables by name, the basis first. Each maps cells to rates, NaN where it has none.
         table_ages: The youngest and oldest age of each table.
         reference: The table that sets the target at age 85.

@@ -10,6 +10,8 @@ from quadrennium.models.graduation.fitting import SMALLEST_EXPECTED, Fit, group_
 from quadrennium.models.graduation.samples import AGE
 
 LEVEL = 0.05
+# The level at which a formula is said to have the wrong shape. The curve it is tested against was shaped by the data.
+MISFIT_LEVEL = 0.005
 # The fewest deviations that a pattern is looked for in.
 FEWEST_DEVIATIONS = 8
 # What a pass and a failure mean.
@@ -49,14 +51,15 @@ def judge(fit: Fit) -> list[Outcome]:
     """The first three tests look at cells of age and duration; the rest at ages, with durations added together."""
     ratio = fit.sample.variance_ratio
     actual, expected = fit.grouped
-    in_cells = (actual - expected) / np.sqrt(ratio * expected)
+    cell_ratio = ratio * fit.sample.share_within_cells
+    in_cells = (actual - expected) / np.sqrt(cell_ratio * expected)
     freedom = len(actual) - fit.parameters
     # Williams's correction: the deviance of small counts runs a little above its chi-square.
-    deviance = poisson_deviance(actual, expected) / ratio / (1 + np.mean(ratio / (6 * expected)))
+    deviance = poisson_deviance(actual, expected) / cell_ratio / (1 + np.mean(cell_ratio / (6 * expected)))
     totals = {"deviance": float(deviance), "chi_square": float(in_cells @ in_cells)}
 
     age = fit.sample.counted[:, AGE]
-    band = group_small(np.bincount(age, fit.expected).astype(float))[age]
+    band = group_small(np.bincount(age, fit.expected) / ratio)[age]
     at_ages = np.bincount(band, fit.sample.claims - fit.expected) / np.sqrt(ratio * np.bincount(band, fit.expected))
     patterns = {"signs": signs, "runs": runs, "serial_correlation": serial_correlation}
     return [
@@ -115,6 +118,12 @@ def cumulative_deviations(fit: Fit) -> Outcome:
     deviations = (thirds @ fit.sample.claims - expected)[testable] / np.sqrt(fit.dispersion * variance[testable])
     worst = deviations[np.abs(deviations).argmax()]
     return _outcome("cumulative_deviations", worst, 2 * len(deviations) * ndtr(-abs(worst)))
+
+
+def formula_misfit(formula: Fit, smooth: Fit) -> float:
+    """The p-value of the deviance that a smooth curve saves, for its extra parameters."""
+    saved = (formula.deviance - smooth.deviance) / smooth.dispersion
+    return float(chdtrc(max(smooth.parameters - formula.parameters, 1), max(saved, 0)))
 
 
 def extension_test(test: str, actual: float, expected: float, dispersion: float) -> Outcome:

@@ -5,9 +5,9 @@ import pandas as pd
 from scipy.special import gammaincinv
 
 from quadrennium.models.arrays import Floats
-from quadrennium.models.graduation.choices import Estimate
 from quadrennium.models.graduation.data import CENTRAL, ERROR_PREFIX, GraduationData, Group
-from quadrennium.models.graduation.extension import Table, q_from
+from quadrennium.models.graduation.estimate import Estimate
+from quadrennium.models.graduation.extension import HALF_AGES, Table, q_from
 from quadrennium.models.graduation.goodness import extension_test, judge
 from quadrennium.models.graduation.routes import ULTIMATE_DURATION, look_up
 from quadrennium.models.graduation.samples import AGE
@@ -16,10 +16,10 @@ from quadrennium.models.graduation.settings import FIRST_AGE, LAST_AGE
 BENEFIT_CODES = {"accelerated": "AC", "stand_alone": "SA", "life": "LF"}
 
 
-def table_name(group: Group, year: int) -> str:
-    """Benefit, sex, smoker status, L for lives and the year. The prefix keeps it apart from the CMI's own tables."""
+def table_name(group: Group, measure: str, year: int) -> str:
+    """Benefit, sex, smoker status, L for lives or A for amounts, and the year. No CMI table has the prefix."""
     benefit_type, sex, smoker = group
-    return f"own_{BENEFIT_CODES[benefit_type]}{sex[0].upper()}{smoker[0].upper()}L{year % 100:02d}"
+    return f"own_{BENEFIT_CODES[benefit_type]}{sex[0].upper()}{smoker[0].upper()}{measure[0].upper()}{year % 100:02d}"
 
 
 def by_age_and_duration(first_age: int, select_period: int, **columns: Floats) -> pd.DataFrame:
@@ -34,20 +34,33 @@ def fitted_rates(estimate: Estimate) -> pd.DataFrame:
     """The curve as fitted, at the graduated ages."""
     first, last = estimate.ages
     half_ages = np.arange(2 * first, 2 * last + 3) / 2
-    fine, (lower, upper) = estimate.fit.mu(half_ages), estimate.bounds(half_ages[:-1:2])
-    mu = fine[:-1:2]
-    return by_age_and_duration(first, estimate.select_period, mu=mu, q=q_from(fine), lower=mu * lower, upper=mu * upper)
+    return by_age_and_duration(
+        first, estimate.select_period, **_columns(estimate.fit.mu(half_ages), *estimate.bounds(half_ages))
+    )
+
+
+def _columns(mu: Floats, lower: Floats, upper: Floats) -> dict[str, Floats]:
+    """μ and q at whole ages, with bounds, from μ and its bounds as multiples at half-years.
+
+    The errors in μ through one year of age move together, so q's bounds are the q of μ's bounds.
+    """
+    lower, upper = mu * lower, mu * upper
+    columns = {"mu": mu[:-1:2], "q": q_from(mu), "lower": lower[:-1:2], "upper": upper[:-1:2]}
+    return columns | {"q_lower": q_from(lower), "q_upper": q_from(upper)}
 
 
 def finished_rates(table: Table, mu: Floats, estimate: Estimate | None) -> pd.DataFrame:
     """A table's rows for the rates `mu`. An extended rate is an assumption, so it has no interval."""
     (first, last), period = table.estimate.ages, table.estimate.select_period
-    q, whole = q_from(mu), mu[:-1:2]
-    q[LAST_AGE] = 1.0
-    lower, upper = np.full((2, *whole.shape), np.nan)
+    lower, upper = np.full((2, *mu.shape), np.nan)
     if estimate is not None:
-        lower[first : last + 1], upper[first : last + 1] = estimate.bounds(np.arange(first, last + 1.0))
-    rows = by_age_and_duration(0, period, mu=whole, q=q, lower=whole * lower, upper=whole * upper)
+        graduated = slice(2 * first, 2 * last + 3)
+        lower[graduated], upper[graduated] = estimate.bounds(HALF_AGES[graduated])
+    columns = _columns(mu, lower, upper)
+    columns["q"][LAST_AGE] = 1.0
+    for name in ("lower", "upper"):
+        columns[name][last + 1 :] = np.nan
+    rows = by_age_and_duration(0, period, **columns)
     rows["extrapolated"] = ~rows["age"].between(first, last)
     return rows[(rows["age"] >= FIRST_AGE) & ((rows["age"] <= table.last_select_age) | (rows["duration"] == period))]
 
@@ -55,7 +68,9 @@ def finished_rates(table: Table, mu: Floats, estimate: Estimate | None) -> pd.Da
 def crude_rates(table: Table, rates: pd.DataFrame) -> pd.DataFrame:
     """By age, the table's ultimate rate × actual over expected at all durations together."""
     age = np.clip(table.sample.counted[:, AGE], FIRST_AGE, LAST_AGE)
-    rows = rates[rates["duration"] == table.estimate.select_period].drop(columns=["duration", "q"])
+    rows = rates[rates["duration"] == table.estimate.select_period].drop(
+        columns=["duration", "q", "q_lower", "q_upper"]
+    )
     rows = rows[rows["age"].isin(age)]
     actual, expected = (np.bincount(age, values)[rows["age"]] for values in (table.sample.claims, table.expected()))
     # Grossed-up claims carry the information of a smaller Poisson count.

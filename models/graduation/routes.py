@@ -6,19 +6,24 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.errors import NotEnoughData
-from quadrennium.models.graduation.choices import (
-    FEWEST_CLAIMS,
-    LONGEST_SELECT_PERIOD,
-    Estimate,
-    by_formula,
-    by_smoothing,
-    choose_ages,
+from quadrennium.models.graduation.cause_delays import for_causes
+from quadrennium.models.graduation.choices import FEWEST_CLAIMS, by_formula, choose_ages
+from quadrennium.models.graduation.data import CAUSE_PREFIX, GraduationData, Group, RateLookup, cell_centre
+from quadrennium.models.graduation.estimate import Estimate
+from quadrennium.models.graduation.samples import Exposure, Grid, Sample, pool
+from quadrennium.models.graduation.selection import LONGEST_SELECT_PERIOD
+from quadrennium.models.graduation.settings import (
+    BY_AIC,
+    LAST_GRADUATED_AGE,
+    GraduationChoices,
+    GraduationSettings,
+    Route,
 )
-from quadrennium.models.graduation.data import GraduationData, Group, RateLookup, cell_centre
-from quadrennium.models.graduation.samples import Grid, Sample, pool
-from quadrennium.models.graduation.settings import LAST_GRADUATED_AGE, GraduationChoices, GraduationSettings, Route
+from quadrennium.models.graduation.smoothing import by_smoothing
+from quadrennium.models.multiple_policies import variance_ratio
+from quadrennium.models.results.intervals import divide
 from quadrennium.models.vocabulary import CATEGORIES, GROUP
 
 ULTIMATE_DURATION = 99
@@ -36,7 +41,8 @@ class Experience:
 
     data: GraduationData
     settings: GraduationSettings
-    _exposures: dict[tuple[Group, Route, bool], dict[str, sparse.csr_array]] = field(default_factory=dict)
+    _exposures: dict[tuple[Group, Route, bool], Exposure] = field(default_factory=dict)
+    _variance_ratios: dict[Group, tuple[float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         periods = [part.select_period or 0 for part in (self.settings, *self.settings.groups.values())]
@@ -64,26 +70,83 @@ class Experience:
 
     def sample(self, group: Group, route: Route, causes: list[str] | None = None) -> Sample:
         """All causes, or some of them from the offices whose causes are known."""
-        key = group, route, causes is not None
-        if key not in self._exposures:
-            self._exposures[key] = self._exposure(*key)
         claims = self.frame("diagnosed" if route == "diagnosed" else "claims", group)
+        exposure = self._exposure(group, route, by_cause=causes is not None)
         if causes is not None:
-            claims = claims[claims["causes_known"].to_numpy(dtype=bool) & claims["cause"].isin(causes)]
-        if route != "diagnosed":
-            counts = self.grid.settled_claims(claims, use_dates=route == "likelihood")
-            return self.grid.sample(counts, self._exposures[key])
-        counts = self.grid.weighted_claims(claims, "diagnosed_with_ibns")
-        ratio = claims["diagnosed_with_ibns_variance"].sum() / counts.sum() if counts.any() else 1.0
-        return self.grid.sample(counts, self._exposures[key], max(float(ratio), 1.0))
+            known = claims[claims["causes_known"].to_numpy(dtype=bool)]
+            claims = known[known["cause"].isin(causes)]
+            if route != "diagnosed":
+                exposure = for_causes(exposure, claims, known, self.grid, use_dates=route == "likelihood")
+        exposure = {name: matrix for name, matrix in exposure.items() if not name.startswith(CAUSE_PREFIX)}
 
-    def _exposure(self, group: Group, route: Route, by_cause: bool) -> dict[str, sparse.csr_array]:
+        cells, weights, squares = self._counted(claims, route)
+        if self.settings.measure == "amounts":
+            # In units of each cell's average amount, claims vary in the same proportion to their mean everywhere.
+            units = self._average_amounts(group)
+            weights, squares = weights / units[cells], squares / units[cells] ** 2
+            exposure = {name: (sparse.diags_array(1 / units) @ matrix).tocsr() for name, matrix in exposure.items()}
+        counts = np.bincount(cells, weights, 2 * self.grid.size).astype(float)
+        ratio = max(float(squares.sum() / weights.sum()), 1.0) if weights.any() else 1.0
+        overall, within_cells = self.multiple_policies(group)
+        sample = self.grid.sample(counts, exposure, ratio * overall)
+        return replace(sample, share_within_cells=min(within_cells / overall, 1.0))
+
+    def _counted(self, claims: pd.DataFrame, route: Route) -> tuple[Ints, Floats, Floats]:
+        """For each row of claims: the cell that it is counted in, what it adds there, and the variance of that."""
         if route == "diagnosed":
-            return self.grid.direct(self.frame("exposure", group), "cause_life_years" if by_cause else "life_years")
-        transitions = self.frame("transitions", group)
-        if by_cause:
-            transitions = transitions[transitions["causes_known"].to_numpy(dtype=bool)]
-        return self.grid.transitions(transitions, use_dates=route == "likelihood")
+            weights, squares = (claims[f"diagnosed_with_ibns{end}"].to_numpy(dtype=float) for end in ("", "_variance"))
+            return self.grid.index(claims), weights, squares
+        weights = claims["amount"].to_numpy(dtype=float) if self.settings.measure == "amounts" else np.ones(len(claims))
+        return self.grid.counted_in(claims, use_dates=route == "likelihood"), weights, weights**2
+
+    def _average_amounts(self, group: Group) -> Floats:
+        """For each cell that claims are counted in. One with no exposure takes the group's."""
+        exposure = self.frame("exposure", group)
+        amounts, cells = exposure["life_years"].to_numpy(dtype=float), self.grid.index(exposure)
+        lives = amounts / exposure["average_amount"].to_numpy(dtype=float)
+        if not amounts.sum() > 0:
+            raise NotEnoughData("there is no exposure with a sum assured")
+        averages = divide(*(np.bincount(cells, values, self.grid.size) for values in (amounts, lives)))
+        return np.tile(np.nan_to_num(averages, nan=amounts.sum() / lives.sum()), 2)
+
+    def multiple_policies(self, group: Group) -> tuple[float, float]:
+        """The variance ratio from lives with several policies: of the group's claims, and of those in one cell."""
+        if group not in self._variance_ratios:
+            claims, overall, within_cells = self.frame("claims", group), 1.0, 1.0
+            weight = "amount" if self.settings.measure == "amounts" else None
+            if "date_of_birth" in claims and len(claims):
+                claims = claims.assign(diagnosis_date=claims["diagnosis_date"].where(claims["dated"]))
+                overall = variance_ratio(claims, weight=weight)
+            if overall > 1:
+                cells = self.grid.counted_in(claims, use_dates=self.settings.route == "likelihood")
+                claims = claims.assign(kind=cells // self.grid.size, duration=cells % (self.grid.ultimate + 1))
+                within = ["duration", "kind"] if self.settings.route == "likelihood" else ["duration"]
+                within_cells = variance_ratio(claims, within=within, weight=weight)
+            self._variance_ratios[group] = overall, within_cells
+        return self._variance_ratios[group]
+
+    def _exposure(self, group: Group, route: Route, *, by_cause: bool) -> Exposure:
+        key = group, route, by_cause
+        if key in self._exposures:
+            return self._exposures[key]
+        if route == "diagnosed":
+            found = self.grid.direct(self.frame("exposure", group), "cause_life_years" if by_cause else "life_years")
+        else:
+            transitions = self.frame("transitions", group)
+            if by_cause:
+                transitions = transitions[transitions["causes_known"].to_numpy(dtype=bool)]
+            found = self.grid.transitions(transitions, use_dates=route == "likelihood")
+        return self._exposures.setdefault(key, found)
+
+    def central_date(self, group: Group, route: Route) -> pd.Timestamp | None:
+        """The mean date of diagnosis of the claims as fitted. If rates drift, the table is right for this date."""
+        claims = self.frame("diagnosed" if route == "diagnosed" else "claims", group)
+        column = "year" if route == "diagnosed" else "diagnosis_date"
+        if column not in claims:
+            return None
+        dates = pd.to_datetime(claims[column].astype(str) + "-07-02" if column == "year" else claims[column])
+        days = np.average((dates - dates.min()).dt.days, weights=self._counted(claims, route)[1])
+        return dates.min() + pd.Timedelta(days=round(days))
 
     def count(self, group: Group) -> int:
         return len(self.frame("claims", group))
@@ -132,9 +195,9 @@ class Experience:
         choices: GraduationChoices,
         base: Floats | None = None,
     ) -> Estimate:
-        if route == "settled":
-            return by_smoothing(sample, ages, choices, self.settings.aic_margin, base)
-        return by_formula(sample, ages, choices, self.settings.aic_margin)
+        if route == "settled" or choices.formula is None:
+            return by_smoothing(sample, ages, choices, base)
+        return by_formula(sample, ages, choices, self.settings.aic_margin, smooth_selection=choices.formula != BY_AIC)
 
     def base(self, group: Group, ages: tuple[int, int]) -> Floats | None:
         """The basis table's ultimate log rates at these ages, carried on in a straight line beyond its own."""

@@ -16,6 +16,8 @@ from quadrennium.models.graduation.data import CENTRAL
 OLDEST_CELL = 125
 # Columns of `Sample.counted` and `Sample.cells`. MEMBER numbers the groups of a pool; KIND is 1 for settlement cells.
 AGE, DURATION, MEMBER, KIND = range(4)
+# By delay scenario, the life-years from each diagnosis cell (column) to each cell where claims are counted (row).
+Exposure = dict[str, sparse.csr_array]
 
 
 @dataclass(frozen=True)
@@ -25,20 +27,18 @@ class Sample:
     claims: Floats
     counted: Ints  # the cell that each count is made in
     cells: Ints  # the diagnosis cells
-    exposure: dict[str, sparse.csr_array]
+    exposure: Exposure
     centre: float
     ultimate: int  # this duration stands for all later ones
-    variance_ratio: float = 1.0  # variance over mean: above 1 where claims are grossed up
+    # Variance over mean: above 1 where claims are grossed up, weighted by amount, or several to a life.
+    variance_ratio: float = 1.0
     moved: float = 0.0  # claims that fell in a cell with no exposure
+    # The share of that ratio that shows in one cell. It is less where a life's policies differ in duration.
+    share_within_cells: float = 1.0
 
     @property
     def total(self) -> float:
         return float(self.claims.sum())
-
-    @property
-    def life_years(self) -> Floats:
-        """The exposure behind each count."""
-        return np.asarray(self.exposure[CENTRAL].sum(axis=1))
 
     def subset(self, keep: NDArray[np.bool_]) -> "Sample":
         rows = {scenario: matrix[keep] for scenario, matrix in self.exposure.items()}
@@ -87,7 +87,7 @@ class Grid:
         duration = np.clip(frame[f"{prefix}duration"].to_numpy(dtype=np.int64), 0, self.ultimate)
         return np.asarray(age * (self.ultimate + 1) + duration)
 
-    def transitions(self, transitions: pd.DataFrame, *, use_dates: bool) -> dict[str, sparse.csr_array]:
+    def transitions(self, transitions: pd.DataFrame, *, use_dates: bool) -> Exposure:
         """By scenario, the exposure from each diagnosis cell to the cell where its claims are counted."""
         matrices = {}
         source, settled = self.index(transitions), self.index(transitions, "settlement_") + self.size
@@ -98,13 +98,12 @@ class Grid:
             matrices[str(scenario)] = self._matrix(life_years, counted, np.tile(source[rows], 2))
         return dict(sorted(matrices.items()))
 
-    def settled_claims(self, claims: pd.DataFrame, *, use_dates: bool) -> Floats:
-        """Claims counted at diagnosis where the date is known and wanted, and otherwise at settlement."""
+    def counted_in(self, claims: pd.DataFrame, *, use_dates: bool) -> Ints:
+        """Each claim's cell: at diagnosis where the date is known and wanted, and otherwise at settlement."""
         dated = claims["dated"].to_numpy(dtype=bool) & use_dates
-        counted = np.concatenate([self.index(claims[dated]), self.index(claims[~dated], "settlement_") + self.size])
-        return np.bincount(counted, minlength=2 * self.size).astype(float)
+        return np.where(dated, self.index(claims), self.index(claims, "settlement_") + self.size)
 
-    def direct(self, exposure: pd.DataFrame, column: str) -> dict[str, sparse.csr_array]:
+    def direct(self, exposure: pd.DataFrame, column: str) -> Exposure:
         """Exposure whose claims are counted in the cell where they arise."""
         cells = self.index(exposure)
         return {CENTRAL: self._matrix(exposure[column].to_numpy(dtype=float), cells, cells)}
@@ -112,7 +111,7 @@ class Grid:
     def weighted_claims(self, claims: pd.DataFrame, column: str) -> Floats:
         return np.bincount(self.index(claims), claims[column].to_numpy(dtype=float), 2 * self.size).astype(float)
 
-    def sample(self, claims: Floats, exposure: dict[str, sparse.csr_array], variance_ratio: float = 1.0) -> Sample:
+    def sample(self, claims: Floats, exposure: Exposure, variance_ratio: float = 1.0) -> Sample:
         """Keep the cells that have exposure. A claim in any other cell moves to the nearest of them."""
         if CENTRAL not in exposure or not exposure[CENTRAL].nnz:
             raise NotEnoughData("there is no exposure")

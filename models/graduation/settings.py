@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from quadrennium.models.section import Section
 from quadrennium.models.vocabulary import CATEGORIES, GROUP
@@ -14,6 +14,8 @@ Route = Literal["likelihood", "diagnosed", "settled"]
 FIRST_AGE, LAST_AGE = 18, 110
 # The last few years are left for closing it.
 LAST_GRADUATED_AGE = 105
+# The values of `formula` that name none: the smooth curve, and whichever Gompertz-Makeham formula AIC picks.
+SMOOTH, BY_AIC = "smooth", "aic"
 NAMED_FORMULAS = {"gompertz": (0, 2), "makeham": (1, 2)}
 
 
@@ -25,11 +27,16 @@ def formula_orders(formula: str) -> tuple[int, int]:
     match = re.fullmatch(r"gm\(([0-2]),([1-6])\)", text)
     # With s = 1 the exponential term is a second constant, which no data can tell from the first.
     if not match or (match[1] != "0" and match[2] == "1"):
-        raise ValueError('use "gompertz", "makeham" or "GM(r,s)" with r from 0 to 2 and s from 2 to 6 (or "GM(0,1)")')
+        raise ValueError(
+            'use "smooth", "aic", "gompertz", "makeham" or "GM(r,s)" with r from 0 to 2 and s from 2 to 6 '
+            '(or "GM(0,1)")'
+        )
     return int(match[1]), int(match[2])
 
 
 def _check_formula(formula: str) -> str:
+    if formula.lower() in (SMOOTH, BY_AIC):
+        return formula.lower()
     formula_orders(formula)
     return formula
 
@@ -46,8 +53,14 @@ def _check_run(run: tuple[int, int]) -> tuple[int, int]:
     return run
 
 
+def _as_texts(levels: object) -> object:
+    """One level need not be in a list, nor a year in quotes."""
+    return [str(level) if type(level) is int else level for level in (levels if isinstance(levels, list) else [levels])]
+
+
 Run = Annotated[tuple[int, int], AfterValidator(_check_run)]
 Formula = Annotated[str, AfterValidator(_check_formula)]
+Levels = Annotated[list[str], BeforeValidator(_as_texts), Field(min_length=1)]
 Ages = Annotated[tuple[int, int], AfterValidator(_check_ages)]
 
 
@@ -55,13 +68,19 @@ class GraduationChoices(Section):
     """What is chosen from the data unless it is given."""
 
     formula: Formula | None = Field(
-        default=None, description='"gompertz", "makeham" or "GM(r,s)"; left out, it is chosen by AIC.'
+        default=None,
+        description='"gompertz", "makeham" or "GM(r,s)"; "aic" picks one of those, and the select period, by AIC; '
+        'left out or "smooth", a Whittaker-Henderson curve.',
     )
     ages: Ages | None = Field(
         default=None, description="The youngest and oldest ages to graduate; left out, those with enough claims."
     )
     select_period: int | None = Field(
-        default=None, ge=0, le=10, description="Years until rates are ultimate; left out, it is chosen by AIC."
+        default=None,
+        ge=0,
+        le=10,
+        description="Years until rates are ultimate, each with a factor that is not smoothed; left out, five years "
+        "of smoothed factors.",
     )
     merge_durations: bool | list[Run] = Field(
         default=True,
@@ -81,6 +100,14 @@ class GraduationSettings(GraduationChoices):
         description='What the table is fitted to: "likelihood" (the claims as observed), "diagnosed" (claims with '
         'IBNS, as in CMI Working Paper 89) or "settled" (settled claims against a base table, as for AC04).',
     )
+    where: dict[str, Levels] = Field(
+        default_factory=dict,
+        description='The business to graduate, as the levels to keep of each factor: { product_type = ["level_term"] }.'
+        " Left out, all of it.",
+    )
+    measure: Literal["lives", "amounts"] = Field(
+        default="lives", description='Whether claims and exposure are counted by "lives" or weighted by "amounts".'
+    )
     minimum_claims: int = Field(
         default=100, ge=10, description="A group with fewer claims is pooled within its benefit type, or skipped."
     )
@@ -88,7 +115,10 @@ class GraduationSettings(GraduationChoices):
         default=200, ge=20, description="A cause needs this many claims in a group to get rates of its own."
     )
     aic_margin: float = Field(
-        default=2, ge=0, le=100, description="The simplest model within this much of the lowest AIC is chosen."
+        default=2,
+        ge=0,
+        le=100,
+        description='With formula = "aic", the simplest model within this much of the lowest AIC is chosen.',
     )
     last_select_age: int = Field(
         default=65, ge=FIRST_AGE, le=LAST_AGE, description="The oldest age that has select rates."
@@ -123,6 +153,12 @@ class GraduationSettings(GraduationChoices):
         if self.reference is None and percents != {100}:
             raise ValueError("target_percent is a percentage of the reference table, so set reference too")
         return self
+
+    @property
+    def business(self) -> str:
+        """`where` in words."""
+        parts = [f"{factor} is {' or '.join(levels)}" for factor, levels in self.where.items()]
+        return f"business whose {' and whose '.join(parts)}" if parts else "all business"
 
     def for_group(self, group: tuple[str, ...]) -> GraduationChoices:
         """The choices for one benefit type, sex and smoker status. The override that names most of them wins."""

@@ -14,6 +14,8 @@ from scipy.optimize import minimize
 
 from quadrennium.models.graduation import marts
 from quadrennium.models.graduation.data import GraduationData
+from quadrennium.models.graduation.finishing import finish
+from quadrennium.models.graduation.remarks import Remarks
 from quadrennium.models.graduation.routes import Experience
 from quadrennium.models.graduation.settings import GraduationSettings
 from quadrennium.models.vocabulary import GROUP
@@ -43,6 +45,32 @@ TRUTHS = {
     ("female", "non_smoker"): Truth(0.31, 0.0026, 0.076, (0.68, 0.85, 0.85, 0.93, 0.96)),
     ("female", "smoker"): Truth(0.13, 0.0040, 0.086, (0.74, 0.91)),
 }
+
+
+@dataclass(frozen=True)
+class TableTruth:
+    """AC04's accelerated rates as a force: straight lines in logs between its ages, and carried on beyond them."""
+
+    share: float
+    sex: str
+    smoker: str
+
+    @cached_property
+    def _log_mu(self):
+        age, duration = np.mgrid[30:61, 0:6].reshape(2, -1)
+        group = {"benefit_type": "accelerated", "sex": self.sex, "smoker": self.smoker}
+        q = ac04()(pd.DataFrame({**group, "age": age, "duration": duration})).reshape(-1, 6)
+        return np.log(-np.log1p(-q))
+
+    def mu(self, age, duration):
+        logs = self._log_mu
+        young, old = logs[0] - 20 * (logs[5] - logs[0]) / 5, logs[-1] + 30 * (logs[-1] - logs[-6]) / 5
+        ages = [10.5, *np.arange(30.5, 61), 90.5]
+        by_duration = [np.interp(age, ages, column) for column in np.vstack([young, logs, old]).T]
+        return np.exp(np.choose(np.minimum(duration, 5), by_duration))
+
+
+AC04_TRUTHS = {group: TableTruth(truth.share, *group) for group, truth in TRUTHS.items()}
 
 
 def true_settings(*, ties=True, **more) -> GraduationSettings:
@@ -104,6 +132,8 @@ class Book:
     dated_share: float = 0.6
     growth: float = 0.25
     age_basis: str = "last"
+    # The chances that a life holds one, two... policies, all taken out together.
+    policies: tuple[float, ...] = (1.0,)
 
     def __post_init__(self):
         months = np.arange(HISTORY + WINDOW)
@@ -126,7 +156,7 @@ class Book:
                 self.groups[benefit, *key] = size, np.cumsum(size * force * self.lives.sum(axis=1)[self.since])
 
     def _cells(self, entry_age, since, phase, lag=0):
-        return entry_age + (since + phase + lag + self.lead) // 12, (since + lag) // 12
+        return entry_age + (since + phase + lag + self.lead) // 12, np.minimum((since + lag) // 12, 5)
 
     def _for_groups(self, cells, columns):
         """Repeat one book's cells for each group, scaling `columns` by its size."""
@@ -178,9 +208,14 @@ class Book:
         )
         return self._for_groups(cells, ["dated_life_years", "undated_life_years"])
 
+    @property
+    def _each(self):
+        """The mean number of policies on a life."""
+        return np.arange(1, len(self.policies) + 1) @ self.policies
+
     def _draw(self, rng, group):
         running = self.groups[group][1]
-        drawn = np.searchsorted(running, rng.uniform(0, running[-1], rng.poisson(running[-1])))
+        drawn = np.searchsorted(running, rng.uniform(0, running[-1], rng.poisson(running[-1] / self._each)))
         entry, cell = np.divmod(drawn, len(self.since))
         since, phase = self.since[cell], self.phase[cell]
         by_month = np.cumsum(self.lives, axis=1)[since]
@@ -191,6 +226,16 @@ class Book:
         ).assign(**dict(zip(GROUP, group, strict=True)))
         return claims[(month + lag >= 0) & (month + lag < WINDOW)]
 
+    def _on_every_policy(self, rng, claims):
+        diagnosed = np.datetime64("2003-01-01") + (
+            30.44 * (claims["month"].to_numpy() + rng.random(len(claims)))
+        ).astype(int)
+        months_old = (12 * claims["entry_age"] + claims["since"] + claims["phase"]).to_numpy()
+        born = diagnosed - (30.44 * (months_old + rng.random(len(claims)))).astype(int)
+        claims = claims.assign(office="A", diagnosis_date=diagnosed, date_of_birth=born)
+        held = 1 + rng.choice(len(self.policies), len(claims), p=self.policies)
+        return claims.loc[claims.index.repeat(held)].reset_index(drop=True)
+
     def simulate(self, seed, *, sensitivities=False) -> GraduationData:
         rng = np.random.default_rng(seed)
         claims = pd.concat([self._draw(rng, group) for group in self.groups], ignore_index=True)
@@ -198,6 +243,8 @@ class Book:
         claims["cause"] = rng.choice(list(CAUSE_SHARES), len(claims), p=list(CAUSE_SHARES.values()))
         claims.loc[(claims["benefit_type"] == "stand_alone") & (claims["cause"] == "death"), "cause"] = "cancer"
         claims["causes_known"] = True
+        if len(self.policies) > 1:
+            claims = self._on_every_policy(rng, claims)
         life = claims["entry_age"], claims["since"], claims["phase"]
         claims["age"], claims["duration"] = self._cells(*life)
         claims["settlement_age"], claims["settlement_duration"] = self._cells(*life, claims["lag"])
@@ -209,9 +256,15 @@ class Book:
             moves = {"short": -0.3, "mid_short": -0.1, "mid_long": 0.1, "long": 0.3}
             delays |= {name: delay + np.array([0, 0, move]) for name, move in moves.items()}
 
-        # An undated claim is taken to have been diagnosed the median delay before it settled.
-        median = np.minimum(np.searchsorted(settled_by(delay), 0.5), claims["since"] + claims["lag"])
-        shift = np.where(claims["dated"], 0, claims["lag"] - median)
+        # The pipeline spreads an undated claim over its possible dates. Here it borrows the delay of a dated claim
+        # that settled at the same duration, which comes to the same on average.
+        lag = claims["lag"].to_numpy().copy()
+        in_force = np.minimum(claims["since"] + claims["lag"], LAGS)
+        for rows in claims.groupby(in_force).indices.values():
+            dated = claims["dated"].to_numpy()[rows]
+            if dated.any():
+                lag[rows[~dated]] = rng.choice(lag[rows[dated]], (~dated).sum())
+        shift = claims["lag"] - lag
         diagnosed = claims[[*GROUP, "cause", "causes_known"]].copy()
         diagnosed["age"], diagnosed["duration"] = self._cells(*life, shift)
         year = ((claims["month"] + shift) // 12).to_numpy()
@@ -243,34 +296,57 @@ def _to_ultimate(sample, delay):
 
 
 def study(book: Book, seeds, variants: dict[str, GraduationSettings]) -> pd.DataFrame:
-    """Each accelerated rate at ages 30-60 over its true value, and whether its interval holds the truth."""
+    """Each published accelerated rate at the graduated ages of 30-60, against its true value."""
     frames = []
+    age, duration = np.mgrid[30:61, 0:6].reshape(2, -1)
+    bands = np.select([duration == 0, duration < 5], ["duration 0", "durations 1-4"], "ultimate")
     for seed in seeds:
         data = book.simulate(seed)
         for name, settings in variants.items():
             experience = Experience(data, settings)
-            for key, truth in book.truths.items():
-                estimate = experience.graduate(("accelerated", *key), settings.route)
-                rates = marts.fitted_rates(estimate).set_index(["age", "duration"])
-                age, duration = np.mgrid[30:61, 0:6].reshape(2, -1)
-                rates = rates.reindex(zip(age, np.minimum(duration, estimate.select_period), strict=True))
-                true = truth.mu(age, duration)
-                frames.append(
-                    pd.DataFrame(
-                        {
-                            "variant": name,
-                            "group": " ".join(key),
-                            "age": age,
-                            "duration": duration,
-                            "rates": np.select(
-                                [duration == 0, duration < 5], ["duration 0", "durations 1-4"], "ultimate"
-                            ),
-                            "error": rates["mu"].to_numpy() / true - 1,
-                            "covered": (rates["lower"].to_numpy() <= true) & (true <= rates["upper"].to_numpy()),
-                        }
-                    )
-                )
+            groups = [("accelerated", *key) for key in book.truths]
+            estimates = {group: experience.graduate(group, settings.route) for group in groups}
+            for group, table in finish(experience, settings.route, estimates, Remarks()).items():
+                rates = marts.finished_rates(table, table.mu, table.estimate)
+                row = (age - rates["age"].iloc[0]) * (table.estimate.select_period + 1)
+                rates = rates.iloc[row + np.minimum(duration, table.estimate.select_period)]
+                mu, lower, upper = (rates[column].to_numpy() for column in ("mu", "lower", "upper"))
+                true = book.truths[group[1:]].mu(age, duration)
+                found = {
+                    "error": mu / true - 1,
+                    "covered": (lower <= true) & (true <= upper),
+                    "reach": np.log(upper / lower) / 2,
+                }
+                labels = {
+                    "variant": name,
+                    "group": " ".join(group[1:]),
+                    "age": age,
+                    "duration": duration,
+                    "rates": bands,
+                }
+                frames.append(pd.DataFrame(labels | found)[~np.isnan(lower)])
     return pd.concat(frames, ignore_index=True)
+
+
+def summarise(results: pd.DataFrame) -> pd.DataFrame:
+    """By variant and band of durations. The worst and the lowest are over single rates that are mostly graduated."""
+    keys = ["variant", "rates"]
+    results = results.assign(squared=results["error"] ** 2)
+    rates = results.groupby([*keys, "group", "age", "duration"], sort=False).agg(
+        error=("error", "mean"), covered=("covered", "mean"), runs=("covered", "size")
+    )
+    rates = rates[rates["runs"] > rates["runs"].max() / 2].groupby(keys, sort=False)
+    bands = results.groupby(keys, sort=False)
+    return pd.DataFrame(
+        {
+            "mean_bias": bands["error"].mean(),
+            "worst_bias": rates["error"].agg(lambda errors: errors.iloc[errors.abs().argmax()]),
+            "rms_error": bands["squared"].mean() ** 0.5,
+            "coverage": bands["covered"].mean(),
+            "lowest_coverage": rates["covered"].min(),
+            "reach": bands["reach"].mean(),
+        }
+    )
 
 
 def known_at_once(cells: pd.DataFrame, **more) -> GraduationData:

@@ -26,6 +26,8 @@ sources:
           - {name: upper, data_type: double, description: "{{ doc('graduation_upper') }}"}
           - {name: extrapolated, data_type: boolean, description: "{{ doc('extrapolated') }}"}
           - {name: table_name, data_type: varchar, description: "{{ doc('graduation_table_name') }}"}
+          - {name: q_lower, data_type: double, description: "Lower 95% bound on `q`; null where the rate is extrapolated."}
+          - {name: q_upper, data_type: double, description: "Upper 95% bound on `q`; null where the rate is extrapolated."}
 
       - name: graduations
         description: >-
@@ -50,9 +52,12 @@ sources:
           - {name: first_age, data_type: integer, description: "The youngest graduated age."}
           - {name: last_age, data_type: integer, description: "The oldest graduated age."}
           - {name: formula, data_type: varchar, description: "{{ doc('formula') }}"}
-          - {name: equation, data_type: varchar, description: "The ultimate μ at the graduated ages, as fitted."}
+          - {name: equation, data_type: varchar, description: "The ultimate μ at the graduated ages, as fitted; null for a smooth curve."}
           - {name: select_period, data_type: integer, description: "Years until rates are ultimate."}
           - {name: dispersion, data_type: double, description: "The variance of the claims over their mean, which the intervals allow for; at least 1."}
+          - {name: measure, data_type: varchar, description: "`lives`, or `amounts`, on which `claims` counts claims of the average sum assured."}
+          - {name: business, data_type: varchar, description: "The business that was graduated: `[graduation] where` in words."}
+          - {name: central_date, data_type: date, description: "The date to which the rates apply: the mean date of diagnosis of the claims as fitted."}
 
       - name: graduation_choices
         description: >-

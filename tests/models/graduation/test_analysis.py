@@ -42,7 +42,7 @@ def settled_ratio(data, rates):
 def test_the_marts_are_as_the_dictionary_describes(marts):
     described = {mart.name: mart.columns for mart in marts_of("graduation")}
     assert {name: list(frame) for name, frame in marts.items()} == {k: list(v) for k, v in described.items()}
-    kinds = {"varchar": "O", "integer": "i", "double": "f", "boolean": "b"}
+    kinds = {"varchar": "O", "integer": "i", "double": "f", "boolean": "b", "date": "M"}
     for name, frame in marts.items():
         for column in frame:
             assert frame[column].dtype.kind == kinds[described[name][column]], column

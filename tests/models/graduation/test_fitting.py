@@ -8,9 +8,9 @@ import pytest
 from scipy.optimize import minimize
 from support.graduation import TRUTHS, Book, ac04, grouped_cells, known_at_once
 
-from quadrennium.models.graduation.choices import by_smoothing
 from quadrennium.models.graduation.routes import Experience, look_up
 from quadrennium.models.graduation.settings import GraduationChoices, GraduationSettings
+from quadrennium.models.graduation.smoothing import by_smoothing
 
 GROUP = ("accelerated", "male", "non_smoker")
 SETTINGS = GraduationSettings(formula="gompertz", ages=(30, 60), select_period=1)
@@ -98,7 +98,7 @@ def test_grossing_up_widens_the_diagnosed_route():
 def smoothed(mu, seed=0):
     cells = grouped_cells(seed, mu, life_years=2e5, ages=(30, 60), durations=1)
     sample = Experience(known_at_once(cells), SETTINGS).sample(GROUP, "likelihood")
-    return cells, by_smoothing(sample, (30, 60), GraduationChoices(), 2).fit
+    return cells, by_smoothing(sample, (30, 60), GraduationChoices()).fit
 
 
 def wavy(age, _):
