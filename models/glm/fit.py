@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import minimize
 
 from quadrennium.models.arrays import Floats
 from quadrennium.models.glm.algebra import covariance, independent, whiten
@@ -12,9 +13,10 @@ from quadrennium.models.glm.design import Design, Space
 
 # Iteration stops when the deviance has about this far to fall.
 PRECISE, ROUGH = 1e-11, 1e-4
-_MOST_ITERATIONS = 300
-# The exact information costs several iterations, so it is updated by BFGS and only now and then worked out afresh.
-_REFRESH = 10
+# The exact information costs as much as several iterations, so it is worked out only once a round.
+_MOST_ROUNDS, _ITERATIONS = 30, 10
+# A coefficient that the data lets run away moves no further in a round, so that nothing overflows.
+_LONGEST_MOVE = 20
 
 
 @dataclass(frozen=True)
@@ -37,58 +39,67 @@ def maximise(
     root: Floats | None = None,
     tolerance: float = PRECISE,
 ) -> Fit:
-    """Fit `terms`, which `design` holds. `root` whitens an approximate information matrix of their free columns.
-
-    A level with no claims has its maximum at minus infinity, so it is put there at once.
-    """
-    columns, free = space.columns_of(terms), space.contrasts(terms, with_claims=True)
-    barred = np.zeros(design.width)
-    barred[columns[space.actual[columns] == 0]] = -np.inf
-
-    def evaluate(beta: Floats) -> tuple[float, Floats]:
-        with np.errstate(over="ignore", invalid="ignore"):
-            fitted = design.multiplier(beta + barred)
-            fitted *= space.cells.expected
-            return float(np.nan_to_num(space.actual @ beta - fitted.sum(), nan=-np.inf)), fitted
-
-    flat = np.zeros(design.width)
-    flat[0] = np.log(space.actual[0] / space.expected[0])
-    beta = flat if start is None else start
-    likelihood, fitted = evaluate(beta)
-    if start is not None and likelihood < space.actual[0] * (flat[0] - 1):
-        beta, (likelihood, fitted) = flat, evaluate(flat)
-
-    score = (space.actual - design.margins(fitted))[free]
-    inverse = np.zeros((0, 0)) if root is None else root.T @ root
-    noise = 1e-13 * (abs(likelihood) + space.actual[0])
-    for iteration in range(_MOST_ITERATIONS):
-        if iteration % _REFRESH == 0 and (iteration or root is None):
+    """Fit `terms`, which `design` holds. `root` whitens an approximate information matrix of their free columns."""
+    free = space.contrasts(terms, with_claims=True)
+    beta, fitted = _starting_point(space, terms, design, start)
+    for _ in range(_MOST_ROUNDS):
+        if root is None:
             place = design.place(free)
             root = whiten(design.information(fitted)[np.ix_(place, place)])
-            inverse = root.T @ root
-        step = inverse @ score
-        if (to_go := float(score @ step)) < tolerance:
+        directions = np.zeros((len(root), design.width))
+        directions[:, free] = root
+        change, fitted, to_go = _climb(space.actual, design, directions, fitted, tolerance)
+        beta, root = beta + change, None
+        if to_go < tolerance:
             break
-        step *= min(1.0, 4 / np.abs(step).max())
-        for _ in range(60):
-            trial = beta.copy()
-            trial[free] += step
-            new_likelihood, new_fitted = evaluate(trial)
-            if new_likelihood >= likelihood + 1e-4 * (score @ step) - noise:
-                break
-            step /= 2
-        else:
-            break
-        new_score = (space.actual - design.margins(new_fitted))[free]
-        change = score - new_score
-        if (curvature := step @ change) > 0:
-            turned = inverse @ change
-            cross = np.outer(turned - step * (1 + change @ turned / curvature) / 2, step / curvature)
-            inverse = inverse - cross - cross.T
-        beta, likelihood, fitted, score = trial, new_likelihood, new_fitted, new_score
     converged = to_go < tolerance
-    deviance = 2 * (space.saturated - likelihood) - (to_go if converged else 0)
+    deviance = 2 * (space.saturated - float(space.actual @ beta - fitted.sum())) - (to_go if converged else 0)
     return Fit(tuple(terms), design, beta, fitted, deviance, converged)
+
+
+def _starting_point(space: Space, terms: Sequence[Term], design: Design, start: Floats | None) -> tuple[Floats, Floats]:
+    """Coefficients and fitted claims: `start`, unless an intercept alone fits better.
+
+    A level with no claims has its maximum at minus infinity, so its fitted claims are put at zero at once.
+    """
+    columns, barred = space.columns_of(terms), np.zeros(design.width)
+    barred[columns[space.actual[columns] == 0]] = -np.inf
+    flat = np.zeros(design.width)
+    flat[0] = np.log(space.actual[0] / space.expected[0])
+    if start is not None:
+        with np.errstate(over="ignore", invalid="ignore"):
+            fitted = design.multiplier(start + barred) * space.cells.expected
+        if space.actual @ start - fitted.sum() >= space.actual[0] * (flat[0] - 1):
+            return start, fitted
+    return flat, design.multiplier(flat + barred) * space.cells.expected
+
+
+def _climb(
+    actual: Floats, design: Design, directions: Floats, fitted: Floats, tolerance: float
+) -> tuple[Floats, Floats, float]:
+    """A round of L-BFGS: the change in the coefficients, the fitted claims, and the deviance still to lose.
+
+    The information along `directions` is about the identity, so the score's squared length is that deviance.
+    """
+    score = directions @ (actual - design.margins(fitted))
+    if score @ score < tolerance:
+        return np.zeros(design.width), fitted, float(score @ score)
+    # L-BFGS first tries a step of length 1, which in this unit is Newton's.
+    unit = float(np.linalg.norm(score))
+
+    def change(point: Floats) -> Floats:
+        return np.clip(unit * point @ directions, -_LONGEST_MOVE, _LONGEST_MOVE)
+
+    def loss(point: Floats) -> tuple[float, Floats]:
+        if not point.any():
+            return 0.0, -unit * score
+        claims = fitted * design.multiplier(change(point))
+        gradient = unit * (directions @ (design.margins(claims) - actual))
+        return float((claims - fitted).sum() - actual @ change(point)), gradient
+
+    options = {"maxiter": _ITERATIONS, "ftol": 0, "gtol": unit * np.sqrt(tolerance / len(score))}
+    found = minimize(loss, np.zeros(len(score)), jac=True, method="L-BFGS-B", options=options)
+    return change(found.x), fitted * design.multiplier(change(found.x)), float(found.jac @ found.jac) / unit**2
 
 
 @dataclass(frozen=True)
