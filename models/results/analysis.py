@@ -10,14 +10,16 @@ from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.multiple_policies import NOTICEABLE_RATIO, office_variance_ratios, variance_ratio
 from quadrennium.models.results import causes, comparisons, cuts, offices, patterns, profiles, review, trends
+from quadrennium.models.results.credibility import office_estimates
 from quadrennium.models.results.data import ResultsData
+from quadrennium.models.results.persistency import persistency
 from quadrennium.models.results.ratios import pair
 from quadrennium.models.results.settings import ResultsSettings, ValuationSettings
 from quadrennium.models.results.valuation import valuation_basis, valuation_rates, valuation_reserves
 
 
 def analyse_results(data: ResultsData, settings: ResultsSettings, valuation: ValuationSettings) -> Analysis:
-    """The marts that `dictionary/results.yml` describes."""
+    """The marts that `dbt_project/models/sources/results.yml` describes."""
     analysis = Analysis()
     data, pooled_ratio = _allow_for_multiple_policies(analysis, data), variance_ratio(data.claims)
     by_table = data.by_table if data.by_table.empty else pair(data.by_table)
@@ -101,6 +103,8 @@ def _against_the_basis(
         marts["select_patterns"] = patterns.select_patterns(cells, confidence)
     if cells["office"].nunique() > 1:
         marts["office_results"] = offices.office_results(cells, by_table, settings)
+        with _skipping(analysis, "offices"):
+            marts["office_estimates"] = office_estimates(cells, confidence)
     else:
         notes.append(Note("offices", "Offices are not compared: only one has results."))
     with _skipping(analysis, "trends"):
@@ -141,6 +145,8 @@ def _without_a_table(analysis: Analysis, data: ResultsData, confidence: float, p
             )
             analysis.notes.append(Note("causes", message))
         marts["cancer_sites"] = causes.cancer_sites(data.causes, unknown)
+    if not data.exits.empty:
+        marts["persistency"] = persistency(data.exits, confidence, pooled_ratio)
     if not (data.notified.empty and data.off_rates.empty):
         marts["annual_indicators"] = review.annual_indicators(
             data.notified, data.off_rates, data.first_year, data.last_year

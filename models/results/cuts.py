@@ -42,7 +42,8 @@ def adjusted_results(cells: pd.DataFrame) -> pd.DataFrame:
     for name, (actual, expected) in {"released_ratio": released, "settled_ratio": settled}.items():
         sums.insert(sums.columns.get_loc(expected) + 1, name, divide(sums[actual], sums[expected]))
     sums["settled_over_released"] = divide(sums["settled_ratio"], sums["released_ratio"])
-    return in_order(sums, keys)
+    # The `_ae` names are the ones that the views use. The `_ratio` names stay for queries written against them.
+    return in_order(sums.assign(released_ae=sums["released_ratio"], settled_ae=sums["settled_ratio"]), keys)
 
 
 def table_results(paired_by_table: pd.DataFrame, settings: ResultsSettings) -> pd.DataFrame:

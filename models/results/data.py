@@ -34,6 +34,8 @@ class ResultsData:
     notified: pd.DataFrame = field(default_factory=pd.DataFrame)
     # `office, year, duration, in_force, offs`.
     off_rates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # The same by `product_type`, duration band and `exit_reason`, which is unknown for lives that stayed.
+    exits: pd.DataFrame = field(default_factory=pd.DataFrame)
     # `basis` (ibns or ibnr), `measure, year, reserve`.
     unsettled: pd.DataFrame = field(default_factory=pd.DataFrame)
     # Group, `age, duration, rate` on the investigation's age basis. A group's highest duration is its ultimate.

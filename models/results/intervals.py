@@ -35,3 +35,14 @@ def odds_limits(first: Floats, second: Floats, confidence: float) -> tuple[Float
     low = np.where(first == 0, 0 * second, betaincinv(np.where(first > 0, first, np.nan), second + 1, tail))
     high = betaincinv(first + 1, second, 1 - tail)
     return divide(low, 1 - low), divide(high, 1 - high)
+
+
+def share_limits(count: ArrayLike, whole: ArrayLike, confidence: float) -> tuple[Floats, Floats]:
+    """Clopper and Pearson's exact binomial limits. Unknown for a count below zero, as two censuses can give."""
+    count, whole = np.asarray(count, dtype=float), np.asarray(whole, dtype=float)
+    count, tail = np.where((count >= 0) & (count <= whole), count, np.nan), (1 - confidence) / 2
+    lower = np.where(count == 0, 0.0, betaincinv(np.where(count > 0, count, np.nan), whole - count + 1, tail))
+    upper = np.where(
+        count == whole, 1.0, betaincinv(count + 1, np.where(count < whole, whole - count, np.nan), 1 - tail)
+    )
+    return lower, upper

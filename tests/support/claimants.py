@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from support.results import CAUSE_SHARES
 
 # The chances of holding one, two and three policies. Σk²/Σk is 1.8.
 SEVERAL = (0.62, 0.265, 0.115)
@@ -18,7 +17,7 @@ def claimants(seed, lives, policies=(1.0,), dated_share=0.6):
             "office": "A",
             "sex": rng.choice(["male", "female"], lives),
             "date_of_birth": diagnosed - rng.normal(45 * 365, 9 * 365, lives).astype(int),
-            "cause": rng.choice(list(CAUSE_SHARES), lives, p=list(CAUSE_SHARES.values())),
+            "cause": rng.choice(["cancer", "heart_attack", "death"], lives, p=[0.6, 0.25, 0.15]),
             "diagnosis_date": diagnosed,
         }
     )

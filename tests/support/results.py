@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from support.claimants import claimants
 from support.claims import dictionary as dictionary
 
 from quadrennium.models.results.data import ResultsData
@@ -141,6 +142,10 @@ def market(*, seed=1, offices=4, ages=range(30, 60, 5), durations=5, claims=20_0
             notification_delay_days=60 * notified["settled"], settlement_delay_days=170 * notified["settled"]
         ),
         off_rates=offs.assign(offs=0.09 * offs["in_force"]),
+        exits=offs.assign(offs=0.09 * offs["in_force"], product_type="level_term", exit_reason=None).assign(
+            duration_band=offs["duration"].astype(str), duration_band_order=offs["duration"]
+        ),
+        claims=pd.concat(claimants(seed, 50).assign(office=office) for office in axes["office"]),
         unsettled=pd.DataFrame({"basis": ["ibns", "ibnr"], "measure": "lives", "year": 2006, "reserve": [100.0, 40.0]}),
         basis_rates=rates.assign(rate=table_rate(rates)),
         comparisons={"Abroad": pd.DataFrame({"sex": ["male", "female"], "actual": [40, 60], "expected": [100, 100]})},

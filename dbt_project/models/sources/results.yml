@@ -80,12 +80,14 @@ sources:
           - {name: age_band_order, data_type: integer, description: "{{ doc('results_age_band_order') }}"}
           - {name: settled_by_diagnosis, data_type: double, description: "Claims settled, by age and duration at diagnosis (ASCd)."}
           - {name: expected_census, data_type: double, description: "{{ doc('expected_census') }}"}
-          - {name: released_ratio, data_type: double, description: "Actual over expected on the released basis (ASCd/EDC)."}
+          - {name: released_ratio, data_type: double, description: "Another name for `released_ae`."}
           - {name: expected_diagnosed, data_type: double, description: "{{ doc('expected_diagnosed') }}"}
           - {name: settled, data_type: double, description: "{{ doc('results_settled') }}"}
           - {name: expected_settled, data_type: double, description: "Expected diagnoses, carried to settlement (ESC)."}
-          - {name: settled_ratio, data_type: double, description: "Actual over expected on the settled basis (ASCs/ESC)."}
-          - {name: settled_over_released, data_type: double, description: "`settled_ratio` over `released_ratio`."}
+          - {name: settled_ratio, data_type: double, description: "Another name for `settled_ae`."}
+          - {name: settled_over_released, data_type: double, description: "`settled_ae` over `released_ae`."}
+          - {name: released_ae, data_type: double, description: "Actual over expected on the released basis (ASCd/EDC)."}
+          - {name: settled_ae, data_type: double, description: "Actual over expected on the settled basis (ASCs/ESC)."}
 
       - name: exposure_methods
         description: >-
@@ -546,3 +548,69 @@ sources:
           - {name: settled_with_delay, data_type: double, description: "The number of claims behind `settlement_delay_days`."}
           - {name: settlement_delay_days, data_type: double, description: "Mean days from diagnosis to settlement, for claims settled in the year with both dates."}
           - {name: off_rate, data_type: double, description: "The share of lives in force at the start of the year that had gone by its end."}
+
+      - name: office_estimates
+        description: >-
+          Each office's best estimate of its actual over expected: its own result blended with the typical office's,
+          by credibility estimated from the spread between offices. Confidential. The first three keys have `all`
+          rows. One row per benefit type, sex, smoker status, office, basis and measure.
+        config:
+          meta: {role: result}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [benefit_type, sex, smoker, office, basis, measure]
+        columns:
+          - {name: benefit_type, data_type: varchar, description: "{{ doc('benefit_type') }}"}
+          - {name: sex, data_type: varchar, description: "{{ doc('sex') }}"}
+          - {name: smoker, data_type: varchar, description: "{{ doc('smoker') }}"}
+          - {name: office, data_type: varchar, description: "{{ doc('office') }}"}
+          - {name: basis, data_type: varchar, description: "{{ doc('results_basis') }}"}
+          - {name: measure, data_type: varchar, description: "{{ doc('measure') }}"}
+          - {name: claims, data_type: double, description: "{{ doc('results_claims') }}"}
+          - {name: actual_over_expected, data_type: double, description: "{{ doc('actual_over_expected') }}"}
+          - {name: typical_office, data_type: double, description: "The mean of the offices' true ratios, in which a large office counts for little more than a small one."}
+          - {name: spread, data_type: double, description: "The standard deviation of the offices' true ratios, as a share of their mean."}
+          - {name: own_weight, data_type: double, description: "The Bühlmann-Straub credibility of the office's own result, from 0 to 1."}
+          - {name: best_estimate, data_type: double, description: "`own_weight` × `actual_over_expected` + (1 - `own_weight`) × `typical_office`."}
+          - {name: lower, data_type: double, description: "Lower limit on the office's true ratio, at `[results] confidence`."}
+          - {name: upper, data_type: double, description: "Upper limit on it."}
+
+      - name: variance_ratios
+        description: >-
+          How far lives that claim on several policies raise the variance of each office's claims. Limits, credibility
+          and tests are widened by it. Confidential. One row per office.
+        config:
+          meta: {role: working}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [office]
+        columns:
+          - {name: office, data_type: varchar, description: "{{ doc('office') }}"}
+          - {name: claims, data_type: double, description: "The claims that the ratios were measured on. An office with few takes mostly the pool's ratios."}
+          - {name: variance_ratio, data_type: double, description: "The variance of a count of claims over the Poisson variance; 1 if every claim is on a different life."}
+          - {name: amount_variance_ratio, data_type: double, description: "The same for a sum of claim amounts."}
+
+      - name: persistency
+        description: >-
+          Off rates with limits. Confidential by office. Every key has `all` rows, so sum `exits` instead. One row per
+          office, year, product type, duration band and reason for exit.
+        config:
+          meta: {role: result}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [office, year, product_type, duration_band, exit_reason]
+        columns:
+          - {name: office, data_type: varchar, description: "{{ doc('office') }}"}
+          - {name: year, data_type: varchar, description: "The calendar year, or `all`."}
+          - {name: product_type, data_type: varchar, description: "{{ doc('product_type') }}"}
+          - {name: duration_band, data_type: varchar, description: "The band of the duration on 1 January."}
+          - {name: duration_band_order, data_type: integer, description: "Sorts the bands."}
+          - {name: exit_reason, data_type: varchar, description: "Why cover ended, or `all`. A reason's row covers only the office-years whose `policies` files give reasons. Past the twelve commonest, reasons are `other`."}
+          - {name: in_force, data_type: double, description: "Lives in force on 1 January."}
+          - {name: offs, data_type: double, description: "Those of them that were gone a year later, for this reason."}
+          - {name: off_rate, data_type: double, description: "`offs` over `in_force`."}
+          - {name: lower, data_type: double, description: "Lower binomial limit on `off_rate`, at `[results] confidence`; null where censuses give fewer than no `offs`."}
+          - {name: upper, data_type: double, description: "Upper limit on it."}
