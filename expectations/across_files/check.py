@@ -1,12 +1,13 @@
 """Checks one office's files against each other. DuckDB measures, and Great Expectations judges."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
 
 import duckdb
 import numpy as np
 
-from quadrennium.expectations.across_files import claim_lives, claim_totals, in_force
+from quadrennium.expectations.across_files import claim_exits, claim_lives, claim_totals, continuity, cut_offs, in_force
 from quadrennium.expectations.across_files.observations import FileInEffect, Observation
 from quadrennium.expectations.across_files.rules import across_files_suite
 from quadrennium.expectations.across_files.settings import CrossChecks
@@ -15,22 +16,32 @@ from quadrennium.expectations.findings import MAX_LISTED, Finding, Level, not_li
 from quadrennium.expectations.judging import Judge
 from quadrennium.expectations.suites import Suite
 
-__all__ = ["RULES", "FileInEffect", "check_office"]
+__all__ = ["FileInEffect", "check_office"]
 
-# `portfolio_missing` comes first, because it decides whether the others go by portfolio.
-_MEASURERS = {
-    "portfolio_missing": in_force.portfolios,
-    "volume_jump": in_force.volumes,
-    "mix_jump": in_force.mixes,
-    "cohort_grows": in_force.cohorts,
-    "joint_life_missing": in_force.joint_lives,
-    "claim_not_in_force": claim_lives.not_in_force,
-    "claim_in_two_years": claim_lives.in_two_years,
-    "cause_mix": claim_totals.causes,
-    "claim_count": claim_totals.counts,
-    "dated_share_step": claim_totals.dated_shares,
-}
-RULES = tuple(_MEASURERS)
+Measurer = Callable[[Office], Iterable[Observation]]
+
+_OF_LIVES: tuple[Measurer, ...] = (
+    in_force.volumes,
+    in_force.mixes,
+    in_force.cohorts,
+    in_force.joint_lives,
+    continuity.off_rates,
+    continuity.appearances,
+    continuity.codings,
+    cut_offs.movements,
+    cut_offs.new_business,
+)
+_OF_CLAIMS: tuple[Measurer, ...] = (
+    claim_lives.not_in_force,
+    claim_lives.in_two_years,
+    claim_lives.amounts,
+    claim_exits.claimants,
+    claim_exits.unclaimed_exits,
+    claim_totals.counts,
+    claim_totals.steps,
+    claim_totals.dated_shares,
+    cut_offs.settlements,
+)
 
 
 def check_office(
@@ -39,18 +50,20 @@ def check_office(
     settings: CrossChecks,
     *,
     causes_unknown: bool = False,
+    observed: tuple[date, date] = (date.min, date.max),
+    has_delay: bool = True,
 ) -> list[tuple[FileInEffect, Finding]]:
     """The findings across one office's files, each with the file to query. Nothing is left behind in `con`."""
     files = sorted((file for file in files if file.years), key=lambda file: (file.kind, min(file.years)))
     with con.cursor() as cursor:
-        office = Office(cursor, files, settings)
+        office = Office(cursor, files, settings, observed, has_delay)
         office.summarise()
-        observations = [
-            observation
-            for rule, measure in _MEASURERS.items()
-            if not (causes_unknown and rule == "cause_mix")
-            for observation in measure(office)
-        ]
+        # This comes first, because it decides whether the rest go by portfolio.
+        observations = list(in_force.portfolios(office))
+        continuity.follow_lives(office)
+        claim_lives.match_claims(office)
+        for measure in (*_OF_LIVES, *_OF_CLAIMS, *([] if causes_unknown else [claim_totals.causes])):
+            observations += measure(office)
     return _listed(_sharpest(_failures(observations, across_files_suite(settings), Judge())))
 
 
@@ -68,11 +81,10 @@ def _failures(observations: list[Observation], suite: Suite, judge: Judge) -> li
 
 
 def _sharpest(failures: list[Observation]) -> list[Observation]:
-    best: dict[tuple[object, ...], int] = {}
+    best: dict[tuple[object, ...], float] = {}
     for each in failures:
-        topic = (each.finding.rule, each.topic)
-        best[topic] = min(each.rank, best.get(topic, each.rank))
-    return [each for each in failures if each.rank == best[each.finding.rule, each.topic]]
+        best[each.topic] = min(each.rank, best.get(each.topic, each.rank))
+    return [each for each in failures if not each.topic or each.rank == best[each.topic]]
 
 
 def _listed(failures: list[Observation]) -> list[tuple[FileInEffect, Finding]]:

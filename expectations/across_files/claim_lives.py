@@ -1,9 +1,9 @@
-"""Rules that follow single claims: into the lives in force, and into other years."""
+"""Rules that follow single claims: into the lives in force, their sums assured, and other years."""
 
 from collections import Counter
 from collections.abc import Iterator
 
-from quadrennium.expectations.across_files.observations import Observation
+from quadrennium.expectations.across_files.observations import Observation, period
 from quadrennium.expectations.across_files.summaries import FILE, LIFE, Office
 from quadrennium.expectations.findings import Finding
 
@@ -11,6 +11,14 @@ from quadrennium.expectations.findings import Finding
 _SEEN_UNTIL = {
     "inforce": "make_date($year, 1, 1)",
     "policies": "least(lives.exit_date + 31, make_date($year, 12, 31))",
+}
+# Whether each file shows the life still in force over a month after its claim was settled, or null if it cannot tell.
+_STAYS = {
+    "inforce": "if(claims.year = $year - 1, claims.settlement_date + 31 < make_date($year, 1, 1), null)",
+    "policies": """if(
+        claims.settlement_date + 31 < least(make_date($year, 12, 31), $last_day),
+        coalesce(lives.exit_date > claims.settlement_date + 366, true), null
+    )""",
 }
 
 # `due` is the last day up to diagnosis on which a file must show the life. A claim has none if its policy began after
@@ -50,7 +58,6 @@ from dated inner join due using (file, source_row) left join seen using (file, s
 
 
 def not_in_force(office: Office) -> Iterator[Observation]:
-    _match(office)
     # When most undated claims are nowhere to be seen, early diagnosis cannot be the reason.
     unseen, undated = office.rows(
         "select count(*) filter (not matched), count(*) from matches where possible and not is_dated"
@@ -87,19 +94,54 @@ def not_in_force(office: Office) -> Iterator[Observation]:
         yield Observation("unmatched_claim_share", share, office.files[file], finding)
 
 
-def _match(office: Office) -> None:
-    office.con.execute(
-        "create temp table sightings (file integer, source_row bigint, same_number boolean, seen_until date)"
-    )
-    for _, file in office.numbered("inforce", "policies"):
+def match_claims(office: Office) -> None:
+    """Makes the tables `sightings`, of each claim's life in each file of lives, and `matches`."""
+    office.con.execute("""
+        create temp table sightings (
+            file integer, source_row bigint, lives_file integer, same_number boolean, seen_until date, stays boolean,
+            sum_assured double
+        )
+    """)
+    for number, file in office.numbered("inforce", "policies"):
         query = f"""
             insert into sightings
-            select claims.file, claims.source_row, coalesce(claims.policy_id = lives.policy_id, true),
-                {_SEEN_UNTIL[file.kind]}
+            select claims.file, claims.source_row, $number, coalesce(claims.policy_id = lives.policy_id, true),
+                {_SEEN_UNTIL[file.kind]}, if(in_use, {_STAYS[file.kind]}, null), lives.sum_assured
             from {FILE} as lives inner join claims using ({LIFE})
         """
-        office.read(file, query, year=max(file.years))
+        last_day = {"last_day": office.observed[1]} if file.kind == "policies" else {}
+        office.read(file, query, number=number, year=max(file.years), **last_day)
     office.con.execute(_MATCHES)
+
+
+# Each claim's amount over the nearest sum assured that its life has in any file, or else over that on its own row.
+_AMOUNTS = """
+with ratios as (
+    select file, year, claim_amount / coalesce(
+        arg_min(lives.sum_assured, abs(ln(claim_amount / lives.sum_assured))), nullif(claims.sum_assured, 0)
+    ) as ratio
+    from (from claims where in_use and claim_amount > 0) as claims
+    left join (from sightings where same_number and sum_assured > 0) as lives using (file, source_row)
+    group by file, source_row, year, claim_amount, claims.sum_assured
+),
+judged as (select *, ratio not between 1 / $limit and $limit as is_odd from ratios where ratio is not null)
+select file, grouping(year), min(year), max(year), count(*) filter (is_odd), count(*), median(ratio) filter (is_odd)
+from judged group by file, rollup (year) order by 1, 2, 3
+"""
+
+
+def amounts(office: Office) -> Iterator[Observation]:
+    """Each year alone, and then all the years of a file together."""
+    limit = office.settings.claim_amount_ratio
+    for file, pooled, first, last, odd, claims, ratio in office.rows(_AMOUNTS, limit=limit):
+        message = (
+            f"{odd:,} of {claims:,} claims of {period(first, last)} are for an amount far from the life's sum assured, "
+            f"typically {ratio or 1:,.3g} times it. Results by amounts need both in the same currency and units. "
+            "Mark any partial payments as such."
+        )
+        finding = Finding("suspect", "claim_amount_units", None, "claim_amount", None, message)
+        share = office.chance.share(odd, claims)[0]
+        yield Observation("odd_amount_share", share, office.files[file], finding, ("amounts", file), pooled)
 
 
 def in_two_years(office: Office) -> Iterator[Observation]:

@@ -1,9 +1,14 @@
 """Rules on an office's claims as a whole: their causes, their number, and how many are dated."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from quadrennium.expectations.across_files.observations import Observation, in_portfolio
+import numpy as np
+from scipy.special import ndtri
+
+from quadrennium.expectations.across_files.observations import Chance, Observation, in_portfolio, period
+from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.across_files.summaries import Office
 from quadrennium.expectations.findings import Finding
 
@@ -25,10 +30,6 @@ USUAL_CAUSES = (
 )
 
 
-def _period(first: int, last: int) -> str:
-    return str(first) if first == last else f"{first}-{last}"
-
-
 def causes(office: Office) -> Iterator[Observation]:
     """Each year alone, and then all years together, which a small office needs."""
     counts = ", ".join(
@@ -45,20 +46,20 @@ def causes(office: Office) -> Iterator[Observation]:
             odds = office.chance.ratio(count, total - count, usual / (1 - usual))
             if total and (odds > 1 or two_sided):
                 message = (
-                    f"{count:,} of {total:,} {among} of known cause in {_period(first, last)} are {cause} "
+                    f"{count:,} of {total:,} {among} of known cause in {period(first, last)} are {cause} "
                     f"({count / total:.0%}), where about {usual:.0%} is usual. Check the coding. If it cannot be "
                     "corrected, the office's `causes_unknown` setting keeps these causes out of the results."
                 )
                 finding = Finding("suspect", "cause_mix", None, "cause", cause, message)
                 yield Observation(
-                    "cause_odds_over_usual", odds, office.files[file], finding, topic=(cause,), rank=pooled
+                    "cause_odds_over_usual", odds, office.files[file], finding, topic=("cause", cause), rank=pooled
                 )
 
 
-# Complete years only. Death-only business has no yardstick.
-_COUNTS = """
+# Each complete year's claims beside its yardstick. A year of censuses counts only if it is observed whole.
+_YEARS = """
 with yardsticks as (
-    select kind, year, portfolio, coalesce(sum(yardstick) filter (not rated and benefit_type <> 'life'), 0) as yardstick
+    select kind, year, portfolio, coalesce(sum(yardstick) filter (not rated and {business}), 0) as yardstick
     from cells group by all
 ),
 exposed as (
@@ -68,18 +69,28 @@ exposed as (
         union all
         select kind, opening.year, portfolio, (opening.yardstick + closing.yardstick) / 2
         from yardsticks as opening inner join yardsticks as closing using (kind, portfolio)
-        where kind = 'inforce' and closing.year = opening.year + 1
+        where kind = 'inforce' and closing.year = opening.year + 1 and opening.year in (from whole_years)
     )
     group by all
 ),
 settled as (
-    select year, portfolio, count(*) as claims from claims where in_use and benefit_type <> 'life' group by all
+    select year, portfolio, count(*) as claims from claims where in_use and is_observed and {business} group by all
 )
-select portfolio, grouping(year), min(year), max(year), arg_max(file, year), coalesce(sum(claims), 0), sum(yardstick)
+select portfolio, year, file, coalesce(claims, 0) as claims, yardstick
 from exposed inner join file_years using (year) left join settled using (year, portfolio)
 where kind = 'claims'
+"""
+# Death-only business has no yardstick but its own other years.
+_COUNTS = f"""
+select portfolio, grouping(year), min(year), max(year), arg_max(file, year), sum(claims), sum(yardstick)
+from ({_YEARS.format(business="benefit_type <> 'life'")})
 group by portfolio, rollup (year) order by 1, 2, 3
 """
+# A year is set against this many of the nearest, so that a slow trend does not add up to a step.
+NEAREST_YEARS = 4
+# Missing claims do the most harm and have the least to show for it. So at the default `standard_errors`, as many as
+# this share of sound offices may be queried for a shortfall.
+SHORTFALL_FALSE_ALARMS = 0.01
 
 
 def counts(office: Office) -> Iterator[Observation]:
@@ -89,11 +100,46 @@ def counts(office: Office) -> Iterator[Observation]:
         usual = f"roughly {yardstick:,.0f}" if yardstick >= 1 else "fewer than one"
         likely = "claims are missing" if ratio < 1 else "lives are missing, or claims on other business are included"
         message = (
-            f"There are {claims:,} critical illness claims{in_portfolio(portfolio)} in {_period(first, last)}, where "
+            f"There are {claims:,} critical illness claims{in_portfolio(portfolio)} in {period(first, last)}, where "
             f"the number and ages of the lives in force suggest {usual}. Check whether {likely}."
         )
         finding = Finding("suspect", "claim_count", None, None, None, message)
-        yield Observation("claims_over_usual", ratio, office.files[file], finding, topic=(portfolio,), rank=pooled)
+        yield Observation(
+            "claims_over_usual", ratio, office.files[file], finding, topic=("count", portfolio), rank=pooled
+        )
+
+
+def steps(office: Office) -> Iterator[Observation]:
+    """Each year's claims for its yardstick, over those of the nearest years.
+
+    One odd year makes the others look odd too, so only the oddest of a portfolio is raised.
+    """
+    years = office.rows(f"from ({_YEARS.format(business='true')}) where yardstick > 0 order by all")
+    for portfolio, year, file, claims, yardstick in years:
+        others = sorted((abs(y - year), n, each) for name, y, _, n, each in years if name == portfolio and y != year)
+        _, other_claims, other_yardstick = np.sum(others[:NEAREST_YEARS] or [(0, 0, 0)], axis=0)
+        if not other_claims:
+            continue
+        total, share = claims + other_claims, yardstick / (yardstick + other_yardstick)
+        expected = other_claims * yardstick / other_yardstick
+        is_short = claims < expected
+        low, high = (_shortfall_chance(office, len(years)) if is_short else office.chance).share(claims, total)
+        oddness = abs(claims - total * share) / math.sqrt(total * share * (1 - share))
+        likely = "claims are missing" if is_short else "lives are missing, or claims are repeated or on other business"
+        message = (
+            f"There are {claims:,} claims{in_portfolio(portfolio)} in {year}, where the office's other years suggest "
+            f"about {expected:,.0f} for these lives. Check whether {likely}."
+        )
+        finding = Finding("suspect", "claims_step", None, None, None, message)
+        ratio = 1 if low <= share <= high else claims / expected
+        # Of two years, each is exactly as odd as the other, and the short one is the likelier to be wrong.
+        rank = -round(oddness, 6) - is_short * 1e-7
+        yield Observation("claims_over_other_years", ratio, office.files[file], finding, ("step", portfolio), rank)
+
+
+def _shortfall_chance(office: Office, tests: int) -> Chance:
+    caution = office.settings.standard_errors / CrossChecks().standard_errors
+    return Chance(-ndtri(SHORTFALL_FALSE_ALARMS / tests) * caution)
 
 
 def dated_shares(office: Office) -> Iterator[Observation]:

@@ -64,7 +64,8 @@ def volumes(office: Office) -> Iterator[Observation]:
         between = f"{in_portfolio(portfolio)} between 1 January {year - 1} and 1 January {year}"
         message = f"Lives in force went from {before:,} to {after:,}{between}. {_NEW_PORTFOLIO}"
         finding = Finding("suspect", "volume_jump", None, None, None, message)
-        yield Observation("lives_over_last_year", office.chance.ratio(after, before), office.files[file], finding)
+        ratio = office.chance.ratio(after, before)
+        yield Observation("lives_over_last_year", ratio, office.files[file], finding, topic=("lives", file))
 
         count_before, count_after, logs_before, logs_after = amounts
         if count_before and count_after:
@@ -157,4 +158,4 @@ def joint_lives(office: Office) -> Iterator[Observation]:
             for rank, (share, level, message) in enumerate(signs):
                 finding = Finding(level, "joint_life_missing", None, "policy_type", None, message)
                 measure = "lone_joint_share" if level == "suspect" else "lone_joint_number_share"
-                yield Observation(measure, share, file, finding, topic=(number,), rank=rank)
+                yield Observation(measure, share, file, finding, topic=("joint", number), rank=rank)

@@ -24,7 +24,7 @@ class Observation:
     """A value of one measure, and the finding to raise on `file` if the value is outside that measure's limits.
 
     Of the failed observations that share a `topic`, only those of the lowest `rank` are raised. So a pooled or
-    weaker test speaks only when the sharper one is silent.
+    weaker test speaks only when the sharper one is silent. With no topic, a failure is always raised.
     """
 
     measure: str
@@ -32,7 +32,7 @@ class Observation:
     file: FileInEffect
     finding: Finding
     topic: tuple[object, ...] = ()
-    rank: int = 0
+    rank: float = 0
 
 
 @dataclass(frozen=True)
@@ -41,18 +41,21 @@ class Chance:
 
     standard_errors: float
 
+    @property
+    def tail(self) -> float:
+        """The probability beyond each limit."""
+        return float(ndtr(-self.standard_errors))
+
     def share(self, count: float, total: float) -> tuple[float, float]:
         """Clopper-Pearson limits for `count / total`."""
-        tail = ndtr(-self.standard_errors)
-        low = betaincinv(count, total - count + 1, tail) if count else 0.0
-        high = 1 - betaincinv(total - count, count + 1, tail) if count < total else 1.0
+        low = betaincinv(count, total - count + 1, self.tail) if count else 0.0
+        high = 1 - betaincinv(total - count, count + 1, self.tail) if count < total else 1.0
         return float(low), float(high)
 
     def mean(self, count: float) -> tuple[float, float]:
         """Limits for the mean of a Poisson count."""
-        tail = ndtr(-self.standard_errors)
-        high = gammainccinv(count + 1, tail)
-        return float(gammaincinv(count, tail)) if count else 0.0, float(high)
+        high = gammainccinv(count + 1, self.tail)
+        return float(gammaincinv(count, self.tail)) if count else 0.0, float(high)
 
     def ratio(self, count: float, other: float, usual: float = 1.0) -> float:
         """The ratio of two counts over the `usual` ratio, moved as far towards 1 as chance allows."""
@@ -66,6 +69,10 @@ class Chance:
         change = abs(later_count / later_total - count / total)
         standard_error = (pooled * (1 - pooled) * (1 / total + 1 / later_total)) ** 0.5
         return change if change > self.standard_errors * standard_error else 0.0
+
+
+def period(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}-{last}"
 
 
 def in_portfolio(portfolio: str) -> str:

@@ -10,7 +10,8 @@ class CrossChecks(Section):
         default=0.10,
         gt=0,
         le=1,
-        description="Claims with no life in force are suspect above this share, and a warning below.",
+        description="A file is suspect if more than this share of claims disagree with the lives: they have no life in "
+        "force, are for another amount or never leave, or an exit by claim has none.",
     )
     volume_rise: float = Field(
         default=0.5,
@@ -34,6 +35,26 @@ class CrossChecks(Section):
         ge=0,
         description="A commencement year is suspect if its lives grow by more than this share in a year.",
     )
+    changed_life_share: float = Field(
+        default=0.05,
+        gt=0,
+        le=1,
+        description="A file of lives is suspect if more than this share of its lives were missing, or had another sex, "
+        "smoker status or benefit type, a year before.",
+    )
+    off_rate_rise: float = Field(
+        default=0.10,
+        gt=0,
+        le=1,
+        description="A census is suspect if the share of lives that left is this much above that of other years.",
+    )
+    movement_fall: float = Field(
+        default=0.75,
+        gt=0,
+        le=1,
+        description="A file is suspect if exits, new business or settlements fall by more than this share of their "
+        "usual pace.",
+    )
     lone_joint_share: float = Field(
         default=0.20,
         gt=0,
@@ -47,6 +68,16 @@ class CrossChecks(Section):
         default=2.5,
         gt=1,
         description="A year's claims are suspect if they are this many times above or below the usual.",
+    )
+    claim_step_ratio: float = Field(
+        default=1.25,
+        gt=1,
+        description="A year's claims are suspect if they are this many times above or below those of other years.",
+    )
+    claim_amount_ratio: float = Field(
+        default=1.5,
+        gt=1,
+        description="A claim's amount disagrees with the sum assured if it is this many times above or below it.",
     )
     dated_share_change: float = Field(
         default=0.25,

@@ -3,6 +3,7 @@
 import glob
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import duckdb
@@ -17,61 +18,77 @@ FILE = "read_parquet($path, hive_partitioning = false)"
 
 # A crude claim rate, within about a third of AC04's ultimate non-smoker rates. It only has to catch gross errors.
 RATE_AT_45, RATE_SLOPE, RATE_AGES = 0.0026, 0.085, (20, 70)
+# Deaths go on rising with age. They are only ever compared with the same office's other years.
+OLDEST_LIFE_AGE = 100
 # Newly underwritten lives claim less, and most of their claims are not yet settled.
 NEW_BUSINESS_WEIGHT = 0.4
 
 _TABLES = f"""
 create temp table file_years (file integer, kind varchar, year integer);
+create temp table whole_years (year integer);
 create temp table claims (
     file integer, source_row integer, year integer, portfolio varchar, policy_id varchar, sex varchar,
     date_of_birth date, commencement_date date, benefit_type varchar, sum_assured double, cause varchar,
-    diagnosis_date date, notification_date date, admission_date date, settlement_date date, in_use boolean
+    diagnosis_date date, notification_date date, admission_date date, settlement_date date, claim_amount double,
+    in_use boolean, is_observed boolean
 );
 create temp table cells (
     file integer, kind varchar, year integer, portfolio varchar, rated boolean,
     {", ".join(f"{name} varchar" for name in CATEGORIES)},
-    cohort integer, lives bigint, amounts bigint, log_amounts double, yardstick double
+    cohort integer, lives bigint, offs bigint, amounts bigint, log_amounts double, yardstick double
 )
 """
 
 _CLAIMS = f"""
 insert into claims
 select $file as file, source_row, year, coalesce(portfolio, '') as portfolio, policy_id, {LIFE}, sum_assured, cause,
-    diagnosis_date, notification_date, admission_date, settlement_date, not (rated or child or partial) as in_use
+    diagnosis_date, notification_date, admission_date, settlement_date, claim_amount,
+    not (rated or child or partial) as in_use,
+    coalesce(settlement_date between $first_day and $last_day, true) as is_observed
 from {FILE}
 where list_contains($years, year)
 """
 
-# `lives` are in force on 1 January. `yardstick` is a year's claims: on a census as it stands, or on a policies
-# file's actual exposure in the year.
+# `lives` are in force on 1 January, and `offs` are those of a policies file that leave in the year. `yardstick` is a
+# year's claims: on a census as it stands, or on a policies file's actual exposure in the days observed.
 _CELLS = f"""
 insert into cells
 select $file as file, $kind as kind, year, coalesce(portfolio, '') as portfolio, rated, {", ".join(CATEGORIES)},
     year(commencement_date) as cohort,
     count(*) filter (in_force) as lives,
+    count(*) filter (in_force and leaves) as offs,
     count(*) filter (in_force and sum_assured > 0) as amounts,
     sum(case when in_force and sum_assured > 0 then ln(sum_assured) end) as log_amounts,
-    sum(weight * {RATE_AT_45} * exp({RATE_SLOPE} * (least(greatest(age, {RATE_AGES[0]}), {RATE_AGES[1]}) - 45)))
-        as yardstick
-from (select *, (new_year - date_of_birth) / 365.25 as age from ({{rows}}))
+    sum(weight * {RATE_AT_45} * exp({RATE_SLOPE} * (least(greatest(age, {RATE_AGES[0]}), oldest) - 45))) as yardstick
+from (
+    select *, (new_year - date_of_birth) / 365.25 as age,
+        if(benefit_type = 'life', {OLDEST_LIFE_AGE}, {RATE_AGES[1]}) as oldest
+    from ({{rows}})
+)
 group by all
 """
 _ROWS = {
     "inforce": f"""
-        select *, $years[1] as year, make_date($years[1], 1, 1) as new_year, true as in_force,
+        select *, $years[1] as year, make_date($years[1], 1, 1) as new_year, true as in_force, false as leaves,
             if(commencement_date >= make_date($years[1] - 1, 1, 1), {NEW_BUSINESS_WEIGHT}, 1)::double as weight
         from {FILE}
     """,
     "policies": f"""
         select *, make_date(year, 1, 1) as new_year,
-            greatest(entry_date, new_year) as first_day,
-            least(exit_date, make_date(year, 12, 31)) as last_day,
-            first_day = new_year and last_day >= new_year as in_force,
+            greatest(entry_date, new_year, $first_day) as first_day,
+            least(exit_date, make_date(year, 12, 31), $last_day) as last_day,
+            entry_date <= new_year and coalesce(exit_date >= new_year, true) as in_force,
+            exit_date <= make_date(year, 12, 31) as leaves,
             greatest(last_day - first_day + 1, 0) / 365
                 * if(last_day - commencement_date < 548, {NEW_BUSINESS_WEIGHT}, 1)::double as weight
         from {FILE}, unnest($years) as years (year)
     """,
 }
+
+_WHOLE_YEARS = """
+insert into whole_years
+select distinct year from file_years where make_date(year, 1, 1) >= $first_day and make_date(year, 12, 31) <= $last_day
+"""
 
 
 @dataclass(frozen=True)
@@ -81,6 +98,9 @@ class Office:
     con: duckdb.DuckDBPyConnection
     files: Sequence[FileInEffect]
     settings: CrossChecks
+    # The first and the last day that count.
+    observed: tuple[date, date]
+    has_delay: bool
 
     @property
     def chance(self) -> Chance:
@@ -98,10 +118,13 @@ class Office:
 
     def summarise(self) -> None:
         self.con.execute(_TABLES)
+        first_day, last_day = self.observed
         for number, file in enumerate(self.files):
             given = {"file": number, "years": list(file.years)}
             self.rows("insert into file_years select $file, $kind, unnest($years)", kind=file.kind, **given)
+            days = {} if file.kind == "inforce" else {"first_day": first_day, "last_day": last_day}
             if file.kind == "claims":
-                self.read(file, _CLAIMS, **given)
+                self.read(file, _CLAIMS, **given, **days)
             else:
-                self.read(file, _CELLS.format(rows=_ROWS[file.kind]), kind=file.kind, **given)
+                self.read(file, _CELLS.format(rows=_ROWS[file.kind]), kind=file.kind, **given, **days)
+        self.rows(_WHOLE_YEARS, first_day=first_day, last_day=last_day)

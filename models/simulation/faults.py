@@ -1,4 +1,4 @@
-"""Faults to plant in a simulated office's files. Each has the name of the rule that should find it."""
+"""Faults to plant in a simulated office's files. Nearly all have the name of the rule that should find them."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
@@ -30,11 +30,14 @@ class _Planter:
     fault: Fault
     planted: list[Planted] = field(default_factory=list)
 
-    def last(self, *kinds: str, back: int = 0) -> OfficeFile:
+    def of_kind(self, *kinds: str) -> list[OfficeFile]:
         found = [file for file in self.files if file.kind in kinds]
         if not found:
             raise QuadError(f"The fault {self.fault} needs the override kind={kinds[0]!r}.")
-        return found[-1 - back]
+        return found
+
+    def last(self, *kinds: str, back: int = 0) -> OfficeFile:
+        return self.of_kind(*kinds)[-1 - back]
 
     @property
     def lives(self) -> OfficeFile:
@@ -89,6 +92,90 @@ def _add_book(p: _Planter, years_back: int, copies: int) -> None:
     book = census.rows[census.rows["commencement_date"].dt.year == census.years[0] - years_back]
     extra = [book.assign(policy_id=book["policy_id"] + f"-{copy}") for copy in range(copies)]
     p.replace(census, pd.concat([census.rows, *extra]))
+
+
+def _all_but(rows: pd.DataFrame, share: float) -> pd.DataFrame:
+    """Without that share of the rows, scattered through the file."""
+    return rows.sample(frac=1 - share, random_state=0).sort_index()
+
+
+@_fault
+def _off_rate_low(p: _Planter) -> None:
+    """Last year's census is sent as the latest."""
+    p.replace(p.last("inforce"), p.last("inforce", back=1).rows.copy())
+
+
+@_fault
+def _off_rate_high(p: _Planter) -> None:
+    """The latest census lacks 30% of its rows."""
+    p.replace(p.last("inforce"), _all_but(p.last("inforce").rows, 0.3))
+
+
+@_fault
+def _lives_missing(p: _Planter) -> None:
+    """The first census lacks 30% of its rows."""
+    census = p.of_kind("inforce")[0]
+    p.replace(census, _all_but(census.rows, 0.3))
+
+
+@_fault
+def _new_business_stops(p: _Planter) -> None:
+    """The latest census, which is in order of sale, lacks its last 30%."""
+    census = p.last("inforce")
+    p.replace(census, census.rows.head(len(census.rows) * 7 // 10))
+
+
+@_fault
+def _coding_changes(p: _Planter) -> None:
+    """The codes for the sexes are swapped in the latest census."""
+    census = p.last("inforce")
+    swapped = census.rows["sex"].cat.rename_categories({"male": "female", "female": "male"})
+    p.replace(census, census.rows.assign(sex=swapped))
+
+
+@_fault
+def _claims_step(p: _Planter) -> None:
+    """The latest claims file lacks a third of its rows."""
+    p.replace(p.claims, _all_but(p.claims.rows, 1 / 3))
+
+
+@_fault
+def _claims_stop(p: _Planter) -> None:
+    """The latest claims file, which is in order of settlement, lacks its last third."""
+    p.replace(p.claims, p.claims.rows.head(len(p.claims.rows) * 2 // 3))
+
+
+@_fault
+def _claim_amount_units(p: _Planter) -> None:
+    """The latest claims are in another currency, which keeps each amount plausible in itself."""
+    p.replace(p.claims, p.claims.rows.assign(claim_amount=p.claims.rows["claim_amount"] * 3))
+
+
+@_fault
+def _movement_stops(p: _Planter) -> None:
+    """The extracts are taken at the end of February of their last year."""
+    file = p.last("policies")
+    taken = pd.Timestamp(file.years[-1], 2, 28)
+    p.replace(file, _still_in_force(file.rows, file.rows["exit_date"] > taken).query("commencement_date <= @taken"))
+    p.replace(p.claims, p.claims.rows[p.claims.rows["settlement_date"] <= taken])
+
+
+@_fault
+def _exits_without_claims(p: _Planter) -> None:
+    """Three quarters of the lives that left by a claim in the latest year are not in its claims file."""
+    p.of_kind("policies")
+    p.replace(p.claims, _all_but(p.claims.rows, 0.75))
+
+
+@_fault
+def _claimants_stay(p: _Planter) -> None:
+    """The policies file shows lapses, but no exit by claim."""
+    file = p.last("policies")
+    p.replace(file, _still_in_force(file.rows, file.rows["exit_reason"] == "claim"))
+
+
+def _still_in_force(rows: pd.DataFrame, chosen: pd.Series) -> pd.DataFrame:
+    return rows.assign(exit_date=rows["exit_date"].mask(chosen), exit_reason=rows["exit_reason"].mask(chosen))
 
 
 @_fault
@@ -256,3 +343,13 @@ def _unknown_code(p: _Planter) -> None:
 @_fault
 def _impossible_date(p: _Planter) -> None:
     p.change(p.lives, p.pick(p.lives), date_of_birth="1961-02-30")
+
+
+@_fault
+def _month_first_column(p: _Planter) -> None:
+    """Cover begins on the first of the month and is written month first, while births are written day first."""
+    written = {}
+    for name, form in {"date_of_birth": "%d/%m/%Y", "commencement_date": "%m/01/%Y"}.items():
+        dates = pd.to_datetime(p.lives.rows[name], errors="coerce", format="ISO8601")
+        written[name] = dates.dt.strftime(form).fillna(p.lives.rows[name].astype("str"))
+    p.replace(p.lives, p.lives.rows.assign(**written))

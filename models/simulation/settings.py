@@ -34,6 +34,18 @@ Fault = Literal[
     "claim_count",
     "dated_share_step",
     "portfolio_missing",
+    "off_rate_low",
+    "off_rate_high",
+    "lives_missing",
+    "new_business_stops",
+    "coding_changes",
+    "claims_step",
+    "claims_stop",
+    "claim_amount_units",
+    "movement_stops",
+    "exits_without_claims",
+    "claimants_stay",
+    "month_first_column",
 ]
 
 

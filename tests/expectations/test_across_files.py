@@ -1,5 +1,6 @@
 """The rules across files, on small offices built for each case."""
 
+from datetime import date
 from importlib.resources import files as package_files
 
 import duckdb
@@ -143,23 +144,30 @@ def test_a_new_portfolio_is_queried_unless_it_is_named(file):
     old, new = lives(1000, smoker="non_smoker", portfolio="old"), lives(2000, 1000, smoker="smoker", portfolio="new")
 
     def rules(opening):
-        return [
-            found[2] for found in raised([file("inforce", 2003, opening), file("inforce", 2004, pd.concat([old, new]))])
-        ]
+        closing = pd.concat([old.head(950), new])
+        return [found[2] for found in raised([file("inforce", 2003, opening), file("inforce", 2004, closing)])]
 
+    unnamed = ["volume_jump", "mix_jump", "cohort_grows", "lives_missing"]
     assert rules(old) == []
-    assert rules(old.assign(portfolio=None)) == ["portfolio_missing", "volume_jump", "mix_jump", "cohort_grows"]
+    assert rules(old.assign(portfolio=None)) == ["portfolio_missing", *unnamed]
 
 
 def test_a_few_reinstatements_are_not_a_growing_cohort(file):
     files = [file("inforce", 2003 + n, lives(count)) for n, count in enumerate([500, 504, 560])]
-    assert raised(files) == [("inforce_2005", "suspect", "cohort_grows", None)]
-    assert raised(files, cohort_growth=0.2) == []
+    assert raised(files) == [
+        ("inforce_2005", "suspect", "cohort_grows", None),
+        ("inforce_2004", "suspect", "lives_missing", None),
+    ]
+    assert raised(files, cohort_growth=0.2, changed_life_share=0.2) == []
 
 
 def test_policies_files_are_compared_only_with_each_other(file):
     joining = pd.concat([lives(500, entry_date="2000-06-01"), lives(2000, 500, entry_date="2003-06-01")])
-    first = file("policies", (2003, 2004), joining)
+    leaving = [
+        lives(20, 2500, entry_date="2000-06-01", exit_date=days("2003-01-09", "2003-12-20", 20)),
+        lives(80, 2520, entry_date="2003-06-01", exit_date=days("2004-01-09", "2004-12-20", 80)),
+    ]
+    first = file("policies", (2003, 2004), pd.concat([joining, *leaving]))
     assert raised([first]) == []
     assert raised([first, file("policies", 2005, lives(500))]) == [("policies_2005", "suspect", "volume_jump", None)]
 
@@ -238,3 +246,121 @@ def test_confidence_limits_agree_with_scipy(count):
     low, high = Chance(3).mean(count)
     assert stats.poisson.cdf(count, high) == pytest.approx(tail)
     assert stats.poisson.sf(count - 1, low) == pytest.approx(tail if count else 1)
+
+
+def days(first, last, count):
+    """So many dates, spread evenly."""
+    return pd.date_range(first, last, periods=count).normalize()
+
+
+def test_two_censuses_alone_are_judged_against_what_is_usual(file):
+    def rules(closing):
+        return [found[2] for found in raised([file("inforce", 2003, lives(4000)), file("inforce", 2004, closing)])]
+
+    assert rules(lives(4000)) == ["off_rate_low"]
+    assert rules(lives(3980)) == rules(lives(3000)) == []
+    assert rules(lives(4000, 1600)) == ["off_rate_high", "lives_missing"]
+    assert rules(lives(3600, policy_id=[f"NEW{n}" for n in range(3600)])) == []
+
+
+def test_a_census_in_the_middle_that_lacks_rows_is_the_one_queried(file):
+    books = {2003: lives(4000), 2004: lives(3800), 2005: lives(3600).tail(2600), 2006: lives(3400), 2007: lives(3250)}
+    found = raised([file("inforce", year, book) for year, book in books.items()])
+    assert {(stem, rule) for stem, _, rule, _ in found if rule != "cohort_grows"} == {
+        ("inforce_2005", "off_rate_high"),
+        ("inforce_2005", "lives_missing"),
+    }
+
+
+@pytest.mark.parametrize("kind", ["inforce", "policies"])
+def test_a_swap_of_codes_is_found_in_an_even_book_but_new_knowledge_is_not_one(file, kind):
+    later = lives(90, smoker="smoker")
+    later["sex"] = later["sex"].map({"male": "female", "female": "male"})
+    found = across([file(kind, 2003, lives(100)), file(kind, 2004, later)])
+    assert [finding.field for _, finding in found if finding.rule == "coding_changes"] == ["sex"]
+
+
+@pytest.mark.parametrize(
+    ("exits", "stops"),
+    [
+        (days("2003-01-01", "2004-12-31", 400), False),
+        (days("2003-01-01", "2004-10-31", 400), True),
+        (days("2003-01-01", "2003-05-31", 400), True),
+        # Maturities are known in advance.
+        (days("2003-01-01", "2004-02-28", 390).append(days("2004-03-01", "2004-12-31", 10)), True),
+        # Exits dated at each year's or quarter's renewal.
+        (pd.to_datetime(["2003-04-01", "2004-04-01"] * 200), False),
+        (pd.date_range("2003-01-01", periods=8, freq="QS").repeat(50), False),
+        (pd.to_datetime(["2003-04-01", "2004-04-01"] * 180).append(days("2003-01-01", "2004-12-31", 40)), False),
+    ],
+)
+def test_movement_that_stops_is_told_from_a_season(file, exits, stops):
+    policies = file("policies", (2003, 2004), pd.concat([lives(400, exit_date=exits), lives(2000, 400)]))
+    assert bool(raised([policies], "movement_stops")) == stops
+    assert raised([policies], "movement_stops", observed=(date(2003, 2, 1), date(2003, 5, 31))) == []
+
+
+def test_a_closed_book_is_queried_only_in_the_year_it_closes(file):
+    book = lives(900, commencement_date=days("2001-01-01", "2003-06-30", 900))
+    censuses = [file("inforce", 2004, book), file("inforce", 2005, book[::10].reset_index(drop=True))]
+    assert raised(censuses[:1]) == [("inforce_2004", "suspect", "new_business_stops", None)]
+    assert raised(censuses, "new_business_stops") == []
+
+
+@pytest.mark.parametrize(
+    ("exits", "queried"),
+    [
+        ({"exit_reason": "death"}, True),
+        ({"exit_reason": "ci_claim"}, True),
+        ({"exit_reason": "heart attack"}, True),
+        ({"exit_reason": "lapse"}, False),
+        ({"exit_reason": "expired, no claim"}, False),
+        ({"exit_reason": "death", "benefit_type": "stand_alone"}, False),
+        ({"exit_reason": "claim", "policy_type": "joint", "policy_id": [f"P{n % 3}" for n in range(12)]}, False),
+    ],
+)
+def test_exits_by_claim_need_claims(file, exits, queried):
+    left = lives(12, exit_date=days("2003-01-20", "2004-11-11", 12), **exits)
+    claims = left.head(3).assign(settlement_date=left["exit_date"], year=2003)
+    files = [file("policies", (2003, 2004), left), file("claims", (2003, 2004), claims)]
+    assert bool(raised(files, "exits_without_claims")) == queried
+
+
+def test_exits_dated_at_diagnosis_may_wait_for_their_claims(file):
+    left = lives(300, exit_date=days("2003-01-01", "2004-12-31", 300), exit_reason="claim")
+    claims = left.assign(settlement_date=left["exit_date"] + pd.Timedelta(days=150))
+    claims = claims.assign(year=claims["settlement_date"].dt.year).query("year <= 2004")
+    files = [file("policies", (2003, 2004), left), file("claims", (2003, 2004), claims)]
+    assert raised(files, "exits_without_claims") == []
+    assert raised(files, "exits_without_claims", has_delay=False) != []
+
+
+def test_claimants_who_stay_in_the_next_census_are_queried(file):
+    claims = file("claims", 2003, lives(12, settlement_date=days("2003-01-20", "2003-11-11", 12)))
+    for closing, stay in ((lives(95), True), (lives(83, 12), False)):
+        files = [file("inforce", 2003, lives(100)), file("inforce", 2004, closing), claims]
+        assert raised(files, "claimants_stay") == [("inforce_2004", "suspect", "claimants_stay", None)] * stay
+
+
+@pytest.mark.parametrize(("amount", "queried"), [(50_000, False), (42_000, False), (50, True), (170_000, True)])
+def test_claim_amounts_are_set_against_the_sums_in_force(file, amount, queried):
+    files = [file("inforce", 2003, lives(50, sum_assured=5e4)), file("claims", 2003, lives(9, claim_amount=amount))]
+    assert bool(raised(files, "claim_amount_units")) == queried
+
+
+@pytest.mark.parametrize(
+    ("counts", "stems"),
+    [
+        ([400, 430, 380, 410], []),
+        ([400, 270, 400, 400], ["claims_2004"]),
+        ([400, 400, 800, 400], ["claims_2005"]),
+        ([270, 400], ["claims_2003"]),
+        ([round(300 * 1.05**n) for n in range(12)], []),
+    ],
+)
+def test_only_the_odd_years_claims_are_queried_even_on_life_cover(file, counts, stems):
+    years = tuple(range(2003, 2003 + len(counts)))
+    # Below the age at which the yardstick starts to rise, so that it is the same in every year.
+    book = lives(100, benefit_type="life", date_of_birth=np.datetime64("1999-01-01"))
+    claims = [file("claims", y, lives(n, 1000 * (y - 2002))) for y, n in zip(years, counts, strict=True)]
+    assert [stem for stem, *_ in raised([file("policies", years, book), *claims], "claims_step")] == stems

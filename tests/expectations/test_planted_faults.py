@@ -1,11 +1,13 @@
 """Every fault the simulator can plant is found where it was planted, and clean files raise nothing."""
 
+from datetime import date
 from typing import get_args
 
 import pytest
-from support.offices import across, examined
+from support.offices import SOUND_MARKETS, WELL_FORMED_FAULTS, across, examined, simulated_office, stored, suspected
 
-from quadrennium.expectations.across_files.check import RULES
+from quadrennium.expectations.across_files.rules import across_files_suite
+from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.models.simulation.market import simulate_market
 from quadrennium.models.simulation.settings import Fault
 
@@ -27,6 +29,7 @@ ROW_LEVELS = {
     "duplicate": "suspect",
     "default_date_heap": "suspect",
 }
+RULES = [rule.name for rule in across_files_suite(CrossChecks()).rules if rule.name not in WELL_FORMED_FAULTS]
 ACROSS_LEVELS = dict.fromkeys(RULES, "suspect") | {"claim_not_in_force": "warning", "dated_share_step": "warning"}
 
 
@@ -35,7 +38,7 @@ def first_office(**overrides):
 
 
 def test_every_fault_is_tested():
-    assert set(get_args(Fault)) == {*ROW_LEVELS, *ACROSS_LEVELS}
+    assert set(get_args(Fault)) == {*ROW_LEVELS, *ACROSS_LEVELS, *WELL_FORMED_FAULTS, "month_first_column"}
 
 
 @pytest.mark.parametrize(("fault", "level"), ROW_LEVELS.items())
@@ -70,6 +73,23 @@ def test_a_fault_across_files_is_found(tmp_path, clean, fault, level):
     # A step is reported on the later of its two years.
     planted = {("claims_2004" if fault == "dated_share_step" else p.stem, p.source_row) for p in office.planted}
     assert {(stem, finding.source_row) for stem, finding in found} <= planted
+
+
+@pytest.mark.parametrize("fault", WELL_FORMED_FAULTS)
+def test_a_file_that_is_well_formed_and_wrong_is_found(tmp_path, fault):
+    kind, lives = WELL_FORMED_FAULTS[fault]
+    office = simulated_office(lives, 1, kind=kind, faults=[fault])
+    assert (office.planted[0].stem, fault) in suspected(office, tmp_path)
+
+
+def test_sound_offices_are_not_queried(tmp_path):
+    for seed, market in enumerate(SOUND_MARKETS[::2]):
+        assert suspected(simulated_office(20_000 // 4 ** (seed % 4), seed, **market), tmp_path) == set(), market
+
+
+def test_an_extract_taken_early_is_sound_once_its_date_is_given(tmp_path):
+    office = simulated_office(20_000, 1, kind="policies", faults=["movement_stops"])
+    assert across([stored(file, tmp_path) for file in office.files], observed=(date.min, date(2006, 2, 28))) == []
 
 
 def assert_clean(folder, **market):
