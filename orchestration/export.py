@@ -1,13 +1,15 @@
 """Writes the rows of a query to a file."""
 
+from itertools import chain
 from pathlib import Path
 
+import duckdb
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet as pq
 
-from quadrennium.assets.reports.spreadsheet import MAX_ROWS, Sheet, write_workbook
+from quadrennium.assets.reports.spreadsheet import MAX_COLUMNS, MAX_ROWS, stream_workbook
 from quadrennium.assets.resources.workspace.storage import replacing
 from quadrennium.models.errors import QuadError
 
@@ -32,21 +34,19 @@ def _csv(batches: pa.RecordBatchReader, path: Path, name: str) -> None:
 
 
 def _xlsx(batches: pa.RecordBatchReader, path: Path, name: str) -> None:
-    held, rows = [], 0
-    for batch in batches:
-        held.append(batch)
-        if (rows := rows + len(batch)) >= MAX_ROWS:
-            raise QuadError(
-                f"{name} has more rows than a worksheet holds. Export a query that sums it, or use Parquet."
-            )
-    write_workbook(path, [Sheet(name, pa.Table.from_batches(held, batches.schema).to_pandas())])
+    # A few rows at a time, because a value takes many times more memory in Python than in Arrow.
+    parts = (batch.slice(start, 2000).to_pandas() for batch in batches for start in range(0, len(batch), 2000))
+    stream_workbook(path, name, chain(parts, [batches.schema.empty_table().to_pandas()]))
 
 
 WRITERS = {".csv": _csv, ".parquet": _parquet, ".xlsx": _xlsx}
 
 
-def export_rows(batches: pa.RecordBatchReader, path: Path, name: str) -> int:
+def export_rows(result: duckdb.DuckDBPyRelation, path: Path, name: str) -> int:
     """Gives the number of rows. A failure leaves any earlier file as it was."""
+    if path.suffix.lower() == ".xlsx" and (len(result) >= MAX_ROWS or len(result.columns) > MAX_COLUMNS):
+        raise QuadError(f"{name} has more rows than a worksheet holds. Export a query that sums it, or use Parquet.")
+    batches = result.to_arrow_reader(100_000 if path.suffix.lower() == ".parquet" else 10_000)
     sizes: list[int] = []
 
     def counted(batch: pa.RecordBatch) -> pa.RecordBatch:

@@ -2,12 +2,14 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
+from itertools import chain
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -69,25 +71,37 @@ def write_workbook(path: Path, sheets: Sequence[Sheet], *, contents: str | None 
                 "Select less of it, or write it as CSV."
             )
     path.parent.mkdir(parents=True, exist_ok=True)
-    book = _Book(path)
+    # In memory, because the alternative leaves confidential rows in the system's temporary folder.
+    book = _Book(path, {"in_memory": True})
     names = _sheet_names([sheet.name for sheet in sheets], reserved=[] if contents is None else [CONTENTS])
     if contents is not None:
         book.add_contents(contents, names, sheets)
     for name, sheet in zip(names, sheets, strict=True):
         book.add(name, sheet)
-    try:
-        book.workbook.close()
-    except FileCreateError as error:
-        raise QuadError(f"Cannot write {path}: {error}. If it is open in a spreadsheet, close it.") from None
+    book.close()
+
+
+def stream_workbook(path: Path, name: str, frames: Iterator[pd.DataFrame]) -> None:
+    """Writes one sheet from one or more frames, holding only one at a time. The caller sees that the rows fit."""
+    # Beside the workbook, because the system's temporary folder is no place for confidential rows.
+    with TemporaryDirectory(prefix=".", dir=path.parent, ignore_cleanup_errors=True) as scratch:
+        book = _Book(path, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
+        book.add(_sheet_names([name], reserved=[])[0], Sheet(name, next(frames)), frames)
+        book.close()
 
 
 class _Book:
-    def __init__(self, path: Path) -> None:
-        # In memory, because the alternative leaves confidential rows in the system's temporary folder.
-        options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
-        self.workbook = xlsxwriter.Workbook(path, options)
+    def __init__(self, path: Path, storage: Mapping[str, Any]) -> None:
+        self.path = path
+        self.workbook = xlsxwriter.Workbook(path, {"strings_to_formulas": False, "strings_to_urls": False, **storage})
         self.workbook.set_properties({"created": datetime(2000, 1, 1)})
         self.style = cache(lambda **properties: self.workbook.add_format(properties))
+
+    def close(self) -> None:
+        try:
+            self.workbook.close()
+        except FileCreateError as error:
+            raise QuadError(f"Cannot write {self.path}: {error}. If it is open in a spreadsheet, close it.") from None
 
     def add_contents(self, title: str, names: Sequence[str], sheets: Sequence[Sheet]) -> None:
         listing = pd.DataFrame({"Sheet": names, "Holds": [sheet.title for sheet in sheets]})
@@ -96,13 +110,15 @@ class _Book:
         for row, name in enumerate(names, _header_row(contents) + 1):
             page.write_url(row, 0, f"internal:'{name}'!A1", string=name)
 
-    def add(self, name: str, sheet: Sheet) -> Any:
+    def add(self, name: str, sheet: Sheet, more: Iterable[pd.DataFrame] = ()) -> Any:
+        """`more` has further rows. The sheet's own set the widths and styles."""
         page = self.workbook.add_worksheet(name)
         top, frame = _header_row(sheet), sheet.frame
         if top:
             self._text(page, 0, 0, sheet.title, self.style(bold=True, font_size=14))
         for row, note in enumerate(sheet.notes, 1):
             self._text(page, row, 0, note, None)
+        styles = []
         for column, (label, cells) in enumerate(zip(frame.columns, cells_of(frame).T.tolist(), strict=True)):
             number_format = sheet.formats.get(label)
             first = next((cell for cell in cells if cell is not None), "")
@@ -111,8 +127,10 @@ class _Book:
             width = _width(str(label), cells)
             page.set_column(column, column, min(width, MAX_WIDTH))
             text_style = self.style(text_wrap=width > MAX_WIDTH, valign="top", align=align)
-            number_style = self.style(num_format=number_format or "General", valign="top")
-            for row, cell in enumerate(cells, top + 1):
+            styles.append((number_format, self.style(num_format=number_format or "General", valign="top"), text_style))
+        row = top
+        for row, cells in enumerate((each for part in chain([frame], more) for each in cells_of(part)), top + 1):
+            for column, (cell, (number_format, number_style, text_style)) in enumerate(zip(cells, styles, strict=True)):
                 if isinstance(cell, str):
                     self._text(page, row, column, cell, text_style)
                 elif _is_number(cell):
@@ -121,7 +139,7 @@ class _Book:
                     self._cell(page, row, column, cell, number_format, text_style)
         if frame.size:
             page.freeze_panes(top + 1, 0)
-            page.autofilter(top, 0, top + len(frame), frame.shape[1] - 1)
+            page.autofilter(top, 0, row, frame.shape[1] - 1)
             page.repeat_rows(top)
         page.set_landscape()
         page.fit_to_pages(1, 0)

@@ -22,20 +22,27 @@ def attach(connection: Connection, place: Path | str, name: str) -> None:
         raise QuadError(f"Cannot open {path}. {hint}({error})") from None
 
 
-def open_warehouse(place: Path | str) -> Connection:
+def open_warehouse(place: Path | str, *, memory_gb: float | None = None, spill: Path | None = None) -> Connection:
     """A read-only connection, on which the marts need no `marts.` before their names."""
     # Attached, because connecting by path would hand back the old file of any connection that is still open.
-    connection = connect()
+    connection = connect(memory_gb=memory_gb, spill=spill)
     attach(connection, place, "warehouse")
     connection.execute("use warehouse.marts")
     return connection
 
 
 def mart_query(connection: Connection, name: str) -> str:
-    listed = "select distinct table_name from duckdb_columns() where database_name = 'warehouse' order by 1"
-    names = [row[0] for row in connection.execute(listed).fetchall()]
-    if name not in names:
-        raise QuadError(
-            f"There is no mart `{name}`. The nearest is `{difflib.get_close_matches(name, names, 1, 0)[0]}`."
-        )
-    return f"select * from warehouse.marts.{identifier(name)}"
+    """`name` may start with its schema. Without one, `marts` is searched first."""
+    listed = connection.execute("""
+        select distinct schema_name, table_name from duckdb_columns() where database_name = 'warehouse'
+        order by schema_name = 'marts', schema_name, table_name
+    """)
+    relations = {
+        known: f"warehouse.{identifier(schema)}.{identifier(table)}"
+        for schema, table in listed.fetchall()
+        for known in (table, f"{schema}.{table}")
+    }
+    if name not in relations:
+        nearest = difflib.get_close_matches(name, relations, 1, 0)[0]
+        raise QuadError(f"There is no mart `{name}`. The nearest is `{nearest}`.")
+    return f"select * from {relations[name]}"

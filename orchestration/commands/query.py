@@ -3,29 +3,53 @@
 import difflib
 import json
 import re
+import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import duckdb
 
 from quadrennium.assets.resources.database import Connection, identifier
 from quadrennium.assets.resources.warehouse import mart_query, open_warehouse
+from quadrennium.assets.resources.workspace.layout import SETTINGS_FILE, Workspace
+from quadrennium.assets.resources.workspace.settings import RunSettings
+from quadrennium.assets.resources.workspace.settings_file import read_settings_text
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.failures import DONE
 from quadrennium.orchestration.terminal import counted, percent, show_csv, show_frame, show_table, tell, whole
 
 _ROWS_SHOWN = 1000
+_ANALYSIS_VIEWS = """
+    select 'analysis.' || view_name, regexp_extract(comment, '^[^.]*[.]')
+    from duckdb_views() where database_name = 'warehouse' and schema_name = 'analysis' order by 1
+"""
+
+
+def _memory_gb(root: Path) -> float:
+    """Only [run] is read, so that a mistake elsewhere in the settings stops no one from querying."""
+    if not (root / SETTINGS_FILE).is_file():
+        return RunSettings().memory_gb
+    try:
+        return RunSettings(**tomllib.loads(read_settings_text(root / SETTINGS_FILE)).get("run", {})).memory_gb
+    except (QuadError, ValueError, TypeError):
+        tell(f"[run] in {SETTINGS_FILE} cannot be read, so this query may use {RunSettings().memory_gb:g} GB.")
+        return RunSettings().memory_gb
 
 
 @contextmanager
 def _marts(folder: Path) -> Iterator[Connection]:
-    """A connection that can reach no other file."""
-    with open_warehouse(folder) as connection:
+    """A connection that can reach no other file. DuckDB makes its spill folder only at need, and removes it."""
+    workspace = Workspace((folder if folder.is_dir() else folder.parent).resolve())
+    spill = (workspace.private if workspace.private.is_dir() else workspace.root) / f".query-{uuid4().hex}"
+    with open_warehouse(folder, memory_gb=_memory_gb(workspace.root), spill=spill) as connection:
         connection.execute("set enable_external_access = false; set lock_configuration = true")
         try:
             yield connection
+        except duckdb.OutOfMemoryException:
+            raise QuadError("The query needs more memory. Raise `memory_gb` under [run].") from None
         except duckdb.Error as error:
             hint = "\nQueries here only read the marts. `quad export` writes files." * isinstance(
                 error, duckdb.PermissionException
@@ -38,10 +62,21 @@ def _rows(result: Connection) -> Iterator[Any]:
         yield from rows
 
 
-def sql(folder: Path, query: str, as_csv: bool) -> int:
+def _list_views(connection: Connection, as_csv: bool) -> int:
+    views = connection.execute(_ANALYSIS_VIEWS).fetchall()
+    (show_csv if as_csv else show_table)(["view", "holds"], views)
+    if not views:
+        tell("This warehouse is from an earlier version, and has no such views. `quad run` adds them.")
+    tell('`quad sql "describe analysis.experience"` gives the columns of one, and `quad sql "show tables"` the marts.')
+    return DONE
+
+
+def sql(folder: Path, query: str | None, as_csv: bool) -> int:
     with _marts(folder) as connection:
+        if query is None:
+            return _list_views(connection, as_csv)
         if not connection.extract_statements(query):
-            raise QuadError('The query is empty. Try `quad sql "show tables"`.')
+            raise QuadError("The query is empty. `quad sql` alone lists the views to start from.")
         result = connection.execute(query)
         header = [column[0] for column in result.description]
         if as_csv:
@@ -98,10 +133,10 @@ def export(folder: Path, source: str, file: Path) -> int:
     if file.suffix.lower() not in WRITERS:
         raise QuadError(f"{file} must end in one of: {', '.join(WRITERS)}.")
     with _marts(folder) as connection:
-        is_name = re.fullmatch(r"(marts\.)?(\w+)", source)
-        result = connection.sql(mart_query(connection, is_name[2]) if is_name else source)
+        is_name = re.fullmatch(r"(\w+\.)?(\w+)", source)
+        result = connection.sql(mart_query(connection, source) if is_name else source)
         if result is None:
             raise QuadError("Give the name of a mart, or a query that gives rows.")
-        rows = export_rows(result.to_arrow_reader(100_000), file, is_name[2] if is_name else "query")
+        rows = export_rows(result, file, is_name[2] if is_name else "query")
     tell(f"Wrote {counted(rows, 'row')} to {file}.")
     return DONE

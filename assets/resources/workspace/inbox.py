@@ -10,7 +10,7 @@ from pathlib import Path
 
 from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.ledger import Ledger, overlap
-from quadrennium.assets.resources.workspace.storage import read_cache, sha256, sync, write_json
+from quadrennium.assets.resources.workspace.storage import make_folder, read_cache, rename_durably, sha256, write_json
 from quadrennium.expectations.contract import Slot, is_ignored, place
 from quadrennium.models.errors import QuadError
 
@@ -138,15 +138,14 @@ def scan(workspace: Workspace, ledger: Ledger, settle_seconds: float = 0, *, wai
 def archive(workspace: Workspace, path: Path) -> str:
     """Copy a file into the archive, and give the hash of the bytes that were copied."""
     scratch = workspace.archived(".incoming")
-    scratch.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(scratch.parent)
     content = hashlib.sha256()
     try:
         with path.open("rb") as source, scratch.open("wb") as target:
             while block := source.read(1 << 20):
                 content.update(block)
                 target.write(block)
-        sync(scratch)
-        scratch.replace(workspace.archived(content.hexdigest()))
+        rename_durably(scratch, workspace.archived(content.hexdigest()))
     finally:
         scratch.unlink(missing_ok=True)
     return content.hexdigest()

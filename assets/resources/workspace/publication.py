@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from quadrennium.assets.resources.workspace.layout import WAREHOUSE_FILE, Workspace
-from quadrennium.assets.resources.workspace.storage import remove
+from quadrennium.assets.resources.workspace.storage import remove, sync, sync_all
 from quadrennium.models.errors import QuadError
 
 # Ctrl-C waits for this before it ends the process.
@@ -54,13 +54,18 @@ def _swap(workspace: Workspace) -> None:
             ) from None
         # Left by someone who wrote to the old warehouse; it must not be replayed into the new one.
         workspace.warehouse.with_name(WAREHOUSE_FILE + ".wal").unlink(missing_ok=True)
+        sync(workspace.root)
         (folder / "ready").unlink()
     remove(folder)
 
 
 def publish(workspace: Workspace) -> None:
     """The staging folder must hold the whole warehouse and reports."""
-    (staging(workspace) / "ready").touch()
+    folder = staging(workspace)
+    sync_all(folder)
+    (folder / "ready").touch()
+    sync(folder)
+    sync(folder.parent)
     _swap(workspace)
 
 

@@ -10,7 +10,14 @@ from typing import Any
 from quadrennium.assets.resources.workspace.facts import Facts, code_version
 from quadrennium.assets.resources.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
 from quadrennium.assets.resources.workspace.ledger import FORMAT, Ledger, now
-from quadrennium.assets.resources.workspace.storage import fresh_folder, safe_name, sha256, write_json
+from quadrennium.assets.resources.workspace.storage import (
+    fresh_folder,
+    make_folder,
+    rename_durably,
+    safe_name,
+    sha256,
+    write_json,
+)
 from quadrennium.models.errors import QuadError
 
 MANIFEST = "release.json"
@@ -45,6 +52,7 @@ def freeze(facts: Facts, name: str) -> Path:
         raise QuadError(
             f"The release {name!r} already exists, and a release is never overwritten. Choose another name."
         )
+    make_folder(workspace.releases)
     scratch = fresh_folder(workspace.releases / ".incoming")
     shutil.copyfile(workspace.warehouse, scratch / WAREHOUSE_FILE)
     shutil.copytree(workspace.reports, scratch / "reports")
@@ -58,7 +66,7 @@ def freeze(facts: Facts, name: str) -> Path:
         shutil.copyfile(facts.user_files[key], scratch / copy)
     manifest = {"format": FORMAT, "released_at": now(), "code_version": code_version(), "user_files": user_files}
     write_json(scratch / MANIFEST, manifest | {"files": _hashes(scratch)}, durable=True)
-    scratch.rename(folder)
+    rename_durably(scratch, folder)
     return folder
 
 

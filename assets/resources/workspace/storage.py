@@ -1,5 +1,6 @@
 """Hashing, and writes that a crash cannot leave half done."""
 
+import errno
 import hashlib
 import json
 import os
@@ -22,20 +23,54 @@ def digest(*parts: Any) -> str:
 
 
 def sync(path: Path) -> None:
-    with path.open("rb+") as file:
-        os.fsync(file.fileno())
+    """Put a file's bytes, or a folder's list of names, on the disk."""
+    is_folder = path.is_dir()
+    # Windows cannot open a folder, and syncs a file only if it is open for writing.
+    if is_folder and os.name == "nt":
+        return
+    descriptor = os.open(path, os.O_RDWR if os.name == "nt" else os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        # Some network file systems cannot sync a folder.
+        if not (is_folder and error.errno in (errno.EINVAL, errno.ENOTSUP)):
+            raise
+    finally:
+        os.close(descriptor)
+
+
+def sync_all(path: Path) -> None:
+    """Sync a file, or a folder and everything in it."""
+    for each in [*(path.rglob("*") if path.is_dir() else ()), path]:
+        sync(each)
+
+
+def make_folder(path: Path) -> None:
+    """Make a folder that a power cut will not take away."""
+    if not path.is_dir():
+        make_folder(path.parent)
+        path.mkdir(exist_ok=True)
+        sync(path.parent)
+
+
+def rename_durably(source: Path, target: Path) -> None:
+    """A power cut leaves `target` as it was, or whole. Once this returns, it leaves it whole."""
+    sync_all(source)
+    source.replace(target)
+    sync(target.parent)
 
 
 @contextmanager
 def replacing(path: Path, *, durable: bool = False) -> Iterator[Path]:
     """Gives a scratch path, which takes the place of `path` once it is whole."""
-    path.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(path.parent)
     scratch = path.with_name(f".{path.name}.part")
     try:
         yield scratch
         if durable:
-            sync(scratch)
-        scratch.replace(path)
+            rename_durably(scratch, path)
+        else:
+            scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
 
