@@ -3,27 +3,31 @@
 `sheet`, `encoding` and `decimal` settle what a file leaves in doubt. Every fault is a `QuadError`.
 """
 
+import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
-from quadrennium.expectations.reading.codes import heading_key, is_blank
-from quadrennium.expectations.reading.grid import Refusal, quoted
-from quadrennium.expectations.reading.numbers import number_readings
+from quadrennium.expectations.reading.codes import is_blank
+from quadrennium.expectations.reading.grid import Refusal
 from quadrennium.expectations.reading.records import find_records, recogniser
-from quadrennium.expectations.reading.small import OLDEST, ULTIMATE, SmallTable, grids_of, reading, refuse_repeats
-from quadrennium.expectations.reading.standard import SYNONYMS, standard_table
+from quadrennium.expectations.reading.small import ULTIMATE, SmallTable, grids_of, reading, refuse_repeats
+from quadrennium.expectations.reading.standard import SYNONYMS, StandardTable, standard_table
+from quadrennium.expectations.reading.triangle import Triangles, triangles_in
 from quadrennium.expectations.settings import SelectRows
+from quadrennium.models.graduation.age_groups import age_label
 from quadrennium.models.vocabulary import ALL, GROUP
 
 _AS_OPTION = " with the option of that name"
-_TRIANGLE = {
-    "origin": "origin year, origin period, accident year, diagnosis year, year of diagnosis",
-    "development": "development year, development period, development lag, dev, dev year, lag",
+_GROUPED_KEYS = {
+    "age": SYNONYMS["age"] + ", ages, age group, age band, age range, age from",
+    "duration": SYNONYMS["duration"],
+    "year": "calendar year, investigation year, study year, observation year, exposure year, period",
 }
 _GROUPED = {
-    "exposure": "exposed to risk, central exposure, life years, etr",
-    "claims": "claim count, number of claims, deaths, actual, actual claims",
+    "exposure": "exposures, exposed to risk, central exposure, life years, person years, etr",
+    "claims": "claim count, number of claims, deaths, actual, actual claims, actual deaths",
 }
 _PUBLISHED = {
     "actual": "actual claims",
@@ -44,11 +48,13 @@ def read_standard_table(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    per: float | None = None,
 ) -> pd.DataFrame:
     """A table of rates by attained `age`, and by whichever of benefit type, sex, smoker, cause and duration it has.
 
     The file may be long, wide, SOA XTbML or SOA CSV. `select_rows` says whether its select rates are listed by
-    "entry" or "attained" age. Each group's highest duration is its ultimate.
+    "entry" or "attained" age. Each group's highest duration is its ultimate. The rates are divided by `per`, or
+    else by the unit that a heading or title gives, such as "per 1000".
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -61,8 +67,20 @@ def read_standard_table(
     2   41         0  0.0011
     3   41         1  0.0017
     """
-    with reading(Path(path), " under `[table]`"):
-        return standard_table(Path(path), select_rows, sheet, encoding, decimal)
+    return described_table(Path(path), select_rows, sheet, encoding, decimal, per).rates
+
+
+def described_table(
+    path: Path,
+    select_rows: SelectRows | None,
+    sheet: str | None,
+    encoding: str | None,
+    decimal: str | None,
+    per: float | None,
+) -> StandardTable:
+    """A standard table, with what its file says of its unit and of whom it is for."""
+    with reading(path, " under `[table]`"):
+        return standard_table(path, select_rows, sheet, encoding, decimal, per)
 
 
 def read_ac04() -> pd.DataFrame:
@@ -75,61 +93,50 @@ def read_ac04() -> pd.DataFrame:
     return pd.read_csv(Path(__file__).parent / "data" / "ac04.csv")
 
 
-def read_triangle(
-    path: str | Path, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
-) -> pd.DataFrame:
-    """`origin, development, value`, in order. A blank value is NaN. Origins are whole numbers if all are, else text."""
+def read_triangles(
+    path: str | Path,
+    *,
+    value: str | None = None,
+    by: Sequence[str] = (),
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Triangles:
+    """The cells of the column headed `value`, for each value of the columns headed `by`. A blank value is NaN."""
     with reading(Path(path), _AS_OPTION):
-        records = find_records(grids_of(Path(path), sheet, encoding, decimal), recogniser(_TRIANGLE), _TRIANGLE, None)
-        others = records.unused
-        usual = {p: text for p, text in others.items() if heading_key(text) in ("value", "values", "claims", "amount")}
-        if len(others) != 1 and (len(usual) != 1 or any(map(records.may_hold_numbers, others.keys() - usual))):
-            found = ", ".join(map(quoted, others.values())) or "none"
-            problem = f"A triangle has one column of values beside origin and development, but this has {found}."
-            raise Refusal("ambiguous_column", problem + " Give exactly one.")
-        (records.places["value"],) = others if len(others) == 1 else usual
-        table = SmallTable.read(records, ["development"], ["development", "value"], decimal)
-        triangle = pd.DataFrame(
-            {
-                "origin": _origins(table),
-                "development": table.whole("development", 0, 9999),
-                "value": table.frame["value"],
-            }
-        )
-        refuse_repeats(triangle, ["origin", "development"], records.unused.values())
-    return triangle.sort_values(["origin", "development"], ignore_index=True)
-
-
-def _origins(table: SmallTable) -> pd.Series:
-    table.require("origin", ~table.frame["origin"].map(is_blank), "is not an origin. Give one on every row.")
-    if all(_year(text) is None for text in table.frame["origin"].unique()):
-        return table.frame["origin"]
-    return table.parsed("origin", _year, "is not a whole number, as other origins are. Correct it.").astype("int64")
-
-
-def _year(text: str) -> int | None:
-    return next((int(x) for x in number_readings(text) if x is not None and x % 1 == 0 and abs(x) < 1e15), None)
+        return triangles_in(grids_of(Path(path), sheet, encoding, decimal), value, by, decimal)
 
 
 def read_grouped(
     path: str | Path, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
 ) -> pd.DataFrame:
-    """`age, exposure, claims`, and `duration` if the file has it, in order of age and duration."""
+    """`age, exposure, claims`, and `duration` and `year` if the file has them. An age group is text, as in "30-34"."""
     with reading(Path(path), _AS_OPTION):
-        known = recogniser({name: SYNONYMS[name] for name in ("age", "duration")} | _GROUPED)
+        known = recogniser(_GROUPED_KEYS | _GROUPED)
         records = find_records(grids_of(Path(path), sheet, encoding, decimal), known, ["age", *_GROUPED], None)
-        table = SmallTable.read(records, ["age"], ["age", *_GROUPED], decimal)
-        cells = pd.DataFrame(
-            {"age": table.whole("age", 0, OLDEST)} | {name: table.not_negative(name) for name in _GROUPED}
-        )
+        table = SmallTable.read(records, ["age"], _GROUPED, decimal)
+        ages = table.parsed("age", age_label, 'is not a whole age, or a group such as "30-34" or "85+". Correct it.')
+        cells = pd.DataFrame({"age": ages} | {name: table.not_negative(name) for name in _GROUPED})
         if "duration" in table.frame:
             durations = table.durations()
             table.require("duration", durations.map(len) == 1, "is a band. Give one duration to a row.")
             first = durations.map(min)
             cells["duration"] = first.where(first != ULTIMATE, first.max() + 1).astype("int64")
-        keys = [name for name in ("age", "duration") if name in cells]
-        refuse_repeats(cells, keys, records.unused.values())
-    return cells.sort_values(keys, ignore_index=True)
+        if "year" in table.frame:
+            cells["year"] = _years(table)
+        refuse_repeats(cells, [name for name in _GROUPED_KEYS if name in cells], records.unused.values())
+    return cells.reset_index(drop=True)
+
+
+def _years(table: SmallTable) -> pd.Series:
+    """A total over years, or a span beside its own years, would count their experience twice."""
+    written = table.frame["year"]
+    years = {text: [int(year) for year in re.findall(r"(?:18|19|20|21)\d\d", text)] for text in written.unique()}
+    singles = {each[0] for each in years.values() if len(each) == 1}
+    twice = [text for text, each in years.items() if len(each) > 1 and singles & set(range(each[0], each[-1] + 1))]
+    is_own = written.str.contains(r"\d") & ~written.isin(twice)
+    table.require("year", is_own, "is not a year of its own, and years are added up. Remove any totals.")
+    return written
 
 
 def read_published_results(

@@ -154,8 +154,8 @@ def withdraw(submission: Annotated[str, typer.Argument(metavar="ID")], workspace
 
 
 @app.command()
-def sql(query: str, csv: AsCsv = False, workspace: Folder = HERE) -> None:
-    """Run a read-only query on the published marts."""
+def sql(query: Annotated[str | None, typer.Argument()] = None, csv: AsCsv = False, workspace: Folder = HERE) -> None:
+    """Run a read-only query on the published marts. With none, list the views to start from."""
     _do("query.sql", workspace, query, csv)
 
 
@@ -211,33 +211,53 @@ def ui(workspace: Folder = HERE, port: Annotated[int, typer.Option(min=1, max=65
 def chain_ladder(
     file: Path,
     cumulative: Annotated[bool, typer.Option("--cumulative", help="The values are cumulative.")] = False,
+    incremental: Annotated[bool, typer.Option("--incremental", help="The values are increments.")] = False,
+    value: Annotated[str | None, typer.Option(metavar="COLUMN", help="The values, if there are several.")] = None,
+    by: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN", help="Project each value of this column. May be repeated.")
+    ] = None,
     poisson: Annotated[bool, typer.Option("--poisson", help="Add a column for the Poisson error of counts.")] = False,
     csv: AsCsv = False,
     sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
-    """Project a triangle with columns origin, development and a value, with Mack's standard errors."""
-    _do("tools.project", None, file, cumulative, poisson, csv, sheet=sheet, encoding=encoding, decimal=decimal)
+    """Project a long or wide triangle, with Mack's standard errors."""
+    if cumulative and incremental:
+        raise typer.BadParameter("give --cumulative or --incremental, not both")
+    reading = {"value": value, "by": by or (), "sheet": sheet, "encoding": encoding, "decimal": decimal}
+    _do("tools.project", None, file, cumulative if cumulative or incremental else None, poisson, csv, **reading)
 
 
 @app.command()
 def graduate(
     file: Path,
     formula: Annotated[
-        str | None, typer.Option(help="gompertz, makeham or GM(r,s). By default, chosen by AIC.")
+        str | None, typer.Option(help="gompertz, makeham, GM(r,s) or smooth. By default, chosen by AIC.")
     ] = None,
     ages: Annotated[tuple[int, int] | None, typer.Option(metavar="FROM TO", help="By default, from the data.")] = None,
     select_period: Annotated[int | None, typer.Option(min=0, help="By default, chosen by AIC.")] = None,
     age_basis: Annotated[Literal["last", "nearest"], typer.Option(help="What the file's ages mean.")] = "last",
+    extend: Annotated[
+        tuple[int, int] | None, typer.Option(metavar="FROM TO", help="Extend the table to these ages, as a run does.")
+    ] = None,
     csv: AsCsv = False,
     sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
-    """Graduate grouped age, exposure and claims, and optionally duration."""
+    """Graduate exposure and claims by age or age group, and optionally duration."""
     choices = {"formula": formula, "ages": ages, "select_period": select_period, "age_basis": age_basis}
-    _do("tools.graduate_file", None, file, choices, csv, sheet=sheet, encoding=encoding, decimal=decimal)
+    _do(
+        "tools.graduate_file",
+        None,
+        file,
+        choices | {"extend": extend},
+        csv,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+    )
 
 
 def main() -> None:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 from pydantic import ValidationError
 
-from quadrennium.expectations.reading.codes import is_blank, read_code, trimmed
+from quadrennium.expectations.reading.codes import heading_key, is_blank, read_code, trimmed
 from quadrennium.expectations.reading.columns import Reader
 from quadrennium.expectations.reading.formats import open_grids
 from quadrennium.expectations.reading.grid import Grid, Refusal, printable, quoted, too_big
@@ -27,6 +27,8 @@ OLDEST = 130
 ULTIMATE = -1
 
 _EVERY = (ALL, "all causes", "all_causes", "any", "both", "unisex", "combined", "aggregate")
+# A note or a unit, in a column of numbers.
+_WORDS = re.compile(r"[^\W\d]{2}[:.,]? \S|^\W*[%‰]\W*$")
 _DURATION = re.compile(
     r"(?:(?:duration|dur|d)[ _.]*)?(?:(\d{1,3})(?:\.0+)?"
     r"(?: ?(?:-|–|to) ?(\d{1,3}))?( ?\+| and over)?|(ult\.?|ultimate))",
@@ -63,6 +65,13 @@ def fault(row: int | None, name: str, problem: str) -> Refusal:
     return Refusal("bad_table", f"{f'Row {row}, ' if row else ''}{printable(name, 60)}: {problem}", None, row, name)
 
 
+def titles(records: Records) -> list[str]:
+    """The words about a table that has been read: those above its headings, nearest first, then any among its rows."""
+    above = [" ".join(row).strip() for row in reversed(records.grid.head[: records.header])]
+    among = [text for total in records.totals for text in total.amounts.values() if _WORDS.search(text)]
+    return [text for text in (*above, *among, *(text for _, text in records.notes), records.grid.sheet) if text]
+
+
 def read_duration(text: str) -> Sequence[int] | None:
     """The durations that a cell or heading such as "2", "1-4", "5+" or "Ultimate" stands for."""
     match = _DURATION.fullmatch(" ".join(text.lower().split()))
@@ -72,6 +81,12 @@ def read_duration(text: str) -> Sequence[int] | None:
         return [ULTIMATE]
     first, last = int(match[1]), int(match[2] or match[1])
     return range(first, last + 1) if first <= last <= OLDEST and not (match[2] and match[3]) else None
+
+
+def from_policy_years(years: Sequence[Sequence[int]]) -> list[Sequence[int]]:
+    """Policy year 1 is duration 0, unless there is a year 0."""
+    first = 0 if any(0 in each for each in years) else 1
+    return [[year if year == ULTIMATE else year - first for year in each] for each in years]
 
 
 @dataclass
@@ -115,6 +130,8 @@ class SmallTable:
         """A row of bare numbers is a total only if it adds up. Otherwise it is a record with its key missing."""
         for total in self.records.totals:
             for name, text in total.amounts.items() if not total.labelled else ():
+                if _WORDS.search(text):
+                    continue
                 readings = [each for each in number_readings(text, percentages=True) if each is not None]
                 added = self.frame[name].sum()
                 if total.row < self.frame.index[-1] or not any(math.isclose(x, added, rel_tol=1e-6) for x in readings):
@@ -161,17 +178,23 @@ class SmallTable:
     def durations(self) -> pd.Series:
         """Each row's durations, as a sequence."""
         problem = 'is not a duration. Use whole years, as in "0", "1-4", "5+" or "ultimate".'
-        return self.parsed("duration", read_duration, problem)
+        durations = self.parsed("duration", read_duration, problem)
+        if heading_key(self.records.headings[self.records.places["duration"]]) == "policyyear":
+            return pd.Series(from_policy_years(durations.tolist()), durations.index)
+        return durations
 
 
-def refuse_repeats(frame: pd.DataFrame, keys: Sequence[str], unused: Collection[str] = ()) -> None:
-    """`frame` is indexed by row number, or by 0 where there are none."""
+def refuse_repeats(
+    frame: pd.DataFrame, keys: Sequence[str], unused: Collection[str] = (), names: Mapping[str, str] | None = None
+) -> None:
+    """`frame` is indexed by row number, or by 0 where there are none. `names` has what the user calls its columns."""
     again = frame.duplicated(list(keys)).to_numpy() if keys else np.arange(len(frame)) > 0
     if not again.any():
         return
     second = frame[again].iloc[:1]
     first = frame.index[(frame[list(keys)] == second[list(keys)].iloc[0]).all(axis=1)][0]
-    what = ", ".join(f"{key} {printable(str(second[key].iloc[0]), 60)}" for key in keys) or "the whole experience"
+    cell = [f"{(names or {}).get(key, key)} {second[key].iloc[0]}" for key in keys]
+    what = ", ".join(printable(each, 80) for each in cell) or "the whole experience"
     rows = f"Rows {first} and {second.index[0]} both give" if first else "There are two values for"
     hint = (
         f" These columns are not read, so cannot tell them apart: {', '.join(map(quoted, unused))}." if unused else ""

@@ -39,7 +39,8 @@ def is_xtbml(path: Path, encoding: str | None) -> bool:
     return start.lstrip().startswith(b"<") and b"<XTbML" in start
 
 
-def read_xtbml(path: Path, encoding: str | None) -> pd.DataFrame:
+def read_xtbml(path: Path, encoding: str | None) -> tuple[pd.DataFrame, list[str]]:
+    """The rates, and the table's name and description."""
     try:
         # Decoded already, so whatever encoding it declares no longer holds.
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", _whole(Text(path, encoding))), forbid_dtd=True)
@@ -54,7 +55,7 @@ def read_xtbml(path: Path, encoding: str | None) -> pd.DataFrame:
                 age, column = (axis.attrib["t"], y.get("t", "")) if "t" in axis.attrib else (y.get("t", ""), "1")
                 part.cells.append((0, age, column, y.text or ""))
         parts.append(part)
-    return _rates(parts)
+    return _rates(parts), [root.findtext(f".//{{*}}{tag}") or "" for tag in ("TableName", "TableDescription")]
 
 
 def soa_csv_grid(grids: list[Grid]) -> TextGrid | None:
@@ -62,8 +63,10 @@ def soa_csv_grid(grids: list[Grid]) -> TextGrid | None:
     return next((grid for grid in texts if any(len(row) > 1 and _is_corner(row[0]) for row in grid.head)), None)
 
 
-def read_soa_csv(grid: TextGrid) -> pd.DataFrame:
+def read_soa_csv(grid: TextGrid) -> tuple[pd.DataFrame, list[str]]:
+    """The rates, and the table's name and description."""
     parts: list[_Part] = []
+    about = []
     part, columns = _Part(), None
     try:
         rows = list(csv.reader(io.StringIO(_whole(grid.text), newline=None), delimiter=grid.delimiter))
@@ -87,7 +90,9 @@ def read_soa_csv(grid: TextGrid) -> pd.DataFrame:
             part.scaling = "".join(values)
         elif label.endswith("AxisName:"):
             part.axes = [value for value in values if value]
-    return _rates(parts)
+        elif heading_key(label) in ("tablename", "tabledescription"):
+            about.append(" ".join(values).strip())
+    return _rates(parts), about
 
 
 def _is_corner(text: str) -> bool:

@@ -1,5 +1,8 @@
 """A standard table, from any of its layouts to one row for each group, attained age and duration."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 
 import pandas as pd
@@ -7,16 +10,25 @@ import pandas as pd
 from quadrennium.expectations.contract import FIELDS
 from quadrennium.expectations.reading import soa
 from quadrennium.expectations.reading.grid import Refusal, quoted
-from quadrennium.expectations.reading.records import find_records, recogniser
+from quadrennium.expectations.reading.numbers import number_readings
+from quadrennium.expectations.reading.rate_headings import (
+    RateHeading,
+    group_described,
+    read_rate_heading,
+    shows_percentages,
+    stated_unit,
+)
+from quadrennium.expectations.reading.records import Records, find_records, recogniser
 from quadrennium.expectations.reading.small import (
     OLDEST,
     ULTIMATE,
     SmallTable,
     check_options,
     fault,
+    from_policy_years,
     grids_of,
-    read_duration,
     refuse_repeats,
+    titles,
 )
 from quadrennium.expectations.settings import SelectRows
 from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP
@@ -24,7 +36,7 @@ from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP
 KEYS = (*GROUP, "cause")
 SYNONYMS = {field.name: field.synonyms for field in FIELDS if field.name in KEYS} | {
     "age": "x, attained age, att age, age x, exact age, age exact, age last, age last birthday, age nearest",
-    "duration": "dur, curtate duration, policy duration",
+    "duration": "dur, curtate duration, policy duration, policy year",
 }
 
 _ENTRY_AGE = "entry age, age at entry, issue age, iss age, age at issue, select age"
@@ -34,38 +46,121 @@ _NAMED = recogniser(SYNONYMS | {"rate": _RATE})
 _BY_ENTRY = recogniser({"age": _ENTRY_AGE})
 
 
+@dataclass(frozen=True)
+class StandardTable:
+    rates: pd.DataFrame
+    # The sex or smoker status that the file's own title gives, where no column does.
+    describes: dict[str, str]
+    # What the rates were divided by, and the heading or title that said so, if one did.
+    per: float = 1
+    said: str = ""
+
+
 def standard_table(
-    path: Path, select_rows: SelectRows | None, sheet: str | None, encoding: str | None, decimal: str | None
-) -> pd.DataFrame:
+    path: Path,
+    select_rows: SelectRows | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    per: float | None = None,
+) -> StandardTable:
     unused: list[str] = []
+    said = ""
     if select_rows not in (None, "entry", "attained"):
         raise Refusal("bad_setting", f"Select rows cannot be by {select_rows!r}.", _SELECT_ROWS)
+    if per is not None and not per >= 1:
+        raise Refusal("bad_setting", f"Rates cannot be per {per}.", "`per` to a number such as 1000")
     check_options(encoding, decimal)
     if soa.is_xtbml(path, encoding):
-        rates = _soa_by_attained_age(soa.read_xtbml(path, encoding), select_rows)
+        rates, about = soa.read_xtbml(path, encoding)
+        rates = _soa_by_attained_age(rates, select_rows)
     elif grid := soa.soa_csv_grid(grids := grids_of(path, sheet, encoding, decimal)):
-        rates = _soa_by_attained_age(soa.read_soa_csv(grid), select_rows)
+        rates, about = soa.read_soa_csv(grid)
+        rates = _soa_by_attained_age(rates, select_rows)
     else:
         records = find_records(grids, _recognise, ["age"], None)
-        numeric = [name for name in records.places if name in ("age", "rate") or name.startswith("duration ")]
-        table = SmallTable.read(records, ["age"], numeric, decimal)
-        rates, unused = _by_attained_age(table, select_rows), list(records.unused.values())
+        columns = _rate_columns(records)
+        table = SmallTable.read(records, ["age"], ["age", *columns], decimal)
+        rates, unused, about = (
+            _by_attained_age(table, columns, select_rows),
+            [*records.unused.values()],
+            titles(records),
+        )
+        per, said = _unit(table, list(columns), per, path)
+    rates = rates.assign(rate=_divided(rates["rate"], per or 1))
     keys = [name for name in (*KEYS, "age", "duration") if name in rates]
     refuse_repeats(rates, keys, unused)
     _check(rates)
     for name in GROUP:
         rates = _spelt_out(rates, name) if name in rates else rates
     types = {name: "str" if name in KEYS else "int64" for name in keys} | {"rate": "float64"}
-    return rates[list(types)].astype(types).sort_values(keys, ignore_index=True)
+    describes = {name: value for name, value in group_described(about).items() if name not in rates}
+    return StandardTable(
+        rates[list(types)].astype(types).sort_values(keys, ignore_index=True), describes, per or 1, said
+    )
 
 
 def _recognise(heading: str) -> tuple[str, int] | None:
     # Beside an attained age, the entry age still names the rows: the other belongs to the ultimate column.
     if _BY_ENTRY(heading) == ("age", 2):
         return "age", 0
-    if durations := read_duration(heading[:200]):
-        return "duration " + ("ultimate" if ULTIMATE in durations else ", ".join(map(str, durations))), 1
-    return _NAMED(heading)
+    if named := _NAMED(heading):
+        return named
+    if column := read_rate_heading(heading):
+        return (f"rate {column}", 1) if column.group or column.durations else ("rate", 3)
+    return None
+
+
+def _rate_columns(records: Records) -> dict[str, RateHeading]:
+    """The fields that hold rates. Any other that was taken for one is given up."""
+    places = records.places
+    wide = [name for name in places if name.startswith("rate ")]
+    if "rate" in places:
+        records.places = {name: place for name, place in places.items() if name not in wide}
+        return {"rate": RateHeading()}
+    # Beside a column of non-smokers' rates, one headed "Smoker" holds rates too.
+    if "smoker" in places and any("non_smoker" in name for name in wide):
+        wide.append("rate smoker")
+        places["rate smoker"] = places.pop("smoker")
+    columns = {name: read_rate_heading(records.headings[places[name]]) or RateHeading() for name in wide}
+    given = {key for column in columns.values() for key in column.keys}
+    if not columns or given & places.keys():
+        problem = 'There is no column for rate. Name one "rate", or give a column to each duration: "0", "1", "2+".'
+        raise Refusal("missing_column", problem)
+    # A column of rates left unread would make the duration before it the ultimate, or leave a group without rates.
+    unread = [place for place, text in records.unused.items() if not _NAMED(text) and records.may_hold_numbers(place)]
+    for place in unread + [places[name] for name, column in columns.items() if column.keys != given]:
+        wanted = 'a duration such as "0", "5+" or "ultimate"' if given == {"duration"} else f"headed by {_and(given)}"
+        problem = f"Column {quoted(records.headings[place])} is not {wanted}, as the other rates are."
+        raise Refusal("ambiguous_column", problem + " Rename or remove it.")
+    return columns
+
+
+def _and(keys: set[str]) -> str:
+    return " and ".join(sorted(keys)).replace("_", " ")
+
+
+def _unit(table: SmallTable, columns: list[str], given: float | None, path: Path) -> tuple[float | None, str]:
+    """What to divide the rates by, and the words of the file that say so. The setting comes before them."""
+    records = table.records
+    places = [records.places[name] for name in columns]
+    below = [row[place] for row in records.grid.head[records.header + 1 :] for place in places if place < len(row)]
+    if any(text.rstrip().endswith("%") and number_readings(text, True) != (None, None) for text in below):
+        if given not in (None, 1, 100):
+            raise Refusal("bad_setting", f"The rates carry a % sign, so are not per {given:g}.", "no `per`")
+        return 1, ""
+    if given is not None:
+        return given, ""
+    per, said = stated_unit([*(records.headings[place] for place in places), *below[: len(places)]], titles(records))
+    if per == 100 and shows_percentages(path):
+        problem = f"{quoted(said)} says per cent, but the workbook has cells that only show as percentages."
+        raise Refusal("ambiguous_table", problem, "`per` to 1 if the rates show a % sign, and otherwise to 100,")
+    return per, said
+
+
+def _divided(rates: pd.Series, per: float) -> pd.Series:
+    """In decimal, so that 0.31 per 1000 is exactly the 0.00031 that another file would give."""
+    return rates if per == 1 else rates.map(lambda rate: float(Decimal(str(rate)) / Decimal(str(per))))
 
 
 def _soa_by_attained_age(rates: pd.DataFrame, select_rows: SelectRows | None) -> pd.DataFrame:
@@ -80,31 +175,26 @@ def _soa_by_attained_age(rates: pd.DataFrame, select_rows: SelectRows | None) ->
     return _with_ultimate(rates)
 
 
-def _by_attained_age(table: SmallTable, select_rows: SelectRows | None) -> pd.DataFrame:
+def _by_attained_age(
+    table: SmallTable, columns: dict[str, RateHeading], select_rows: SelectRows | None
+) -> pd.DataFrame:
     records, frame = table.records, table.frame
     rates = pd.DataFrame(
         {name: table.codes(name) for name in KEYS if name in frame} | {"age": table.whole("age", 0, OLDEST)}
     )
-    wide = {
-        name: read_duration(records.headings[place])
-        for name, place in records.places.items()
-        if name.startswith("duration ")
-    }
+    if "duration" in frame:
+        rates["duration"] = table.durations()
     if "rate" in frame:
         rates["rate"] = table.not_negative("rate")
-        if "duration" in frame:
-            rates["duration"] = table.durations()
-    elif wide and "duration" not in frame:
-        # A column of rates left unread would make the duration before it the ultimate.
-        for place, heading in records.unused.items():
-            if not _NAMED(heading) and records.may_hold_numbers(place):
-                problem = f'Column {quoted(heading)} is not a duration such as "0", "5+" or "ultimate".'
-                raise Refusal("ambiguous_column", problem + " Rename or remove it.")
-        columns = [rates.assign(rate=frame[name], duration=[each] * len(rates)) for name, each in wide.items()]
-        rates = pd.concat(columns).dropna(subset="rate")
     else:
-        problem = 'There is no column for rate. Name one "rate", or give a column to each duration: "0", "1", "2+".'
-        raise Refusal("missing_column", problem)
+        durations: Sequence[Sequence[int]] = [column.durations for column in columns.values()]
+        if any(column.counts_policy_years for column in columns.values()):
+            durations = from_policy_years(durations)
+        stacked = [
+            rates.assign(rate=frame[name], **dict(column.group), **({"duration": [each] * len(rates)} if each else {}))
+            for (name, column), each in zip(columns.items(), durations, strict=True)
+        ]
+        rates = pd.concat(stacked).dropna(subset="rate")
     if rates.empty:
         raise Refusal("no_rows", "Every rate is blank.")
     if "duration" not in rates:
@@ -130,8 +220,8 @@ def _with_ultimate(rates: pd.DataFrame) -> pd.DataFrame:
 
 def _check(rates: pd.DataFrame) -> None:
     for row, cell in rates[~rates["rate"].between(0, 1)].head(1).iterrows():
-        problem = f"{cell['rate']:g} is not between 0 and 1. Give rates per life, not per hundred or per thousand."
-        raise fault(row, f"the rate at age {cell['age']:.0f}", problem)
+        problem = f"{cell['rate']:g} is not between 0 and 1. If the rates are per 1000, say so in their heading, or"
+        raise fault(row, f"the rate at age {cell['age']:.0f}", problem + " set `per = 1000` under `[table]`.")
     rates = rates if "duration" in rates else rates.assign(duration=0)
     for values, group in rates.groupby([each.to_numpy() for each in _groups(rates)]):
         whose = f" for {', '.join(values)}" if set(values) != {ALL} else ""

@@ -1,4 +1,4 @@
-"""The chain ladder on a single triangle."""
+"""The chain ladder on a triangle of the user's own."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,13 +6,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.development import mack
+from quadrennium.models.development.own_triangle import (
+    TOTAL,
+    cumulative_table,
+    latest_diagonal,
+    listed,
+    triangle_cells,
+    without_future_zeros,
+)
 from quadrennium.models.errors import QuadError
 
-TOTAL = "total"
-COLUMNS = ["origin", "development", "value"]
-MOST_PERIODS = 500
+# It takes this many steps from one period to the next, as in a triangle of seven, to show that values are cumulative.
+_ENOUGH_STEPS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +38,8 @@ class ChainLadder:
 
     def to_frame(self, poisson: bool = False) -> pd.DataFrame:
         """A row for each origin and then the total, with `poisson_error` too if asked. What is unknown is NaN."""
-        latest, ultimate = self.latest.to_numpy(), (self.latest * self.to_ultimate).to_numpy()
+        latest = self.latest.to_numpy()
+        ultimate = np.where(latest == 0, 0, latest * self.to_ultimate.to_numpy())
         overall = ultimate.sum() / latest.sum() if latest.sum() else np.nan
         frame = pd.DataFrame(
             {
@@ -54,14 +62,54 @@ class ChainLadder:
 def chain_ladder(triangle: pd.DataFrame, cumulative: bool = False) -> ChainLadder:
     """Project a triangle with columns `origin`, `development` and `value`, with Mack's standard errors and no tail.
 
-    An origin is observed up to its last row with a value, and a zero is a value.
+    Development is counted from each origin, or is a calendar period. A blank value was not observed. Among
+    increments, a cell with no row is zero if it is not beyond the latest diagonal. Each factor is the sum of the
+    values after a step over the sum before it (Mack, ASTIN Bulletin 23, 1993).
 
     >>> cells = [(2004, 1, 60), (2004, 2, 30), (2005, 1, 40), (2005, 2, 30), (2006, 1, 50)]
     >>> result = chain_ladder(pd.DataFrame(cells, columns=["origin", "development", "value"]))
     >>> result.factors.tolist(), result.to_frame()["reserve"].tolist()
     ([1.6], [0.0, 0.0, 30.0, 30.0])
     """
-    table, notes = _cumulative_table(_cells(triangle), cumulative)
+    cells, notes = triangle_cells(triangle)
+    cells, unobserved = without_future_zeros(cells, cumulative)
+    return _project(cells, cumulative, latest_diagonal(cells), notes + unobserved)
+
+
+def chain_ladders(
+    triangles: pd.DataFrame, lines: list[str], cumulative: bool
+) -> tuple[dict[tuple[Any, ...], ChainLadder], list[str]]:
+    """A projection for each value of the columns `lines`, all to one latest diagonal, and the notes that they share."""
+    cells, notes = triangle_cells(triangles)
+    cells, unobserved = without_future_zeros(cells, cumulative)
+    diagonal, ladders = latest_diagonal(cells), {}
+    in_file_order = cells.join(triangles[lines].reset_index(drop=True)).sort_index()
+    for line, own in in_file_order.groupby(lines, sort=False) if lines else [((), cells)]:
+        try:
+            ladders[line] = _project(own, cumulative, diagonal, [])
+        except QuadError as error:
+            raise QuadError(f"{listed(line)}: {error}" if line else str(error)) from None
+    return ladders, notes + unobserved
+
+
+def looks_cumulative(triangles: pd.DataFrame) -> bool | None:
+    """False if the values die away as increments do, True if they plainly level off instead, and otherwise None."""
+    cells, _ = without_future_zeros(triangle_cells(triangles)[0], cumulative=False)
+    totals = cells.groupby(["origin", "development"], observed=True)["value"].sum(min_count=1)
+    values = totals.dropna().unstack().sort_index(axis=1).to_numpy(float)
+    before, after = values[:, :-1], values[:, 1:]
+    ratios = mack.link_ratios(before, after)[0]
+    levels = np.cumprod([1, *ratios[~np.isnan(ratios)]])
+    if len(levels) < 2 or levels[-1] < 0.75 * levels.max():
+        return False
+    steps, sharp_falls = (~np.isnan(before + after)).sum(), (after < 0.9 * before).sum()
+    moves = np.abs(ratios[~np.isnan(ratios)] - 1)
+    levels_off = moves[-1] < moves.max() / 3
+    return True if steps >= _ENOUGH_STEPS and sharp_falls <= steps / 10 and levels_off else None
+
+
+def _project(cells: pd.DataFrame, cumulative: bool, diagonal: float, notes: list[str]) -> ChainLadder:
+    table, filling = cumulative_table(cells, cumulative, diagonal)
     values = table.to_numpy(float)
     position = values.shape[1] - 1 - np.argmax(~np.isnan(values[:, ::-1]), axis=1)
     latest = values[np.arange(len(values)), position]
@@ -73,107 +121,48 @@ def chain_ladder(triangle: pd.DataFrame, cumulative: bool = False) -> ChainLadde
         squares = mack.squared_errors(latest, position, factors, variances, shocks, np.arange(len(latest)))
         return pd.Series(np.sqrt(squares), labels)
 
-    steps = table.ffill(axis=1).fillna(0).diff(axis=1).to_numpy()[:, 1:]
+    steps = np.diff(table.ffill(axis=1).fillna(0).to_numpy(), axis=1)
     falls = bool((steps < 0).any() or (values < 0).any())
     counts = not falls and np.array_equal(values, values.round(), equal_nan=True)
-    standard_error = errors(variances)
+    ladder = ChainLadder(
+        factors=pd.Series(factors, table.columns[:-1], name="factor"),
+        latest=pd.Series(latest, table.index),
+        to_ultimate=pd.Series(mack.to_ultimate(factors)[position], table.index),
+        standard_error=errors(variances),
+        poisson_error=errors(mack.poisson_variances(factors)) if counts else None,
+        notes=notes + filling,
+    )
+    ladder.notes.extend(_cautions(ladder, position, falls))
+    return ladder
 
-    if len(values) == 1:
+
+def _cautions(ladder: ChainLadder, position: Ints, falls: bool) -> list[str]:
+    """`position` is how many factors each origin has behind it."""
+    origins, unfinished, notes = ladder.latest.index, position < len(ladder.factors), []
+    if len(origins) == 1:
         notes.append("There is only one origin, so nothing is left to project. No tail is added.")
-    elif not len(factors):
+    elif ladder.factors.empty:
         notes.append("There is only one development period, so there are no factors. No tail is added.")
+    elif not unfinished.any():
+        notes.append("Every origin has reached the last period, so nothing is left to project. No tail is added.")
     if falls:
         notes.append("Some increments are negative. They are used as given, so a reserve may be negative.")
-    if unknown := _listed(table.columns[:-1][np.isnan(factors)]):
+    if unknown := listed(ladder.factors.index[ladder.factors.isna()]):
         notes.append(
             f"There is no factor from development {unknown}: the origins observed on both sides of it have no "
             "positive total before it. Origins that need it have no reserve. Try longer periods."
         )
-    elif standard_error.isna().any():
+    elif ladder.standard_error.isna().any():
         notes.append(
             "Some standard errors are left blank. Mack's method needs two origins with positive values behind a "
             "factor, or two earlier factors that have them, and no cumulative value below zero."
         )
-    if empty := _listed(table.index[(latest == 0) & (position < len(factors))]):
+    if empty := listed(origins[(ladder.latest == 0) & unfinished]):
         notes.append(f"Origin {empty} has nothing so far, so the chain ladder projects nothing for it.")
-    if short := _listed(_short_of_diagonal(table.index, position, len(factors))):
+    no_further_than_the_next = position[:-1] <= position[1:]
+    if short := listed(origins[:-1][no_further_than_the_next & unfinished[:-1]]):
         notes.append(
-            f"Origin {short} stops short of the latest diagonal, and is projected from its last row. "
-            "If it was observed for longer with nothing to add, give those rows too."
+            f"Origin {short} stops short of the latest diagonal, and is projected from its last value. "
+            "If it was observed for longer with nothing to add, give those values too."
         )
-    return ChainLadder(
-        factors=pd.Series(factors, table.columns[:-1], name="factor"),
-        latest=pd.Series(latest, table.index),
-        to_ultimate=pd.Series(mack.to_ultimate(factors)[position], table.index),
-        standard_error=standard_error,
-        poisson_error=errors(mack.poisson_variances(factors)) if counts else None,
-        notes=notes,
-    )
-
-
-def _cells(triangle: pd.DataFrame) -> pd.DataFrame:
-    """The triangle with numbers as numbers. Origins may be any labels."""
-    if absent := [name for name in COLUMNS if name not in triangle]:
-        raise QuadError(f"The triangle has no column {', '.join(absent)}. It needs origin, development and a value.")
-    given = triangle[COLUMNS].reset_index(drop=True)
-    text = given.astype("str").apply(lambda column: column.str.strip())
-    blank = given.isna() | (text == "")
-    cells = pd.DataFrame({name: pd.to_numeric(text[name].mask(blank[name]), errors="coerce") for name in COLUMNS})
-    cells = cells.astype(float).where(np.isfinite)
-    for name, bad, wanted in (
-        ("origin", blank["origin"] | (text["origin"].str.lower() == TOTAL), "a period (leave out totals)"),
-        ("development", cells["development"].isna(), "a number"),
-        ("value", cells["value"].isna() & ~blank["value"], "a plain number"),
-    ):
-        if bad.any():
-            row = int(bad.argmax())
-            found = "blank" if blank.at[row, name] else repr(text.at[row, name])
-            raise QuadError(f"Data row {row + 1} of the triangle: {name} is {found}, and should be {wanted}.")
-    for name in ("origin", "development"):
-        if (cells[name] % 1 == 0).all() and (cells[name].abs() < 1e15).all():
-            cells[name] = cells[name].astype(np.int64)
-        elif name == "origin":
-            cells[name] = text[name]
-    if (repeats := cells.duplicated(["origin", "development"])).any():
-        origin, development = (cells.at[repeats.argmax(), name] for name in ("origin", "development"))
-        raise QuadError(f"Origin {origin}, development {development} appears twice. Give each cell one row.")
-    if cells["value"].isna().all():
-        raise QuadError("The triangle has no values. Give one row for each origin and development period.")
-    if unseen := _listed(sorted(set(cells["origin"]) - set(cells.dropna()["origin"]))):
-        raise QuadError(f"Origin {unseen} has only blank values. Give 0 where there was nothing, or remove its rows.")
-    if max(cells["origin"].nunique(), cells["development"].nunique()) > MOST_PERIODS:
-        raise QuadError(f"The triangle has more than {MOST_PERIODS} periods. Group it by month, quarter or year.")
-    return cells
-
-
-def _cumulative_table(cells: pd.DataFrame, cumulative: bool) -> tuple[pd.DataFrame, list[str]]:
-    known = cells.dropna()
-    table = known.pivot(index="origin", columns="development", values="value")
-    first = known.groupby("origin")["development"].min()
-    if len(first) > 2 and (first == first.index).all():
-        raise QuadError("development looks like a calendar period. Count it from each origin instead: 1, 2, 3...")
-    observed = table.bfill(axis=1).notna()
-    gaps = int((observed & table.isna()).sum().sum())
-    if cumulative:
-        note = f"{gaps} cells before an origin's last have no value, and are left out of the factors on either side."
-        return table, [note] if gaps else []
-    holes = cells[
-        cells["value"].isna()
-        & (cells["development"] < cells["origin"].map(known.groupby("origin")["development"].max()))
-    ]
-    if len(holes):
-        raise QuadError(
-            f"Origin {holes['origin'].iloc[0]}, development {holes['development'].iloc[0]} is blank, so the later "
-            "totals of that origin are unknown. Give its value, or 0 if there was nothing."
-        )
-    note = f"{gaps} cells before an origin's last have no row, and are taken as increments of zero."
-    return table.fillna(0).cumsum(axis=1).where(observed), [note] if gaps else []
-
-
-def _short_of_diagonal(origins: pd.Index, position: Any, links: int) -> pd.Index:
-    """Origins that are no further developed than the next one, and not at the end either."""
-    return origins[:-1][(position[:-1] <= position[1:]) & (position[:-1] < links)]
-
-
-def _listed(values: Any) -> str:
-    return ", ".join(map(str, values))
+    return notes

@@ -6,14 +6,18 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 from pydantic import ValidationError
+from scipy import sparse
 
 from quadrennium.models.errors import NotEnoughData, QuadError
-from quadrennium.models.graduation import marts
+from quadrennium.models.graduation import extension, marts
+from quadrennium.models.graduation.age_groups import age_label, at_single_ages, in_age_groups
 from quadrennium.models.graduation.choices import LONGEST_SELECT_PERIOD, by_formula, choose_ages
-from quadrennium.models.graduation.data import cell_centre
+from quadrennium.models.graduation.data import CENTRAL, cell_centre
+from quadrennium.models.graduation.estimate import Estimate, Option
+from quadrennium.models.graduation.extension import TARGET_AGE, own_target, reachable, reaches_target
 from quadrennium.models.graduation.goodness import judge
-from quadrennium.models.graduation.samples import OLDEST_CELL, Grid
-from quadrennium.models.graduation.settings import GraduationSettings
+from quadrennium.models.graduation.samples import OLDEST_CELL, Grid, Sample
+from quadrennium.models.graduation.settings import FIRST_AGE, LAST_AGE, GraduationSettings
 from quadrennium.models.vocabulary import AgeBasis
 
 
@@ -31,7 +35,10 @@ class Graduation:
     _rates: pd.DataFrame = field(repr=False)
 
     def to_frame(self) -> pd.DataFrame:
-        """`age` (exact), `duration` (the highest is the ultimate), `mu`, `q`, and 95% bounds on μ."""
+        """`age` (exact), `duration` (the highest is the ultimate), `mu`, `q`, and 95% bounds.
+
+        An extended table also has `extrapolated`.
+        """
         return self._rates.copy()
 
 
@@ -43,11 +50,15 @@ def graduate(
     ages: tuple[int, int] | None = None,
     select_period: int | None = None,
     merge_durations: bool | list[tuple[int, int]] = True,
+    extend: tuple[int, int] | None = None,
 ) -> Graduation:
     """Fit a Gompertz-Makeham curve and select factors by Poisson maximum likelihood.
 
     `cells` has `age`, central `exposure` in life-years, `claims` and optionally `duration`. Rows for one cell are
     added together. The formula, the ages and the select period are chosen from the data unless given.
+
+    An age may be a group such as "30-34", whose expected claims are the sum over its ages. An open group such as
+    "85+" is left out. `extend` gives the first and last ages of a table carried beyond the graduated ages.
 
     >>> import pandas as pd
     >>> cells = pd.DataFrame({"age": range(40, 50), "exposure": 10_000})
@@ -56,9 +67,9 @@ def graduate(
     >>> graduation.formula
     'GM(0,2)'
     >>> graduation.to_frame().round(5).head(2)
-       age  duration       mu        q    lower    upper
-    0   40         0  0.00196  0.00207  0.00154  0.00251
-    1   41         0  0.00218  0.00229  0.00176  0.00269
+       age  duration       mu        q    lower    upper  q_lower  q_upper
+    0   40         0  0.00196  0.00207  0.00154  0.00251  0.00164  0.00259
+    1   41         0  0.00218  0.00229  0.00176  0.00269  0.00188  0.00278
     """
     if age_basis not in get_args(AgeBasis):
         raise QuadError(f'The age basis is {age_basis!r}. Use "last" or "nearest".')
@@ -69,25 +80,28 @@ def graduate(
     except ValidationError as error:
         problem = error.errors()[0]
         raise QuadError(f"{problem['loc'][0]}: {problem['msg'].removeprefix('Value error, ')}.") from error
-    numbers = _checked(cells)
+    if extend and not FIRST_AGE <= extend[0] <= extend[1] <= LAST_AGE:
+        raise QuadError(f"extend: give the youngest age and then the oldest, from {FIRST_AGE} to {LAST_AGE}.")
+    numbers, notes = in_age_groups(_checked(cells))
     longest = int(numbers["duration"].max())
     if (select_period or 0) > longest:
         raise QuadError(f"select_period is {select_period}, but the data has no duration above {longest}. Lower it.")
 
     grid = Grid(cell_centre(age_basis), max(LONGEST_SELECT_PERIOD, select_period or 0))
     try:
-        sample = grid.sample(grid.weighted_claims(numbers, "claims"), grid.direct(numbers, "exposure"))
-        span, options = choose_ages(sample, ages, OLDEST_CELL)
+        sample = grid.sample(grid.weighted_claims(numbers, "claims"), _exposure(grid, numbers))
+        span, options = _choose_groups(sample, numbers, ages)
         estimate = by_formula(sample, span, settings, settings.aic_margin)
     except NotEnoughData as error:
         raise NotEnoughData(f"Cannot graduate: {error}.") from error
 
     fit, options = estimate.fit, options + estimate.options
     outcomes = judge(fit)
-    notes = [
+    notes += [
         f"{row.choice.replace('_', ' ').capitalize()} {row.option}: {row.reason}." for row in options if row.chosen
     ]
-    notes.append(f"Ultimate μ = {fit.curve.equation(fit.shape)}.")
+    if equation := fit.curve.equation(fit.shape):
+        notes.append(f"Ultimate μ = {equation}.")
     if sample.moved:
         notes.append(f"Claims in cells with no exposure ({sample.moved:g}) were counted in the nearest cell with some.")
     if estimate.hides_falls:
@@ -95,6 +109,10 @@ def graduate(
     if fit.dispersion > 1:
         notes.append(f"The intervals allow for a variance {fit.dispersion:.2f} times the Poisson.")
     notes += [f"{outcome.test.replace('_', ' ').capitalize()} test. {outcome.verdict}" for outcome in outcomes]
+    rates = marts.fitted_rates(estimate)
+    if extend:
+        rates, assumed = _extended(estimate, sample, extend, settings.last_select_age)
+        notes.append(assumed)
     return Graduation(
         fit.curve.name,
         span,
@@ -103,8 +121,48 @@ def graduate(
         notes,
         pd.DataFrame(options),
         pd.DataFrame(outcomes),
-        marts.fitted_rates(estimate),
+        rates,
     )
+
+
+def _exposure(grid: Grid, groups: pd.DataFrame) -> dict[str, sparse.csr_array]:
+    """A group's claims are counted at its first age, and arise from the exposure at each of its ages."""
+    ages = at_single_ages(groups)
+    ages = ages[ages["exposure"] > 0]
+    places = grid.index(ages, "first_"), grid.index(ages)
+    return {CENTRAL: sparse.csr_array((ages["exposure"].to_numpy(), places), shape=(2 * grid.size, grid.size))}
+
+
+def _choose_groups(
+    sample: Sample, groups: pd.DataFrame, given: tuple[int, int] | None
+) -> tuple[tuple[int, int], list[Option]]:
+    """The ages to graduate, which take in whole groups."""
+    last_age = groups.groupby("age")["last_age"].max()
+    if (last_age == last_age.index).all():
+        return choose_ages(sample, given, OLDEST_CELL)
+    if given:
+        inside = last_age.index[(last_age.index >= given[0]) & (last_age <= given[1])]
+        if len(inside) < 3:
+            raise NotEnoughData(f"fewer than three age groups lie wholly within ages {given[0]}-{given[1]}")
+        given = int(inside[0]), int(inside[-1])
+    (first, last_start), options = choose_ages(sample, given, OLDEST_CELL)
+    span = first, int(last_age[last_start])
+    return span, [option._replace(option=f"{span[0]}-{span[1]}") for option in options if option.chosen]
+
+
+def _extended(
+    estimate: Estimate, sample: Sample, ages: tuple[int, int], last_select_age: int
+) -> tuple[pd.DataFrame, str]:
+    """The table as a run finishes it when it has no reference table, and a note of what that assumes."""
+    target = None if reaches_target(estimate) else reachable(estimate, own_target(estimate))
+    table = extension.extend(estimate, sample, target, max(last_select_age, estimate.ages[1]))
+    rates = marts.finished_rates(table, table.mu, estimate)
+    towards = "" if target is None else f"keep their recent growth to age {TARGET_AGE}, then "
+    note = (
+        f"Rates outside ages {estimate.ages[0]}-{estimate.ages[1]} are assumed, and have no interval. "
+        f"The older ones {towards}rise to q = 1 at {LAST_AGE}."
+    )
+    return rates[rates["age"].between(*ages)].reset_index(drop=True), note
 
 
 def _checked(cells: pd.DataFrame) -> pd.DataFrame:
@@ -113,12 +171,17 @@ def _checked(cells: pd.DataFrame) -> pd.DataFrame:
         raise QuadError(f"No column {', '.join(missing)}. Give age, exposure, claims and optionally duration.")
     if cells.empty:
         raise NotEnoughData("Cannot graduate: there are no rows.")
-    numbers = pd.DataFrame({"duration": np.zeros(len(cells))})
-    for name, largest in {"age": OLDEST_CELL, "duration": OLDEST_CELL, "exposure": 1e15, "claims": 1e15}.items():
+    labels = [age_label(str(age)) for age in cells["age"]]
+    if None in labels:
+        row = labels.index(None)
+        wanted = f'a whole number from 0 to {OLDEST_CELL}, or a group such as "30-34"'
+        raise QuadError(f"Data row {row + 1}: age is {str(cells['age'].iloc[row])!r}. It must be {wanted}.")
+    numbers = pd.DataFrame({"age": labels, "duration": np.zeros(len(cells))})
+    for name, largest in {"duration": OLDEST_CELL, "exposure": 1e15, "claims": 1e15}.items():
         if name not in cells:
             continue
         values = pd.to_numeric(cells[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-        whole = name in ("age", "duration")
+        whole = name == "duration"
         good = (values >= 0) & (values <= largest) & ((values == np.floor(values)) | (not whole))
         if not good.all():
             row = int(good.argmin())

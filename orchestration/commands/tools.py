@@ -1,31 +1,80 @@
 """`quad chain-ladder` and `quad graduate`, which need no workspace."""
 
+import math
 from pathlib import Path
 from typing import Any
 
-from quadrennium.expectations.tables import read_grouped, read_triangle
+import pandas as pd
+
+from quadrennium.expectations.reading.grid import quoted
+from quadrennium.expectations.reading.triangle import Triangles
+from quadrennium.expectations.tables import read_grouped, read_triangles
+from quadrennium.models.development.chain_ladder import chain_ladders, looks_cumulative
+from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.failures import DONE
 from quadrennium.orchestration.terminal import show_frame, tell
 
+_SIZES = ("latest", "ultimate", "reserve", "standard_error", "poisson_error")
 
-def project(file: Path, cumulative: bool, poisson: bool, as_csv: bool, **reading: Any) -> int:
-    from quadrennium.models.development.chain_ladder import chain_ladder
 
-    ladder = chain_ladder(read_triangle(file, **reading), cumulative)
-    sizes = dict.fromkeys(("latest", "ultimate", "reserve", "standard_error", "poisson_error"), "{:,.2f}".format)
-    show_frame(ladder.to_frame(poisson), as_csv, sizes | {"to_ultimate": "{:.4f}".format})
-    for note in ladder.notes:
+def project(file: Path, cumulative: bool | None, poisson: bool, as_csv: bool, **reading: Any) -> int:
+    """`cumulative` is None if no option says."""
+    triangles = read_triangles(file, **reading)
+    if cumulative and triangles.by_month:
+        raise QuadError("The rows are dated to the day, like single payments. Give cumulative values once a period.")
+    cumulative, reasons = _is_cumulative(triangles, cumulative)
+    if cumulative and triangles.parts_vary:
+        raise QuadError(
+            "Some of the business that --by adds together lacks periods that the rest has, so its cumulative totals "
+            "would jump. Add the columns that tell it apart to --by, or give the missing rows."
+        )
+    ladders, shared = chain_ladders(triangles.cells, list(triangles.lines), cumulative)
+    frames = {line: ladder.to_frame(poisson) for line, ladder in ladders.items()}
+    if triangles.lines:
+        lines = pd.concat(frames, names=list(triangles.lines.values())).droplevel(-1)
+        frame = lines.reset_index(allow_duplicates=True)
+    else:
+        frame = frames[()]
+    show_frame(frame, as_csv, dict.fromkeys(_SIZES, "{:,.2f}".format) | {"to_ultimate": "{:.4f}".format})
+    for note in (*reasons, *triangles.notes, *shared):
         tell(note)
-    if ladder.poisson_error is not None and not poisson:
-        tell(f"As counts, the total has a Poisson error of {ladder.poisson_error.iloc[-1]:,.2f}; see --poisson.")
+    for line, ladder in ladders.items():
+        notes = list(ladder.notes)
+        error = math.nan if ladder.poisson_error is None else ladder.poisson_error.iloc[-1]
+        if math.isfinite(error) and not poisson and not line:
+            notes.append(f"As counts, the total has a Poisson error of {error:,.2f}; see --poisson.")
+        for note in notes:
+            tell(f"{', '.join(line)}: {note}" if line else note)
     return DONE
+
+
+def _is_cumulative(triangles: Triangles, option: bool | None) -> tuple[bool, list[str]]:
+    """An option decides, then a heading, then the values if they leave no doubt. The notes say which did."""
+    if option is None and triangles.cumulative is not None:
+        kind, other = ("cumulative", "incremental") if triangles.cumulative else ("incremental", "cumulative")
+        note = (
+            f"The values are read as {kind}, because of the heading {quoted(triangles.said)}. --{other} overrides it."
+        )
+        return triangles.cumulative, [] if triangles.by_month else [note]
+    looks = looks_cumulative(triangles.cells)
+    if option is not None:
+        doubt = "These values fall away as increments do. If they are increments, leave out --cumulative."
+        return option, [doubt] if option and looks is False and triangles.cells["development"].nunique() > 1 else []
+    if looks:
+        return True, ["The values are read as cumulative, because they level off. --incremental overrides it."]
+    doubt = "The values are read as increments, but do not die away. If they are cumulative, add --cumulative."
+    return False, [doubt] if looks is None else []
 
 
 def graduate_file(file: Path, choices: dict[str, Any], as_csv: bool, **reading: Any) -> int:
     from quadrennium.models.graduation.grouped import graduate
 
-    graduation = graduate(read_grouped(file, **reading), **choices)
-    show_frame(graduation.to_frame(), as_csv, dict.fromkeys(("mu", "q", "lower", "upper"), "{:.6f}".format))
+    cells = read_grouped(file, **reading)
+    graduation = graduate(cells, **choices)
+    rates = graduation.to_frame()
+    show_frame(rates, as_csv, dict.fromkeys(rates.select_dtypes(float), "{:.6f}".format))
+    if "year" in cells and cells["year"].nunique() > 1:
+        tell(f"The experience of {cells['year'].nunique()} years is added up.")
     for note in graduation.notes:
         tell(note)
     return DONE

@@ -4,19 +4,22 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import xlsxwriter
 from support.examining import WORKED_CASE
 from support.files import FORMS
 
 from quadrennium.expectations import tables
+from quadrennium.expectations.reading.standard import standard_table
 from quadrennium.expectations.tables import (
     read_ac04,
     read_grouped,
     read_published_results,
     read_standard_table,
-    read_triangle,
+    read_triangles,
 )
 from quadrennium.models.errors import QuadError
 
+CASES = Path(__file__).parents[1] / "data" / "cases" / "tables"
 # A made-up select table: rows 40 and 41, two select years, and the ultimate at ages 42 and 43.
 XTBML = """\ufeff<?xml version="1.0" encoding="utf-8"?>
 <XTbML><ContentClassification><TableName>Made up – test</TableName></ContentClassification>
@@ -58,6 +61,10 @@ def file(tmp_path):
         return tmp_path / "given.csv"
 
     return write
+
+
+def read_triangle(path, **options):
+    return read_triangles(path, **options).cells.sort_values(["origin", "development"])
 
 
 def rows(frame):
@@ -124,6 +131,77 @@ def test_rates_for_all_serve_those_with_none_of_their_own(file):
     assert rows(table) == [("non_smoker", 40, 0.1), ("smoker", 40, 0.2), ("unknown", 40, 0.1)]
 
 
+@pytest.mark.parametrize(
+    ("name", "cell", "rate"),
+    [
+        ("per_cent", {"age": 40}, 0.001),
+        ("per_mille_in_title", {"age": 20, "duration": 0}, 0.00031),
+        ("per_mille", {"age": 20}, 0.0004),
+        ("column_for_each_sex", {"sex": "female", "age": 41}, 0.0019),
+        ("policy_years_from_1", {"age": 40, "duration": 0}, 0.0012),
+        ("policy_years_from_1", {"age": 40, "duration": 2}, 0.002),
+    ],
+)
+def test_tables_as_they_are_published(name, cell, rate):
+    table = read_standard_table(CASES / f"{name}.csv").set_index(list(cell))
+    assert table["rate"].loc[*cell.values()] == rate
+
+
+@pytest.mark.parametrize(
+    ("content", "rate"),
+    [
+        *((f"age,{heading}\n40,0.5\n", 0.0005) for heading in ("1000 qx", "qx x 1000", "q (‰)", '"Rate per 1,000"')),
+        ("age,Incidence per 100 000\n40,50\n", 0.0005),
+        ("age,rate_per_10000\n40,5\n", 0.0005),
+        ("Rates per cent\nage,rate\n40,0.05\n", 0.0005),
+        ("age,rate\n40,0.5\nNote: rates are per thousand lives\n", 0.0005),
+        ("age,rate\n,per 1000\n40,0.5\n", 0.0005),
+        ("age,rate (%)\n40,0.05%\n", 0.0005),
+        ("85% of AC04 at 4 per cent interest\nage,rate\n40,0.0005\n", 0.0005),
+        ("Paper 100: appendix 1000\nage,rate\n40,0.0005\n", 0.0005),
+    ],
+)
+def test_units(file, content, rate):
+    assert rows(read_standard_table(file(content))) == [(40, rate)]
+
+
+def test_the_setting_gives_the_unit_where_the_file_does_not_or_is_in_doubt(file, tmp_path):
+    assert rows(read_standard_table(file("age,rate\n40,1.5\n"), per=1000)) == [(40, 0.0015)]
+    assert rows(read_standard_table(file("age,rate per 1000\n40,1.5\n"), per=1000)) == [(40, 0.0015)]
+    with xlsxwriter.Workbook(tmp_path / "shown.xlsx") as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.write_row(0, 0, ["age", "rate (%)"])
+        sheet.write(1, 0, 40)
+        sheet.write(1, 1, 0.001, workbook.add_format({"num_format": "0.000%"}))
+    with pytest.raises(QuadError, match="only show as percentages"):
+        read_standard_table(tmp_path / "shown.xlsx")
+    assert rows(read_standard_table(tmp_path / "shown.xlsx", per=1)) == [(40, 0.001)]
+
+
+def test_a_column_for_each_group(file):
+    expected = [("female", "smoker", 40, 0.002), ("male", "non_smoker", 40, 0.001)]
+    for headings in ("Male non-smokers,Female Smoker", "MNS,FS", "qx_male_ns,qx_female_s"):
+        assert rows(read_standard_table(file(f"age,{headings}\n40,0.001,0.002\n"))) == expected
+    by_smoker = read_standard_table(file("age,sex,Non-smoker,Smoker\n40,M,0.001,0.002\n"))
+    assert rows(by_smoker) == [("male", "non_smoker", 40, 0.001), ("male", "smoker", 40, 0.002)]
+    by_year = read_standard_table(file("age,policy year,Men,Women\n40,1,0.1,0.2\n40,2+,0.3,0.4\n"))
+    assert rows(by_year)[:2] == [("female", 40, 0, 0.2), ("female", 40, 1, 0.4)]
+
+
+@pytest.mark.parametrize(
+    ("name", "group"),
+    [
+        ("2001 CSO - Female Nonsmoker, ANB", {"sex": "female", "smoker": "non_smoker"}),
+        ("2017 CSO Smoker Distinct Non-Smoker Male", {"sex": "male", "smoker": "non_smoker"}),
+        ("1980 CSO Table B (80% Male Blend) Smoker", {"smoker": "smoker"}),
+        ("Males and females", {}),
+    ],
+)
+def test_the_group_that_a_file_says_it_is_for(file, name, group):
+    for content in (XTBML, SOA_CSV):
+        assert standard_table(file(content.replace("Made up – test", name)), "entry").describes == group
+
+
 def test_a_triangle(file):
     irish = Path(__file__).parents[1] / "data" / "irish_ibns.csv"
     assert rows(read_triangle(irish)) == rows(pd.read_csv(irish))
@@ -138,7 +216,7 @@ def test_grouped_experience(file):
     cells = read_grouped(file("Age\tLife years\tDeaths\tDuration\n41\t900,5\t2\t2+\n40\t1 000\t0\t0\n\t1900,5\t2\t\n"))
     assert (list(cells), rows(cells)) == (
         ["age", "exposure", "claims", "duration"],
-        [(40, 1000, 0, 0), (41, 900.5, 2, 2)],
+        [(41, 900.5, 2, 2), (40, 1000, 0, 0)],
     )
 
 
@@ -165,7 +243,7 @@ def test_published_results(file):
         (read_standard_table, "age,1,2\n40,0.1,0.2\n", "no rates at duration 0"),
         (read_standard_table, "age,0,1,later\n40,0.1,0.2,0.3\n", '"later" is not a duration'),
         (read_triangle, "origin,development,n\n1995,1,1\nabout 1995,2,2\n", "Row 3, origin"),
-        (read_standard_table, "age,per mille\n40,0.1\n", "no column for rate"),
+        (read_standard_table, "age,weight\n40,0.1\n", "no column for rate"),
         (read_standard_table, "age,rate\n", "no rows"),
         (read_standard_table, XTBML.replace(">Duration<", ">Year<"), 'by "Age" and "Year"'),
         (read_standard_table, XTBML.replace("Factor>0", "Factor>3"), "scaling factor"),
@@ -176,6 +254,12 @@ def test_published_results(file):
         (read_triangle, "origin,development,n\n1,1,1\n1,1,2\n", "Rows 2 and 3"),
         (read_triangle, "origin,development,n\n1,1,1\n1,,2\n", "Row 3, development"),
         (read_triangle, "origin;development;n\n1;1;1.234\n", "`decimal`"),
+        (read_standard_table, "age,male,female,total\n40,0.1,0.2,0.1\n", '"total" is not headed by sex'),
+        (read_standard_table, "age,male (%),female per 1000\n40,0.1,0.2\n", "different units"),
+        (read_triangle, "origin,development,n\n01/02/2021,03/04/2021,1\n", "day or its month first"),
+        (read_triangle, "line,origin,development,n\na,1,1,1\na,2,1,1\nb,1,1,1\nb,2,1,1\n", 'with --by: "line"'),
+        (read_grouped, "year,age,exposure,claims\n2021,40,1,1\n2020-2021,40,1,1\n", "Row 3, year"),
+        (read_grouped, "sex,age,exposure,claims\nM,40,1,1\nF,40,1,1\n", 'Rows 2 and 3.*"sex"'),
         (read_grouped, "age,exposure\n40,1\n", "no column for claims"),
         (read_grouped, "age,exposure,claims\n40,-1,0\n", "Row 2, exposure"),
         (read_published_results, "sex,A/E\nM,85\n", "0.85 or 85%"),

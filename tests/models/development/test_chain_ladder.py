@@ -62,10 +62,49 @@ def test_a_missing_origin_keeps_lags_aligned():
 
 def test_a_zero_is_not_a_missing_cell():
     assert chain_ladder(triangle([10, 10, 4], [10, 10, 0], [10, 10], [10])).factors[2] == pytest.approx(44 / 40)
-    for row in ([10, 10], [10, 10, None]):
-        result = chain_ladder(triangle([10, 10, 4], row, [10, 10], [10]))
-        assert result.factors[2] == pytest.approx(24 / 20)
-        assert any("Origin 2002 stops short" in note for note in result.notes)
+    blank = chain_ladder(triangle([10, 10, 4], [10, 10, None], [10, 10], [10]))
+    assert blank.factors[2] == pytest.approx(24 / 20)
+    assert any("Origin 2002 stops short" in note for note in blank.notes)
+
+
+@pytest.mark.parametrize("periods_per_origin", [1, 4])
+def test_sparse_increments_give_one_reserve_however_their_zeros_are_written(periods_per_origin):
+    origin, lag = np.indices((8, 8 * periods_per_origin)).reshape(2, -1)
+    counts = np.random.default_rng(3).poisson(20 * 0.5 ** (lag / periods_per_origin) / periods_per_origin)
+    square = pd.DataFrame({"origin": 2001 + origin, "development": lag + 1, "value": counts})
+    observed = origin * periods_per_origin + lag < 8 * periods_per_origin
+    reserves = chain_ladder(square[observed]).to_frame()["reserve"].tolist()
+    for cells in (square[observed & (counts > 0)], square.assign(value=counts * observed)):
+        assert chain_ladder(cells).to_frame()["reserve"].tolist() == pytest.approx(reserves)
+
+
+def test_the_last_zeros_of_a_finished_rectangle_were_observed():
+    result = chain_ladder(triangle([9, 4, 2, 1], [8, 5, 1, 0], [9, 3, 0, 0]))
+    assert result.to_frame()["reserve"].iloc[-1] == 0
+
+
+@pytest.mark.parametrize(
+    "origins",
+    [
+        ["Q4 2020", "Q1 2021", "Q2 2021"],
+        ["Nov-99", "Dec-99", "Jan-00"],
+        [202011, 202012, 202101],
+        ["Y9", "Y10", "Y11"],
+        ["2009/10", "2010/11", "2011/12"],
+        pd.to_datetime(["2020-12-31", "2021-06-30", "2021-12-31"]),
+    ],
+)
+def test_origins_are_put_in_order_of_time(origins):
+    cells = triangle([10, 10, 2], [20], [30])
+    cells["origin"] = [origins[year - 2001] for year in cells["origin"]]
+    assert chain_ladder(cells[::-1]).to_frame()["reserve"].tolist() == pytest.approx([0, 2, 14, 16])
+
+
+@pytest.mark.parametrize("first", [1, 2001])
+def test_development_may_be_a_calendar_period(first):
+    cells = triangle([10, 10, 2], [20, 0], [30]).eval(f"origin = origin - 2001 + {first}")
+    result = chain_ladder(cells.eval("development = origin + development - 1"))
+    assert result.to_frame()["reserve"].iloc[-1] == pytest.approx(16)
 
 
 def test_an_origin_with_nothing_at_first_counts_in_the_first_factor():
@@ -120,7 +159,9 @@ def test_origins_may_be_labels():
         (triangle([1, 2]).assign(development=1), "appears twice"),
         (triangle([1, None, 3]), "development 2 is blank"),
         (triangle([1, 2], [None]), "Origin 2002 has only blank"),
-        (triangle([1, 2, 3], [1, 2], [1]).eval("development = origin + development - 1"), "calendar period"),
+        (triangle([1, 2], [1]).assign(development=[2001, 2002, 2001]), "before it began"),
+        (triangle([1, 2, 3]).assign(development=["2001-12", "2002-12", "2003-06"]), "shorter period"),
+        (triangle([1, 2], [1]).assign(origin=["2001Q1"] * 2 + ["2001Q2"], development=[2001, 2002, 2002]), "closer"),
     ],
 )
 def test_bad_triangles_are_refused(cells, message):

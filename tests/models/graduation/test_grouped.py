@@ -62,6 +62,29 @@ def test_q_integrates_mu_and_makeham_is_recovered_from_exact_claims():
     assert "Ultimate μ = 0.0008" in " ".join(result.notes).replace("0.00079999", "0.0008")
 
 
+def test_age_groups_recover_the_force_where_exposure_rises_and_falls_steeply():
+    ages = np.arange(20, 70)
+    exposure, mu = 1e6 * np.exp(-(((ages - 38) / 11) ** 2) / 2), 0.0025 * np.exp(0.09 * (ages - 50))
+    labels = [f"{age // 5 * 5}-{age // 5 * 5 + 4}" for age in ages]
+    cells = pd.DataFrame({"age": labels, "exposure": exposure, "claims": exposure * mu * np.exp(0.045)})
+    result = graduate(cells, ages=(20, 69))
+    assert result.formula == "GM(0,2)"
+    assert result.to_frame()["mu"].to_numpy() == pytest.approx(mu, rel=0.003)
+    assert graduate(cells, ages=(22, 66)).ages == (25, 64)
+    middles = graduate(cells.assign(age=ages // 5 * 5 + 2), ages=(20, 69))
+    pd.testing.assert_frame_equal(middles.to_frame(), result.to_frame())
+
+
+def test_an_extended_table_keeps_the_graduated_rates_and_closes():
+    cells = cells_for(3, life_years=1e5)
+    fitted, table = graduate(cells).to_frame(), graduate(cells, extend=(20, 110)).to_frame()
+    assert table.loc[~table["extrapolated"], "mu"].tolist() == pytest.approx(fitted["mu"].tolist())
+    ultimate = table[table["duration"] == table["duration"].max()]
+    assert ultimate["age"].tolist() == list(range(20, 111))
+    assert ultimate["q"].is_monotonic_increasing and ultimate["q"].iloc[-1] == 1
+    assert table.loc[table["extrapolated"], "lower"].isna().all()
+
+
 def test_gompertz_is_kept_unless_the_data_needs_more():
     chosen = [graduate(cells_for(seed, durations=1)).formula for seed in range(20)]
     assert chosen.count("GM(0,2)") >= 17
@@ -140,6 +163,9 @@ def test_split_and_shuffled_rows_and_text_numbers_change_nothing():
         (lambda cells: cells.assign(duration="5+"), {}, "duration is '5\\+'"),
         (lambda cells: cells, {"formula": "weibull"}, "formula: use"),
         (lambda cells: cells, {"ages": (60, 30)}, "ages: give the youngest"),
+        (lambda cells: cells, {"extend": (0, 110)}, "from 18 to 110"),
+        (lambda cells: cells.head(2).assign(age=["30-35", "35-40"]), {}, "overlap"),
+        (lambda cells: cells.head(5).assign(age=[30, 35, 40, 50, 55]), {}, "further apart"),
         (lambda cells: cells, {"age_basis": "next"}, "age basis"),
         (lambda cells: cells.drop(columns="duration"), {"select_period": 2}, "no duration above 0"),
     ],
