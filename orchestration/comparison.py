@@ -27,8 +27,8 @@ def side_by_side(old: Path, new: Path, spill: Path | None = None) -> Iterator[Co
 def _columns(connection: Connection, database: str) -> dict[str, dict[str, str]]:
     tables: dict[str, dict[str, str]] = {}
     listed = connection.execute(
-        "select table_name, column_name, data_type from duckdb_columns() semi join duckdb_tables() "
-        "using (database_name, table_name) where database_name = ? order by table_name, column_index",
+        "select table_name, column_name, data_type from duckdb_columns() "
+        "where database_name = ? and schema_name = 'marts' order by table_name, column_index",
         [database],
     )
     for table, column, kind in listed.fetchall():

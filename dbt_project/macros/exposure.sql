@@ -2,30 +2,39 @@
     Splits the rows of `lives` at birthdays and anniversaries, and sums them into cells.
 
     `lives` has `year`, `first_day` and `end_day`. `weights` names, for each measure, the SQL for the weight of the
-    days before day `@` of the year. Each measure gets an `_amount` twin. `at_start` and `at_end` name measures
-    that fall wholly on this 1 January or the next.
+    days before day `@` of the year. Each measure gets an `_amount` twin, which is null where sums assured are unknown.
+
+    With `census_days`, the days of the year on which an opening and a closing census are taken, the measure `census`
+    counts the lives that are `in_opening` or `in_closing`, by age and duration on that day.
 
     Lives are first summed into cohorts, with a column for each of the four cells that a cohort passes through.
     That keeps the work to one row for each life.
 #}
-{% macro split_into_cells(lives, weights, at_start={}, at_end={}) %}
-    {%- set measures = weights.keys() | list + at_start.keys() | list -%}
+{% macro split_into_cells(lives, weights, census_days=none) %}
+    {%- set opening_day, closing_day = census_days or (0, 0) -%}
+    {%- set measures = weights.keys() | list + (['census'] if census_days else []) -%}
     with rises as (
         select
-            *,
-            {{ rise_day('date_of_birth', 'year', true) }} as birthday,
-            {{ rise_day('commencement_date', 'year', false) }} as anniversary
-        from {{ lives }}
+            lives.*,
+            lives.year - born.age_zero_in as age_last_year,
+            lives.year - commenced.duration_zero_in as duration_last_year,
+            if(lives.days_in_year = 366, born.leap_birthday, born.birthday) as birthday,
+            if(lives.days_in_year = 366, commenced.leap_anniversary, commenced.anniversary) as anniversary
+        from {{ lives }} as lives
+        inner join {{ ref('int_calendar') }} as born on lives.date_of_birth = born.date
+        inner join {{ ref('int_calendar') }} as commenced on lives.commencement_date = commenced.date
     ),
 
-    -- A rise on 1 January has happened by the start of the year, and the next is at its end.
-    on_new_year as (
+    -- A rise on or before the opening day has already happened, and the next is a year later.
+    next_rises as (
         select
             *,
-            {{ before_rise('date_of_birth', 'year', true) }} + (birthday = 0)::integer as age,
-            {{ before_rise('commencement_date', 'year', false) }} + (anniversary = 0)::integer as duration,
-            if(birthday = 0, end_day, least(greatest(birthday, first_day), end_day)) as age_day,
-            if(anniversary = 0, end_day, least(greatest(anniversary, first_day), end_day)) as duration_day
+            age_last_year + (birthday <= {{ opening_day }})::integer as age,
+            duration_last_year + (anniversary <= {{ opening_day }})::integer as duration,
+            birthday + days_in_year * (birthday <= {{ opening_day }})::integer as next_birthday,
+            anniversary + days_in_year * (anniversary <= {{ opening_day }})::integer as next_anniversary,
+            least(greatest(next_birthday, first_day), end_day) as age_day,
+            least(greatest(next_anniversary, first_day), end_day) as duration_day
         from rises
     ),
 
@@ -37,57 +46,71 @@
             {{ weight | replace('@', day) }} as {{ name }}_{{ day }},
             {%- endfor %}
             {%- endfor %}
-        from on_new_year
+        from next_rises
     ),
 
+    -- Cell 0 is the first. Age has risen in cell 1, duration in cell 2, and both in cell 3.
     cohorts as (
         select
-            {{ segment() }},
+            segment_id,
             year,
             age,
             duration,
+            {%- if census_days %}
+            (next_birthday <= {{ closing_day }})::integer + 2 * (next_anniversary <= {{ closing_day }})::integer
+                as closing_cell,
+            {%- endif %}
             {%- for suffix, times in [('', ''), ('_amount', ' * sum_assured')] %}
             {%- for name in weights %}
             {%- set by_age, by_duration = name ~ '_age_day', name ~ '_duration_day' %}
-            [
-                sum((least({{ by_age }}, {{ by_duration }}) - {{ name }}_first_day){{ times }}),
-                sum(greatest({{ by_duration }} - {{ by_age }}, 0){{ times }}),
-                sum(greatest({{ by_age }} - {{ by_duration }}, 0){{ times }}),
-                sum(({{ name }}_end_day - greatest({{ by_age }}, {{ by_duration }})){{ times }})
-            ] as {{ name }}{{ suffix }},
+            sum((least({{ by_age }}, {{ by_duration }}) - {{ name }}_first_day){{ times }}) as {{ name }}{{ suffix }}_0,
+            sum(greatest({{ by_duration }} - {{ by_age }}, 0){{ times }}) as {{ name }}{{ suffix }}_1,
+            sum(greatest({{ by_age }} - {{ by_duration }}, 0){{ times }}) as {{ name }}{{ suffix }}_2,
+            sum(({{ name }}_end_day - greatest({{ by_age }}, {{ by_duration }})){{ times }}) as {{ name }}{{ suffix }}_3,
             {%- endfor %}
-            {%- for name in at_start %}
-            [sum({{ at_start[name] }}{{ times }}), null, null, sum({{ at_end[name] }}{{ times }})]
-                as {{ name }}{{ suffix }},
-            {%- endfor %}
+            {%- if census_days %}
+            sum(in_opening::double{{ times }}) as opening{{ suffix }},
+            sum(in_closing::double{{ times }}) as closing{{ suffix }},
+            {%- endif %}
             {%- endfor %}
         from cumulative
-        group by {{ segment() }}, year, age, duration
+        group by all
     ),
 
     cells as (
         select
-            {{ segment() }},
+            segment_id,
             year,
+            unnest([0, 1, 2, 3]) as cell,
             age + unnest([0, 1, 0, 1]) as age,
             duration + unnest([0, 0, 1, 1]) as duration,
-            {%- for name in measures %}
-            unnest({{ name }}) as {{ name }},
-            unnest({{ name }}_amount) as {{ name }}_amount,
+            {%- for suffix in ['', '_amount'] %}
+            {%- for name in weights %}
+            unnest([{% for cell in range(4) %}{{ name }}{{ suffix }}_{{ cell }}, {% endfor %}]) as {{ name }}{{ suffix }},
+            {%- endfor %}
+            {%- if census_days %}
+            opening{{ suffix }} * (cell = 0)::integer + closing{{ suffix }} * (cell = closing_cell)::integer
+                as census{{ suffix }},
+            {%- endif %}
             {%- endfor %}
         from cohorts
     )
 
     select
-        {{ segment() }},
+        segment_id,
         year,
         age,
         duration,
         {%- for name in measures %}
-        coalesce(sum({{ name }}), 0) as {{ name }},
-        if(sum_assured_band = 'unknown', null, coalesce(sum({{ name }}_amount), 0)) as {{ name }}_amount,
+        sum({{ name }}) as {{ name }},
+        sum({{ name }}_amount) as {{ name }}_amount,
         {%- endfor %}
     from cells
     where {% for name in measures %}{{ name }} > 0{{ ' or ' if not loop.last }}{% endfor %}
-    group by {{ segment() }}, year, age, duration
+    group by all
 {% endmacro %}
+
+{# The weight of the days before day `@`, when day d weighs scale × exp(-daily_force × d): a geometric series. #}
+{% macro decaying_days(scale, daily_force) -%}
+    if({{ daily_force }} = 0, {{ scale }} * @, {{ scale }} * (1 - exp(-{{ daily_force }} * @)) / (1 - exp(-{{ daily_force }})))
+{%- endmacro %}

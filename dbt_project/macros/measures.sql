@@ -39,6 +39,22 @@
     amount_years * {{ rate }} as expected_diagnosed_amount
 {%- endmacro %}
 
+{# The rows of `cells` that make up `experience`, with all its measures. #}
+{% macro rated_cells(cells) -%}
+    select
+        *,
+        {{ expected_from_exposure('rate') }},
+        life_years * ultimate_rate as expected_diagnosed_ultimate
+    from (
+        select * replace (
+            case when has_amounts then amount_years end as amount_years,
+            case when has_amounts then census_amount_years end as census_amount_years
+        )
+        from {{ cells }}
+        where in_investigation and rate is not null
+    )
+{%- endmacro %}
+
 {# Each measure with nothing in its cell is 0 where it can be known, and null where it cannot. #}
 {% macro zero_or_unknown(measures, has_amounts) -%}
     {%- for name in measures %}
@@ -52,12 +68,16 @@
 {%- endmacro %}
 
 {# Rates are held for every age and duration up to a limit, past which they do not change. #}
+{% macro rate_at(cell, rates) -%}
+    least({{ cell }}.age, {{ var('oldest_age', 130) }}) = {{ rates }}.age
+    and least({{ cell }}.duration, {{ var('ultimate_duration', 5) }}) = {{ rates }}.duration
+{%- endmacro %}
+
 {% macro rate_for(cell, rates) -%}
     {{ cell }}.benefit_type = {{ rates }}.benefit_type
     and {{ cell }}.sex = {{ rates }}.sex
     and {{ cell }}.smoker = {{ rates }}.smoker
-    and least({{ cell }}.age, {{ var('oldest_age', 130) }}) = {{ rates }}.age
-    and least({{ cell }}.duration, {{ var('ultimate_duration', 5) }}) = {{ rates }}.duration
+    and {{ rate_at(cell, rates) }}
 {%- endmacro %}
 
 {% macro actual_over_expected() -%}
@@ -74,9 +94,13 @@
 {%- endmacro %}
 
 {# A view names no database, so that it still works when the warehouse is copied under another name. #}
+{% macro published(relation) -%}
+    {{ relation.include(database=false) if relation.include is defined else relation }}
+{%- endmacro %}
+
 {% macro ae_view(relation, by) -%}
     select {{ by }}, {{ actual_over_expected() }}
-    from {{ relation.include(database=false) }}
+    from {{ published(relation) }}
     group by all
     order by {{ by }}
 {%- endmacro %}

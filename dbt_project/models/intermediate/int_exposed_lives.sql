@@ -63,6 +63,7 @@ lives as (
 select
     * exclude (portfolio_given, rated),
     {{ year }} as year,
+    {{ days }} as days_in_year,
     weight / {{ days }} as day_weight,
     slope / {{ days }} as day_slope,
     {{ segment_of_life() }},

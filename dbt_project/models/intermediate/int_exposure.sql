@@ -5,17 +5,15 @@
 with cells as (
     {{ split_into_cells(
         ref('int_exposed_lives'),
-        {'counted': '(weight * @ + slope * (@ * (@ - 1) // 2))::double'},
-        at_start={'census': 'in_opening::double'},
-        at_end={'census': 'in_closing::double'},
+        {'counted': '@ * (weight + slope * (@ - 1) * 0.5::double)'},
+        census_days=(0, days),
     ) }}
 )
 
 select
     {{ part('office', 'varchar') }} as office,
     year,
-    {{ segment_id() }} as segment_id,
-    {{ segment() }},
+    segment_id,
     age,
     duration,
     counted / {{ days }} ^ 2 as life_years,

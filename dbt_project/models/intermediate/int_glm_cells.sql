@@ -23,6 +23,7 @@ with sides as (
 )
 
 select
+    {{ part('office', 'varchar') }} as office,
     segments.* exclude (segment_id, portfolio),
     sides.year,
     sides.age_band_order,
@@ -30,6 +31,5 @@ select
     coalesce(sum(sides.actual), 0) as actual,
     coalesce(sum(sides.expected), 0) as expected
 from sides
-inner join {{ ref('int_segments') }} as segments using (segment_id)
-where {{ this_office() }}
+inner join {{ ref('segments') }} as segments using (segment_id)
 group by all

@@ -1,9 +1,19 @@
-with exposure as (
+with by_segment as (
+    select
+        office,
+        segment_id,
+        sum(life_years) as life_years
+    from {{ ref('int_exposure') }}
+    group by all
+),
+
+exposure as (
     select
         office,
         coalesce(sum(life_years) filter (sum_assured_band != 'unknown') / nullif(sum(life_years), 0), 0) as share,
         coalesce(sum(life_years) filter (smoker != 'unknown'), 0) / nullif(sum(life_years), 0) as smoker_share
-    from {{ ref('int_exposure') }}
+    from by_segment
+    inner join {{ ref('int_segments_of_lives') }} using (office, segment_id)
     group by office
 ),
 

@@ -4,11 +4,9 @@
 select
     {{ part('office', 'varchar') }} as office,
     year,
-    portfolio,
-    {{ categories() }},
+    {{ segment() }},
     (year - year(commencement_date) - 1)::integer as duration,
     count(*) filter (in_opening) as in_force,
     count(*) filter (in_opening) - count(*) filter (stayed) as offs
 from {{ ref('int_exposed_lives') }}
-where in_opening or stayed
 group by all

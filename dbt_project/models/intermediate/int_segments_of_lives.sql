@@ -1,7 +1,12 @@
 with segments as (
-    select distinct office, {{ segment() }} from {{ ref('int_exposure') }}
+    select office, {{ segment() }} from {{ ref('int_offs') }}
     union
-    select distinct office, {{ segment() }} from {{ ref('prior_exposure') }}
+    -- Only a file that lists earlier exits has lives before a window that are not in it.
+    select office, {{ segment() }} from {{ ref('prior_exposure') }}
+    where office in (
+        select office from {{ source('intake', 'opening_years') }}
+        where lists_earlier_exits
+    )
 )
 
 select

@@ -1,15 +1,19 @@
 {{ each('office') }}
 
-with segments as (
+with by_segment as (
     select
-        office,
+        segment_id,
         year,
-        {{ segment() }},
         {{ sums(experience_measures()) }},
         sum(life_years) filter (amount_years is not null) as life_years_with_amount
-    from {{ ref('experience') }}
+    from ({{ rated_cells(ref('cells')) }})
     where {{ this_office() }}
     group by all
+),
+
+segments as (
+    select * from by_segment
+    inner join {{ ref('segments') }} using (segment_id)
 ),
 
 levels as (
@@ -17,7 +21,7 @@ levels as (
 )
 
 select
-    office,
+    {{ part('office', 'varchar') }} as office,
     year,
     benefit_type,
     sex,

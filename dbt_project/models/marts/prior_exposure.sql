@@ -21,20 +21,21 @@ life_years as (
 lives as (
     select
         life_years.*,
+        {{ days_in('year') }} as days_in_year,
         greatest(life_years.exposed_from - make_date(year, 1, 1), 0)::integer as first_day,
-        least(life_years.exposed_until - make_date(year, 1, 1), {{ days_in('year') }})::integer as end_day,
+        least(life_years.exposed_until - make_date(year, 1, 1), days_in_year)::integer as end_day,
         coalesce(scales.daily_force, 0) as daily_force,
-        coalesce(scales.new_year_scale, 1) as new_year_scale,
-        new_year_scale / (1 - exp(-daily_force)) as series
+        coalesce(scales.new_year_scale, 1) as new_year_scale
     from life_years
     left join scales using (portfolio, year)
 ),
 
 cells as (
-    {{ split_into_cells('lives', {
-        'known': '@::double',
-        'scaled': 'if(daily_force = 0, new_year_scale * @, series * (1 - exp(-daily_force * @)))',
-    }) }}
+    {{ split_into_cells('lives', {'known': '@::double', 'scaled': decaying_days('new_year_scale', 'daily_force')}) }}
+),
+
+segments as (
+    select distinct segment_id, {{ segment() }} from {{ ref('int_prior_lives') }}
 )
 
 select
@@ -49,3 +50,5 @@ select
     known_amount / {{ days_in('year') }} as known_amount_years,
     (scaled_amount - known_amount) / {{ days_in('year') }} as synthetic_amount_years
 from cells
+inner join segments using (segment_id)
+order by segment_id, year, age, duration

@@ -1,7 +1,7 @@
-select * from {{ ref('int_segments_of_lives') }}
+select * exclude (office) from {{ ref('int_segments_of_lives') }}
 union
 select
     {{ segment_id() }} as segment_id,
-    office,
     {{ segment() }}
 from {{ ref('claims') }}
+order by segment_id

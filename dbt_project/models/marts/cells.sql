@@ -1,0 +1,82 @@
+{{ each('office') }}
+{% set carried = ['expected_settled', 'expected_settled_amount', 'expected_settled_ultimate'] %}
+{% set cell = 'segment_id, year, age, duration' %}
+
+with claims as (
+    select
+        {{ cell }},
+        {{ sums(claim_measures()) }}
+    from {{ ref('int_claim_cells') }}
+    where {{ this_office() }}
+    group by all
+),
+
+parts as (
+    select
+        {{ cell }},
+        {{ exposure_measures() | join(', ') }}
+    from {{ ref('int_exposure') }}
+    where {{ this_office() }}
+
+    union all by name
+
+    -- The census method adds half a year for each claim (Irish report, 3.5.1).
+    select
+        {{ cell }},
+        settled_by_diagnosis / 2 as census_life_years,
+        settled_by_diagnosis_amount / 2 as census_amount_years
+    from claims
+
+    union all by name
+
+    select * exclude (file) from {{ source('carried', 'expected_settled') }}
+    where {{ this_offices_files() }}
+),
+
+exposed as (
+    select
+        {{ cell }},
+        {{ sums(exposure_measures() + carried) }}
+    from parts
+    group by all
+),
+
+basis as (
+    select
+        segments.segment_id,
+        segments.sum_assured_band != 'unknown' as has_sums_assured,
+        groups.rate_group
+    from {{ ref('segments') }} as segments
+    left join {{ ref('int_basis_rates') }} as groups
+        on
+            (segments.benefit_type, segments.sex, segments.smoker) = (groups.benefit_type, groups.sex, groups.smoker)
+            and groups.age = 0 and groups.duration = 0
+),
+
+-- Few cells have a claim, so joining them is quicker than summing their measures in every cell.
+rated as (
+    select
+        exposed.*,
+        claims.* exclude ({{ cell }}),
+        basis.has_sums_assured,
+        basis.has_sums_assured and {{ part('has_amounts', 'boolean') }} as has_amounts,
+        rates.rate,
+        rates.ultimate_rate
+    from exposed
+    left join claims using ({{ cell }})
+    inner join basis using (segment_id)
+    left join {{ ref('int_basis_rates') }} as rates
+        on basis.rate_group = rates.rate_group and {{ rate_at('exposed', 'rates') }}
+)
+
+select
+    {{ part('office', 'varchar') }} as office,
+    {{ cell }},
+    {{ in_investigation('year') }} as in_investigation,
+    has_amounts,
+    rate,
+    ultimate_rate,
+    {{ zero_or_unknown(exposure_measures(), 'has_sums_assured') }},
+    {{ zero_or_unknown(claim_measures() + carried, 'has_amounts') }}
+from rated
+order by {{ cell }}

@@ -1,0 +1,42 @@
+models:
+  - name: cells
+    description: >-
+      The numbers behind the views `exposure` and `experience`, stored once and without their factors. Query those
+      views instead. One row per office, segment, year, age and duration.
+    config:
+      meta: {role: working}
+    data_tests:
+      - one_row_per:
+          arguments:
+            columns: [office, segment_id, year, age, duration]
+    columns:
+      - {name: build_key, description: "{{ doc('build_key') }}"}
+      - {name: office, description: "{{ doc('office') }}"}
+      - {name: segment_id, description: "Joins `cells` to `segments`. It may change between releases of Quadrennium."}
+      - {name: year, description: "{{ doc('year') }}"}
+      - {name: age, description: "{{ doc('age') }}"}
+      - {name: duration, description: "{{ doc('duration') }}"}
+      - {name: in_investigation, description: "{{ doc('in_investigation') }}"}
+      - {name: has_amounts, description: "Whether amounts are known for the cell's lives and for its office's claims."}
+      - {name: rate, description: "The basis's rate for all causes; null if it has none."}
+      - {name: ultimate_rate, description: "The same at the ultimate duration."}
+      - {name: life_years, description: "{{ doc('life_years') }}"}
+      - {name: amount_years, description: "{{ doc('amount_years') }}"}
+      - {name: census_life_years, description: "{{ doc('census_life_years') }}"}
+      - {name: census_amount_years, description: "{{ doc('census_amount_years') }}"}
+      - {name: settled_by_diagnosis, description: "{{ doc('settled_by_diagnosis') }}"}
+      - {name: settled_by_diagnosis_amount, description: "{{ doc('settled_by_diagnosis_amount') }}"}
+      - {name: settled_by_diagnosis_amount_variance, description: "{{ doc('settled_by_diagnosis_amount_variance') }}"}
+      - {name: settled, description: "{{ doc('settled') }}"}
+      - {name: settled_amount, description: "{{ doc('settled_amount') }}"}
+      - {name: settled_amount_variance, description: "{{ doc('settled_amount_variance') }}"}
+      - {name: diagnosed, description: "{{ doc('diagnosed') }}"}
+      - {name: diagnosed_amount, description: "{{ doc('diagnosed_amount') }}"}
+      - {name: diagnosed_with_ibns, description: "{{ doc('diagnosed_with_ibns') }}"}
+      - {name: diagnosed_with_ibns_amount, description: "{{ doc('diagnosed_with_ibns_amount') }}"}
+      - {name: diagnosed_with_ibns_variance, description: "{{ doc('diagnosed_with_ibns_variance') }}"}
+      - {name: diagnosed_with_ibns_amount_variance, description: "{{ doc('diagnosed_with_ibns_amount_variance') }}"}
+      - {name: ibns_error, description: "{{ doc('ibns_error') }}"}
+      - {name: expected_settled, description: "{{ doc('expected_settled') }}"}
+      - {name: expected_settled_amount, description: "{{ doc('expected_settled_amount') }}"}
+      - {name: expected_settled_ultimate, description: "{{ doc('expected_settled_ultimate') }}"}
