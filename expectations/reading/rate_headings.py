@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from quadrennium.expectations.reading.grid import Refusal, quoted
-from quadrennium.expectations.reading.small import read_duration
+from quadrennium.expectations.reading.small import ULTIMATE, read_duration
 
 _POWER = r"(?:1(?:[ ,.']?0){2,6}(?![\d]|[ ,.']\d)|10 ?\^ ?[2-6])"
 _NAMED_UNITS = {
@@ -50,6 +50,11 @@ class RateHeading:
     group: tuple[tuple[str, str], ...] = ()
     durations: tuple[int, ...] = ()
     counts_policy_years: bool = False
+
+    def __str__(self) -> str:
+        unit = "year" if self.counts_policy_years else "duration"
+        durations = (f"{unit} {'ultimate' if each == ULTIMATE else each}" for each in self.durations)
+        return ", ".join([*(value for _, value in self.group), *durations])
 
     @property
     def keys(self) -> set[str]:

@@ -28,7 +28,7 @@ ULTIMATE = -1
 
 _EVERY = (ALL, "all causes", "all_causes", "any", "both", "unisex", "combined", "aggregate")
 # A note or a unit, in a column of numbers.
-_WORDS = re.compile(r"[^\W\d]{2}[:.,]? \S|^\W*[%‰]\W*$")
+_WORDS = re.compile(r"[^\W\d]{2}[:.,]? \S|^\W*[%‰]\W*$|^[(\[]\D+[)\]]$")
 _DURATION = re.compile(
     r"(?:(?:duration|dur|d)[ _.]*)?(?:(\d{1,3})(?:\.0+)?"
     r"(?: ?(?:-|–|to) ?(\d{1,3}))?( ?\+| and over)?|(ult\.?|ultimate))",

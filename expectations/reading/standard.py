@@ -107,7 +107,7 @@ def _recognise(heading: str) -> tuple[str, int] | None:
     if named := _NAMED(heading):
         return named
     if column := read_rate_heading(heading):
-        return (f"rate {column}", 1) if column.group or column.durations else ("rate", 3)
+        return (f"rate for {column}", 1) if column.group or column.durations else ("rate", 3)
     return None
 
 

@@ -51,6 +51,7 @@ _CUMULATIVE = re.compile(r"(?<![a-z])(a?c?cumul|cum(?![a-z])|cum(paid|inc|loss|c
 _INCREMENTAL = re.compile(r"increment|(non|not)[-_ ]?cum|(?<![a-z])incr(?![a-z])")
 _USUAL_VALUES = ("value", "values", "claims", "amount")
 _TOTALS = ("total", "grandtotal", "all")
+_SERIAL_DATES = frozenset(range(25_569, 55_000))
 # The last date that a two-digit year can stand for.
 _LATEST = date(2069, 12, 31)
 
@@ -84,6 +85,8 @@ def triangles_in(grids: list[Grid], value: str | None, by: Sequence[str], decima
         raise Refusal("bad_setting", "The triangle has a column for each development period, so leave out --value.")
     else:
         cells, heading = _read_wide(records, decimal), records.headings[records.places["origin"]]
+    for name in lines:
+        cells = _with_lines(cells, name)
     triangles = Triangles(_with_periods(cells), {name: records.headings[p] for name, p in lines.items()})
     triangles.cumulative, triangles.said = _what_is_said([heading, *titles(records)])
     if _lists_payments(triangles.cells) and not triangles.cumulative:
@@ -211,6 +214,13 @@ def _period(text: str) -> int | float | None:
     return next((int(number) for number in numbers if number % 1 == 0), None)
 
 
+def _with_lines(cells: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Each line under its first spelling, without a lone row of totals."""
+    keys = cells[name].str.normalize("NFKC").str.casefold().str.rstrip(".")
+    is_total = keys.map(heading_key).isin(_TOTALS) & ~keys.duplicated(keep=False)
+    return cells.assign(**{name: cells[name].groupby(keys.to_numpy()).transform("first").to_numpy()})[~is_total]
+
+
 def _with_periods(cells: pd.DataFrame) -> pd.DataFrame:
     """Origins and developments as numbers, or as text with any dates in the form 2021-12-31."""
     dates = _iso_dates([*cells["origin"].unique(), *cells["development"].unique()])
@@ -234,6 +244,9 @@ def _numbers_or_labels(written: pd.Series, meanings: dict[str, Any]) -> dict[str
     for row, text in written[written.isin(strays)].head(1).items():
         problem = "is not a number, or a period such as 2021Q3 or 2021-12-31, in the same form as the others."
         raise fault(row, str(written.name), f"{quoted(text)} {problem} Correct it.")
+    for row, text in written[[numbers[text] in _SERIAL_DATES for text in written]].head(1).items():
+        problem = "looks like a spreadsheet's number for a date. Format the column as dates, and save it again."
+        raise fault(row, str(written.name), f"{quoted(text)} {problem}")
     return numbers
 
 

@@ -65,6 +65,13 @@ def test_a_choice_of_columns_is_listed():
     assert '--by: "line"' in result.stderr
 
 
+def test_a_line_is_one_however_it_is_spelt_and_a_total_is_none(tmp_path):
+    content = (TRIANGLES / "two_lines_two_values.csv").read_text().replace("motor,2022", "MOTOR,2022")
+    (tmp_path / "given.csv").write_text(content + "Total,24260,20,888,1134\n")
+    frame, _ = printed("chain-ladder", tmp_path / "given.csv", "--cumulative", "--value=paid", "--by=line")
+    assert frame.groupby("line")["reserve"].last().to_dict() == pytest.approx({"motor": 70, "home": 8.4})
+
+
 def test_parts_are_not_added_to_their_total_or_where_one_lacks_a_period(tmp_path):
     cells = pd.read_csv(TRIANGLES / "two_lines_two_values.csv").assign(firm="A")
     for changed, words in ((cells.replace("home", "Total"), "its own parts"), (cells.drop(index=1), "would jump")):
