@@ -134,6 +134,8 @@ class Book:
     age_basis: str = "last"
     # The chances that a life holds one, two... policies, all taken out together.
     policies: tuple[float, ...] = (1.0,)
+    # How many times as long some causes take to settle. Their delays are then known, and not estimated.
+    slowness: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self):
         months = np.arange(HISTORY + WINDOW)
@@ -199,7 +201,7 @@ class Book:
 
     def transitions(self, delays, dated_share):
         cells, by_lag = self._moves
-        life_years = np.concatenate([by_lag @ np.diff(settled_by(each), prepend=0) for each in delays.values()])
+        life_years = np.concatenate([by_lag @ np.diff(settled, prepend=0) for settled in delays.values()])
         cells = pd.concat([cells] * len(delays)).assign(
             scenario=pd.Categorical(list(delays)).repeat(len(cells)),
             causes_known=True,
@@ -213,6 +215,10 @@ class Book:
         """The mean number of policies on a life."""
         return np.arange(1, len(self.policies) + 1) @ self.policies
 
+    @cached_property
+    def _cause_delays(self):
+        return {cause: settled_by(DELAY + np.log([1, 1, self.slowness.get(cause, 1)])) for cause in CAUSE_SHARES}
+
     def _draw(self, rng, group):
         running = self.groups[group][1]
         drawn = np.searchsorted(running, rng.uniform(0, running[-1], rng.poisson(running[-1] / self._each)))
@@ -220,9 +226,12 @@ class Book:
         since, phase = self.since[cell], self.phase[cell]
         by_month = np.cumsum(self.lives, axis=1)[since]
         month = (by_month < rng.uniform(0, by_month[:, -1])[:, None]).sum(axis=1) - HISTORY
-        lag = np.searchsorted(settled_by(DELAY), rng.random(len(drawn)))
+        cause, luck = rng.choice(list(CAUSE_SHARES), len(drawn), p=list(CAUSE_SHARES.values())), rng.random(len(drawn))
+        lag = np.zeros(len(drawn), int)
+        for name, settled in self._cause_delays.items():
+            lag[cause == name] = np.searchsorted(settled, luck[cause == name])
         claims = pd.DataFrame(
-            {"entry_age": ENTRY_AGES[entry], "since": since, "phase": phase, "month": month, "lag": lag}
+            {"entry_age": ENTRY_AGES[entry], "since": since, "phase": phase, "month": month, "lag": lag, "cause": cause}
         ).assign(**dict(zip(GROUP, group, strict=True)))
         return claims[(month + lag >= 0) & (month + lag < WINDOW)]
 
@@ -240,7 +249,6 @@ class Book:
         rng = np.random.default_rng(seed)
         claims = pd.concat([self._draw(rng, group) for group in self.groups], ignore_index=True)
         claims["dated"] = rng.random(len(claims)) < self.dated_share
-        claims["cause"] = rng.choice(list(CAUSE_SHARES), len(claims), p=list(CAUSE_SHARES.values()))
         claims.loc[(claims["benefit_type"] == "stand_alone") & (claims["cause"] == "death"), "cause"] = "cancer"
         claims["causes_known"] = True
         if len(self.policies) > 1:
@@ -255,6 +263,10 @@ class Book:
         if sensitivities:
             moves = {"short": -0.3, "mid_short": -0.1, "mid_long": 0.1, "long": 0.3}
             delays |= {name: delay + np.array([0, 0, move]) for name, move in moves.items()}
+        delays = {name: settled_by(parameters) for name, parameters in delays.items()}
+        if self.slowness:
+            delays = {f"cause_{cause}": settled for cause, settled in self._cause_delays.items()}
+            delays["central"] = np.array(list(CAUSE_SHARES.values())) @ np.array(list(delays.values()))
 
         # The pipeline spreads an undated claim over its possible dates. Here it borrows the delay of a dated claim
         # that settled at the same duration, which comes to the same on average.
