@@ -51,7 +51,7 @@
             case when has_amounts then census_amount_years end as census_amount_years
         )
         from {{ cells }}
-        where in_investigation and rate is not null
+        where in_experience
     )
 {%- endmacro %}
 

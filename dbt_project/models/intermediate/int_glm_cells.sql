@@ -23,8 +23,7 @@ with sides as (
 )
 
 select
-    {{ part('office', 'varchar') }} as office,
-    segments.* exclude (segment_id, portfolio),
+    segments.* exclude (segment_number, segment_id, portfolio),
     sides.year,
     sides.age_band_order,
     sides.duration_band_order,
@@ -32,4 +31,5 @@ select
     coalesce(sum(sides.expected), 0) as expected
 from sides
 inner join {{ ref('segments') }} as segments using (segment_id)
+where {{ this_office() }}
 group by all

@@ -44,6 +44,7 @@ exposed as (
 basis as (
     select
         segments.segment_id,
+        segments.segment_number,
         segments.sum_assured_band != 'unknown' as has_sums_assured,
         groups.rate_group
     from {{ ref('segments') }} as segments
@@ -51,6 +52,7 @@ basis as (
         on
             (segments.benefit_type, segments.sex, segments.smoker) = (groups.benefit_type, groups.sex, groups.smoker)
             and groups.age = 0 and groups.duration = 0
+    where {{ this_office() }}
 ),
 
 -- Few cells have a claim, so joining them is quicker than summing their measures in every cell.
@@ -58,6 +60,7 @@ rated as (
     select
         exposed.*,
         claims.* exclude ({{ cell }}),
+        basis.segment_number,
         basis.has_sums_assured,
         basis.has_sums_assured and {{ part('has_amounts', 'boolean') }} as has_amounts,
         rates.rate,
@@ -71,12 +74,18 @@ rated as (
 
 select
     {{ part('office', 'varchar') }} as office,
-    {{ cell }},
-    {{ in_investigation('year') }} as in_investigation,
+    segment_number,
+    year,
+    age,
+    duration,
+    {{ band('age', 'age_band') }} as age_band,
+    {{ band('duration', 'duration_band') }} as duration_band,
+    coalesce(life_years > 0 or census_life_years > 0, false) as in_exposure,
+    {{ in_investigation('year') }} and rate is not null as in_experience,
     has_amounts,
     rate,
     ultimate_rate,
     {{ zero_or_unknown(exposure_measures(), 'has_sums_assured') }},
     {{ zero_or_unknown(claim_measures() + carried, 'has_amounts') }}
 from rated
-order by {{ cell }}
+order by segment_number, year, age, duration

@@ -8,15 +8,18 @@ models:
     data_tests:
       - one_row_per:
           arguments:
-            columns: [office, segment_id, year, age, duration]
+            columns: [office, segment_number, year, age, duration]
     columns:
       - {name: build_key, description: "{{ doc('build_key') }}"}
       - {name: office, description: "{{ doc('office') }}"}
-      - {name: segment_id, description: "Joins `cells` to `segments`. It may change between releases of Quadrennium."}
+      - {name: segment_number, description: "Joins `cells` to `segments`. It may change from one run to the next."}
       - {name: year, description: "{{ doc('year') }}"}
       - {name: age, description: "{{ doc('age') }}"}
       - {name: duration, description: "{{ doc('duration') }}"}
-      - {name: in_investigation, description: "{{ doc('in_investigation') }}"}
+      - {name: age_band, description: "{{ doc('age_band') }}"}
+      - {name: duration_band, description: "{{ doc('duration_band') }}"}
+      - {name: in_exposure, description: "Whether the cell has exposure by either method."}
+      - {name: in_experience, description: "Whether it is in the investigation's years and has a rate."}
       - {name: has_amounts, description: "Whether amounts are known for the cell's lives and for its office's claims."}
       - {name: rate, description: "The basis's rate for all causes; null if it has none."}
       - {name: ultimate_rate, description: "The same at the ultimate duration."}

@@ -6,13 +6,13 @@ with rated as (
 
 select
     build_key,
-    office,
+    rated.office,
     year,
     {{ segment() }},
     age,
     duration,
-    {{ band('age', 'age_band') }} as age_band,
-    {{ band('duration', 'duration_band') }} as duration_band,
+    age_band,
+    duration_band,
     {{ experience_measures() | join(', ') }}
 from rated
-inner join {{ published(ref('segments')) }} using (segment_id)
+inner join {{ published(ref('segments')) }} using (segment_number)

@@ -2,7 +2,7 @@
 
 with by_segment as (
     select
-        segment_id,
+        segment_number,
         year,
         {{ sums(experience_measures()) }},
         sum(life_years) filter (amount_years is not null) as life_years_with_amount
@@ -13,7 +13,7 @@ with by_segment as (
 
 segments as (
     select * from by_segment
-    inner join {{ ref('segments') }} using (segment_id)
+    inner join {{ ref('segments') }} using (segment_number)
 ),
 
 levels as (
@@ -21,7 +21,7 @@ levels as (
 )
 
 select
-    {{ part('office', 'varchar') }} as office,
+    office,
     year,
     benefit_type,
     sex,

@@ -2,12 +2,12 @@
 
 select
     build_key,
-    office,
+    cells.office,
     year,
     {{ segment() }},
     age,
     duration,
     {{ exposure_measures() | join(', ') }}
-from {{ published(ref('cells')) }}
-inner join {{ published(ref('segments')) }} using (segment_id)
-where life_years > 0 or census_life_years > 0
+from {{ published(ref('cells')) }} as cells
+inner join {{ published(ref('segments')) }} using (segment_number)
+where in_exposure

@@ -1,7 +1,26 @@
-select * exclude (office) from {{ ref('int_segments_of_lives') }}
-union
+with segments as (
+    select * from {{ ref('int_segments_of_lives') }}
+    union
+    select
+        {{ segment_id() }} as segment_id,
+        office,
+        {{ segment() }}
+    from {{ ref('claims') }}
+),
+
+offices as (
+    select
+        office,
+        row_number() over (order by office) as position,
+        count(*) over () as offices
+    from {{ ref('int_offices') }}
+)
+
+-- DuckDB joins on small numbers without hashing them. Offices take turns, so that one's segments move no other's.
 select
-    {{ segment_id() }} as segment_id,
-    {{ segment() }}
-from {{ ref('claims') }}
-order by segment_id
+    (position + offices * (row_number() over (partition by office order by segment_id) - 1))::integer
+        as segment_number,
+    segments.*
+from segments
+inner join offices using (office)
+order by office, segment_number

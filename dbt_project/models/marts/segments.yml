@@ -2,15 +2,17 @@ models:
   - name: segments
     description: >-
       The factors that are fixed for a life between censuses, which `exposure` and `experience` look up. One row per
-      combination that has exposure or claims.
+      office and combination in which it has exposure or claims.
     config:
       meta: {role: working}
     data_tests:
       - one_row_per:
           arguments:
-            columns: [segment_id]
+            columns: [segment_number]
     columns:
-      - {name: segment_id, description: "Joins `cells` to `segments`. It may change between releases of Quadrennium."}
+      - {name: segment_number, description: "Joins `cells` to `segments`. It may change from one run to the next."}
+      - {name: segment_id, description: "A hash of the factors, which is the same in every office."}
+      - {name: office, description: "{{ doc('office') }}"}
       - {name: portfolio, description: "{{ doc('portfolio') }}"}
       - {name: benefit_type, description: "{{ doc('benefit_type') }}"}
       - {name: sex, description: "{{ doc('sex') }}"}
