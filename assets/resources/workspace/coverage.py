@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import MAXYEAR
 from functools import cached_property
 from typing import Literal
 
@@ -46,6 +47,11 @@ class OfficeYear:
         if not self.policies:
             lacking += [f"inforce_{self.year + i}" for i, file in enumerate((self.opening, self.closing)) if not file]
         return lacking
+
+    @property
+    def needs(self) -> list[str]:
+        """What would complete it, if it is incomplete."""
+        return self.missing or ["a portfolio in both censuses"]
 
     @property
     def complete(self) -> bool:
@@ -102,34 +108,57 @@ class Coverage:
         latest = {(s.office, s.kind, year): s for s in self.submissions if not s.withdrawn_at for year in s.years}
         return [s for s in dict.fromkeys(latest.values()) if not self.is_acceptable(s)]
 
+    def _office_year(self, office: str, year: int) -> OfficeYear:
+        slots: list[tuple[Kind, int]] = [("inforce", year), ("inforce", year + 1), ("policies", year), ("claims", year)]
+        opening, closing, policies, claims = (self.in_effect.get((office, *slot)) for slot in slots)
+        excluded = year in self.settings.office(office).exclude_years
+        return OfficeYear(office, year, opening, closing, policies, claims, excluded)
+
+    @cached_property
+    def _years_sent(self) -> dict[str, range]:
+        """From the first year to the last that each office has sent anything for."""
+        years = {name: [y for s in self.submissions if s.office == name for y in s.years] for name in self.offices}
+        return {office: range(min(own), max(own) + 1) for office, own in years.items()}
+
+    def _last_year_in(self, office: str) -> int:
+        """After this the office has left, by its settings."""
+        return min(self.settings.office(office).last_year or MAXYEAR, self.settings.observed(office)[1].year)
+
+    def _last_year_due(self, office: str) -> int:
+        return min(self._last_year_in(office), self.investigation_years[1])
+
     @cached_property
     def office_years(self) -> list[OfficeYear]:
-        """Every year from the first to the last that each office has sent anything for."""
-        found = []
-        for office in self.offices:
-            years = [year for s in self.submissions if s.office == office for year in s.years]
-            excluded = self.settings.office(office).exclude_years
-            for year in range(min(years), max(years) + 1):
-                slots: list[tuple[Kind, int]] = [
-                    ("inforce", year),
-                    ("inforce", year + 1),
-                    ("policies", year),
-                    ("claims", year),
-                ]
-                opening, closing, policies, claims = (self.in_effect.get((office, *slot)) for slot in slots)
-                found.append(OfficeYear(office, year, opening, closing, policies, claims, year in excluded))
-        return found
+        """Each office's years from its first, up to the last that it has sent anything for or that is due from it."""
+        return [
+            self._office_year(office, year)
+            for office, sent in self._years_sent.items()
+            for year in range(sent[0], max(sent[-1], self._last_year_due(office)) + 1)
+        ]
 
     def year_status(self, office_year: OfficeYear) -> str:
+        office, year = office_year.office, office_year.year
         if office_year in self.portfolios:
             return "complete"
         if office_year.excluded:
             return "excluded"
         # The last census closes the year before, and says nothing of its own.
-        sent = [s for s in self.submissions if s.office == office_year.office and s.last_year >= office_year.year]
-        closes = all(s.kind == "inforce" and s.last_year == office_year.year for s in sent)
-        earlier = any(key.office == office_year.office and key.year < office_year.year for key in self.office_years)
-        return "closing_census" if closes and earlier and office_year.opening else "incomplete"
+        if self.is_absent(office_year) and office_year.opening and year > self._last_year_due(office):
+            return "closing_census"
+        return "excluded" if year > self._last_year_in(office) else "incomplete"
+
+    @cached_property
+    def missing(self) -> list[OfficeYear]:
+        """The office-years that are left out for want of a file."""
+        return [key for key in self.office_years if self.year_status(key) == "incomplete"]
+
+    def is_absent(self, office_year: OfficeYear) -> bool:
+        """Whether the office has sent nothing for the year or any later one, beyond closing the year before."""
+        year = office_year.year
+        own = [s for s in self.submissions if s.office == office_year.office]
+        return year > self._years_sent[office_year.office][0] and all(
+            s.last_year < year or (s.kind, s.last_year) == ("inforce", year) for s in own
+        )
 
     def _portfolios_in(self, submission: Submission) -> list[str | None]:
         verdict = self.verdicts.get(submission.number)
@@ -147,7 +176,7 @@ class Coverage:
     def portfolios(self) -> dict[OfficeYear, list[str]]:
         """The complete office-years, each with the portfolios that are in all of its files of lives."""
         complete = {}
-        for office_year in self.office_years:
+        for office_year in (self._office_year(name, year) for name, sent in self._years_sent.items() for year in sent):
             names = [ALL]
             if self.by_portfolio[office_year.office]:
                 listed = [set(self._portfolios_in(file)) for file in office_year.lives if file.number in self.verdicts]

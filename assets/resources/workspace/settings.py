@@ -19,7 +19,7 @@ from quadrennium.models.glm.settings import GlmSettings
 from quadrennium.models.graduation.settings import GraduationSettings
 from quadrennium.models.results.settings import ResultsSettings, ValuationSettings
 from quadrennium.models.section import Section
-from quadrennium.models.vocabulary import HIGHEST_OFF_RATE, AgeBasis, TableAgeBasis
+from quadrennium.models.vocabulary import CATEGORIES, GROUP, HIGHEST_OFF_RATE, AgeBasis, TableAgeBasis
 
 AC04 = "AC04"
 Year = Annotated[int, Field(ge=1900, le=2200)]
@@ -76,10 +76,39 @@ class ExposureSettings(Section):
     )
 
 
+class TablePart(Section):
+    """One file of a standard table, and the business that it is for."""
+
+    source: str
+    benefit_type: str | None = None
+    sex: str | None = None
+    smoker: str | None = None
+    sheet: str | None = None
+
+    @property
+    def group(self) -> dict[str, str]:
+        return self.model_dump(include=set(GROUP), exclude_none=True)
+
+    @model_validator(mode="after")
+    def _names_a_group(self) -> Self:
+        for name, value in self.group.items():
+            if value not in CATEGORIES[name]:
+                raise ValueError(f"{name} is {value!r}; use one of {', '.join(CATEGORIES[name])}")
+        return self
+
+
 class TableSettings(Section):
     """The standard table that gives expected claims."""
 
     source: str = Field(default=AC04, description='"AC04", which is built in, or the path of a file in the workspace.')
+    parts: tuple[TablePart, ...] = Field(
+        default=(),
+        description='In place of source, a file for each group: [{ source = "tables/t1076.xml", sex = "male", '
+        'smoker = "non_smoker" }]. A part may also give benefit_type and sheet.',
+    )
+    per: float | None = Field(
+        default=None, ge=1, description="How many lives the rates are for, such as 1000; by default, as the file says."
+    )
     age_basis: TableAgeBasis | None = Field(
         default=None, description='What the ages of a file mean: "exact", "last" or "nearest". A file needs it.'
     )
@@ -95,15 +124,30 @@ class TableSettings(Section):
 
     @model_validator(mode="after")
     def _age_basis_known(self) -> Self:
-        if self.source == AC04 and self.age_basis not in (None, "exact"):
+        if self.parts and self.source != AC04:
+            raise ValueError("give source or parts, not both")
+        if self.is_built_in and self.per not in (None, 1):
+            raise ValueError("the built-in AC04 is per life: remove per, or name a file in source")
+        if self.is_built_in and self.age_basis not in (None, "exact"):
             raise ValueError("the built-in AC04 is by exact age: remove age_basis, or name a file in source")
-        if self.source != AC04 and self.age_basis is None:
+        if not self.is_built_in and self.age_basis is None:
             raise ValueError('add age_basis = "exact", "last" or "nearest", to say what the ages in the file mean')
         return self
 
     @property
+    def is_built_in(self) -> bool:
+        return self.source == AC04 and not self.parts
+
+    def files(self, heading: str) -> dict[str, TablePart]:
+        """Its files, by the key that names each under `heading`."""
+        if self.parts:
+            return {f"{heading}.parts.{number}.source": part for number, part in enumerate(self.parts, 1)}
+        return {} if self.is_built_in else {f"{heading}.source": TablePart(source=self.source)}
+
+    @property
     def title(self) -> str:
-        return self.name or Path(self.source).name.split(".")[0]
+        first, *others = dict.fromkeys(part.source for part in self.parts) or [self.source]
+        return self.name or Path(first).name.split(".")[0] + (" and others" if others else "")
 
 
 class OfficeSettings(OfficeMapping):
@@ -115,6 +159,9 @@ class OfficeSettings(OfficeMapping):
     )
     observed_to: Day | None = Field(
         default=None, description="The last day that its `policies` and claims files cover, if not 31 December."
+    )
+    last_year: Year | None = Field(
+        default=None, description="Its last year, if it has left the investigation: later years are then not missing."
     )
     causes_unknown: bool = Field(default=False, description="Treat all of this office's causes of claim as unknown.")
     lists_earlier_exits: bool = Field(
@@ -214,6 +261,10 @@ class Settings(Section):
     def tables(self) -> dict[str, TableSettings]:
         """Every standard table by name, the basis first."""
         return {self.table.title: self.table, **self.other_tables}
+
+    def table_headings(self) -> dict[str, TableSettings]:
+        """Every standard table by its heading in the settings, the basis first."""
+        return {"table": self.table, **{f"other_tables.{name}": table for name, table in self.other_tables.items()}}
 
     def plain(self) -> dict[str, Any]:
         """Every setting that can change a result, defaults included."""
