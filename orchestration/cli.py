@@ -60,7 +60,7 @@ def _do(name: str, folder: Path | None, /, *arguments: Any, **options: Any) -> N
 
 def _version(asked: bool) -> None:
     if asked:
-        from quadrennium.assets.resources.workspace.facts import code_version
+        from quadrennium.assets.resources.workspace.snapshot import code_version
 
         print(code_version())
         raise typer.Exit

@@ -1,65 +1,82 @@
-"""The Dagster definitions of one workspace, as the UI loads them."""
+"""The Dagster definitions of one workspace: for `quad run`, for `quad ui`, and for a Dagster instance of your own."""
 
 import os
-from collections.abc import Iterator
+import pkgutil
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
 
 import dagster as dg
 
-from quadrennium.assets.graph.build import Build
-from quadrennium.assets.graph.catalogue import catalogue
-from quadrennium.assets.graph.dagster_assets import assets
-from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium import assets
+from quadrennium.assets import intake, publish
+from quadrennium.assets.resources import dbt
+from quadrennium.assets.resources.declarations import graph_of, name_of
+from quadrennium.assets.resources.graph import BY_OFFICE, Graph
+from quadrennium.assets.resources.open_workspace import LockedWorkspace
+from quadrennium.assets.resources.workspace.coverage import Coverage
 from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.lock import exclusive
-from quadrennium.assets.resources.workspace.storage import digest
+from quadrennium.assets.resources.workspace.snapshot import Snapshot
+from quadrennium.assets.resources.workspace.storage import safe_name
 from quadrennium.models.errors import QuadError
+from quadrennium.orchestration.jobs import refresh_job
+from quadrennium.orchestration.sensor import inbox_sensor_for
+
+__all__ = ["definitions", "definitions_for"]
 
 WORKSPACE_VARIABLE = "QUAD_WORKSPACE"
 
-# The warehouse brings all that it depends on up to date first.
-refresh = dg.define_asset_job("refresh", dg.AssetSelection.assets("warehouse"), description="What `quad run` does.")
+
+def stages_and_graph(workspace: Workspace) -> tuple[list[dg.AssetsDefinition], Graph]:
+    """Each module at the top of `assets` is a stage. One that dbt builds has `define`, which takes dbt's manifest."""
+    names = [module.name for module in pkgutil.iter_modules(assets.__path__) if not module.ispkg]
+    modules = [import_module(f"{assets.__name__}.{name}") for name in names]
+    manifest = dbt.manifest(workspace).writable_manifest().to_dict()
+    stages = [stage for stage in dg.load_assets_from_modules(modules) if isinstance(stage, dg.AssetsDefinition)]
+    stages += [module.define(manifest) for module in modules if hasattr(module, "define")]
+    stages.append(publish.define_last(stages))
+    return stages, graph_of(stages, [intake.inbox])
 
 
-def definitions_for(workspace: Workspace) -> dg.Definitions:
-    @dg.resource
-    def locked_build(context: dg.InitResourceContext) -> Iterator[Build]:
-        try:
-            with exclusive(workspace, f"Dagster run {context.run and context.run.run_id}"):
-                started = Build(Facts.read(workspace, wait=True))
-                try:
-                    yield started
-                finally:
-                    started.close()
-        except QuadError as error:
-            raise dg.Failure(str(error)) from None
+def _laid_out(stages: Sequence[dg.AssetsDefinition], graph: Graph, coverage: Coverage) -> list[dg.AssetsDefinition]:
+    """Grouped by stage, and partitioned by the offices and years that the workspace holds."""
+    offices = dg.StaticPartitionsDefinition([safe_name(office) for office in coverage.offices])
+    years = dg.StaticPartitionsDefinition(sorted({str(key.year) for key in coverage.office_years}))
+    office_years = dg.MultiPartitionsDefinition({"office": offices, "year": years})
 
-    @dg.sensor(job=refresh, minimum_interval_seconds=10, default_status=dg.DefaultSensorStatus.RUNNING)
-    def inbox_sensor() -> dg.RunRequest | dg.SkipReason:
-        """Starts a run when the inbox holds files that have not been taken."""
-        facts = Facts.read(workspace)
-        if (workspace.private / "holder.json").exists() and _in_use(workspace):
-            return dg.SkipReason("A run is in progress.")
-        if not facts.inbox.arrivals:
-            return dg.SkipReason(" ".join(facts.inbox.problems) or "Nothing new in the inbox.")
-        return dg.RunRequest(run_key=digest(facts.inbox.arrivals, len(facts.ledger.submissions), facts.settings_text))
+    def lay_out(spec: dg.AssetSpec) -> dg.AssetSpec:
+        asset = graph[name_of(spec.key)]
+        partitions = None if not asset.partitions else offices if asset.partitions in BY_OFFICE else office_years
+        return spec.replace_attributes(group_name=asset.stage, partitions_def=partitions)
 
+    return [stage.map_asset_specs(lay_out) for stage in stages]
+
+
+def definitions_for(path: Path | str | Workspace, *, strict: bool = False) -> dg.Definitions:
+    """The assets, checks, `refresh` job and inbox sensor of the workspace in the folder `path`.
+
+    With `strict`, no run publishes while a file stands rejected. Partitions are the offices and years that the
+    workspace holds when the definitions are loaded; `refresh` takes in new ones without a reload.
+    """
+    workspace = path if isinstance(path, Workspace) else Workspace.at(path)
+    stages, graph = stages_and_graph(workspace)
+    stages = _laid_out(stages, graph, Snapshot.read(workspace).coverage)
+    refresh = refresh_job(stages, graph)
     return dg.Definitions(
-        assets=assets(catalogue(workspace), by_partition=True),
+        assets=[intake.inbox, *stages],
         jobs=[refresh],
-        sensors=[inbox_sensor],
-        resources={"build": locked_build},
+        sensors=[inbox_sensor_for(workspace, refresh)],
+        resources={"workspace": LockedWorkspace(folder=str(workspace.root), strict=strict, graph=graph)},
+        # DuckDB lets one process write. The heavy stages share their work out among processes of their own.
         executor=dg.in_process_executor,
     )
 
 
-def _in_use(workspace: Workspace) -> bool:
-    try:
-        with exclusive(workspace, "the inbox sensor"):
-            return False
-    except QuadError:
-        return True
-
-
 @dg.definitions
 def definitions() -> dg.Definitions:
-    return definitions_for(Workspace.at(os.environ[WORKSPACE_VARIABLE]))
+    """For the workspace that QUAD_WORKSPACE names, or else the current folder."""
+    try:
+        workspace = Workspace.at(os.environ.get(WORKSPACE_VARIABLE) or ".")
+    except QuadError as error:
+        raise QuadError(f"{error} In Dagster, set {WORKSPACE_VARIABLE} to the workspace's folder.") from None
+    return definitions_for(workspace)

@@ -9,7 +9,6 @@ from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.lock import exclusive
 from quadrennium.assets.resources.workspace.storage import fresh_folder
 from quadrennium.models.errors import QuadError
-from quadrennium.orchestration.event_log import KeptOpenEventLog
 
 COMMAND_TAG = {"quadrennium/started_by": "quad run"}
 
@@ -18,9 +17,6 @@ telemetry:
   enabled: false
 nux:
   enabled: false
-compute_logs:
-  module: dagster._core.storage.noop_compute_log_manager
-  class: NoOpComputeLogManager
 concurrency:
   runs:
     max_concurrent_runs: 1
@@ -43,13 +39,7 @@ def dagster_home(workspace: Workspace) -> Path:
 
 def open_instance(workspace: Workspace) -> dg.DagsterInstance:
     """Call with the lock held. Any other run that Dagster thinks has started must then have been killed."""
-    home = dagster_home(workspace)
-    event_log = {
-        "module": KeptOpenEventLog.__module__,
-        "class": KeptOpenEventLog.__name__,
-        "config": {"base_dir": str(home / "history" / "runs")},
-    }
-    instance = dg.DagsterInstance.local_temp(str(home), overrides={"event_log_storage": event_log})
+    instance = dg.DagsterInstance.from_config(str(dagster_home(workspace)))
     for run in instance.get_runs(dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED])):
         instance.report_run_failed(run, "The process ended before the run did.")
     return instance

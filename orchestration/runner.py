@@ -1,70 +1,59 @@
-"""`quad run`: brings a workspace up to date through Dagster."""
+"""`quad run`: launches the `refresh` job, unless nothing has changed since the results were published."""
 
 import warnings
 from concurrent.futures import Executor
-from contextlib import closing
-from pathlib import Path
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
 
-from quadrennium.assets.graph.build import Build, Progress
-from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium.assets.resources import progress
+from quadrennium.assets.resources.built import Built
+from quadrennium.assets.resources.workers import Workers
 from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.lock import exclusive
-from quadrennium.models.errors import QuadError
+from quadrennium.assets.resources.workspace.snapshot import Snapshot
 
 
-def has_rejections(facts: Facts) -> bool:
-    return bool(facts.inbox.problems or facts.coverage.unanswered_rejections)
+@dataclass(frozen=True)
+class Finished:
+    snapshot: Snapshot
+    # The stages that found work to do, and what they want the user to hear.
+    stages_run: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
-def _materialise(build: Build, strict: bool) -> None:
-    build.progress.stage("Starting Dagster and dbt")
-    if checks := len(build.plan.stale("intake")) or len(build.plan.stale("across_files")):
-        build.workers.warm_up("quadrennium.expectations.validation", checks)
+def _refresh(snapshot: Snapshot, workers: Workers, strict: bool) -> Finished:
+    progress.announce("Starting Dagster and dbt")
+    coverage = snapshot.coverage
+    if unread := len(coverage.submissions) - len(coverage.verdicts):
+        workers.warm_up("quadrennium.expectations.validation", unread)
     import dagster as dg
 
-    from quadrennium.assets.graph.catalogue import catalogue
-    from quadrennium.assets.graph.dagster_assets import assets
-    from quadrennium.orchestration.instance import COMMAND_TAG, open_instance
-
     warnings.filterwarnings("ignore", category=dg.BetaWarning)
-    groups = catalogue(build.workspace)
-    steps = assets(groups, by_partition=False)
+    from quadrennium.assets.resources.open_workspace import OpenWorkspace, Refused
+    from quadrennium.orchestration.definitions import stages_and_graph
+    from quadrennium.orchestration.instance import COMMAND_TAG, open_instance
+    from quadrennium.orchestration.jobs import refresh_job
 
-    def launch(stages: list[str]) -> None:
-        result = dg.materialize(
-            steps,
-            resources={"build": build},
+    stages, graph = stages_and_graph(snapshot.workspace)
+    with (
+        open_instance(snapshot.workspace) as instance,
+        closing(OpenWorkspace(graph, snapshot, workers, strict=strict)) as opened,
+        suppress(Refused),
+    ):
+        refresh_job(stages, graph).execute_in_process(
             run_config={"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}},
             instance=instance,
-            selection=[key for stage in stages for key in groups[stage].keys],
+            resources={"workspace": opened},
             tags=COMMAND_TAG,
-            raise_on_error=False,
         )
-        if not result.success:
-            blocked = next((outcome.blocked for outcome in build.outcomes.values() if outcome.blocked), None)
-            failures = [event.step_failure_data.error for event in result.get_step_failure_events()]
-            raise QuadError(blocked) if blocked else build.error or RuntimeError(*failures)
-
-    with open_instance(build.workspace) as instance:
-        # What else is out of date is known only once the new files have been accepted or rejected.
-        if build.plan.stale("intake") or build.facts.inbox.arrivals:
-            launch(["intake"])
-        if not (strict and has_rejections(build.facts)) and (stages := build.plan.stale_stages()):
-            launch(stages)
+    return Finished(opened.snapshot, opened.stages_run, opened.warnings)
 
 
-def run(
-    workspace: Workspace,
-    *,
-    strict: bool = False,
-    progress: Progress | None = None,
-    cluster: Executor | None = None,
-    frozen_files: dict[str, Path] | None = None,
-) -> Build:
-    """Gives the finished build. With `strict`, nothing is published while a file stands rejected."""
+def run(workspace: Workspace, *, strict: bool = False, cluster: Executor | None = None) -> Finished:
+    """With `strict`, nothing is published while a file stands rejected."""
     with exclusive(workspace, "`quad run`"):
-        facts = Facts.read(workspace, wait=True, frozen_files=frozen_files)
-        with closing(Build(facts, progress, cluster)) as build:
-            if build.plan.stale_stages() or facts.inbox.arrivals:
-                _materialise(build, strict)
-            return build
+        snapshot = Snapshot.read(workspace, wait=True)
+        if Built(snapshot).is_up_to_date(snapshot):
+            return Finished(snapshot)
+        with closing(Workers(snapshot.settings.run, cluster)) as workers:
+            return _refresh(snapshot, workers, strict)

@@ -1,11 +1,15 @@
 """What the command prints. Results go to standard output; progress and messages go to standard error."""
 
 import csv
+import logging
 import math
 import sys
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
+
+from quadrennium.assets.resources import progress
 
 Format = Callable[[Any], str]
 _SECONDS_BETWEEN_STEPS = 5
@@ -79,19 +83,24 @@ def show_frame(frame: Any, as_csv: bool, formats: Mapping[str, Format] | None = 
         show_table(list(frame), rows, formats)
 
 
-class Narrator:
+class _Narrator(logging.Handler):
     """A line for each stage, and for a long one a count every few seconds."""
 
     def __init__(self) -> None:
+        super().__init__()
         self._started = self._spoke = time.monotonic()
 
-    def _say(self, text: str) -> None:
-        self._spoke = time.monotonic()
-        tell(f"[{self._spoke - self._started:4.0f} s] {text}")
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.INFO or time.monotonic() - self._spoke > _SECONDS_BETWEEN_STEPS:
+            self._spoke = time.monotonic()
+            tell(f"[{self._spoke - self._started:4.0f} s] {record.getMessage()}")
 
-    def stage(self, title: str) -> None:
-        self._say(title)
 
-    def step(self, done: int, total: int) -> None:
-        if done < total and time.monotonic() - self._spoke > _SECONDS_BETWEEN_STEPS:
-            self._say(f"    {done} of {total}")
+@contextmanager
+def narrating() -> Iterator[None]:
+    narrator = _Narrator()
+    progress.LOGGER.addHandler(narrator)
+    try:
+        yield
+    finally:
+        progress.LOGGER.removeHandler(narrator)

@@ -11,6 +11,7 @@ from concurrent.futures.process import BrokenProcessPool
 from importlib import import_module
 from typing import TypeVar
 
+from quadrennium.assets.resources import progress
 from quadrennium.assets.resources.process import tune
 from quadrennium.assets.resources.workspace.settings import RunSettings
 from quadrennium.models.errors import QuadError
@@ -65,6 +66,11 @@ class Workers:
 
     def map(self, work: Callable[[Task], Result], tasks: Sequence[Task], rows: float) -> Iterator[tuple[Task, Result]]:
         """Each task with its result, as they finish. `rows` is about how many the tasks read in all."""
+        for done, finished in enumerate(self._map(work, tasks, rows), start=1):
+            progress.count(done, len(tasks))
+            yield finished
+
+    def _map(self, work: Callable[[Task], Result], tasks: Sequence[Task], rows: float) -> Iterator[tuple[Task, Result]]:
         executor = self._cluster or self._pool
         if executor is None and self.count > 1 and len(tasks) > 1 and rows >= WORTH_SHARING:
             executor = self._start()

@@ -8,26 +8,33 @@
 {%- endmacro %}
 
 {#
-    An incremental table that finds its own changed partitions.
+    A table that is built one partition at a time, so that memory is bounded by one partition.
 
-    The relation named in `partitions` has a row for each, whose `build_key` is a hash of all that the partition is
-    made from. Rows under a key that has gone are deleted, and the model runs once for each key that is new, seeing
-    that row through `part()`. So memory is bounded by one partition, and an interrupted build resumes.
+    The model runs once for each row of the relation that `each` names, and sees that row through `part()`. A run lists
+    in `run.partitions` those to keep and those to build, each under a `build_key` that is a hash of its inputs.
+    With no such list, as when dbt is run by hand, all are built.
+
+    A partition counts as depending only on its own office's rows of what it `ref`s, and on its own year's partition.
 #}
 {% materialization by_partition, adapter='duckdb' %}
-    {% set partitions = config.meta_get('partitions') %}
+    {% set plan = "(from run.partitions where model = '" ~ this.name ~ "')" %}
+    {% set same_year = 'true' if config.meta_get('partitions') == 'exposed_offices' else 'part.year = plan.year' %}
     {% call statement('main') %}
         create table if not exists {{ this }} as select ''::varchar as build_key, * from ({{ sql }}) limit 0;
-        delete from {{ this }} where build_key not in (select build_key from {{ partitions }});
+        delete from {{ this }} where build_key not in (select build_key from {{ plan }} where not is_new);
+        create or replace temporary table parts as
+        select
+            row_number() over (order by part) as position,
+            struct_insert(part, build_key := coalesce(plan.build_key, 'by hand')) as part
+        from {{ config.meta_get('relation') }} as part
+        left join {{ plan }} as plan on part.office = plan.office and {{ same_year }}
+        where plan.is_new or not exists {{ plan }};
     {% endcall %}
     {% do adapter.commit() %}
-    {% set new = run_query(
-        'select build_key from ' ~ partitions ~ ' except select distinct build_key from ' ~ this ~ ' order by 1'
-    ) %}
-    {% set columns = run_query('select column_name from (describe ' ~ partitions ~ ')') %}
-    {% for row in new %}
+    {% set columns = run_query('select column_name from (describe select part.* from parts)') %}
+    {% for row in run_query('select position from parts order by 1') %}
         {% call statement('partition') %}
-            set variable part = (select part from {{ partitions }} as part where build_key = '{{ row[0] }}');
+            set variable part = (select part from parts where position = {{ row[0] }});
             {% for column in columns %}
             set variable "{{ column[0] }}" = getvariable('part')."{{ column[0] }}";
             {% endfor %}
@@ -43,7 +50,8 @@
 {% macro each(what) %}
     {% set relation = ref('int_office_keys') if what == 'office' else source('intake', what) %}
     {% set table = 'intermediate.int_office_keys' if what == 'office' else 'intake.' ~ what %}
-    {{ config(materialized='by_partition', meta={'partitions': 'build.' ~ table}) }}
+    {% set partitions = 'exposed_offices' if what == 'office' else what %}
+    {{ config(materialized='by_partition', meta={'relation': 'build.' ~ table, 'partitions': partitions}) }}
 {% endmacro %}
 
 {% macro this_office() -%}
@@ -52,9 +60,4 @@
 
 {% macro this_offices_files() -%}
     file between {{ part('first_file') }} and {{ part('last_file') }}
-{%- endmacro %}
-
-{# In a model built an office at a time: whether a cell's amounts are known. #}
-{% macro cell_has_amounts() -%}
-    ({{ part('has_amounts', 'boolean') }} and sum_assured_band != 'unknown')
 {%- endmacro %}

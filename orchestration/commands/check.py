@@ -6,15 +6,15 @@ from pathlib import Path
 import pandas as pd
 
 from quadrennium.assets.reports.queries.report import write_query_report
-from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium.assets.resources.cross_checks import compare_files, comparison
+from quadrennium.assets.resources.reading import fault_text, read_submission, readings
+from quadrennium.assets.resources.received import findings_of, submissions_of
 from quadrennium.assets.resources.workspace.inbox import Inbox, archive
 from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.ledger import Ledger, overlap
 from quadrennium.assets.resources.workspace.settings import Settings
 from quadrennium.assets.resources.workspace.settings_file import parse_settings, read_settings_text
-from quadrennium.assets.stages.across_files import compare_files, comparison
-from quadrennium.assets.stages.intake import fault_text, read_submission, readings
-from quadrennium.assets.stages.ledger import findings_of, submissions_of
+from quadrennium.assets.resources.workspace.snapshot import Snapshot
 from quadrennium.expectations.findings import LEVELS, Finding
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.commands.submissions import slot_of
@@ -62,13 +62,13 @@ def check(
         for name, path, slot in zip(names, paths, slots, strict=True):
             ledger.add(name, slot, archive(workspace, path), path.name if together else str(path))
         settings = settings.model_copy(update={"offices": dict.fromkeys(names, settings.office(office))})
-        facts = Facts(workspace, settings, "", ledger, Inbox())
-        for task in readings(facts, settings.run.memory_gb):
+        snapshot = Snapshot(workspace, settings, "", ledger, Inbox())
+        for task in readings(snapshot, ledger.submissions, settings.run.memory_gb):
             read_submission(task)
-        facts = facts.again()
-        for name in facts.coverage.offices:
-            compare_files(comparison(facts, name, settings.run.memory_gb))
-        files, findings = submissions_of(facts.coverage), findings_of(facts)
+        snapshot = snapshot.again()
+        for name in snapshot.coverage.offices:
+            compare_files(comparison(snapshot, name, settings.run.memory_gb))
+        files, findings = submissions_of(snapshot.coverage), findings_of(snapshot)
     _show(files, findings)
     if report:
         write_query_report(findings.merge(files[["submission_id", "file_name"]]), files, "Data queries", report)

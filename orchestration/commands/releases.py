@@ -3,26 +3,26 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from quadrennium.assets.graph.plan import Plan, State
+from quadrennium.assets.resources.built import Built
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.resources.workspace import releases
-from quadrennium.assets.resources.workspace.facts import Facts, code_version
 from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.lock import exclusive
+from quadrennium.assets.resources.workspace.snapshot import Snapshot, code_version
 from quadrennium.assets.resources.workspace.storage import remove
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration import comparison, runner
 from quadrennium.orchestration.failures import DONE, interruptible
-from quadrennium.orchestration.terminal import Format, Narrator, show, show_table, whole
+from quadrennium.orchestration.terminal import Format, narrating, show, show_table, whole
 
 
 def release(folder: Path, name: str) -> int:
     workspace = Workspace.at(folder)
     with exclusive(workspace, "`quad release`"):
-        facts = Facts.read(workspace)
-        if not releases.folder_of(workspace, name).exists() and Plan(facts, State(facts)).stale_stages():
+        snapshot = Snapshot.read(workspace)
+        if not releases.folder_of(workspace, name).exists() and not Built(snapshot).is_up_to_date(snapshot):
             raise QuadError("The published results are out of date; `quad status` says why. Use `quad run` first.")
-        show(f"Released {releases.freeze(facts, name)}")
+        show(f"Released {releases.freeze(snapshot, name)}")
     return DONE
 
 
@@ -33,8 +33,9 @@ def verify(folder: Path, name: str) -> int:
         raise QuadError(f"These files of the release have been changed or removed: {', '.join(altered)}.")
     with exclusive(workspace, "`quad verify`"):
         try:
-            rebuilt, files = releases.workspace_to_rebuild(workspace, frozen, scratch)
-            interruptible(lambda: runner.run(rebuilt, progress=Narrator(), frozen_files=files))
+            rebuilt = releases.workspace_to_rebuild(workspace, frozen, scratch)
+            with narrating():
+                interruptible(lambda: runner.run(rebuilt))
             with comparison.side_by_side(frozen, rebuilt.root, scratch / "spill") as connection:
                 # A later version may add settings, or word a note better.
                 differing = comparison.differing_marts(connection, ignoring=("settings", "notes", "message"))

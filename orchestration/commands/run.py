@@ -9,7 +9,7 @@ from quadrennium.assets.resources.workspace.storage import read_cache
 from quadrennium.orchestration import runner
 from quadrennium.orchestration.commands.status import tell_problems
 from quadrennium.orchestration.failures import DONE, FAILED, REJECTED, interruptible
-from quadrennium.orchestration.terminal import Narrator, counted, percent, show, show_table, tell, whole
+from quadrennium.orchestration.terminal import counted, narrating, percent, show, show_table, tell, whole
 
 _NOTES_SHOWN = 6
 
@@ -41,14 +41,17 @@ def run(folder: Path, *, strict: bool = False, scheduler: str | None = None) -> 
     with ExitStack() as stack:
         cluster = None
         if scheduler:
-            from quadrennium.orchestration.cluster import cluster_at
+            from quadrennium.assets.resources.cluster import cluster_at
 
             cluster = stack.enter_context(cluster_at(scheduler, workspace))
-        build = interruptible(lambda: runner.run(workspace, strict=strict, progress=Narrator(), cluster=cluster))
-    rejected = runner.has_rejections(build.facts)
-    if not build.outcomes and not (strict and rejected):
+        stack.enter_context(narrating())
+        finished = interruptible(lambda: runner.run(workspace, strict=strict, cluster=cluster))
+    rejected = finished.snapshot.has_rejections
+    if not finished.stages_run and not (strict and rejected):
         tell("Everything is up to date.")
-    tell_problems(build.facts, tell)
+    tell_problems(finished.snapshot, tell)
+    for warning in finished.warnings:
+        tell(f"Warning: {warning}")
     if strict and rejected:
         tell("Nothing was published, because of --strict.")
         return FAILED

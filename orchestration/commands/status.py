@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from quadrennium.assets.graph.inputs import Unit
-from quadrennium.assets.graph.plan import STAGES, Plan, State
+from quadrennium.assets.resources.built import Built
+from quadrennium.assets.resources.graph import WHOLE, Graph
+from quadrennium.assets.resources.staleness import Stale, Staleness
 from quadrennium.assets.resources.workspace.coverage import Coverage
-from quadrennium.assets.resources.workspace.facts import Facts
 from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.ledger import Submission
+from quadrennium.assets.resources.workspace.snapshot import Snapshot
 from quadrennium.orchestration.failures import DONE
 from quadrennium.orchestration.terminal import plain, show, show_table
 
@@ -27,13 +28,13 @@ def tell_rejection(coverage: Coverage, submission: Submission, say: Callable[[st
         say(plain(f"    {earlier} stays in effect."))
 
 
-def tell_problems(facts: Facts, say: Callable[[str], None]) -> None:
-    coverage = facts.coverage
+def tell_problems(snapshot: Snapshot, say: Callable[[str], None]) -> None:
+    coverage = snapshot.coverage
     for submission in coverage.unanswered_rejections:
         tell_rejection(coverage, submission, say)
-    for problem in facts.inbox.problems:
+    for problem in snapshot.inbox.problems:
         say(plain(f"Not taken: {problem}"))
-    for warning in facts.warnings():
+    for warning in snapshot.warnings():
         say(plain(f"Warning: {warning}"))
     for submission in coverage.years_in_effect:
         if (verdict := coverage.verdicts.get(submission.number)) and verdict.set_aside:
@@ -44,44 +45,68 @@ def _some(items: list[str], joiner: str) -> str:
     return joiner.join(items[:_LISTED]) + (f" and {len(items) - _LISTED} more" if len(items) > _LISTED else "")
 
 
-def _name(unit: Unit) -> str:
-    return " ".join(str(part) for part in unit[1:] if part)
+def _show_stage(stale: dict[str, Stale]) -> None:
+    """Partitions that share their reasons share a line, and whole tables share one line."""
+    lines: dict[tuple[str, str], list[str]] = {}
+    for asset, partitions in stale.items():
+        for partition, reasons in partitions.items():
+            if partition != WHOLE and reasons:
+                lines.setdefault((asset, _some(reasons, "; ")), []).append(str(partition))
+    for (asset, why), names in lines.items():
+        show(f"      {asset} of {_some(names, ', ')}: {why}")
+    if reasons := list(dict.fromkeys(why for partitions in stale.values() for why in partitions.get(WHOLE, ()))):
+        show(f"      {_some(reasons, '; ')}")
 
 
-def _show_plan(facts: Facts) -> None:
-    plan = Plan(facts, State(facts))
-    if facts.inbox.arrivals:
-        show(f"New in the inbox: {_some([arrival.path for arrival in facts.inbox.arrivals], ', ')}")
-    if not plan.stale_stages():
+def _graph(snapshot: Snapshot, built: Built) -> Graph:
+    """The last run's, unless a model has been added or changed since, which takes Dagster and dbt to read."""
+    if built.graph:
+        return built.graph
+    from quadrennium.orchestration.definitions import stages_and_graph
+
+    return stages_and_graph(snapshot.workspace)[1]
+
+
+def _show_plan(snapshot: Snapshot) -> None:
+    built = Built(snapshot)
+    if snapshot.inbox.arrivals:
+        show(f"New in the inbox: {_some([arrival.path for arrival in snapshot.inbox.arrivals], ', ')}")
+    if built.reset_because:
+        show(f"Out of date: everything, because {built.reset_because}.")
+        return
+    graph = {} if built.is_up_to_date(snapshot) else _graph(snapshot, built)
+    by_stage: dict[str, dict[str, Stale]] = {}
+    for name, stale in Staleness(graph, snapshot, built).outstanding().items():
+        by_stage.setdefault(graph[name].title, {})[name] = stale
+    if not by_stage:
         show("Everything is up to date.")
         return
-    unread = len(facts.coverage.verdicts) < len(facts.coverage.submissions)
+    unread = len(snapshot.coverage.verdicts) < len(snapshot.coverage.submissions)
     show("Out of date" + (", if the files not yet read are accepted:" if unread else ":"))
-    for stage in plan.stale_stages():
-        show(f"  {STAGES[stage].title}")
-        alike: dict[tuple[str, str], list[str]] = {}
-        stale = plan.stale(stage)
-        for unit, reasons in stale.items():
-            if _name(unit) or len(stale) == 1:
-                target = f"{unit.target.replace('_', ' ')} of " if stage == "exposure" and _name(unit) else ""
-                alike.setdefault((target, _some(reasons, "; ")), []).append(_name(unit))
-        for (target, why), names in alike.items():
-            show(f"      {target}{_some(names, ', ')}{': ' if any(names) else ''}{why}")
+    waiting = [title for title, stale in by_stage.items() if not any(any(own.values()) for own in stale.values())]
+    for title in by_stage:
+        if title not in waiting:
+            show(f"  {title}")
+            _show_stage(by_stage[title])
+    if waiting:
+        show("Then, if what they read has changed:")
+        for title in waiting:
+            show(f"  {title}")
 
 
 def dry_run(folder: Path) -> int:
-    facts = Facts.read(Workspace.at(folder))
-    _show_plan(facts)
-    tell_problems(facts, show)
+    snapshot = Snapshot.read(Workspace.at(folder))
+    _show_plan(snapshot)
+    tell_problems(snapshot, show)
     return DONE
 
 
 def status(folder: Path) -> int:
-    facts = Facts.read(Workspace.at(folder))
-    coverage = facts.coverage
+    snapshot = Snapshot.read(Workspace.at(folder))
+    coverage = snapshot.coverage
     states = {(key.office, key.year): coverage.year_status(key) for key in coverage.office_years}
     years = sorted({year for _, year in states})
-    show(facts.settings.investigation.name)
+    show(snapshot.settings.investigation.name)
     show()
     if states:
         rows = [
@@ -94,17 +119,17 @@ def status(folder: Path) -> int:
     for key in coverage.office_years:
         if states[key.office, key.year] == "incomplete":
             show(f"{key.office} {key.year} is missing {', '.join(key.missing) or 'a portfolio in both censuses'}.")
-    tell_problems(facts, show)
-    _show_plan(facts)
+    tell_problems(snapshot, show)
+    _show_plan(snapshot)
     return DONE
 
 
 def submissions(folder: Path) -> int:
-    facts = Facts.read(Workspace.at(folder))
+    snapshot = Snapshot.read(Workspace.at(folder))
     rows = []
-    for submission in facts.ledger.submissions:
-        verdict = facts.coverage.verdicts.get(submission.number)
-        state = facts.coverage.status(submission) if verdict or submission.withdrawn_at else "not yet read"
+    for submission in snapshot.ledger.submissions:
+        verdict = snapshot.coverage.verdicts.get(submission.number)
+        state = snapshot.coverage.status(submission) if verdict or submission.withdrawn_at else "not yet read"
         rows.append([submission.id, state, verdict and verdict.rows, submission.received_at, submission.file_name])
     show_table(["submission_id", "status", "rows", "received_at", "file_name"], rows)
     return DONE

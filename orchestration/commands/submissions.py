@@ -4,12 +4,12 @@ from pathlib import Path
 
 import typer
 
-from quadrennium.assets.resources.workspace.facts import Facts
+from quadrennium.assets.resources.reading import read_submission, readings
 from quadrennium.assets.resources.workspace.inbox import Inbox, archive, take
 from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.ledger import Ledger, overlap, years_text
 from quadrennium.assets.resources.workspace.lock import exclusive
-from quadrennium.assets.stages.intake import read_submission, readings
+from quadrennium.assets.resources.workspace.snapshot import Snapshot
 from quadrennium.expectations.contract import Slot, place
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.commands.status import tell_rejection
@@ -34,21 +34,22 @@ def slot_of(file: Path, kind: str | None, year: str | None) -> Slot:
 def submit(folder: Path, file: Path, office: str, kind: str | None, year: str | None) -> int:
     workspace, slot = Workspace.at(folder), slot_of(file, kind, year)
     with exclusive(workspace, "`quad submit`"):
-        facts = Facts.read(workspace)
-        ledger = facts.ledger
+        snapshot = Snapshot.read(workspace)
+        ledger = snapshot.ledger
         ledger.check_office(office)
         # An inbox file that is waiting came first, so it is taken first and cannot override this one.
         take(
-            workspace, ledger, Inbox([a for a in facts.inbox.arrivals if a.office == office and overlap(a.slot, slot)])
+            workspace,
+            ledger,
+            Inbox([a for a in snapshot.inbox.arrivals if a.office == office and overlap(a.slot, slot)]),
         )
         known = len(ledger.submissions)
         submission = ledger.add(office, slot, archive(workspace, file), file.name)
         ledger.save(workspace)
-        facts = Facts(workspace, facts.settings, facts.settings_text, ledger, Inbox())
-        for task in readings(facts, facts.settings.run.memory_gb):
-            if task.submission == submission:
-                read_submission(task)
-    coverage = facts.again().coverage
+        snapshot = Snapshot(workspace, snapshot.settings, snapshot.settings_text, ledger, Inbox())
+        if submission.number not in snapshot.coverage.verdicts:
+            read_submission(*readings(snapshot, [submission], snapshot.settings.run.memory_gb))
+    coverage = snapshot.again().coverage
     if not coverage.is_acceptable(submission):
         tell_rejection(coverage, submission, tell)
         return REJECTED

@@ -7,8 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from quadrennium.assets.resources.workspace.facts import Facts
 from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.snapshot import Snapshot
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.definitions import WORKSPACE_VARIABLE
 from quadrennium.orchestration.failures import DONE, FAILED
@@ -20,7 +20,7 @@ LOOPBACK = "127.0.0.1"
 
 def ui(folder: Path, port: int) -> int:
     workspace = Workspace.at(folder)
-    Facts.read(workspace)
+    Snapshot.read(workspace)
     with socket.socket() as probe:
         probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, os.name == "posix")
         try:

@@ -10,10 +10,22 @@ import time
 import pytest
 from support.workspaces import QUAD, copy, differences, edit_settings, quad, run, value
 
-from quadrennium.assets.graph.plan import STAGES
-
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 RECEIPT = ("received_at",)
+STAGES = {
+    "intake": "Reading and checking files",
+    "across_files": "Checking across files",
+    "ledger": "Listing submissions",
+    "exposure": "Building exposure",
+    "tables": "Laying out standard tables",
+    "development": "Developing unsettled claims",
+    "settlement": "Carrying expected claims",
+    "experience": "Building and reconciling the marts",
+    "results": "Working out actual over expected",
+    "graduation": "Graduating rates",
+    "reporting": "Writing reports",
+    "publish": "Publishing",
+}
 
 
 def changed(worked_case, root):
@@ -71,7 +83,7 @@ QUICK = [("experience", True), ("publish", True)]
 )
 def test_a_killed_run(worked_case, finished, tmp_path, stage, later):
     root = changed(worked_case, tmp_path / "case")
-    with started_up_to(root, STAGES[stage].title) as process:
+    with started_up_to(root, STAGES[stage]) as process:
         longest = 2 if stage in ("intake", "exposure", "experience") else 0.3
         time.sleep(later * random.Random(stage).uniform(0.2, 1) * longest)
         process.kill()
@@ -81,7 +93,7 @@ def test_a_killed_run(worked_case, finished, tmp_path, stage, later):
 
 def test_a_second_run_is_told_who_holds_the_lock_and_ctrl_c_stops_the_first(worked_case, finished, tmp_path):
     root = changed(worked_case, tmp_path / "case")
-    with started_up_to(root, STAGES["exposure"].title) as process:
+    with started_up_to(root, STAGES["exposure"]) as process:
         second = quad("run", "-w", root)
         process.send_signal(signal.SIGINT)
         said = process.stderr.read()

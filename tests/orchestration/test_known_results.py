@@ -143,8 +143,7 @@ def test_the_graduated_table_loaded_back_expects_the_claims_settled(market, tmp_
     (root / "tables" / "own.csv").write_bytes((root / "reports/all_offices/rate_tables/rates.csv").read_bytes())
     edit_settings(root, 'source = "tables/true_rates.csv"', 'source = "tables/own.csv"')
     edit_settings(root, '\nage_basis = "last"', '\nage_basis = "exact"')
-    build = run(root)
-    assert "exposure" not in build.outcomes
+    assert "exposure" not in run(root).stages_run
     assert 0.99 < value(root, "select sum(settled) / sum(expected_settled) from experience") < 1.01
 
 

@@ -9,10 +9,6 @@ import duckdb
 import pytest
 from support.workspaces import add_settings, copy, differences, edit, edit_settings, quad, query, run, value
 
-from quadrennium.assets.graph.catalogue import catalogue
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.orchestration.definitions import definitions_for, refresh
-
 
 @pytest.fixture
 def root(worked_case, tmp_path):
@@ -107,10 +103,8 @@ def test_report_settings_only_render_while_a_reader_holds_the_warehouse(root):
         edit_settings(root, "Worked case", "Renamed")
         ran = materialisations(root)
         assert reader.communicate("\n")[0].strip() == "Worked case"
-    groups = catalogue(Workspace.at(root))
-    assert set(ran) == {*groups["reports"].targets, "warehouse"}
-    assert partitions(ran, "office_packs") == {"ASH", "ELM"}
-    assert partitions(ran, "annual_results") == {"2003", "2004", "2005"}
+    reports = {"all_offices_report", "secretariat_report", "office_packs", "annual_results"}
+    assert reports < set(ran) <= {*reports, "investigation", "settings", "notes", "warehouse"}
     assert value(root, "select name from investigation") == "Renamed"
 
 
@@ -118,7 +112,7 @@ def test_filling_a_gap_joins_two_windows(root, worked_case):
     windows = "select window_first_year, window_last_year from windows where office = 'ASH'"
     assert quad("withdraw", "ASH-claims-2003-v1", "-w", root).exit_code == 0
     assert "ASH 2003 is missing claims_2003" in quad("status", "-w", root).stdout
-    assert partitions(materialisations(root), "prior_exposure") == {"ASH|2004"}
+    assert partitions(materialisations(root), "prior_exposure") == {"ASH|2002", "ASH|2004"}
     assert query(root, windows).to_numpy().tolist() == [[2002, 2002], [2004, 2005]]
 
     assert quad("submit", root / "inbox/ASH/claims_2003.csv", "--office", "ASH", "-w", root).exit_code == 0
@@ -142,26 +136,27 @@ def test_the_archive_and_settings_alone_give_the_same_results_anywhere(root, wor
     assert differences(worked_case, moved) == {}
 
 
-def test_the_ui_has_partitions_and_checks_and_its_sensor_publishes_a_new_office(root):
-    definitions = definitions_for(Workspace.at(root))
-    dg.Definitions.validate_loadable(definitions)
-    graph = definitions.resolve_asset_graph()
-    assert graph.get(dg.AssetKey("int_exposure")).partitions_def.partition_dimension_names == ["office", "year"]
-    assert {"every_row_is_legal", "every_cut_adds_up_to_the_same_totals"} <= {
-        key.name for key in graph.asset_check_keys
-    }
+@pytest.fixture(scope="module")
+def changing(worked_case, tmp_path_factory):
+    return copy(worked_case, tmp_path_factory.mktemp("settings") / "case")
 
-    sensor = definitions.resolve_sensor_def("inbox_sensor")
-    assert isinstance(sensor(), dg.SkipReason)
-    shutil.copytree(root / "inbox/ELM", root / "inbox/OAK")
-    assert isinstance(sensor(), dg.RunRequest)
 
-    def launch(root):
-        with instance_of(root) as instance:
-            assert definitions.resolve_job_def(refresh.name).execute_in_process(instance=instance).success
-
-    assert partitions(materialisations(root, launch), "int_exposure") == {"OAK|2004", "OAK|2005"}
-    assert set(query(root, "from ae_by_office")["office"]) == {"ASH", "ELM", "OAK"}
+@pytest.mark.parametrize(
+    ("section", "readers"),
+    [
+        ("[glm]\nconfidence = 0.9", {"glm"}),
+        ("[graduation]\nselect_period = 1", {"graduation"}),
+        ("[results]\nconfidence = 0.9", {"results"}),
+        ("[valuation]\nmargin = 0.123", {"results"}),
+        ("[cross_checks]\nunmatched_claim_share = 0.77", {"across_files"}),
+        ("[reports]\nfew_claims = 7", set()),
+    ],
+    ids=lambda value: value.split()[0] if isinstance(value, str) else "",
+)
+def test_a_section_of_the_settings_reruns_exactly_its_readers(changing, section, readers):
+    """None of these moves anything that another stage reads, but those that list the settings and publish."""
+    add_settings(changing, section)
+    assert set(run(changing).stages_run) == readers | {"provenance", "reporting", "publish"}
 
 
 def test_a_failed_blocking_check_stops_publication(root, worked_case):

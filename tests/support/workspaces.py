@@ -68,3 +68,10 @@ def value(root, sql):
 def differences(one, other, ignoring=()):
     with side_by_side(one, other) as connection:
         return differing_marts(connection, ignoring)
+
+
+def refresh_job(root):
+    """For Dagster to load again when it re-executes a run."""
+    from quadrennium.orchestration.definitions import definitions_for
+
+    return definitions_for(root).resolve_job_def("refresh")

@@ -1,6 +1,6 @@
 """Where things are in a workspace."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from quadrennium.models.errors import QuadError
@@ -12,6 +12,8 @@ WAREHOUSE_FILE = "warehouse.duckdb"
 @dataclass(frozen=True)
 class Workspace:
     root: Path
+    # When a release is rebuilt, its own copies of the files that its settings name.
+    frozen_files: dict[str, Path] | None = field(default=None, compare=False)
 
     @classmethod
     def at(cls, folder: Path | str) -> "Workspace":

@@ -7,9 +7,9 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from quadrennium.assets.resources.workspace.facts import Facts, code_version
 from quadrennium.assets.resources.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
 from quadrennium.assets.resources.workspace.ledger import FORMAT, Ledger, now
+from quadrennium.assets.resources.workspace.snapshot import Snapshot, code_version
 from quadrennium.assets.resources.workspace.storage import (
     fresh_folder,
     make_folder,
@@ -44,9 +44,9 @@ def _hashes(folder: Path) -> dict[str, str]:
     return {path.relative_to(folder).as_posix(): sha256(path) for path in files}
 
 
-def freeze(facts: Facts, name: str) -> Path:
+def freeze(snapshot: Snapshot, name: str) -> Path:
     """Call with the lock held and the published results up to date."""
-    workspace = facts.workspace
+    workspace = snapshot.workspace
     folder = folder_of(workspace, name)
     if folder.exists():
         raise QuadError(
@@ -56,14 +56,14 @@ def freeze(facts: Facts, name: str) -> Path:
     scratch = fresh_folder(workspace.releases / ".incoming")
     shutil.copyfile(workspace.warehouse, scratch / WAREHOUSE_FILE)
     shutil.copytree(workspace.reports, scratch / "reports")
-    (scratch / SETTINGS_FILE).write_text(facts.settings_text, encoding="utf-8", newline="")
-    facts.ledger.save(Workspace(scratch))
+    (scratch / SETTINGS_FILE).write_text(snapshot.settings_text, encoding="utf-8", newline="")
+    snapshot.ledger.save(Workspace(scratch))
     if workspace.simulated:
         shutil.copyfile(workspace.root / "truth.json", scratch / "truth.json")
-    user_files = {key: f"tables/{safe_name(key)}/{path.name}" for key, path in facts.user_files.items()}
+    user_files = {key: f"tables/{safe_name(key)}/{path.name}" for key, path in snapshot.user_files.items()}
     for key, copy in user_files.items():
         (scratch / copy).parent.mkdir(parents=True)
-        shutil.copyfile(facts.user_files[key], scratch / copy)
+        shutil.copyfile(snapshot.user_files[key], scratch / copy)
     manifest = {"format": FORMAT, "released_at": now(), "code_version": code_version(), "user_files": user_files}
     write_json(scratch / MANIFEST, manifest | {"files": _hashes(scratch)}, durable=True)
     rename_durably(scratch, folder)
@@ -82,9 +82,10 @@ def altered_files(folder: Path) -> list[str]:
     return [name for name, content in manifest_of(folder)["files"].items() if present.get(name) != content]
 
 
-def workspace_to_rebuild(workspace: Workspace, folder: Path, scratch: Path) -> tuple[Workspace, dict[str, Path]]:
+def workspace_to_rebuild(workspace: Workspace, folder: Path, scratch: Path) -> Workspace:
     """The release's settings and ledger over this workspace's archive, and its copies of the files that they name."""
-    rebuilt = Workspace(fresh_folder(scratch))
+    frozen_files = {key: folder / copy for key, copy in manifest_of(folder)["user_files"].items()}
+    rebuilt = Workspace(fresh_folder(scratch), frozen_files)
     for name in (SETTINGS_FILE, "truth.json"):
         if (folder / name).exists():
             shutil.copyfile(folder / name, scratch / name)
@@ -98,4 +99,4 @@ def workspace_to_rebuild(workspace: Workspace, folder: Path, scratch: Path) -> t
             os.link(workspace.archived(content), rebuilt.archived(content))
         except OSError:
             shutil.copyfile(workspace.archived(content), rebuilt.archived(content))
-    return rebuilt, {key: folder / copy for key, copy in manifest_of(folder)["user_files"].items()}
+    return rebuilt

@@ -1,3 +1,3 @@
 models:
   - name: int_office_keys
-    description: A hash of all that each office's marts are made from.
+    description: What a model that is built an office at a time knows of that office.

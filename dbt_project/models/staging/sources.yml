@@ -1,13 +1,11 @@
-# What Python hands to dbt. Each `asset_key` names the Dagster asset that makes the table.
+# What Python hands to dbt. A table is the Dagster asset of its name, unless `asset_key` names another.
 sources:
   - name: intake
     description: Views over the typed Parquet files in effect, and what the ledger says of them.
-    config:
-      meta: {dagster: {asset_key: [typed_files]}}
     tables:
-      - {name: inforce}
-      - {name: policies}
-      - {name: claims}
+      - {name: typed_inforce}
+      - {name: typed_policies}
+      - {name: typed_claims}
       - {name: offices, description: "Each office, with its settings."}
       - {name: file_years, description: The file in effect for each office, kind and year.}
       - {name: life_files, description: The censuses and policy files in effect.}

@@ -7,9 +7,9 @@ import sys
 import pytest
 from support.workspaces import WORKED_CASE, copy, quad
 
-from quadrennium.assets.resources.workspace.facts import Facts
 from quadrennium.assets.resources.workspace.inbox import take
 from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.snapshot import Snapshot
 from quadrennium.assets.resources.workspace.storage import safe_name, sha256
 
 CLAIMS = "inbox/ELM/claims_2004.csv"
@@ -23,9 +23,9 @@ def root(tmp_path):
 
 
 def taken(root):
-    facts = Facts.read(Workspace.at(root), wait=True)
-    take(facts.workspace, facts.ledger, facts.inbox)
-    return facts.again()
+    snapshot = Snapshot.read(Workspace.at(root), wait=True)
+    take(snapshot.workspace, snapshot.ledger, snapshot.inbox)
+    return snapshot.again()
 
 
 def in_effect(root):

@@ -1,0 +1,43 @@
+"""The marts of what was received: submissions, findings and the office × year grid."""
+
+import dagster as dg
+
+from quadrennium.assets.resources.declarations import Results, described_marts, reads
+from quadrennium.assets.resources.open_workspace import WorkspaceResource
+from quadrennium.assets.resources.received import findings_of, office_years_of, submissions_of
+from quadrennium.assets.resources.step import Step
+from quadrennium.models.analysis import Analysis, Note
+
+
+def _list(step: Step) -> Analysis:
+    coverage = step.files.coverage
+    frames = {
+        "submissions": submissions_of(coverage),
+        "findings": findings_of(step.files),
+        "office_years": office_years_of(coverage),
+    }
+    notes = [
+        Note("data", f"{key.year} is left out, because it lacks {' and '.join(key.missing)}.", key.office, "high")
+        for key in coverage.office_years
+        if coverage.year_status(key) == "incomplete"
+    ]
+    if not coverage.portfolios:
+        message = "No office has a complete year: its claims, and either both censuses or a policies file."
+        notes.append(Note("data", message, seriousness="high"))
+    return Analysis(frames, notes)
+
+
+@dg.multi_asset(
+    specs=described_marts(
+        "ledger",
+        deps=["inbox", "typed_files", "file_years", "across_file_findings"],
+        metadata=reads(settings=["offices"]),
+    ),
+    can_subset=True,
+)
+def ledger(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
+    """Listing submissions and findings."""
+    step = workspace.step(context)
+    if step.to_build:
+        step.store(_list(step))
+    yield from step.results()

@@ -1,0 +1,98 @@
+"""Puts a copy of the finished marts and reports in place, with a description on every mart and column."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+import dagster as dg
+
+from quadrennium.assets.reports.headline import headline, headline_file
+from quadrennium.assets.resources.database import Connection, identifier, literal
+from quadrennium.assets.resources.declarations import Results, reads
+from quadrennium.assets.resources.dictionary import OWN_FACTOR, mart_named
+from quadrennium.assets.resources.open_workspace import OpenWorkspace, Refused, WorkspaceResource
+from quadrennium.assets.resources.staleness import Staleness
+from quadrennium.assets.resources.step import Step
+from quadrennium.assets.resources.workspace import publication
+from quadrennium.assets.resources.workspace.kept import keeping_hand_made
+from quadrennium.assets.resources.workspace.layout import WAREHOUSE_FILE
+from quadrennium.assets.resources.workspace.storage import fresh_folder, sync, write_json
+from quadrennium.models.errors import QuadError
+
+
+def _refuse_a_mixture(workspace: OpenWorkspace) -> None:
+    """Files that wait in the inbox are in none of the results, but all that has been taken must be in every one."""
+    snapshot = workspace.snapshot.taken()
+    if workspace.strict and snapshot.has_rejections:
+        raise Refused
+    outstanding = Staleness(workspace.graph, snapshot, workspace.built).outstanding()
+    if stages := dict.fromkeys(workspace.graph[name].stage for name in outstanding if name != "warehouse"):
+        raise QuadError(
+            f"Nothing was published, because these stages are out of date: {', '.join(stages)}. "
+            "Launch the `refresh` job, or use `quad run`."
+        )
+
+
+def _describe(connection: Connection, own_factors: tuple[str, ...]) -> None:
+    relations = connection.execute("""
+        select table_name, table_name in (select view_name from duckdb_views() where database_name = 'warehouse'),
+            list(column_name) filter (comment is null)
+        from duckdb_columns() where database_name = 'warehouse' and schema_name = 'marts' group by all
+    """).fetchall()
+    statements = []
+    for name, is_view, columns in relations:
+        mart, relation = mart_named(name), f"warehouse.marts.{identifier(name)}"
+        statements.append(f"comment on {'view' if is_view else 'table'} {relation} is {literal(mart.comment)}")
+        for column in columns or ():
+            text = OWN_FACTOR if column in own_factors and not mart.columns else mart.describe(column)
+            statements.append(f"comment on column {relation}.{identifier(column)} is {literal(text)}")
+    connection.execute(";".join(["begin", *statements, "commit"]))
+
+
+def _write_compact_copy(connection: Connection, file: Path) -> None:
+    """In the format that DuckDB 1.0 and later can read, and without the blocks that rebuilding has freed."""
+    connection.execute(f"attach {literal(file)} as published (storage_version 'v1.0.0')")
+    connection.execute("copy from database warehouse to published")
+    connection.execute("detach published")
+    sync(file)
+
+
+def _publish(step: Step, workspace: OpenWorkspace) -> None:
+    place = workspace.snapshot.workspace
+    _describe(workspace.connection, step.settings.investigation.factors)
+    summary = headline(workspace.connection)
+    folder = fresh_folder(publication.staging(place))
+    _write_compact_copy(workspace.connection, folder / WAREHOUSE_FILE)
+    shutil.copytree(step.folder.with_name("reporting"), folder / "reports")
+    with keeping_hand_made(place, folder / WAREHOUSE_FILE) as kept:
+        publication.publish(place)
+    if kept:
+        step.warn(kept)
+    write_json(headline_file(place), summary)
+
+
+def define_last(others: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
+    """It takes whatever the other stages make, so a new one needs no mention here."""
+
+    @dg.multi_asset(
+        specs=[
+            dg.AssetSpec(
+                "warehouse",
+                description="The published warehouse.duckdb and reports.",
+                deps=[key for stage in others for key in stage.keys],
+                metadata=reads(settings=["investigation.factors"], files=[WAREHOUSE_FILE]),
+            )
+        ]
+    )
+    def publish(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
+        """Publishing."""
+        _refuse_a_mixture(workspace)
+        step = workspace.step(context)
+        if step.to_build:
+            _publish(step, workspace)
+            step.made("warehouse")
+        yield from step.results()
+        workspace.built.fingerprint = workspace.snapshot.taken().fingerprint()
+        workspace.built.save()
+
+    return publish

@@ -1,0 +1,71 @@
+"""What a reader should know of the exposure and claims that the results rest on."""
+
+from collections.abc import Iterator
+
+from quadrennium.assets.resources.declared import DeclaredDatabase
+from quadrennium.models.analysis import Note
+
+
+def exposure_notes(database: DeclaredDatabase, table: str) -> Iterator[Note]:
+    years = database.read("""
+        select benefit_type, smoker, has_rate, sum(life_years) as life_years,
+            coalesce(sum(life_years) filter (outside_table), 0) as outside
+        from warehouse.marts.exposure_by_age where in_investigation group by all order by all
+    """)
+    total, unrated = years["life_years"].sum(), years[~years["has_rate"]]
+    if not total:
+        yield Note("exposure", "There is no exposure in the investigation's years. Check first_year and last_year.")
+        return
+    if len(unrated):
+        kinds = "; ".join(f"{row.benefit_type} cover, smoker status {row.smoker}" for row in unrated.itertuples())
+        share = unrated["life_years"].sum() / total
+        yield Note(
+            "results",
+            f"{table} has no rates for {share:.1%} of the exposure ({kinds.replace('_', '-')}), so that business is "
+            "left out of actual and expected alike. Name a table that covers it in `source` under [table].",
+        )
+    if years["outside"].sum():
+        share = years["outside"].sum() / total
+        yield Note(
+            "results", f"{share:.1%} of the exposure is outside the ages of {table}, and takes the nearest age's rate."
+        )
+    if database.mart("delay_basis").empty:
+        yield Note(
+            "results",
+            "With no delay distribution there are no expected settled claims and no allowance for unsettled claims, "
+            'so only the released basis is given. Give alpha, lambda and gamma under [delay], or model = "none".',
+        )
+    offices = database.read(
+        "from intermediate.int_offices where office in (from warehouse.marts.windows select office)"
+    )
+    for office in offices.sort_values("office").itertuples():
+        if not office.has_amounts and office.exposure_share_with_amount > 0:
+            yield Note(
+                "results",
+                f"Amounts are known for {office.exposure_share_with_amount:.0%} of the exposure but "
+                f"{office.claims_share_with_amount:.0%} of the claims, so this office has no amounts results.",
+                office.office,
+            )
+        if office.smoker_is_lopsided:
+            yield Note(
+                "results",
+                f"Smoker status is known for {office.exposure_share_with_smoker:.0%} of the exposure but "
+                f"{office.claims_share_with_smoker:.0%} of the claims. Ask for it in both kinds of file.",
+                office.office,
+            )
+    if offices["smoker_is_lopsided"].any():
+        yield Note(
+            "results",
+            "An office gives smoker status for very different shares of its lives and of its claims, which distorts "
+            "every result that depends on smoker status. `exclude_years` in its settings leaves it out.",
+        )
+    if not offices["has_amounts"].any():
+        yield Note(
+            "results", "There are no amounts results, because they need sums assured for lives and claims alike."
+        )
+    limited = database.read(
+        "select distinct office from warehouse.marts.prior_off_rates where off_rate_source = 'limited' order by 1"
+    )
+    for name in limited["office"]:
+        message = "The measured off rate is negative or too high to use, and was limited. Give one under [off_rates]."
+        yield Note("exposure", message, name)

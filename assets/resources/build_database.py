@@ -1,0 +1,54 @@
+"""The private databases in which a run works: `build`, and `warehouse`, of which publishing takes a copy."""
+
+import glob
+
+from quadrennium.assets.resources.database import Connection, connect, literal
+from quadrennium.assets.resources.graph import WHOLE, Partition
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.storage import digest
+
+
+def open_build(workspace: Workspace, memory_gb: float, threads: int) -> Connection:
+    folder = workspace.build
+    connection = connect(folder / "build.duckdb", spill=folder / "spill", memory_gb=memory_gb, threads=threads)
+    # Each partition rewrites the last row group, and threads share out the others, so small ones are quicker.
+    connection.execute(f"attach if not exists {literal(folder / 'marts.duckdb')} as warehouse (row_group_size 32768)")
+    for schema in ("intake", "intermediate", "carried", "notes", "run", "warehouse.marts"):
+        connection.execute(f"create schema if not exists {schema}")
+    # What dbt's `by_partition` materialisation is to keep and to build.
+    connection.execute("""
+        create or replace table run.partitions (
+            model varchar, office varchar, year integer, build_key varchar, is_new boolean
+        )
+    """)
+    _follow_a_move(connection, workspace)
+    return connection
+
+
+def _follow_a_move(connection: Connection, workspace: Workspace) -> None:
+    """Views name their Parquet files by absolute paths, and a workspace may have been moved or copied."""
+    here = literal(glob.escape(str(workspace.private))).removesuffix("'")
+    connection.execute("create table if not exists run.place as select ? as path", [here])
+    [(before,)] = connection.execute("from run.place").fetchall()
+    if before != here:
+        views = connection.execute("select sql from duckdb_views() where contains(sql, ?)", [before]).fetchall()
+        connection.begin()
+        for (sql,) in views:
+            connection.execute(sql.replace(before, here).replace("CREATE VIEW", "CREATE OR REPLACE VIEW", 1))
+        connection.execute("update run.place set path = ?", [here])
+        connection.commit()
+
+
+def content_of(
+    connection: Connection, table: str, offices: list[str], where: str = "true"
+) -> tuple[dict[Partition, str], int]:
+    """A hash of each office's rows, in any order, and the number of rows. Rows of no one office count for all."""
+    columns = {row[0]: row[1] for row in connection.execute(f"describe {table}").fetchall()}
+    office = "office" if columns.get("office") == "VARCHAR" else "null"
+    groups = connection.execute(f"""
+        select {office} as owner, count(*), sum(hash(*columns(lambda name: name != 'build_key')))
+        from {table} where {where} group by 1 order by 1
+    """).fetchall()
+    content = {Partition(owner): digest(rows, total) for owner, rows, total in groups if owner in offices}
+    shared = [group for group in groups if group[0] not in offices]
+    return content | {WHOLE: digest(columns, shared)}, sum(rows for _, rows, _ in groups)

@@ -1,0 +1,101 @@
+"""The Dagster resource through which every stage reaches the workspace."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from functools import cached_property
+from typing import Any
+
+import dagster as dg
+
+from quadrennium.assets.resources.build_database import open_build
+from quadrennium.assets.resources.built import Built
+from quadrennium.assets.resources.cluster import cluster_at
+from quadrennium.assets.resources.database import Connection
+from quadrennium.assets.resources.graph import Graph
+from quadrennium.assets.resources.intake_tables import create_intake_tables
+from quadrennium.assets.resources.staleness import Staleness
+from quadrennium.assets.resources.step import Step
+from quadrennium.assets.resources.workers import Workers
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.lock import exclusive
+from quadrennium.assets.resources.workspace.snapshot import Snapshot
+from quadrennium.models.errors import QuadError
+
+_DAGSTER_RUN = "Dagster run"
+
+
+class Refused(QuadError):
+    """A strict run would not publish."""
+
+    def __str__(self) -> str:
+        return "Nothing was published, because the run is strict and a file stands rejected."
+
+
+class OpenWorkspace:
+    """A workspace for the length of one run, whose caller holds the lock. A stage uses only `step`."""
+
+    def __init__(self, graph: Graph, snapshot: Snapshot, workers: Workers, *, strict: bool) -> None:
+        self.graph, self.workers, self.strict = graph, workers, strict
+        self.built = Built(snapshot)
+        self.built.prepare(graph)
+        # The stages that found work to do, and what they want the user to hear.
+        self.stages_run: list[str] = []
+        self.warnings: list[str] = []
+        self.see(snapshot)
+
+    def step(self, context: dg.OpExecutionContext) -> Step:
+        return Step(self, context)
+
+    def see(self, snapshot: Snapshot) -> None:
+        """Take account of files that have been taken or examined."""
+        self.snapshot = snapshot
+        self.with_every_file = Staleness(self.graph, snapshot, self.built)
+        # Only a selection that leaves out the intake finds files unread. It builds without them, and cannot publish.
+        self.with_files_read = Staleness(self.graph, snapshot.examined(), self.built)
+        self.disconnect()
+
+    @cached_property
+    def connection(self) -> Connection:
+        connection = open_build(self.snapshot.workspace, self.snapshot.settings.run.memory_gb, self.workers.count)
+        create_intake_tables(connection, self.with_files_read.snapshot)
+        return connection
+
+    def disconnect(self) -> None:
+        if "connection" in vars(self):
+            vars(self).pop("connection").close()
+
+    def close(self) -> None:
+        self.workers.close()
+        self.disconnect()
+
+
+WorkspaceResource = dg.ResourceParam[OpenWorkspace]
+
+
+class LockedWorkspace(dg.ConfigurableResource[OpenWorkspace]):
+    """Holds the workspace's lock while a run lasts.
+
+    `strict` publishes nothing while a file stands rejected. `scheduler` is the address of a Dask cluster.
+    """
+
+    folder: str
+    strict: bool = False
+    scheduler: str | None = None
+    graph: dg.ResourceDependency[Any]
+
+    @contextmanager
+    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[OpenWorkspace]:
+        with ExitStack() as stack:
+            try:
+                workspace = Workspace.at(self.folder)
+                # A backfill starts several runs at once, which take their turns.
+                purpose = f"{_DAGSTER_RUN} {context.run and context.run.run_id}"
+                stack.enter_context(exclusive(workspace, purpose, wait_for=_DAGSTER_RUN))
+                snapshot = Snapshot.read(workspace, wait=True)
+                cluster = stack.enter_context(cluster_at(self.scheduler, workspace)) if self.scheduler else None
+                opened = OpenWorkspace(
+                    self.graph, snapshot, Workers(snapshot.settings.run, cluster), strict=self.strict
+                )
+            except QuadError as error:
+                raise dg.Failure(str(error)) from None
+            yield stack.enter_context(closing(opened))

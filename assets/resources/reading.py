@@ -1,0 +1,107 @@
+"""One worker's task of reading and checking a submission into typed Parquet."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import asdict, astuple, dataclass
+from pathlib import Path
+
+from quadrennium.assets.resources.workspace.coverage import Verdict
+from quadrennium.assets.resources.workspace.ledger import Submission
+from quadrennium.assets.resources.workspace.snapshot import Snapshot
+from quadrennium.assets.resources.workspace.storage import sha256, write_json
+from quadrennium.expectations.findings import Finding
+from quadrennium.expectations.settings import Checks, OfficeMapping
+from quadrennium.models.errors import QuadError
+
+_FAULTS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Reading:
+    submission: Submission
+    archived: Path
+    target: Path
+    mapping: OfficeMapping
+    checks: Checks
+    own_factors: tuple[str, ...]
+    memory_gb: float
+
+    @property
+    def size(self) -> int:
+        return self.archived.stat().st_size if self.archived.exists() else 0
+
+
+def fault_text(finding: Finding) -> str:
+    place = [f"row {finding.source_row}"] if finding.source_row else []
+    place += [finding.field] if finding.field else []
+    value = f" = {finding.value!r}" if finding.value and finding.field else ""
+    return f"{', '.join(place)}{value}: {finding.message}" if place else finding.message
+
+
+def read_submission(task: Reading) -> None:
+    """Leaves the verdict, the findings and any typed rows beside `target`. The verdict is last, and marks it done."""
+    import pyarrow.compute as pc
+    import pyarrow.parquet as pq
+
+    from quadrennium.expectations.examine import examine
+
+    submission, parquet = task.submission, task.target.with_suffix(".parquet")
+    if not task.archived.is_file() or sha256(task.archived) != submission.sha256:
+        raise QuadError(
+            f"The archived copy of {submission.id}, {task.archived}, is missing or damaged. Restore it from a backup, "
+            "or send the same file again with `quad submit`."
+        )
+    result = examine(
+        task.archived,
+        submission.slot,
+        parquet,
+        name=submission.file_name,
+        office=submission.office,
+        mapping=task.mapping,
+        checks=task.checks,
+        own_factors=task.own_factors,
+        memory_limit=f"{task.memory_gb * 1000:.0f}MB",
+        threads=1,
+    )
+    content, rows_by_year, portfolios = "", {}, []
+    if result.accepted:
+        with parquet.open("rb") as file:
+            rows = pq.ParquetFile(file).read(["portfolio", "year"] if submission.kind == "claims" else ["portfolio"])
+        years = rows["year"].to_pylist() if submission.kind == "claims" else {submission.first_year: len(rows)}
+        rows_by_year = {str(year): count for year, count in Counter(years).items()}
+        content, portfolios = sha256(parquet), pc.unique(rows["portfolio"]).to_pylist()
+    levels: Counter[str] = Counter()
+    for finding in result.findings:
+        levels[finding.level] += finding.count
+    faults = [fault_text(finding) for finding in result.findings if finding.level == "illegal"][:_FAULTS_SHOWN]
+    verdict = Verdict(
+        task.target.name,
+        result.accepted,
+        result.rows,
+        result.set_aside,
+        content,
+        rows_by_year,
+        portfolios,
+        dict(levels),
+        faults,
+    )
+    write_json(task.target.with_suffix(".findings"), [astuple(finding) for finding in result.findings])
+    write_json(task.target.with_suffix(".json"), asdict(verdict))
+
+
+def readings(snapshot: Snapshot, submissions: Iterable[Submission], memory_gb: float) -> list[Reading]:
+    """Largest first."""
+    workspace, settings = snapshot.workspace, snapshot.settings
+    tasks = [
+        Reading(
+            submission,
+            workspace.archived(submission.sha256),
+            workspace.typed / snapshot.examination_key(submission),
+            settings.office(submission.office).mapping(),
+            settings.checks,
+            settings.investigation.factors,
+            memory_gb,
+        )
+        for submission in submissions
+    ]
+    return sorted(tasks, key=lambda task: task.size, reverse=True)

@@ -1,0 +1,113 @@
+"""The one rule for what is out of date, which is Dagster's own.
+
+A partition is out of date when its code, its settings or the data version of anything upstream differs from when it
+was built. A data version is a hash of content, so a rebuild that changes nothing makes nothing else out of date.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property, reduce
+from typing import Any
+
+from quadrennium.assets.resources.built import Built
+from quadrennium.assets.resources.graph import WHOLE, Asset, Graph, Partition, partitions_of
+from quadrennium.assets.resources.intake_tables import Observation, observe
+from quadrennium.assets.resources.workspace.snapshot import FILES, Snapshot
+from quadrennium.assets.resources.workspace.storage import digest
+
+# Partitions to build or to clear away, with the reasons. With none, it waits to see if something upstream changes.
+Stale = dict[Partition, list[str]]
+
+
+class Staleness:
+    def __init__(self, graph: Graph, snapshot: Snapshot, built: Built) -> None:
+        self.graph, self.snapshot, self._built = graph, snapshot, built
+
+    @cached_property
+    def _observed(self) -> dict[str, list[Observation]]:
+        """The data versions that follow from the ledger and the settings, and so are known before any work."""
+        return observe(self.snapshot)
+
+    def partitions(self, asset: Asset) -> list[Partition]:
+        return partitions_of(asset.partitions, self.snapshot.coverage)
+
+    def upstream(self, asset: Asset) -> list[str]:
+        """What an asset reads, directly or through views."""
+        views = (self.graph[name] for name in asset.deps if name in self.graph and self.graph[name].is_view)
+        return sorted({*asset.deps, *(name for view in views for name in self.upstream(view))})
+
+    def _settings(self, asset: Asset, partition: Partition) -> Iterator[tuple[str, str]]:
+        for path in asset.settings:
+            value: Any = reduce(lambda section, key: section[key], path.split("."), self.snapshot.plain_settings)
+            if path == "offices" and partition.office:
+                value = value.get(partition.office)
+            section, _, key = path.partition(".")
+            yield f"[{section}] {key or 'settings'}", digest(value)
+            for named_by, content in self.snapshot.user_file_hashes.items():
+                if f"{named_by}.".startswith(f"{path}."):
+                    yield f"the file of {named_by}", content
+        for name in asset.files:
+            yield from FILES[name](self.snapshot.workspace).items()
+
+    def _versions(self, asset: Asset, partition: Partition) -> Iterator[tuple[str, str]]:
+        for name in self.upstream(asset):
+            if name in self._observed:
+                yield from ((o.label, o.version) for o in self._observed[name] if o.partition.overlaps(partition))
+            else:
+                is_split = self.graph[name].partitions or name in asset.own_rows
+                for record in self._built.records.get(name, {}).values():
+                    for part, version in record.content.items():
+                        if not is_split or part.overlaps(partition):
+                            yield name, digest(part, version)
+
+    def own_inputs(self, asset: Asset, partition: Partition) -> dict[str, str]:
+        """Its code and settings. For a view these are its content."""
+        return {"its code": str(asset.code_version), **dict(self._settings(asset, partition))}
+
+    def inputs(self, asset: Asset, partition: Partition) -> dict[str, str]:
+        versions: dict[str, list[str]] = {}
+        for label, version in self._versions(asset, partition):
+            versions.setdefault(label, []).append(version)
+        return self.own_inputs(asset, partition) | {label: digest(sorted(own)) for label, own in versions.items()}
+
+    def built_from(self, asset: Asset) -> dict[Partition, dict[str, str]]:
+        return {partition: record.inputs for partition, record in self._built.records.get(asset.name, {}).items()}
+
+    def stale(self, asset: Asset) -> Stale:
+        """Against its inputs as they stand."""
+        records, wanted = self.built_from(asset), self.partitions(asset)
+        reasons = {partition: ["it is no longer in effect"] for partition in records if partition not in wanted}
+        for partition in wanted:
+            if partition not in records:
+                reasons[partition] = [self._built.reset_because or "it is new"]
+            elif not records[partition]:
+                reasons[partition] = ["an earlier run stopped here"]
+            elif changes := _changes(records[partition], self.inputs(asset, partition)):
+                reasons[partition] = changes
+        return reasons
+
+    def outstanding(self, stage: str | None = None) -> dict[str, Stale]:
+        """By asset, what is stale and what lies below that, in the whole graph or in one stage."""
+        found: dict[str, Stale] = {}
+        for asset in self.graph.values():
+            if stage in (None, asset.stage):
+                upstream = [name for name in self.upstream(asset) if name not in self._observed]
+                moving = {part for name in upstream for part in self._moving(name, found)}
+                waiting: Stale = {own: [] for own in self.partitions(asset) if any(map(own.overlaps, moving))}
+                if stale := waiting | self.stale(asset):
+                    found[asset.name] = stale
+        return found
+
+    def _moving(self, name: str, outstanding: dict[str, Stale]) -> list[Partition]:
+        """The partitions of an asset whose data version a run may change."""
+        asset, record = self.graph[name], self._built.records.get(name, {}).get(WHOLE)
+        if asset.is_view and record and self.own_inputs(asset, WHOLE).items() <= record.inputs.items():
+            return []
+        return list(outstanding.get(name, ()))
+
+
+def _changes(before: dict[str, str], now: dict[str, str]) -> list[str]:
+    return [
+        f"{label} {'is new' if label not in before else 'changed' if label in now else 'has gone'}"
+        for label in now | before
+        if before.get(label) != now.get(label)
+    ]

@@ -1,0 +1,83 @@
+"""Actual over expected in every cut, the offices compared, and the valuation basis."""
+
+from pathlib import Path
+
+import dagster as dg
+import pandas as pd
+
+from quadrennium.assets.resources.declarations import Results, described_marts, reads
+from quadrennium.assets.resources.open_workspace import WorkspaceResource
+from quadrennium.assets.resources.step import Step
+from quadrennium.assets.resources.warehouse import open_warehouse
+from quadrennium.expectations.tables import read_published_results
+from quadrennium.models.analysis import Analysis
+from quadrennium.models.results.analysis import analyse_results
+from quadrennium.models.results.data import ResultsData
+
+_RELEASED_RESULTS = """
+    select (select table_name from marts.investigation) as table_name, 'settled' as basis,
+        benefit_type, sex, smoker, age_band, duration_band, sum(settled) as actual, sum(expected_settled) as expected
+    from marts.experience_by_band group by all having expected is not null order by all
+"""
+
+
+def _comparison(path: Path) -> pd.DataFrame:
+    if path.suffix != ".duckdb":
+        return read_published_results(path)
+    with open_warehouse(path) as connection:
+        return connection.execute(_RELEASED_RESULTS).df()
+
+
+def _analyse(step: Step) -> Analysis:
+    def read(relation: str, where: str = "true") -> pd.DataFrame:
+        return step.database.read(f"select columns(lambda name: name != 'build_key') from {relation} where {where}")
+
+    first_year, last_year = step.investigation_years
+    others = {name: step.named_file(f"comparisons.{name}") for name in step.settings.comparisons}
+    data = ResultsData(
+        cells=read("warehouse.marts.experience_by_band"),
+        cuts=read("warehouse.marts.experience_by_factor"),
+        exposure=read("warehouse.marts.exposure_by_age", "in_investigation"),
+        observed=read("intermediate.int_observed"),
+        by_table=read("warehouse.marts.experience_by_table"),
+        causes=read("warehouse.marts.claims_by_cause"),
+        unknown_cause_offices=tuple(read("intermediate.int_offices", "not causes_known")["office"]),
+        notified=read("intermediate.int_notified"),
+        off_rates=read("warehouse.marts.off_rates", f"year between {first_year} and {last_year}"),
+        unsettled=read("warehouse.marts.unsettled_claims"),
+        basis_rates=read("intermediate.int_basis_rates", "not outside_table"),
+        comparisons={name: _comparison(file.path) for name, file in others.items() if file},
+        table_name=step.settings.table.title,
+        first_year=first_year,
+        last_year=last_year,
+    )
+    return analyse_results(data, step.settings.results, step.settings.valuation)
+
+
+@dg.multi_asset(
+    specs=described_marts(
+        "results",
+        deps=[
+            "experience_by_band",
+            "experience_by_factor",
+            "experience_by_table",
+            "exposure_by_age",
+            "claims_by_cause",
+            "off_rates",
+            "unsettled_claims",
+            "int_observed",
+            "int_offices",
+            "int_notified",
+            "int_basis_rates",
+            "investigation_years",
+        ],
+        metadata=reads(settings=["results", "valuation", "comparisons", "table"]),
+    ),
+    can_subset=True,
+)
+def results(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
+    """Working out actual over expected."""
+    step = workspace.step(context)
+    if step.to_build:
+        step.store(_analyse(step))
+    yield from step.results()

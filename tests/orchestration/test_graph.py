@@ -1,0 +1,231 @@
+"""The Dagster definitions, used as an engineer would use them in an instance of their own."""
+
+import shutil
+import sys
+
+import dagster as dg
+import duckdb
+import pytest
+from support.workspaces import copy, differences, edit_settings, quad, query, run, value
+
+from quadrennium import assets
+from quadrennium.assets.resources.built import Built
+from quadrennium.assets.resources.declared import UndeclaredRead
+from quadrennium.assets.resources.staleness import Staleness
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.settings import Settings
+from quadrennium.assets.resources.workspace.snapshot import Snapshot
+from quadrennium.models.errors import QuadError
+from quadrennium.orchestration import definitions as module
+from quadrennium.orchestration.definitions import definitions_for
+
+
+@pytest.fixture
+def root(worked_case, tmp_path):
+    return copy(worked_case, tmp_path / "case")
+
+
+@pytest.fixture
+def instance():
+    with dg.DagsterInstance.local_temp(overrides={"telemetry": {"enabled": False}}) as own:
+        yield own
+
+
+def materialise(definitions, instance, names, partition=None, **options):
+    return dg.materialize(
+        definitions.assets,
+        selection=dg.AssetSelection.assets(*names),
+        partition_key=partition,
+        resources=definitions.resources,
+        instance=instance,
+        **options,
+    )
+
+
+def drop_first_row(path):
+    header, _, *rows = path.read_text().splitlines(keepends=True)
+    path.write_text(header + "".join(rows))
+
+
+def exposure_built(root):
+    with duckdb.connect() as connection:
+        connection.execute(f"attach '{root}/.quad/build/build.duckdb' as build (read_only)")
+        sums = "select office || '|' || year, round(sum(life_years), 9) from build.intermediate.int_exposure group by 1"
+        return dict(connection.execute(sums).fetchall())
+
+
+def moved(before, after):
+    return {key for key in before if before[key] != after[key]}
+
+
+def test_the_graph_of_a_built_workspace(worked_case, monkeypatch):
+    monkeypatch.chdir(worked_case)
+    monkeypatch.delenv("QUAD_WORKSPACE", raising=False)
+    definitions = module.definitions()
+    dg.Definitions.validate_loadable(definitions)
+    upstream = dg.AssetSelection.assets("warehouse").upstream().resolve(definitions.assets[1:])
+    published = query(worked_case, "select table_name from information_schema.tables where table_schema = 'marts'")
+    assert len(published) >= 89
+    assert set(published["table_name"]) <= {key.path[-1] for key in upstream}
+    specs = {spec.key.path[-1]: spec for spec in definitions.resolve_all_asset_specs()}
+    assert "ELM|2005" in specs["int_exposure"].partitions_def.get_partition_keys()
+    assert specs["expected_settled"].partitions_def.get_partition_keys() == ["ASH", "ELM"]
+    assert set(definitions.resolve_job_def("refresh").graph.node_names()) >= {"intake", "exposure", "glm", "publish"}
+
+
+def test_loading_outside_a_workspace_says_what_to_set(tmp_path, monkeypatch):
+    monkeypatch.setenv("QUAD_WORKSPACE", str(tmp_path))
+    with pytest.raises(QuadError, match="set QUAD_WORKSPACE"):
+        module.definitions()
+
+
+def test_every_section_of_the_settings_makes_its_readers_stale_and_no_others(worked_case):
+    """On the plan alone. `test_reruns` makes real changes, and runs them."""
+    snapshot = Snapshot.read(Workspace.at(worked_case))
+    built = Built(snapshot)
+    expected = {
+        "investigation": {"intake", "coverage", "exposure", "tables", "development", "settlement", "experience"},
+        "checks": {"intake"},
+        "cross_checks": {"across_files"},
+        "off_rates": {"coverage"},
+        "delay": {"delay"},
+        "development": {"development"},
+        "glm": {"glm"},
+        "graduation": {"graduation"},
+        "results": {"results"},
+        "valuation": {"results"},
+        "comparisons": {"results"},
+        "reports": {"reporting"},
+    }
+    for section in set(Settings.model_fields) - {"run"}:
+        changed = snapshot.again()
+        assert changed.coverage
+        before = changed.plain_settings[section]
+        changed.plain_settings[section] = dict.fromkeys([*before, "ASH"], "changed")
+        outstanding = Staleness(built.graph, changed, built).outstanding()
+        told = {
+            built.graph[name].stage
+            for name, stale in outstanding.items()
+            if any(why.startswith(f"[{section}]") for reasons in stale.values() for why in reasons)
+        }
+        declared = {a.stage for a in built.graph.values() if section in {path.split(".")[0] for path in a.settings}}
+        assert told == declared >= expected.get(section, set()) | {"provenance"}
+
+
+def test_a_selected_partition_is_rebuilt_and_no_other_and_no_mixture_is_published(root, worked_case, instance):
+    before = exposure_built(root)
+    for office in ("ASH", "ELM"):
+        drop_first_row(root / f"inbox/{office}/inforce_2005.csv")
+    definitions = definitions_for(root)
+
+    waiting = materialise(definitions, instance, ["int_exposure"], "ASH|2004")
+    assert exposure_built(root) == before
+    [event] = waiting.asset_materializations_for_node("exposure")
+    assert "ASH 2005" in event.metadata["stale_inputs"].value
+
+    for office in ("ASH", "ELM"):
+        materialise(definitions, instance, ["archive", "typed_files"], f"{office}|2005")
+    materialise(definitions, instance, ["int_exposure"], "ASH|2004")
+    assert moved(before, exposure_built(root)) == {"ASH|2004"}
+
+    # A backfill over both offices, in a range that holds a year that ELM does not have.
+    span = {"dagster/asset_partition_range_start": "ASH|2003", "dagster/asset_partition_range_end": "ELM|2004"}
+    backfill = materialise(definitions, instance, ["int_exposure"], tags=span)
+    assert moved(before, exposure_built(root)) == {"ASH|2004", "ELM|2004"}
+    rows = {
+        e.partition: e.metadata["dagster/row_count"].value for e in backfill.asset_materializations_for_node("exposure")
+    }
+    assert rows["ELM|2003"] == 0 < rows["ASH|2003"]
+
+    with pytest.raises(QuadError, match=r"out of date: .*exposure"):
+        materialise(definitions, instance, ["warehouse"])
+    assert differences(worked_case, root) == {}
+    run(root)
+    assert moved(before, exposure_built(root)) == {"ASH|2004", "ASH|2005", "ELM|2004", "ELM|2005"}
+
+
+def test_the_sensor_runs_the_job_and_a_failed_run_is_re_executed_from_its_failure(root, instance, monkeypatch):
+    monkeypatch.setenv("QUAD_WORKSPACE", str(root))
+    definitions = definitions_for(root)
+    sensor = definitions.resolve_sensor_def("inbox_sensor")
+    assert isinstance(sensor(), dg.SkipReason)
+    shutil.copytree(root / "inbox/ELM", root / "inbox/OAK")
+    assert isinstance(sensor(), dg.RunRequest)
+    assert sensor.job_name == "refresh"
+
+    # Publishing must keep a table made by hand, and a file stands where it would put it.
+    obstacle = root / "kept"
+    with duckdb.connect(root / "warehouse.duckdb") as published:
+        published.execute("create table mine as select 1")
+    obstacle.touch()
+    job = dg.build_reconstructable_job("support.workspaces", "refresh_job", reconstructable_args=(str(root),))
+    with dg.execute_job(job, instance) as failed:
+        assert [event.step_key for event in failed.get_step_failure_events()] == ["publish"]
+    assert "OAK|2005" in instance.get_materialized_partitions(dg.AssetKey("int_exposure"))
+    obstacle.unlink()
+    from_failure = dg.ReexecutionOptions.from_failure(failed.run_id, instance)
+    with dg.execute_job(job, instance, reexecution_options=from_failure) as again:
+        assert [event.step_key for event in again.get_step_success_events()] == ["publish"]
+    assert set(query(root, "from ae_by_office")["office"]) == {"ASH", "ELM", "OAK"}
+    assert "up to date" in quad("status", "-w", root).stdout
+
+
+def test_a_strict_job_publishes_nothing_while_a_file_stands_rejected(root, worked_case, instance):
+    edit_settings(root, "Worked case", "Renamed")
+    (root / "inbox/ELM/claims_2005.csv").write_text("nothing,useful\n1,2\n")
+    with pytest.raises(QuadError, match="strict"):
+        definitions_for(root, strict=True).resolve_job_def("refresh").execute_in_process(instance=instance)
+    assert differences(worked_case, root) == {}
+
+
+STAGE = '''
+import dagster as dg
+from quadrennium.assets.resources.declarations import reads
+from quadrennium.assets.resources.open_workspace import WorkspaceResource
+from quadrennium.models import Analysis
+
+@dg.asset(deps=["claims"], metadata=reads(settings=["investigation.name"]))
+def claims_by_sex(context: dg.OpExecutionContext, workspace: WorkspaceResource):
+    """Counting claims by sex."""
+    step = workspace.step(context)
+    if step.to_build:
+        counts = step.database.read("select sex, count(*) as claims from warehouse.marts.claims group by sex")
+        step.store(Analysis({"claims_by_sex": counts.assign(study=step.settings.investigation.name)}))
+    yield from step.results()
+'''
+
+
+@pytest.fixture
+def add_stage(tmp_path, monkeypatch):
+    def add(text):
+        (tmp_path / "stages").mkdir()
+        (tmp_path / "stages" / "throwaway.py").write_text(text)
+        monkeypatch.setattr(assets, "__path__", [*assets.__path__, str(tmp_path / "stages")])
+
+    yield add
+    sys.modules.pop("quadrennium.assets.throwaway", None)
+
+
+def test_a_stage_is_one_file(root, add_stage):
+    add_stage(STAGE)
+    edit_settings(root, "Worked case", "First")
+    assert "claims_by_sex" in run(root).stages_run
+    assert value(root, "select sum(claims) from claims_by_sex") == value(root, "select count(*) from claims")
+    edit_settings(root, "First", "Second")
+    assert "Counting claims by sex\n      [investigation] name changed" in quad("status", "-w", root).stdout
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "error", "message"),
+    [
+        ("marts.claims group", "marts.exposure group", UndeclaredRead, "reads marts.exposure"),
+        ("settings.investigation.name)}", "settings.glm.confidence)}", UndeclaredRead, "reads the setting `glm`"),
+        ('{"claims_by_sex"', '{"claims_by_sx"', ValueError, "claims_by_sx"),
+        ('deps=["claims"]', 'deps=["clams"]', dg.DagsterInvalidDefinitionError, "which nothing makes"),
+    ],
+)
+def test_a_stage_gets_only_what_it_declared(root, add_stage, instance, old, new, error, message):
+    assert old in STAGE
+    add_stage(STAGE.replace(old, new))
+    with pytest.raises(error, match=message):
+        materialise(definitions_for(root), instance, ["claims_by_sex"])
