@@ -2,17 +2,18 @@
 
 import difflib
 import re
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Literal, cast
 
-from quadrennium.expectations.settings import OfficeMapping
+from quadrennium.expectations.settings import CODES, OfficeMapping
 from quadrennium.models.errors import QuadError
-from quadrennium.models.vocabulary import CATEGORIES, CAUSES, KINDS, Kind
+from quadrennium.models.vocabulary import KINDS, Kind
 
 # `text` is kept as written, and a `label` in lower case. A `factor` is text whose blank is "unknown".
 FieldType = Literal["code", "flag", "date", "amount", "text", "label", "factor"]
 
-EXTENSIONS = ("csv", "tsv", "tab", "psv", "txt", "dat", "xlsx", "xlsm", "parquet")
+EXTENSIONS = ("csv", "tsv", "tab", "psv", "txt", "dat", "xlsx", "xlsm", "xls", "ods", "parquet", "zip")
 FIRST_YEAR, LAST_YEAR = 1850, 2199
 
 
@@ -25,11 +26,13 @@ class Field:
     synonyms: str = ""
     kinds: tuple[Kind, ...] = KINDS
     required: bool = False
+    # Headings that often mean this field and sometimes do not. One is read only if it has no rival.
+    loose_synonyms: str = ""
 
     @property
     def values(self) -> tuple[str, ...]:
         """What a code may be."""
-        return CAUSES if self.name == "cause" else CATEGORIES.get(self.name, ())
+        return CODES.get(self.name, ())
 
 
 _CLAIMS: tuple[Kind, ...] = ("claims",)
@@ -63,8 +66,11 @@ FIELDS = (
     Field("entry_date", "date", "When observation began. The default is commencement.", "date of entry, entry",
           _POLICIES),
     Field("exit_date", "date", "The last day of cover. Blank if still in force.",
-          "date of exit, exit, termination date, date of termination, off date", _POLICIES),
-    Field("exit_reason", "label", "Why cover ended.", "reason for exit, termination reason, mode of exit", _POLICIES),
+          "date of exit, exit, termination date, date of termination, off date", _POLICIES,
+          loose_synonyms="term date, term dt, termination dt, date terminated, exit dt, date off, date left"),
+    Field("exit_reason", "label", "Why cover ended.", "reason for exit, termination reason, mode of exit", _POLICIES,
+          loose_synonyms="status, policy status, pol status, exit status, exit type, exit cause, cause of exit, "
+          "term reason, decrement"),
     Field("cause", "code", "The cause of claim.", "cause of claim, claim cause, cause code, condition, illness",
           _CLAIMS),
     Field("cancer_site", "label", "The site of a cancer.", "site of cancer, tumour site, tumor site", _CLAIMS),
@@ -82,12 +88,16 @@ FIELDS = (
           "is child, child claim, child flag, childrens claim", _CLAIMS),
     Field("partial", "flag", "True for a partial payment. Such rows are left out, and counted.",
           "is partial, partial claim, partial flag, partial payment", _CLAIMS),
+    Field("status", "code", "Declined and pending claims are left out, and counted. The default is paid.",
+          "claim status, status of claim, claim decision, claim outcome", _CLAIMS,
+          loose_synonyms="status, decision, outcome"),
 )
 # fmt: on
 
 _DUCKDB_TYPES = {"flag": "BOOLEAN", "date": "DATE", "amount": "DOUBLE"}
 _FILE_NAME = re.compile(
-    rf"({'|'.join(KINDS)})_(\d{{4}})(?:-(\d{{4}}))?\.(?:{'|'.join(EXTENSIONS)})(?:\.gz)?", re.IGNORECASE | re.ASCII
+    rf"({'|'.join(KINDS)})_(\d{{4}})(?:-(\d{{4}}))?\.(?:{'|'.join(EXTENSIONS)})(?:\.gz|\.zip)?",
+    re.IGNORECASE | re.ASCII,
 )
 _SYSTEM_FILES = ("thumbs.db", "ehthumbs.db", "desktop.ini", "icon\r", "__macosx", "$recycle.bin")
 _UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload", "~", ":zone.identifier")
@@ -139,11 +149,14 @@ def check_mapping(mapping: OfficeMapping, own_factors: tuple[str, ...] = ()) -> 
     """Refuse a mapping that names a field that does not exist, or gives it a value that it cannot take."""
     types = {field.name: field.type for kind in KINDS for field in fields_of(kind, own_factors)}
     for layout in (mapping, *mapping.from_year.values()):
+        for setting in ("date_order", "assumed_day"):
+            if isinstance(by_field := getattr(layout, setting), dict):
+                _check_names(setting, by_field, [name for name in types if types[name] == "date"], "a date field")
+        for kind, spans in layout.positions.items():
+            _check_names("positions", spans, [each.name for each in fields_of(kind, own_factors)], f"a field of {kind}")
         for setting in ("columns", "codes", "constants"):
+            _check_names(setting, getattr(layout, setting), types, "a field")
             for name, given in getattr(layout, setting).items():
-                if name not in types:
-                    nearest = difflib.get_close_matches(name, types, 1, 0)[0]
-                    raise QuadError(f"`{setting}` names {name!r}, which is not a field. The nearest is `{nearest}`.")
                 if setting == "columns":
                     continue
                 if types[name] in ("date", "amount"):
@@ -151,3 +164,10 @@ def check_mapping(mapping: OfficeMapping, own_factors: tuple[str, ...] = ()) -> 
                 wanted, words = (bool, "true or false, without quotes") if types[name] == "flag" else (str, "text")
                 if not all(isinstance(value, wanted) for value in (given.values() if setting == "codes" else [given])):
                     raise QuadError(f"`{setting}` must give `{name}` as {words}.")
+
+
+def _check_names(setting: str, names: Iterable[str], allowed: Collection[str], what: str) -> None:
+    for name in names:
+        if name not in allowed:
+            nearest = difflib.get_close_matches(name, allowed, 1, 0)[0]
+            raise QuadError(f"`{setting}` names {name!r}, which is not {what}. The nearest is `{nearest}`.")

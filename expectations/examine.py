@@ -96,11 +96,12 @@ def examine(
             own = check_own_suite(own_suite, parquet, tally)
             own_results, refused_whole, illegal = [own.result], own.refuses_file, illegal + own.set_aside
         if received > illegal:
-            repeats.check_repeats(parquet, file.records.places, checks, tally, memory_limit, threads)
+            repeats.check_repeats(parquet, file.given, checks, tally, memory_limit, threads)
         accepted = not refused_whole and (not illegal or illegal / received <= checks.tolerated_share)
         if accepted:
             parquet.replace(target)
-    return Examination(accepted, received, illegal if accepted else 0, tally.findings(), (tally.result(), *own_results))
+    findings = tuple(map(file.located, tally.findings()))
+    return Examination(accepted, received, illegal if accepted else 0, findings, (tally.result(), *own_results))
 
 
 def _layout(mapping: OfficeMapping, slot: Slot, own_factors: tuple[str, ...], where: str) -> Layout:

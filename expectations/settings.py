@@ -1,19 +1,37 @@
 """`[checks]`, and how to read one office's files under `[offices.NAME]`."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationError, ValidationInfo, ValidatorFunctionWrapHandler, field_validator
 
 from quadrennium.models.section import Section
 from quadrennium.models.vocabulary import CATEGORIES, CAUSES, Kind
 
 DateOrder = Literal["day_first", "month_first", "year_first"]
 DecimalMark = Literal[".", ","]
+SerialDates = Literal["excel", "excel_1904", "sas", "unix"]
+AgeAtEntry = Literal["last", "nearest", "next"]
 SelectRows = Literal["entry", "attained"]
 
+# Claims that are counted, but take no part in the results.
+UNPAID = ("declined", "pending")
+# The values of each coded field.
+CODES = CATEGORIES | {"cause": CAUSES, "status": ("paid", *UNPAID)}
+
+_Value = TypeVar("_Value", str, int)
 _Age = Annotated[int, Field(ge=0, le=150)]
 _Amount = Annotated[float, Field(ge=0)]
 _Year = Annotated[int, Field(ge=1850, le=2199)]
+_Day = Annotated[int, Field(ge=1, le=31)]
+_Sheets = str | Annotated[list[str], Field(min_length=1)]
+_Positions = dict[str, tuple[int, int]]
+
+# The settings that can be written in several ways.
+_FORMS = {
+    "date_order": '"day_first", "month_first" or "year_first", or one by field, as in { date_of_birth = "day_first" }',
+    "assumed_day": "a day from 1 to 31, or one by field, as in { date_of_birth = 15 }",
+    "sheet": 'a name in quotes or a list of them, or one by kind of file, as in { inforce = ["A", "B"], claims = "C" }',
+}
 
 
 class Checks(Section):
@@ -67,8 +85,24 @@ class Layout(Section):
         default={},
         description='The value of a code or text field that has no column, as in `benefit_type = "accelerated"`.',
     )
-    date_order: DateOrder | None = Field(
-        default=None, description="How to read a date such as 01/02/2003; by default, from the file's own evidence."
+    date_order: DateOrder | dict[str, DateOrder] | None = Field(
+        default=None,
+        description="How to read a date such as 01/02/2003, in every column or by field; by default, from the "
+        "file's own evidence.",
+    )
+    assumed_day: _Day | dict[str, _Day] | None = Field(
+        default=None,
+        description="The day of the month, such as 15, for a date that gives only its month, in every column or by "
+        "field. A year of birth alone is then taken as 1 July.",
+    )
+    age_at_entry: AgeAtEntry | None = Field(
+        default=None,
+        description='The files give age "last", "nearest" or "next" birthday at commencement, in place of the date '
+        "of birth. Birth is taken at the middle of the year that this allows.",
+    )
+    serial_dates: SerialDates | None = Field(
+        default=None,
+        description='What dates written as a count of days start from: "excel", "excel_1904", "sas" or "unix".',
     )
     decimal: DecimalMark | None = Field(
         default=None, description="The decimal mark in amounts; by default, from the file's own evidence."
@@ -81,9 +115,34 @@ class Layout(Section):
         pattern=r"^[\t\x20\x21\x23-\x2f\x3a-\x40\x5b-\x60\x7b-\x7e]$",
         description="The character between cells; by default, the one that reveals the headings.",
     )
-    sheet: str | dict[Kind, str] | None = Field(
-        default=None, description="The sheet to read, or one for each kind of file, where several hold data."
+    sheet: _Sheets | dict[Kind, _Sheets] | None = Field(
+        default=None,
+        description="The sheet or list of sheets to read where several hold data, for all files or by kind of file.",
     )
+    positions: dict[Kind, _Positions] = Field(
+        default={},
+        description="For fixed-width text, by kind of file, each field's first and last character counting from 1, "
+        "as in `inforce = { policy_id = [1, 10], sex = [11, 11] }`.",
+    )
+
+    @field_validator(*_FORMS, mode="wrap")
+    @classmethod
+    def _one_message(cls, value: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        try:
+            return validate(value)
+        except ValidationError:
+            raise ValueError(f"give {_FORMS[str(info.field_name)]}") from None
+
+    @field_validator("positions")
+    @classmethod
+    def _fields_apart(cls, positions: dict[Kind, _Positions]) -> dict[Kind, _Positions]:
+        for spans in positions.values():
+            end = 0
+            for name, (first, last) in sorted(spans.items(), key=lambda item: item[1]):
+                if not end < first <= last <= 100_000:
+                    raise ValueError(f"give {name} as [first, last], counting from 1, and clear of the other fields")
+                end = last
+        return positions
 
     @field_validator("encoding")
     @classmethod
@@ -132,11 +191,16 @@ class OfficeMapping(Layout):
         return Layout(**merged)
 
 
+def for_field(setting: _Value | dict[str, _Value] | None, name: str) -> _Value | None:
+    """From a setting that is given for every field, or field by field."""
+    return setting.get(name) if isinstance(setting, dict) else setting
+
+
 def _recoded(old: dict[str, str | bool], new: dict[str, str | bool]) -> dict[str, str | bool]:
     return {code.strip().casefold(): meaning for code, meaning in [*old.items(), *new.items()]}
 
 
 def _check_value(field: str, value: str | bool) -> None:
-    allowed = (CATEGORIES | {"cause": CAUSES}).get(field)
+    allowed = CODES.get(field)
     if allowed and value not in allowed:
         raise ValueError(f"{value!r} is not a value of {field}; choose from {', '.join(allowed)}")

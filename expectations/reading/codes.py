@@ -47,8 +47,15 @@ _USUAL: dict[str, dict[str | bool, str]] = {
         "kidney_failure": "kf, renal failure",
         "major_organ_transplant": "mot, organ transplant",
         "tpd": "ptd, total permanent disability, total and permanent disability, permanent total disability",
-        "death": "deaths, died",
+        "death": "deaths, died, dead, deceased, death claim",
         "other": "others",
+    },
+    "status": {
+        "paid": "settled, admitted, accepted, approved, valid, paid in full, closed paid, claim paid",
+        "declined": "decline, rejected, denied, refused, repudiated, withdrawn, void, voided, not paid, not admitted, "
+        "closed declined, claim declined, not proceeded with",
+        "pending": "pended, open, outstanding, notified, reported, in progress, under review, in review, under "
+        "assessment, in assessment, under investigation, awaiting evidence, awaiting decision",
     },
     "flag": {True: f"{_YES}, -1", False: _NO},
 }
@@ -88,4 +95,14 @@ _UNKNOWNS = frozenset(map(_code_key, (UNKNOWN, "u", "unk", "not known", "unspeci
 def read_code(field: str, text: str) -> str | bool | None:
     """The value that `text` usually stands for in a coded field or a `flag`, or None."""
     key = _code_key(text)
+    if field == "status" and key not in _MEANINGS[field]:
+        return _status_in_words(text)
     return UNKNOWN if key in _UNKNOWNS else _MEANINGS[field].get(key)
+
+
+def _status_in_words(text: str) -> str | bool | None:
+    """Such as "Declined - non-disclosure", if its words point one way."""
+    words = re.findall(r"[a-z]+", text[:200].casefold())
+    meanings = {_MEANINGS["status"][word] for word in words if word in _MEANINGS["status"]}
+    starts_with_it = bool(words) and words[0] in _MEANINGS["status"]
+    return meanings.pop() if starts_with_it and len(meanings) == 1 else None

@@ -5,8 +5,9 @@ searched for evidence of its conventions only when a value depends on them.
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
@@ -16,10 +17,21 @@ import pyarrow.compute as pc
 
 from quadrennium.expectations.reading import conventions
 from quadrennium.expectations.reading.codes import is_blank, trimmed
-from quadrennium.expectations.reading.dates import EARLIEST, LATEST, date_readings
+from quadrennium.expectations.reading.date_order import decide_date_orders
+from quadrennium.expectations.reading.dates import (
+    EARLIEST,
+    LATEST,
+    ORDERS,
+    date_readings,
+    day_in_month,
+    middle_of_year,
+    serial_date,
+    six_digit_date,
+)
 from quadrennium.expectations.reading.grid import Batch, Mask
 from quadrennium.expectations.reading.numbers import number_readings
 from quadrennium.expectations.reading.records import Records
+from quadrennium.expectations.settings import Layout, for_field
 
 # What a parser returns for text that it cannot read. None is a blank.
 UNREADABLE = object()
@@ -44,6 +56,9 @@ class Column:
     def written(self, at: int) -> str:
         cell = self.cells[at].as_py()
         return "" if cell is None else str(cell)
+
+    def only(self, keep: Mask) -> "Column":
+        return Column(self.values.filter(keep), self.unreadable[keep], self.cells.filter(keep))
 
 
 def parse_distinct(cells: pa.Array, parse: Callable[[str], object], to: pa.DataType) -> Column:
@@ -85,15 +100,23 @@ class Reader:
     # Each date field, with the latest date that a two-digit year can stand for.
     latest: Mapping[str, date]
     money: bool
-    date_order: str | None = None
     decimal: str | None = None
+    # The office's settings for dates.
+    layout: Layout = field(default_factory=Layout)
+    # By field, how many dates have been given an assumed day.
+    assumed: Counter[str] = field(default_factory=Counter)
+    # By field, the order in which dates such as 01/02/2003 have been read.
+    orders_used: dict[str, int] = field(default_factory=dict)
 
     def batches(self) -> Iterator[Batch]:
         return self.records.batches(self.keys, self.numeric)
 
     @cached_property
-    def _order(self) -> int:
-        return conventions.decide_date_order(self.batches(), self.records, self.latest, self.date_order)
+    def _orders(self) -> dict[str, int]:
+        given = {name: order for name in self.latest if (order := for_field(self.layout.date_order, name))}
+        if self.records.grid.sheet is None and given.keys() >= self.latest.keys() & self.records.places.keys():
+            return {name: ORDERS.index(order) for name, order in given.items()}
+        return decide_date_orders(self.batches(), self.records, self.latest, given)
 
     @cached_property
     def _mark(self) -> int:
@@ -112,13 +135,33 @@ class Reader:
             pass
 
         def parse(text: str) -> object:
-            readings = date_readings(text, self.latest[name], self.records.grid.serial_origin)
-            if any(readings):
-                return readings[self._order if len(set(readings)) > 1 else 0] or UNREADABLE
+            if found := self._whole_date(name, text) or self._assumed_date(name, text):
+                return found
             blank = is_blank(text) or _NO_DATE.fullmatch(text) or (open_ended and _OPEN_ENDED.fullmatch(text))
             return None if blank else UNREADABLE
 
+        if for_field(self.layout.assumed_day, name):
+            is_assumed = parse_distinct(cells, lambda text: bool(self._assumed_date(name, text)), pa.bool_())
+            self.assumed[name] += is_assumed.values.true_count
         return parse_distinct(cells, parse, pa.date32())
+
+    def _whole_date(self, name: str, text: str) -> date | None:
+        if self.layout.serial_dates and (found := serial_date(text, self.layout.serial_dates)):
+            return found
+        order = for_field(self.layout.date_order, name)
+        if order and len(text) == 6 and text.isdigit() and not for_field(self.layout.assumed_day, name):
+            return six_digit_date(text, order, self.latest[name])
+        readings = date_readings(text, self.latest[name], self.records.grid.serial_origin)
+        if len(set(readings)) == 1:
+            return readings[0]
+        # A field has no order if its only such dates are in malformed rows.
+        return readings[self.orders_used.setdefault(name, self._orders.get(name, 0))]
+
+    def _assumed_date(self, name: str, text: str) -> date | None:
+        day = for_field(self.layout.assumed_day, name)
+        if not day or self._whole_date(name, text):
+            return None
+        return day_in_month(text, day, self.latest[name]) or (middle_of_year(text) if name == "date_of_birth" else None)
 
     def numbers(self, cells: pa.Array) -> Column:
         if cells.type != pa.string():

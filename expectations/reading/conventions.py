@@ -1,20 +1,17 @@
-"""Decide a file's date order and decimal mark once, from all that it holds."""
+"""Decide a file's decimal mark once, from all that it holds. Its date order rests on the same kind of evidence."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import date
 from itertools import combinations
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from quadrennium.expectations.reading.codes import trimmed
-from quadrennium.expectations.reading.dates import ORDERS, date_readings
 from quadrennium.expectations.reading.grid import Batch, Refusal, quoted
 from quadrennium.expectations.reading.numbers import MARKS, currency_of, number_readings
 from quadrennium.expectations.reading.records import Records
 
-_ORDER_SETTING = '`date_order` to "day_first", "month_first" or "year_first"'
 _MARK_SETTING = '`decimal` to "." or ","'
 
 
@@ -48,6 +45,13 @@ class Evidence:
             if None not in (readings[one], readings[other]) and readings[one] != readings[other]:
                 self.between.setdefault((one, other), cell)
 
+    @classmethod
+    def pooled(cls, parts: Iterable["Evidence"]) -> "Evidence":
+        whole = cls()
+        for part in parts:
+            whole.against, whole.between = part.against | whole.against, part.between | whole.between
+        return whole
+
     def doubt(self) -> Cell | None:
         """A cell that two ways, both still possible, read differently."""
         return next((cell for pair, cell in self.between.items() if not self.against.keys() & pair), None)
@@ -56,7 +60,7 @@ class Evidence:
         return next((way for way in range(ways) if way not in self.against), None)
 
 
-def _distinct(batches: Iterable[Batch], records: Records, names: Iterable[str]) -> Iterator[Cell]:
+def distinct_cells(batches: Iterable[Batch], records: Records, names: Iterable[str]) -> Iterator[Cell]:
     places = {name: records.places[name] for name in names if name in records.places}
     for batch in batches:
         batch = batch.only(~batch.broken) if batch.broken.any() else batch
@@ -67,50 +71,13 @@ def _distinct(batches: Iterable[Batch], records: Records, names: Iterable[str]) 
                 yield from (Cell(r, name, trimmed(t)) for r, t in zip(rows.tolist(), texts.to_pylist(), strict=True))
 
 
-def decide_date_order(batches: Iterable[Batch], records: Records, latest: Mapping[str, date], given: str | None) -> int:
-    """The place in `ORDERS` of the one order that reads every date. `latest` has each date field's last date."""
-    if given and records.grid.sheet is None:
-        return ORDERS.index(given)
-    evidence = Evidence()
-    # Of the dates that need no order: how many could have had day and month swapped, and how many could not.
-    written: set[str] = set()
-    counts = {name: [0, 0] for name in latest}
-    for cell in _distinct(batches, records, latest):
-        readings = date_readings(cell.text, latest[cell.field], records.grid.serial_origin)
-        evidence.add(cell, readings)
-        if len(set(readings)) > 1:
-            written.add(cell.field)
-        elif readings[0]:
-            counts[cell.field][readings[0].day > 12] += 1
-    swappable, fixed = (sum(counts[name][part] for name in written) for part in (0, 1))
-    if records.grid.sheet is not None and swappable >= 3 and not fixed and (0, 1) not in evidence.between:
-        cell = next(iter(evidence.against.values()))
-        problem = (
-            f"Dates such as {cell} are text, while every date cell beside them has a day of 12 or less. A spreadsheet "
-            "does this when it swaps days and months on opening a file. Send the original file instead."
-        )
-        raise cell.refusal("ambiguous_dates", problem, None)
-    if given:
-        return ORDERS.index(given)
-    if (order := evidence.possible(len(ORDERS))) is None:
-        day, month = evidence.against[0], evidence.against[1]
-        problem = f"The dates are not all in one order: {day} cannot be day first, and {month} cannot be month first."
-        raise day.refusal(
-            "ambiguous_dates", problem + " Correct them, or have those in the wrong order listed.", _ORDER_SETTING
-        )
-    if doubt := evidence.doubt():
-        problem = f"No date in the file shows whether {doubt} has its day, month or year first."
-        raise doubt.refusal("ambiguous_dates", problem, _ORDER_SETTING)
-    return order
-
-
 def decide_decimal(
     batches: Iterable[Batch], records: Records, names: Iterable[str], given: str | None, money: bool
 ) -> int:
     """The place in `MARKS` of the one decimal mark that reads every number."""
     evidence = Evidence()
     currencies: dict[str, Cell] = {}
-    for cell in _distinct(batches, records, names):
+    for cell in distinct_cells(batches, records, names):
         evidence.add(cell, number_readings(cell.text, not money))
         if currency := currency_of(cell.text):
             currencies.setdefault(currency, cell)

@@ -1,6 +1,7 @@
 """One date, as text. Where its meaning depends on the order of its parts, every reading is given."""
 
 import re
+from calendar import monthrange
 from datetime import date, timedelta
 from functools import lru_cache
 
@@ -10,6 +11,13 @@ ORDERS = ("day_first", "month_first", "year_first")
 EARLIEST, LATEST = date(FIRST_YEAR, 1, 1), date(LAST_YEAR, 12, 31)
 # Lower serial numbers, which fall before 1906, are more likely to be ages or years.
 LOWEST_SERIAL = 2200
+# Day 0 of each program's serial numbers.
+SERIAL_ORIGINS = {
+    "excel": date(1899, 12, 30),
+    "excel_1904": date(1904, 1, 1),
+    "sas": date(1960, 1, 1),
+    "unix": date(1970, 1, 1),
+}
 
 _NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:n]: month for month, name in enumerate(_NAMES.split(), 1) for n in (3, 9)} | {"sept": 9}
@@ -31,6 +39,20 @@ _NAMED = [
 ]
 _DIGITS = re.compile(r"(\d{7,8})(?:\.0+)?", re.ASCII)
 _SERIAL = re.compile(r"(\d{4,5})(?:\.\d+)?", re.ASCII)
+_MONTH_ONLY = [
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        r"(?P<month>\d\d?)[-/. ](?P<year>\d{4})",
+        r"(?P<year>\d{4})[-/. m](?P<month>\d\d?)",
+        r"(?P<year>(?:18|19|20|21)\d\d)(?P<month>0[1-9]|1[0-2])",
+        r"(?P<month>\d\d?)(?P<year>(?:18|19|20|21)\d\d)",
+        rf"{_MONTH}[-/., ]{{0,2}}(?P<year>\d{{4}}|\d\d)",
+        rf"(?P<year>\d{{4}})[-/. ]?{_MONTH}",
+        # A full date with zeros for its day.
+        r"(?P<year>\d{4})[-/.]?(?P<month>\d\d)[-/.]?00",
+        r"00[-/.](?P<month>\d\d)[-/.](?P<year>\d{4})",
+    )
+]
 
 
 @lru_cache(maxsize=2**16)
@@ -62,6 +84,37 @@ def date_readings(text: str, latest: date, serial_origin: date | None = None) ->
         if (match := pattern.fullmatch(text)) and match["month"] in _MONTHS:
             return (_date(match["year"], str(_MONTHS[match["month"]]), match["day"], latest),) * 3
     return (None,) * 3
+
+
+def six_digit_date(text: str, order: str, latest: date) -> date | None:
+    """A date such as 130569, which only a stated order tells from a month or a serial number."""
+    if not re.fullmatch(r"\d{6}", text, re.ASCII):
+        return None
+    return date_readings(f"{text[:2]}/{text[2:4]}/{text[4:]}", latest)[ORDERS.index(order)]
+
+
+def serial_date(text: str, program: str) -> date | None:
+    """A count of days. Spreadsheets have no negative dates, and write 0 for none."""
+    match = re.fullmatch(r"(-?\d{1,5})(?:[.,]\d+)?", text, re.ASCII)
+    if not match or (program.startswith("excel") and int(match[1]) < LOWEST_SERIAL):
+        return None
+    found = SERIAL_ORIGINS[program] + timedelta(int(match[1]))
+    return found if EARLIEST <= found <= LATEST else None
+
+
+def day_in_month(text: str, day: int, latest: date) -> date | None:
+    """That day, or the last, of a month such as 11/1962 or Nov-62."""
+    for pattern in _MONTH_ONLY:
+        if match := pattern.fullmatch(text.lower()):
+            month = str(_MONTHS.get(match["month"], match["month"]))
+            if month.isdigit() and (first := _date(match["year"], month, "1", latest)):
+                return first.replace(day=min(day, monthrange(first.year, first.month)[1]))
+    return None
+
+
+def middle_of_year(text: str) -> date | None:
+    is_year = re.fullmatch(r"\d{4}", text, re.ASCII) and FIRST_YEAR <= int(text) <= LAST_YEAR
+    return date(int(text), 7, 1) if is_year else None
 
 
 def _date(year: str, month: str, day: str, latest: date) -> date | None:

@@ -17,6 +17,11 @@ MAX_COLUMNS = 1000
 MAX_LINE_BYTES = 128 * 2**10
 MAX_WORKBOOK_BYTES = 2 * 2**30
 MAX_WORKBOOK_CELLS = 40_000_000
+MAX_ODS_BYTES = 512 * 2**20
+# For xls and ods, whose cells are held as Python objects.
+MAX_PLAIN_WORKBOOK_CELLS = 5_000_000
+# For a file that is held whole: an xls, or a workbook or Parquet file inside a zip or gzip.
+MAX_HELD_BYTES = 256 * 2**20
 # The headings must be among this many rows.
 HEAD_ROWS = 100
 BATCH_CELLS = 2_000_000
@@ -43,6 +48,10 @@ class Refusal(QuadError):
 
     def __str__(self) -> str:
         return self.explained("")
+
+    def on_sheet(self, sheet: str | None) -> "Refusal":
+        problem = self.problem if sheet is None else f"Sheet {quoted(sheet)}: {self.problem}"
+        return Refusal(self.rule, problem, self.setting, self.row, self.field, self.value)
 
     def explained(self, where: str) -> str:
         """The problem and its remedy. `where` says where settings go, as in " under `[offices.ASH]`"."""
@@ -84,6 +93,11 @@ class Batch:
         columns = (pa.array([cell or None for cell in cells], pa.string()) for cells in zip(*rows, strict=True))
         return cls.regular(first_row, len(rows), dict(enumerate(columns)))
 
+    def filled(self, at: int) -> dict[int, str]:
+        """One row's cells that hold something, by column."""
+        cells = {place: column[at].as_py() for place, column in self.columns.items()}
+        return {place: text for place, cell in cells.items() if cell is not None and (text := str(cell).strip())}
+
     def only(self, keep: Mask) -> "Batch":
         columns = {place: column.filter(keep) for place, column in self.columns.items()}
         return replace(self, rows=self.rows[keep], columns=columns, uneven=self.uneven[keep], broken=self.broken[keep])
@@ -95,6 +109,10 @@ class Grid:
     head: list[list[str]]
     delimiter: str | None = None
     sheet: str | None = None
+    # The workbook's sheets that hold something, but were not asked for.
+    sheets_left_out: Sequence[str] = ()
+    # Empty columns to the left of the first cell.
+    margin: int = 0
     # Day 0 of a workbook's serial numbers. Elsewhere a bare number could count from anything.
     serial_origin: date | None = None
     # Known once the batches have been read.
@@ -103,3 +121,7 @@ class Grid:
     def batches(self, header: int, wanted: Collection[int], numeric: Collection[int]) -> Iterator[Batch]:
         """The rows below `head[header]`, with at least the `wanted` columns. It can be called again."""
         raise NotImplementedError
+
+    def holds_text_or_dates(self, place: int) -> bool:
+        """Whether a column that nobody asked for can safely be looked at."""
+        return True

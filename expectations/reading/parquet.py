@@ -1,7 +1,6 @@
 """A Parquet file as a grid. Its first record is row 2, as it would be below headings in a spreadsheet."""
 
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import pyarrow as pa
@@ -10,38 +9,38 @@ import pyarrow.parquet as pq
 
 from quadrennium.expectations.reading import grid
 from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, quoted, too_big
+from quadrennium.expectations.reading.packing import seekable, undamaged
 
 
-@contextmanager
-def _undamaged() -> Iterator[None]:
-    try:
-        yield
-    except (pa.ArrowException, OSError, UnicodeError) as error:
-        # Arrow reports bad content as an `OSError` with no number.
-        if isinstance(error, MemoryError) or getattr(error, "errno", None):
-            raise
-        raise Refusal("unreadable_file", "The Parquet file is damaged or cut short. Send it again.") from None
+def _is_text_or_date(kind: pa.DataType) -> bool:
+    kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+    return kind in (pa.string(), pa.large_string(), pa.bool_()) or pa.types.is_date(kind) or pa.types.is_timestamp(kind)
 
 
 class ParquetGrid(Grid):
     def __init__(self, path: Path) -> None:
         self.path = path
-        with _undamaged(), path.open("rb") as file:
+        with undamaged("Parquet file", pa.ArrowException), seekable(path) as file:
             parquet = pq.ParquetFile(file)
             self.head, about = [parquet.schema_arrow.names], parquet.metadata
+            self._types = parquet.schema_arrow.types
             size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
         if about.num_rows > grid.MAX_ROWS:
             raise too_big("The file", grid.MAX_ROWS, "rows")
         if size > grid.MAX_BYTES:
             raise too_big("The unpacked file", grid.MAX_BYTES, "bytes")
 
+    def holds_text_or_dates(self, place: int) -> bool:
+        return _is_text_or_date(self._types[place]) and self.head[0].count(self.head[0][place]) == 1
+
     def batches(self, header: int, wanted: Collection[int], numeric: Collection[int]) -> Iterator[Batch]:
         names, row = {place: self.head[0][place] for place in wanted}, 2
-        with _undamaged(), self.path.open("rb") as file:
+        with undamaged("Parquet file", pa.ArrowException), seekable(self.path) as file:
             # Text is read as a dictionary, so that its length is known before it is repeated for every row.
             flat = [field.name for field in pq.read_schema(file) if not pa.types.is_nested(field.type)]
             parquet = pq.ParquetFile(file, read_dictionary=[name for name in names.values() if name in flat])
-            for some in parquet.iter_batches(grid.BATCH_CELLS // 10, columns=list(names.values()), use_threads=False):
+            height = grid.BATCH_CELLS // max(10, len(names) // 2)
+            for some in parquet.iter_batches(height, columns=list(names.values()), use_threads=False):
                 columns = {place: _cells(some[name], name, place in numeric) for place, name in names.items()}
                 yield Batch.regular(row, some.num_rows, columns)
                 row += some.num_rows

@@ -16,6 +16,7 @@ from quadrennium.expectations.reading.numbers import number_readings
 
 # A heading's field and the strength of its claim to it (lowest wins), or None.
 Recogniser = Callable[[str], tuple[str, int] | None]
+LOOSE = 3
 
 _SPACE = " \t\n\u00a0"
 _TOTAL = (
@@ -26,10 +27,16 @@ _RULED = r"^[-=_+ ]*$"
 _UNIT = re.compile(r"\s*[(\[](?:[£€$]|gbp|eur|usd|years|y/n|m/f|[dmy]{2,4}(?:[-/. ]?[dmy]{2,4}){2})[)\]]\s*$", re.I)
 
 
-def recogniser(synonyms: Mapping[str, str], own: Mapping[str, Sequence[str]] | None = None) -> Recogniser:
-    """Knows each field by the user's `own` headings first, then by its name, then by its synonyms."""
-    known = {heading_key(each): (name, 2) for name, others in synonyms.items() for each in others.split(",") if each}
-    known |= {heading_key(name): (name, 1) for name in synonyms}
+def recogniser(
+    synonyms: Mapping[str, str], own: Mapping[str, Sequence[str]] | None = None, loose: Mapping[str, str] | None = None
+) -> Recogniser:
+    """Knows each field by the user's `own` headings first, then by its name, its synonyms and its `loose` ones."""
+
+    def ranked(headings: Mapping[str, str], rank: int) -> dict[str, tuple[str, int]]:
+        return {heading_key(each): (name, rank) for name, text in headings.items() for each in text.split(",") if each}
+
+    known = ranked(loose or {}, LOOSE) | ranked(synonyms, 2)
+    known |= {heading_key(name): (name, 1) for name in synonyms if known.get(heading_key(name)) != (name, LOOSE)}
     given = {each.strip().casefold(): (name, 0) for name, headings in (own or {}).items() for each in headings}
     known |= {heading_key(each): (name, 0) for each, (name, _) in given.items() if heading_key(each)}
 
@@ -48,6 +55,8 @@ class Total:
     row: int
     labelled: bool
     amounts: dict[str, str]
+    # The filled cells, by column.
+    cells: dict[int, str]
 
 
 @dataclass
@@ -60,6 +69,8 @@ class Records:
     # What `batches` passed over, known once they have been read: totals, and lines of text by row.
     totals: list[Total] = field(default_factory=list)
     notes: list[tuple[int, str]] = field(default_factory=list)
+    # And a row of units below the headings, such as "dd/mm/yyyy" and "£", by column.
+    units: dict[int, str] = field(default_factory=dict)
 
     @property
     def headings(self) -> list[str]:
@@ -80,14 +91,11 @@ class Records:
         totals: list[Total] = []
         notes: list[tuple[int, str]] = []
         numbers = {self.places[name] for name in numeric if name in self.places}
-        source = self.grid.batches(self.header, set(self.places.values()), numbers)
         surplus = 0
-        for batch in source:
+        for batch in self.grid.batches(self.header, self._wanted(), numbers):
             if batch.rows[-1] > limits.MAX_ROWS:
                 raise too_big("The file", limits.MAX_ROWS, "rows")
-            keyless = np.ones(len(batch.rows), dtype=bool)
-            for name in keys:
-                keyless &= _no_digit(batch.columns[self.places[name]]) if keyless.any() else False
+            keyless = self._keyless(batch, keys)
             if keyless.any():
                 keep = ~keyless
                 keep[keyless] = self._are_records(batch.only(keyless), numbers, totals, notes)
@@ -98,6 +106,15 @@ class Records:
             if len(batch.rows):
                 yield batch
         self.totals, self.notes = totals, notes
+
+    def _wanted(self) -> set[int]:
+        return set(self.places.values())
+
+    def _keyless(self, batch: Batch, keys: Collection[str]) -> Mask:
+        keyless = np.ones(len(batch.rows), dtype=bool)
+        for name in keys:
+            keyless &= _no_digit(batch.columns[self.places[name]]) if keyless.any() else False
+        return keyless
 
     def _are_records(self, batch: Batch, numbers: set[int], totals: list[Total], notes: list[tuple[int, str]]) -> Mask:
         cells = {
@@ -118,10 +135,14 @@ class Records:
         if len(totals) + len(notes) + total.sum() + note.sum() > 10_000:
             raise too_big("The number of totals and notes among the records", 10_000, "rows")
         for at in np.flatnonzero(total):
-            amounts = {name: cells[p][at].as_py() for name, p in self.places.items() if p in numbers and filled[p][at]}
-            totals.append(Total(int(batch.rows[at]), bool(labelled[at]), amounts))
+            totals.append(self._total(batch, int(at), numbers, bool(labelled[at])))
         notes += [(int(batch.rows[at]), line[at].as_py()) for at in np.flatnonzero(note)]
         return np.asarray(~(blank | repeated | total | note))
+
+    def _total(self, batch: Batch, at: int, numbers: set[int], labelled: bool) -> Total:
+        cells = batch.filled(at)
+        amounts = {name: cells[place] for name, place in self.places.items() if place in numbers and place in cells}
+        return Total(int(batch.rows[at]), labelled, amounts, cells)
 
 
 def _mask(flags: pa.Array) -> Mask:
@@ -180,11 +201,11 @@ def _places(headings: list[str], recognise: Recogniser, row: int, setting: str |
             claims.setdefault(found[0], []).append((found[1], place))
     for name, rivals in claims.items():
         rivals.sort()
-        if len(rivals) > 1 and rivals[0][0] == rivals[1][0]:
+        if len(rivals) > 1 and rivals[0][0] == rivals[1][0] != LOOSE:
             first, second = (quoted(headings[place]) for _, place in rivals[:2])
             problem = f"Columns {first} and {second} could both be {name}. Rename or remove one."
             raise Refusal("ambiguous_column", problem, setting if first != second else None, row, name)
-    return {name: rivals[0][1] for name, rivals in claims.items()}
+    return {name: rivals[0][1] for name, rivals in claims.items() if len(rivals) == 1 or rivals[0][0] != LOOSE}
 
 
 def _missing(records: Records, missing: list[str], setting: str | None) -> Refusal:
@@ -192,6 +213,9 @@ def _missing(records: Records, missing: list[str], setting: str | None) -> Refus
     if near := difflib.get_close_matches(missing[0], [text.lower()[:200] for text in records.unused.values()], 1):
         problem += f" Is it {quoted(near[0])}?"
     found = [quoted(text) for text in records.headings if text.strip()]
+    if len(found) == 1 and len(records.grid.head) > 1 and records.grid.sheet is None and setting and not records.places:
+        problem += " Nothing divides the lines into cells, so this may be fixed-width text."
+        return Refusal("missing_column", problem, "`positions` or `delimiter`", records.header + 1, missing[0])
     if found:
         problem += f" Row {records.header + 1} was taken for the headings: {', '.join(found[:20])}."
     return Refusal("missing_column", problem + " Add or rename the column.", setting, records.header + 1, missing[0])

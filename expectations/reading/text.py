@@ -1,14 +1,12 @@
-"""Delimited text, plain or gzipped, in blocks of whole lines.
+"""Delimited text, in blocks of whole lines.
 
 Arrow splits a block whose lines are all alike. Python's strict `csv` module takes any other.
 """
 
 import codecs
 import csv
-import gzip
 import io
 import re
-import zlib
 from collections import Counter, deque
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -21,10 +19,10 @@ import pyarrow.csv
 
 from quadrennium.expectations.reading import grid
 from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, too_big
+from quadrennium.expectations.reading.packing import chunks
 
 BLOCK_BYTES = 16 * 2**20
 DELIMITERS = ",;\t|~^: "
-GZIP = b"\x1f\x8b"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,21 +31,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-
-
-def chunks(path: Path, size: int) -> Iterator[bytes]:
-    """The file's bytes, unpacked if it is gzipped."""
-    with path.open("rb") as file:
-        stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == GZIP else file
-        total = 0
-        try:
-            while chunk := stream.read(size):
-                total += len(chunk)
-                if total > grid.MAX_BYTES:
-                    raise too_big("The unpacked file", grid.MAX_BYTES, "bytes")
-                yield chunk
-        except (gzip.BadGzipFile, EOFError, zlib.error):
-            raise Refusal("unreadable_file", "The gzip file is damaged or cut short. Send it again.") from None
 
 
 class Text:
@@ -78,6 +61,15 @@ class Text:
         # Old systems end a file with Ctrl-Z.
         if last := ready + rest.rstrip(b"\x1a").replace(b"\r", b"\n"):
             yield last
+
+    def below(self, lines: int) -> Iterator[bytes]:
+        """The blocks, without the first so many lines."""
+        for block in self.blocks(BLOCK_BYTES):
+            start = 0
+            while lines and start < len(block):
+                start, lines = block.find(b"\n", start) + 1 or len(block), lines - 1
+            if start < len(block):
+                yield block[start:]
 
     def utf8(self, size: int) -> Iterator[bytes]:
         """The text in pieces, with its line ends as they are."""
@@ -130,19 +122,27 @@ def _check_line_lengths(block: bytes) -> None:
     while len(block) - start > grid.MAX_LINE_BYTES:
         start = block.rfind(b"\n", start, start + grid.MAX_LINE_BYTES + 1) + 1
         if not start:
-            raise too_big("A line", grid.MAX_LINE_BYTES, "bytes")
+            problem = (
+                f"A line is over the limit of {grid.MAX_LINE_BYTES:,} bytes. Check that each record ends its line."
+            )
+            raise Refusal("limit_exceeded", problem)
 
 
-def _lines(block: bytes) -> io.StringIO:
+def lines_of(block: bytes) -> io.StringIO:
     return io.StringIO(block.decode(), newline="\n")
 
 
-def text_grids(path: Path, encoding: str | None, delimiter: str | None) -> list[Grid]:
-    """The file as split at each delimiter that it might use."""
-    text = Text(path, encoding)
-    lines = list(islice(chain.from_iterable(map(_lines, text.blocks(2**16))), 2 * grid.HEAD_ROWS))
+def first_lines(text: Text) -> list[str]:
+    lines = list(islice(chain.from_iterable(map(lines_of, text.blocks(2**16))), 2 * grid.HEAD_ROWS))
     if not any(line.strip() for line in lines):
         raise Refusal("unreadable_file", "The file is empty. Even with no rows, it needs its headings.")
+    return lines
+
+
+def text_grids(path: Path, encoding: str | None, delimiter: str | None) -> list["TextGrid"]:
+    """The file as split at each delimiter that it might use."""
+    text = Text(path, encoding)
+    lines = first_lines(text)
     declared = re.fullmatch(r'"?sep=([\t -~])"?\s*', lines[0], re.IGNORECASE)
     choices = delimiter or (declared[1] if declared and declared[1] != '"' else DELIMITERS)
     return [TextGrid(text, lines, each) for each in choices if each == choices[0] or any(each in x for x in lines)]
@@ -152,7 +152,7 @@ class TextGrid(Grid):
     delimiter: str
 
     def __init__(self, text: Text, lines: list[str], delimiter: str) -> None:
-        self.text, self.delimiter = text, delimiter
+        self.text, self.lines, self.delimiter = text, lines, delimiter
         self.head, self._lines_used = [], []
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         try:
@@ -169,7 +169,7 @@ class TextGrid(Grid):
         widths = Counter(len(row) for row in self.head[header + 1 :] if len(row) > 1)
         width = named + (widths[named + 1] > widths[named])
         row = header + 2
-        blocks = self._below(self._lines_used[header])
+        blocks = self.text.below(self._lines_used[header])
         for block in blocks:
             regular = self._by_arrow(block, row, width)
             for batch in [regular] if regular else self._by_python(block, blocks, row, width):
@@ -179,14 +179,6 @@ class TextGrid(Grid):
                     batch = replace(batch, broken=batch.broken | spilt)
                 yield batch
         self.assumed_encoding = self.text.assumed
-
-    def _below(self, lines: int) -> Iterator[bytes]:
-        for block in self.text.blocks(BLOCK_BYTES):
-            start = 0
-            while lines and start < len(block):
-                start, lines = block.find(b"\n", start) + 1 or len(block), lines - 1
-            if start < len(block):
-                yield block[start:]
 
     def _by_arrow(self, block: bytes, row: int, width: int) -> Batch | None:
         """None unless each line is one row of `width` cells."""
@@ -232,12 +224,12 @@ class TextGrid(Grid):
         # Refused here at a glance, rather than after a million rows have been split.
         if block.count(b"\n" * 100) * 100 > grid.MAX_BLANK_ROWS:
             raise too_big("The blank part of the file", grid.MAX_BLANK_ROWS, "rows")
-        pending = deque(_lines(block))
+        pending = deque(lines_of(block))
         taken: list[str] = []
 
         def feed() -> Iterator[str]:
             while True:
-                pending.extend(() if pending else _lines(next(later, b"")))
+                pending.extend(() if pending else lines_of(next(later, b"")))
                 if not pending:
                     return
                 taken.append(pending.popleft())

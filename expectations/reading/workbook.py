@@ -1,117 +1,68 @@
-"""The sheets of an xlsx workbook."""
+"""The sheets of a workbook as grids, whatever its format."""
 
-import re
-import zipfile
-import zlib
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import islice
-from pathlib import Path
 from typing import Any
-
-from defusedxml import ElementTree
-from python_calamine import CalamineError, CalamineWorkbook
 
 from quadrennium.expectations.reading import grid
 from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, quoted, too_big
 
-# The opening tag of a cell that holds something, and what it holds if that is a formula or an error.
-_FILLED = re.compile(rb"<(?:\w+:)?c\s[^<>]*?\br=[\"']([A-Za-z]+)(\d+)[\"'][^<>]*(?<!/)>")
-_SPECIAL = re.compile(rb"<(?:\w+:)?c(\s[^<>]*)(?<!/)>((?:(?!</(?:\w+:)?c>).)*)", re.DOTALL)
-_MAY_BE_SPECIAL = re.compile(rb"<(?:\w+:)?f[\s>/]|t=[\"']e[\"']")
-_UNPLACED = re.compile(rb"<(?:\w+:)?c(?:>|\s(?![^<>]*\br=))")
-_ROW_NUMBER = re.compile(rb"row\s[^<>]*?\br=[\"'](\d+)")
-_VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)")
-_ROW_END = re.compile(rb".*</(?:\w+:)?row>", re.DOTALL)
+
+@dataclass(frozen=True)
+class Sheet:
+    """`rows` gives rows of equal length from row 1, without the `margin` of empty columns on the left."""
+
+    rows: Callable[[], Iterator[list[Any]]]
+    margin: int
+
+    @classmethod
+    def of_ragged(cls, rows: Sequence[list[Any]]) -> "Sheet":
+        """From rows that each end with a filled cell, or are empty."""
+        margin = min((next(at for at, cell in enumerate(row) if cell != "") for row in rows if row), default=0)
+        width = max(map(len, rows), default=0)
+        return cls(lambda: ((row + [""] * (width - len(row)))[margin:] for row in rows), margin)
 
 
-@contextmanager
-def _undamaged() -> Iterator[None]:
-    try:
-        yield
-    except BaseException as error:
-        damage = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, KeyError, SyntaxError, ValueError)
-        # A panic in the Rust reader is not an `Exception`. `zipfile` meets encryption with a `RuntimeError`.
-        panic = type(error).__name__ == "PanicException"
-        bad_offset = isinstance(error, OSError) and error.errno in (None, 22)
-        if not (isinstance(error, (*damage, RuntimeError, OverflowError)) or panic or bad_offset):
-            raise
-        problem = "The file is a zip archive, but not a sound xlsx workbook. Unzip it, or save it again as xlsx."
-        raise Refusal("unreadable_file", problem) from None
+@dataclass(frozen=True)
+class Workbook:
+    # The cells of each sheet, from A1 to the furthest.
+    areas: dict[str, int]
+    load: Callable[[str], Sheet]
+    serial_origin: date
+    most_cells: int
+
+    def grids(self, wanted: Sequence[str] | None) -> list[Grid]:
+        """The named sheets in the order given, or all of them."""
+        by_key = {sheet_key(name): name for name in self.areas}
+        for name in wanted or ():
+            if sheet_key(name) not in by_key:
+                problem = f"The workbook has no sheet {quoted(name)}, only {', '.join(map(quoted, self.areas))}."
+                raise Refusal("unreadable_file", problem, "`sheet`")
+        names = list(dict.fromkeys(by_key[sheet_key(name)] for name in wanted) if wanted else self.areas)
+        check_area(sum(self.areas[name] for name in names), self.most_cells)
+        left_out = [name for name, area in self.areas.items() if area > 1 and name not in names]
+        return [SheetGrid(name, self.load(name), self.serial_origin, left_out) for name in names]
+
+    @classmethod
+    def of_ragged(cls, sheets: dict[str, list[list[Any]]], serial_origin: date) -> "Workbook":
+        areas = {name: area_of(rows) for name, rows in sheets.items()}
+        return cls(areas, lambda name: Sheet.of_ragged(sheets[name]), serial_origin, grid.MAX_PLAIN_WORKBOOK_CELLS)
 
 
-def workbook_grids(path: Path, sheet: str | None) -> list[Grid]:
-    """The named sheet, or all of them."""
-    with _undamaged(), zipfile.ZipFile(path) as archive, path.open("rb") as file:
-        if sum(member.file_size for member in archive.infolist()) > grid.MAX_WORKBOOK_BYTES:
-            raise too_big("The unpacked workbook", grid.MAX_WORKBOOK_BYTES, "bytes")
-        parts, origin = _contents(archive)
-        names = [name for name in parts if sheet is None or name.strip().casefold() == sheet.strip().casefold()]
-        if not names:
-            problem = f"The workbook has no sheet {quoted(sheet or '')}, only {', '.join(map(quoted, parts))}."
-            raise Refusal("unreadable_file", problem, "`sheet`")
-        surveys = {name: _survey(archive, parts[name]) for name in names}
-        if sum(cells for cells, _ in surveys.values()) > grid.MAX_WORKBOOK_CELLS:
-            raise too_big("The workbook, from A1 to its furthest cells,", grid.MAX_WORKBOOK_CELLS, "cells")
-        book = CalamineWorkbook.from_filelike(file)
-        return [SheetGrid(name, book.get_sheet_by_name(name), origin, surveys[name][1]) for name in names]
+def sheet_key(name: str) -> str:
+    return name.strip().casefold()
 
 
-def _contents(archive: zipfile.ZipFile) -> tuple[dict[str, str], date]:
-    """Where each worksheet is stored, and day 0 of the workbook's serial numbers."""
-    book, links = (_small_part(archive, name) for name in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels"))
-    targets = {link.attrib["Id"]: link.attrib["Target"] for link in links if link.attrib["Type"].endswith("/worksheet")}
-    parts = {}
-    for sheet in book.iterfind(".//{*}sheet"):
-        for key, link in sheet.attrib.items():
-            if key.endswith("}id") and link in targets:
-                target = targets[link]
-                parts[sheet.attrib["name"]] = target[1:] if target.startswith("/") else f"xl/{target}"
-    mac = any(each.get("date1904") in ("1", "true") for each in book.iterfind(".//{*}workbookPr"))
-    return parts, date(1904, 1, 1) if mac else date(1899, 12, 30)
+def area_of(rows: Sequence[list[Any]]) -> int:
+    return len(rows) * max(map(len, rows), default=0)
 
 
-def _small_part(archive: zipfile.ZipFile, name: str) -> Any:
-    with archive.open(name) as part:
-        return ElementTree.fromstring(part.read(2**24))
-
-
-def _survey(archive: zipfile.ZipFile, part: str) -> tuple[int, dict[int, dict[int, str]]]:
-    """A sheet's area, and its error cells by row and column.
-
-    Calamine allots memory to the whole area, and shows an error or an uncalculated formula as an empty cell.
-    """
-    height = width = 0
-    errors: dict[int, dict[int, str]] = {}
-    rest = b""
-    with archive.open(part) as stream:
-        while chunk := stream.read(2**22):
-            whole_rows = _ROW_END.match(rest + chunk)
-            xml = whole_rows[0] if whole_rows else b""
-            rest = (rest + chunk)[len(xml) :]
-            if len(rest) > 2**24:
-                raise too_big("A row of the workbook", 2**24, "bytes")
-            if cells := _FILLED.findall(xml):
-                letters, rows = map(set, zip(*cells, strict=True))
-                width, height = max(width, *map(_column, letters)), max(height, *map(int, rows))
-            if _UNPLACED.search(xml):
-                # A cell need not give its address. Then it follows the one before, as a row does.
-                height = max([height, *map(int, _ROW_NUMBER.findall(xml))]) + xml.count(b"row>")
-                width = max(width, *(row.count(b"c>") for row in xml.split(b"row>")))
-            for cell in _SPECIAL.finditer(xml) if _MAY_BE_SPECIAL.search(xml) else ():
-                value, at = _VALUE.search(cell[2]), _FILLED.match(cell[0])
-                is_error = re.search(rb"\bt=[\"']e[\"']", cell[1])
-                is_text = re.search(rb"\bt=[\"'](?:str|inlineStr)[\"']", cell[1])
-                if at and (is_error or (not value and not is_text and _MAY_BE_SPECIAL.search(cell[2]))):
-                    shown = value[1].decode() if value else "#UNCALCULATED"
-                    errors.setdefault(int(at[2]) - 1, {})[_column(at[1]) - 1] = shown
-    return height * width, errors
-
-
-def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()[:8])))
+def check_area(cells: int, limit: int) -> None:
+    if cells > limit:
+        raise too_big("The workbook, from A1 to its furthest cells,", limit, "cells")
 
 
 def _text(cell: Any, numeric: bool = False) -> str:
@@ -126,29 +77,15 @@ def _text(cell: Any, numeric: bool = False) -> str:
 
 
 class SheetGrid(Grid):
-    def __init__(self, name: str, cells: Any, origin: date, errors: dict[int, dict[int, str]]) -> None:
-        self.sheet, self.serial_origin = name, origin
-        self._cells, self._errors = cells, errors
+    def __init__(self, name: str, sheet: Sheet, origin: date, sheets_left_out: Sequence[str]) -> None:
+        self.sheet, self.serial_origin, self.sheets_left_out = name, origin, sheets_left_out
+        self._rows, self.margin = sheet.rows, sheet.margin
         self.head = [[_text(cell) for cell in row] for row in islice(self._rows(), grid.HEAD_ROWS)]
-
-    def _rows(self) -> Iterator[list[Any]]:
-        if self._cells.start is None:
-            return
-        # Calamine gives the empty rows above the first cell, but not the empty columns to its left.
-        left = self._cells.start[1]
-        for number, row in enumerate(self._cells.iter_rows()):
-            for column, error in self._errors.get(number, {}).items():
-                if 0 <= column - left < len(row):
-                    row[column - left] = error
-            yield row
 
     def batches(self, header: int, wanted: Collection[int], numeric: Collection[int]) -> Iterator[Batch]:
         rows, first = islice(self._rows(), header + 1, None), header + 2
-        is_numeric = [place in numeric for place in range(len(self.head[header]))]
-        while True:
-            with _undamaged():
-                some = [list(map(_text, row, is_numeric)) for row in islice(rows, grid.BATCH_CELLS // len(is_numeric))]
-            if not some:
-                return
+        is_numeric = [place in numeric for place in range(len(self.head[0]))]
+        height = grid.BATCH_CELLS // len(is_numeric)
+        while some := [list(map(_text, row, is_numeric)) for row in islice(rows, height)]:
             yield Batch.of_rows(first, some)
             first += len(some)

@@ -1,7 +1,8 @@
 """An office's file as typed rows of the contract's fields."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -10,12 +11,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from quadrennium.expectations.contract import Field, Slot, fields_of, parquet_schema
-from quadrennium.expectations.reading.codes import heading_key, is_blank, read_code
+from quadrennium.expectations.findings import Finding
+from quadrennium.expectations.reading.codes import is_blank, read_code
 from quadrennium.expectations.reading.columns import UNREADABLE, Column, Reader, identifiers, parse_distinct
-from quadrennium.expectations.reading.formats import open_grids
-from quadrennium.expectations.reading.grid import Batch, Mask, Numbers
-from quadrennium.expectations.reading.records import find_records, recogniser
-from quadrennium.expectations.settings import Layout
+from quadrennium.expectations.reading.date_order import EarlyDays, by_field_setting
+from quadrennium.expectations.reading.dates import ORDERS
+from quadrennium.expectations.reading.framing import KEYS
+from quadrennium.expectations.reading.grid import Batch, Mask, Numbers, Refusal, quoted
+from quadrennium.expectations.reading.office_records import OfficeRecords
+from quadrennium.expectations.reading.partial_dates import births_from_ages, refuse_known_form
+from quadrennium.expectations.reading.sheets import find_tables
+from quadrennium.expectations.settings import UNPAID, Layout, for_field
 from quadrennium.models.vocabulary import UNKNOWN
 
 _LEVELS = pa.dictionary(pa.int32(), pa.string())
@@ -29,9 +35,15 @@ class Rows:
     slot: Slot
     batch: Batch
     columns: dict[str, Column]
+    # Which of the file's tables they are from.
+    table: int = 0
 
     def __len__(self) -> int:
         return len(self.batch.rows)
+
+    def only(self, keep: Mask) -> "Rows":
+        columns = {name: column.only(keep) for name, column in self.columns.items()}
+        return replace(self, batch=self.batch.only(keep), columns=columns)
 
     def numbers(self, name: str) -> Numbers:
         """An amount, or a date in days from 1970, with NaN for none."""
@@ -53,48 +65,55 @@ class Rows:
         return np.asarray(column.values.is_null().to_numpy(zero_copy_only=False) & ~column.unreadable)
 
 
-class OfficeFile:
-    """Opening one finds its headings, or raises a `Refusal`."""
+class OfficeTable:
+    """The records of a file, or of one of its sheets."""
 
-    def __init__(self, path: Path, slot: Slot, layout: Layout, own_factors: tuple[str, ...]) -> None:
-        self.slot, self.layout = slot, layout
-        self.fields = fields_of(slot.kind, own_factors)
-        types = parquet_schema(slot.kind, own_factors) | {"policy_id": "TEXT"}
-        self.schema = pa.schema(
-            (name, _LEVELS if kind == "VARCHAR" else _ARROW_TYPES.get(kind, pa.string()))
-            for name, kind in types.items()
-        )
-        synonyms = {field.name: field.synonyms for field in self.fields}
-        own = {name: [each] if isinstance(each, str) else each for name, each in layout.columns.items()}
-        known = recogniser(synonyms, {name: headings for name, headings in own.items() if name in synonyms})
-        self.ignored = {heading_key(heading) for heading in layout.ignore_columns}
-        sheet = layout.sheet.get(slot.kind) if isinstance(layout.sheet, dict) else layout.sheet
-        self.records = find_records(
-            open_grids(path, encoding=layout.encoding, delimiter=layout.delimiter, sheet=sheet),
-            lambda heading: None if self.ignored and heading_key(heading) in self.ignored else known(heading),
-            [field.name for field in self.fields if field.required and field.name not in layout.constants],
-            "`columns` or `constants`",
-        )
+    def __init__(self, records: OfficeRecords, slot: Slot, layout: Layout, fields: list[Field]) -> None:
+        self.records, self.layout, self.fields = records, layout, fields
         self.reader = Reader(
-            self.records,
-            keys=("date_of_birth", "commencement_date"),
-            numeric=[field.name for field in self.fields if field.type == "amount"],
-            latest={field.name: _latest(field.name, slot) for field in self.fields if field.type == "date"},
+            records,
+            keys=KEYS,
+            numeric=[field.name for field in fields if field.type == "amount"],
+            latest={field.name: _latest(field.name, slot) for field in fields if field.type == "date"},
             money=True,
-            date_order=layout.date_order,
             decimal=layout.decimal,
+            layout=layout,
         )
+        # Rows are numbered on from the sheets before, so that a number names one record.
+        self.rows_before = self.last_record = 0
+        self.births_from_ages = 0
+        self.early_days: defaultdict[str, EarlyDays] = defaultdict(EarlyDays)
 
-    def __iter__(self) -> Iterator[Rows]:
+    @property
+    def last_row(self) -> int:
+        passed_over = [total.row for total in self.records.totals] + [row for row, _ in self.records.notes]
+        return max([self.records.header + 1, self.last_record, *passed_over])
+
+    def __iter__(self) -> Iterator[tuple[Batch, dict[str, Column]]]:
         for batch in self.reader.batches():
-            columns = {}
-            for field in self.fields:
-                if field.name in self.records.places:
-                    columns[field.name] = self._column(field, batch.columns[self.records.places[field.name]])
-                elif field.name in self.layout.constants:
-                    values = _repeated(self.layout.constants[field.name], len(batch.rows))
-                    columns[field.name] = Column(values, np.zeros(len(values), dtype=bool), values)
-            yield Rows(self.slot, batch, columns)
+            self.last_record = int(batch.rows[-1])
+            yield replace(batch, rows=batch.rows + self.rows_before), self._columns(batch)
+        self._refuse_borrowed_order()
+
+    def _columns(self, batch: Batch) -> dict[str, Column]:
+        places, columns = self.records.places, {}
+        for field in self.fields:
+            if field.name in places:
+                columns[field.name] = self._column(field, batch.columns[places[field.name]])
+            elif field.name in self.layout.constants:
+                columns[field.name] = _constant(self.layout.constants[field.name], len(batch.rows))
+        if basis := self.layout.age_at_entry:
+            columns["date_of_birth"], count = births_from_ages(*(columns[name] for name in KEYS), basis)
+            self.births_from_ages += count
+        for name in (name for name in self.reader.latest if name in columns):
+            refuse_known_form(name, columns[name], batch)
+            self.early_days[name].see(columns[name].values)
+        for status in UNPAID:
+            # A factor of the user's own may have the same name.
+            if status in places and status not in columns:
+                paid = columns.get("status") or _constant("paid", len(batch.rows))
+                columns["status"] = _flagged(paid, status, batch.columns[places[status]])
+        return columns
 
     def _column(self, field: Field, cells: pa.Array) -> Column:
         if field.type == "date":
@@ -110,6 +129,59 @@ class OfficeFile:
 
         return parse_distinct(cells, parse, pa.bool_() if field.type == "flag" else pa.string())
 
+    def _refuse_borrowed_order(self) -> None:
+        """A column takes the order of the others only if it then looks like real dates."""
+        orders = self.reader.orders_used
+        for name, order in orders.items():
+            if order < 2 and not for_field(self.layout.date_order, name) and self.early_days[name].look_swapped():
+                this, other = (ORDERS[way].replace("_", " ") for way in (order, 1 - order))
+                problem = (
+                    f"The other dates are {this}, but {name} looks {other}: read {this}, its dates all fall in the "
+                    "first 12 days of a few months."
+                )
+                raise Refusal("ambiguous_dates", problem, by_field_setting(orders | {name: 1 - order}), field=name)
+
+
+class OfficeFile:
+    """Opening one finds its headings, or raises a `Refusal`."""
+
+    def __init__(self, path: Path, slot: Slot, layout: Layout, own_factors: tuple[str, ...]) -> None:
+        self.slot, self.layout = slot, layout
+        self.fields = fields_of(slot.kind, own_factors)
+        types = parquet_schema(slot.kind, own_factors) | {"policy_id": "TEXT"}
+        self.schema = pa.schema(
+            (name, _LEVELS if kind == "VARCHAR" else _ARROW_TYPES.get(kind, pa.string()))
+            for name, kind in types.items()
+        )
+        tables = find_tables(path, slot.kind, layout, own_factors)
+        self.tables = [OfficeTable(records, slot, layout, self.fields) for records in tables.found]
+        self.unread_sheets = tables.unread_sheets
+
+    @property
+    def given(self) -> set[str]:
+        """The fields that have a column."""
+        names = {name for table in self.tables for name in table.records.places}
+        return names if names.isdisjoint(UNPAID) else names | {"status"}
+
+    def __iter__(self) -> Iterator[Rows]:
+        rows_before = 0
+        for number, table in enumerate(self.tables):
+            table.rows_before = rows_before
+            try:
+                for batch, columns in table:
+                    yield Rows(self.slot, batch, columns, number)
+            except Refusal as refusal:
+                raise refusal.on_sheet(table.records.grid.sheet if len(self.tables) > 1 else None) from None
+            rows_before += table.last_row
+
+    def located(self, finding: Finding) -> Finding:
+        """Where several sheets were read, the finding with its sheet and its row there."""
+        if len(self.tables) == 1 or (row := finding.source_row) is None:
+            return finding
+        table = next(table for table in reversed(self.tables) if table.rows_before < row)
+        sheet = quoted(str(table.records.grid.sheet))
+        return replace(finding, message=f"{finding.message} This is row {row - table.rows_before} of sheet {sheet}.")
+
     def table(self, rows: Rows) -> pa.Table:
         """The rows as they are stored, with every column and its default."""
         columns = {name: column.values for name, column in rows.columns.items()}
@@ -123,11 +195,19 @@ class OfficeFile:
             columns["entry_date"] = pc.coalesce(columns["entry_date"], columns["commencement_date"])
         if self.slot.kind == "claims":
             columns["claim_amount"] = pc.coalesce(columns["claim_amount"], columns["sum_assured"])
-            columns["year"] = pc.year(columns["settlement_date"]).fill_null(self.slot.first_year)
+            columns["year"] = self._claim_years(columns)
         return pa.table([columns[each.name].cast(each.type) for each in self.schema], schema=self.schema)
+
+    def _claim_years(self, columns: dict[str, pa.Array]) -> pa.Array:
+        """The year of settlement. An unpaid claim has none, so it is counted in the file's year nearest to it."""
+        dates = pc.coalesce(*(columns[f"{event}_date"] for event in ("settlement", "notification", "diagnosis")))
+        years = pc.year(dates).fill_null(self.slot.first_year).to_numpy()
+        return pa.array(years.clip(self.slot.first_year, self.slot.last_year))
 
 
 def _usual_meaning(field: Field, text: str) -> object:
+    if field.name == "status" and is_blank(text):
+        return "paid"
     if field.type == "flag":
         flag = False if is_blank(text) else read_code("flag", text)
         return flag if isinstance(flag, bool) else UNREADABLE
@@ -141,6 +221,19 @@ def _usual_meaning(field: Field, text: str) -> object:
     if field.type == "label":
         return None if is_blank(text) else text.lower()
     return None if is_blank(text, is_name=True) else text
+
+
+def _flagged(statuses: Column, status: str, cells: pa.Array) -> Column:
+    """The statuses, with this one wherever a column of yes and no says so."""
+    flags = parse_distinct(cells, lambda text: _usual_meaning(Field(status, "flag", ""), text), pa.bool_())
+    values = pc.if_else(flags.values, status, statuses.values.cast(pa.string())).dictionary_encode()
+    written = pc.if_else(flags.unreadable, cells, statuses.cells.cast(pa.string()))
+    return Column(values, statuses.unreadable | flags.unreadable, written)
+
+
+def _constant(value: object, count: int) -> Column:
+    values = _repeated(value, count)
+    return Column(values, np.zeros(count, dtype=bool), values)
 
 
 def _repeated(value: object, count: int) -> pa.Array:

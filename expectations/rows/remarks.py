@@ -1,17 +1,20 @@
 """What the reader passed over or assumed, as findings, so that nothing is left out in silence."""
 
-import difflib
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from quadrennium.expectations.findings import Finding
-from quadrennium.expectations.reading.codes import heading_key
+from quadrennium.expectations.findings import Finding, Level
+from quadrennium.expectations.reading.framing import KEYS, looks_like_record
 from quadrennium.expectations.reading.grid import printable, quoted
-from quadrennium.expectations.reading.numbers import number_readings
-from quadrennium.expectations.rows.fields import OfficeFile, Rows
+from quadrennium.expectations.reading.lookalikes import Sample, needed_field, other_field
+from quadrennium.expectations.rows.controls import Controls
+from quadrennium.expectations.rows.fields import OfficeFile, OfficeTable, Rows
+from quadrennium.expectations.settings import UNPAID, for_field
 
 _SPREADSHEET_ROWS = (2**16, 2**20)
 
@@ -21,67 +24,150 @@ class Remarks:
 
     def __init__(self, file: OfficeFile, where: str) -> None:
         self.file, self.where = file, where
-        self.sums = dict.fromkeys(file.reader.numeric, 0.0)
-        self.last_row = self.with_sum = self.without_sum = self.first_without_sum = 0
-        self.accented: tuple[int, str, str] | None = None
+        self.tables = [_TableRemarks(table, file, where) for table in file.tables]
+        self.with_sum = self.without_sum = self.first_without_sum = 0
+        self.statuses: Counter[str] = Counter()
 
     def see(self, rows: Rows) -> None:
-        self.last_row = int(rows.batch.rows[-1])
-        without = rows.batch.rows[rows.blank("sum_assured") & ~rows.batch.uneven]
+        self.tables[rows.table].see(rows)
+        without = rows.batch.rows[rows.blank("sum_assured") & ~rows.batch.uneven & ~rows.has("status", *UNPAID)]
         self.first_without_sum = self.first_without_sum or int(without[:1].sum())
         self.without_sum += len(without)
         self.with_sum += int((~rows.blank("sum_assured")).sum())
-        for name in self.sums:
+        if "status" in rows.columns:
+            self.statuses.update({status: int(rows.has("status", status).sum()) for status in UNPAID})
+            is_blank = rows.columns["status"].cells.is_null().to_numpy(zero_copy_only=False)
+            self.statuses["blank"] += int((is_blank & rows.has("status", "paid")).sum())
+
+    def findings(self) -> Iterator[Finding]:
+        for remarks in self.tables:
+            for finding in remarks.findings():
+                row = finding.source_row
+                yield replace(finding, source_row=row + remarks.table.rows_before if row else None)
+        for sheet, level in self.file.unread_sheets.items():
+            message = f"Sheet {quoted(sheet)} was not read. If it holds records, list it in `sheet`{self.where}."
+            yield Finding(level, "unread_sheet", None, None, printable(sheet), message)
+        if self.with_sum and self.without_sum:
+            message = f"sum_assured is blank in {self.without_sum:,} of the rows, from this one. Give it for all."
+            yield Finding("warning", "missing_sum_assured", self.first_without_sum, "sum_assured", None, message)
+        yield from self._statuses()
+        yield from self._assumed_dates()
+
+    def _statuses(self) -> Iterator[Finding]:
+        if unpaid := [f"{self.statuses[status]:,} {status}" for status in UNPAID if self.statuses[status]]:
+            message = f"Claims that were not paid are left out of the results, and counted: {' and '.join(unpaid)}."
+            yield Finding("warning", "unpaid_claims", None, "status", None, message)
+        if self.statuses["blank"] and "" not in self.file.layout.codes.get("status", {}):
+            message = (
+                f"status is blank in {self.statuses['blank']:,} of the rows, which count as paid. If they were not, "
+                f'give the code "" its meaning in `codes`{self.where}.'
+            )
+            yield Finding("warning", "blank_status", None, "status", None, message)
+
+    def _assumed_dates(self) -> Iterator[Finding]:
+        layout = self.file.layout
+        for name, count in sum((table.reader.assumed for table in self.file.tables), Counter()).items():
+            day = for_field(layout.assumed_day, name)
+            message = f"{name} has no day in {count:,} of the rows, so day {day} of the month is assumed"
+            message += ", or 1 July for a year alone." if name == "date_of_birth" else "."
+            yield Finding("warning", "assumed_dates", None, name, None, message)
+        if count := sum(table.births_from_ages for table in self.file.tables):
+            message = (
+                f"date_of_birth is assumed in {count:,} of the rows, from the age {layout.age_at_entry} birthday at "
+                "commencement. Each may be six months out."
+            )
+            yield Finding("warning", "assumed_dates", None, "date_of_birth", None, message)
+
+
+class _TableRemarks:
+    """Its findings give rows as they are numbered on the table's own sheet."""
+
+    def __init__(self, table: OfficeTable, file: OfficeFile, where: str) -> None:
+        self.table, self.records, self.file, self.where = table, table.records, file, where
+        self.count = 0
+        self.sums = dict.fromkeys(table.reader.numeric, 0.0)
+        self.samples = {place: Sample() for place in table.records.unread}
+        self.accented: tuple[int, str, str] | None = None
+
+    def see(self, rows: Rows) -> None:
+        self.count += len(rows)
+        for name in self.sums.keys() & rows.columns.keys():
             self.sums[name] += float(np.nansum(rows.numbers(name)))
+        for place in self.samples.keys() & rows.batch.columns.keys():
+            self.samples[place].see(rows.batch.columns[place])
         for field in self.file.fields:
-            if field.type in ("text", "label", "factor") and field.name in self.file.records.places:
+            if field.type in ("text", "label", "factor") and field.name in self.records.places:
                 cells = rows.columns[field.name].cells
                 if not self.accented and (at := pc.index(pc.string_is_ascii(cells), pa.scalar(False)).as_py()) >= 0:
                     self.accented = int(rows.batch.rows[at]), field.name, cells[at].as_py()
 
     def findings(self) -> Iterator[Finding]:
-        records = self.file.records
-        yield from self._columns()
-        if self.with_sum and self.without_sum:
-            message = f"sum_assured is blank in {self.without_sum:,} of the rows, from this one. Give it for all."
-            yield Finding("warning", "missing_sum_assured", self.first_without_sum, "sum_assured", None, message)
-        if self.last_row in _SPREADSHEET_ROWS:
+        yield from self._unread_columns()
+        yield from self._rows_above_headings()
+        yield from self._swapped_dates()
+        yield from Controls(self.records, self.count, self.sums, self.table.last_record).findings()
+        if lacking := [name for name in self._absent() if name in self.file.given]:
+            sheet = quoted(str(self.records.grid.sheet))
+            message = f"Sheet {sheet} has no column for {', '.join(lacking)}, which another has. It is taken as blank."
+            yield Finding("warning", "sheets_differ", None, lacking[0], None, message)
+        if self.table.last_record in _SPREADSHEET_ROWS and self.table is self.file.tables[-1]:
             message = "The file ends on the last row that a spreadsheet can hold. Check that it was not cut short."
-            yield Finding("suspect", "spreadsheet_row_limit", self.last_row, None, None, message)
-        for row, text in records.notes:
-            message = "The row holds only a line of text, and was not read as a record."
-            yield Finding("warning", "skipped_row", row, None, printable(text), message)
-        several = sum(bool(total.amounts) for total in records.totals) > 1
-        for total in records.totals:
-            # Anything but one total at the foot may be a subtotal, or a record with all else missing.
-            if several or total.row < self.last_row:
-                message = "The row was taken for a total, and was not read as a record."
-                yield Finding("warning", "skipped_row", total.row, None, None, message)
-            else:
-                yield from self._total(total.row, total.amounts)
-        if records.grid.assumed_encoding and self.accented:
+            yield Finding("suspect", "spreadsheet_row_limit", self.table.last_record, None, None, message)
+        if self.records.grid.assumed_encoding and self.accented:
             row, name, text = self.accented
             message = (
                 f"The file is not UTF-8, so it was read as Windows-1252. If {quoted(text)} is wrong, set `encoding`"
             )
             yield Finding("warning", "assumed_encoding", row, name, printable(text), f"{message}{self.where}.")
 
-    def _columns(self) -> Iterator[Finding]:
-        records, layout = self.file.records, self.file.layout
-        absent = [f.name for f in self.file.fields if f.name not in records.places and f.name not in layout.constants]
-        for heading in records.unused.values():
-            if heading_key(heading) not in self.file.ignored:
-                near = difflib.get_close_matches(heading.lower()[:200], absent, 1)
-                message = (
-                    f"Column {quoted(heading)} was not read. If it is {near[0] if near else 'a field'}, name it in "
-                    f"`columns`{self.where}; if not, list it in `ignore_columns`."
-                )
-                yield Finding("warning", "unused_column", records.header + 1, None, printable(heading), message)
+    def _absent(self) -> list[str]:
+        given = self.records.places.keys() | self.file.layout.constants.keys()
+        return [field.name for field in self.file.fields if field.name not in given]
 
-    def _total(self, row: int, amounts: Mapping[str, str]) -> Iterator[Finding]:
-        for name, text in amounts.items():
-            gaps = [abs(total - self.sums[name]) for total in number_readings(text) if total is not None]
-            # Rounding each row to the nearest unit could explain this much.
-            if gaps and min(gaps) > 1 + self.last_row**0.5:
-                message = f"The rows add up to {self.sums[name]:,.2f}, not to this total. Check that none is missing."
-                yield Finding("suspect", "total_disagrees", row, name, printable(text), message)
+    def _unread_columns(self) -> Iterator[Finding]:
+        for place, sample in self.samples.items():
+            heading = self.records.headings[place].strip()
+            if heading or not sample.is_row_numbers:
+                level, doubt = self._doubt(heading, sample)
+                if heading:
+                    message = f"Column {quoted(heading)} was not read{doubt}; if not, list it in `ignore_columns`."
+                else:
+                    number = place + 1 + self.records.grid.margin
+                    message = f"Column {number} has no heading, and was not read. It holds {quoted(sample.values[0])}."
+                    message += " If that matters, give it a heading."
+                row = self.records.header + 1 or None
+                yield Finding(level, "unused_column", row, None, printable(heading) or None, message)
+
+    def _doubt(self, heading: str, sample: Sample) -> tuple[Level, str]:
+        """How much it matters that a column was not read, and why."""
+        absent, name_it = self._absent(), f"name it in `columns`{self.where}"
+        if name := needed_field(heading, sample, absent):
+            return "suspect", f", and looks like {name}, which the file otherwise lacks. If it is {name}, {name_it}"
+        known = self.records.recognise(heading)
+        if known and known[0] in KEYS and sample.is_dates:
+            advice = "If it is of a second life or another table, give those rows of their own"
+            return "suspect", f", because another column is {known[0]}. {advice}"
+        if self.file.slot.kind == "inforce" and (left := sample.first_exit()):
+            advice = "Every row of a census counts as in force. If these lives have left, remove them"
+            return "suspect", f", and holds {quoted(left)}. {advice}"
+        return "warning", f". If it is {other_field(heading, sample, absent) or 'a field'}, {name_it}"
+
+    def _rows_above_headings(self) -> Iterator[Finding]:
+        above = self.records.grid.head[: max(self.records.header, 0)]
+        if rows := [row for row, cells in enumerate(above, 1) if looks_like_record(cells)]:
+            message = (
+                f"The headings are in row {self.records.header + 1}, so this row was not read, though it looks like a "
+                f"record, as {len(rows):,} above the headings do in all. Move any records below them."
+            )
+            yield Finding("suspect", "unread_rows", rows[0], None, None, message)
+
+    def _swapped_dates(self) -> Iterator[Finding]:
+        order = self.file.layout.date_order
+        for name, early in self.table.early_days.items():
+            is_confirmed = isinstance(order, dict) and name in order
+            if not is_confirmed and early.look_swapped(fewest_years=3):
+                message = (
+                    f"Every {name} is in the first 12 days of a few months, so its days and months may have been "
+                    f"swapped. Correct them, or give this field its own `date_order`{self.where}."
+                )
+                yield Finding("suspect", "swapped_dates", None, name, None, message)

@@ -32,6 +32,7 @@ def check_repeats(
         connection.execute("set enable_progress_bar = false")
         # Through Arrow, because DuckDB would take a path with * or [ in it for a pattern.
         records = pyarrow.dataset.dataset(str(parquet.resolve()), filesystem=LocalFileSystem())
+        records = records.filter(pyarrow.dataset.field("status") == "paid") if "status" in given else records
         connection.register("records", records)
         _duplicates(connection, records.count_rows(), given, tally)
         for rule in tally.suite.rules:

@@ -14,6 +14,7 @@ from quadrennium.expectations.reading.grid import Mask, printable
 from quadrennium.expectations.rows.fields import Rows
 from quadrennium.expectations.rows.measures import measures
 from quadrennium.expectations.rows.rules import READER_RULES
+from quadrennium.expectations.settings import UNPAID
 from quadrennium.expectations.suites import Json, Rule, Suite, validation_result
 
 
@@ -49,9 +50,12 @@ class Tally:
         """Record what `rows` break, and return which are illegal.
 
         An illegal row is not also called suspect, nor a suspect value given a warning. The cells of a malformed row
-        are not judged at all.
+        are not judged at all, nor are those of an unpaid claim, which may have been declined for breaking a rule.
         """
         illegal = np.zeros(len(rows), dtype=bool)
+        if (unpaid := rows.has("status", *UNPAID) & ~rows.batch.broken).any():
+            illegal[~unpaid] = False if unpaid.all() else self.check(rows.only(~unpaid))
+            return illegal
         reported: dict[tuple[str, str | None], Mask] = {}
         columns = measures(rows)
         for rule, failed in self.judge.broken(self.suite.rules, columns).items():

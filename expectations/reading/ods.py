@@ -1,0 +1,118 @@
+"""An OpenDocument spreadsheet (OASIS OpenDocument 1.3, part 3, section 9).
+
+It is read here because Calamine hides error cells, and writes out every repeat before any limit can be checked.
+"""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from datetime import date
+from typing import IO, Any
+from xml.etree.ElementTree import Element
+
+from defusedxml import ElementTree
+
+from quadrennium.expectations.reading import grid
+from quadrennium.expectations.reading.dates import SERIAL_ORIGINS
+from quadrennium.expectations.reading.grid import Refusal, too_big
+from quadrennium.expectations.reading.packing import undamaged
+from quadrennium.expectations.reading.workbook import Workbook, area_of, check_area
+
+_OFFICE, _TABLE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text")
+)
+_LIBREOFFICE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_CELLS = (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell")
+_MOST_ELEMENTS_OPEN = 100_000
+
+
+def ods_workbook(archive: zipfile.ZipFile) -> Workbook:
+    if archive.getinfo("content.xml").file_size > grid.MAX_ODS_BYTES:
+        raise too_big("The unpacked ods workbook", grid.MAX_ODS_BYTES, "bytes")
+    with undamaged("workbook", KeyError, SyntaxError, ValueError, RuntimeError):
+        if "META-INF/manifest.xml" in archive.namelist():
+            with archive.open("META-INF/manifest.xml") as manifest:
+                if b"encryption-data" in manifest.read(2**20):
+                    raise Refusal("unreadable_file", "The workbook has a password. Save it with none.")
+        with archive.open("content.xml") as content:
+            return _workbook(content)
+
+
+def _workbook(content: IO[bytes]) -> Workbook:
+    sheets: dict[str, list[list[Any]]] = {}
+    origin = SERIAL_ORIGINS["excel"]
+    rows: list[list[Any]] = []
+    row: list[Any] = []
+    # Empty rows and cells are repeated to the edge of the sheet, so they are added only when something follows.
+    empty_rows = empty_cells = width = earlier_cells = 0
+    for element in _elements(content):
+        if element.tag in _CELLS:
+            value, repeats = _value(element), _repeats(element, "columns")
+            if value == "":
+                empty_cells += repeats
+                continue
+            width = max(width, len(row) + empty_cells + repeats)
+            check_area(width, grid.MAX_PLAIN_WORKBOOK_CELLS)
+            row += [""] * empty_cells + [value] * repeats
+            empty_cells = 0
+        elif element.tag == f"{_TABLE}table-row":
+            empty_rows += _repeats(element, "rows")
+            if row:
+                check_area(earlier_cells + (len(rows) + empty_rows) * width, grid.MAX_PLAIN_WORKBOOK_CELLS)
+                rows += [[]] * (empty_rows - _repeats(element, "rows")) + [row] * _repeats(element, "rows")
+                empty_rows = 0
+            row, empty_cells = [], 0
+        elif element.tag == f"{_TABLE}table":
+            sheets[element.get(f"{_TABLE}name", f"Sheet{len(sheets) + 1}")] = rows
+            earlier_cells += area_of(rows)
+            rows, empty_rows, width = [], 0, 0
+        elif element.tag == f"{_TABLE}null-date":
+            origin = date.fromisoformat(element.get(f"{_TABLE}date-value", str(origin))[:10])
+    return Workbook.of_ragged(sheets, origin)
+
+
+def _elements(content: IO[bytes]) -> Iterator[Element]:
+    """Each cell whole, and each element outside a cell, as it ends. None is kept afterwards."""
+    parents: list[Element] = []
+    cells_open = held = 0
+    for event, element in ElementTree.iterparse(content, ("start", "end")):
+        is_cell = element.tag in _CELLS
+        if event == "start":
+            parents.append(element)
+            cells_open += is_cell
+            held += 1
+            if held > _MOST_ELEMENTS_OPEN:
+                raise too_big("A cell of the workbook", _MOST_ELEMENTS_OPEN, "parts")
+            continue
+        parents.pop()
+        cells_open -= is_cell
+        if not cells_open:
+            yield element
+            held = len(parents)
+            if parents:
+                parents[-1].remove(element)
+
+
+def _repeats(element: Element, of: str) -> int:
+    return max(int(element.get(f"{_TABLE}number-{of}-repeated", 1)), 1)
+
+
+def _value(cell: Element) -> Any:
+    kind = None if cell.get(_LIBREOFFICE_TYPE) == "error" else cell.get(f"{_OFFICE}value-type")
+    shown = "\n".join(map(_words, cell.iterfind(f"{_TEXT}p")))
+    # Some programs store an error as the number 0, and show its name.
+    if kind in ("float", "currency", "percentage") and not re.match(r"#[A-Z]|Err:", shown):
+        return float(cell.attrib[f"{_OFFICE}value"])
+    if kind == "date":
+        return cell.attrib[f"{_OFFICE}date-value"].partition("T")[0]
+    if kind == "boolean":
+        return cell.attrib[f"{_OFFICE}boolean-value"]
+    if not shown and not kind and cell.get(f"{_TABLE}formula") and cell.find(f"{_TEXT}p") is None:
+        return "#UNCALCULATED"
+    return shown or cell.get(f"{_OFFICE}string-value", "")
+
+
+def _words(element: Element) -> str:
+    if element.tag in (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break"):
+        return " " * min(int(element.get(f"{_TEXT}c", 1)), 10)
+    return (element.text or "") + "".join(_words(part) + (part.tail or "") for part in element)

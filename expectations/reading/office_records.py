@@ -1,0 +1,86 @@
+"""An office's records, among the rows of units, trailers and further tables that its exports carry."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from quadrennium.expectations.reading.codes import heading_key
+from quadrennium.expectations.reading.framing import FRAME_LABEL, KEYS, SCALED, date_in, is_date_unit, looks_like_record
+from quadrennium.expectations.reading.grid import Batch, Mask, Refusal, quoted
+from quadrennium.expectations.reading.records import Recogniser, Records, Total
+
+# A trailer may have a figure where a date should be, so the last rows are always looked at.
+_TRAILER_ROWS = 5
+# Beyond so many undated rows in a batch, they are simply faulty records.
+_MOST_LOOKED_AT = 500
+
+
+@dataclass(kw_only=True)
+class OfficeRecords(Records):
+    recognise: Recogniser
+    # Keys of the headings that the user has said to leave unread.
+    ignored: Collection[str] = ()
+    # For a sheet that carries on from another, whose `header` is -1.
+    borrowed_headings: list[str] | None = None
+
+    @property
+    def headings(self) -> list[str]:
+        return self.borrowed_headings or super().headings
+
+    @property
+    def unread(self) -> list[int]:
+        """The columns that are neither read nor ignored, with a heading or without."""
+        used = self.places.values()
+        keys = enumerate(map(heading_key, self.headings))
+        return [place for place, key in keys if place not in used and key not in self.ignored]
+
+    def _wanted(self) -> set[int]:
+        return super()._wanted() | set(filter(self.grid.holds_text_or_dates, self.unread))
+
+    def _keyless(self, batch: Batch, keys: Collection[str]) -> Mask:
+        keyless = super()._keyless(batch, keys)
+        for at in np.flatnonzero(~keyless)[-_TRAILER_ROWS:]:
+            keyless[at] = self._is_frame(batch.filled(at))
+        return keyless
+
+    def _is_frame(self, cells: dict[int, str]) -> bool:
+        texts = list(cells.values())
+        if not FRAME_LABEL.match(" ".join(texts)) or looks_like_record(texts):
+            return False
+        keys = [cells.get(self.places[name], "") for name in KEYS]
+        # Two keys with digits may be dates in a form that only a setting explains.
+        return not all(any(map(str.isdigit, key)) for key in keys) or (len(cells) < 4 and not any(map(date_in, keys)))
+
+    def _are_records(self, batch: Batch, numbers: set[int], totals: list[Total], notes: list[tuple[int, str]]) -> Mask:
+        are_records = super()._are_records(batch, numbers, totals, notes)
+        for at in np.flatnonzero(are_records)[:_MOST_LOOKED_AT].tolist():
+            row, cells = int(batch.rows[at]), batch.filled(at)
+            if self._is_frame(cells):
+                totals.append(self._total(batch, at, numbers, labelled=True))
+            elif row <= self.header + 4 and any(is_date_unit(cells.get(self.places[name], "")) for name in KEYS):
+                self._take_units(row, cells, numbers)
+            elif not self._repeats_headings(row, cells):
+                continue
+            are_records[at] = False
+        return are_records
+
+    def _take_units(self, row: int, cells: dict[int, str], numbers: set[int]) -> None:
+        for place in numbers & cells.keys():
+            if SCALED.search(cells[place]):
+                problem = f"Row {row} gives {quoted(self.headings[place])} in {quoted(cells[place])}."
+                raise Refusal("unknown_units", f"{problem} Send amounts in whole units of currency.", row=row)
+        self.units = cells
+
+    def _repeats_headings(self, row: int, cells: dict[int, str]) -> bool:
+        """Other headings are refused, because the rows below them would be read under the wrong ones."""
+        named = {place: found[0] for place, text in cells.items() if (found := self.recognise(text))}
+        if len(set(named.values())) < 3:
+            return False
+        if any(named.get(place) != name for name, place in self.places.items()):
+            problem = (
+                f"Row {row} starts a second table, whose headings are not those of row {self.header + 1}: "
+                f"{', '.join(map(quoted, list(cells.values())[:20]))}. Put all the rows under one set of headings."
+            )
+            raise Refusal("second_table", problem, row=row)
+        return True

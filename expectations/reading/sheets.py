@@ -1,0 +1,170 @@
+"""Find the table in an office's file, or one on each chosen sheet, and leave no sheet of records behind."""
+
+import json
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from quadrennium.expectations.contract import fields_of
+from quadrennium.expectations.findings import Level
+from quadrennium.expectations.reading.codes import heading_key, read_code, trimmed
+from quadrennium.expectations.reading.fixed_width import PositionGrid
+from quadrennium.expectations.reading.formats import open_grids
+from quadrennium.expectations.reading.framing import KEYS, looks_like_record
+from quadrennium.expectations.reading.grid import Grid, Refusal, printable, quoted
+from quadrennium.expectations.reading.office_records import OfficeRecords
+from quadrennium.expectations.reading.records import LOOSE, Recogniser, find_records, recogniser
+from quadrennium.expectations.reading.workbook import sheet_key
+from quadrennium.expectations.settings import UNPAID, Layout
+from quadrennium.models.vocabulary import Kind
+
+_AGE_HEADINGS = "age at entry, entry age, issue age, age at issue, age at commencement, commencement age, age at start"
+# Columns of yes and no, which stand in for a status.
+_UNPAID_HEADINGS = {
+    "declined": "is declined, declined flag, declined ind, claim declined, rejected, repudiated, denied",
+    "pending": "is pending, pending flag, pending ind, claim pending",
+}
+
+
+@dataclass
+class Tables:
+    found: list[OfficeRecords]
+    # The sheets that hold something and were not read, with how much that matters.
+    unread_sheets: dict[str, Level] = field(default_factory=dict)
+
+
+def find_tables(path: Path, kind: Kind, layout: Layout, own_factors: tuple[str, ...]) -> Tables:
+    chosen = _as_list(layout.sheet.get(kind) if isinstance(layout.sheet, dict) else layout.sheet)
+    grids = open_grids(
+        path, encoding=layout.encoding, delimiter=layout.delimiter, sheet=chosen, positions=layout.positions.get(kind)
+    )
+    finder = _Finder(kind, layout, own_factors)
+    if grids and grids[0].sheet is None:
+        return Tables([finder.table(grids)])
+    if not chosen:
+        return finder.only_table(grids)
+    found: list[OfficeRecords] = []
+    for grid in grids:
+        try:
+            found.append(finder.continuation(grid, found[-1]) if found else finder.table([grid]))
+        except Refusal as refusal:
+            raise refusal.on_sheet(grid.sheet) from None
+    others = layout.sheet.values() if isinstance(layout.sheet, dict) else ()
+    for_other_kinds = {sheet_key(name) for names in others for name in _as_list(names)}
+    left_out = [name for name in grids[0].sheets_left_out if sheet_key(name) not in for_other_kinds]
+    return Tables(found, dict.fromkeys(left_out, "warning"))
+
+
+def _as_list(names: str | list[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else names or []
+
+
+def _width(row: list[str]) -> int:
+    return sum(bool(cell.strip()) for cell in row)
+
+
+class _Finder:
+    def __init__(self, kind: Kind, layout: Layout, own_factors: tuple[str, ...]) -> None:
+        self.kind, self.layout = kind, layout
+        self.ignored = {heading_key(heading) for heading in layout.ignore_columns}
+        self.recognise = _recogniser(kind, layout, own_factors, self.ignored)
+        self.required = [each.name for each in fields_of(kind) if each.required and each.name not in layout.constants]
+
+    def table(self, grids: list[Grid]) -> OfficeRecords:
+        try:
+            plain = find_records(grids, self.recognise, self.required, "`columns` or `constants`")
+        except Refusal as refusal:
+            raise self._explained(refusal, grids) from None
+        records = OfficeRecords(plain.grid, plain.header, plain.places, recognise=self.recognise, ignored=self.ignored)
+        is_by_position = isinstance(plain.grid, PositionGrid)
+        if "status" in records.places and not is_by_position and not self._is_claim_status(records):
+            del records.places["status"]
+        return records
+
+    def only_table(self, sheets: list[Grid]) -> Tables:
+        """With no sheet chosen, just one may hold records."""
+        rivals = [grid for grid in sheets if self._holds_records(grid)]
+        if len(rivals) > 1:
+            names = [str(grid.sheet) for grid in rivals]
+            problem = f"Sheets {', '.join(map(quoted, names))} each hold records, so none was read."
+            listed = json.dumps([printable(name) for name in names], ensure_ascii=False)
+            setting = f"`sheet` to the one that you want, or `sheet = {listed}` to read them all,"
+            raise Refusal("ambiguous_sheet", problem, setting)
+        records = self.table(rivals or sheets)
+        unread: dict[str, Level] = {}
+        for grid in sheets:
+            widths = [_width(row) for row in grid.head]
+            if grid is not records.grid and sum(width > 1 for width in widths) > 1:
+                is_as_wide = sum(width >= len(self.required) for width in widths) > 10
+                unread[str(grid.sheet)] = "suspect" if is_as_wide else "warning"
+        return Tables([records], unread)
+
+    def continuation(self, grid: Grid, before: OfficeRecords) -> OfficeRecords:
+        """A later sheet has headings of its own, or starts with a record and has the same columns."""
+        first = next((row for row in grid.head if any(row)), [])
+        has_headings = any(len(self._fields_in(row)) > 1 for row in grid.head)
+        if has_headings or _width(first) < len(self.required):
+            return self.table([grid])
+        if grid.margin != before.grid.margin or not max(before.places.values()) < len(first) <= len(before.headings):
+            problem = f"It has no headings, and not the columns of {quoted(str(before.grid.sheet))}. Add its headings."
+            raise Refusal("missing_column", problem)
+        headings = before.headings[: len(first)]
+        return OfficeRecords(
+            grid, -1, before.places, recognise=self.recognise, ignored=self.ignored, borrowed_headings=headings
+        )
+
+    def _fields_in(self, row: list[str]) -> set[str]:
+        return {found[0] for cell in row[:1000] if cell and (found := self.recognise(cell))}
+
+    def _holds_records(self, grid: Grid) -> bool:
+        for place, row in enumerate(grid.head):
+            names = self._fields_in(row)
+            are_headings = len(names) > 2 and not names.isdisjoint(KEYS)
+            if looks_like_record(row) or (are_headings and any(map(any, grid.head[place + 1 :]))):
+                return True
+        return False
+
+    def _is_claim_status(self, records: OfficeRecords) -> bool:
+        """A column headed only "status" may be the policy's. It is the claim's if it is empty, or any value says so."""
+        place = records.places["status"]
+        if self.recognise(records.headings[place]) != ("status", LOOSE) or "status" in self.layout.codes:
+            return True
+        batches = records.grid.batches(records.header, {place}, ())
+        values = {text for batch in batches for text in batch.columns[place].unique().drop_null()[:1000].to_pylist()}
+        return not values or any(read_code("status", trimmed(text)) for text in values)
+
+    def _explained(self, refusal: Refusal, grids: list[Grid]) -> Refusal:
+        """Where a column is missing for a reason that can be seen, that reason."""
+        if refusal.rule != "missing_column":
+            return refusal
+        rows = [grid.head[refusal.row - 1] for grid in grids if refusal.row and refusal.row <= len(grid.head)]
+        is_age = recogniser({"age": _AGE_HEADINGS})
+        ages = [cell for row in rows for cell in row if is_age(cell)]
+        if refusal.field == "date_of_birth" and ages:
+            problem = f"There is no column for date_of_birth, but there is an age, {quoted(ages[0])}."
+            setting = '`age_at_entry` to "last", "nearest" or "next" birthday'
+            if heading_key(ages[0]) == "age":
+                problem += " That will do only if it is the age at commencement."
+                setting += f", and `columns = {{ date_of_birth = {quoted(ages[0])} }}`,"
+            return Refusal("missing_column", problem, setting, refusal.row, refusal.field)
+        if isinstance(grids[0], PositionGrid):
+            return Refusal("missing_column", f"{refusal.field} has no position.", "it in `positions` or `constants`")
+        if any(map(looks_like_record, rows)):
+            problem = (
+                f"Row {refusal.row} was taken for the headings, but it looks like a record. Add a row of headings."
+            )
+            return Refusal("missing_column", problem, "`positions`, if the text is of fixed width,", refusal.row)
+        return refusal
+
+
+def _recogniser(kind: Kind, layout: Layout, own_factors: tuple[str, ...], ignored: Collection[str]) -> Recogniser:
+    fields = fields_of(kind, own_factors)
+    synonyms = {each.name: each.synonyms for each in fields}
+    loose = {each.name: each.loose_synonyms for each in fields}
+    if layout.age_at_entry:
+        loose["date_of_birth"] = _AGE_HEADINGS
+    if kind == "claims":
+        synonyms = {name: _UNPAID_HEADINGS[name] for name in UNPAID} | synonyms
+    own = {name: _as_list(headings) for name, headings in layout.columns.items() if name in synonyms}
+    known = recogniser(synonyms, own, loose)
+    return lambda heading: None if ignored and heading_key(heading) in ignored else known(heading)
