@@ -44,16 +44,10 @@ def worked_case(once):
 
 @pytest.fixture(scope="session")
 def demo(once):
-    """The small simulated market, with a factor of the user's own added by the settings alone."""
-    from support.workspaces import edit_settings
-
+    """The small simulated market, which has a factor of the user's own."""
     from quadrennium.orchestration.commands.create import simulated_workspace
 
-    def fill(root):
-        simulated_workspace(root, "small", 1)
-        edit_settings(root, "# factors = []", 'factors = ["occupation_class"]')
-
-    return once("demo", fill)
+    return once("demo", lambda root: simulated_workspace(root, "small", 1))
 
 
 @pytest.fixture(scope="session")

@@ -26,14 +26,17 @@ def simulated_workspace(folder: Path, size: str, seed: int, **overrides: Any) ->
         )
     truth = write_market(folder, size, seed, tell, **overrides)
     years = {"first_year": truth.first_year, "last_year": truth.last_year}
-    return create(
-        folder,
-        {
-            "investigation": {"name": f"Simulated market {truth.first_year}-{truth.last_year}", **years},
-            "table": {"source": "tables/true_rates.csv", "age_basis": "last", "name": "True rates"},
-            "other_tables.AC04": {"source": "AC04"},
-        },
-    )
+    settings: dict[str, dict[str, Any]] = {
+        "investigation": {"name": f"Simulated market {truth.first_year}-{truth.last_year}", **years},
+        "table": {"source": "tables/true_rates.csv", "age_basis": "last", "name": "True rates"},
+        "other_tables.AC04": {"source": "AC04"},
+    }
+    # The small market shows a factor of the user's own. In a large one it would multiply the cells.
+    if size == "small":
+        settings["investigation"]["factors"] = ["occupation_class"]
+    else:
+        settings |= {f"offices.{office.name}": {"ignore_columns": ["occupation_class"]} for office in truth.offices}
+    return create(folder, settings)
 
 
 def demo(folder: Path, size: str, seed: int, no_run: bool) -> int:
