@@ -27,6 +27,8 @@ _LABELS = {
     "off_rates_by_smoker": "Off rates by smoker status",
     "office_excluded": "Excluded by the settings",
     "set_aside": "Illegal, and set aside",
+    "declined": "Declined claims",
+    "pending": "Pending claims",
     "rated": "Rated lives",
     "child": "Children's claims",
     "partial": "Partial claims",

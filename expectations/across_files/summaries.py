@@ -10,6 +10,7 @@ import duckdb
 
 from quadrennium.expectations.across_files.observations import Chance, FileInEffect
 from quadrennium.expectations.across_files.settings import CrossChecks
+from quadrennium.expectations.settings import UNPAID
 from quadrennium.models.vocabulary import CATEGORIES
 
 # What identifies a life, with or without a policy number.
@@ -43,7 +44,7 @@ _CLAIMS = f"""
 insert into claims
 select $file as file, source_row, year, coalesce(portfolio, '') as portfolio, policy_id, {LIFE}, sum_assured, cause,
     diagnosis_date, notification_date, admission_date, settlement_date, claim_amount,
-    not (rated or child or partial) as in_use,
+    not (rated or child or partial or status in {UNPAID}) as in_use,
     coalesce(settlement_date between $first_day and $last_day, true) as is_observed
 from {FILE}
 where list_contains($years, year)

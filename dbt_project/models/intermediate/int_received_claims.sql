@@ -22,6 +22,7 @@ select
     windows.window_last_day,
     case
         when received.excluded then 'office_excluded'
+        when received.status in ('declined', 'pending') then received.status
         when received.rated then 'rated'
         when received.child then 'child'
         when received.partial then 'partial'
