@@ -13,6 +13,7 @@ from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.delay.fit import DelayFit, tail_share
 from quadrennium.models.delay.goodness import goodness
 from quadrennium.models.delay.intervals import describe_dates
+from quadrennium.models.delay.model_fit import fit_model
 from quadrennium.models.delay.regression import regress
 from quadrennium.models.delay.sample import FITTED, build_sample, checked, waterfall
 from quadrennium.models.delay.scenarios import SIDES
@@ -85,7 +86,12 @@ def analyse_delays(claims: pd.DataFrame, settings: DelaySettings | None = None) 
         bands = pd.concat({name: goodness(central, delay) for name, delay in delays.items()}, names=["curve"])
         result.marts["delay_goodness"] = bands.reset_index("curve").reset_index(drop=True)
     if in_use:
-        result.notes += _fit_notes(subsets, central, in_use["central"], fitted=given is None)
+        closeness = next(each.p_value for each in subsets if each.name == ALL and each.fit.model == settings.model)
+        if not given and settings.varies_by:
+            model, closeness = fit_model(sample, choice, closeness, settings)
+            result.marts |= model.marts
+            result.notes += model.notes
+        result.notes += _fit_notes(subsets, central, in_use["central"], None if given else closeness)
     try:
         result.marts["delay_regression"] = regress(central, subsets[0].fit.distribution())
     except NotEnoughData as reason:
@@ -120,11 +126,11 @@ def _sample_notes(sample: pd.DataFrame, periods: pd.DataFrame, settings: DelaySe
         known = set(periods.loc[periods["office"] == office, "year"])
         if not known or not known.issuperset(years):
             message = "[delay.fault_lines] names an office or a year that has no claims in use. Check the entry."
-            yield Note(TOPIC, message, office)
+            yield Note(TOPIC, message, office, "medium")
     if settings.model == "none":
         if late := int((sample["delay_days"] > 0).sum()):
             message = f'The delay model is "none", but {late:,} of {len(sample):,} claims were settled after the day'
-            yield Note(TOPIC, f"{message} of diagnosis. Remove the setting to fit their delay.")
+            yield Note(TOPIC, f"{message} of diagnosis. Remove the setting to fit their delay.", seriousness="high")
         return
     same_day = (sample["delay_days"] == 0).sum() / max(sample["delay_days"].notna().sum(), 1)
     if same_day > MANY_SAME_DAY:
@@ -132,7 +138,9 @@ def _sample_notes(sample: pd.DataFrame, periods: pd.DataFrame, settings: DelaySe
             f"{same_day:.0%} of dated claims were settled on the day of diagnosis, and the delay fit ignores them."
         )
         yield Note(
-            TOPIC, f'{message} If those dates are true, a fit is too slow: consider model = "none" under [delay].'
+            TOPIC,
+            f'{message} If those dates are true, a fit is too slow: consider model = "none" under [delay].',
+            seriousness="high",
         )
     thin = int((sample["step"] == "thinly_dated").sum())
     if thin > (sample["step"] == FITTED).sum():
@@ -142,8 +150,8 @@ def _sample_notes(sample: pd.DataFrame, periods: pd.DataFrame, settings: DelaySe
         yield Note(TOPIC, "Accelerated claims are too few to fit alone, so the delay sample has every benefit type.")
 
 
-def _fit_notes(subsets: list[Subset], sample: pd.DataFrame, delay: Delay, fitted: bool) -> Iterator[Note]:
-    """Doubts about the distribution that every office uses."""
+def _fit_notes(subsets: list[Subset], sample: pd.DataFrame, delay: Delay, closeness: float | None) -> Iterator[Note]:
+    """Doubts about the distribution that every office uses. `closeness` is the p-value of its fit, if it is fitted."""
     bands = goodness(sample, delay)
     actual, expected = bands.loc[bands["from_days"] >= delay.line_from_day, ["claims", "expected_claims"]].sum()
     if abs(actual - expected) > 3 * math.sqrt(max(actual, expected)) + 0.25 * expected:
@@ -151,9 +159,10 @@ def _fit_notes(subsets: list[Subset], sample: pd.DataFrame, delay: Delay, fitted
             TOPIC,
             f"{actual:,.0f} claims took {delay.line_from_day:,} days or more, where the delay in use expects "
             f"{expected:,.0f}. Compare the ratio method, and consider line_from_day and last_day under [delay].",
+            seriousness="medium",
         )
     whole = [each for each in subsets if each.name == ALL and each.fit.converged]
-    for chosen in (each for each in whole if fitted and each.fit.model == delay.model):
+    for chosen in (each for each in whole if closeness is not None and each.fit.model == delay.model):
         if not chosen.fit.tail_identified:
             yield Note(
                 TOPIC,
@@ -161,8 +170,13 @@ def _fit_notes(subsets: list[Subset], sample: pd.DataFrame, delay: Delay, fitted
                 f"at day {delay.line_from_day:,}, with a standard error of {chosen.fit.error(tail_share):.1%}, and the "
                 f"longest delay fitted is {chosen.fit.longest_days:,} days. Published values of alpha, lambda and "
                 "gamma under [delay] may serve better.",
+                seriousness="medium",
             )
-        if chosen.p_value < POOR_FIT:
+        if closeness is not None and closeness < POOR_FIT:
             best = min(whole, key=lambda each: each.fit.aic).fit.model
             advice = "no other model has a lower AIC" if best == delay.model else f'model = "{best}" has a lower AIC'
-            yield Note(TOPIC, f"The {delay.model} curve does not fit the delays closely (p < {POOR_FIT}); {advice}.")
+            yield Note(
+                TOPIC,
+                f"The {delay.model} curve does not fit the delays closely (p < {POOR_FIT}); {advice}.",
+                seriousness="medium",
+            )

@@ -65,7 +65,7 @@ def choose(subsets: list[Subset], settings: DelaySettings) -> Choice:
         others = [each.fit.model for each in subsets if each.name == ALL and not objection(each.fit)]
         hint = f' The {others[0]} fit could be used, with model = "{others[0]}".' if others else ""
         message = f"There is no delay distribution, as the {settings.model} fit cannot be used. {reason} {REMEDY}"
-        return Choice(notes=[Note(TOPIC, message + hint)])
+        return Choice(notes=[Note(TOPIC, message + hint, seriousness="high")])
 
     choice = Choice({(None, ALL): (ALL, scenarios(fits[ALL]))})
     if corners(fits[ALL]) is None:

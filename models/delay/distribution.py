@@ -1,7 +1,7 @@
 """Distributions of the delay from diagnosis to settlement."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -92,16 +92,29 @@ class Delay:
             share = share + rest * np.maximum(days - self.line_from_day, 0) / (self.last_day - self.line_from_day)
         return np.where(days <= 0, 0.0, np.where(days >= self.last_day, 1.0, share))
 
+    def stretched(self, ratio: float) -> "Delay":
+        """The curve of delays `ratio` times as long. The straight line keeps its days."""
+        if self.model == "none":
+            return self
+        return replace(self, parameters=(self.parameters[0] * float(ratio), *self.parameters[1:]))
+
+    @cached_property
+    def settled(self) -> Floats:
+        """The share settled by the end of the day of diagnosis, of the next day, and so on to `last_day`."""
+        shares = self.cdf(np.arange(self.last_day + 1) + 0.5)
+        shares.setflags(write=False)
+        return shares
+
     @cached_property
     def daily(self) -> Floats:
         """The chance of settlement 0, 1, ... `last_day` whole days after diagnosis."""
-        chances = np.maximum(np.diff(self.cdf(np.arange(self.last_day + 2) - 0.5)), 0)
+        chances = np.maximum(np.diff(self.settled, prepend=0), 0)
         chances.setflags(write=False)
         return chances
 
     def quantile_days(self, share: Any) -> NDArray[np.int64]:
         """The whole days by the end of which that share of claims is settled."""
-        return np.asarray(np.searchsorted(self.cdf(np.arange(self.last_day + 1) + 0.5), share))
+        return np.asarray(np.searchsorted(self.settled, share))
 
     @property
     def median_days(self) -> int:

@@ -1,5 +1,7 @@
 """The delay in use: one shape of curve, stretched for the office, cause, policy duration and time of diagnosis."""
 
+import math
+from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -7,16 +9,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Floats, Ints
+from quadrennium.models.delay.bands import FIT_AGES, FIT_DURATIONS
 from quadrennium.models.delay.basis import delays_in_use
+from quadrennium.models.delay.cause_mix import CELL, band_start
 from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.vocabulary import ALL
 
-# The marts that hold the model.
-MODEL_MARTS = ("delay_basis",)
+# The marts that hold the model. Any but the first may be absent or empty.
+MODEL_MARTS = ("delay_basis", "delay_shapes", "delay_terms", "delay_cause_mix")
 CENTRAL = "central"
-# These scenarios give the delay of undated claims alone. Dated claims keep the central delay.
-UNDATED_SCENARIOS = ("undated_faster", "undated_slower")
+ALL_BUT_DEATH = "all_but_death"
+# These scenarios give the delay of undated claims alone, as a multiple of that of dated claims, which stays central.
+# That takes in an undated share that runs from 10% of the fastest claims to 60% of the slowest, or the reverse.
+UNDATED_SCENARIOS = {"undated_faster": 1 / 2.5, "undated_slower": 2.5}
+# Each of these moves the ratios of one factor by their standard errors.
+TERM_ERRORS = {"error_office": "office", "error_year": "year", "error_duration": "duration"}
+# Of the log delay of an office with no dated claims. Its 95% limits take in half and twice the pool's delay.
+UNKNOWN_OFFICE_ERROR = 0.4
+# A stretch is rounded to this step in its logarithm, so that cells share their curves and the work done on them.
+STEP = 0.01
 
 
 @dataclass(frozen=True)
@@ -34,6 +46,12 @@ class Mixture:
         """The share of claims settled within so many days."""
         return np.asarray(sum(share * delay.cdf(days) for delay, share in zip(self.delays, self.shares, strict=True)))
 
+    def settled(self) -> Floats:
+        """The share settled by the end of the day of diagnosis, of the next day, and so on to `last_day`."""
+        if len(self.delays) == 1:
+            return self.delays[0].settled
+        return np.asarray(np.dot(self.shares, [delay.settled for delay in self.delays]))
+
 
 class DelayModel:
     """The model as the marts of `analyse_delays` hold it. It is false if there is no delay distribution.
@@ -46,11 +64,48 @@ class DelayModel:
     """
 
     def __init__(self, marts: Mapping[str, pd.DataFrame]) -> None:
-        self._basis = marts["delay_basis"]
-        self.scenarios: tuple[str, ...] = tuple(delays_in_use(self._basis, None, ALL))
+        basis, shapes, terms, mix = (marts.get(name, pd.DataFrame()) for name in MODEL_MARTS)
+        self._basis = shapes if len(shapes) else basis
+        self._read_terms(terms)
+        self._mix: dict[Any, tuple[float, ...]] = {}
         self.causes: tuple[str, ...] = ()
-        self.age_starts: tuple[int, ...] = (0,)
-        self.duration_starts: tuple[int, ...] = (0,)
+        if len(mix):
+            shares = mix.pivot_table("share", CELL, "cause")
+            self.causes = tuple(shares.columns)
+            self._mix = dict(zip(shares.index, map(tuple, shares.to_numpy().tolist()), strict=True))
+        by_duration = any(self._logs["duration"].values())
+        self.age_starts = FIT_AGES if self.causes else (0,)
+        self.duration_starts = FIT_DURATIONS if self.causes or by_duration else (0,)
+
+        scenarios = list(delays_in_use(self._basis, None, ALL))
+        fitted = len(scenarios) > 1
+        scenarios += [
+            scenario
+            for scenario, factor in TERM_ERRORS.items()
+            if self._errors[factor] and (by_duration or factor != "duration")
+        ]
+        self.scenarios: tuple[str, ...] = (*scenarios, *(UNDATED_SCENARIOS if fitted else ()))
+        self._shapes: dict[tuple[str, str], dict[str, Delay]] = {}
+        self._stretched: dict[tuple[Delay, int], Delay] = {}
+        self._delays: dict[tuple[Any, ...], tuple[Delay, ...]] = {}
+
+    def _read_terms(self, terms: pd.DataFrame) -> None:
+        """The logarithm of each ratio by factor and level, and the move that its factor's error scenario makes."""
+        factors = ("office", "cause", "duration", "year", "office_year")
+        self._logs: dict[str, dict[Any, float]] = {factor: {} for factor in factors}
+        self._errors: dict[str, dict[Any, float]] = {factor: {} for factor in factors}
+        for factor, rows in terms.groupby("factor") if len(terms) else ():
+            levels, errors = rows["level"].tolist(), rows["log_error"].to_numpy(float)
+            if factor == "office_year":
+                levels = list(zip(levels, rows["year"].tolist(), strict=True))
+            elif factor in ("year", "duration"):
+                # Ratios average 1, so an error in them is a tilt: later years, or the first of a policy, are slower.
+                levels = [int(level.rstrip("+").split("-")[0]) for level in levels]
+                later = np.array(levels) > np.average(levels, weights=rows["claims"])
+                errors = errors * np.where(later if factor == "year" else np.array(levels) == 0, 1, -1)
+            self._logs[str(factor)] = dict(zip(levels, np.log(rows["delay_ratio"].to_numpy(float)), strict=True))
+            self._errors[str(factor)] = dict(zip(levels, errors, strict=True))
+        self._years = min(self._logs["year"], default=0), max(self._logs["year"], default=0)
 
     def __bool__(self) -> bool:
         return bool(self.scenarios)
@@ -73,4 +128,65 @@ class DelayModel:
         scenario: str = CENTRAL,
     ) -> Mixture:
         """The delay of claims diagnosed in a calendar year. `cause` may also be `all` or `all_but_death`."""
-        return Mixture((delays_in_use(self._basis, office, benefit_type)[scenario],), (1.0,))
+        duration = self.duration_starts[bisect_right(self.duration_starts, duration, 1) - 1]
+        key = office, benefit_type, min(max(year, self._years[0]), self._years[1]), duration, scenario
+        if key not in self._delays:
+            self._delays[key] = self._by_cause(*key)
+        delays = self._delays[key]
+        if not self.causes:
+            return Mixture(delays, (1.0,))
+        if cause in self.causes:
+            return Mixture((delays[self.causes.index(cause)],), (1.0,))
+        cell = benefit_type, sex, self.age_starts[bisect_right(self.age_starts, age, 1) - 1], duration
+        shares = self._mix.get((office, *cell)) or self._mix[ALL, *cell]
+        if cause == ALL_BUT_DEATH:
+            living = [share * (name != "death") for name, share in zip(self.causes, shares, strict=True)]
+            shares = tuple(share / sum(living) for share in living)
+        return Mixture(delays, shares)
+
+    def _by_cause(self, office: str, benefit_type: str, year: int, duration: int, scenario: str) -> tuple[Delay, ...]:
+        if (office, benefit_type) not in self._shapes:
+            self._shapes[office, benefit_type] = delays_in_use(self._basis, office, benefit_type)
+        shapes = self._shapes[office, benefit_type]
+        shape = shapes.get(scenario, shapes[CENTRAL])
+        levels = {"office": office, "year": year, "duration": duration, "office_year": (office, year)}
+        log = sum(self._logs[factor].get(level, 0.0) for factor, level in levels.items())
+        move = math.log(UNDATED_SCENARIOS.get(scenario, 1))
+        if factor := TERM_ERRORS.get(scenario):
+            move = self._errors[factor].get(levels[factor], UNKNOWN_OFFICE_ERROR)
+        delays = []
+        for of_cause in [self._logs["cause"][cause] for cause in self.causes] or [0.0]:
+            steps = round((log + of_cause) / STEP) + round(move / STEP)
+            if (shape, steps) not in self._stretched:
+                self._stretched[shape, steps] = shape.stretched(math.exp(steps * STEP))
+            delays.append(self._stretched[shape, steps])
+        return tuple(delays)
+
+    def classify(self, cells: pd.DataFrame) -> "Classes":
+        """Group rows of `office, benefit_type, sex, cause, year, age, duration` that have the same delay."""
+        # Sex and age matter only through the mix of causes.
+        mixed = ~cells["cause"].isin(self.causes).to_numpy() & bool(self.causes)
+        keys = cells[["office", "benefit_type"]].assign(
+            sex=cells["sex"].where(mixed, ALL),
+            year=cells["year"].clip(*self._years),
+            age=band_start(cells["age"], self.age_starts) * mixed,
+            duration=band_start(cells["duration"], self.duration_starts),
+            cause=cells["cause"].where(cells["cause"].isin(self.causes), ALL),
+        )
+        codes = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
+        return Classes(self, keys.iloc[np.unique(codes, return_index=True)[1]].to_dict("records"), codes)
+
+
+@dataclass(frozen=True, eq=False)
+class Classes:
+    """Rows grouped by their delay: `codes` gives each row's place among the `keys`, the arguments of `curve`."""
+
+    model: DelayModel
+    keys: list[dict[Any, Any]]
+    codes: Ints
+
+    def curves(self, scenario: str = CENTRAL) -> tuple[list[Mixture], Ints]:
+        """The different curves, and each row's place among them."""
+        places: dict[Mixture, int] = {}
+        of_keys = [places.setdefault(self.model.curve(**key, scenario=scenario), len(places)) for key in self.keys]
+        return list(places), np.array(of_keys, dtype=np.int64)[self.codes]

@@ -23,8 +23,12 @@ def ratio_method(sample: pd.DataFrame) -> Floats | None:
         for name in ("diagnosis_date", "settlement_date")
     )
     months = settled - diagnosed
-    first = 12 * sample["period_first_year"].to_numpy(np.int64) - diagnosed
-    after = 12 * (sample["period_last_year"].to_numpy(np.int64) + 1) - diagnosed
+    # The first whole month of each claim's period, and the month after its last.
+    day = pd.Timedelta(days=1)
+    opens, closes = sample["window_first_day"] - day, sample["window_last_day"] + day
+    first = np.maximum(12 * sample["period_first_year"], 12 * opens.dt.year + opens.dt.month)
+    after = np.minimum(12 * sample["period_last_year"] + 12, 12 * closes.dt.year + closes.dt.month - 1)
+    first, after = np.asarray(first) - diagnosed, np.asarray(after) - diagnosed
     weight = sample["weight"].to_numpy()
 
     # The chain starts at the first month with claims, as an office may settle none in the month of diagnosis.

@@ -1,14 +1,14 @@
-"""One Burr fit in which office, cause and amount each multiply the scale."""
+"""One Burr fit in which office, cause and amount each multiply the scale. It describes, and no result uses it."""
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
-from scipy.special import expit, ndtr
+from scipy import sparse
+from scipy.special import ndtr
 
 from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.bands import levels
 from quadrennium.models.delay.distribution import Delay
-from quadrennium.models.delay.fit import TINY, TOLERANCE
+from quadrennium.models.delay.likelihood import Likelihood
 from quadrennium.models.delay.scenarios import Z
 from quadrennium.models.errors import NotEnoughData
 
@@ -63,42 +63,11 @@ def regress(sample: pd.DataFrame, start: Delay) -> pd.DataFrame:
 
 
 def _maximise(sample: pd.DataFrame, design: Floats, start: Delay) -> tuple[Floats, Floats]:
-    days, weight = sample["delay_days"].to_numpy(float), sample["weight"].to_numpy(float)
-    longest = np.minimum(sample["longest_days"].to_numpy(float), start.line_from_day - 1)
-    log_days = np.log([days - 0.5, days + 0.5, sample["shortest_days"].to_numpy(float) - 0.5, longest + 0.5])
-
-    def by_claim(values: Floats) -> tuple[Floats, Floats]:
-        """Each claim's log-likelihood, and its slopes in log α, log γ and log scale."""
-        alpha, gamma = np.exp(values[:2])
-        odds = gamma * (log_days - design @ values[2:])
-        log_above = -alpha * np.logaddexp(0, odds)
-        pull = -alpha * expit(odds)
-        slopes = np.array([log_above, pull * odds, -pull * gamma])
-        # log(S₁ - S₂) for the claim's day and for its limits, where S is 1 - F.
-        gap = np.maximum(-np.expm1(log_above[1::2] - log_above[::2]), TINY)
-        logs = log_above[::2] + np.log(gap)
-        slopes = slopes[:, 1::2] + (slopes[:, ::2] - slopes[:, 1::2]) / gap
-        return logs[0] - logs[1], slopes[:, 0] - slopes[:, 1]
-
-    def cost(values: Floats) -> tuple[float, Floats]:
-        logs, slopes = by_claim(values)
-        return -float(weight @ logs), -np.concatenate([slopes[:2] @ weight, (slopes[2] * weight) @ design])
-
-    def information(values: Floats) -> tuple[Floats, Floats]:
-        slopes = by_claim(values)[1]
-        scores = np.column_stack([slopes[0], slopes[1], slopes[2][:, None] * design])
-        matrix = (scores.T * weight) @ scores
-        if not np.isfinite(matrix).all() or np.linalg.eigvalsh(matrix)[0] < 1e-6:
-            raise NotEnoughData("Its likelihood is flat: these claims cannot tell the effects apart.")
-        return matrix, (scores.T * weight**2) @ scores
-
+    """The coefficients of a plain Burr fit with nothing shrunk, and their standard errors."""
+    sample = sample.assign(longest_days=sample["longest_days"].clip(upper=start.line_from_day - 1))
+    likelihood = Likelihood(sample, sparse.csr_array(design), np.arange(len(sample)), np.ones(len(sample)))
     scale, alpha, gamma = np.log(start.parameters)
     first = np.array([alpha, gamma, scale, *np.zeros(design.shape[1] - 1)])
-    inverse = np.linalg.inv(information(first)[0])
-    options = {"hess_inv0": (inverse + inverse.T) / 2, "gtol": 1e-3, "maxiter": 100}
-    best = minimize(cost, first, jac=True, method="BFGS", options=options)
-    matrix, score_variance = information(best.x)
-    inverse = np.linalg.inv(matrix)
-    if not best.jac @ inverse @ best.jac / 2 < TOLERANCE:
-        raise NotEnoughData("The search stopped short of a maximum.")
-    return best.x[2:], np.sqrt(np.diag(inverse @ score_variance @ inverse))[2:]
+    peak = likelihood.maximise(first, first, np.zeros(len(first)))
+    inverse = np.linalg.inv(peak.information)
+    return peak.values[2:], np.sqrt(np.diag(inverse @ peak.score_variance @ inverse))[2:]

@@ -15,11 +15,12 @@ from quadrennium.models.errors import QuadError
 EXCLUSIONS = ("missing_dates", "other_benefit_type", "same_day", "duplicate", "thinly_dated", "in_tail")
 FITTED = "fitted"
 SAME_CLAIM = ["office", "sex", "date_of_birth", "diagnosis_date", "settlement_date", "cause"]
+WINDOW_DAYS = ["window_first_day", "window_last_day"]
 DATES = ["diagnosis_date", "notification_date", "admission_date", "settlement_date"]
 
 
 def checked(claims: pd.DataFrame) -> pd.DataFrame:
-    """Settled claims with their dates and years typed, and a fresh index."""
+    """Settled claims with their dates and years typed, and a fresh index. Windows default to whole years."""
     dates = ["date_of_birth", "commencement_date", *DATES]
     years = ["year", "window_first_year", "window_last_year"]
     needed = ["claim_id", "office", "portfolio", "benefit_type", "sex", "smoker", "cause", "settlement_date_source"]
@@ -29,6 +30,9 @@ def checked(claims: pd.DataFrame) -> pd.DataFrame:
     if "diagnosis_date_source" in claims:
         # The `claims` mart holds our own estimates, which must not come back as data.
         claims["diagnosis_date"] = claims["diagnosis_date"].where(claims["diagnosis_date_source"] == "actual")
+    whole_years = new_year(claims["window_first_year"]), new_year(claims["window_last_year"] + 1) - 1
+    for name, default in zip(WINDOW_DAYS, whole_years, strict=True):
+        claims[name] = pd.Series(claims.get(name, default)).astype("datetime64[s]")
     outside = ~claims["year"].between(claims["window_first_year"], claims["window_last_year"])
     if outside.any():
         raise QuadError(
@@ -44,10 +48,12 @@ def days_between(start: Any, end: Any) -> Ints:
 
 def within(sample: pd.DataFrame, first_year: Any, last_year: Any) -> pd.DataFrame:
     """The sample with the shortest and longest delays that could have been seen in those years of settlement."""
+    first_day = np.maximum(new_year(first_year), as_dates(sample["window_first_day"]))
+    last_day = np.minimum(new_year(np.asarray(last_year) + 1) - 1, as_dates(sample["window_last_day"]))
     return sample.assign(
         # Same-day claims are dropped, so no delay under a day can be seen.
-        shortest_days=np.maximum(days_between(sample["diagnosis_date"], new_year(first_year)), 1),
-        longest_days=days_between(sample["diagnosis_date"], new_year(np.asarray(last_year) + 1)) - 1,
+        shortest_days=np.maximum(days_between(sample["diagnosis_date"], first_day), 1),
+        longest_days=days_between(sample["diagnosis_date"], last_day),
     )
 
 

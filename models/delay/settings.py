@@ -1,12 +1,13 @@
 """The `[delay]` section of `investigation.toml`."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
 from quadrennium.models.section import Section
 
-DelayModel = Literal["burr", "lognormal", "gb2", "none"]
+Family = Literal["burr", "lognormal", "gb2", "none"]
+Term = Literal["office", "cause", "duration", "year"]
 
 # CMI Working Paper 33, 5.50: a straight line from the end of year 3 to the end of year 7.
 LINE_FROM_DAY = 1095
@@ -16,7 +17,7 @@ LAST_DAY = 2555
 class DelaySettings(Section):
     """The delay from diagnosis to settlement. It is fitted unless `alpha`, `lambda` and `gamma` are given."""
 
-    model: DelayModel = Field(
+    model: Family = Field(
         default="burr",
         description='The distribution to use: "burr", "lognormal", "gb2", or "none" if claims settle at once.',
     )
@@ -27,6 +28,10 @@ class DelaySettings(Section):
         default=None, alias="lambda", gt=0, description="Burr λ, for delays in days, to use with `alpha` and `gamma`."
     )
     gamma: float | None = Field(default=None, ge=0.05, le=100, description="Burr γ, to use with `alpha` and `lambda`.")
+    varies_by: tuple[Term, ...] = Field(
+        default=get_args(Term),
+        description="What a fitted delay may vary by, where the claims show that it does; [] for one distribution.",
+    )
     line_from_day: int = Field(
         default=LINE_FROM_DAY,
         ge=30,

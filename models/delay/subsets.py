@@ -12,7 +12,7 @@ from quadrennium.models.delay.bands import FIT_AGES, FIT_DURATIONS, band, levels
 from quadrennium.models.delay.distribution import PARAMETERS, Delay
 from quadrennium.models.delay.fit import DelayFit, fit_delay, tail_share
 from quadrennium.models.delay.goodness import p_value
-from quadrennium.models.delay.sample import within
+from quadrennium.models.delay.sample import WINDOW_DAYS, within
 from quadrennium.models.delay.scenarios import Z, log_estimates, log_lambda, mean_days
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.vocabulary import ALL
@@ -65,7 +65,7 @@ def fit_subsets(sample: pd.DataFrame, settings: DelaySettings) -> list[Subset]:
         age=band(age_on(usable["date_of_birth"], usable["diagnosis_date"], "nearest"), FIT_AGES),
         duration=band(completed_years(usable["commencement_date"], usable["diagnosis_date"]), FIT_DURATIONS),
     )
-    needed = ["delay_days", "shortest_days", "longest_days", "weight", "diagnosis_date", "cause"]
+    needed = ["delay_days", "shortest_days", "longest_days", "weight", "diagnosis_date", "cause", *WINDOW_DAYS]
     for factor in (factor for factor in FACTORS if factor in usable):
         claims = usable if factor == "benefit_type" else usable[usable["central"]]
         found = levels(claims, factor)

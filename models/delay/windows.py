@@ -26,6 +26,7 @@ def is_dated(claims: pd.DataFrame, basis: str) -> Flags:
     if basis == "ibnr":
         return np.asarray(dated & claims["notification_date"].notna())
     settled = (claims["settlement_date_source"] == "actual") & (claims["settlement_date"].dt.year == claims["year"])
+    settled &= claims["settlement_date"].between(claims["window_first_day"], claims["window_last_day"])
     return np.asarray(dated & settled & (claims["diagnosis_date"] <= claims["settlement_date"]))
 
 

@@ -5,11 +5,11 @@ import pandas as pd
 
 from quadrennium.models.arrays import Floats
 from quadrennium.models.dates import Dates, as_dates
-from quadrennium.models.delay.basis import delays_in_use
-from quadrennium.models.delay.distribution import Delay
+from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.delay.sample import days_between
 from quadrennium.models.delay.windows import is_dated
 from quadrennium.models.development.settings import DevelopmentSettings
+from quadrennium.models.development.spread import cells_on
 
 # The bands of the CMI's 2005 slides: the months from commencement to settlement at which each starts.
 BAND_MONTHS = (0, 3, 6, 12, 24, 36, 48, 60, 72, 84)
@@ -17,22 +17,23 @@ CLAIM_TYPES = ("critical_illness", "death")
 FEWEST_CLAIMS = 5
 
 
-def central_delays(claims: pd.DataFrame, delay_basis: pd.DataFrame) -> list[tuple[Delay, pd.Index]]:
-    """The distribution of each office and benefit type, with its claims. Empty if there is no delay."""
-    return [
-        (delays["central"], rows)
-        for (office, benefit_type), rows in claims.groupby(["office", "benefit_type"]).groups.items()
-        if (delays := delays_in_use(delay_basis, office, benefit_type))
-    ]
+def median_days(claims: pd.DataFrame, model: DelayModel) -> Floats:
+    """Each claim's median delay: that of a diagnosis one median before its settlement."""
+    days = np.zeros(len(claims), dtype=np.int64)
+    for _ in ("at settlement", "at diagnosis"):
+        dates = np.maximum(as_dates(claims["settlement_date"]) - days, as_dates(claims["commencement_date"]))
+        curves, codes = model.classify(cells_on(claims, np.arange(len(claims)), dates, "last")).curves()
+        days = np.array([np.searchsorted(curve.settled(), 0.5) for curve in curves], dtype=np.int64)[codes]
+    return days.astype(float)
 
 
-def estimate_dates(claims: pd.DataFrame, delay_basis: pd.DataFrame, settings: DevelopmentSettings) -> pd.DataFrame:
+def estimate_dates(claims: pd.DataFrame, model: DelayModel, settings: DevelopmentSettings) -> pd.DataFrame:
     """The `claim_dates` mart. An estimate is never before commencement, and is null with nothing to go on."""
     undated = claims["diagnosis_date"].isna()
     start, days = claims["settlement_date"], pd.Series(np.nan, claims.index)
     if settings.missing_diagnosis == "median":
-        for delay, rows in central_delays(claims[undated], delay_basis):
-            days[rows] = delay.median_days
+        if model:
+            days[undated] = median_days(claims[undated], model)
     elif settings.missing_diagnosis == "fixed":
         # The Irish report, 3.5.3: from settlement, or else notification, or else admission.
         unsettled = claims["settlement_date_source"] != "actual"

@@ -7,16 +7,10 @@ import numpy as np
 import pandas as pd
 
 from quadrennium.models.arrays import Floats
-from quadrennium.models.dates import new_year
 from quadrennium.models.delay.distribution import DAYS_A_YEAR, Delay
-from quadrennium.models.delay.sample import days_between
 from quadrennium.models.delay.settings import LAST_DAY
 from quadrennium.models.development import mack
 from quadrennium.models.development.triangles import Triangle
-
-# What is believed of the yearly force of growth in claims before any are seen: its range, and its deviation from 0.
-GROWTH_GRID = np.linspace(-0.75, 0.75, 1500)
-GROWTH_DEVIATION = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,21 +36,19 @@ class Pattern:
         return np.asarray(self.to_ultimate(lag) * relative[np.clip(lag, 0, len(self.factors) - 1)])
 
 
-def claims_growth(claims: pd.DataFrame) -> tuple[float, float]:
-    """The force of growth in claims and its standard error, from where settlements fall within their windows."""
-    years = (claims["window_last_year"] + 1 - claims["window_first_year"]).to_numpy()
-    time = (days_between(new_year(claims["window_first_year"]), claims["settlement_date"]) + 0.5) / DAYS_A_YEAR
-    lengths, counts = np.unique(years, return_counts=True)
-    half = np.outer(GROWTH_GRID, lengths) / 2
-    log_chance = GROWTH_GRID * np.sum(time - years / 2) - np.log(np.sinh(half) / half) @ counts
-    log_chance -= (GROWTH_GRID / GROWTH_DEVIATION) ** 2 / 2
-    chance = np.exp(log_chance - log_chance.max())
-    growth = np.average(GROWTH_GRID, weights=chance)
-    return float(growth), float(np.sqrt(np.average((GROWTH_GRID - growth) ** 2, weights=chance)))
+def yearly_links(settled: Floats, growth: float, links: int) -> Floats:
+    """The link ratios of a year's diagnoses, which fall later in the year if claims are growing.
+
+    `settled` is the share settled by the end of each day from diagnosis, and `growth` a yearly force.
+    """
+    diagnosed = (np.arange(365) + 0.5) / 365
+    days = (np.arange(1, links + 2)[:, None] - diagnosed) * DAYS_A_YEAR
+    shares = (np.interp(days - 0.5, np.arange(len(settled)), settled) * np.exp(growth * diagnosed)).sum(axis=1)
+    return mack.divided(shares[1:], shares[:-1])
 
 
 def delay_pattern(delays: dict[str, Delay], growth: tuple[float, float], longest_window: int) -> Pattern:
-    """The pattern that the delay implies for a year's diagnoses, which fall later in the year if claims are growing."""
+    """The pattern that the delay implies for a year's diagnoses."""
     unsettled_years = int(np.ceil((delays["central"].last_day if delays else LAST_DAY) / DAYS_A_YEAR))
     links = max(longest_window, unsettled_years + 1 if delays else 0)
     if not delays:
@@ -65,10 +57,7 @@ def delay_pattern(delays: dict[str, Delay], growth: tuple[float, float], longest
         return Pattern(factors, np.full(links, None), np.zeros((1, links)), np.zeros(links), np.zeros(links))
 
     def factors_of(delay: Delay, force: float) -> Floats:
-        diagnosed = (np.arange(365) + 0.5) / 365
-        days = (np.arange(1, links + 2)[:, None] - diagnosed) * DAYS_A_YEAR
-        settled = (delay.cdf(days) * np.exp(force * diagnosed)).sum(axis=1)
-        return mack.divided(settled[1:], settled[:-1])
+        return yearly_links(delay.settled, force, links)
 
     force, error = growth
     factors = factors_of(delays["central"], force)

@@ -1,15 +1,21 @@
-"""Claims still to be settled or reported, with their errors, and how an earlier estimate of them ran off."""
+"""Claims still to be settled or reported, with their errors."""
+
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from quadrennium.models.arrays import Floats
+from quadrennium.models.delay.model import CENTRAL, TERM_ERRORS, UNDATED_SCENARIOS
+from quadrennium.models.delay.scenarios import Z
 from quadrennium.models.development import mack
-from quadrennium.models.development.pattern import Pattern, fit_pattern
-from quadrennium.models.development.triangles import build_triangle, up_to
+from quadrennium.models.development.pattern import Pattern
+from quadrennium.models.development.pooled import Pooled
+from quadrennium.models.development.scenarios import Developed
 
 
-def reserves(cohorts: pd.DataFrame, settlement: Pattern, pattern: Pattern, counts: bool) -> pd.DataFrame:
+def _chain_ladder(cohorts: pd.DataFrame, settlement: Pattern, pattern: Pattern) -> pd.DataFrame:
     """A row for each year of diagnosis and last their total, from what is `settled` by `year` and `lag`.
 
     The ultimate always comes from the pattern of settlement, since claims that are notified but unsettled are not in
@@ -35,29 +41,69 @@ def reserves(cohorts: pd.DataFrame, settlement: Pattern, pattern: Pattern, count
         {
             "year": pd.array([*years, None], dtype="Int64"),
             "settled": totals(cohorts["settled"].to_numpy()),
-            "ultimate": totals(ultimate),
             "reserve": reserve,
             "mack_error": np.where(in_triangle | (reserve == 0), mack_error, np.nan),
-            "poisson_error": errors(mack.poisson_variances(pattern.factors), pattern.shocks) if counts else np.nan,
+            "poisson_error": errors(mack.poisson_variances(pattern.factors), pattern.shocks),
         }
     )
 
 
-def run_off(dated: pd.DataFrame, otherwise: Pattern, valuation_year: int) -> pd.DataFrame:
-    """Settlements since a valuation against those that its own factors projected (the Irish report, 4.5)."""
-    pattern = fit_pattern(build_triangle(up_to(dated, valuation_year)), otherwise)
-    origin = dated["diagnosed"] // 12
-    dated = dated.assign(year=origin)[
-        origin.between(dated["period_first_year"], valuation_year) & (dated["period_last_year"] > valuation_year)
-    ]
-    known = dated["value"] * (dated["developed"] // 12 <= valuation_year)
-    # Links are multiplied forwards, as an unknown tail does not matter to the years that have been seen.
-    growth = {
-        (year, last): np.prod(pattern.factors[valuation_year - year : last - year])
-        for year, last in set(zip(dated["year"], dated["period_last_year"], strict=True))
+def reserves(
+    diagnoses: pd.DataFrame, developed: Mapping[str, Developed], pooled: Pooled, basis: str, measure: str
+) -> pd.DataFrame:
+    """A row for each year of diagnosis and last their total: the reserve in use, and the pooled chain ladder's.
+
+    `diagnoses` are the rows of `developed` to count, with their `year`, `lag` and `size`. The variance of the reserve
+    is the chain ladder's in proportion, with that of uneven factors and of the errors of the model's terms. Each limit
+    also takes in the scenario for undated claims on its side, as if that were one more independent 95% limit.
+    """
+    at, size, lag = diagnoses.index, diagnoses["size"].to_numpy(), diagnoses["lag"].to_numpy()
+    group = np.unique(diagnoses["year"], return_inverse=True)[1]
+    central = developed[CENTRAL]
+    share, factor = central.share[at], central.to_ultimate[measure][at]
+    cohorts = diagnoses.assign(lives=share, amounts=share * size).groupby(["year", "lag"], as_index=False).sum()
+
+    def by_chain_ladder(of: str) -> pd.DataFrame:
+        patterns = pooled.patterns["ibns", of], pooled.patterns[basis, of]
+        return _chain_ladder(cohorts.assign(settled=cohorts[of]), *patterns)
+
+    def totals(values: Floats) -> Floats:
+        return np.append(np.bincount(group, values), values.sum())
+
+    whole_years, by_count = by_chain_ladder(measure), by_chain_ladder("lives")
+    pooled_factor = pooled.patterns["ibns", measure].to_ultimate(lag)
+    # The part of what is unsettled that the basis counts: all of it, or what is also unreported.
+    counted = _ratio(1 - 1 / pooled.patterns[basis, measure].to_ultimate(lag), 1 - 1 / pooled_factor)
+    by_scenario = {
+        scenario: totals(each.share[at] * size * (each.to_ultimate[measure][at] - 1) * counted)
+        for scenario, each in developed.items()
     }
-    factor = np.array([growth[key] for key in zip(dated["year"], dated["period_last_year"], strict=True)])
-    parts = {"settled": known, "settled_since": dated["value"] - known, "expected_since": known * (factor - 1)}
-    result = pd.DataFrame(parts).groupby(dated["year"]).sum(skipna=False).reset_index()
-    result.insert(0, "valuation_year", valuation_year)
-    return result
+    reserve = by_scenario[CENTRAL]
+    chain_ladder = totals(share * size * (pooled_factor - 1) * central.part_year[at] * counted)
+
+    # Claims of unequal amounts vary more than their number does.
+    unevenness = np.sqrt(_ratio(np.sum(share * size**2) * np.sum(share), np.sum(share * size) ** 2))
+    relative_error = unevenness * _ratio(by_count["poisson_error"], by_count["reserve"], otherwise=0)
+    process, pooled_process = (
+        totals(share * size**2 * each * (each - 1) * counted) for each in (factor, pooled_factor)
+    )
+    variance = (relative_error * reserve) ** 2
+    variance += np.maximum(process - pooled_process * _ratio(reserve, whole_years["reserve"]) ** 2, 0)
+    variance += sum((by_scenario[name] - reserve) ** 2 for name in TERM_ERRORS if name in by_scenario)
+    moves = [by_scenario.get(name, reserve) - reserve for name in (CENTRAL, *UNDATED_SCENARIOS)]
+    below, above = (np.hypot(Z * np.sqrt(variance), furthest(moves, axis=0)) for furthest in (np.min, np.max))
+    return whole_years[["year", "settled"]].assign(
+        ultimate=totals(share * size * factor),
+        reserve=reserve,
+        mack_error=whole_years["mack_error"] * _ratio(chain_ladder, whole_years["reserve"]),
+        poisson_error=np.sqrt(variance),
+        reserve_lower=np.maximum(reserve - below, 0),
+        reserve_upper=reserve + above,
+        chain_ladder_reserve=chain_ladder,
+        chain_ladder_error=relative_error * chain_ladder,
+    )
+
+
+def _ratio(top: Any, bottom: Any, otherwise: float = 1.0) -> Floats:
+    top, bottom = np.asarray(top, dtype=float), np.asarray(bottom, dtype=float)
+    return np.asarray(np.divide(top, bottom, out=np.full(top.shape, otherwise, dtype=float), where=bottom != 0))

@@ -42,10 +42,19 @@ class Triangle:
         )
 
 
+def whole_years(claims: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """The first and last calendar years that each claim's window holds whole. Triangles use no others."""
+    day = pd.Timedelta(days=1)
+    return (claims["window_first_day"] - day).dt.year + 1, (claims["window_last_day"] + day).dt.year - 1
+
+
 def dated_claims(claims: pd.DataFrame, periods: pd.DataFrame, basis: str, measure: str) -> pd.DataFrame:
     """Claims with both dates, with the months of each, their observation period, and the `value` that they add."""
     found = claims[[*OFFICE_YEAR, "claim_amount"]].join(periods_of(claims, periods, basis))
-    kept = is_dated(claims, basis) & found["weight"].notna()
+    first, last = whole_years(claims)
+    found["period_first_year"] = np.maximum(found["period_first_year"], first)
+    found["period_last_year"] = np.minimum(found["period_last_year"], last)
+    kept = is_dated(claims, basis) & found["weight"].notna() & claims["year"].between(first, last)
     found["value"] = found["weight"]
     if measure == "amounts":
         by_year = found["claim_amount"].notna().groupby([found[name] for name in OFFICE_YEAR]).transform("mean")

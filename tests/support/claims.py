@@ -9,6 +9,7 @@ import pandas as pd
 from quadrennium.assets.resources.dictionary import marts_of
 from quadrennium.models.dates import completed_years, year_of
 from quadrennium.models.delay.analysis import analyse_delays
+from quadrennium.models.delay.model import MODEL_MARTS
 from quadrennium.models.delay.sample import build_sample, checked
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.delay.windows import find_periods
@@ -211,7 +212,5 @@ def develop(claims, published=False, delay=None, years=(2003, 2006), **options):
     arguments = {"first_year": years[0], "last_year": years[1], "rate": rate, "off_rates": OFF_RATE} | options
     marts = analyse_delays(claims, delay).marts
     # The pipeline reads these back from the warehouse, which changes their types.
-    stored = {
-        name: duckdb.from_df(marts[name]).df() for name in ("delay_basis", "observation_periods") if name in marts
-    }
+    stored = {name: duckdb.from_df(marts[name]).df() for name in (*MODEL_MARTS, "observation_periods") if name in marts}
     return develop_claims(claims, stored, settings, **arguments)

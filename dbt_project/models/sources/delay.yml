@@ -102,7 +102,7 @@ sources:
       - name: delay_fits
         description: >-
           Fits of the delay from diagnosis to settlement. Subset `all` with model `burr` is the central fit, and
-          `in_use` marks what the results rest on. A subset that could not be fitted has a message and no parameters.
+          `in_use` marks those of `delay_basis`. A subset that could not be fitted has a message and no parameters.
           One row per subset and model.
         config:
           meta: {role: result}
@@ -116,7 +116,7 @@ sources:
           - {name: level, data_type: varchar, description: "{{ doc('level') }}"}
           - {name: level_order, data_type: integer, description: "{{ doc('level_order') }}"}
           - {name: model, data_type: varchar, description: "{{ doc('delay_model') }}"}
-          - {name: in_use, data_type: boolean, description: "Whether any results use this distribution."}
+          - {name: in_use, data_type: boolean, description: "Whether this distribution is in `delay_basis`."}
           - {name: claims, data_type: double, description: "{{ doc('claims') }}"}
           - {name: converged, data_type: boolean, description: "Whether the fit reached a maximum of the likelihood; null where nothing was to be fitted."}
           - {name: message, data_type: varchar, description: "Why there is no fit, or what is unusual about it."}
@@ -150,9 +150,9 @@ sources:
 
       - name: delay_basis
         description: >-
-          The distributions in use. Rows with no office hold for every office without its own, and benefit type `all`
-          for every type without its own. There are no rows if no delay was fitted or given. One row per office,
-          benefit type and scenario.
+          The pooled distributions, which are in use unless `delay_shapes` has rows. Rows with no office hold for every
+          office without its own, and benefit type `all` for every type without its own. There are no rows if no delay
+          was fitted or given. One row per office, benefit type and scenario.
         config:
           meta: {role: working}
         data_tests:
@@ -172,6 +172,70 @@ sources:
           - {name: sigma, data_type: double, description: "{{ doc('sigma') }}"}
           - {name: line_from_day, data_type: integer, description: "The day from which the distribution runs in a straight line to 1."}
           - {name: last_day, data_type: integer, description: "The day by which every claim is settled."}
+
+      - name: delay_terms
+        description: >-
+          By how much each office, cause, policy duration and year of diagnosis stretches the delay in use. A claim's
+          delay is that of `delay_shapes` times the ratios of its levels. There are no rows if the delay is given, or
+          `varies_by` is empty. One row per factor, level and year.
+        config:
+          meta: {role: result}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [factor, level, year]
+        columns:
+          - {name: factor, data_type: varchar, description: "`office`, `cause`, `duration`, `year`, or `office_year` for an office's own changes of speed."}
+          - {name: level, data_type: varchar, description: "The office, cause, band of duration at diagnosis, or year."}
+          - {name: year, data_type: integer, description: "Year of diagnosis, for `year` and `office_year`. Earlier and later years have the nearest one's ratio."}
+          - {name: claims, data_type: double, description: "Dated claims fitted. One of unknown cause is shared among the causes."}
+          - {name: in_use, data_type: boolean, description: "Whether the claims show that the delay varies by this factor. If not, its ratios are 1."}
+          - {name: delay_ratio, data_type: double, description: "Delays as a multiple of those of the average fitted claim, other factors being equal, shrunk towards 1."}
+          - {name: log_error, data_type: double, description: "Standard error of the logarithm of `delay_ratio`, with the factor left free to vary."}
+
+      - name: delay_shapes
+        description: >-
+          The curves that `delay_terms` stretch, in place of those of `delay_basis`. There are no rows unless a term
+          is in use. One row per office, benefit type and scenario.
+        config:
+          meta: {role: working}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [office, benefit_type, scenario]
+        columns:
+          - {name: office, data_type: varchar, description: "{{ doc('office') }}"}
+          - {name: benefit_type, data_type: varchar, description: "{{ doc('benefit_type') }}"}
+          - {name: scenario, data_type: varchar, description: "`central`; `short`, `mid_short`, `mid_long` or `long`; or `error_1` and so on, whose squared effects on a result sum to its variance."}
+          - {name: subset, data_type: varchar, description: "{{ doc('subset') }}"}
+          - {name: model, data_type: varchar, description: "{{ doc('delay_model') }}"}
+          - {name: scale_days, data_type: double, description: "{{ doc('scale_days') }}"}
+          - {name: alpha, data_type: double, description: "{{ doc('alpha') }}"}
+          - {name: gamma, data_type: double, description: "{{ doc('gamma') }}"}
+          - {name: tau, data_type: double, description: "{{ doc('tau') }}"}
+          - {name: sigma, data_type: double, description: "{{ doc('sigma') }}"}
+          - {name: line_from_day, data_type: integer, description: "The day from which the distribution runs in a straight line to 1."}
+          - {name: last_day, data_type: integer, description: "The day by which every claim is settled."}
+
+      - name: delay_cause_mix
+        description: >-
+          The causes of the claims diagnosed, by which the causes' delays make up that of all causes. There are no
+          rows unless the delay varies by cause. One row per office, benefit type, sex, band of age and of duration,
+          and cause.
+        config:
+          meta: {role: working}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [office, benefit_type, sex, from_age, from_duration, cause]
+        columns:
+          - {name: office, data_type: varchar, description: "The office, or `all` for any office with no claims."}
+          - {name: benefit_type, data_type: varchar, description: "{{ doc('benefit_type') }}"}
+          - {name: sex, data_type: varchar, description: "{{ doc('sex') }}"}
+          - {name: from_age, data_type: integer, description: "The first age at diagnosis of the band."}
+          - {name: from_duration, data_type: integer, description: "The first duration at diagnosis of the band."}
+          - {name: cause, data_type: varchar, description: "{{ doc('cause') }}"}
+          - {name: share, data_type: double, description: "The cause's share of the claims diagnosed."}
 
       - name: delay_curves
         description: The crude, ratio-method and fitted distributions side by side. One row per curve and day.

@@ -20,13 +20,13 @@ sources:
         description: >-
           Where each claim was diagnosed, with the factors that develop it from the end of its window. A dated claim
           has one row, and an undated one is spread over many. A claim with no date and no estimate has none. One row
-          per claim, and year, age and duration at diagnosis.
+          per claim, year, age and duration at diagnosis, and side of the window's first day.
         config:
           meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
-                columns: [claim_id, year, age, duration]
+                columns: [claim_id, year, age, duration, in_window]
         columns:
           - {name: claim_id, data_type: bigint, description: "{{ doc('claim_id') }}"}
           - {name: year, data_type: integer, description: "{{ doc('year_of_diagnosis') }}"}
@@ -36,6 +36,23 @@ sources:
           - {name: to_ultimate, data_type: double, description: "{{ doc('to_ultimate') }}"}
           - {name: to_ultimate_amount, data_type: double, description: "`to_ultimate` for amounts; null without amounts."}
           - {name: to_ultimate_error, data_type: double, description: "{{ doc('to_ultimate_error') }}"}
+          - {name: in_window, data_type: boolean, description: "Whether the diagnosis falls inside the claim's window, and so has exposure to stand against."}
+
+      - name: diagnosed_by_scenario
+        description: >-
+          Claims diagnosed inside their window, with IBNS, under each doubt about the delay. One row per office, year
+          of diagnosis and scenario.
+        config:
+          meta: {role: working}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [office, year, scenario]
+        columns:
+          - {name: office, data_type: varchar, description: "{{ doc('office') }}"}
+          - {name: year, data_type: integer, description: "{{ doc('year_of_diagnosis') }}"}
+          - {name: scenario, data_type: varchar, description: "`central`; `undated_faster` or `undated_slower`; or `error_office`, `error_year` or `error_duration`, which move that factor's delays by their standard errors."}
+          - {name: diagnosed_with_ibns, data_type: double, description: "Claims diagnosed, developed to ultimate, whether or not the table has a rate for them."}
 
       - name: delays_by_duration
         description: >-
@@ -75,8 +92,8 @@ sources:
 
       - name: development_factors
         description: >-
-          Volume-weighted chain ladder factors, continued beyond the triangle by the delay distribution. One row per
-          basis, measure and development year.
+          The pooled chain ladder's volume-weighted factors, continued beyond the triangle by the pooled delay. One
+          row per basis, measure and development year.
         config:
           meta: {role: working}
         data_tests:
@@ -112,6 +129,10 @@ sources:
           - {name: reserve, data_type: double, description: "{{ doc('reserve') }}"}
           - {name: mack_error, data_type: double, description: "{{ doc('mack_error') }}"}
           - {name: poisson_error, data_type: double, description: "{{ doc('poisson_error') }}"}
+          - {name: reserve_lower, data_type: double, description: "{{ doc('reserve_lower') }}"}
+          - {name: reserve_upper, data_type: double, description: "{{ doc('reserve_upper') }}"}
+          - {name: chain_ladder_reserve, data_type: double, description: "{{ doc('chain_ladder_reserve') }}"}
+          - {name: chain_ladder_error, data_type: double, description: "{{ doc('chain_ladder_error') }}"}
 
       - name: unsettled_totals
         description: >-
@@ -131,6 +152,10 @@ sources:
           - {name: reserve, data_type: double, description: "{{ doc('reserve') }}"}
           - {name: mack_error, data_type: double, description: "{{ doc('mack_error') }}"}
           - {name: poisson_error, data_type: double, description: "{{ doc('poisson_error') }}"}
+          - {name: reserve_lower, data_type: double, description: "{{ doc('reserve_lower') }}"}
+          - {name: reserve_upper, data_type: double, description: "{{ doc('reserve_upper') }}"}
+          - {name: chain_ladder_reserve, data_type: double, description: "{{ doc('chain_ladder_reserve') }}"}
+          - {name: chain_ladder_error, data_type: double, description: "{{ doc('chain_ladder_error') }}"}
 
       - name: run_off
         description: >-
@@ -149,7 +174,8 @@ sources:
           - {name: year, data_type: integer, description: "{{ doc('year_of_diagnosis') }}"}
           - {name: settled, data_type: double, description: "{{ doc('development_settled') }}"}
           - {name: settled_since, data_type: double, description: "Claims settled after the valuation."}
-          - {name: expected_since, data_type: double, description: "Claims that the valuation's factors expected over the same years."}
+          - {name: expected_since, data_type: double, description: "Claims that the valuation's pooled factors expected over the same years."}
+          - {name: model_expected_since, data_type: double, description: "The same, with those factors shared out by the terms of today's delay model."}
 
       - name: incremental_ratios
         description: "The common pattern behind `grossing_up_factors`, for lives. One row per development year."
@@ -165,7 +191,7 @@ sources:
 
       - name: adjustment_factors
         description: >-
-          What takes claims settled to claims diagnosed in each category, by the chain ladder, as in section 4.4 of
+          What takes claims settled to claims diagnosed in each category, with IBNS, as in section 4.4 of
           the Irish report. Year is of settlement for `settled`, and of diagnosis for the rest. One row per measure,
           factor and level.
         config:

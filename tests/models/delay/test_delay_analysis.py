@@ -45,9 +45,9 @@ def varied():
     return claims, analyse_delays(claims, settings)
 
 
-def test_marts_match_the_dictionary(uniform):
+def test_marts_match_the_dictionary(varied):
     marts, fields = dictionary("delay")
-    for name, frame in uniform[1].marts.items():
+    for name, frame in varied[1].marts.items():
         assert list(frame) == marts.pop(name)
         assert set(frame) <= set(fields)
     assert not marts

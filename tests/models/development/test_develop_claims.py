@@ -81,7 +81,11 @@ def test_one_office_agrees_with_the_plain_chain_ladder(irish):
     assert irish["development_factors"].query(LIVES)["factor"].tolist() == pytest.approx([*plain.factors, 1])
     found = pd.concat([irish["unsettled_claims"].query(LIVES), irish["unsettled_totals"].query(LIVES)])
     expected = plain.to_frame(poisson=True)[["reserve", "standard_error", "poisson_error"]]
-    assert found[["reserve", "mack_error", "poisson_error"]].to_numpy() == pytest.approx(expected.to_numpy())
+    published = found[["chain_ladder_reserve", "mack_error", "chain_ladder_error"]]
+    assert published.to_numpy() == pytest.approx(expected.to_numpy())
+    # No term is chosen, so the reserve is the chain ladder's, but a change of speed could have gone unseen.
+    assert found["reserve"].tolist() == pytest.approx(expected["reserve"].tolist())
+    assert found["poisson_error"].iloc[-1] > found["chain_ladder_error"].iloc[-1]
 
 
 def test_run_off_uses_only_what_was_known(irish):
@@ -116,7 +120,9 @@ def test_links_pair_the_same_offices_and_each_claim_develops_from_its_own_window
     assert factors["to_ultimate"].iloc[2] == pytest.approx(tail, abs=1e-3)
     assert factors["factor_source"].tolist()[:3] == ["triangle", "triangle", "delay"]
     rows = marts["claim_diagnoses"].assign(office=claims["office"]).query("year == 2004")
-    assert rows.groupby("office")["to_ultimate"].first().tolist() == factors["to_ultimate"].tolist()[1::-1]
+    assert rows.groupby("office")["to_ultimate"].first().tolist() == pytest.approx(
+        factors["to_ultimate"].tolist()[1::-1], rel=1e-12
+    )
 
 
 def test_adjustments_and_reserves_add_up_to_the_claims(market):

@@ -1,0 +1,135 @@
+"""Fitting the delay model's terms: by how much an office, cause, duration and year each stretch the delay."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from quadrennium.models.arrays import Floats
+from quadrennium.models.dates import completed_years
+from quadrennium.models.delay.cause_mix import CELL, cause_mix, cells_of
+from quadrennium.models.delay.design import Design, factors
+from quadrennium.models.delay.distribution import Delay
+from quadrennium.models.delay.growth import claims_growth
+from quadrennium.models.delay.likelihood import Likelihood, Peak
+from quadrennium.models.delay.model import UNKNOWN_OFFICE_ERROR
+from quadrennium.models.delay.selection import Evidence
+from quadrennium.models.delay.settings import DelaySettings
+from quadrennium.models.vocabulary import CAUSES, UNKNOWN
+
+TERMS_OF = {
+    "office": ("office",),
+    "cause": ("cause",),
+    "duration": ("duration",),
+    "year": ("trend", "steps"),
+    "office_year": ("office_steps",),
+}
+# The spreads that leave each term free, within what the papers have seen. The trend is by the year.
+FREE = {"office": UNKNOWN_OFFICE_ERROR, "cause": 0.7, "duration": 0.3, "trend": 0.15, "steps": 0.1, "office_steps": 0.1}
+BENDS = 4
+# Of log α, log γ, the bends and the log scale, about those of the pooled curve.
+SHAPE_DEVIATIONS = np.array([0.5, 1.0, *[0.2] * BENDS, 2.0])
+# With fewer claims the tests for a term are too often wrong, and one curve serves.
+FEWEST_CLAIMS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """The `delay_terms` mart, and the `delay_cause_mix` mart if the delay varies by cause.
+
+    `stretch` is what the chosen terms multiply the delay of each fitted claim by, where its cause leaves no doubt.
+    """
+
+    effects: pd.DataFrame
+    mix: pd.DataFrame | None
+    stretch: pd.Series
+
+    @property
+    def chosen(self) -> list[str]:
+        return list(self.effects.loc[self.effects["in_use"], "factor"].unique())
+
+
+class _Regression:
+    """The claims that can be fitted, with a row for each cause that a claim of unknown cause could have."""
+
+    def __init__(self, claims: pd.DataFrame, mix: pd.DataFrame | None, pooled: Delay, settings: DelaySettings) -> None:
+        sample = claims[claims["usable"] & (claims["delay_days"] < settings.line_from_day)]
+        self.sample = sample.assign(longest_days=sample["longest_days"].clip(upper=settings.line_from_day - 1))
+        rows = sample[["office", "cause", "diagnosis_date", "period_first_year", "period_last_year"]].assign(
+            owner=np.arange(len(sample)),
+            duration=completed_years(sample["commencement_date"], sample["diagnosis_date"]),
+            share=1.0,
+        )
+        causes = [] if mix is None else list(mix["cause"].unique())
+        if mix is not None and (unknown := ~rows["cause"].isin(causes)).any():
+            cells = cells_of(sample[unknown], sample.loc[unknown, "diagnosis_date"])
+            guesses = rows[unknown].drop(columns=["office", "cause", "share"]).join(cells).merge(mix, on=CELL)
+            rows = pd.concat([rows[~unknown], guesses[list(rows)]], ignore_index=True)
+        self.rows = rows
+        self.design = Design.of(list(factors(rows, sorted(set(claims["office"])), causes, settings.varies_by)))
+        self.terms = np.array(self.design.terms)
+        alpha, gamma = np.clip(pooled.parameters[1:], 0.2, 10) if pooled.model == "burr" else (1.0, 2.0)
+        scale = max(pooled.median_days, 1) / (2 ** (1 / alpha) - 1) ** (1 / gamma)
+        self.shape = np.array([np.log(alpha), np.log(gamma), *np.zeros(BENDS), np.log(scale)])
+
+    def fit(self, spreads: Mapping[str, float], start: Floats | None = None) -> tuple[Peak, Floats]:
+        """The peak with only the terms that have a spread, and all the coefficients there."""
+        kept = np.flatnonzero(np.isin(self.terms, list(spreads)))
+        columns = sparse.hstack([np.ones((len(self.rows), 1)), self.design.columns[:, kept]], format="csr")
+        owner, shares = self.rows["owner"].to_numpy(), self.rows["share"].to_numpy()
+        means = np.append(self.shape, np.zeros(len(kept)))
+        deviations = np.append(SHAPE_DEVIATIONS, [spreads[term] for term in self.terms[kept]])
+        size = len(self.shape)
+        start = means if start is None else np.append(start[:size], start[size:][kept])
+        peak = Likelihood(self.sample, columns, owner, shares, BENDS).maximise(start, means, deviations**-2.0)
+        coefficients = np.zeros(len(self.terms))
+        coefficients[kept] = peak.values[size:]
+        return peak, coefficients
+
+    def stretch(self, coefficients: Floats, by_cause: bool) -> pd.Series:
+        logs = self.design.columns @ coefficients
+        logs -= np.average(logs, weights=self.rows["share"])
+        by_claim = pd.Series(np.exp(logs)).groupby(self.rows["owner"].to_numpy()).agg(["first", "size"])
+        by_claim.index = self.sample.index[by_claim.index]
+        return by_claim.loc[(by_claim["size"] == 1) | (not by_cause), "first"]
+
+
+def fit_terms(claims: pd.DataFrame, pooled: Delay, settings: DelaySettings) -> Terms:
+    """Fit every term of `varies_by` freely, choose and shrink them, and fit again. `claims` is from `build_sample`."""
+    causes = [cause for cause in CAUSES if cause != UNKNOWN and cause in set(claims["cause"].unique())]
+    growth = claims_growth(claims)[0]
+    by_cause = "cause" in settings.varies_by and len(causes) > 1
+    mix = cause_mix(claims, dict.fromkeys(causes, pooled), growth) if by_cause else None
+    if mix is None and set(settings.varies_by) <= {"cause"}:
+        return Terms(pd.DataFrame(columns=["factor", "in_use"]).astype({"in_use": bool}), None, pd.Series())
+    regression = _Regression(claims, mix, pooled, settings)
+    peak, free = regression.fit(FREE)
+    evidence = Evidence.at(peak, regression.terms, regression.shape, SHAPE_DEVIATIONS**-2.0)
+    spreads = evidence.choose() if len(regression.sample) >= FEWEST_CLAIMS else {}
+
+    if "cause" in spreads:
+        of_causes = np.exp(regression.design.contrasts @ free)[regression.design.levels["factor"] == "cause"]
+        mix = cause_mix(claims, dict(zip(causes, map(pooled.stretched, of_causes), strict=True)), growth)
+        regression = _Regression(claims, mix, pooled, settings)
+    coefficients = regression.fit(spreads, peak.values)[1] if spreads else np.zeros(len(free))
+    effects = _effects(regression.design, coefficients, evidence, spreads)
+    return Terms(effects, mix if "cause" in spreads else None, regression.stretch(coefficients, "cause" in spreads))
+
+
+def _effects(design: Design, coefficients: Floats, evidence: Evidence, spreads: dict[str, float]) -> pd.DataFrame:
+    """Each level's ratio, with the root mean square of its error had its factor been left free.
+
+    So a level that is shrunk or left out keeps the doubt that its own claims leave, and the gap from what they say.
+    """
+    effects = design.levels.assign(in_use=False, delay_ratio=np.exp(design.contrasts @ coefficients), log_error=0.0)
+    used = evidence.posterior(spreads)[0]
+    for factor, rows in effects.groupby("factor").indices.items():
+        terms = TERMS_OF[str(factor)]
+        mean, covariance = evidence.posterior(spreads | {term: max(FREE[term], spreads.get(term, 0)) for term in terms})
+        contrasts = design.contrasts[rows]
+        squares = (contrasts @ (mean - used)) ** 2 + np.sum((contrasts @ covariance) * contrasts, axis=1)
+        effects.loc[rows, "log_error"] = np.sqrt(np.maximum(squares, 0))
+        effects.loc[rows, "in_use"] = any(term in spreads for term in terms)
+    return effects[effects["in_use"] | (effects["factor"] != "office_year")].reset_index(drop=True)
