@@ -10,6 +10,7 @@ from quadrennium.assets.resources.open_workspace import Refused, WorkspaceResour
 from quadrennium.assets.resources.reading import read_submission, readings
 from quadrennium.assets.resources.step import Step
 from quadrennium.assets.resources.workspace.inbox import take
+from quadrennium.assets.resources.workspace.ledger import Exits
 from quadrennium.assets.resources.workspace.snapshot import Snapshot
 from quadrennium.assets.resources.workspace.storage import remove
 from quadrennium.expectations.contract import Slot
@@ -45,7 +46,7 @@ def _read(step: Step) -> Snapshot:
         pass
     keys = set(map(files.examination_key, files.ledger.submissions))
     for path in files.workspace.typed.glob("*"):
-        if path.stem not in keys:
+        if path.stem.removesuffix(Exits.SUFFIX) not in keys:
             remove(path)
     return files.again()
 

@@ -60,7 +60,7 @@ def examine(
     A bad file is rejected, never raised. A fault of the machine, such as a full disk, is raised, and so
     is a fault in `own_suite`.
     """
-    where = f" under `[offices.{_toml_key(office)}]`"
+    where = where_settings_go(office)
     tally = Tally(file_suite(slot.kind, checks, has_delay=has_delay), where)
     received = illegal = 0
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -115,6 +115,10 @@ def _layout(mapping: OfficeMapping, slot: Slot, own_factors: tuple[str, ...], wh
             problem = f"The office's layout changes in {year}, within the file's years. Split the file there, or move"
             raise Refusal("bad_mapping", f"{problem} `from_year`{where}.")
     return layout
+
+
+def where_settings_go(office: str | None) -> str:
+    return f" under `[offices.{_toml_key(office)}]`"
 
 
 def _toml_key(office: str | None) -> str:

@@ -174,6 +174,11 @@ class Layout(Section):
 class OfficeMapping(Layout):
     """An office's layout, and how it changed over the years."""
 
+    claims_from_exits: bool = Field(
+        default=False,
+        description="The exits in its `policies` file whose reason is a cause are its claims, in place of a claims "
+        "file.",
+    )
     from_year: dict[_Year, Layout] = Field(
         default={},
         description="Changes that hold for files of a year and later, under `[offices.NAME.from_year.YEAR]`.",

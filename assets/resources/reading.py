@@ -4,14 +4,18 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict, astuple, dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from quadrennium.assets.resources.workspace.coverage import Verdict
-from quadrennium.assets.resources.workspace.ledger import Submission
+from quadrennium.assets.resources.workspace.ledger import Exits, Submission
 from quadrennium.assets.resources.workspace.snapshot import Snapshot
 from quadrennium.assets.resources.workspace.storage import sha256, write_json
 from quadrennium.expectations.findings import Finding
 from quadrennium.expectations.settings import Checks, OfficeMapping
 from quadrennium.models.errors import QuadError
+
+if TYPE_CHECKING:
+    from quadrennium.expectations.examine import Examination
 
 _FAULTS_SHOWN = 5
 
@@ -40,10 +44,8 @@ def fault_text(finding: Finding) -> str:
 
 def read_submission(task: Reading) -> None:
     """Leaves the verdict, the findings and any typed rows beside `target`. The verdict is last, and marks it done."""
-    import pyarrow.compute as pc
-    import pyarrow.parquet as pq
-
-    from quadrennium.expectations.examine import examine
+    from quadrennium.expectations.examine import examine, where_settings_go
+    from quadrennium.expectations.rows.exits import claims_from_exits
 
     submission, parquet = task.submission, task.target.with_suffix(".parquet")
     if not task.archived.is_file() or sha256(task.archived) != submission.sha256:
@@ -63,6 +65,18 @@ def read_submission(task: Reading) -> None:
         memory_limit=f"{task.memory_gb * 1000:.0f}MB",
         threads=1,
     )
+    if result.accepted and submission.kind == "policies" and task.mapping.claims_from_exits:
+        target, where = task.target.with_name(task.target.name + Exits.SUFFIX), where_settings_go(submission.office)
+        claims = claims_from_exits(parquet, submission.slot, target.with_suffix(".parquet"), task.own_factors, where)
+        _record(Exits.of(submission), claims, target)
+    _record(submission, result, task.target)
+
+
+def _record(submission: Submission, result: "Examination", target: Path) -> None:
+    import pyarrow.compute as pc
+    import pyarrow.parquet as pq
+
+    parquet = target.with_suffix(".parquet")
     content, rows_by_year, portfolios = "", {}, []
     if result.accepted:
         with parquet.open("rb") as file:
@@ -75,7 +89,7 @@ def read_submission(task: Reading) -> None:
         levels[finding.level] += finding.count
     faults = [fault_text(finding) for finding in result.findings if finding.level == "illegal"][:_FAULTS_SHOWN]
     verdict = Verdict(
-        task.target.name,
+        target.name,
         result.accepted,
         result.rows,
         result.set_aside,
@@ -85,8 +99,8 @@ def read_submission(task: Reading) -> None:
         dict(levels),
         faults,
     )
-    write_json(task.target.with_suffix(".findings"), [astuple(finding) for finding in result.findings])
-    write_json(task.target.with_suffix(".json"), asdict(verdict))
+    write_json(target.with_suffix(".findings"), [astuple(finding) for finding in result.findings])
+    write_json(target.with_suffix(".json"), asdict(verdict))
 
 
 def readings(snapshot: Snapshot, submissions: Iterable[Submission], memory_gb: float) -> list[Reading]:

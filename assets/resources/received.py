@@ -1,5 +1,6 @@
 """Frames of what was received: submissions, findings and the office × year grid."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 
 import pandas as pd
@@ -7,9 +8,11 @@ import pandas as pd
 from quadrennium.assets.resources.cross_checks import stored_findings
 from quadrennium.assets.resources.dictionary import marts
 from quadrennium.assets.resources.workspace.coverage import Coverage
+from quadrennium.assets.resources.workspace.ledger import Exits, Submission
 from quadrennium.assets.resources.workspace.snapshot import Snapshot
 from quadrennium.assets.resources.workspace.storage import read_cache
 from quadrennium.expectations.findings import Finding
+from quadrennium.models.analysis import Note
 
 
 def submissions_of(coverage: Coverage) -> pd.DataFrame:
@@ -47,6 +50,35 @@ def findings_of(snapshot: Snapshot) -> pd.DataFrame:
         about = {"office": submission.office, "year": submission.first_year, "kind": submission.kind}
         rows.append({"submission_id": name, **about, **vars(finding), "is_open": is_open})
     return pd.DataFrame(rows, columns=list(marts()["findings"].columns), dtype=object)
+
+
+def notes_on_reading(coverage: Coverage, findings: pd.DataFrame, has_delay: bool) -> Iterator[Note]:
+    """What the offices' settings assumed about the files in effect."""
+    in_effect = findings[findings["submission_id"].isin([each.id for each in coverage.years_in_effect])]
+    assumed = in_effect[in_effect["rule"] == "assumed_dates"]
+    for field in assumed["field"].unique():
+        yield Note("data", f"Some files do not give {field} in full, so its day is assumed, as the settings say.")
+    for office, field in assumed[["office", "field"]].drop_duplicates().to_numpy():
+        first = assumed[(assumed["office"] == office) & (assumed["field"] == field)].iloc[0]
+        yield Note("data", f"In {first['kind']}_{first['year']}, for example: {first['message']}", office)
+    for office in sorted({each.office for each in coverage.years_in_effect if isinstance(each, Exits)}):
+        message = "The claims are the exits whose reason is a cause, each diagnosed and settled on its day of exit."
+        yield Note("data", message, office)
+        if has_delay:
+            message = (
+                "Claims taken from exits have no delay, but the results allow for one, which overstates the diagnosed "
+                'basis and distorts the settled. Set `model = "none"` under [delay].'
+            )
+            yield Note("data", message, office, "high")
+        if any(in_effect.loc[in_effect["office"] == office, "rule"] == "unknown_exit_reason"):
+            message = "Some exits have no known reason, and are not counted as claims. The data queries list them."
+            yield Note("data", message, office, "high")
+        if any(s.office == office and s.kind == "claims" and not isinstance(s, Exits) for s in _superseded(coverage)):
+            yield Note("data", "Its claims file is not used, because `claims_from_exits` is set.", office, "medium")
+
+
+def _superseded(coverage: Coverage) -> list[Submission]:
+    return [each for each in coverage.submissions if coverage.status(each) == "superseded"]
 
 
 def office_years_of(coverage: Coverage) -> pd.DataFrame:

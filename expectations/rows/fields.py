@@ -22,10 +22,17 @@ from quadrennium.expectations.reading.office_records import OfficeRecords
 from quadrennium.expectations.reading.partial_dates import births_from_ages, refuse_known_form
 from quadrennium.expectations.reading.sheets import find_tables
 from quadrennium.expectations.settings import UNPAID, Layout, for_field
-from quadrennium.models.vocabulary import UNKNOWN
+from quadrennium.models.vocabulary import UNKNOWN, Kind
 
 _LEVELS = pa.dictionary(pa.int32(), pa.string())
 _ARROW_TYPES = {"INTEGER": pa.int32(), "BOOLEAN": pa.bool_(), "DATE": pa.date32(), "DOUBLE": pa.float64()}
+
+
+def stored_schema(kind: Kind, own_factors: tuple[str, ...]) -> pa.Schema:
+    types = parquet_schema(kind, own_factors) | {"policy_id": "TEXT"}
+    return pa.schema(
+        (name, _LEVELS if sql == "VARCHAR" else _ARROW_TYPES.get(sql, pa.string())) for name, sql in types.items()
+    )
 
 
 @dataclass(frozen=True)
@@ -148,11 +155,7 @@ class OfficeFile:
     def __init__(self, path: Path, slot: Slot, layout: Layout, own_factors: tuple[str, ...]) -> None:
         self.slot, self.layout = slot, layout
         self.fields = fields_of(slot.kind, own_factors)
-        types = parquet_schema(slot.kind, own_factors) | {"policy_id": "TEXT"}
-        self.schema = pa.schema(
-            (name, _LEVELS if kind == "VARCHAR" else _ARROW_TYPES.get(kind, pa.string()))
-            for name, kind in types.items()
-        )
+        self.schema = stored_schema(slot.kind, own_factors)
         tables = find_tables(path, slot.kind, layout, own_factors)
         self.tables = [OfficeTable(records, slot, layout, self.fields) for records in tables.found]
         self.unread_sheets = tables.unread_sheets

@@ -51,6 +51,25 @@ class Submission:
         return range(self.first_year, self.last_year + 1)
 
 
+@dataclass(frozen=True)
+class Exits(Submission):
+    """The claims among the exits of a `policies` file. They follow from a setting, so the ledger never holds them."""
+
+    # Added to the file's number, to be clear of every other.
+    NUMBERED_FROM = 1_000_000
+    # Added to the names of the file's typed rows, findings and verdict.
+    SUFFIX = "-exits"
+
+    @classmethod
+    def of(cls, policies: Submission) -> "Exits":
+        own = {"number": policies.number + cls.NUMBERED_FROM, "file_name": f"{policies.file_name} (exits)"}
+        return cls(**asdict(policies) | own | {"kind": "claims"})
+
+    @property
+    def id(self) -> str:
+        return f"{self.office}-exits-{years_text(self.first_year, self.last_year)}-v{self.version}"
+
+
 def overlap(one: Slot, other: Slot) -> bool:
     return one.kind == other.kind and one.first_year <= other.last_year and other.first_year <= one.last_year
 

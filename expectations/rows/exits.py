@@ -1,0 +1,102 @@
+"""Claims from the exits in a `policies` file, for an insurer that has one extract and no file of claims."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from itertools import islice
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.dataset
+import pyarrow.parquet as pq
+from pyarrow.fs import LocalFileSystem
+
+from quadrennium.expectations.contract import Slot
+from quadrennium.expectations.examine import Examination
+from quadrennium.expectations.findings import MAX_LISTED, Finding, Level
+from quadrennium.expectations.reading.codes import heading_key, read_code
+from quadrennium.expectations.reading.grid import printable, quoted
+from quadrennium.expectations.rows.fields import stored_schema
+from quadrennium.models.vocabulary import UNKNOWN
+
+_NO_CLAIM = "no claim"
+# Reasons that say whether there was a claim, but are no cause of one. As a reason, "other" is no claim.
+_REASONS = {
+    UNKNOWN: "claim, claims, claimed, claim paid, ci, ci claim, critical illness, critical illness claim",
+    "other": "other illness, other claim",
+    _NO_CLAIM: "lapse, lapsed, surrender, surrendered, maturity, matured, expiry, expired, cancelled, canceled, "
+    "cancellation, withdrawal, withdrawn, transfer, transferred, conversion, converted, replaced, paid up, void, "
+    "not taken up, ntu, cooling off, end of term, retired, retirement, declined, other, others, active, in force",
+}
+_MEANINGS = {heading_key(reason): meaning for meaning, reasons in _REASONS.items() for reason in reasons.split(",")}
+
+
+def claims_from_exits(
+    policies: Path, slot: Slot, target: Path, own_factors: tuple[str, ...], where: str
+) -> Examination:
+    """Store as claims the exits in the file's years whose reason is a cause, each diagnosed and settled that day."""
+    exits = _exits(policies, slot)
+    if len(exits) and exits["exit_reason"].isna().all():
+        message = (
+            "No exit has a reason, so the claims cannot be told from the lapses. Name the column that gives it as "
+            f"`exit_reason` in `columns`{where}."
+        )
+        return Examination(False, 0, 0, (Finding("illegal", "missing_column", None, "exit_reason", None, message),), ())
+    exits["cause"] = exits["exit_reason"].map({text: _cause(text) for text in exits["exit_reason"].dropna().unique()})
+    is_uncovered = (exits["cause"] == "death") & (exits["benefit_type"] == "stand_alone")
+    claims = exits[exits["cause"].notna() & (exits["cause"] != _NO_CLAIM) & ~is_uncovered]
+    with target.open("wb") as file:
+        pq.write_table(_as_claims(claims, own_factors), file, store_schema=False)
+    return Examination(True, len(claims), 0, tuple(_doubts(exits, claims, exits[is_uncovered], where)), ())
+
+
+def _exits(policies: Path, slot: Slot) -> pd.DataFrame:
+    day = pyarrow.dataset.field("exit_date")
+    in_years = (day >= date(slot.first_year, 1, 1)) & (day <= date(slot.last_year, 12, 31))
+    lives = pyarrow.dataset.dataset(str(policies.resolve()), filesystem=LocalFileSystem())
+    return lives.to_table(filter=in_years).to_pandas(date_as_object=False).sort_values("source_row")
+
+
+def _cause(reason: str) -> str | None:
+    """None for a reason that could mean anything."""
+    if meaning := _MEANINGS.get(heading_key(reason)):
+        return meaning
+    cause = read_code("cause", reason)
+    return None if cause in (None, UNKNOWN) else str(cause)
+
+
+def _as_claims(exits: pd.DataFrame, own_factors: tuple[str, ...]) -> pa.Table:
+    day = exits["exit_date"]
+    claims = exits.assign(year=day.dt.year, diagnosis_date=day, settlement_date=day, claim_amount=exits["sum_assured"])
+    claims = claims.assign(child=False, partial=False, status="paid")
+    table, schema = pa.Table.from_pandas(claims), stored_schema("claims", own_factors)
+    columns = [table[name] if name in claims and len(claims) else pa.nulls(len(claims)) for name in schema.names]
+    return pa.table([column.cast(kind) for column, kind in zip(columns, schema.types, strict=True)], schema=schema)
+
+
+def _doubts(exits: pd.DataFrame, claims: pd.DataFrame, uncovered: pd.DataFrame, where: str) -> Iterator[Finding]:
+    unexplained = exits[exits["cause"].isna()].groupby("exit_reason", dropna=False, sort=False)
+    for reason, rows in islice(unexplained, MAX_LISTED):
+        what = "have no reason" if pd.isna(reason) else f"have the reason {quoted(reason)}, which is not known"
+        message = f'Exits that {what} are not claims. Give it a cause, or "lapse", in `codes.exit_reason`{where}.'
+        finding = _about(rows, "suspect", "unknown_exit_reason", message)
+        yield replace(finding, value=None if pd.isna(reason) else printable(reason))
+    if claims.empty:
+        message = "No exit in the file's years is a claim. Check the exit dates, and the reasons."
+        yield Finding("suspect", "no_rows", None, "exit_reason", None, message)
+    if len(uncovered):
+        message = "Stand-alone cover does not pay on death, so these exits are not claims."
+        yield _about(uncovered, "warning", "death_on_stand_alone", message)
+    if len(ill := claims[(claims["benefit_type"] == "life") & ~claims["cause"].isin(["death", UNKNOWN])]):
+        message = "Life cover pays only on death, but these exits are by illness. They are counted as claims."
+        yield _about(ill, "suspect", "illness_on_life_cover", message)
+    numbered = claims.dropna(subset="policy_id").drop_duplicates(["policy_id", "date_of_birth", "sex", "exit_date"])
+    if len(second := numbered[numbered.duplicated(["policy_id", "exit_date"])]):
+        message = "Two lives on one policy claim on one day, and both count. Give the reason to the claimant alone."
+        yield _about(second, "suspect", "joint_lives_both_claim", message)
+
+
+def _about(rows: pd.DataFrame, level: Level, rule: str, message: str) -> Finding:
+    """One finding for all the rows, at the first of them."""
+    return Finding(level, rule, int(rows["source_row"].iloc[0]), "exit_reason", None, message, len(rows))
