@@ -9,7 +9,7 @@ from quadrennium.assets.resources.declarations import Results, name_of
 from quadrennium.assets.resources.graph import WHOLE, Asset, Partition
 from quadrennium.assets.resources.workspace.coverage import Coverage
 from quadrennium.assets.resources.workspace.snapshot import code_version
-from quadrennium.assets.resources.workspace.storage import safe_name
+from quadrennium.assets.resources.workspace.storage import digest, safe_name
 
 
 @dataclass(frozen=True)
@@ -63,14 +63,16 @@ def _result(
     context: dg.OpExecutionContext, asset: Asset, made: dict[Partition, Made], stale_inputs: list[str]
 ) -> dg.MaterializeResult[None]:
     metadata: dict[str, Any] = {"stale_inputs": ", ".join(stale_inputs)} if stale_inputs else {}
-    version = dg.DataVersion(" ".join(one.data_version for one in made.values()) or "empty")
+    # Dagster gives a range of partitions one data version.
+    versions = [one.data_version for one in made.values()]
+    version = dg.DataVersion(versions[0] if len(versions) == 1 else digest(versions))
     if not asset.partitions:
         metadata |= made[WHOLE].metadata()
     elif keys := _selected_keys(context):
         by_key = {partition_key(partition): one.metadata() for partition, one in made.items()}
         for key in keys:
             own = by_key.get(key, {"dagster/row_count": 0, "why": "there is no data for it"})
-            context.add_asset_metadata(own, asset_key=asset.name, partition_key=key)
+            dg.AssetExecutionContext.get().add_asset_metadata(own, asset_key=asset.name, partition_key=key)
     else:
         _log(context, asset, made)
     return dg.MaterializeResult(asset_key=asset.name, metadata=metadata, data_version=version)

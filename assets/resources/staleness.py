@@ -23,7 +23,7 @@ class Staleness:
         self.graph, self.snapshot, self._built = graph, snapshot, built
 
     @cached_property
-    def _observed(self) -> dict[str, list[Observation]]:
+    def observed(self) -> dict[str, list[Observation]]:
         """The data versions that follow from the ledger and the settings, and so are known before any work."""
         return observe(self.snapshot)
 
@@ -50,8 +50,8 @@ class Staleness:
 
     def _versions(self, asset: Asset, partition: Partition) -> Iterator[tuple[str, str]]:
         for name in self.upstream(asset):
-            if name in self._observed:
-                yield from ((o.label, o.version) for o in self._observed[name] if o.partition.overlaps(partition))
+            if name in self.observed:
+                yield from ((o.label, o.version) for o in self.observed[name] if o.partition.overlaps(partition))
             else:
                 is_split = self.graph[name].partitions or name in asset.own_rows
                 for record in self._built.records.get(name, {}).values():
@@ -90,7 +90,7 @@ class Staleness:
         found: dict[str, Stale] = {}
         for asset in self.graph.values():
             if stage in (None, asset.stage):
-                upstream = [name for name in self.upstream(asset) if name not in self._observed]
+                upstream = [name for name in self.upstream(asset) if name not in self.observed]
                 moving = {part for name in upstream for part in self._moving(name, found)}
                 waiting: Stale = {own: [] for own in self.partitions(asset) if any(map(own.overlaps, moving))}
                 if stale := waiting | self.stale(asset):

@@ -77,7 +77,7 @@ class Step:
         """A selection is built from its inputs as they stand, so the run says which of them are out of date."""
         graph, outstanding = self._opened.graph, self._opened.with_every_file.outstanding()
         for name, partitions in selected.items():
-            behind = self._ancestors(name, selected)
+            behind = self._ancestors(name, selected) - set(self.staleness.observed)
             if absent := sorted(n for n in behind if not graph[n].partitions and n not in self._opened.built.records):
                 raise QuadError(f"{name} needs {', '.join(absent)}, not built yet. Launch the `refresh` job first.")
             self._stale_inputs += [

@@ -5,10 +5,17 @@ import signal
 import socket
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 
+from dagster_graphql import DagsterGraphQLClient, DagsterGraphQLClientError
+
 from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.snapshot import Snapshot
+from quadrennium.assets.resources.workspace.ledger import Ledger
+from quadrennium.assets.resources.workspace.lock import is_in_use
+from quadrennium.assets.resources.workspace.snapshot import FILES, Snapshot
+from quadrennium.assets.resources.workspace.storage import digest
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.definitions import WORKSPACE_VARIABLE
 from quadrennium.orchestration.failures import DONE, FAILED
@@ -16,11 +23,29 @@ from quadrennium.orchestration.instance import dagster_home, fail_abandoned_runs
 from quadrennium.orchestration.terminal import tell
 
 LOOPBACK = "127.0.0.1"
+_MODULE = "quadrennium.orchestration.definitions"
+_SECONDS_BETWEEN_LOOKS = 3
+
+
+def _outline(workspace: Workspace) -> str:
+    """All that the definitions take from the workspace as they load: its offices, years and own models."""
+    taken = {(submission.office, *submission.years) for submission in Ledger.load(workspace).submissions}
+    return digest(sorted(taken), FILES["dbt"](workspace))
+
+
+def _reload_if_changed(workspace: Workspace, loaded: str, port: int) -> str:
+    """Gives the outline that Dagster then shows. It waits for any run to end, and after a failure tries again."""
+    with suppress(QuadError, DagsterGraphQLClientError):
+        if (outline := _outline(workspace)) != loaded and not is_in_use(workspace):
+            DagsterGraphQLClient(LOOPBACK, port).reload_repository_location(_MODULE)
+            return outline
+    return loaded
 
 
 def ui(folder: Path, port: int) -> int:
     workspace = Workspace.at(folder)
     Snapshot.read(workspace)
+    loaded = _outline(workspace)
     with socket.socket() as probe:
         probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, os.name == "posix")
         try:
@@ -29,7 +54,7 @@ def ui(folder: Path, port: int) -> int:
             raise QuadError(f"Port {port} cannot be used ({error.strerror}). Choose another with --port.") from None
     home = dagster_home(workspace)
     fail_abandoned_runs(workspace)
-    command = [sys.executable, "-W", "ignore", "-m", "dagster", "dev", "-m", "quadrennium.orchestration.definitions"]
+    command = [sys.executable, "-W", "ignore", "-m", "dagster", "dev", "-m", _MODULE]
     command += ["--host", LOOPBACK, "--port", str(port), "--log-level", "warning", "--code-server-log-level", "error"]
     environment = os.environ | {
         "DAGSTER_HOME": str(home),
@@ -42,7 +67,10 @@ def ui(folder: Path, port: int) -> int:
     with subprocess.Popen(command, env=environment, cwd=home, stdout=sys.stderr) as server:
         signal.signal(signal.SIGTERM, lambda *_: server.terminate())
         try:
-            return FAILED if server.wait() else DONE
+            while server.poll() is None:
+                time.sleep(_SECONDS_BETWEEN_LOOKS)
+                loaded = _reload_if_changed(workspace, loaded, port)
+            return FAILED if server.returncode else DONE
         except KeyboardInterrupt:
             server.terminate()
             server.wait()
