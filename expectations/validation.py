@@ -27,7 +27,7 @@ with warnings.catch_warnings():
     from great_expectations.expectations.expectation import Expectation
     from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
-__all__ = ["EvaluationError", "Expectation", "expectation", "failing_rows", "gxe", "validate"]
+__all__ = ["EvaluationError", "Expectation", "expectation", "failing_rows", "gx", "gxe", "validate"]
 
 _WITH_ROWS = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
 # A context holds one active batch at a time.

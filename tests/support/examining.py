@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from quadrennium.expectations.contract import place
 from quadrennium.expectations.examine import Examination, examine
+from quadrennium.expectations.own_suites import OwnSuite
 from quadrennium.expectations.rows.fields import OfficeFile
 from quadrennium.expectations.settings import Checks, OfficeMapping
 
@@ -67,6 +68,8 @@ def examined(
     name: str = "inforce_2005.csv",
     checks: Checks | None = None,
     own_factors: tuple[str, ...] = (),
+    own_suite: OwnSuite | None = None,
+    has_delay: bool = True,
     **mapping: Any,
 ) -> Outcome:
     """The file is given a meaningless name, as it has in the archive."""
@@ -75,6 +78,7 @@ def examined(
     source.write_bytes(content.encode() if isinstance(content, str) else content)
     target.unlink(missing_ok=True)
     settings = {"mapping": OfficeMapping(**mapping), "checks": checks or Checks(), "own_factors": own_factors}
+    settings |= {"own_suite": own_suite, "has_delay": has_delay}
     return Outcome(examine(source, place(name), target, name=name, office="ASH", **settings), target)
 
 

@@ -1,0 +1,140 @@
+"""The named suites and their stored results, held against Great Expectations alone; and the user's own suites."""
+
+import json
+from datetime import date
+
+import pandas as pd
+import pyarrow as pa
+import pytest
+from support.examining import examined, lives
+
+from quadrennium.expectations.across_files.rules import across_files_suite
+from quadrennium.expectations.across_files.settings import CrossChecks
+from quadrennium.expectations.contract import place
+from quadrennium.expectations.own_suites import read_own_suites
+from quadrennium.expectations.rows.fields import OfficeFile
+from quadrennium.expectations.rows.measures import measures
+from quadrennium.expectations.rows.rules import file_suite
+from quadrennium.expectations.settings import Checks, OfficeMapping
+from quadrennium.expectations.store import Validation, write_project
+from quadrennium.expectations.validation import expectation, gx, validate
+from quadrennium.models.errors import QuadError
+from quadrennium.models.vocabulary import KINDS
+
+SAME_DAY = {"diagnosis_date": "2005-06-01", "settlement_date": "2005-06-01"}
+CLAIMS = lives(
+    {"diagnosis_date": "2005-06-02", "settlement_date": "2005-06-01"},
+    SAME_DAY,
+    {"smoker": "Q7", "date_of_birth": "1961-02-30"},
+    {"smoker": "Q7", "sex": ""},
+    {"cause": "death", "benefit_type": "SCI"},
+    {"cause": "death", "sum_assured": "3000000"},
+)
+
+
+def test_the_stored_counts_are_what_the_library_finds_in_the_whole_file(tmp_path):
+    (result,) = examined(tmp_path, CLAIMS, "claims_2005.csv").examination.results
+    (rows,) = OfficeFile(tmp_path / "0a1b2c", place("claims_2005.csv"), OfficeMapping(), ())
+    frame = pd.DataFrame({n: v.to_pylist() if isinstance(v, pa.Array) else v for n, v in measures(rows).items()})
+    ours = [each for each in result["results"] if each["expectation_config"]["kwargs"].get("column") in frame]
+    theirs = validate(frame, [expectation(each["expectation_config"]) for each in ours], {})
+    assert [each["result"]["unexpected_count"] for each in ours] == [each.result["unexpected_count"] for each in theirs]
+    assert sum(not each["success"] for each in ours) == 7
+
+
+def test_great_expectations_opens_the_suites_and_results(tmp_path):
+    suites = [*(file_suite(kind, Checks()) for kind in KINDS), across_files_suite(CrossChecks())]
+    (result,) = examined(tmp_path, CLAIMS, "claims_2005.csv").examination.results
+    for batch in ("superseded", "claims_2005"):
+        write_project(tmp_path / "gx", [suite.as_json() for suite in suites], [Validation("A. Life", batch, result)])
+
+    context = gx.get_context(mode="file", project_root_dir=tmp_path)
+    assert context.config.analytics_enabled is False
+    for suite in suites:
+        opened = context.suites.get(suite.name).expectations
+        assert [each.description for each in opened] == [rule.description for rule in suite.rules]
+        assert len({each.id for each in opened}) == len(opened)
+    (key,) = context.validation_results_store.list_keys()
+    assert (key.run_id.run_name, key.batch_identifier) == ("A. Life", "claims_2005")
+    failed = [each for each in context.validation_results_store.get(key).results if not each.success]
+    found = {(each.expectation.column, each.expectation.severity.value): each.result for each in failed}
+    assert found["days_to_settlement", "critical"]["partial_unexpected_list"] == [-1]
+    assert found["days_to_settlement", "info"]["unexpected_count"] == 2
+    assert found["smoker", "critical"]["partial_unexpected_list"] == ["Q7", "Q7"]
+
+
+def test_a_file_that_cannot_be_read_fails_its_suite(tmp_path):
+    (result,) = examined(tmp_path, "no,headings\n1,2\n").examination.results
+    (failed,) = (each for each in result["results"] if not each["success"])
+    assert (result["success"], failed["expectation_config"]["kwargs"]) == (False, {"column": "reading_fault"})
+
+
+def test_settlement_on_the_day_is_usual_where_there_is_no_delay(tmp_path):
+    assert examined(tmp_path, lives(SAME_DAY), "claims_2005.csv", has_delay=False).found == []
+
+
+def expect(type_, severity=None, **kwargs):
+    return {"type": f"expect_{type_}", "kwargs": kwargs} | ({"severity": severity} if severity else {})
+
+
+def with_own(folder, content, *expectations, name="inforce.json", **options):
+    (folder / "expectations").mkdir(exist_ok=True)
+    text = expectations[0] if isinstance(expectations[0], str) else json.dumps({"expectations": expectations})
+    (folder / "expectations" / name).write_text(text)
+    return examined(folder, content, own_suite=read_own_suites(folder / "expectations")["inforce"], **options)
+
+
+BOOK = lives({}, {"sum_assured": "900000", "region": "Mars"}, {"commencement_date": "1991-02-03"}, {})
+
+
+def test_an_own_suite_raises_findings_at_its_severities(tmp_path):
+    outcome = with_own(
+        tmp_path,
+        BOOK,
+        expect("column_values_to_be_between", column="sum_assured", max_value=500_000),
+        expect("column_values_to_be_between", "warning", column="commencement_date", min_value="1995-01-01"),
+        expect("column_values_to_not_be_in_set", "info", column="commencement_date", value_set=["1991-02-03"]),
+        expect("column_mean_to_be_between", "warning", column="sum_assured", max_value=1000),
+        expect("column_values_to_be_in_set", column="region", value_set=["unknown"], mostly=0.7),
+        checks=Checks(tolerated_share=0.25),
+        own_factors=("region",),
+    )
+    assert [(f.level, f.source_row, f.field, f.value) for f in outcome.examination.findings] == [
+        ("illegal", 3, "sum_assured", "900000"),
+        ("suspect", None, "sum_assured", "262500"),
+        ("suspect", 4, "commencement_date", "1991-02-03"),
+        ("warning", 4, "commencement_date", "1991-02-03"),
+    ]
+    assert (outcome.examination.set_aside, outcome.column("source_row")) == (1, [2, 4, 5])
+    assert outcome.column("commencement_date")[1] == date(1991, 2, 3)
+    assert json.loads(json.dumps(outcome.examination.results))[1]["statistics"]["successful_expectations"] == 1
+
+
+def test_a_critical_expectation_of_the_whole_file_rejects_it_whatever_is_tolerated(tmp_path):
+    too_few = expect("table_row_count_to_be_between", min_value=5)
+    outcome = with_own(tmp_path, lives({}, {}), too_few, checks=Checks(tolerated_share=0.9))
+    assert "expectations/inforce.json" in outcome.refusal("expect_table_row_count_to_be_between")
+
+
+@pytest.mark.parametrize(
+    ("faulty", "words"),
+    [
+        ('{"expectations": [', "line 1: this is not JSON"),
+        ("[]", "is not a Great Expectations suite"),
+        ({"expectation_type": "expect_column_to_exist"}, 'expectation 1: give it a "type"'),
+        (expect("column_to_exist", "fatal", column="sex"), "expectation 1: the severity"),
+        (expect("miracles", column="sex"), "expectation 1: .*expect_miracles"),
+        (expect("column_values_to_not_be_null", column="sum_asured"), "expectation 1: .*nearest is `sum_assured`"),
+        (expect("column_values_to_be_between", column="sum_assured", most=3), "expectation 1: .*most"),
+        (expect("column_values_to_be_between", column="sex", min_value=3), "expectation 1: it could not be evaluated"),
+        (expect("column_values_to_be_between", column="sum_assured", min_value={"$PARAMETER": "x"}), "evaluated"),
+    ],
+)
+def test_a_fault_in_an_own_suite_names_the_file(tmp_path, faulty, words):
+    with pytest.raises(QuadError, match=f"^expectations/inforce.json.*{words}"):
+        with_own(tmp_path, BOOK, faulty)
+
+
+def test_a_suite_that_would_never_run_is_refused(tmp_path):
+    with pytest.raises(QuadError, match=r"expectations/census\.json would never be run"):
+        with_own(tmp_path, BOOK, "{}", name="census.json")
