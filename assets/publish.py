@@ -9,7 +9,7 @@ import dagster as dg
 from quadrennium.assets.reports.headline import headline, headline_file
 from quadrennium.assets.resources.database import Connection, identifier, literal
 from quadrennium.assets.resources.declarations import Results, reads
-from quadrennium.assets.resources.dictionary import OWN_FACTOR, mart_named
+from quadrennium.assets.resources.dictionary import OWN_FACTOR, mart_named, models_in
 from quadrennium.assets.resources.open_workspace import OpenWorkspace, Refused, WorkspaceResource
 from quadrennium.assets.resources.staleness import Staleness
 from quadrennium.assets.resources.step import Step
@@ -35,13 +35,14 @@ def _refuse_a_mixture(workspace: OpenWorkspace) -> None:
 
 def _describe(connection: Connection, own_factors: tuple[str, ...]) -> None:
     relations = connection.execute("""
-        select table_name, table_name in (select view_name from duckdb_views() where database_name = 'warehouse'),
+        select schema_name, table_name, table_oid in (select view_oid from duckdb_views()),
             list(column_name) filter (comment is null)
-        from duckdb_columns() where database_name = 'warehouse' and schema_name = 'marts' group by all
+        from duckdb_columns() where database_name = 'warehouse' and schema_name in ('marts', 'analysis') group by all
     """).fetchall()
-    statements = []
-    for name, is_view, columns in relations:
-        mart, relation = mart_named(name), f"warehouse.marts.{identifier(name)}"
+    statements, views = [], models_in("analysis")
+    for schema, name, is_view, columns in relations:
+        mart = views[f"analysis_{name}"] if schema == "analysis" else mart_named(name)
+        relation = f"warehouse.{schema}.{identifier(name)}"
         statements.append(f"comment on {'view' if is_view else 'table'} {relation} is {literal(mart.comment)}")
         for column in columns or ():
             text = OWN_FACTOR if column in own_factors and not mart.columns else mart.describe(column)

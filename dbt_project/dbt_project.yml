@@ -32,3 +32,8 @@ models:
       +database: warehouse
       +schema: marts
       +materialized: table
+    # A model's name must be unique, so each is `analysis_` and its alias.
+    analysis:
+      +database: warehouse
+      +schema: analysis
+      +materialized: view

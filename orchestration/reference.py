@@ -18,21 +18,22 @@ def data_dictionary(workspace: Path) -> str:
     """From the comments in a published warehouse."""
     with open_warehouse(workspace) as connection:
         rows = connection.execute("""
-            select table_name, mart.comment, column_name, lower(data_type), field.comment
+            select if(schema_name = 'marts', '', schema_name || '.') || table_name, mart.comment,
+                column_name, lower(data_type), field.comment
             from duckdb_columns() as field join (
-                select table_name, comment from duckdb_tables() union all select view_name, comment from duckdb_views()
-            ) as mart using (table_name)
-            where database_name = 'warehouse' order by table_name, column_index
+                select table_oid, comment from duckdb_tables() union all select view_oid, comment from duckdb_views()
+            ) as mart using (table_oid)
+            where database_name = 'warehouse' order by schema_name, table_name, column_index
         """).fetchall()
     names = dict.fromkeys(row[0] for row in rows)
     lines = [
         _GENERATED,
         "# Data dictionary",
         "",
-        "Schema `marts` in `warehouse.duckdb`. The same text is stored there as comments. A factor of your own adds a "
-        "column beside `policy_type`. [SQL](sql.md) has worked queries.",
+        "Schemas `analysis` and `marts` in `warehouse.duckdb`. The same text is stored there as comments. "
+        "A factor of your own adds a column beside `policy_type`. [SQL](sql.md) has worked queries.",
         "",
-        ", ".join(f"[{name}](#{name})" for name in names),
+        ", ".join(f"[{name}](#{name.replace('.', '')})" for name in names),
     ]
     for (name, about), columns in groupby(rows, lambda row: row[:2]):
         lines += ["", f"## {name}", "", about, "", _row("Column", "Type", "Meaning"), "|---|---|---|"]

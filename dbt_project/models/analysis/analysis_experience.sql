@@ -1,0 +1,18 @@
+{{ config(alias='experience') }}
+
+select
+    office,
+    year,
+    {{ segment() }},
+    age,
+    duration,
+    age_band,
+    duration_band,
+    life_years,
+    settled,
+    expected_settled,
+    diagnosed_with_ibns,
+    expected_diagnosed,
+    settled_by_diagnosis,
+    expected_census
+from {{ published(ref('experience')) }}

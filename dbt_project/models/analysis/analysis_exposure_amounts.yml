@@ -1,0 +1,29 @@
+models:
+  - name: analysis_exposure_amounts
+    description: >-
+      Amount-years beside the life-years of the same lives, for average sums assured. One row per cell of
+      `analysis.exposure` whose sums assured are known.
+    data_tests:
+      - one_row_per:
+          arguments:
+            columns: [office, year, portfolio, benefit_type, sex, smoker, sales_channel, product_type, policy_type,
+              sum_assured_band, commencement_band, age, duration]
+            and_own_factors: true
+    columns:
+      - {name: office, description: "{{ doc('office') }}"}
+      - {name: year, description: "{{ doc('year') }}"}
+      - {name: portfolio, description: "{{ doc('portfolio') }}"}
+      - {name: benefit_type, description: "{{ doc('benefit_type') }}"}
+      - {name: sex, description: "{{ doc('sex') }}"}
+      - {name: smoker, description: "{{ doc('smoker') }}"}
+      - {name: sales_channel, description: "{{ doc('sales_channel') }}"}
+      - {name: product_type, description: "{{ doc('product_type') }}"}
+      - {name: policy_type, description: "{{ doc('policy_type') }}"}
+      - {name: sum_assured_band, description: "{{ doc('sum_assured_band') }}"}
+      - {name: commencement_band, description: "{{ doc('commencement_band') }}"}
+      - {name: age, description: "{{ doc('age') }}"}
+      - {name: duration, description: "{{ doc('duration') }}"}
+      - {name: age_band, description: "{{ doc('age_band') }}"}
+      - {name: duration_band, description: "{{ doc('duration_band') }}"}
+      - {name: life_years, description: "{{ doc('life_years') }}"}
+      - {name: amount_years, description: "{{ doc('amount_years') }}"}
