@@ -5,7 +5,7 @@ import pandas as pd
 
 from quadrennium.assets.resources.declarations import Results, described_marts, reads
 from quadrennium.assets.resources.open_workspace import WorkspaceResource
-from quadrennium.assets.resources.standard_tables import TABLE_SETTINGS, standard_tables
+from quadrennium.assets.resources.standard_tables import TABLE_SETTINGS, standard_tables, table_notes
 from quadrennium.assets.resources.step import Step
 from quadrennium.models.analysis import Analysis
 
@@ -19,7 +19,7 @@ def _table_rates(step: Step) -> Analysis:
         for name, causes in tables.items()
         for cause, rates in causes.items()
     ]
-    return Analysis({"table_rates": pd.concat(frames, ignore_index=True)})
+    return Analysis({"table_rates": pd.concat(frames, ignore_index=True)}, table_notes(step))
 
 
 @dg.multi_asset(

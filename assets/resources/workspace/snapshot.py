@@ -122,8 +122,9 @@ class Snapshot:
         if self.workspace.frozen_files is not None:
             return self.workspace.frozen_files
         settings = self.settings
-        named = {f"other_tables.{name}.source": table.source for name, table in settings.other_tables.items()}
-        named |= {"table.source": settings.table.source, "graduation.reference": settings.graduation.reference or AC04}
+        files = (file for heading, table in settings.table_headings().items() for file in table.files(heading).items())
+        named = {key: part.source for key, part in files}
+        named |= {"graduation.reference": settings.graduation.reference or AC04}
         named |= {f"comparisons.{name}": source for name, source in settings.comparisons.items()}
         found = {}
         for key, source in named.items():
