@@ -6,7 +6,17 @@ from quadrennium.assets.resources.declarations import Results, described_marts, 
 from quadrennium.assets.resources.open_workspace import WorkspaceResource
 from quadrennium.assets.resources.received import findings_of, office_years_of, submissions_of
 from quadrennium.assets.resources.step import Step
+from quadrennium.assets.resources.workspace.coverage import Coverage, OfficeYear
 from quadrennium.models.analysis import Analysis, Note
+
+
+def _left_out(key: OfficeYear, coverage: Coverage) -> Note:
+    first, last = coverage.investigation_years
+    if coverage.is_absent(key):
+        message = f"Nothing has been sent for {key.year}. If the office has left, set `last_year` in its settings."
+    else:
+        message = f"{key.year} is left out, because it lacks {' and '.join(key.needs)}."
+    return Note("data", message, key.office, "high" if first <= key.year <= last else "medium")
 
 
 def _list(step: Step) -> Analysis:
@@ -16,11 +26,7 @@ def _list(step: Step) -> Analysis:
         "findings": findings_of(step.files),
         "office_years": office_years_of(coverage),
     }
-    notes = [
-        Note("data", f"{key.year} is left out, because it lacks {' and '.join(key.missing)}.", key.office, "high")
-        for key in coverage.office_years
-        if coverage.year_status(key) == "incomplete"
-    ]
+    notes = [_left_out(key, coverage) for key in coverage.missing]
     if not coverage.portfolios:
         message = "No office has a complete year: its claims, and either both censuses or a policies file."
         notes.append(Note("data", message, seriousness="high"))
@@ -31,7 +37,7 @@ def _list(step: Step) -> Analysis:
     specs=described_marts(
         "ledger",
         deps=["inbox", "typed_files", "file_years", "across_file_findings"],
-        metadata=reads(settings=["offices"]),
+        metadata=reads(settings=["offices", "investigation"]),
     ),
     can_subset=True,
 )

@@ -39,9 +39,7 @@ def _record(step: Step) -> Analysis:
         "build_key": files.data_key(),
     }
     hashes = [(f"{key}.sha256", json.dumps(content)) for key, content in files.user_file_hashes.items()]
-    own_notes = [
-        asdict(n) | {"seriousness": n.seriousness} for n in exposure_notes(step.database, settings.table.title)
-    ]
+    own_notes = [asdict(note) for note in exposure_notes(step.database, settings.table.title)]
     return Analysis(
         {
             "investigation": pd.DataFrame([investigation]),

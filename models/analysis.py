@@ -1,6 +1,6 @@
 """What an analysis hands back: its marts, and notes on what it skipped or assumed."""
 
-from dataclasses import InitVar, dataclass, field
+from dataclasses import dataclass, field
 from typing import Literal
 
 import pandas as pd
@@ -22,10 +22,7 @@ class Note:
     topic: str
     message: str
     office: str | None = None
-    seriousness: InitVar[Seriousness] = "low"
-
-    def __post_init__(self, seriousness: Seriousness) -> None:
-        object.__setattr__(self, "seriousness", seriousness)
+    seriousness: Seriousness = "low"
 
 
 @dataclass

@@ -4,7 +4,8 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Sequence
+from contextlib import redirect_stdout
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -12,7 +13,9 @@ from typing import Annotated, Any, Literal
 import typer
 
 from quadrennium.assets.resources.process import tune
-from quadrennium.orchestration.failures import FAILED, explain
+from quadrennium.models.errors import QuadError
+from quadrennium.orchestration.answers import Answer
+from quadrennium.orchestration.failures import DONE, explain
 from quadrennium.orchestration.terminal import tell
 
 app = typer.Typer(
@@ -26,6 +29,7 @@ app = typer.Typer(
 
 Folder = Annotated[Path, typer.Option("-w", "--workspace", metavar="DIR", help="The workspace.")]
 AsCsv = Annotated[bool, typer.Option("--csv", help="Print CSV in place of a table.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, for a program.")]
 KindOption = Annotated[
     Literal["inforce", "claims", "policies"] | None, typer.Option(help="By default, from the file's name.")
 ]
@@ -38,24 +42,40 @@ Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mar
 HERE = Path()
 
 
-def _do(name: str, folder: Path | None, /, *arguments: Any, **options: Any) -> None:
-    """Calls `commands.<module>.<function>`, which gives the exit status."""
-    module, function = name.split(".")
+def _answer(command: str, folder: Path | None, arguments: Sequence[Any], options: dict[str, Any]) -> Answer | int:
+    module, function = command.split(".")
     try:
-        command: Callable[..., int] = getattr(import_module(f"quadrennium.orchestration.commands.{module}"), function)
-        status = command(*([folder] if folder else []), *arguments, **options)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 0
-    except typer.BadParameter:
+        work = getattr(import_module(f"quadrennium.orchestration.commands.{module}"), function)
+        answer: Answer | int = work(*([folder] if folder else []), *arguments, **options)
+    except (BrokenPipeError, typer.BadParameter):
         raise
     except Exception as error:
         if os.environ.get("QUAD_TRACEBACK"):
             raise
-        tell(f"Error: {explain(error, folder)}")
-        status = FAILED
-    raise typer.Exit(status)
+        answer = Answer("failed" if isinstance(error, QuadError | OSError) else "crashed", error=explain(error, folder))
+        tell(f"Error: {answer.error}")
+    return answer
+
+
+def _do(command: str, folder: Path | None, /, *arguments: Any, as_json: bool = False, **options: Any) -> None:
+    """Calls `commands.<module>.<function>`, which gives an answer or just an exit status.
+
+    With `as_json` the answer has standard output to itself, and what is written for people goes to standard error.
+    """
+    try:
+        with redirect_stdout(sys.stderr if as_json else sys.stdout):
+            answer = _answer(command, folder, arguments, options)
+        if as_json and isinstance(answer, Answer):
+            print(answer.to_json())
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        answer = DONE
+    except typer.BadParameter as error:
+        if as_json:
+            print(Answer("misused", error=error.format_message()).to_json())
+        raise
+    raise typer.Exit(answer if isinstance(answer, int) else answer.exit_status)
 
 
 def _version(asked: bool) -> None:
@@ -102,20 +122,22 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run per-office work on a Dask cluster.")
     ] = None,
+    json: AsJson = False,
 ) -> None:
     """Take new inbox files, rebuild what is out of date, and publish."""
     if dry_run:
-        _do("status.dry_run", workspace)
-    _do("run.run", workspace, strict=strict, scheduler=scheduler)
+        _do("status.dry_run", workspace, as_json=json)
+    _do("run.run", workspace, strict=strict, scheduler=scheduler, as_json=json)
 
 
 @app.command()
 def status(
     workspace: Folder = HERE,
     submissions: Annotated[bool, typer.Option("--submissions", help="List every submission with its ID.")] = False,
+    json: AsJson = False,
 ) -> None:
     """Show the office × year grid, and what is out of date and why."""
-    _do("status.submissions" if submissions else "status.status", workspace)
+    _do("status.submissions" if submissions else "status.status", workspace, as_json=json)
 
 
 @app.command()
@@ -130,9 +152,10 @@ def check(
         Path | None, typer.Option(metavar="FILE", help="Take thresholds and mappings from this TOML.")
     ] = None,
     office: Annotated[str | None, typer.Option(help="Whose mapping to use, among the settings.")] = None,
+    json: AsJson = False,
 ) -> None:
     """Validate one office's files, with no workspace, storing nothing."""
-    _do("check.check", None, files, kind, year, report, settings, office)
+    _do("check.check", None, files, kind, year, report, settings, office, as_json=json)
 
 
 @app.command()
@@ -196,9 +219,11 @@ def verify(name: str, workspace: Folder = HERE) -> None:
 
 
 @app.command()
-def diff(old: str, new: Annotated[str | None, typer.Argument()] = None, workspace: Folder = HERE) -> None:
+def diff(
+    old: str, new: Annotated[str | None, typer.Argument()] = None, workspace: Folder = HERE, json: AsJson = False
+) -> None:
     """Explain what moved between a release and a later one, or the published results."""
-    _do("releases.diff", workspace, old, new)
+    _do("diff.diff", workspace, old, new, as_json=json)
 
 
 @app.command()

@@ -81,7 +81,10 @@ SUBMISSIONS = _changes(
     "office, kind, year",
 )
 SETTINGS = _changes(
+    # A later version may add settings, which have not changed while they are unset.
     """select setting, value from {side}.marts.settings
+    where value not in ('null', 'false', '[]', '{{}}')
+        or setting in (select setting from earlier.marts.settings intersect select setting from later.marts.settings)
     union all select 'code version', code_version from {side}.marts.investigation""",
     "setting",
 )

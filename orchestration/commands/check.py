@@ -2,6 +2,7 @@
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -17,11 +18,12 @@ from quadrennium.assets.resources.workspace.settings_file import parse_settings,
 from quadrennium.assets.resources.workspace.snapshot import Snapshot
 from quadrennium.expectations.findings import LEVELS, Finding
 from quadrennium.models.errors import QuadError
+from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.commands.submissions import slot_of
-from quadrennium.orchestration.failures import DONE, REJECTED
 from quadrennium.orchestration.terminal import counted, show, tell
 
 _ROWS_SHOWN = 10
+_FINDING = list(Finding.__annotations__)
 
 
 def _show(files: pd.DataFrame, findings: pd.DataFrame) -> None:
@@ -31,10 +33,18 @@ def _show(files: pd.DataFrame, findings: pd.DataFrame) -> None:
         for level in LEVELS:
             for rule, rows in own[own["level"] == level].groupby("rule", sort=False):
                 show(f"  {level}: {rule.replace('_', ' ')} ({rows['count'].sum():,})")
-                for row in rows[list(Finding.__annotations__)].head(_ROWS_SHOWN).to_numpy():
+                for row in rows[_FINDING].head(_ROWS_SHOWN).to_numpy():
                     show(f"      {fault_text(Finding(*row))}")
                 if len(rows) > _ROWS_SHOWN:
                     show("      and more, which --report lists")
+
+
+def _listed(files: pd.DataFrame, findings: pd.DataFrame) -> list[dict[str, Any]]:
+    return [
+        {name: file[name] for name in ("file_name", "kind", "year", "last_year", "status", "rows")}
+        | {"findings": findings.loc[findings["submission_id"] == file["submission_id"], _FINDING].to_dict("records")}
+        for file in files.to_dict("records")
+    ]
 
 
 def _office(settings: Settings, office: str | None) -> str:
@@ -50,7 +60,7 @@ def check(
     report: Path | None,
     settings_file: Path | None,
     office: str | None,
-) -> int:
+) -> Answer:
     slots = [slot_of(path, kind, year) for path in paths]
     settings = parse_settings(read_settings_text(settings_file), str(settings_file)) if settings_file else Settings()
     office = _office(settings, office)
@@ -75,4 +85,4 @@ def check(
         tell(f"Wrote {report / 'queries.html'} and queries.xlsx.")
     if (files["status"] == "rejected").any() and not settings_file:
         tell("Settings such as [offices.NAME] go in a TOML file, given with --settings.")
-    return REJECTED if (files["status"] == "rejected").any() else DONE
+    return Answer("rejected" if (files["status"] == "rejected").any() else "done", {"files": _listed(files, findings)})

@@ -1,26 +1,37 @@
 """`quad run`."""
 
+import sys
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 from quadrennium.assets.reports.headline import headline_file
 from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.storage import read_cache
 from quadrennium.orchestration import runner
-from quadrennium.orchestration.commands.status import tell_problems
-from quadrennium.orchestration.failures import DONE, FAILED, REJECTED, interruptible
+from quadrennium.orchestration.answers import Answer
+from quadrennium.orchestration.commands.status import problems, tell_missing, tell_problems
+from quadrennium.orchestration.failures import interruptible
 from quadrennium.orchestration.terminal import counted, narrating, percent, show, show_table, tell, whole
 
-_NOTES_SHOWN = 6
+_NOTES_SHOWN = 3
+_HEADLINE = ("name", "first_year", "last_year", "table_name", "simulated", "offices", "life_years", "claims", "ratios")
 
 
-def _show_headline(workspace: Workspace) -> None:
-    headline = read_cache(headline_file(workspace))
-    notes = [f"Note: {note['office'] + ': ' if note['office'] else ''}{note['message']}" for note in headline["notes"]]
-    for note in notes[:_NOTES_SHOWN]:
-        tell(note)
-    if len(notes) > _NOTES_SHOWN:
-        tell(f'{len(notes) - _NOTES_SHOWN} more notes are in the report, and in `quad sql "from notes"`.')
+def closing_notes(notes: list[dict[str, Any]]) -> list[str]:
+    """The few that could change a decision, most serious first. Offices with the same note share it."""
+    offices: dict[str, list[str]] = {}
+    for seriousness in ("high", "medium"):
+        for note in (note for note in notes if note["seriousness"] == seriousness):
+            offices.setdefault(note["message"], []).extend([note["office"]] if note["office"] else [])
+    lines = [f"Note: {', '.join(names)}: {text}" if names else f"Note: {text}" for text, names in offices.items()]
+    if len(lines) > _NOTES_SHOWN:
+        more = f'{len(lines) - _NOTES_SHOWN} more that matter are in the report, and in `quad sql "from notes"`.'
+        return [*lines[:_NOTES_SHOWN], more]
+    return lines
+
+
+def _show_headline(workspace: Workspace, headline: dict[str, Any]) -> None:
     show()
     show(headline["name"] + (" (simulated data)" if headline["simulated"] else ""))
     sizes = [counted(headline[f"{noun}s".replace("-", "_")], noun) for noun in ("office", "life-year", "claim")]
@@ -36,7 +47,7 @@ def _show_headline(workspace: Workspace) -> None:
     show(f"Marts:  {workspace.warehouse}")
 
 
-def run(folder: Path, *, strict: bool = False, scheduler: str | None = None) -> int:
+def run(folder: Path, *, strict: bool = False, scheduler: str | None = None) -> Answer:
     workspace = Workspace.at(folder)
     with ExitStack() as stack:
         cluster = None
@@ -52,8 +63,16 @@ def run(folder: Path, *, strict: bool = False, scheduler: str | None = None) -> 
     tell_problems(finished.snapshot, tell)
     for warning in finished.warnings:
         tell(f"Warning: {warning}")
+    details = problems(finished.snapshot) | {"stages_run": finished.stages_run}
+    details["warnings"] += finished.warnings
     if strict and rejected:
-        tell("Nothing was published, because of --strict.")
-        return FAILED
-    _show_headline(workspace)
-    return REJECTED if rejected else DONE
+        tell_missing(finished.snapshot.coverage, tell)
+        tell(refusal := "Nothing was published, because of --strict.")
+        return Answer("refused", details | {"headline": None, "notes": []}, refusal)
+    headline = read_cache(headline_file(workspace))
+    _show_headline(workspace, headline)
+    sys.stdout.flush()
+    for line in closing_notes(headline["notes"]):
+        tell(line)
+    results = {"headline": {key: headline[key] for key in _HEADLINE}, "notes": headline["notes"]}
+    return Answer("rejected" if rejected else "done", details | results)

@@ -1,7 +1,9 @@
 """`quad status` and `quad run --dry-run`. Neither takes the lock or writes anything."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from quadrennium.assets.resources.built import Built
 from quadrennium.assets.resources.graph import WHOLE, Graph
@@ -10,7 +12,9 @@ from quadrennium.assets.resources.workspace.coverage import Coverage
 from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.ledger import Submission
 from quadrennium.assets.resources.workspace.snapshot import Snapshot
-from quadrennium.orchestration.failures import DONE
+from quadrennium.assets.resources.workspace.storage import read_cache
+from quadrennium.expectations.findings import Finding
+from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.terminal import plain, show, show_table
 
 _LISTED = 8
@@ -34,11 +38,45 @@ def tell_problems(snapshot: Snapshot, say: Callable[[str], None]) -> None:
         tell_rejection(coverage, submission, say)
     for problem in snapshot.inbox.problems:
         say(plain(f"Not taken: {problem}"))
-    for warning in snapshot.warnings():
+    for warning in _warnings(snapshot):
         say(plain(f"Warning: {warning}"))
+
+
+def tell_missing(coverage: Coverage, say: Callable[[str], None]) -> None:
+    for key in coverage.missing:
+        hint = f" If it has left, set last_year under [offices.{key.office}]." if coverage.is_absent(key) else ""
+        say(plain(f"{key.office} {key.year} is missing {', '.join(key.needs)}.{hint}"))
+
+
+def _warnings(snapshot: Snapshot) -> list[str]:
+    coverage, warnings = snapshot.coverage, snapshot.warnings()
     for submission in coverage.years_in_effect:
         if (verdict := coverage.verdicts.get(submission.number)) and verdict.set_aside:
-            say(plain(f"Warning: {verdict.set_aside:,} illegal rows of {submission.id} are set aside."))
+            warnings.append(f"{verdict.set_aside:,} illegal rows of {submission.id} are set aside.")
+    return warnings
+
+
+def _rejection(snapshot: Snapshot, submission: Submission) -> dict[str, Any]:
+    stored = read_cache(snapshot.workspace.typed / f"{snapshot.coverage.verdicts[submission.number].key}.findings")
+    findings = [Finding(*row) for row in stored or ()]
+    return {
+        "submission_id": submission.id,
+        "office": submission.office,
+        "file_name": submission.file_name,
+        "findings": [asdict(finding) for finding in findings if finding.level == "illegal"],
+    }
+
+
+def problems(snapshot: Snapshot) -> dict[str, Any]:
+    """What someone has to act on, as `--json` gives it."""
+    coverage = snapshot.coverage
+    return {
+        "missing": [{"office": key.office, "year": key.year, "needs": key.needs} for key in coverage.missing],
+        "rejected": [_rejection(snapshot, submission) for submission in coverage.unanswered_rejections],
+        "not_taken": snapshot.inbox.problems,
+        "still_copying": snapshot.inbox.still_copying,
+        "warnings": _warnings(snapshot),
+    }
 
 
 def _some(items: list[str], joiner: str) -> str:
@@ -67,20 +105,21 @@ def _graph(snapshot: Snapshot, built: Built) -> Graph:
     return stages_and_graph(snapshot.workspace)[1]
 
 
-def _show_plan(snapshot: Snapshot) -> None:
+def _show_plan(snapshot: Snapshot) -> bool:
+    """Gives whether everything is up to date."""
     built = Built(snapshot)
     if snapshot.inbox.arrivals:
         show(f"New in the inbox: {_some([arrival.path for arrival in snapshot.inbox.arrivals], ', ')}")
     if built.reset_because:
         show(f"Out of date: everything, because {built.reset_because}.")
-        return
+        return False
     graph = {} if built.is_up_to_date(snapshot) else _graph(snapshot, built)
     by_stage: dict[str, dict[str, Stale]] = {}
     for name, stale in Staleness(graph, snapshot, built).outstanding().items():
         by_stage.setdefault(graph[name].title, {})[name] = stale
     if not by_stage:
         show("Everything is up to date.")
-        return
+        return True
     unread = len(snapshot.coverage.verdicts) < len(snapshot.coverage.submissions)
     show("Out of date" + (", if the files not yet read are accepted:" if unread else ":"))
     waiting = [title for title, stale in by_stage.items() if not any(any(own.values()) for own in stale.values())]
@@ -92,16 +131,24 @@ def _show_plan(snapshot: Snapshot) -> None:
         show("Then, if what they read has changed:")
         for title in waiting:
             show(f"  {title}")
+    return False
 
 
-def dry_run(folder: Path) -> int:
+def _state(snapshot: Snapshot, up_to_date: bool) -> Answer:
+    coverage = snapshot.coverage
+    grid = [{"office": k.office, "year": k.year, "status": coverage.year_status(k)} for k in coverage.office_years]
+    new_files = [arrival.path for arrival in snapshot.inbox.arrivals]
+    return Answer("done", {"up_to_date": up_to_date, "new_files": new_files, "office_years": grid} | problems(snapshot))
+
+
+def dry_run(folder: Path) -> Answer:
     snapshot = Snapshot.read(Workspace.at(folder))
-    _show_plan(snapshot)
+    up_to_date = _show_plan(snapshot)
     tell_problems(snapshot, show)
-    return DONE
+    return _state(snapshot, up_to_date)
 
 
-def status(folder: Path) -> int:
+def status(folder: Path) -> Answer:
     snapshot = Snapshot.read(Workspace.at(folder))
     coverage = snapshot.coverage
     states = {(key.office, key.year): coverage.year_status(key) for key in coverage.office_years}
@@ -116,20 +163,18 @@ def status(folder: Path) -> int:
     else:
         show("No files yet. Put them in inbox/<office>/.")
     show()
-    for key in coverage.office_years:
-        if states[key.office, key.year] == "incomplete":
-            show(f"{key.office} {key.year} is missing {', '.join(key.missing) or 'a portfolio in both censuses'}.")
+    tell_missing(coverage, show)
     tell_problems(snapshot, show)
-    _show_plan(snapshot)
-    return DONE
+    return _state(snapshot, _show_plan(snapshot))
 
 
-def submissions(folder: Path) -> int:
+def submissions(folder: Path) -> Answer:
     snapshot = Snapshot.read(Workspace.at(folder))
     rows = []
     for submission in snapshot.ledger.submissions:
         verdict = snapshot.coverage.verdicts.get(submission.number)
         state = snapshot.coverage.status(submission) if verdict or submission.withdrawn_at else "not yet read"
         rows.append([submission.id, state, verdict and verdict.rows, submission.received_at, submission.file_name])
-    show_table(["submission_id", "status", "rows", "received_at", "file_name"], rows)
-    return DONE
+    header = ["submission_id", "status", "rows", "received_at", "file_name"]
+    show_table(header, rows)
+    return Answer("done", {"submissions": [dict(zip(header, row, strict=True)) for row in rows]})

@@ -48,3 +48,4 @@ sources:
           - {name: topic, data_type: varchar, description: "The part of the analysis that the note is about."}
           - {name: message, data_type: varchar, description: "What was skipped or assumed, why, and which setting would change that."}
           - {name: office, data_type: varchar, description: "{{ doc('office') }}"}
+          - {name: seriousness, data_type: varchar, description: "`high` if the headline results may be wrong or lack data, `medium` if another result could mislead, and otherwise `low`."}

@@ -1,0 +1,135 @@
+"""Splits the movement in each group's graduated rates among its causes, from two warehouses alone.
+
+A graduation expects as many claims as there were. So the level of a group's rates, as a multiple of the earlier
+table, is its settled claims over those that the earlier table expects to settle. That ratio can be worked out for
+any mixture of earlier and later offices, without graduating again.
+"""
+
+import json
+from itertools import pairwise
+from typing import Any
+
+import pandas as pd
+
+from quadrennium.assets.resources.database import Connection, identifier, literal
+from quadrennium.models.vocabulary import GROUP
+
+_GROUP = ", ".join(GROUP)
+_COLUMNS = [*GROUP, "due_to", "office", "change"]
+
+# No graduation has a longer select period.
+_RATES = f"""
+    select {_GROUP}, age, cell.duration, coalesce(arg_max(q, rates.duration) filter (rates.duration <= cell.duration),
+        arg_max(q, rates.duration)) as q
+    from {{side}}.marts.rates, range(11) as cell(duration) where cause = 'all' group by all
+"""
+
+# The office-years up to which the office's exposure is the same on both sides.
+_SAME_EXPOSURE = """
+    select office, year
+    from (select office, year, sum(life_years) as old from earlier.marts.exposure_by_age group by all)
+    full join (select office, year, sum(life_years) as new from later.marts.exposure_by_age group by all)
+        using (office, year)
+    qualify bool_and(coalesce(abs(new - old) <= 1e-9 * old, false)) over (partition by office order by year)
+"""
+
+# The beginnings of the settings that can move the delay or the off rates, and of all that can move the rates.
+_MOVE_DELAY = ("delay.", "off_rates", "exposure.", "checks.", "investigation.observed", "code version")
+_MOVE_RATES = (
+    *_MOVE_DELAY,
+    "graduation.",
+    "development.",
+    "table.",
+    "investigation.age_basis",
+    "investigation.first_year",
+    "investigation.last_year",
+)
+
+
+def _graduated_business(connection: Connection, side: str) -> tuple[str, str]:
+    """A condition on `experience`, and the ending of its measures, from that side's `[graduation]`."""
+    stored = connection.execute(f"select setting, value from {side}.marts.settings where setting like 'graduation.%'")
+    settings: dict[str, Any] = {key.removeprefix("graduation."): json.loads(text) for key, text in stored.fetchall()}
+    conditions = [
+        f"{identifier(key.removeprefix('where.'))} in ({', '.join(map(literal, levels))})"
+        for key, levels in settings.items()
+        if key.startswith("where.")
+    ]
+    return " and ".join(conditions) or "true", "_amount" if settings.get("measure") == "amounts" else ""
+
+
+def _experience(connection: Connection, side: str) -> pd.DataFrame:
+    """By group, office and year: settled claims, and those that each side's graduated rates expect."""
+    condition, ending = _graduated_business(connection, side)
+    query = f"""
+        with cells as (
+            select office, year, {_GROUP}, age, least(duration, 25) as duration, sum(settled{ending}) as claims,
+                sum(coalesce(expected_settled{ending}, expected_diagnosed{ending})) as expected
+            from {side}.marts.experience where {condition} group by all
+        ), basis as (
+            select * from {side}.marts.table_rates where is_basis and cause = 'all'
+        ), exposed as (
+            select {_GROUP}, office, year, greatest(least(cells.age, 109), 18) as age,
+                least(cells.duration, 10) as duration, claims, expected / nullif(rate, 0) as life_years
+            from cells join basis using ({_GROUP})
+            where basis.age = least(cells.age, (select max(age) from basis))
+                and basis.duration = least(cells.duration, (select max(duration) from basis))
+        )
+        select {_GROUP}, office, year, sum(claims) as claims, sum(life_years * a.q) as by_earlier,
+            sum(life_years * b.q) as by_later
+        from exposed
+        join ({_RATES.format(side="earlier")}) a using ({_GROUP}, age, duration)
+        join ({_RATES.format(side="later")}) b using ({_GROUP}, age, duration)
+        group by all
+    """
+    return connection.execute(query).df().fillna(0)
+
+
+def _delay_effects(old: pd.DataFrame, new: pd.DataFrame, same_exposure: pd.DataFrame) -> pd.Series:
+    """For each row of `old`, what the later delay multiplies its expected claims by.
+
+    It is measured where the exposure has not changed. An office with no such year takes the others' ratio.
+    """
+    pairs = old.merge(new, on=["office", "year"], suffixes=("_old", "_new")).merge(same_exposure)
+    before, after = (pairs.groupby("office")[f"by_earlier_{side}"].sum() for side in ("old", "new"))
+    pooled = after.sum() / before.sum() if before.sum() else 1.0
+    return old["office"].map(after / before.where(before > 0)).fillna(pooled)
+
+
+def _parts(
+    old: pd.DataFrame, new: pd.DataFrame, delay: pd.Series | float, changed: list[str], settings_moved: bool
+) -> list[tuple[str, str | None, float]]:
+    """One group's parts, which add up to the last of them."""
+
+    def level(rows: pd.DataFrame) -> float:
+        return float(rows["claims"].sum() / rows["by_earlier"].sum()) if rows["by_earlier"].sum() else 0.0
+
+    def with_later(offices: list[str]) -> pd.DataFrame:
+        return pd.concat([delayed[~delayed["office"].isin(offices)], new[new["office"].isin(offices)]])
+
+    delayed = old.assign(by_earlier=old["by_earlier"] * delay)
+    levels = [level(old), *(level(with_later(changed[:count])) for count in range(len(changed) + 1))]
+    by_delay, *by_office = ((after - before) / levels[0] for before, after in pairwise(levels))
+    total = float(new["by_later"].sum() / new["by_earlier"].sum() - 1)
+    rest = total - by_delay - sum(by_office)
+    return [
+        ("delay", None, by_delay),
+        *(("office", office, part) for office, part in zip(changed, by_office, strict=True)),
+        ("settings" if settings_moved else "curve", None, rest),
+        ("total", None, total),
+    ]
+
+
+def rate_movements(connection: Connection, changed: list[str], settings: list[str]) -> list[dict[str, Any]]:
+    """The parts of each group that is graduated on both sides. `changed` and `settings` name what differs."""
+    old, new = _experience(connection, "earlier"), _experience(connection, "later")
+    same_exposure = connection.execute(_SAME_EXPOSURE).df()
+    refitted = bool(changed) or any(key.startswith(_MOVE_DELAY) for key in settings)
+    settings_moved = any(key.startswith(_MOVE_RATES) for key in settings)
+    rows = []
+    for group, later in new.groupby(list(GROUP)):
+        earlier = old[(old[list(GROUP)] == group).all(axis=1)]
+        if earlier["claims"].sum() and later["by_earlier"].sum():
+            delay = _delay_effects(earlier, later, same_exposure) if refitted else 1.0
+            rows += [(*group, *part) for part in _parts(earlier, later, delay, changed, settings_moved)]
+    return [dict(zip(_COLUMNS, row, strict=True)) for row in rows]
