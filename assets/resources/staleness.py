@@ -104,6 +104,39 @@ class Staleness:
             return []
         return list(outstanding.get(name, ()))
 
+    def _ancestors(self, name: str, selected: dict[str, Stale]) -> list[Asset]:
+        """All that an asset is built from, however distantly, besides the selection and what is always up to date."""
+        found = {name}
+        for asset in reversed(self.graph.values()):
+            found.update(set(asset.deps) - set(self.observed) if asset.name in found else ())
+        return [asset for asset in self.graph.values() if asset.name in found - set(selected)]
+
+    def never_built(self, selected: dict[str, Stale]) -> list[str]:
+        ancestors = (asset for name in selected for asset in self._ancestors(name, selected))
+        return sorted({a.name for a in ancestors if not a.partitions and a.name not in self._built.records})
+
+    def stale_inputs(self, selected: dict[str, Stale]) -> list[str]:
+        outstanding = self.outstanding()
+        stale = (
+            f"{asset.name} {part}".strip()
+            for name, partitions in selected.items()
+            for asset in self._ancestors(name, selected)
+            for part, why in outstanding.get(asset.name, {}).items()
+            if why and not asset.is_view and any(map(part.overlaps, partitions))
+        )
+        return list(dict.fromkeys(stale))
+
+    def files_not_in(self, other: "Staleness", selected: dict[str, Stale]) -> list[str]:
+        """The selection's inputs that files unknown to `other` would change."""
+        waiting = (
+            f"{partition.office or ''} {label}".strip()
+            for name, partitions in selected.items()
+            for partition in partitions
+            for label, _ in self.inputs(self.graph[name], partition).items()
+            - other.inputs(self.graph[name], partition).items()
+        )
+        return sorted(set(waiting))
+
 
 def _changes(before: dict[str, str], now: dict[str, str]) -> list[str]:
     return [

@@ -75,29 +75,15 @@ class Step:
 
     def _look_at_inputs(self, selected: dict[str, Stale]) -> None:
         """A selection is built from its inputs as they stand, so the run says which of them are out of date."""
-        graph, outstanding = self._opened.graph, self._opened.with_every_file.outstanding()
-        for name, partitions in selected.items():
-            behind = self._ancestors(name, selected) - set(self.staleness.observed)
-            if absent := sorted(n for n in behind if not graph[n].partitions and n not in self._opened.built.records):
-                raise QuadError(f"{name} needs {', '.join(absent)}, not built yet. Launch the `refresh` job first.")
-            self._stale_inputs += [
-                f"{other} {part}".strip()
-                for other in sorted(behind)
-                for part, why in outstanding.get(other, {}).items()
-                if why and not graph[other].is_view and any(map(part.overlaps, partitions or [WHOLE]))
-            ]
-        self._stale_inputs = list(dict.fromkeys(self._stale_inputs))
+        whole = self._opened.with_every_file
+        if absent := whole.never_built(selected):
+            raise QuadError(f"The selection needs {', '.join(absent)}, not built yet. Launch the `refresh` job first.")
+        self._stale_inputs = whole.stale_inputs(selected) + whole.files_not_in(self.staleness, selected)
         if self._stale_inputs:
             self._context.log.warning(
                 f"These inputs are out of date: {', '.join(self._stale_inputs)}. The selection is built from them as "
                 "they stand. The `refresh` job brings everything up to date."
             )
-
-    def _ancestors(self, name: str, leaving_out: dict[str, Stale]) -> set[str]:
-        graph, found = self._opened.graph, {name}
-        for asset in reversed(graph.values()):
-            found.update(asset.deps if asset.name in found else ())
-        return (found & set(graph)) - set(leaving_out)
 
     def _begin(self) -> None:
         announce(next(iter(self.assets.values())).title)
