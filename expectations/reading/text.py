@@ -75,6 +75,7 @@ class Text:
         """The text in pieces, with its line ends as they are."""
         decoder = codecs.getincrementaldecoder(self.encoding)() if self.encoding else None
         name = self.encoding
+        line_end = "\n" if name and "0".encode(name) == b"\xf0" else "\x85"
         source = chunks(self.path, size)
         try:
             for chunk in source:
@@ -85,7 +86,8 @@ class Text:
                     name = "utf-8" if _starts_as_utf8(chunk) else "cp1252"
                     self.assumed = name == "cp1252"
                     decoder = codecs.getincrementaldecoder(name)()
-                yield decoder.decode(chunk).encode() if decoder else chunk
+                # Mainframe text ends its lines with NEL.
+                yield decoder.decode(chunk).replace("\x85", line_end).encode() if decoder else chunk
             if decoder:
                 yield decoder.decode(b"", final=True).encode()
         except UnicodeError as error:

@@ -13,26 +13,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.examining import HEADER, LIFE, ROW, examined, lives
+from support.workbooks import sheet, xlsx
 
 from quadrennium.expectations.reading import grid, text
 from quadrennium.expectations.reading.grid import Refusal
 
 IN_DOUBT = {"date_of_birth": "01/02/1969", "commencement_date": "03/04/1999"}
-
-
-def xlsx(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
-
-
-def sheet(*changes):
-    return [list(LIFE), *(list((LIFE | {"policy_id": f"P{n}"} | each).values()) for n, each in enumerate(changes))]
 
 
 def parquet(**columns):
@@ -224,6 +210,7 @@ def test_a_file_that_fills_a_spreadsheet_exactly(tmp_path):
 
 def test_an_unread_column_is_reported_until_it_is_ignored(tmp_path):
     (finding,) = examined(tmp_path, lives({"smokr": "Y"})).examination.findings
+    assert finding.level == "suspect"
     assert (finding.rule, "If it is smoker" in finding.message) == ("unused_column", True)
     assert examined(tmp_path, lives({"smokr": "Y"}), ignore_columns=["SMOKR"]).found == []
 

@@ -15,6 +15,7 @@ from quadrennium.expectations.rows.fields import OfficeFile
 from quadrennium.expectations.settings import Checks, OfficeMapping
 
 WORKED_CASE = Path(__file__).parents[1] / "data" / "worked_case"
+CASES = WORKED_CASE.with_name("cases")
 LIFE = {
     "policy_id": "P1",
     "sex": "male",
