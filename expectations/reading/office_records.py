@@ -49,8 +49,9 @@ class OfficeRecords(Records):
         if not FRAME_LABEL.match(" ".join(texts)) or looks_like_record(texts):
             return False
         keys = [cells.get(self.places[name], "") for name in KEYS]
-        # Two keys with digits may be dates in a form that only a setting explains.
-        return not all(any(map(str.isdigit, key)) for key in keys) or (len(cells) < 4 and not any(map(date_in, keys)))
+        # A full row may be a record whose dates are in a form that only a setting explains.
+        could_be_record = any(map(date_in, keys)) or len(cells) >= len(self.places) - 1
+        return not (could_be_record and all(any(map(str.isdigit, key)) for key in keys))
 
     def _are_records(self, batch: Batch, numbers: set[int], totals: list[Total], notes: list[tuple[int, str]]) -> Mask:
         are_records = super()._are_records(batch, numbers, totals, notes)
