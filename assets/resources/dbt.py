@@ -1,10 +1,14 @@
 """Runs dbt inside this process, which spares its start-up and the version check that its command makes online."""
 
 import os
-from collections.abc import Callable
+import shutil
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import asdict
+from importlib.metadata import version
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from quadrennium.assets.resources.database import Connection
@@ -12,6 +16,7 @@ from quadrennium.assets.resources.declared import DeclaredDatabase
 from quadrennium.assets.resources.dictionary import PROJECT
 from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.settings import Settings
+from quadrennium.assets.resources.workspace.storage import digest, sha256
 from quadrennium.models.bands import Bands
 from quadrennium.models.tables import OLDEST
 from quadrennium.models.vocabulary import CATEGORIES, HIGHEST_OFF_RATE
@@ -19,44 +24,95 @@ from quadrennium.models.vocabulary import CATEGORIES, HIGHEST_OFF_RATE
 # What `cell_variables` reads.
 CELL_SETTINGS = ["investigation.age_basis", "investigation.factors", "bands.sum_assured", "bands.commencement"]
 
+# A run gives its own account of what dbt does.
+_QUIET = ["--no-write-json", "--no-populate-cache", "--log-level=none", "--log-level-file=none"]
+_OUR_FILES = ("dbt_project.yml", "profiles.yml", "macros", "models", "tests")
+_SAVED_PARSE = "partial_parse.msgpack"
+
 _parsed: list[Any] = []
 
 
-def invoke(
-    workspace: Workspace, arguments: list[str], manifest: Any = None, callback: Callable[[Any], None] | None = None
+def call(
+    arguments: list[str],
+    project: Path,
+    output: Path,
+    database: Path,
+    manifest: Any = None,
+    callback: Callable[[Any], None] | None = None,
 ) -> Any:
+    """Gives dbt's `dbtRunnerResult`. dbt shares any connection to `database` that this process has open."""
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
 
-    os.environ["QUAD_BUILD_DATABASE"] = str(workspace.build / "build.duckdb")
-    scratch = workspace.private / "dbt"
-    places: dict[str, Path] = {
-        "project-dir": PROJECT,
-        "profiles-dir": PROJECT,
-        "target-path": scratch,
-        "log-path": scratch,
+    ours = {
+        "QUAD_BUILD_DATABASE": str(database),
+        "DBT_PROJECT_DIR": str(project),
+        "DBT_PROFILES_DIR": str(project),
+        "DBT_TARGET": "workspace",
+        "DBT_TARGET_PATH": str(output),
+        "DBT_LOG_PATH": str(output),
+        "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
     }
-    flags = ["--no-send-anonymous-usage-stats", "--no-write-json", "--no-populate-cache", "--target=workspace"]
-    flags += ["--log-level=none", "--log-level-file=none", *(f"--{name}={path}" for name, path in places.items())]
     # A user's own dbt variables, such as DBT_FULL_REFRESH or DBT_STATE, are for their own projects.
     theirs = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("DBT_")}
+    os.environ.update(ours)
     runner = dbtRunner(manifest, [callback] if callback else None)
     try:
         # dbt inspects the whole call stack several times as it starts, and a new thread's is short.
         with ThreadPoolExecutor(1) as thread:
-            result = thread.submit(runner.invoke, [*arguments, *flags]).result()
+            return thread.submit(runner.invoke, arguments).result()
     finally:
         DuckDBConnectionManager.close_all_connections()  # type: ignore[no-untyped-call]
+        for name in ours:
+            del os.environ[name]
         os.environ.update(theirs)
-    if result.exception:
-        raise result.exception
-    return result.result
+
+
+def _result(outcome: Any) -> Any:
+    if outcome.exception:
+        raise outcome.exception
+    return outcome.result
+
+
+def invoke(
+    workspace: Workspace, arguments: list[str], manifest: Any, callback: Callable[[Any], None] | None = None
+) -> Any:
+    """One command of a run, on the workspace's build databases."""
+    output, database = workspace.private / "dbt", workspace.build / "build.duckdb"
+    return _result(call([*arguments, *_QUIET], PROJECT, output, database, manifest, callback))
+
+
+def _parse(project: Path, output: Path, *options: str) -> Any:
+    # dbt throws a saved parse away if the database's path differs, and parsing opens no database.
+    return _result(call(["parse", *options, *_QUIET], project, output, Path("build.duckdb")))
+
+
+def _saved_parse(workspace: Workspace) -> Path:
+    """Parsing takes seconds and is the same for every workspace, so QUAD_DBT_CACHE may name a folder to share."""
+    folder = Path(os.environ.get("QUAD_DBT_CACHE") or workspace.private / "dbt")
+    files = [path for name in _OUR_FILES for path in (PROJECT / name, *sorted((PROJECT / name).rglob("*")))]
+    contents = [(path.relative_to(PROJECT), sha256(path)) for path in files if path.is_file()]
+    return folder / f"parsed_{digest(contents, version('dbt-core'), version('dbt-duckdb'))}.msgpack"
+
+
+@contextmanager
+def _scratch(workspace: Workspace) -> Iterator[Path]:
+    """A folder for one parse, starting from the saved one. Dagster and `quad status` parse without the lock."""
+    saved = _saved_parse(workspace)
+    saved.parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(dir=saved.parent) as folder:
+        if saved.exists():
+            shutil.copyfile(saved, Path(folder) / _SAVED_PARSE)
+        yield Path(folder)
+        if not saved.exists():
+            (Path(folder) / _SAVED_PARSE).replace(saved)
 
 
 def manifest(workspace: Workspace) -> Any:
-    """The parsed project. It is the same for every workspace, and dbt keeps a copy in each."""
+    """The parsed project, without the user's own files."""
     if not _parsed:
-        _parsed.append(invoke(workspace, ["parse"]))
+        with _scratch(workspace) as folder:
+            _parsed.append(_parse(PROJECT, folder))
     return _parsed[0]
 
 
