@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 demo: .venv/has-product
 	@if [ -f demo/truth.json ]; then $(BIN)/quad run -w demo; else $(BIN)/quad demo demo; fi
 
-test: .venv/has-test
+test: .venv/has-test .venv/duckdb-1.1
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 test-slow: .venv/has-test
@@ -42,6 +42,10 @@ $(BIN)/python:
 	@echo "Installing into .venv, which takes a few minutes the first time"
 	$(INSTALL) --editable .
 	@touch $@
+
+# An old client, kept apart from the product's own DuckDB, with which a test reads the published warehouse.
+.venv/duckdb-1.1: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --target $@ duckdb==1.1.3
 
 .venv/has-%: .venv/has-product
 	$(INSTALL) --editable '.[$*]'
