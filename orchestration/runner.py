@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from quadrennium.assets.resources import progress
 from quadrennium.assets.resources.built import Built
-from quadrennium.assets.resources.workers import Workers
+from quadrennium.assets.resources.workers import BYTES_A_ROW, Workers
 from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.lock import exclusive
 from quadrennium.assets.resources.workspace.snapshot import Snapshot
@@ -21,11 +21,17 @@ class Finished:
     warnings: list[str] = field(default_factory=list)
 
 
+def _sizes_of_unread_files(snapshot: Snapshot) -> list[int]:
+    workspace, verdicts = snapshot.workspace, snapshot.coverage.verdicts
+    files = [workspace.root / arrival.path for arrival in snapshot.inbox.arrivals]
+    files += [workspace.archived(s.sha256) for s in snapshot.ledger.submissions if s.number not in verdicts]
+    return [file.stat().st_size for file in files if file.exists()]
+
+
 def _refresh(snapshot: Snapshot, workers: Workers, strict: bool) -> Finished:
     progress.announce("Starting Dagster and dbt")
-    coverage = snapshot.coverage
-    if unread := len(coverage.submissions) - len(coverage.verdicts):
-        workers.warm_up("quadrennium.expectations.validation", unread)
+    if sizes := _sizes_of_unread_files(snapshot):
+        workers.warm_up("quadrennium.expectations.validation", len(sizes), sum(sizes) / BYTES_A_ROW)
     import dagster as dg
 
     warnings.filterwarnings("ignore", category=dg.BetaWarning)

@@ -21,6 +21,7 @@ Result = TypeVar("Result")
 
 # With fewer rows than this, starting processes costs more than it saves.
 WORTH_SHARING = 1_500_000
+BYTES_A_ROW = 100
 
 
 def _load(module: str) -> None:
@@ -52,16 +53,19 @@ class Workers:
         self.memory_gb = settings.memory_gb / self.count
         self._cluster = cluster
         self._pool: Executor | None = None
+        self._processes = 0
 
-    def _start(self) -> Executor:
-        self._pool = ProcessPoolExecutor(self.count, multiprocessing.get_context("spawn"), initializer=_prepare)
+    def _start(self, processes: int) -> Executor:
+        self.close()
+        self._pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), initializer=_prepare)
+        self._processes = processes
         return self._pool
 
-    def warm_up(self, module: str, tasks: int) -> None:
-        """Have the workers that `tasks` will need make a slow import while this process makes its own."""
+    def warm_up(self, module: str, tasks: int, rows: float) -> None:
+        """Have the workers that some tasks will need make a slow import while this process makes its own."""
         if not self._cluster and self.count > 1 and module not in sys.modules:
-            pool = self._start()
-            for _ in range(min(self.count, tasks)):
+            pool = self._start(min(self.count, tasks) if rows >= WORTH_SHARING else 1)
+            for _ in range(self._processes):
                 pool.submit(_load, module)
 
     def map(self, work: Callable[[Task], Result], tasks: Sequence[Task], rows: float) -> Iterator[tuple[Task, Result]]:
@@ -71,9 +75,9 @@ class Workers:
             yield finished
 
     def _map(self, work: Callable[[Task], Result], tasks: Sequence[Task], rows: float) -> Iterator[tuple[Task, Result]]:
+        if not self._cluster and rows >= WORTH_SHARING and min(self.count, len(tasks)) > max(self._processes, 1):
+            self._start(self.count)
         executor = self._cluster or self._pool
-        if executor is None and self.count > 1 and len(tasks) > 1 and rows >= WORTH_SHARING:
-            executor = self._start()
         if executor is None:
             yield from ((task, work(task)) for task in tasks)
             return
@@ -93,4 +97,4 @@ class Workers:
         """Local workers give their memory back. They start again if they are needed."""
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
-            self._pool = None
+            self._pool, self._processes = None, 0

@@ -3,6 +3,7 @@
 import shutil
 import stat
 import sys
+from importlib import import_module
 from pathlib import Path
 
 from typer.testing import CliRunner
@@ -48,6 +49,8 @@ def edit(path, old, new):
 
 
 def run(root, **options):
+    # Otherwise each run would start a worker to import it.
+    import_module("quadrennium.expectations.validation")
     return runner.run(Workspace.at(root), **options)
 
 
