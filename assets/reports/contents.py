@@ -1,8 +1,11 @@
 """The four kinds of report, and the sections that each holds."""
 
+from collections.abc import Sequence
+
 from quadrennium.assets.reports.cube import BANDS
+from quadrennium.assets.reports.disclosure import Disclosure
 from quadrennium.assets.reports.document import Points, Report, Section, Text, is_number
-from quadrennium.assets.reports.sections import basis, offices, pack, results, summary
+from quadrennium.assets.reports.sections import basis, offices, pack, results, summary, withheld
 from quadrennium.assets.reports.sections.assumptions import assumptions, confidentiality
 from quadrennium.assets.reports.sections.causes import causes
 from quadrennium.assets.reports.sections.data import data, exposure, exposure_by_business
@@ -45,20 +48,26 @@ def _name(view: View) -> str:
 
 def _one_office(view: View) -> str:
     """The first office of a market to send its files looks just like an insurer studying its own business."""
-    return "Confidential. These are the results of a single office." * (view.private and view.contributors() > 0)
+    return "Confidential. These are the results of a single office." * (view.alone and view.contributors() > 0)
+
+
+def blocked(report: Report) -> Report:
+    """What stands in for a shared report that failed the audit."""
+    reason = "Every result is withheld: this edition failed the audit of confidentiality."
+    return Report(report.title, report.subtitle, [Section("Summary", [Points([reason])])])
 
 
 def all_offices(view: View, body: list[Section]) -> Report:
-    subtitle = "Results" if view.private else "All-offices results"
+    subtitle = "Results" if view.alone else "All-offices results"
     if view.too_few_offices:
         return Report(_name(view), subtitle, _nothing_to_share(view))
-    spread = [] if view.private else [offices.anonymous(view)]
+    spread = [] if view.alone else [offices.anonymous(view)]
     sections = [summary.summary(view), *body, *spread, assumptions(view), basis.provenance(view)]
     return Report(_name(view), subtitle, sections, _one_office(view), summary.headlines(view))
 
 
 def annual(view: View, year: int) -> Report:
-    subtitle = f"{'Results' if view.private else 'All-offices results'} for {view.cube.years[year]}"
+    subtitle = f"{'Results' if view.alone else 'All-offices results'} for {view.cube.years[year]}"
     filled = view.sizes("exposure")[:, year, 0].any(axis=(1, 2))
     if view.too_few_offices or view.withheld("exposure")[filled, year, 0].all():
         return Report(_name(view), subtitle, _nothing_to_share(view, year))
@@ -98,13 +107,15 @@ def office_pack(own: View, pool: View | None, market: View) -> Report:
     return Report(_name(own), f"Results for {office}", sections, f"Confidential to {office}.", summary.headlines(own))
 
 
-def secretariat(view: View, body: list[Section]) -> Report:
+def secretariat(
+    view: View, body: list[Section], market: View, disclosure: Disclosure, differences: Sequence[str]
+) -> Report:
     opening = summary.summary(view)
-    opening = Section(
-        opening.title,
-        [*opening.blocks, Text("Offices", "heading") if (points := offices.attention(view)) else None, points],
-    )
+    before_sharing, attention = withheld.warnings(disclosure, differences), offices.attention(view)
+    for heading, points in (("Before you share the reports", before_sharing), ("Offices", attention)):
+        opening.blocks += [Text(heading, "heading"), points] if points else []
     sections = [opening, offices.submissions(view), offices.by_name(view), offices.review(view), *body]
+    sections += [withheld.withheld(market, view, disclosure)] if market.rules.withholds or disclosure.failures else []
     sections += [assumptions(view), basis.provenance(view)]
     warning = "Confidential to the secretariat. It names offices and withholds nothing. Do not send it to any office."
     return Report(_name(view), "Secretariat's report", sections, warning, summary.headlines(view))

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from quadrennium.assets.reports.marts import Marts, exact_sum
 from quadrennium.models.arrays import Floats
-from quadrennium.models.confidentiality.rules import Flags
-from quadrennium.models.confidentiality.suppression import Parents, under_one_total, with_totals
+from quadrennium.models.confidentiality.linked import Parents
+from quadrennium.models.confidentiality.rules import Flags, round_claims
+from quadrennium.models.confidentiality.suppression import under_one_total, with_totals
 from quadrennium.models.results.ratios import BASES, PARTS, RESULT, SUFFIXES, pair, qualify
 from quadrennium.models.results.totals import in_order
 from quadrennium.models.vocabulary import ALL, GROUP, SEGMENT
@@ -23,8 +24,8 @@ Line = tuple[str, ...]
 KINDS = list(product(BASES, SUFFIXES))
 EXPOSURES = ("life_years", "census_life_years", "amount_years", "life_years_with_amount")
 BANDS = ("age_band", "duration_band")
-# Stands for an unknown variance, which has to spoil a sum but survive being multiplied by zero.
-_UNKNOWN = 1e200
+_CLAIMS, _ACTUAL, _VARIANCE, _ERROR = map(PARTS.index, ("claims", "actual", "variance", "error"))
+_LIVES = np.array([measure == "lives" for _, measure in KINDS])
 # Makes an office with claims but no exposure count as present in a cell.
 _TRACE = 1e-9
 
@@ -53,7 +54,8 @@ class Cube:
 
         self.exposure = self._add_up(exposure, exposure[list(EXPOSURES)].to_numpy(float, na_value=0.0))
         rated = self._add_up(cells, _rated(cells), by_factor)
-        self.parts = rated[..., 2:].reshape(*rated.shape[:-1], len(KINDS), len(PARTS))
+        self.parts = rated[..., 2 : -len(KINDS)].reshape(*rated.shape[:-1], len(KINDS), len(PARTS))
+        self._variance_unknown = rated[..., -len(KINDS) :] > 0
         # The measures of size that confidentiality is judged by, for each kind of figure.
         present = _TRACE * np.asarray((self.parts[..., :3] > 0).any(axis=-1))
         lives, amounts = present[..., 0::2].max(axis=-1), present[..., 1::2].max(axis=-1)
@@ -99,6 +101,9 @@ class Cube:
         self.grid[1:, 0], self.grid[0, 1:] = ages, durations
         self.grid[1:, 1:] = len(self.levels) + np.arange(len(ages) * len(durations)).reshape(len(ages), len(durations))
         self.shape = (len(self.lines), len(self.years), len(self.levels) + len(ages) * len(durations))
+        # An office's pack has its own figures by year and by each factor, but by no two of them.
+        self.in_packs: Flags = np.zeros(self.shape, dtype=bool)
+        self.in_packs[:, 0, : len(self.levels)] = self.in_packs[:, :, 0] = True
 
     def _add_up(self, banded: Any, values: Floats, by_factor: Any = None) -> Floats:
         sums = np.zeros((*self.shape, len(self.offices), values.shape[1]))
@@ -121,16 +126,34 @@ class Cube:
     def cut(self, factor: str, level: str) -> int | None:
         return next((cut for cut in self.factors.get(factor, ()) if self.levels[cut] == level), None)
 
-    def results(self, offices: Flags, wanted: Flags) -> Floats:
-        """These offices' `RESULT` for each of `KINDS`, in the wanted cells; NaN where there is none."""
-        sums = np.tensordot(self.parts[wanted], offices.astype(float), (1, 0))
-        known = (sums[..., PARTS.index("actual")] > 0) | (sums[..., PARTS.index("expected")] > 0)
-        parts = pd.DataFrame(np.where(sums > _UNKNOWN / 2, np.nan, sums)[known], columns=PARTS)
+    def results(self, offices: Flags, wanted: Flags, round_to: int = 1, *, of_market: bool = False) -> Floats:
+        """These offices' `RESULT` for each of `KINDS`, in the wanted cells; NaN where there is none.
+
+        With `of_market`, rounding starts from the market's rounded count less the remaining offices' own, so that
+        they learn nothing from it that the market's did not tell them.
+        """
+        parts = self.parts[wanted]
+        sums = parts[:, offices].sum(axis=1)
+        known = (sums[..., _ACTUAL] > 0) | (sums[..., PARTS.index("expected")] > 0)
+        if round_to > 1:
+            _round(sums, parts[:, ~offices].sum(axis=1) * of_market, round_to)
+        sums[self._variance_unknown[wanted][:, offices].any(axis=1), _VARIANCE] = np.nan
         found = np.full((*known.shape, len(RESULT)), np.nan)
-        found[known] = qualify(parts, self._settings)[list(RESULT)].to_numpy(float)
+        found[known] = qualify(pd.DataFrame(sums[known], columns=PARTS), self._settings)[list(RESULT)].to_numpy(float)
         results = np.full((*self.shape, len(KINDS), len(RESULT)), np.nan)
         results[wanted] = found
         return results
+
+
+def _round(sums: Floats, rest: Floats, step: int) -> None:
+    """Rounds the counts in place. Variance and error go in proportion, so that limits follow the rounded count."""
+    rounded = round_claims(np.maximum(round_claims(sums + rest, step) - rest, 0), step)
+    exact = sums[:, _LIVES, _ACTUAL]
+    scale = rounded[:, _LIVES, _ACTUAL] / np.where(exact > 0, exact, 1)
+    sums[:, _LIVES, _VARIANCE] = np.where(exact > 0, sums[:, _LIVES, _VARIANCE], 1) * scale
+    sums[:, _LIVES, _ERROR] *= scale
+    sums[:, _LIVES, _ACTUAL] = rounded[:, _LIVES, _ACTUAL]
+    sums[..., _CLAIMS] = rounded[..., _CLAIMS]
 
 
 def _totals_last(parents: Parents, total: int) -> list[int]:
@@ -143,9 +166,10 @@ def _places(known: Sequence[Any], values: Any) -> NDArray[np.intp]:
 
 
 def _rated(cells: Any) -> Floats:
-    """Life-years, amount-years, then the parts of each kind of ratio."""
+    """Life-years, amount-years, the parts of each kind of ratio, then for each kind 1 if its variance is unknown."""
     parts = pair(cells).reindex(columns=[f"{basis}.{measure}.{part}" for basis, measure in KINDS for part in PARTS])
     values = np.hstack(
         [frame.to_numpy(float, na_value=0.0) for frame in (cells[["life_years", "amount_years"]], parts)]
     )
-    return np.asarray(np.nan_to_num(values, posinf=_UNKNOWN))
+    unknown = np.isinf(values[:, 2 + _VARIANCE :: len(PARTS)])
+    return np.hstack([np.nan_to_num(values, posinf=0.0), unknown])

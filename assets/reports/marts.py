@@ -22,6 +22,8 @@ class Marts:
         self._indexes: dict[tuple[str, ...], dict[tuple[object, ...], list[Row]]] = {}
         self.investigation = self.rows("from marts.investigation")[0]
         self.offices: list[str] = [row["office"] for row in self.rows("select distinct office from marts.submissions")]
+        taking_part = self.rows("select distinct office from marts.submissions where status != 'withdrawn'")
+        self.members: list[str] = [row["office"] for row in taking_part]
 
     def rows(self, query: str, order: str = "all", **wanted: object) -> list[Row]:
         """The query's rows that have the wanted values."""

@@ -1,12 +1,14 @@
 """Writes every report from the marts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from quadrennium.assets.reports import contents
 from quadrennium.assets.reports.cube import Cube
+from quadrennium.assets.reports.disclosure import Disclosure, audit
 from quadrennium.assets.reports.document import Report
 from quadrennium.assets.reports.formats import Legend, write_page, write_results
+from quadrennium.assets.reports.guard import PART_OF
 from quadrennium.assets.reports.marts import Marts
 from quadrennium.assets.reports.queries.report import write_query_report
 from quadrennium.assets.reports.rate_tables import export_rate_tables
@@ -16,7 +18,6 @@ from quadrennium.assets.reports.view import View
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.resources.workspace.settings import Settings
 from quadrennium.assets.resources.workspace.storage import safe_name
-from quadrennium.models.confidentiality.rules import Rules
 from quadrennium.models.vocabulary import ALL, GROUP
 
 _FILES = "select office, submission_id, file_name, version, rows, status from marts.submissions order by all"
@@ -26,19 +27,24 @@ _FINDINGS = """
 """
 
 
-def write_reports(marts: Connection, settings: Settings, folder: Path, progress: Callable[[int, int], None]) -> None:
-    """Fills `folder` with `all_offices`, `secretariat`, `years/<year>` and `offices/<office>`."""
+def write_reports(
+    marts: Connection,
+    settings: Settings,
+    folder: Path,
+    progress: Callable[[int, int], None],
+    differences: Sequence[str] = (),
+) -> Disclosure:
+    """Fills `folder` with `all_offices`, `secretariat`, `years/<year>` and `offices/<office>`.
+
+    `differences` tell the secretariat what a reader could learn by comparing these reports with the latest release.
+    """
     source = Marts(marts, settings)
-    cube, offices = Cube(source), source.offices
+    cube, offices, members = Cube(source), source.offices, source.members
     legend = Legend(bool(source.investigation["simulated"]), settings.reports.few_claims)
-    rules = Rules(settings.reports.minimum_offices, settings.reports.dominant_share)
-    members = [
-        row["office"]
-        for row in source.rows("select distinct office from marts.submissions where status != 'withdrawn'")
-    ]
-    everything = View(source, cube, offices, None, in_depth=True)
-    # An insurer that studies only its own business has nobody to keep it from.
-    market = everything if len(members) <= 1 else View(source, cube, offices, rules, in_depth=True)
+    rules, round_to = settings.reports.rules(len(members)), settings.reports.round_claims_to
+    market = everything = View(source, cube, offices, None, in_depth=True)
+    if len(members) > 1 or rules.withholds or round_to > 1:
+        market = View(source, cube, offices, rules, in_depth=True, round_to=round_to)
     steps = iter(range(1, total := 2 + len(cube.years[1:]) + len(offices) + 1))
 
     def write(report: Report, place: Path, *, workbook: bool = True) -> None:
@@ -48,20 +54,23 @@ def write_reports(marts: Connection, settings: Settings, folder: Path, progress:
         progress(next(steps), total - 1)
 
     in_full = contents.findings(everything)
-    shared = in_full if market is everything else [] if market.too_few_offices else contents.findings(market)
-    write(contents.all_offices(market, shared), folder / "all_offices")
-    _export_rates(market, folder / "all_offices")
-    write(contents.secretariat(everything, in_full), folder / "secretariat")
-    if _rates_shown(market) != _rates_shown(everything):
+    body = in_full if market is everything else [] if market.too_few_offices else contents.findings(market)
+    shared = [contents.all_offices(market, body), *(contents.annual(market, y) for y in range(1, len(cube.years)))]
+    disclosure = audit(market, everything, shared)
+    blocked = bool(disclosure.failures)
+    for year, report in zip(cube.years, map(contents.blocked, shared) if blocked else shared, strict=True):
+        write(report, folder / "years" / str(year) if year else folder / "all_offices", workbook=not year)
+    if not blocked:
+        _export_rates(market, folder / "all_offices")
+    write(contents.secretariat(everything, in_full, market, disclosure, differences), folder / "secretariat")
+    if blocked or _rates_shown(market) != _rates_shown(everything):
         _export_rates(everything, folder / "secretariat")
-    for place, year in enumerate(cube.years[1:], 1):
-        write(contents.annual(market, place), folder / "years" / str(year), workbook=False)
 
     files, findings = source.frame(_FILES), source.frame(_FINDINGS)
     for office in offices:
         own = View(source, cube, [office], None, in_depth=False)
         others = [other for other in members if other != office]
-        pool = View(source, cube, others, rules, in_depth=False) if others and own.contributors() else None
+        pool = _pool(market, others) if others and own.contributors() and not blocked else None
         pack = folder / "offices" / safe_name(office)
         title = f"Data queries for {office}"
         write_query_report(
@@ -72,6 +81,16 @@ def write_reports(marts: Connection, settings: Settings, folder: Path, progress:
             simulated=legend.simulated,
         )
         write(contents.office_pack(own, pool, market), pack)
+    return disclosure
+
+
+def _pool(market: View, others: list[str]) -> View | None:
+    """The other offices, for one office's pack. If the market shares nothing, they are audited on their own."""
+    shared = None if market.too_few_offices else market
+    pool = View(
+        market.marts, market.cube, others, market.rules, in_depth=False, round_to=market.round_to, market=shared
+    )
+    return None if any(pool.guard.protected(kind).exposed.any() for kind in PART_OF) else pool
 
 
 def _rates_shown(view: View) -> set[tuple[object, ...]]:

@@ -1,28 +1,29 @@
 """What one readership may see of a set of offices. Every figure in a report is asked for here, or checked here."""
 
 import math
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from quadrennium.assets.reports.cube import BANDS, EXPOSURES, KINDS, Cube, Line
-from quadrennium.assets.reports.document import WITHHELD, Cell, figure
+from quadrennium.assets.reports.cube import EXPOSURES, KINDS, Cube, Line
+from quadrennium.assets.reports.document import WITHHELD, Cell, Few, figure
+from quadrennium.assets.reports.guard import Guard
 from quadrennium.assets.reports.marts import Marts, Row
+from quadrennium.assets.reports.side_tables import Headings, withheld_cells
 from quadrennium.assets.reports.words import business, label, lower
 from quadrennium.models.arrays import Floats
-from quadrennium.models.confidentiality.rules import NOTHING_WITHHELD, Flags, Rules
-from quadrennium.models.confidentiality.suppression import under_one_total, with_totals, withhold
-from quadrennium.models.results.ratios import RESULT
+from quadrennium.models.confidentiality.protection import Reason
+from quadrennium.models.confidentiality.rules import NOTHING_WITHHELD, Flags, Rules, round_claims
+from quadrennium.models.results.intervals import claim_limits
+from quadrennium.models.results.ratios import PARTS, RESULT
 from quadrennium.models.vocabulary import ALL, GROUP
 
 # Line of business, year and cut, as positions in the cube.
 Place = tuple[int, int, int]
 RATIO = "actual_over_expected"
-# A kind of figure is withheld wherever the kind that it is part of is.
-_PART_OF = {"exposure": None, "sums_assured": "exposure", "lives": "exposure", "amounts": "lives"}
 _KIND = {kind: place for place, kind in enumerate(KINDS)}
 _FIELD = {name: place for place, name in enumerate(RESULT)}
 
@@ -30,18 +31,31 @@ _FIELD = {name: place for place, name in enumerate(RESULT)}
 class View:
     """With no `rules` the reader may see everything, names included.
 
-    Without `in_depth`, factors are not cut by year, nor age by duration.
+    Without `in_depth`, factors are not cut by year, nor age by duration. The pool in an office's pack is given the
+    `market`: the office holds both, so the pool shows no cell that the market withholds.
     """
 
-    def __init__(self, marts: Marts, cube: Cube, offices: Collection[str], rules: Rules | None, *, in_depth: bool):
-        self.marts, self.cube, self.settings = marts, cube, marts.settings
+    def __init__(
+        self,
+        marts: Marts,
+        cube: Cube,
+        offices: Collection[str],
+        rules: Rules | None,
+        *,
+        in_depth: bool,
+        round_to: int = 1,
+        market: "View | None" = None,
+    ) -> None:
+        self.marts, self.cube, self.settings, self.round_to = marts, cube, marts.settings, round_to
         self.private, self.rules = rules is None, rules or NOTHING_WITHHELD
         self.offices = [office for office in cube.offices if office in offices]
-        self._in_depth, self._chosen = in_depth, np.array([office in offices for office in cube.offices], dtype=bool)
+        self._chosen = np.array([office in offices for office in cube.offices], dtype=bool)
+        self.guard: Guard = market.guard if market else Guard(cube, self._chosen, self.rules, rounded=round_to > 1)
+        self._is_pool = market is not None
         self._withheld: dict[str, Flags] = {}
-        wanted = np.full(cube.shape, in_depth)
-        wanted[:, 0, : len(cube.levels)] = wanted[:, :, 0] = True
-        self._results = cube.results(self._chosen, wanted)
+        # What `hidden_cells` has withheld, by table, keys and cell.
+        self.side_cells: dict[tuple[str, tuple[str, ...], Headings], Reason] = {}
+        self._results = cube.results(self._chosen, cube.in_packs | in_depth, round_to, of_market=self._is_pool)
         self.kinds = [kind for kind in KINDS if not np.isnan(self._results[0, 0, 0, _KIND[kind], _FIELD[RATIO]])]
         self.bases = [basis for basis, measure in self.kinds if measure == "lives"]
         # The basis that headlines are quoted on.
@@ -52,59 +66,50 @@ class View:
 
     def withheld(self, kind: str) -> Flags:
         if kind not in self._withheld:
-            self._withheld[kind] = self._decide(kind) if self.rules.withholds else np.zeros(self.cube.shape, dtype=bool)
+            self._withheld[kind] = self.guard.protected(kind).withheld
+            if self._is_pool:
+                self._withheld[kind] |= self._too_few_others(kind)
         return self._withheld[kind]
 
-    def _decide(self, kind: str) -> Flags:
-        wider = _PART_OF[kind]
-        withheld = self.withheld(wider).copy() if wider else np.zeros(self.cube.shape, dtype=bool)
-        while not self._settle_tables(kind, withheld):
-            pass
-        return withheld
+    def _too_few_others(self, kind: str) -> Flags:
+        unsafe = self.rules.unsafe(self.sizes(kind)).any(axis=-1)
+        if kind == "amounts":
+            claims = self.cube.parts[..., _KIND[self.basis, kind], PARTS.index("claims")][..., self._chosen]
+            unsafe |= replace(self.rules, minimum_offices=1).too_few_claims(claims) | self.withheld("lives")
+        return np.asarray(unsafe)
 
-    def _settle_tables(self, kind: str, withheld: Flags) -> bool:
-        """Broad tables are settled first, and finer ones work around them, so that all agree on what they share.
+    @cached_property
+    def _visible(self) -> Floats:
+        """The results with NaN where there is no figure, and infinity where it is withheld."""
+        visible = np.where(np.isfinite(self._results), self._results, np.nan)
+        for basis, measure in self.kinds if self.rules.withholds else ():
+            own, withheld = visible[..., _KIND[basis, measure], :], self.guard.protected(measure).withheld
+            # Even a cell that is empty on this basis is withheld, or it would be a known zero in the totals.
+            own[withheld] = np.inf
+            if measure == "amounts":
+                # With no claims, an amount could only be nil, so it is left out and not called withheld.
+                own[withheld & self.guard.no_claims(basis)] = np.nan
+                own[:, :, len(self.cube.levels) :] = np.nan
+                own[:, :, self.guard.second_amounts & (basis == "released")] = np.nan
+            if self._is_pool:
+                # The office could subtract itself from the market, so these are left out and not called withheld.
+                own[self.withheld(measure) & np.isfinite(own[..., _FIELD[RATIO]])] = np.nan
+        return visible
 
-        Fails if a finer table had to withhold a cell of a broader one, which must then be settled again.
-        """
-        cube, sizes = self.cube, self.sizes(kind)
-        decided = np.zeros(cube.shape, dtype=bool)
-        # If a benefit type must be withheld, lose the grand total and not the other benefit type.
-        worth = np.ones(cube.shape)
-        benefit_types = [place for place, line in enumerate(cube.lines) if line[0] != ALL == line[1]]
-        if self.rules.unsafe(sizes[benefit_types, 0, 0]).any():
-            worth[0] = 0.1
-
-        for years, cuts in self._tables(kind):
-            table = (slice(None), slice(years), cuts)
-            sides = [cube.parents, *(under_one_total(length - 1) for length in (years, *cuts.shape))]
-            # The breakdown of a withheld figure is withheld too.
-            inherited = (withheld[:, :1] | withheld[:, :, :1])[table] & ~decided[table]
-            already, published = withheld[table] | inherited, decided[table] & ~withheld[table]
-            withheld[table] = withhold(
-                sizes[table], sides, self.rules, already=already, published=published, worth=worth[table]
-            )
-            if (withheld[table] & published).any():
-                return False
-            decided[table] = True
-        return True
-
-    def _tables(self, kind: str) -> Iterator[tuple[int, NDArray[np.intp]]]:
-        """Every table by line of business that is shown: how many of the cube's years it has, and its cuts."""
-        cube, rated = self.cube, kind in ("lives", "amounts")
-        yield from ((years, np.array([0])) for years in (1, len(cube.years)))
-        for factor in cube.factors if rated else BANDS:
-            cuts = np.array([0, *cube.factors[factor]])
-            yield 1, cuts
-            if self._in_depth and rated:
-                yield len(cube.years), cuts
-        if self._in_depth:
-            yield 1, cube.grid
+    def ratios_and_expected(self) -> Floats:
+        """Every one that this reader may see."""
+        values = self._visible[..., [_FIELD[RATIO], _FIELD["expected"]]]
+        return np.asarray(values[np.isfinite(values)])
 
     @cached_property
     def too_few_offices(self) -> bool:
         """Whether even the figures for the whole market would give an office away."""
         return bool(self.rules.unsafe(self.sizes("exposure")[0, 0, 0]).any())
+
+    @cached_property
+    def alone(self) -> bool:
+        """Whether the workspace has a single office, whose reports are nobody else's."""
+        return len(self.marts.members) <= 1
 
     @cached_property
     def hidden_everywhere(self) -> bool:
@@ -162,13 +167,13 @@ class View:
         return [factor for factor, cuts in self.cube.factors.items() if filled[cuts].sum() > 1]
 
     def results(self, place: Place, basis: str, measure: str, *fields: str) -> list[Cell]:
-        # Even a cell that is empty on this basis is withheld, or it would be a known zero in the totals.
-        if self.rules.withholds and self.withheld(measure)[place] and (basis, measure) in self.kinds:
-            return [WITHHELD] * len(fields)
-        values = self._results[(*place, _KIND[basis, measure])].tolist()
-        found: list[Cell] = [value if math.isfinite(value := values[_FIELD[name]]) else None for name in fields]
-        if RATIO in fields and self.few(values[0]):
-            found[fields.index(RATIO)] = figure(values[_FIELD[RATIO]], few=True)
+        values = self._visible[(*place, _KIND[basis, measure])].tolist()
+        found: list[Cell] = [
+            value if math.isfinite(value := values[_FIELD[name]]) else WITHHELD if value > 0 else None
+            for name in fields
+        ]
+        if RATIO in fields and math.isfinite(ratio := values[_FIELD[RATIO]]) and self.few(values[0]):
+            found[fields.index(RATIO)] = Few(ratio)
         return found
 
     def ratio(self, place: Place, basis: str = "", measure: str = "lives") -> Cell:
@@ -184,7 +189,39 @@ class View:
         return int(self.sizes("exposure")[0, year, 0].any(axis=0).sum())
 
     def few(self, claims: float | None) -> bool:
-        return claims is not None and round(claims, 6) < self.settings.reports.few_claims
+        return claims is not None and self.rounded(claims) < self.settings.reports.few_claims - 5e-7
+
+    def rounded(self, claims: float) -> float:
+        return claims if self.round_to == 1 else float(round_claims(claims, self.round_to))
+
+    def count(self, claims: float | None, *, hidden: bool = False) -> Cell:
+        """A number of claims as this reader may see it."""
+        return figure(None if claims is None else self.rounded(claims), hidden=hidden)
+
+    def rescaled(self, value: float | None, claims: float | None) -> float | None:
+        """A figure that is in proportion to a number of claims, as it would be for the rounded number."""
+        return value * self.rounded(claims) / claims if value and claims and self.round_to > 1 else value
+
+    def figures(self, row: Row, *names: str, hidden: bool | None = None) -> list[Cell]:
+        """Cells from a mart's row of A/E, which has `claims`. Unless `hidden` is given, its business decides."""
+        hidden = self.hides(row) if hidden is None else hidden
+        shown = self._as_rounded(row) if self.round_to > 1 else row
+        return [figure(shown[name], hidden=hidden, few=name == RATIO and self.few(row["claims"])) for name in names]
+
+    def _as_rounded(self, row: Row) -> Row:
+        """The ratio, its limits and its credibility would each give the exact count back."""
+        shown = {**row, "claims": self.rounded(row["claims"] or 0)}
+        shown["credibility"] = min(1, math.sqrt(shown["claims"] / self.settings.results.full_credibility_claims))
+        if row.get("measure") == "amounts":
+            return shown
+        exact = row.get("actual", row["claims"]) or 0
+        actual, expected = self.rounded(exact), row.get("expected") or (row[RATIO] and exact / row[RATIO])
+        shown |= {"actual": actual, RATIO: self.rescaled(row[RATIO], exact), "p_value": None}
+        whole = self.cube.parts[0, 0, 0, :, _KIND[row.get("basis", self.basis), "lives"]].sum(axis=0)
+        weight = whole[PARTS.index("variance")] / (whole[PARTS.index("actual")] or 1)
+        limits = claim_limits(actual, weight * actual, 1, self.settings.results.confidence)
+        lower, upper = (float(limit) / expected if expected else None for limit in limits)
+        return shown | {"lower": lower, "upper": upper}
 
     def hides(self, row: Row, year: int | None = None, cut: int = 0) -> bool:
         """Whether to withhold a mart's row, by its business and its measure."""
@@ -196,7 +233,11 @@ class View:
         if not exact or (year is not None and year not in self.cube.years):
             return self.rules.withholds
         place = (exact, self.cube.years.index(year or 0), cut)
-        kinds = ("exposure", "lives", *(("sums_assured", "amounts") if row.get("measure") == "amounts" else ()))
+        kinds = ["lives", "amounts"] if row.get("measure") == "amounts" else ["lives"]
+        if "amounts" in kinds and row.get("basis") == "released" and self.guard.second_amounts[cut]:
+            return True
+        if not cut:
+            kinds += ["exposure", "sums_assured"] if "amounts" in kinds else ["exposure"]
         return any(self.withheld(kind)[place].any() for kind in kinds)
 
     def hides_level(self, factor: str, level: str) -> bool:
@@ -216,33 +257,32 @@ class View:
         *keys: str,
         already: Collection[tuple[Hashable, ...]] = (),
         published: Collection[tuple[Hashable, ...]] = (),
+        counts: bool = True,
+        personal: bool = False,
+        title: str = "",
     ) -> set[tuple[Any, ...]]:
-        """The cells to withhold from a table by `keys` that has `all` totals. Each row has an `office` and a `size`."""
+        """The cells to withhold from a table by `keys` that has `all` totals. Each row has an `office` and a `size`.
+
+        Other tables have `already` withheld some cells, and `published` others. Sizes are whole `counts`, or else
+        exposure. A `personal` table tells of people, as causes do. The secretariat's report lists it under `title`.
+        """
         rows = [row for row in rows if row["office"] in self.offices]
         if not (rows and self.rules.withholds):
             return set()
-        headings = [[ALL, *dict.fromkeys(row[key] for row in rows)] for key in keys]
-        sizes = np.zeros((*map(len, headings), 1, len(self.offices)))
-        for row in rows:
-            place = [names.index(row[key], 1) for key, names in zip(keys, headings, strict=True)]
-            sizes[(*place, 0, self.offices.index(row["office"]))] += row["size"] or 0
-        sides = [under_one_total(len(names) - 1) for names in headings]
-        cells = [tuple(names[i] for names, i in zip(headings, at, strict=True)) for at in np.ndindex(sizes.shape[:-2])]
+        found = withheld_cells(
+            rows, keys, self.rules, already=already, published=published, counts=counts, personal=personal
+        )
+        self.side_cells |= {(title, keys, cell): reason for cell, reason in found.items()}
+        return set(found)
 
-        def among(some: Collection[tuple[Hashable, ...]]) -> Flags:
-            return np.reshape([cell in some for cell in cells], sizes.shape[:-2])
-
-        sizes = with_totals(sizes, sides)
-        hidden = withhold(sizes, sides, self.rules, already=among(already), published=among(published))
-        return {cell for cell, flag in zip(cells, hidden.ravel(), strict=True) if flag}
-
-    def unsafe(self, rows: Sequence[Row]) -> bool:
+    def unsafe(self, rows: Sequence[Row], *, personal: bool = False) -> bool:
         """Whether a single figure made from these rows must be withheld."""
         sizes = dict.fromkeys(self.offices, 0.0)
         for row in rows:
             if row["office"] in sizes:
                 sizes[row["office"]] += row["size"] or 0
-        return bool(self.rules.unsafe(list(sizes.values())))
+        by_office = list(sizes.values())
+        return bool(self.rules.unsafe(by_office) or (personal and self.rules.too_few_claims(by_office)))
 
     def hidden_years(self, measure: str = "lives") -> set[tuple[Hashable, ...]]:
         """The years whose totals are withheld, as cells of a table by year."""

@@ -1,1 +1,1 @@
-"""Which cells of a table to withhold, so that it gives no office away."""
+"""Which cells of linked tables to withhold, so that they give no office and no person away."""

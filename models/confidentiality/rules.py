@@ -1,9 +1,11 @@
-"""When a figure says too much about one office."""
+"""When a figure says too much about one office, or about one person."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from quadrennium.models.arrays import Floats
 
 Flags = NDArray[np.bool_]
 _ROUNDING = 1e-9
@@ -13,15 +15,21 @@ _ROUNDING = 1e-9
 class Rules:
     minimum_offices: int
     dominant_share: float
+    minimum_claims: int = 0
 
     @property
     def withholds(self) -> bool:
-        return self.minimum_offices > 1 or self.dominant_share < 1
+        return self.minimum_offices > 1 or self.dominant_share < 1 or self.minimum_claims > 1
+
+    @property
+    def against_members(self) -> bool:
+        """Whether figures must stay safe once an office subtracts its own part. Between two offices none could."""
+        return self.minimum_offices > 2
 
     @property
     def pair_share(self) -> float:
         """The most that two offices may hold, since each can take its own part away and be left with the other's."""
-        return 1 - (1 - self.dominant_share) ** 2 if self.minimum_offices > 2 else 1.0
+        return 1 - (1 - self.dominant_share) ** 2 if self.against_members else 1.0
 
     def unsafe(self, sizes: ArrayLike) -> Flags:
         """Judges cells by what each office (the last axis) holds of them. An empty cell is safe.
@@ -35,6 +43,27 @@ class Rules:
         one = ranked[..., -1:].sum(axis=-1) > self.dominant_share * whole
         two = ranked[..., -2:].sum(axis=-1) > self.pair_share * whole
         return np.asarray((whole > 0) & (few | one | two))
+
+    def too_few_claims(self, claims: ArrayLike) -> Flags:
+        """Whether an amount or a cause would tell of a person, even to the office (the last axis) with most claims.
+
+        >>> Rules(3, 0.75, 5).too_few_claims([[3, 3, 2], [9, 2, 2], [1, 0, 0], [0, 0, 0]]).tolist()
+        [False, True, True, False]
+        """
+        by_office = np.asarray(claims, dtype=float)
+        whole = by_office.sum(axis=-1)
+        strangers = whole - by_office.max(axis=-1, initial=0) * self.against_members
+        return np.asarray((whole > 0) & (strangers < self.minimum_claims - _ROUNDING) & (self.minimum_claims > 1))
+
+
+def round_claims(claims: ArrayLike, step: int) -> Floats:
+    """To the nearest multiple of `step`, with halves up. A step of 1 leaves even an estimate as it is.
+
+    >>> round_claims([2, 2.5, 13], 5).tolist(), round_claims([2.5], 1).tolist()
+    ([0.0, 5.0, 15.0], [2.5])
+    """
+    exact = np.asarray(claims, dtype=float)
+    return exact if step == 1 else np.asarray(np.floor(exact / step + 0.5 + _ROUNDING) * step)
 
 
 NOTHING_WITHHELD = Rules(minimum_offices=1, dominant_share=1.0)

@@ -7,6 +7,7 @@ from html.parser import HTMLParser
 
 import numpy as np
 from python_calamine import CalamineWorkbook
+from support.workspaces import query
 
 from quadrennium.assets.reports.render import write_reports
 from quadrennium.assets.reports.settings import ReportSettings
@@ -23,10 +24,10 @@ class Rendered:
     """The reports of a workspace, made again from altered marts. The workspace itself is only read.
 
     `names` renames offices. `owner` is SQL for the office that each cell of business is handed to. `extra` gives a mart
-    more rows, as SQL. The rest are settings under [reports].
+    more rows, and `instead` other rows, as SQL. The rest are settings under [reports].
     """
 
-    def __init__(self, workspace, folder, *, names=None, owner=None, extra=None, **settings):
+    def __init__(self, workspace, folder, *, names=None, owner=None, extra=None, instead=None, **settings):
         self.folder, self.connection = folder, connect()
         attach(self.connection, workspace, "source")
         self.connection.execute("create schema marts")
@@ -40,10 +41,11 @@ class Rendered:
                 changes["office"] = owner
             replaced = f"replace ({', '.join(f'{sql} as {name}' for name, sql in changes.items())})" if changes else ""
             more = f"union all by name {extra[mart]}" if mart in (extra or {}) else ""
-            self.connection.execute(f"create view marts.{mart} as select * {replaced} from source.marts.{mart} {more}")
+            rows = f"({instead[mart]})" if mart in (instead or {}) else f"source.marts.{mart}"
+            self.connection.execute(f"create view marts.{mart} as select * {replaced} from {rows} {more}")
         chosen = parse_settings((workspace / "investigation.toml").read_text(encoding="utf-8"), "settings")
         self.settings = chosen.model_copy(update={"reports": ReportSettings(**settings)})
-        write_reports(self.connection, self.settings, folder, lambda done, total: None)
+        self.disclosure = write_reports(self.connection, self.settings, folder, lambda done, total: None)
         self.offices = self.column("select distinct office from marts.submissions order by 1")
 
     def rows(self, sql):
@@ -70,6 +72,31 @@ class Rendered:
     @property
     def shared_files(self):
         return self.files("all_offices", "years")
+
+
+def sampled(workspace, share, seed):
+    """For `Rendered`, the marts of a smaller market: a seeded `share`, as SQL, of the finest cells of experience."""
+    bands, finest = (
+        list(query(workspace, f"describe marts.{m}")["column_name"]) for m in ("experience_by_band", "experience")
+    )
+    sums = ", ".join(f"sum({name}) as {name}" for name in bands[bands.index("life_years") :] if name in finest)
+    factors = ", ".join(query(workspace, "select distinct factor from marts.experience_by_factor order by 1")["factor"])
+    keys = "office, year, benefit_type, sex, smoker"
+    kept = f"""(from source.marts.experience
+        where md5_number_lower(concat_ws('|', {seed}, {keys}, age, duration, {factors})) % 1000 < 1000 * ({share}))"""
+    return {
+        "experience_by_band": f"""
+            select '' as build_key, * from (select {keys}, age_band, duration_band, {sums} from {kept} group by all)
+            natural join (
+                select distinct age_band, age_band_order, duration_band, duration_band_order
+                from source.marts.experience_by_band
+            )""",
+        "experience_by_factor": f"""
+            select '' as build_key, * from (
+                select {keys}, factor, level, {sums}
+                from (unpivot {kept} on {factors} into name factor value level) group by all
+            ) natural join (select distinct factor, level, level_order from source.marts.experience_by_factor)""",
+    }
 
 
 class Page(HTMLParser):

@@ -1,5 +1,6 @@
 """Writes an office's data queries as a web page and a workbook."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from markupsafe import Markup, escape
 
 from quadrennium.assets.reports.spreadsheet import Sheet, cells_of, visible, write_workbook
 from quadrennium.expectations.findings import LEVELS
@@ -205,6 +207,11 @@ def _sheets(
     ]
 
 
+def _with_code(message: str | None) -> Markup:
+    """What a message puts between backticks, such as a setting, is set in code type."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(message or "")))
+
+
 @cache
 def _template() -> Template:
     environment = Environment(
@@ -216,4 +223,5 @@ def _template() -> Template:
         finalize=lambda value: "" if value is None else value,
     )
     environment.filters["thousands"] = lambda number: "" if number is None else f"{number:,}"
+    environment.filters["with_code"] = _with_code
     return environment.get_template("queries.html.j2")

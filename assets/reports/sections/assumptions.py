@@ -61,7 +61,11 @@ def _delay(view: View) -> Assumptions:
     if not _delayed(view):
         yield "Delay", "None: claims are taken to be settled on the day of diagnosis."
     elif fit := central_fit(view):
-        origin = "given in the settings" if fit["subset"] == "given" else f"fitted to {counted(fit['claims'], 'claim')}"
+        origin = (
+            "given in the settings"
+            if fit["subset"] == "given"
+            else f"fitted to {counted(view.rounded(fit['claims']), 'claim')}"
+        )
         own = " An office with enough claims has its own." * settings.by_office
         own += " Stand-alone business uses the fit without deaths." * settings.stand_alone_without_deaths
         yield (
@@ -111,11 +115,24 @@ def confidentiality(view: View, whose: str = "offices") -> Points:
     tests = [f"it rests on fewer than {rules.minimum_offices} {whose}"] * (rules.minimum_offices > 1)
     for holders, share in (("one office holds", rules.dominant_share), ("two hold", rules.pair_share)):
         tests += [f"{holders} more than {100 * share:g}% of what is behind it"] * (share < 1)
-    points = [
-        f"A figure is withheld if {', or if '.join(tests)}.",
-        "Further figures are withheld so that totals do not give it back, so a withheld figure need not be a thin one.",
-    ]
-    return Points(points if rules.withholds else [])
+    points = [f"A figure is withheld if {', or if '.join(tests)}."] if tests else []
+    if rules.minimum_claims > 1:
+        besides = ", not counting the office with most of them" * rules.against_members
+        points.append(f"An amount or a cause is withheld if it has fewer than {rules.minimum_claims} claims{besides}.")
+    if rules.withholds:
+        points += [
+            "Further figures are withheld so that totals do not give one back, so a withheld figure need not be thin.",
+            "Amounts are not cut by age and duration at once, nor on the released basis where a claim may fall in "
+            "another band than on the settled basis.",
+        ]
+    if rules.withholds and whose != "offices":
+        points.append("Where the all-offices report gives a figure but the other offices are too few, there is a dash.")
+    if view.round_to > 1:
+        points.append(
+            f"The {whose}' counts of claims are rounded to a multiple of {view.round_to}, so they need not add up. "
+            "Ratios and limits are worked from the rounded counts."
+        )
+    return Points(points)
 
 
 def assumptions(view: View) -> Section:

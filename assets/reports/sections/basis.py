@@ -2,10 +2,10 @@
 
 import json
 
-from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure
+from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text
 from quadrennium.assets.reports.notes import section
 from quadrennium.assets.reports.sections.graduation import name_of
-from quadrennium.assets.reports.view import View
+from quadrennium.assets.reports.view import RATIO, View
 
 # Settings whose keys or values are offices' names, or what only one office may use.
 _PRIVATE = ("offices", "delay.fault_lines", "glm.base_levels")
@@ -13,14 +13,8 @@ _PRIVATE = ("offices", "delay.fault_lines", "glm.base_levels")
 
 def valuation(view: View) -> Section:
     found = view.marts.rows("from marts.valuation_basis", "benefit_type, sex desc, smoker")
-    names = ("actual_over_expected", "best_estimate", "margin", "deterioration", "valuation_factor")
-    rows = [
-        [
-            name_of(row),
-            *(figure(row[n], hidden=view.hides(row), few=n == names[0] and view.few(row["claims"])) for n in names),
-        ]
-        for row in found
-    ]
+    names = (RATIO, "best_estimate", "margin", "deterioration", "valuation_factor")
+    rows = [[name_of(row), *view.figures(row, *names)] for row in found]
     columns = {"Business": "text", "A/E": "percent", "Best estimate": "percent", "Margin": "percent"}
     columns |= {"Yearly deterioration": "share", "Multiple of the table": "percent"}
     blocks: list[Block | None] = [

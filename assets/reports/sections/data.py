@@ -1,6 +1,6 @@
 """The data and its quality, and exposure."""
 
-from collections import Counter
+from collections.abc import Collection
 
 from quadrennium.assets.reports.cube import BANDS
 from quadrennium.assets.reports.document import (
@@ -22,7 +22,15 @@ from quadrennium.models.vocabulary import ALL, KINDS
 
 _DATES = ("diagnosis", "notification", "admission", "settlement")
 _STEPS = "select step_order, step, step_type, kind, office, sum(records) as size from marts.reconciliation group by all"
-_CLAIMS = "select year, office, count(*) as size from marts.claims group by all"
+_CLAIMS = """
+    select year, office, if(in_investigation and has_rate, 'in the results', 'not in the results') as use,
+        diagnosis_date_source = 'actual' as diagnosis, notification_date is not null as notification,
+        admission_date is not null as admission, settlement_date_source = 'actual' as settlement,
+        diagnosis and settlement as dated, count(*) as size
+    from marts.claims group by all
+"""
+# A file that is not in effect is nearly always one office's, and its size is that office's business.
+_NOT_IN_EFFECT = ("withdrawn", "rejected", "superseded")
 
 
 def data(view: View) -> Section:
@@ -55,43 +63,68 @@ def _by_year(view: View) -> Table:
 
 
 def reconciliation(view: View) -> Table:
+    """A step that would tell of an office is left out, and so are its records from those received."""
     steps = [row for row in view.marts.rows(_STEPS) if row["office"] in view.offices]
-    cells: dict[tuple[str, str], Cell] = {}
-    for kind in KINDS:
-        own = [row for row in steps if row["kind"] == kind]
-        used = [row for row in own if row["step"] == "used"]
-        # The rows used can be worked out from other tables, so it is the rows received that make way.
-        gone = [("used",)] * view.hides({})
-        parts = [row for row in own if row["step_type"] in ("left_out", "used")]
-        hidden = {step for (step,) in view.hidden_cells(parts, "step", already=gone, published=[("used",)])}
-        for step in {row["step"] for row in own if row["step_type"] == "part_of_used"}:
-            part = [row for row in own if row["step"] == step]
-            rest = Counter({row["office"]: row["size"] for row in used})
-            rest.subtract({row["office"]: row["size"] for row in part})
-            if (
-                "used" in hidden
-                or view.unsafe(part)
-                or view.unsafe([{"office": o, "size": n} for o, n in rest.items()])
-            ):
-                hidden.add(step)
-        for step in {row["step"] for row in own}:
-            records = sum(row["size"] for row in own if row["step"] == step)
-            cells[step, kind] = figure(records, hidden=(ALL if step == "received" else step) in hidden)
-    types = {row["step"]: row["step_type"] for row in steps}
+    cells = {(step, kind): cell for kind in KINDS for step, cell in _records(view, kind, steps).items()}
+    types = {row["step"]: row["step_type"] for row in steps if (row["step"], row["kind"]) in cells}
     rows = [
         [f"Less: {lower(label(step))}" if kind == "left_out" else label(step), *(cells.get((step, k)) for k in KINDS)]
         for step, kind in types.items()
     ]
     totals = [place for place, step in enumerate(types) if step in ("received", "used")]
     columns = {"Records": "text", **{label(kind): "count" for kind in KINDS}}
-    return Table("Records received and used", columns, rows, totals=totals)
+    note = "Files that were replaced or rejected are not counted, nor is any step that only a few offices account for."
+    return Table("Records received and used", columns, rows, note * view.rules.withholds, totals=totals)
+
+
+def _records(view: View, kind: str, steps: list[Row]) -> dict[str, Cell]:
+    """The records of one kind of file at each step that may be shown."""
+    by_step: dict[str, list[Row]] = {}
+    for row in (row for row in steps if row["kind"] == kind):
+        by_step.setdefault(row["step"], []).append(row)
+    used = by_step.get("used", [])
+    hidden = view.hides({}) or view.unsafe(used) or (kind == "claims" and total_claims_hidden(view))
+    counts = {step: sum(row["size"] for row in rows) for step, rows in by_step.items()}
+    for step, rows in by_step.items() if view.rules.withholds else ():
+        if rows[0]["step_type"] == "left_out" and (step in _NOT_IN_EFFECT or view.unsafe(rows)):
+            counts["received"] -= counts.pop(step)
+        elif rows[0]["step_type"] == "part_of_used":
+            rest = [*used, *({**row, "size": -row["size"]} for row in rows)]
+            if hidden or view.unsafe(rows) or view.unsafe(rest):
+                del counts[step]
+    shown = view.count if kind == "claims" else figure
+    return {step: shown(count, hidden=hidden and step in ("received", "used")) for step, count in counts.items()}
+
+
+def _hidden_claims(view: View) -> set[object]:
+    """The years, and `all`, whose whole count of claims is withheld. Less the results' count, it gives the rest."""
+    claims, gone = view.marts.rows(_CLAIMS), {year for (year,) in view.hidden_years()}
+    already = [(year, use) for year in gone for use in (ALL, *{row["use"] for row in claims})]
+    published = [(year or ALL, "in the results") for year in view.cube.years if view.kinds]
+    hidden = view.hidden_cells(claims, "year", "use", already=already, published=published, title="Claims received")
+    return {year for year, use in hidden if use == ALL}
+
+
+def total_claims_hidden(view: View) -> bool:
+    return ALL in _hidden_claims(view)
 
 
 def _dates(view: View) -> Table:
-    hidden = view.hidden_cells(view.marts.rows(_CLAIMS), "year", already=view.hidden_years())
-    query = "from marts.date_completeness"
+    """A share with the count beside it gives the claims that lack the date, which may be one office's."""
+    claims, gone = view.marts.rows(_CLAIMS), _hidden_claims(view)
+    years = [ALL, *{row["year"] for row in claims}]
+    already = [(year, given) for year in gone for given in (ALL, True, False)]
+    published = [(year, ALL) for year in years]
+    hidden = {
+        date: view.hidden_cells(claims, "year", date, already=already, published=published, title="Dates given")
+        for date in (*_DATES, "dated")
+    }
+    query, rows = "from marts.date_completeness", []
     found = [*view.marts.rows(query, factor="year"), *view.marts.rows(query, factor=ALL)]
-    rows = [date_row(view, row, (ALL if row["level"] == ALL else int(row["level"]),) in hidden) for row in found]
+    for row in found:
+        year = ALL if row["level"] == ALL else int(row["level"])
+        dates = [date for date, cells in hidden.items() if {(year, True), (year, False)} & cells]
+        rows.append(date_row(view, row, ["claims", *hidden] if year in gone else dates))
     outside = any(row["level"] != ALL and int(row["level"]) not in view.cube.years for row in found)
     note = "This includes years outside the investigation, whose claims serve to measure delays." * outside
     return Table("Dates given on claims", date_columns("Year of settlement"), rows, note, totals=[len(rows) - 1])
@@ -106,9 +139,14 @@ def date_columns(first: str) -> dict[str, str]:
     }
 
 
-def date_row(view: View, row: Row, hidden: bool = False) -> list[Cell]:
-    shares = (figure(row[f"{date}_share"], hidden=hidden, few=view.few(row["claims"])) for date in (*_DATES, "dated"))
-    return ["All" if row["factor"] == ALL else row["level"], figure(row["claims"], hidden=hidden), *shares]
+def date_row(view: View, row: Row, hidden: Collection[str] = ()) -> list[Cell]:
+    cells = ["All" if row["factor"] == ALL else row["level"], view.count(row["claims"], hidden="claims" in hidden)]
+    for date in (*_DATES, "dated"):
+        share, whole = row[f"{date}_share"], view.rounded(row["claims"])
+        if view.round_to > 1 and share is not None:
+            share = view.rounded(share * row["claims"]) / whole if whole else None
+        cells.append(figure(share, hidden=date in hidden, few=view.few(row["claims"])))
+    return cells
 
 
 def exposure(view: View) -> Section:
@@ -172,7 +210,7 @@ def off_rate_cells(view: View) -> dict[object, Cell]:
     """By year, and for `all` years."""
     query = "select year, office, sum(in_force) as size, sum(offs) as offs from marts.off_rates group by all"
     found = [row for row in view.marts.rows(query) if row["year"] in view.cube.years and row["office"] in view.offices]
-    hidden = view.hidden_cells(found, "year", already=view.hidden_years())
+    hidden = view.hidden_cells(found, "year", already=view.hidden_years(), title="Off rates")
     cells = {}
     for year in (*view.cube.years[1:], ALL):
         own = [row for row in found if year in (ALL, row["year"])]

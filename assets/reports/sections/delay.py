@@ -3,7 +3,8 @@
 from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.notes import section
-from quadrennium.assets.reports.sections.causes import hidden_causes
+from quadrennium.assets.reports.sections.causes import counts_left_out, hidden_causes
+from quadrennium.assets.reports.sections.data import total_claims_hidden
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import factor_label, label
 from quadrennium.models.vocabulary import ALL
@@ -107,19 +108,13 @@ def _fits(view: View, fits: list[Row]) -> Table:
 
 
 def _waterfall(view: View) -> Table:
-    gone = [(ALL,)] * view.hides({})
-    hidden = view.hidden_cells(view.marts.rows(_STEPS), "step", already=gone, published=[("fitted",), (ALL,)])
-    # Other tables give these two, so there would be no keeping them back.
-    if hidden & ({("fitted",), (ALL,)} - set(gone)):
+    gone = [(ALL,)] * total_claims_hidden(view)
+    elsewhere = [(ALL,), ("fitted",), ("missing_dates",)]
+    # Other tables give the large steps, so a small one that must be withheld has nothing to hide behind.
+    if view.hidden_cells(view.marts.rows(_STEPS), "step", already=gone, published=elsewhere, title="Claims fitted"):
         return Table("", {}, [])
     steps = [row for row in view.marts.rows("from marts.delay_waterfall", "step_order") if row["claims"]]
-    rows = [
-        [
-            label(row["step"]),
-            figure(row["claims"], hidden=(ALL if row["step"] == "settled" else row["step"],) in hidden),
-        ]
-        for row in steps
-    ]
+    rows = [[label(row["step"]), view.count(row["claims"])] for row in steps]
     totals = [place for place, row in enumerate(steps) if row["step"] in ("settled", "fitted")]
     return Table("From claims settled to claims fitted", {"Step": "text", "Claims": "count"}, rows, totals=totals)
 
@@ -134,17 +129,25 @@ def _subsets(view: View) -> list[Block]:
     fits = [row for row in view.marts.rows(FITS, "level_order, subset, model") if row["converged"]]
     withheld_causes = {(cause,) for cause in hidden_causes(view)}
     overall = [fit for fit in fits if fit["subset"] == ALL and fit["model"] == view.settings.delay.model]
-    rows = [["All claims fitted", figure(fit["claims"]), *deciles(view, fit)] for fit in overall]
+    rows = [["All claims fitted", view.count(fit["claims"]), *deciles(view, fit)] for fit in overall]
     for factor in _FACTORS:
         claims = view.marts.rows(_SUBSETS, factor=factor)
         # Where every claim is dated, these counts are those of the results.
         levels = {row["level"] for row in claims if factor != "cause"}
         already = [(level,) for level in levels if view.hides_level(factor, level)]
-        hidden = view.hidden_cells(claims, "level", already=withheld_causes if factor == "cause" else already)
+        hidden = view.hidden_cells(
+            claims,
+            "level",
+            already=withheld_causes if factor == "cause" else already,
+            published=[(ALL,)],
+            personal=factor == "cause",
+            title=f"Delay by {factor_label(factor).lower()}",
+        )
         for fit in (fit for fit in fits if fit["factor"] == factor):
             gone = (fit["level"],) in hidden
             name = f"{factor_label(factor)}: {label(fit['level'])}"
-            rows.append([name, figure(fit["claims"], hidden=gone), *deciles(view, fit, gone)])
+            count = None if factor == "cause" and counts_left_out(view) else view.count(fit["claims"], hidden=gone)
+            rows.append([name, count, *deciles(view, fit, gone)])
     title = "Days by which each tenth of claims is settled"
     note = f"Each subset has its own fit. One with fewer than {view.settings.delay.min_claims} claims has none."
     table = Table(title, {"Subset": "text", "Claims": "count", **DECILES}, rows, note, totals=[0], place="folded")

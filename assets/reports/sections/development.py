@@ -59,7 +59,7 @@ def _triangle(view: View) -> Table:
                 [r for r in dated if r["origin"] == origin and r["last_year"] >= settled]
             )
         name = f"{origin} Q{step + 1}" if steps > 1 else str(origin)
-        found.setdefault(name, {})[row["development"]] = figure(row["incremental"], hidden=hidden[origin, settled])
+        found.setdefault(name, {})[row["development"]] = view.count(row["incremental"], hidden=hidden[origin, settled])
     developments = range(1, max((max(row) for row in found.values()), default=0) + 1)
     rows = [[name, *map(row.get, developments)] for name, row in found.items()]
     columns = {"Diagnosed": "text", **dict.fromkeys(map(str, developments), "count")}
@@ -120,12 +120,13 @@ def reserves(view: View, measure: str) -> list[tuple[Row, Row, bool]]:
 
 
 def _unsettled(view: View, measure: str) -> Table:
-    names = ("settled", "reserve", "ultimate", "mack_error", "poisson_error")
+    number = view.count if measure == "lives" else figure
+    names = {"settled": number, "reserve": number, "ultimate": number, "mack_error": figure, "poisson_error": figure}
     rows = [
         [
             label(row["year"] or ALL),
-            *(figure(row[name], hidden=hidden) if row[name] is not None else None for name in names),
-            figure(unreported["reserve"], hidden=hidden or _hidden(view, "ibnr")) if unreported else None,
+            *(cell(row[name], hidden=hidden) if row[name] is not None else None for name, cell in names.items()),
+            number(unreported["reserve"], hidden=hidden or _hidden(view, "ibnr")) if unreported else None,
         ]
         for row, unreported, hidden in reserves(view, measure)
     ]

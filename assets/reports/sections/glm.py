@@ -43,12 +43,14 @@ def _relativities(view: View) -> Table:
                 if gone or row["status"] == "estimated"
                 else f" ({_STATUS.get(row['status'], lower(label(row['status'])))})"
             )
-            names = ("relativity", "lower", "upper", "p_value", "one_way_relativity")
+            names = ("relativity", "lower", "upper", "p_value")
             rows.append(
                 [
                     factor_label(factor),
                     name + status,
                     *(figure(row[n], hidden=gone, few=few and n == names[0]) for n in names),
+                    # It is a ratio of two exact A/Es, and would give their counts back.
+                    figure(row["one_way_relativity"], hidden=gone) if view.round_to == 1 else None,
                 ]
             )
     columns = {"Factor": "text", "Level": "text", "Relativity": "ratio", **dict.fromkeys(LIMITS, "ratio")}

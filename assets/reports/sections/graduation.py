@@ -7,19 +7,25 @@ from quadrennium.assets.reports.marts import Row, exact_sum
 from quadrennium.assets.reports.notes import section
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import business, label, lower
-from quadrennium.models.confidentiality.suppression import with_totals, withhold
+from quadrennium.models.confidentiality.suppression import protect_table, with_totals
+from quadrennium.models.results.intervals import claim_limits
 from quadrennium.models.vocabulary import ALL, GROUP
 
 _TESTS = (
     *("deviance", "chi_square", "standardised_deviations", "signs", "runs", "serial_correlation"),
     *("cumulative_deviations", "young_ages", "old_ages"),
 )
+_CRUDE = ("claims", "expected_claims", "crude_mu", "crude_lower", "crude_upper", "standardised_deviation")
 _ULTIMATE = f"""
     select benefit_type, sex, smoker, age, arg_max(q, duration) as q from marts.rates where cause = '{ALL}' group by all
 """
 _AGES = f"""
     select benefit_type, sex, smoker, age, age_band, office, {exact_sum("life_years")} as size
     from marts.exposure_by_age where in_investigation group by all
+"""
+_CLAIMS = """
+    select benefit_type, sex, smoker, office, age_at_diagnosis, age_at_settlement, count(*) as size
+    from marts.claims where in_investigation group by all
 """
 
 
@@ -46,19 +52,37 @@ def _shown_ages(view: View, group: Row) -> set[int]:
     sizes = np.zeros((len(parents), 1, len(view.offices)))
     for row in found:
         sizes[places[row["age"]], 0, view.offices.index(row["office"])] += row["size"]
+    counts = np.zeros((len(parents), 2, len(view.offices)))
+    for row in view.marts.rows(_CLAIMS, **group_of(group)):
+        for basis, age in enumerate((row["age_at_diagnosis"], row["age_at_settlement"])):
+            if age in places:
+                counts[places[age], basis, view.offices.index(row["office"])] += row["size"]
     gone = {band: view.hides(group, cut=view.cube.cut("age_band", band) or 0) for band in bands}
     already = np.array([False, *gone.values(), *(gone[band] for band in ages.values())])
     published = ~already & (np.arange(len(parents)) <= len(bands))
-    hidden = withhold(with_totals(sizes, [parents]), [parents], view.rules, already=already, published=published)
-    return {age for age, place in places.items() if sizes[place].any() and not hidden[place]}
+    sizes, counts = with_totals(sizes, [parents]), with_totals(counts, [parents])
+    hidden = protect_table(sizes, [parents], view.rules, already=already, published=published, counts=counts).withheld
+    # A band that should have been withheld is at least not broken down.
+    return {age for age, at in places.items() if sizes[at].any() and not (hidden[at] or hidden[parents[at]])}
+
+
+def _crude_as_rounded(view: View, row: Row) -> Row:
+    """The crude rate, its limits and its deviation would each give the exact count back."""
+    claims, expected = view.rounded(row["claims"]), row["expected_claims"]
+    if not expected:
+        return row | dict.fromkeys(_CRUDE)
+    lower, upper = (float(limit) * row["mu"] / expected for limit in claim_limits(claims, claims, 1, 0.95))
+    crude = claims, expected, claims * row["mu"] / expected, lower, upper, (claims - expected) / expected**0.5
+    return row | dict(zip(_CRUDE, crude, strict=True))
 
 
 def _fit(view: View, group: Row) -> Table:
     shown, rows = _shown_ages(view, group) if view.rules.withholds else None, []
-    for row in view.marts.rows("from marts.graduation_fit where not extrapolated", **group_of(group)):
-        names = ("claims", "expected_claims", "crude_mu", "crude_lower", "crude_upper", "standardised_deviation")
-        hidden = shown is not None and row["age"] not in shown
-        crude = [figure(row[n], hidden=hidden, few=n == "crude_mu" and view.few(row["claims"])) for n in names]
+    for exact in view.marts.rows("from marts.graduation_fit where not extrapolated", **group_of(group)):
+        row = exact if view.round_to == 1 else _crude_as_rounded(view, exact)
+        # Left out and not called withheld, since a band with no claims shows that its ages have none.
+        row = row if shown is None or row["age"] in shown else row | dict.fromkeys(_CRUDE)
+        crude = [figure(row[name], few=name == "crude_mu" and view.few(row["claims"])) for name in _CRUDE]
         rows.append([name_of(group), row["age"], *crude, *(figure(row[name]) for name in ("mu", "lower", "upper"))])
     columns = {"Business": "text", "Age": "count", "Actual": "tenths", "Expected": "tenths"}
     columns |= dict.fromkeys(("Crude μ", "Crude lower", "Crude upper"), "rate") | {"Deviation": "ratio"}
@@ -82,9 +106,10 @@ def _overview(view: View, groups: list[Row]) -> Table:
             name_of(row),
             row["formula"] + ", pooled" * (row["status"] == "pooled"),
             f"{row['first_age']}–{row['last_age']}",
-            figure(row["claims"]),
+            view.count(row["claims"]),
             figure(
-                row["claims"] / row["expected_claims"] if row["expected_claims"] else None, few=view.few(row["claims"])
+                view.rounded(row["claims"]) / row["expected_claims"] if row["expected_claims"] else None,
+                few=view.few(row["claims"]),
             ),
             figure(row["select_period"]),
         ]
@@ -172,7 +197,8 @@ def graduation(view: View) -> Section:
         ]
         widest = max((fit.columns for fit in fits), key=len, default={})
         rows = [list(row) for fit in fits for row in zip(*(fit[heading] for heading in widest), strict=True)]
-        blocks.append(Table("Crude and graduated rates at each age", widest, rows, place="workbook"))
+        note = "Crude figures are left out at ages where they would tell of an office." * view.rules.withholds
+        blocks.append(Table("Crude and graduated rates at each age", widest, rows, note, place="workbook"))
     otherwise = (
         "The rates are withheld: they rest on too few offices."
         if withheld

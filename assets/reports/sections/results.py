@@ -3,13 +3,17 @@
 from collections.abc import Sequence
 from itertools import product
 
+import numpy as np
+
 from quadrennium.assets.reports.charts import LIMITS, with_limits
 from quadrennium.assets.reports.cube import BANDS
 from quadrennium.assets.reports.document import Block, Cell, Chart, Explorer, Section, Table, Text, figure
+from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.notes import section
 from quadrennium.assets.reports.sections.data import bands_grid, subtotals
 from quadrennium.assets.reports.view import RATIO, Place, View
 from quadrennium.assets.reports.words import business, factor_label, label, lower
+from quadrennium.models.results.intervals import odds_limits
 from quadrennium.models.results.totals import ALL_ORDER
 from quadrennium.models.vocabulary import ALL, GROUP
 
@@ -156,12 +160,7 @@ def _other_tables(view: View) -> Table:
     query = "from marts.table_results where factor = 'all' and cause = 'all' and measure = 'lives'"
     found = view.marts.rows(query, "is_basis desc, table_name, benefit_type, sex, smoker, basis", basis=view.basis)
     names = list(dict.fromkeys(row["table_name"] for row in found))
-    cells = {
-        (tuple(row[key] for key in GROUP), row["table_name"]): figure(
-            row[RATIO], hidden=view.hides(row), few=view.few(row["claims"])
-        )
-        for row in found
-    }
+    cells = {(tuple(row[key] for key in GROUP), row["table_name"]): view.figures(row, RATIO)[0] for row in found}
     # Tables may cover different business, so their totals would not be comparable.
     groups = [view.cube.lines[line] for line in view.cube.groups]
     rows = [[business(group), *(cells.get((group, name)) for name in names)] for group in groups]
@@ -190,13 +189,22 @@ def _comparisons(view: View) -> Table:
             duration,
             f"{label(row['basis'])}, {row['measure']}",
         ]
-        own, relative = (
-            figure(row[name], hidden=hidden, few=view.few(row["claims"])) for name in (RATIO, "relative_to_other")
-        )
-        rows.append([*names, own, figure(row["other_actual_over_expected"]), relative])
+        [own], theirs = view.figures(row, RATIO, hidden=hidden), row["other_actual_over_expected"]
+        relative = own / theirs if isinstance(own, float) and theirs else None
+        rows.append([*names, own, figure(theirs), figure(relative, hidden=hidden, few=view.few(row["claims"]))])
     columns = dict.fromkeys(("Investigation", "Business", "Age", "Duration", "Basis"), "text")
     columns |= dict.fromkeys(("Our A/E", "Their A/E", "Ours over theirs"), "percent")
     return Table("Other investigations", columns, rows, place="folded" if len(rows) > 20 else "page")
+
+
+def _differential_as_rounded(view: View, row: Row) -> Row:
+    """The differential and its limits are each the odds of a smoker's claim, times a ratio of expected claims."""
+    smokers, others = row["claims"], row["non_smoker_claims"]
+    if not (smokers and row["differential"] and view.rounded(others)):
+        return row | dict.fromkeys(("differential", "lower", "upper"))
+    scale, rounded = row["differential"] * others / smokers, np.array([view.rounded(smokers), view.rounded(others)])
+    lower, upper = odds_limits(rounded[:1], rounded[1:], view.settings.results.confidence)
+    return row | {"differential": scale * rounded[0] / rounded[1], "lower": scale * lower[0], "upper": scale * upper[0]}
 
 
 def smoker_differentials(view: View) -> Table:
@@ -206,8 +214,9 @@ def smoker_differentials(view: View) -> Table:
         if ALL not in (row["benefit_type"], row["sex"]):
             hidden = any(view.hides({**row, "smoker": smoker}) for smoker in ("smoker", "non_smoker"))
             few = view.few(min(row["claims"], row["non_smoker_claims"]))
+            shown = row if view.round_to == 1 else _differential_as_rounded(view, row)
             cells = [
-                figure(row[n], hidden=hidden, few=few and n == "differential")
+                figure(shown[n], hidden=hidden, few=few and n == "differential")
                 for n in ("differential", "lower", "upper", "table_differential")
             ]
             rows.append([business((row["benefit_type"], row["sex"], ALL)), *cells])

@@ -31,7 +31,9 @@ def sensitivities(view: View) -> Section:
             ]
             claims, expected = (sum(row[name] for row in own) for name in ("settled", "expected"))
             hidden = bool(view.withheld("lives")[place])
-            cells.append(figure(claims / expected, hidden=hidden, few=view.few(claims)) if expected else None)
+            cells.append(
+                figure(view.rounded(claims) / expected, hidden=hidden, few=view.few(claims)) if expected else None
+            )
         rows.append(cells)
     columns = {"Assumption": "text", **{name if name == "All" else f"Duration {name}": "percent" for name, _ in places}}
     table = Table(f"Settled A/E under other assumptions: {lower(view.name(view.lead))}", columns, rows, totals=[0])

@@ -128,7 +128,7 @@ def _claims(view: View) -> Iterator[str]:
         )
     for row, _, hidden in development.reserves(view, "lives"):
         if row["year"] is None and not hidden and row["ultimate"]:
-            claims, share = counted(row["reserve"], "claim"), row["reserve"] / row["ultimate"]
+            claims, share = counted(view.rounded(row["reserve"]), "claim"), row["reserve"] / row["ultimate"]
             yield f"An estimated {claims}, or {share:.0%} of those diagnosed, had still to be settled."
 
 

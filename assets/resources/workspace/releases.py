@@ -39,6 +39,17 @@ def existing(workspace: Workspace, name: str) -> Path:
     return folder
 
 
+def latest(workspace: Workspace) -> Path | None:
+    """The release that was made last."""
+
+    def made(manifest: Path) -> tuple[str, int]:
+        # The manifest's time is only to the second, and the file's is lost in a copy.
+        return manifest_of(manifest.parent)["released_at"], manifest.stat().st_mtime_ns
+
+    manifests = list(workspace.releases.glob(f"[!.]*/{MANIFEST}"))
+    return max(manifests, key=made).parent if manifests else None
+
+
 def _hashes(folder: Path) -> dict[str, str]:
     files = sorted(path for path in folder.rglob("*") if path.is_file() and path != folder / MANIFEST)
     return {path.relative_to(folder).as_posix(): sha256(path) for path in files}

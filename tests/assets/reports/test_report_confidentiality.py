@@ -299,7 +299,8 @@ def test_the_thresholds_are_settings(render, worked_case, two_offices):
 
 def test_the_secretariat_sees_everything_and_is_told_so(patchy):
     page = patchy.page("secretariat")
-    assert not withheld_in(patchy, "secretariat")
+    assert WITHHELD not in str(page.data)
+    assert not [row for rows in patchy.workbook("secretariat").values() for row in rows if WITHHELD in row.values()]
     assert "Confidential to the secretariat" in page.text
     assert [row["Office"] for row in page.tables["Submissions by year"]] == patchy.offices
     [funnel] = [block for block in page.data if block.get("title") == "Funnel plot"]

@@ -1,0 +1,181 @@
+"""Which of the cube's cells the shared reports withhold. Its tables are audited together, as a reader holds them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from quadrennium.assets.reports.cube import EXPOSURES, KINDS, Cube
+from quadrennium.models.arrays import Floats
+from quadrennium.models.confidentiality.audit import Figure, figure_for_any_reader, figure_for_each_reader
+from quadrennium.models.confidentiality.linked import Layout, LinkedTables, sums_of
+from quadrennium.models.confidentiality.protection import Cells, Protected, Reason, protect
+from quadrennium.models.confidentiality.rules import Flags, Rules
+from quadrennium.models.confidentiality.suppression import NARROWEST_SHARE, under_one_total
+from quadrennium.models.results.ratios import PARTS
+from quadrennium.models.vocabulary import ALL
+
+# A kind of figure is withheld wherever the kind that it is part of is.
+PART_OF = {"exposure": None, "sums_assured": "exposure", "lives": "exposure", "amounts": "lives"}
+_RATED = ("lives", "amounts")
+_BY_GRID = ("exposure", "lives")
+# The narrowest range of an amount claimed, as a share of the mean claim.
+_NARROWEST_AMOUNT = 0.1
+# And of an estimated number of claims, which may be a small share of one undated claim.
+_NARROWEST_ESTIMATE = 0.01
+
+
+class Guard:
+    """`rounded` says that the reader sees counts only to a multiple, and so cannot tell which cells have no claims."""
+
+    def __init__(self, cube: Cube, offices: Flags, rules: Rules, *, rounded: bool) -> None:
+        self.cube, self.rules, self._offices, self._rounded = cube, rules, offices, rounded
+        self._protected: dict[str, Protected] = {}
+
+    def protected(self, kind: str) -> Protected:
+        if kind not in self._protected:
+            found = self._protect(kind)
+            self._protected[kind] = Protected(*(part.reshape(self.cube.shape) for part in found))
+        return self._protected[kind]
+
+    def shown_cells(self, kind: str) -> Flags:
+        """The cells of the shared tables that hold business, whether or not they are withheld."""
+        return np.asarray(_in_tables(self.cube, kind) & self._sizes(kind).any(axis=(1, 2)).reshape(self.cube.shape))
+
+    @cached_property
+    def too_few_offices(self) -> bool:
+        """Whether even the figures for the whole market would give an office away."""
+        return bool(self.rules.unsafe(self._sizes("exposure")[0]).any())
+
+    def _protect(self, kind: str) -> Protected:
+        nowhere = np.zeros(np.prod(self.cube.shape), dtype=bool)
+        if not self.rules.withholds or not (sizes := self._sizes(kind)).any():
+            return Protected(nowhere * Reason.SHOWN, nowhere)
+        if self.too_few_offices:
+            return Protected(sizes.any(axis=(1, 2)) * Reason.FOLLOWS, nowhere)
+        wider = PART_OF[kind]
+        already = (self.protected(wider).withheld & _in_tables(self.cube, wider)).ravel() if wider else nowhere
+        tables, implied = _link(self.cube, kind)
+        shown = _in_tables(self.cube, kind).ravel()
+        # Cells that are in no table are made to look empty.
+        sizes = sizes * (shown | implied)[:, None, None]
+        claims = self._part("claims", "amounts", self._amount_bases) if kind == "amounts" else None
+        cells = Cells(sizes, self._figures(kind), already, nowhere, ~shown, self._worth(kind), claims)
+        found = protect(tables, cells, self.rules)
+        # A cell that was not audited must not be shown.
+        return Protected(np.where(shown, found.reasons, Reason.FOLLOWS), found.exposed)
+
+    def _sizes(self, kind: str) -> Floats:
+        sizes = self.cube.sizes[kind][..., self._offices]
+        return sizes.reshape(int(np.prod(self.cube.shape)), *sizes.shape[-2:])
+
+    def _part(self, part: str, measure: str, bases: list[str]) -> Floats:
+        """By cell, basis and office."""
+        kinds = [KINDS.index((basis, measure)) for basis in bases]
+        values = self.cube.parts[..., PARTS.index(part)][..., kinds][..., self._offices, :]
+        return np.asarray(values.reshape(int(np.prod(self.cube.shape)), *values.shape[-2:]).swapaxes(1, 2))
+
+    def _bases(self, measure: str) -> list[str]:
+        expected = self.cube.parts[0, 0, 0, self._offices, :, PARTS.index("expected")].any(axis=0)
+        return [basis for (basis, own), known in zip(KINDS, expected, strict=True) if known and own == measure]
+
+    @cached_property
+    def _amount_bases(self) -> list[str]:
+        """Released amounts are shown only where they are the settled ones: see `second_amounts`."""
+        bases = self._bases("amounts")
+        return [basis for basis in bases if basis != "released" or "settled" not in bases]
+
+    @cached_property
+    def second_amounts(self) -> Flags:
+        """The cuts by which released amounts differ from settled ones, by the few claims that change band."""
+        found = np.zeros(self.cube.shape[2], dtype=bool)
+        if self.rules.withholds and self._amount_bases != self._bases("amounts"):
+            released, settled = self._part("actual", "amounts", ["released", "settled"]).sum(axis=2).T
+            differ = ~np.isclose(released, settled, rtol=1e-12).reshape(self.cube.shape)
+            for cuts in self.cube.factors.values():
+                found[cuts] = differ[..., cuts].any()
+        return found
+
+    def no_claims(self, basis: str) -> Flags:
+        """Where the count of claims is seen to be nil, and so the amount is too."""
+        none = ~self._part("actual", "lives", [basis]).any(axis=(1, 2)).reshape(self.cube.shape)
+        return np.asarray(none & ~self.protected("lives").withheld & (not self._rounded))
+
+    def _figures(self, kind: str) -> list[Figure]:
+        own = self.cube.in_packs.ravel() & self.rules.against_members
+
+        def smooth(by_office: Floats) -> Figure:
+            return figure_for_any_reader(by_office, NARROWEST_SHARE * by_office[0].sum() or 1, own=own)
+
+        if kind not in _RATED:
+            names = ("life_years", "census_life_years") if kind == "exposure" else ("amount_years",)
+            exposure = self.cube.exposure[..., self._offices, :][..., [EXPOSURES.index(name) for name in names]]
+            return [smooth(exposure.reshape(-1, *exposure.shape[-2:]).swapaxes(1, 2))]
+        if not (bases := self._bases(kind)):
+            return [smooth(self._sizes(kind))]
+        figures = []
+        for basis in bases if kind == "lives" else self._amount_bases:
+            actual, claims = (self._part(part, kind, [basis]) for part in ("actual", "claims"))
+            if kind == "lives":
+                counted = basis != "diagnosed"
+                narrowest = 1 if counted else _NARROWEST_ESTIMATE
+                figures.append(figure_for_each_reader(actual[:, 0], narrowest, own=own, whole=counted))
+            else:
+                narrowest = _NARROWEST_AMOUNT * actual[0].sum() / max(claims[0].sum(), 1) or 1
+                known = self.no_claims(basis).ravel()
+                figures.append(figure_for_any_reader(actual, narrowest, own=own, known=known))
+        return [*figures, smooth(self._part("expected", kind, bases))]
+
+    def _worth(self, kind: str) -> Floats:
+        """The main results are the last to go. If a benefit type must, the grand total goes and not the other type."""
+        cube = self.cube
+        worth = np.ones(cube.shape)
+        worth[:, 0] *= 4
+        worth[:, :, 0] *= 16
+        benefit_types = [place for place, line in enumerate(cube.lines) if line[0] != ALL == line[1]]
+        if self.rules.unsafe(cube.sizes[kind][benefit_types, 0, 0][..., self._offices]).any():
+            worth[0] *= 0.1
+        return worth.ravel()
+
+
+def _in_tables(cube: Cube, kind: str) -> Flags:
+    """Only A/E is cut by year and a factor at once. Amounts are too thin to cut by age and duration."""
+    found = np.zeros(cube.shape, dtype=bool)
+    found[:, :, 0] = True
+    if kind in _RATED:
+        found[:, :, : len(cube.levels)] = True
+    if kind in _BY_GRID:
+        found[:, 0, cube.grid] = True
+    return found
+
+
+def _link(cube: Cube, kind: str) -> tuple[LinkedTables, Flags]:
+    """The tables by line of business, and the cells that they imply but do not show.
+
+    Claims are shown by any two of age, duration and year. No cell by all three can be negative, so together those
+    tables tell more than each does alone.
+    """
+    cells = np.arange(np.prod(cube.shape)).reshape(cube.shape)
+    line, year, cut = np.indices(cube.shape)
+    years, grid = under_one_total(len(cube.years) - 1), [under_one_total(length - 1) for length in cube.grid.shape]
+    layouts: list[Layout] = [(cells[:, :, 0], [cube.parents, years])]
+    # Cuts of one family are tied together by more than the totals for each line and year.
+    family = np.zeros(cube.shape[2], dtype=np.intp)
+    for number, cuts in enumerate(cube.factors.values() if kind in _RATED else (), 2):
+        layouts.append((cells[:, :, [0, *cuts]], [cube.parents, years, under_one_total(len(cuts))]))
+        family[cuts] = number
+    if kind in _BY_GRID:
+        layouts.append((cells[:, 0, cube.grid], [cube.parents, *grid]))
+        family[cube.grid.ravel()[1:]] = 1
+    implied = np.zeros(cube.shape, dtype=bool)
+    if kind == "lives":
+        layouts.append((cells[cube.groups][:, :, cube.grid], [(-1,) * len(cube.groups), years, *grid]))
+        implied[cube.groups, 1:, len(cube.levels) :] = True
+    benefit_type = np.unique([name for name, _, _ in cube.lines], return_inverse=True)[1][line]
+    depth = 1 * (year > 0) + 2 * (cut > 0) + 2 * (cut >= len(cube.levels))
+    tables = LinkedTables(
+        sums_of(layouts, cells.size),
+        depth.ravel(),
+        regions=[(family[cut] * len(cube.lines) + benefit_type).ravel(), family[cut].ravel()],
+        breakdown_of=[cells[line, 0, cut].ravel(), cells[line, year, 0].ravel()],
+    )
+    return tables, implied.ravel()

@@ -1,0 +1,54 @@
+"""Guards a table that is not cut from the cube, such as claims by cause."""
+
+from collections.abc import Collection, Hashable, Sequence
+from itertools import product
+
+import numpy as np
+
+from quadrennium.assets.reports.marts import Row
+from quadrennium.models.confidentiality.protection import Reason
+from quadrennium.models.confidentiality.rules import Flags, Rules
+from quadrennium.models.confidentiality.suppression import protect_table, under_one_total, with_totals
+from quadrennium.models.vocabulary import ALL
+
+Headings = tuple[Hashable, ...]
+
+
+def withheld_cells(
+    rows: Sequence[Row],
+    keys: Sequence[str],
+    rules: Rules,
+    *,
+    already: Collection[Headings],
+    published: Collection[Headings],
+    counts: bool,
+    personal: bool,
+) -> dict[Headings, Reason]:
+    """The cells to withhold, and why. `View.hidden_cells` describes the arguments."""
+    headings = [[ALL, *dict.fromkeys(row[key] for row in rows)] for key in keys]
+    offices = sorted({row["office"] for row in rows})
+    sizes = np.zeros((*map(len, headings), 1, len(offices)))
+    for row in rows:
+        place = [names.index(row[key], 1) for key, names in zip(keys, headings, strict=True)]
+        sizes[(*place, 0, offices.index(row["office"]))] += row["size"] or 0
+    sides, cells = [under_one_total(len(names) - 1) for names in headings], list(product(*headings))
+    sizes = with_totals(sizes, sides)
+
+    def among(some: Collection[Headings]) -> Flags:
+        return np.reshape([cell in some for cell in cells], sizes.shape[:-2])
+
+    elsewhere = among(published) & ~among(already) & ~rules.unsafe(sizes).any(axis=-1)
+    found = protect_table(
+        sizes,
+        sides,
+        rules,
+        already=among(already),
+        published=elsewhere,
+        counts=sizes if counts else None,
+        personal=personal,
+    )
+    reasons = found.reasons
+    if found.exposed.any() or (found.withheld & elsewhere).any():
+        # There is nothing to hide a cell behind but what other tables show, so this one adds nothing to them.
+        reasons = np.where(found.withheld, reasons, Reason.HIDES_ANOTHER) * ~elsewhere
+    return {cell: Reason(reason) for cell, reason in zip(cells, reasons.ravel().tolist(), strict=True) if reason}

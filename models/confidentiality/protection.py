@@ -1,0 +1,154 @@
+"""Withholds the cells of linked tables that break a rule, and enough others that the audit passes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from quadrennium.models.arrays import Floats
+from quadrennium.models.confidentiality.audit import Audit, Figure
+from quadrennium.models.confidentiality.linked import LinkedTables, Positions
+from quadrennium.models.confidentiality.rules import Flags, Rules
+
+# What it costs to move a cell that is already withheld, beside 1 for the cheapest that is not.
+_ALREADY_WITHHELD = 1e-3
+_CHANGED = 1e-6
+
+
+class Reason(IntEnum):
+    """Why a cell is withheld."""
+
+    SHOWN = 0
+    FEW_OFFICES = 1
+    DOMINATED = 2
+    FEW_CLAIMS = 3
+    FOLLOWS = 4
+    HIDES_ANOTHER = 5
+
+
+@dataclass(frozen=True)
+class Cells:
+    """`sizes` are by cell, measure and office. So are `claims`, which are given if the figures tell of people.
+
+    Cells are withheld smallest first, by their first measure times `worth`. A `published` one is a last resort.
+    """
+
+    sizes: Floats
+    figures: Sequence[Figure]
+    already: Flags
+    published: Flags
+    unshown: Flags
+    worth: Floats
+    claims: Floats | None = None
+
+
+class Protected(NamedTuple):
+    """A `Reason` for each cell, and the withheld cells whose range the audit found too narrow."""
+
+    reasons: Positions
+    exposed: Flags
+
+    @property
+    def withheld(self) -> Flags:
+        return np.asarray(self.reasons != Reason.SHOWN)
+
+
+def protect(tables: LinkedTables, cells: Cells, rules: Rules) -> Protected:
+    """Secondary suppression by linear programming, one cell at a time, after Kelly, Golden and Assad (1992)."""
+    return _Protection(tables, cells, rules).run()
+
+
+class _Protection:
+    def __init__(self, tables: LinkedTables, cells: Cells, rules: Rules) -> None:
+        self.tables, self.cells, self.rules = tables, cells, rules
+        # A cell with no business is seen to be empty, so it is never withheld.
+        self.filled = np.asarray(cells.sizes.any(axis=(1, 2)))
+        self.reasons = np.where(cells.unshown, Reason.SHOWN, self._broken_rules())
+        sensitive = self.reasons != Reason.SHOWN
+        self.withheld = self.filled & (sensitive | cells.already | cells.unshown)
+        self.audit = Audit(tables, cells.figures, self.withheld, sensitive, cells.unshown)
+        # The root keeps the costs within the solver's precision, and favours withholding fewer cells.
+        size = cells.sizes[:, 0].sum(axis=1) * cells.worth
+        self.cost = 1 + 100 * np.sqrt(size / (size.max(initial=0) or 1))
+        self.cost += cells.published * self.cost.sum()
+
+    def _broken_rules(self) -> Positions:
+        sizes, claims = self.cells.sizes, self.cells.claims
+        offices = (sizes > 0).sum(axis=2)
+        tests = {
+            Reason.FEW_OFFICES: ((offices > 0) & (offices < self.rules.minimum_offices)).any(axis=1),
+            Reason.DOMINATED: self.rules.unsafe(sizes).any(axis=1),
+            Reason.FEW_CLAIMS: claims is not None and self.rules.too_few_claims(claims).any(axis=1) & self.filled,
+        }
+        return np.select(list(tests.values()), list(tests), Reason.SHOWN)
+
+    def run(self) -> Protected:
+        shown = ~self.cells.unshown
+        before = None
+        while (self.withheld & shown).any() and before != self.withheld.sum():
+            while self._cover_sums():
+                pass
+            before = self.withheld.sum()
+            self.audit.search()
+            narrow = np.flatnonzero(self.audit.narrow().any(axis=0))
+            for cell in narrow[np.argsort(self.tables.depth[narrow], kind="stable")]:
+                self._widen(cell)
+        follows = self.cells.already.copy()
+        for wider in self.tables.breakdown_of:
+            follows |= self.withheld[wider] & (wider != np.arange(len(wider)))
+        reasons = np.where(self.reasons > 0, self.reasons, np.where(follows, Reason.FOLLOWS, Reason.HIDES_ANOTHER))
+        return Protected(reasons * (self.withheld & shown), np.asarray(self.audit.narrow().any(axis=0)))
+
+    def _withhold_breakdowns(self) -> None:
+        for wider in self.tables.breakdown_of:
+            self.withheld |= self.withheld[wider] & self.filled
+
+    def _cover_sums(self) -> bool:
+        """No sum may lack just one figure, and what is missing from a total must itself be safe to know.
+
+        Takes one more cell for each such sum of the broadest table that has any.
+        """
+        self._withhold_breakdowns()
+        tables, withheld, claims = self.tables, self.withheld, self.cells.claims
+        lacking, total_shown = tables.parts @ withheld, ~withheld[tables.totals]
+        open_sums = np.flatnonzero(total_shown & (lacking > 0))
+
+        def missing(values: Floats) -> Floats:
+            flat = values.reshape(len(values), -1) * withheld[:, None]
+            return np.reshape(tables.parts[open_sums] @ flat, (len(open_sums), *values.shape[1:]))
+
+        exposed, few_claims = lacking + ~total_shown == 1, np.zeros(len(lacking), dtype=bool)
+        exposed[open_sums] |= self.rules.unsafe(missing(self.cells.sizes)).any(axis=1)
+        if claims is not None:
+            few_claims[open_sums] = self.rules.too_few_claims(missing(claims)).any(axis=1)
+        rows, before = np.flatnonzero(exposed | few_claims), withheld.copy()
+        # A cell with nothing in it that a reader does not know would be withheld to no purpose.
+        useful = self.audit.unknown.min(axis=0) > 0
+        for depth in np.unique(tables.depth_of_sums[rows]):
+            for row in rows[tables.depth_of_sums[rows] == depth]:
+                self._take_cheapest(tables.cells_of(row), before, useful)
+            if (withheld != before).any():
+                return True
+        return False
+
+    def _take_cheapest(self, cells: Positions, before: Flags, useful: Flags) -> None:
+        """Withholds one more cell of a sum, unless another sum has just taken one of them."""
+        choices = cells[self.filled[cells] & ~self.withheld[cells]]
+        if len(choices) and (self.withheld[cells] == before[cells]).all():
+            self.withheld[choices[np.argmin(self.cost[choices] * np.where(useful[choices], 1, 2))]] = True
+
+    def _widen(self, cell: int) -> None:
+        """Withholds the cheapest cells that give this one its range, for each reader who could narrow it."""
+        for row in np.flatnonzero(self.audit.narrow(np.array([cell]))):
+            movable = self.filled & self.audit.free[row]
+            for region in (*(labels == labels[cell] for labels in self.tables.regions), True):
+                if not self.audit.narrow(np.array([cell]))[row, 0]:
+                    break
+                cells = np.flatnonzero(movable & region)
+                costs = np.where(self.withheld[cells], _ALREADY_WITHHELD, self.cost[cells])
+                if (move := self.audit.cheapest_move(row, cell, cells, costs)) is not None:
+                    self.withheld[cells[np.abs(move) > _CHANGED]] = True
+                    self._withhold_breakdowns()
+                    self.audit.record(cells, move)
