@@ -7,13 +7,17 @@ import dagster as dg
 from quadrennium.assets.resources.declarations import Results, reads
 from quadrennium.assets.resources.graph import Partition
 from quadrennium.assets.resources.open_workspace import Refused, WorkspaceResource
-from quadrennium.assets.resources.reading import read_submission, readings
+from quadrennium.assets.resources.reading import read_submission, readings, stored_results
 from quadrennium.assets.resources.step import Step
+from quadrennium.assets.resources.suite_results import report_suite, suite_check
 from quadrennium.assets.resources.workspace.inbox import take
 from quadrennium.assets.resources.workspace.ledger import Exits
 from quadrennium.assets.resources.workspace.snapshot import Snapshot
 from quadrennium.assets.resources.workspace.storage import remove
 from quadrennium.expectations.contract import Slot
+from quadrennium.expectations.own_suites import own_suite_name
+from quadrennium.expectations.rows.rules import file_suite
+from quadrennium.models.vocabulary import KINDS
 
 _BYTES_A_ROW = 100
 
@@ -64,6 +68,15 @@ def _record(step: Step) -> None:
     step.check("typed_files", "every_row_is_legal", not rejected, rejected=", ".join(rejected) or "none")
 
 
+def _report_suites(step: Step) -> None:
+    files = step.files.taken()
+    results = stored_results(files)
+    for kind in KINDS:
+        ours, theirs = file_suite(kind, step.settings.checks, has_delay=files.has_delay), files.own_suites.get(kind)
+        for name, suite in ((kind, ours), (own_suite_name(kind), theirs)):
+            report_suite(step, "typed_files", name, suite.as_json() if suite else None, results.get(name, {}))
+
+
 @dg.multi_asset(
     specs=[
         dg.AssetSpec(
@@ -77,14 +90,20 @@ def _record(step: Step) -> None:
             "typed_files",
             description="The rows of each accepted file, checked and typed, as Parquet.",
             deps=[inbox, "archive"],
-            metadata=reads(settings=["checks", "offices", "investigation.factors"], partitions="submitted_years"),
+            metadata=reads(
+                settings=["checks", "offices", "investigation.factors", "delay.model"],
+                files=["expectations"],
+                partitions="submitted_years",
+            ),
             skippable=True,
         ),
     ],
-    # A failure sets one file aside and the other offices carry on, so neither blocks.
+    # A failure sets one file aside and the other offices carry on, so none blocks.
     check_specs=[
         dg.AssetCheckSpec("every_inbox_file_is_placed", asset="archive"),
         dg.AssetCheckSpec("every_row_is_legal", asset="typed_files"),
+        *(suite_check(kind, "typed_files", f"The Great Expectations suite for {kind} files.") for kind in KINDS),
+        *(suite_check(own_suite_name(kind), "typed_files", f"Your expectations/{kind}.json.") for kind in KINDS),
     ],
     can_subset=True,
     backfill_policy=dg.BackfillPolicy.single_run(),
@@ -95,6 +114,7 @@ def intake(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Resu
     workspace.see(_take(step))
     workspace.see(_read(step))
     _record(step)
+    _report_suites(step)
     if workspace.strict and step.files.has_rejections:
         yield from step.stop(Refused())
     yield from step.results()

@@ -3,6 +3,7 @@
 import dagster as dg
 
 from quadrennium.assets.resources.declarations import Results, described_marts, reads
+from quadrennium.assets.resources.doubts import doubts
 from quadrennium.assets.resources.open_workspace import WorkspaceResource
 from quadrennium.assets.resources.received import findings_of, office_years_of, submissions_of
 from quadrennium.assets.resources.step import Step
@@ -26,7 +27,7 @@ def _list(step: Step) -> Analysis:
         "findings": findings_of(step.files),
         "office_years": office_years_of(coverage),
     }
-    notes = [_left_out(key, coverage) for key in coverage.missing]
+    notes = [_left_out(key, coverage) for key in coverage.missing] + doubts(coverage, frames["findings"])
     if not coverage.portfolios:
         message = "No office has a complete year: its claims, and either both censuses or a policies file."
         notes.append(Note("data", message, seriousness="high"))

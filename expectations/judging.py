@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from quadrennium.expectations.reading.grid import Mask, Numbers
-from quadrennium.expectations.suites import EXAMPLES, Count, Expect, Rule
+from quadrennium.expectations.suites import EXAMPLES, Count, Expect, Json, Rule, Suite, validation_result
 from quadrennium.expectations.validation import expectation, failing_rows
 
 # Numbers, with NaN for none, for an expectation of a range. An Arrow array for any other.
@@ -109,6 +109,11 @@ class Judge:
         for rule, values in given.items():
             self.counts[rule].add(len(values))
         return broken
+
+    def result(self, suite: Suite) -> Json:
+        """An expectation that had nothing to judge, such as an absent column, is left out."""
+        results = [self.counts[rule].as_json(rule) for rule in suite.rules if rule in self.counts]
+        return validation_result(suite.name, results)
 
 
 def _ask(doubtful: dict[Rule, list[Any]]) -> dict[Rule, list[Any]]:

@@ -48,22 +48,22 @@ class Validation:
     result: Json
 
 
-def write_project(folder: Path, suites: Iterable[Json], validations: Iterable[Validation]) -> None:
-    """Replaces the suites and results in `folder`, which is the project's `gx`. Each office is a run."""
-    for part in (_SUITES, _RESULTS):
-        shutil.rmtree(folder / part, ignore_errors=True)
-        (folder / part).mkdir(parents=True)
+def write_suite(folder: Path, name: str, suite: Json | None, validations: Iterable[Validation]) -> None:
+    """Replaces or removes a suite and its results in `folder`, which is the project's `gx`. Each office is a run."""
+    (folder / _SUITES / f"{name}.json").unlink(missing_ok=True)
+    shutil.rmtree(folder / _RESULTS / name, ignore_errors=True)
+    (folder / _RESULTS).mkdir(parents=True, exist_ok=True)
     (folder / "great_expectations.yml").write_text(_PROJECT, encoding="utf-8")
     (folder / "uncommitted" / "config_variables.yml").write_text("{}\n", encoding="utf-8")
     made_by = {"great_expectations_version": version("great_expectations")}
-    for suite in suites:
-        _write(folder / _SUITES / f"{suite['name']}.json", suite | {"meta": made_by})
+    if suite:
+        _write(folder / _SUITES / f"{name}.json", suite | {"meta": made_by})
     now = datetime.now(UTC)
     for each in validations:
         run = {"run_name": each.office, "run_time": now.isoformat()}
         batch = {"datasource_name": each.office, "data_asset_name": each.batch}
         meta = made_by | {"run_id": run, "active_batch_definition": batch, "batch_spec": {}, "batch_markers": {}}
-        place = folder / _RESULTS / each.result["suite_name"] / each.office / f"{now:%Y%m%dT%H%M%S.%fZ}"
+        place = folder / _RESULTS / name / each.office / f"{now:%Y%m%dT%H%M%S.%fZ}"
         _write(place / f"{each.batch}.json", each.result | {"meta": meta})
 
 

@@ -153,9 +153,13 @@ def check(
     ] = None,
     office: Annotated[str | None, typer.Option(help="Whose mapping to use, among the settings.")] = None,
     json: AsJson = False,
+    expectations: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Run these suites too. By default, any expectations/ beside the settings."),
+    ] = None,
 ) -> None:
     """Validate one office's files, with no workspace, storing nothing."""
-    _do("check.check", None, files, kind, year, report, settings, office, as_json=json)
+    _do("check.check", None, files, kind, year, report, settings, office, expectations, as_json=json)
 
 
 @app.command()

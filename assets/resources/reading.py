@@ -1,6 +1,6 @@
 """One worker's task of reading and checking a submission into typed Parquet."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict, astuple, dataclass
 from pathlib import Path
@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING
 from quadrennium.assets.resources.workspace.coverage import Verdict
 from quadrennium.assets.resources.workspace.ledger import Exits, Submission
 from quadrennium.assets.resources.workspace.snapshot import Snapshot
-from quadrennium.assets.resources.workspace.storage import sha256, write_json
+from quadrennium.assets.resources.workspace.storage import read_cache, sha256, write_json
 from quadrennium.expectations.findings import Finding
+from quadrennium.expectations.own_suites import OwnSuite
 from quadrennium.expectations.settings import Checks, OfficeMapping
+from quadrennium.expectations.suites import Json
 from quadrennium.models.errors import QuadError
 
 if TYPE_CHECKING:
@@ -28,6 +30,8 @@ class Reading:
     mapping: OfficeMapping
     checks: Checks
     own_factors: tuple[str, ...]
+    own_suite: OwnSuite | None
+    has_delay: bool
     memory_gb: float
 
     @property
@@ -62,6 +66,8 @@ def read_submission(task: Reading) -> None:
         mapping=task.mapping,
         checks=task.checks,
         own_factors=task.own_factors,
+        own_suite=task.own_suite,
+        has_delay=task.has_delay,
         memory_limit=f"{task.memory_gb * 1000:.0f}MB",
         threads=1,
     )
@@ -100,7 +106,19 @@ def _record(submission: Submission, result: "Examination", target: Path) -> None
         faults,
     )
     write_json(target.with_suffix(".findings"), [astuple(finding) for finding in result.findings])
+    write_json(target.with_suffix(".results"), result.results)
     write_json(target.with_suffix(".json"), asdict(verdict))
+
+
+def stored_results(snapshot: Snapshot) -> dict[str, dict[tuple[str, str], Json]]:
+    """By suite, and then by office and submission, for each file that is in effect or stands rejected."""
+    coverage = snapshot.coverage
+    results: defaultdict[str, dict[tuple[str, str], Json]] = defaultdict(dict)
+    for file in (*coverage.years_in_effect, *coverage.unanswered_rejections):
+        if verdict := coverage.verdicts.get(file.number):
+            for result in read_cache(snapshot.workspace.typed / f"{verdict.key}.results") or ():
+                results[result["suite_name"]][file.office, file.id] = result
+    return results
 
 
 def readings(snapshot: Snapshot, submissions: Iterable[Submission], memory_gb: float) -> list[Reading]:
@@ -114,6 +132,8 @@ def readings(snapshot: Snapshot, submissions: Iterable[Submission], memory_gb: f
             settings.office(submission.office).mapping(),
             settings.checks,
             settings.investigation.factors,
+            snapshot.own_suites.get(submission.kind),
+            snapshot.has_delay,
             memory_gb,
         )
         for submission in submissions

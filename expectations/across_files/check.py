@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from datetime import date
 
 import duckdb
@@ -14,9 +15,9 @@ from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.across_files.summaries import Office
 from quadrennium.expectations.findings import MAX_LISTED, Finding, Level, not_listed
 from quadrennium.expectations.judging import Judge
-from quadrennium.expectations.suites import Suite
+from quadrennium.expectations.suites import Json, Suite
 
-__all__ = ["FileInEffect", "check_office"]
+__all__ = ["FileInEffect", "OfficeVerdict", "check_office"]
 
 Measurer = Callable[[Office], Iterable[Observation]]
 
@@ -44,6 +45,14 @@ _OF_CLAIMS: tuple[Measurer, ...] = (
 )
 
 
+@dataclass(frozen=True)
+class OfficeVerdict:
+    """Each finding with the file to query, and the suite's result as Great Expectations stores it."""
+
+    findings: list[tuple[FileInEffect, Finding]]
+    result: Json
+
+
 def check_office(
     con: duckdb.DuckDBPyConnection,
     files: Sequence[FileInEffect],
@@ -52,8 +61,8 @@ def check_office(
     causes_unknown: bool = False,
     observed: tuple[date, date] = (date.min, date.max),
     has_delay: bool = True,
-) -> list[tuple[FileInEffect, Finding]]:
-    """The findings across one office's files, each with the file to query. Nothing is left behind in `con`."""
+) -> OfficeVerdict:
+    """Only the days `observed` count. Without `has_delay`, claims settle at once. Nothing is left behind in `con`."""
     files = sorted((file for file in files if file.years), key=lambda file: (file.kind, min(file.years)))
     with con.cursor() as cursor:
         office = Office(cursor, files, settings, observed, has_delay)
@@ -64,7 +73,9 @@ def check_office(
         claim_lives.match_claims(office)
         for measure in (*_OF_LIVES, *_OF_CLAIMS, *([] if causes_unknown else [claim_totals.causes])):
             observations += measure(office)
-    return _listed(_sharpest(_failures(observations, across_files_suite(settings), Judge())))
+    suite, judge = across_files_suite(settings), Judge()
+    findings = _listed(_sharpest(_failures(observations, suite, judge)))
+    return OfficeVerdict(findings, judge.result(suite))
 
 
 def _failures(observations: list[Observation], suite: Suite, judge: Judge) -> list[Observation]:

@@ -15,7 +15,7 @@ from quadrennium.expectations.rows.fields import Rows
 from quadrennium.expectations.rows.measures import measures
 from quadrennium.expectations.rows.rules import READER_RULES
 from quadrennium.expectations.settings import UNPAID
-from quadrennium.expectations.suites import Json, Rule, Suite, validation_result
+from quadrennium.expectations.suites import Json, Rule, Suite
 
 
 class Tally:
@@ -90,10 +90,7 @@ class Tally:
                 self._codes[key] += count
 
     def result(self) -> Json:
-        """The suite's result. An expectation that had nothing to judge, such as an absent column, is left out."""
-        counts = self.judge.counts
-        results = [counts[rule].as_json(rule) for rule in self.suite.rules if rule in counts]
-        return validation_result(self.suite.name, results)
+        return self.judge.result(self.suite)
 
     def findings(self) -> tuple[Finding, ...]:
         """By level, rule and row."""

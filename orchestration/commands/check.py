@@ -1,5 +1,6 @@
 """`quad check`: the checks of a run, on one office's files, in a scratch workspace."""
 
+import shutil
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from quadrennium.assets.resources.workspace.settings import Settings
 from quadrennium.assets.resources.workspace.settings_file import parse_settings, read_settings_text
 from quadrennium.assets.resources.workspace.snapshot import Snapshot
 from quadrennium.expectations.findings import LEVELS, Finding
+from quadrennium.expectations.own_suites import read_own_suites
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.commands.submissions import slot_of
@@ -53,6 +55,17 @@ def _office(settings: Settings, office: str | None) -> str:
     return office or next(iter(settings.offices), "NAME")
 
 
+def _take_suites(folder: Path | None, settings_file: Path | None, workspace: Workspace) -> None:
+    if folder and not read_own_suites(folder, str(folder)):
+        raise QuadError(f"{folder} is not a folder with inforce.json, claims.json or policies.json in it.")
+    folder = folder or (settings_file and settings_file.parent / "expectations")
+    if folder:
+        (workspace.root / "expectations").mkdir()
+        for kind, suite in read_own_suites(folder, str(folder)).items():
+            shutil.copyfile(folder / f"{kind}.json", workspace.root / "expectations" / f"{kind}.json")
+            tell(f"Using the suite {suite.file}.")
+
+
 def check(
     paths: list[Path],
     kind: str | None,
@@ -60,6 +73,7 @@ def check(
     report: Path | None,
     settings_file: Path | None,
     office: str | None,
+    suites: Path | None = None,
 ) -> Answer:
     slots = [slot_of(path, kind, year) for path in paths]
     settings = parse_settings(read_settings_text(settings_file), str(settings_file)) if settings_file else Settings()
@@ -68,6 +82,7 @@ def check(
     together = not any(overlap(one, other) for i, one in enumerate(slots) for other in slots[:i])
     with tempfile.TemporaryDirectory(prefix="quad-check-") as scratch:
         workspace, ledger = Workspace(Path(scratch)), Ledger()
+        _take_suites(suites, settings_file, workspace)
         names = [office if together else f"{office} {position}" for position in range(len(paths))]
         for name, path, slot in zip(names, paths, slots, strict=True):
             ledger.add(name, slot, archive(workspace, path), path.name if together else str(path))

@@ -69,7 +69,7 @@ def test_thin_offices_raise_nothing(file):
 def test_the_connection_is_left_as_it_was(file):
     with duckdb.connect() as con:
         con.execute("create table claims as select 1 as mine")
-        assert check_office(con, [file("claims", 2003, lives(3))], CrossChecks()) == []
+        assert check_office(con, [file("claims", 2003, lives(3))], CrossChecks()).findings == []
         assert con.execute("select table_name from duckdb_tables()").fetchall() == [("claims",)]
         assert con.execute("from claims").fetchall() == [(1,)]
 

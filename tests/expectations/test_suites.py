@@ -16,7 +16,7 @@ from quadrennium.expectations.rows.fields import OfficeFile
 from quadrennium.expectations.rows.measures import measures
 from quadrennium.expectations.rows.rules import file_suite
 from quadrennium.expectations.settings import Checks, OfficeMapping
-from quadrennium.expectations.store import Validation, write_project
+from quadrennium.expectations.store import Validation, write_suite
 from quadrennium.expectations.validation import expectation, gx, validate
 from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import KINDS
@@ -45,8 +45,10 @@ def test_the_stored_counts_are_what_the_library_finds_in_the_whole_file(tmp_path
 def test_great_expectations_opens_the_suites_and_results(tmp_path):
     suites = [*(file_suite(kind, Checks()) for kind in KINDS), across_files_suite(CrossChecks())]
     (result,) = examined(tmp_path, CLAIMS, "claims_2005.csv").examination.results
-    for batch in ("superseded", "claims_2005"):
-        write_project(tmp_path / "gx", [suite.as_json() for suite in suites], [Validation("A. Life", batch, result)])
+    for suite in suites:
+        for batch in ("superseded", "claims_2005"):
+            validations = [Validation("A. Life", batch, result)] * (suite.name == "claims")
+            write_suite(tmp_path / "gx", suite.name, suite.as_json(), validations)
 
     context = gx.get_context(mode="file", project_root_dir=tmp_path)
     assert context.config.analytics_enabled is False

@@ -88,7 +88,7 @@ def test_every_section_of_the_settings_makes_its_readers_stale_and_no_others(wor
         "checks": {"intake"},
         "cross_checks": {"across_files"},
         "off_rates": {"coverage"},
-        "delay": {"delay"},
+        "delay": {"intake", "across_files", "delay"},
         "development": {"development"},
         "glm": {"glm"},
         "graduation": {"graduation"},

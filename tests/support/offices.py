@@ -59,7 +59,7 @@ def across(files, causes_unknown=False, observed=(date.min, date.max), has_delay
     options = {"causes_unknown": causes_unknown, "observed": observed, "has_delay": has_delay}
     with duckdb.connect(config={"threads": 1}) as con:
         found = check_office(con, files, CrossChecks(**settings), **options)
-    return [(file.submission_id, finding) for file, finding in found]
+    return [(file.submission_id, finding) for file, finding in found.findings]
 
 
 def simulated_office(lives, seed, **overrides):

@@ -18,7 +18,9 @@ from quadrennium.assets.resources.workspace.publication import signature
 from quadrennium.assets.resources.workspace.settings import AC04, Settings
 from quadrennium.assets.resources.workspace.settings_file import parse_settings, read_settings_text
 from quadrennium.assets.resources.workspace.storage import digest, read_cache, sha256
+from quadrennium.expectations.own_suites import OwnSuite, read_own_suites
 from quadrennium.models.errors import QuadError
+from quadrennium.models.vocabulary import Kind
 
 _SOURCE = {".py", ".sql", ".yml", ".md", ".csv", ".j2", ".css", ".js"}
 
@@ -75,7 +77,7 @@ class Snapshot:
     def data_key(self) -> str:
         """Two workspaces with the same key give the same results, in whatever order their files came."""
         in_effect = [(slot, submission.sha256) for slot, submission in self.coverage.in_effect.items()]
-        return digest(code_version(), self.plain_settings, self.user_file_hashes, in_effect)
+        return digest(code_version(), self.plain_settings, self.user_file_hashes, self.own_suites, in_effect)
 
     def fingerprint(self) -> str:
         """While this is as it was when the results were published, and the inbox has nothing new, they stand."""
@@ -87,6 +89,14 @@ class Snapshot:
     def plain_settings(self) -> dict[str, Any]:
         return self.settings.plain()
 
+    @cached_property
+    def own_suites(self) -> dict[Kind, OwnSuite]:
+        return read_own_suites(self.workspace.root / "expectations")
+
+    @property
+    def has_delay(self) -> bool:
+        return self.settings.delay.model != "none"
+
     def examination_key(self, submission: Submission) -> str:
         settings = self.settings
         return digest(
@@ -97,6 +107,8 @@ class Snapshot:
             settings.office(submission.office).mapping().model_dump(mode="json"),
             self.plain_settings["checks"],
             settings.investigation.factors,
+            self.own_suites.get(submission.kind),
+            self.has_delay or submission.kind != "claims",
         )
 
     @cached_property
