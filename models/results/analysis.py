@@ -12,6 +12,7 @@ from quadrennium.models.multiple_policies import NOTICEABLE_RATIO, office_varian
 from quadrennium.models.results import causes, comparisons, cuts, offices, patterns, profiles, review, trends
 from quadrennium.models.results.credibility import office_estimates
 from quadrennium.models.results.data import ResultsData
+from quadrennium.models.results.delay_doubt import with_delay_errors
 from quadrennium.models.results.persistency import persistency
 from quadrennium.models.results.ratios import pair
 from quadrennium.models.results.settings import ResultsSettings, ValuationSettings
@@ -22,16 +23,16 @@ def analyse_results(data: ResultsData, settings: ResultsSettings, valuation: Val
     """The marts that `dbt_project/models/sources/results.yml` describes."""
     analysis = Analysis()
     data, pooled_ratio = _allow_for_multiple_policies(analysis, data), variance_ratio(data.claims)
-    by_table = data.by_table if data.by_table.empty else pair(data.by_table)
-    if not by_table.empty:
-        analysis.marts["table_results"] = cuts.table_results(by_table, settings)
+    data = _allow_for_unknown_delays(analysis, data)
+    if not data.by_table.empty:
+        analysis.marts["table_results"] = cuts.table_results(pair(data.by_table), settings)
     with _skipping(analysis, "results"):
         _need(
             data.cells,
             "There is no actual over expected, nor anything built on it (offices compared, trends, comparisons, "
             "valuation basis): no exposure has a rate in the table. Name a table that covers it in [table] source.",
         )
-        _against_the_basis(analysis, data, by_table, settings, pooled_ratio)
+        _against_the_basis(analysis, data, settings, pooled_ratio)
         with _skipping(analysis, "valuation"):
             analysis.marts["valuation_basis"] = basis = valuation_basis(data, valuation, analysis.notes)
             if not (basis.empty or data.basis_rates.empty):
@@ -63,6 +64,12 @@ def _allow_for_multiple_policies(analysis: Analysis, data: ResultsData) -> Resul
     return replace(data, cells=beside(data.cells), cuts=beside(data.cuts), by_table=beside(data.by_table))
 
 
+def _allow_for_unknown_delays(analysis: Analysis, data: ResultsData) -> ResultsData:
+    analysis.marts["delay_errors"] = errors = data.delay_doubt.errors(data.cells)
+    cells, by_factor, by_table = (with_delay_errors(each, errors) for each in (data.cells, data.cuts, data.by_table))
+    return replace(data, cells=cells, cuts=by_factor, by_table=by_table)
+
+
 @contextmanager
 def _skipping(analysis: Analysis, topic: str) -> Iterator[None]:
     try:
@@ -76,9 +83,7 @@ def _need(frame: pd.DataFrame, message: str) -> None:
         raise NotEnoughData(message)
 
 
-def _against_the_basis(
-    analysis: Analysis, data: ResultsData, by_table: pd.DataFrame, settings: ResultsSettings, pooled_ratio: float
-) -> None:
+def _against_the_basis(analysis: Analysis, data: ResultsData, settings: ResultsSettings, pooled_ratio: float) -> None:
     marts, notes, cells, confidence = analysis.marts, analysis.notes, data.cells, settings.confidence
     by_factor = cuts.by_factor(cells, data.cuts)
     marts["actual_expected"] = cuts.factor_results(by_factor, settings)
@@ -102,13 +107,13 @@ def _against_the_basis(
     with _skipping(analysis, "results"):
         marts["select_patterns"] = patterns.select_patterns(cells, confidence)
     if cells["office"].nunique() > 1:
-        marts["office_results"] = offices.office_results(cells, by_table, settings)
+        marts["office_results"] = offices.office_results(cells, data.by_table, settings, data.delay_doubt)
         with _skipping(analysis, "offices"):
             marts["office_estimates"] = office_estimates(cells, confidence)
     else:
         notes.append(Note("offices", "Offices are not compared: only one has results."))
     with _skipping(analysis, "trends"):
-        marts["trends"], marts["trend_slopes"] = trends.trends(cells, settings)
+        marts["trends"], marts["trend_slopes"] = trends.trends(cells, settings, data.delay_doubt)
         _need(marts["trend_slopes"], "No yearly change is fitted: it needs ten claims, over two or more years.")
     if data.comparisons:
         marts["comparisons"] = comparisons.compare(data, settings, notes)

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from quadrennium.models.results.delay_doubt import DelayDoubt
+
 
 @dataclass(frozen=True, kw_only=True)
 class ResultsData:
@@ -36,7 +38,8 @@ class ResultsData:
     off_rates: pd.DataFrame = field(default_factory=pd.DataFrame)
     # The same by `product_type`, duration band and `exit_reason`, which is unknown for lives that stayed.
     exits: pd.DataFrame = field(default_factory=pd.DataFrame)
-    # `basis` (ibns or ibnr), `measure, year, reserve`.
+    delay_doubt: DelayDoubt = field(default_factory=DelayDoubt)
+    # `basis` (ibns or ibnr), `measure, year, ultimate, reserve`.
     unsettled: pd.DataFrame = field(default_factory=pd.DataFrame)
     # Group, `age, duration, rate` on the investigation's age basis. A group's highest duration is its ultimate.
     basis_rates: pd.DataFrame = field(default_factory=pd.DataFrame)

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import bdtrik, betainc
 
 from quadrennium.models.arrays import Floats
+from quadrennium.models.results.delay_doubt import DelayDoubt
 from quadrennium.models.results.intervals import divide
 from quadrennium.models.results.ratios import DEFAULTS, KIND, RESULT, claim_weight, pair, qualify, summarise
 from quadrennium.models.results.settings import ResultsSettings
@@ -25,16 +26,11 @@ def compare_offices(
     1      b     2              1.02  in_line
     2      c     3              1.27  heavier
     """
-    return _compare(pair(cells), by, settings, margins)
-
-
-def _compare(
-    paired: pd.DataFrame, by: Sequence[str], settings: ResultsSettings, margins: Sequence[str]
-) -> pd.DataFrame:
-    rows = qualify(summarise(paired, [*by, "office"], margins), settings)
+    rows = qualify(summarise(pair(cells), [*by, "office"], margins), settings)
     rows = rows[rows["expected"] > 0].reset_index(drop=True)
     pool = [*by, *KIND]
-    weight = claim_weight(rows, pool)
+    # Error from the delay makes a count less precise, as if it were of fewer and larger claims.
+    weight = claim_weight(rows, pool) + np.nan_to_num(divide(rows["error"] ** 2, rows["actual"]))
     grouped = rows.assign(spread=rows["expected"] * weight, ratio=rows["actual_over_expected"].round(12)).groupby(pool)
     sums, offices = grouped[["actual", "expected", "spread"]].transform("sum"), grouped["office"].transform("size")
     others = (sums["expected"] - rows["expected"]).where(offices > 1)
@@ -67,14 +63,42 @@ def _tail(count: Floats, rest: Floats, share: Floats) -> Floats:
     return np.where(count == 0, 1 + 0 * share, betainc(np.where(count > 0, count, np.nan), rest + 1, share))
 
 
-def office_results(cells: pd.DataFrame, paired_by_table: pd.DataFrame, settings: ResultsSettings) -> pd.DataFrame:
-    """All causes, then each cause re-indexed to the office's own result as in section 6.4.5 of the Irish report."""
-    keys = ["cause", *GROUP]
-    parts = [overall := compare_offices(cells.assign(cause=ALL), keys, settings, margins=GROUP)]
-    if not paired_by_table.empty:
-        causes = paired_by_table[paired_by_table["is_basis"].astype(bool) & (paired_by_table["cause"] != ALL)]
+def _surviving(central: pd.DataFrame, others: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Keep a verdict only if the other comparisons of the same rows agree, and widen the funnel to match."""
+    keys = ["cause", *GROUP, "office", *KIND]
+    for other in others:
+        other = central[keys].merge(other, how="left", on=keys)
+        scale = np.nan_to_num(divide(central["actual_over_expected"], other["actual_over_expected"]), nan=1.0)
+        differs = other["verdict"].notna() & central["verdict"].notna() & (other["verdict"] != central["verdict"])
+        central = central.assign(
+            funnel_lower=np.minimum(central["funnel_lower"], other["funnel_lower"] * scale),
+            funnel_upper=np.maximum(central["funnel_upper"], other["funnel_upper"] * scale),
+            p_value=np.maximum(central["p_value"], other["p_value"]),
+            verdict=central["verdict"].mask(differs, "in_line"),
+        )
+    return central
+
+
+def office_results(
+    cells: pd.DataFrame, by_table: pd.DataFrame, settings: ResultsSettings, doubt: DelayDoubt
+) -> pd.DataFrame:
+    """All causes, then each cause re-indexed to the office's own result as in section 6.4.5 of the Irish report.
+
+    An office is heavier or lighter only if it is so whether undated claims are faster than dated ones or slower.
+    """
+
+    def compared(frame: pd.DataFrame, margins: Sequence[str]) -> pd.DataFrame:
+        central, *others = (
+            compare_offices(each, ["cause", *GROUP], settings, margins=margins)
+            for each in (frame, *doubt.undated(frame))
+        )
+        return _surviving(central, others)
+
+    parts = [overall := compared(cells.assign(cause=ALL), GROUP)]
+    if not by_table.empty:
+        causes = by_table[by_table["is_basis"].astype(bool) & (by_table["cause"] != ALL)]
         if not causes.empty:
-            parts.append(_compare(causes.assign(smoker=ALL), keys, settings, ["sex"]))
+            parts.append(compared(causes.assign(smoker=ALL), ["sex"]))
     rows = pd.concat(parts, ignore_index=True)
     same = [*GROUP, "office", *KIND]
     own = rows[same].merge(overall, how="left")["actual_over_expected"]

@@ -43,6 +43,8 @@ MEASURES = (
 )
 # Optional columns of the cells: see `multiple_policies.variance_ratio`.
 VARIANCE_RATIOS = {"lives": "variance_ratio", "amounts": "amount_variance_ratio"}
+# Another, as in the `delay_errors` mart: the relative error that an office's own delay leaves on the settled basis.
+DELAY_ERROR = "delay_error"
 KIND = ("basis", "measure")
 RESULT = ("claims", "actual", "expected", "actual_over_expected", "lower", "upper", "credibility")
 # What a result is worked out from. `expected_claims` is how many lives the table expects to have been seen to claim.
@@ -88,6 +90,8 @@ def pair(cells: pd.DataFrame) -> pd.DataFrame:
     for basis, sides in BASES.items():
         claims, lives, expected_claims = (read(name) for name in sides)
         error = np.zeros(len(cells))
+        if basis == "settled":
+            error = np.nan_to_num(lives * read(DELAY_ERROR))
         if basis == "diagnosed":
             error = np.nan_to_num(read("ibns_error"))
             expected_claims = expected_claims * _share_seen(cells, claims, lives)

@@ -56,10 +56,10 @@ class ValuationSettings(Section):
         description="The yearly rise in claim rates: one number, or one for each benefit type.",
     )
     ibns_deterioration: Deterioration = Field(
-        default=0.01, description="The yearly rise in the reserve for unsettled claims."
+        default=0.01, description="The yearly rise in the development factors for unsettled claims."
     )
     ibnr_deterioration: Deterioration = Field(
-        default=0.00125, description="The yearly rise in the reserve for unreported claims."
+        default=0.00125, description="The yearly rise in the development factors for unreported claims."
     )
     year: int | None = Field(
         default=None,

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import ndtri, softmax
 
 from quadrennium.models.errors import NotEnoughData
+from quadrennium.models.results.delay_doubt import DelayDoubt
 from quadrennium.models.results.intervals import divide
 from quadrennium.models.results.ratios import KIND, RESULT, claim_weight, pair, qualify, summarise
 from quadrennium.models.results.settings import ResultsSettings
@@ -12,10 +13,34 @@ from quadrennium.models.vocabulary import GROUP
 
 _SERIES = [*GROUP, *KIND]
 _FEWEST_CLAIMS = 10
+_NO_DOUBT = DelayDoubt()
 
 
-def trends(cells: pd.DataFrame, settings: ResultsSettings) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The yearly results, and the slopes fitted to them. Presence is judged for each benefit type and measure."""
+def trends(
+    cells: pd.DataFrame, settings: ResultsSettings, doubt: DelayDoubt = _NO_DOUBT
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The yearly results, and the slopes fitted to them.
+
+    A change in the speed of settlement passes for a trend. So a slope's limits allow for the error of the delay's own
+    trend, and reach as far as they would if undated claims were faster than dated ones, or slower.
+    """
+    rows = _by_year(cells, settings)
+    slopes = _slopes(rows, settings.confidence)
+
+    def move(moved: pd.DataFrame) -> pd.Series:
+        other = slopes[_SERIES].merge(_slopes(_by_year(moved, settings), settings.confidence), how="left")
+        return (other["yearly_change"] - slopes["yearly_change"]).fillna(0)
+
+    drift = move(doubt.under(cells, "error_year")) if "error_year" in doubt.scenarios else 0.0
+    reach, centre = ndtri(0.5 + settings.confidence / 2) * drift, slopes["yearly_change"]
+    undated = [np.zeros(len(slopes)), *map(move, doubt.undated(cells))]
+    slopes["lower"] = centre - np.hypot(centre - slopes["lower"], reach) + np.min(undated, axis=0)
+    slopes["upper"] = centre + np.hypot(slopes["upper"] - centre, reach) + np.max(undated, axis=0)
+    return rows[[*GROUP, "year", *KIND, "offices", *RESULT]], slopes
+
+
+def _by_year(cells: pd.DataFrame, settings: ResultsSettings) -> pd.DataFrame:
+    """Presence is judged for each benefit type and measure."""
     years, parts = cells.loc[cells["life_years"] > 0, "year"].nunique(), []
     for measure, exposure in (("lives", "life_years"), ("amounts", "amount_years")):
         present = cells["year"].where(cells[exposure] > 0).groupby([cells["office"], cells["benefit_type"]])
@@ -30,12 +55,12 @@ def trends(cells: pd.DataFrame, settings: ResultsSettings) -> tuple[pd.DataFrame
             "There are no trends: they need two or more years, and an office present in all of them. "
             "Change [investigation] first_year or last_year."
         )
-    rows = qualify(pd.concat(parts, ignore_index=True), settings)
-    return rows[[*GROUP, "year", *KIND, "offices", *RESULT]], _slopes(rows[rows["expected"] > 0], settings.confidence)
+    return qualify(pd.concat(parts, ignore_index=True), settings)
 
 
 def _slopes(rows: pd.DataFrame, confidence: float) -> pd.DataFrame:
     """Poisson regression on year, for every series at once. Claims are scaled to counts of equal precision."""
+    rows = rows[rows["expected"] > 0]
     weight = claim_weight(rows, _SERIES) + np.nan_to_num(divide(rows["error"] ** 2, rows["actual"]))
     grouped = rows.groupby(_SERIES, sort=False)
     result = grouped.agg(offices=("offices", "max"), claims=("claims", "sum")).reset_index()

@@ -80,9 +80,13 @@ def valuation_rates(basis: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:
 
 
 def valuation_reserves(data: ResultsData, settings: ValuationSettings) -> pd.DataFrame:
-    """Always at the investigation's end: by a later date these claims would have been settled, and others taken on."""
-    rows = in_order(data.unsettled[[*KIND, "year", "reserve"]], [*KIND, "year"])
+    """The Irish report's deterioration (9.4.5) is of the development factors, so it grows the ultimate claims.
+
+    Always at the investigation's end: by a later date these claims would have been settled, and others taken on.
+    """
+    rows = in_order(data.unsettled[[*KIND, "year", "reserve", "ultimate"]], [*KIND, "year"])
     rates = {"ibns": settings.ibns_deterioration, "ibnr": settings.ibnr_deterioration}
     rows["deterioration"] = rows["basis"].map(rates).astype(float)
     rows["deterioration_years"] = years = _years_since_experience(data, data.last_year)
-    return rows.assign(valuation_reserve=rows["reserve"] * (1 + rows["deterioration"]) ** years)
+    added = rows.pop("ultimate") * ((1 + rows["deterioration"]) ** years - 1)
+    return rows.assign(valuation_reserve=(rows["reserve"] + added).clip(lower=0))

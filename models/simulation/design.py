@@ -8,7 +8,7 @@ from scipy.special import ndtr
 from quadrennium.models.arrays import Floats
 from quadrennium.models.bands import Bands
 from quadrennium.models.simulation.settings import Overrides, Size
-from quadrennium.models.simulation.truth import ULTIMATE, TrueOffice, Truth, cause_forces
+from quadrennium.models.simulation.truth import ULTIMATE, TrueDelay, TrueOffice, Truth, cause_forces
 
 FIRST_SALES_YEAR, FIRST_YEAR, LAST_YEAR = 1991, 2003, 2006
 
@@ -114,6 +114,12 @@ def design(size: Size, seed: int, overrides: Overrides) -> Truth:
         sales_growth=overrides.sales_growth,
         mean_entry_age=target.mean_entry_age,
         sum_assured_edges=BANDS.tops,
+        delay=TrueDelay(
+            by_office=dict(zip(names, overrides.office_delays, strict=False)),
+            by_cause=dict(overrides.cause_delays),
+            first_year=overrides.first_year_delay,
+            drift=overrides.delay_drift,
+        ),
         offices=tuple(
             TrueOffice(
                 name=name,

@@ -45,10 +45,12 @@ def policies(lives: pd.DataFrame, years: tuple[int, ...]) -> Iterator[OfficeFile
     yield OfficeFile("policies", years, rows.reset_index(drop=True))
 
 
-def claim_files(claims: pd.DataFrame, office: TrueOffice, rng: Generator) -> Iterator[OfficeFile]:
+def claim_files(claims: pd.DataFrame, office: TrueOffice, undated_slope: float, rng: Generator) -> Iterator[OfficeFile]:
     claims = claims.sort_values("settlement_date", kind="stable")
     settled_in = claims["settlement_date"].dt.year
-    for name, share in {"diagnosis_date": office.undated_share, **BLANK_SHARES}.items():
+    slowness = (claims["settlement_date"] - claims["diagnosis_date"]).rank(pct=True)
+    undated_share = office.undated_share + undated_slope * (slowness - 0.5)
+    for name, share in {"diagnosis_date": undated_share, **BLANK_SHARES}.items():
         claims[name] = claims[name].mask(rng.random(len(claims)) < share)
     for year in range(office.first_year, office.last_year + 1):
         yield OfficeFile("claims", (year,), claims[settled_in == year].reset_index(drop=True))

@@ -48,7 +48,7 @@ def simulate_lives(truth: Truth, office: TrueOffice, rng: Generator) -> tuple[pd
         * np.array(list(truth.effects["sum_assured_band"].values()))[band]
         * np.array(list(truth.effects["occupation_class"].values()))[lives["occupation_class"].cat.codes]
     )
-    claims = _settle(truth, _diagnose(lives, multiplier, new_year(truth.last_year + 1), rng), rng)
+    claims = _settle(truth, office, _diagnose(lives, multiplier, new_year(truth.last_year + 1), rng), rng)
     # A diagnosed life does not lapse: it stays in force until its claim is settled.
     lives.loc[claims.index, "exit_date"] = claims["settlement_date"]
     return lives, claims
@@ -132,9 +132,9 @@ def _diagnose(lives: pd.DataFrame, multiplier: Floats, end: Dates, rng: Generato
     )
 
 
-def _settle(truth: Truth, claims: pd.DataFrame, rng: Generator) -> pd.DataFrame:
+def _settle(truth: Truth, office: TrueOffice, claims: pd.DataFrame, rng: Generator) -> pd.DataFrame:
     diagnosed = claims["diagnosis_date"].to_numpy().astype("datetime64[D]")
-    to_settle = truth.delay.days(rng.random(len(claims)))
+    to_settle = truth.delay.days(rng.random(len(claims)), truth.delay.stretch(office.name, claims))
     to_notify = (to_settle * rng.beta(1.5, 2.0, len(claims))).astype(np.int64)
     to_admit = np.maximum(to_notify, to_settle - rng.geometric(1 / 8, len(claims)) + 1)
     return claims.assign(

@@ -64,7 +64,7 @@ class Market:
         seen = (lives["exit_date"] >= new_year(years[0])) & (lives["commencement_date"] < new_year(years[-1] + 1))
         lives, claims = files.with_policy_ids(lives[seen]), files.with_policy_ids(claims)
         in_force = files.policies if overrides.kind == "policies" else files.censuses
-        sent = [*in_force(lives, years), *files.claim_files(claims, office, rng)]
+        sent = [*in_force(lives, years), *files.claim_files(claims, office, overrides.undated_slope, rng)]
         planted = plant(sent, overrides.faults if number == 0 else ())
         return Office(office.name, years, sent, claims.reset_index(drop=True), planted)
 
@@ -72,8 +72,8 @@ class Market:
 def simulate_market(size: Size = "small", seed: int = 1, **overrides: Any) -> Market:
     """A simulated critical illness market for 2003-2006, whose true parameters are known.
 
-    The overrides are `scale`, `offices`, `kind`, `sales_growth`, `undated_share`, `effects`, `channel_confounding`
-    and `faults`.
+    The overrides are `scale`, `offices`, `kind`, `sales_growth`, `undated_share`, `effects`, `channel_confounding`,
+    `office_delays`, `cause_delays`, `first_year_delay`, `delay_drift`, `undated_slope` and `faults`.
 
     >>> from quadrennium.models import simulate_market
     >>> market = simulate_market("small", seed=1, scale=0.1)

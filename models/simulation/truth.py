@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from quadrennium.models.arrays import Floats
+from quadrennium.models.dates import as_dates, completed_years, new_year
 from quadrennium.models.vocabulary import ALL
 
 BENEFITS = ("accelerated", "stand_alone")
@@ -18,6 +19,7 @@ PIVOT_AGE = 45
 AGES = np.arange(101)
 ULTIMATE = 5
 FIRST_TABLE_AGE = 16
+DRIFT_FROM_YEAR = 2005
 TABLE_CAUSES = ("cancer", "heart_attack", "stroke", "death")
 
 
@@ -59,20 +61,35 @@ TRUE_CAUSES = (*ILLNESSES, "death")
 
 @dataclass(frozen=True)
 class TrueDelay:
-    """A Burr distribution in days, with a straight line from `line_start_days` to 1 at `line_end_days`."""
+    """A Burr distribution in days, with a straight line from `line_start_days` to 1 at `line_end_days`.
+
+    Its scale is multiplied for a claim's office and cause, for duration 0, and by 1 + `drift` for each year after
+    the start of `DRIFT_FROM_YEAR`.
+    """
 
     alpha: float = 0.8408
     lambda_: float = 15281.0
     gamma: float = 2.0967
     line_start_days: int = 1095
     line_end_days: int = 2555
+    by_office: dict[str, float] = field(default_factory=dict)
+    by_cause: dict[str, float] = field(default_factory=dict)
+    first_year: float = 1.0
+    drift: float = 0.0
 
-    def days(self, uniform: Floats) -> NDArray[np.int64]:
+    def stretch(self, office: str, claims: pd.DataFrame) -> Floats:
+        diagnosed = as_dates(claims["diagnosis_date"])
+        of_cause = np.array([self.by_cause.get(cause, 1.0) for cause in TRUE_CAUSES])[claims["cause"].cat.codes]
+        of_duration = np.where(completed_years(claims["commencement_date"], diagnosed) == 0, self.first_year, 1.0)
+        years = (diagnosed - new_year(DRIFT_FROM_YEAR)).astype(np.int64) / 365.25
+        return np.asarray(self.by_office.get(office, 1.0) * of_cause * of_duration * (1 + self.drift) ** years)
+
+    def days(self, uniform: Floats, stretch: Floats | float = 1.0) -> NDArray[np.int64]:
         """Whole-day delays by inversion. Rounding gives P(delay ≤ k) = F(k + ½)."""
         start, end = self.line_start_days, self.line_end_days
-        at_start = 1 - (self.lambda_ / (self.lambda_ + start**self.gamma)) ** self.alpha
-        burr = (self.lambda_ * ((1 - uniform) ** (-1 / self.alpha) - 1)) ** (1 / self.gamma)
-        line = start + (end - start) * (uniform - at_start) / (1 - at_start)
+        at_start = 1 - (self.lambda_ / (self.lambda_ + (start / stretch) ** self.gamma)) ** self.alpha
+        burr = stretch * (self.lambda_ * ((1 - uniform) ** (-1 / self.alpha) - 1)) ** (1 / self.gamma)
+        line = start + (end - start) * (uniform - at_start) / np.maximum(1 - at_start, 1e-300)
         return np.asarray(np.floor(np.where(uniform < at_start, burr, line) + 0.5), dtype=np.int64)
 
 

@@ -18,13 +18,14 @@ def init(folder: Path) -> int:
 
 
 def simulated_workspace(folder: Path, size: str, seed: int, **overrides: Any) -> Workspace:
+    from quadrennium.models.simulation.settings import DEMO_DELAYS
     from quadrennium.orchestration.demo import write_market
 
     if folder.exists() and any(folder.iterdir()):
         raise QuadError(
             f"{folder.resolve()} is not empty, and was left as it is. Name a new folder, or use `quad run -w {folder}`."
         )
-    truth = write_market(folder, size, seed, tell, **overrides)
+    truth = write_market(folder, size, seed, tell, **DEMO_DELAYS | overrides)
     years = {"first_year": truth.first_year, "last_year": truth.last_year}
     settings: dict[str, dict[str, Any]] = {
         "investigation": {"name": f"Simulated market {truth.first_year}-{truth.last_year}", **years},

@@ -285,3 +285,29 @@ def test_a_market_may_be_empty_and_have_no_effects():
 def test_bad_requests_say_what_to_do(arguments, message):
     with pytest.raises(QuadError, match=message):
         next(simulate_market(**arguments).offices())
+
+
+def test_delays_vary_as_the_overrides_say():
+    overrides = {"office_delays": (2,), "cause_delays": {"death": 0.45}, "first_year_delay": 1.5, "delay_drift": 0.1}
+    plain, varied = (
+        next(simulate_market(offices=1, scale=0.3, **each).offices()).true_claims for each in ({}, overrides)
+    )
+    before, after = ((each["settlement_date"] - each["diagnosis_date"]).dt.days for each in (plain, varied))
+    years = (plain["diagnosis_date"] - pd.Timestamp("2005-01-01")).dt.days / 365.25
+    first_year = whole_years(plain["commencement_date"], plain["diagnosis_date"]) == 0
+    stretch = 2 * np.where(plain["cause"] == "death", 0.45, 1) * np.where(first_year, 1.5, 1) * 1.1**years
+    on_curve = (before < 1095) & (after < 1095)
+    assert on_curve.sum() > 500
+    assert ((after - before * stretch).abs() <= (1 + stretch) / 2)[on_curve].all()
+    assert after.max() <= 2555
+    with pytest.raises(QuadError, match="no cause 'gout'"):
+        simulate_market(cause_delays={"gout": 2})
+
+
+@pytest.mark.parametrize("slope", [0.5, -0.5])
+def test_undated_claims_can_be_the_slow_ones_or_the_fast(slope):
+    office = next(simulate_market(offices=1, scale=0.5, undated_slope=slope).offices())
+    sent = pd.concat(file.rows for file in office.files if file.kind == "claims")
+    claims = sent[[*LIFE, "diagnosis_date"]].merge(office.true_claims, on=LIFE, suffixes=("_sent", ""))
+    slowness = (claims["settlement_date"] - claims["diagnosis_date"]).rank(pct=True)
+    assert np.polyfit(slowness, claims["diagnosis_date_sent"].isna(), 1)[0] == pytest.approx(slope, abs=0.12)

@@ -146,7 +146,9 @@ def market(*, seed=1, offices=4, ages=range(30, 60, 5), durations=5, claims=20_0
             duration_band=offs["duration"].astype(str), duration_band_order=offs["duration"]
         ),
         claims=pd.concat(claimants(seed, 50).assign(office=office) for office in axes["office"]),
-        unsettled=pd.DataFrame({"basis": ["ibns", "ibnr"], "measure": "lives", "year": 2006, "reserve": [100.0, 40.0]}),
+        unsettled=pd.DataFrame(
+            {"basis": ["ibns", "ibnr"], "measure": "lives", "year": 2006, "reserve": [100.0, 40.0], "ultimate": 500.0}
+        ),
         basis_rates=rates.assign(rate=table_rate(rates)),
         comparisons={"Abroad": pd.DataFrame({"sex": ["male", "female"], "actual": [40, 60], "expected": [100, 100]})},
     )

@@ -349,8 +349,8 @@ sources:
           - {name: reindexed, data_type: double, description: "The office's actual over expected for the cause, divided by its own for all causes."}
           - {name: funnel_lower, data_type: double, description: "An office of this size that shared the pool's experience would seldom have actual over expected below this."}
           - {name: funnel_upper, data_type: double, description: "It would seldom have actual over expected above this."}
-          - {name: p_value, data_type: double, description: "Two-sided probability of so large a difference from the other offices arising by chance."}
-          - {name: verdict, data_type: varchar, description: "`lighter`, `heavier` or `in_line`; null with no other office or no claims to test by."}
+          - {name: p_value, data_type: double, description: "Two-sided probability of so large a difference from the other offices arising by chance; the largest over the scenarios for undated claims."}
+          - {name: verdict, data_type: varchar, description: "`lighter` or `heavier` if it is so in both scenarios for undated claims too, or else `in_line`; null with no other office or no claims to test by."}
 
       - name: trends
         description: >-
@@ -380,8 +380,8 @@ sources:
 
       - name: trend_slopes
         description: >-
-          A constant yearly change fitted to `trends`. One row per benefit type, sex, smoker status, basis and
-          measure.
+          A constant yearly change fitted to `trends`, with limits that allow for doubt about the delay. One row per
+          benefit type, sex, smoker status, basis and measure.
         config:
           meta: {role: result}
         data_tests:
@@ -496,10 +496,10 @@ sources:
           - {name: basis, data_type: varchar, description: "{{ doc('results_basis') }}"}
           - {name: measure, data_type: varchar, description: "{{ doc('measure') }}"}
           - {name: year, data_type: integer, description: "{{ doc('year') }}"}
-          - {name: reserve, data_type: double, description: "Claims diagnosed in the year that the chain ladder expects still to come: a number, or an amount."}
+          - {name: reserve, data_type: double, description: "Claims diagnosed in the year that are still to come: a number, or an amount."}
           - {name: deterioration, data_type: double, description: "{{ doc('deterioration') }}"}
           - {name: deterioration_years, data_type: double, description: "{{ doc('deterioration_years') }}"}
-          - {name: valuation_reserve, data_type: double, description: "The reserve × (1 + deterioration) ^ years."}
+          - {name: valuation_reserve, data_type: double, description: "The reserve with its development factor raised by (1 + deterioration) ^ years, and never below 0."}
 
       - name: annual_review
         description: >-
@@ -575,6 +575,22 @@ sources:
           - {name: best_estimate, data_type: double, description: "`own_weight` × `actual_over_expected` + (1 - `own_weight`) × `typical_office`."}
           - {name: lower, data_type: double, description: "Lower limit on the office's true ratio, at `[results] confidence`."}
           - {name: upper, data_type: double, description: "Upper limit on it."}
+
+      - name: delay_errors
+        description: >-
+          What doubt about an office's own delay adds to its limits on the settled basis. An office has rows only if
+          that is over a third of its Poisson error. Confidential. One row per office, year and duration band.
+        config:
+          meta: {role: working}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [office, year, duration_band]
+        columns:
+          - {name: office, data_type: varchar, description: "{{ doc('office') }}"}
+          - {name: year, data_type: integer, description: "{{ doc('year') }}"}
+          - {name: duration_band, data_type: varchar, description: "Band of duration at settlement, or `all`."}
+          - {name: delay_error, data_type: double, description: "The share by which expected settled claims fall if the office's delay is one standard error longer."}
 
       - name: variance_ratios
         description: >-

@@ -12,6 +12,7 @@ from quadrennium.models.results.analysis import analyse_results
 from quadrennium.models.results.comparisons import compare
 from quadrennium.models.results.cuts import adjusted_results
 from quadrennium.models.results.data import ResultsData
+from quadrennium.models.results.delay_doubt import DelayDoubt
 from quadrennium.models.results.profiles import crude_rates
 from quadrennium.models.results.ratios import MEASURES
 from quadrennium.models.results.review import annual_review
@@ -65,8 +66,10 @@ def marts(data):
     return analyse(data).marts
 
 
-def test_every_mart_in_the_dictionary_is_built_and_described(marts):
-    assert set(marts) == set(COLUMNS)
+def test_every_mart_in_the_dictionary_is_built_and_described(data):
+    slower = data.cells.assign(scenario="error_office", expected_settled=0.9 * data.cells["expected_settled"])
+    doubt = DelayDoubt(pd.concat([data.cells.assign(scenario="central"), slower]))
+    assert set(analyse(replace(data, delay_doubt=doubt)).marts) == set(COLUMNS)
     assert {name for names in COLUMNS.values() for name in names} <= set(FIELDS)
 
 
@@ -187,7 +190,9 @@ def test_valuation_rates_and_reserves(marts):
     best = marts["valuation_basis"].query(cell)["best_estimate"].item()
     rate = marts["valuation_rates"].query(f"{cell} and age == 40 and duration == 3")["valuation_rate"].item()
     assert rate == pytest.approx(0.002 * best * 1.3 * 1.03**2)
-    assert list(marts["valuation_reserves"]["valuation_reserve"]) == pytest.approx([40 * 1.00125**2, 100 * 1.01**2])
+    # The factors are 500 / 460 for IBNR and 500 / 400 for IBNS, and it is they that deteriorate.
+    reserves = [460 * (500 / 460 * 1.00125**2 - 1), 400 * (500 / 400 * 1.01**2 - 1)]
+    assert list(marts["valuation_reserves"]["valuation_reserve"]) == pytest.approx(reserves)
 
 
 def test_the_review_allows_for_missing_dates_and_marks_open_years(data, marts):
