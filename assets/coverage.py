@@ -6,7 +6,8 @@ from quadrennium.assets.resources.declarations import Results, reads
 from quadrennium.assets.resources.intake_tables import TABLES, VIEWS
 from quadrennium.assets.resources.open_workspace import WorkspaceResource
 
-_SETTINGS = ["offices", "off_rates", "investigation.first_year", "investigation.last_year"]
+_SETTINGS = ["offices", "off_rates", "exposure", "delay.model"]
+_SETTINGS += [f"investigation.{key}" for key in ("first_year", "last_year", "observed_from", "observed_to")]
 
 
 @dg.multi_asset(

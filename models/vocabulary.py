@@ -39,3 +39,5 @@ SEGMENT = (*CATEGORIES, "sum_assured_band", "commencement_band")
 
 # No book loses more in a year, and a rate near 1 would scale prior exposure without limit.
 HIGHEST_OFF_RATE = 0.6
+# In years. Exposure to graduate is kept by single years of duration up to this.
+LONGEST_GIVEN_SELECT_PERIOD = 10

@@ -26,6 +26,7 @@ _LABELS = {
     "mid_long": "Mid-long",
     "off_rates_by_smoker": "Off rates by smoker status",
     "office_excluded": "Excluded by the settings",
+    "outside_observed_dates": "Settled outside the observed dates",
     "set_aside": "Illegal, and set aside",
     "declined": "Declined claims",
     "pending": "Pending claims",

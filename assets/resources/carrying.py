@@ -3,22 +3,24 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from quadrennium.assets.resources.database import Connection, connect
+from quadrennium.assets.resources.database import connect, literal
 from quadrennium.assets.resources.workspace.storage import replacing
+from quadrennium.models.delay.model import DelayModel
+from quadrennium.models.settlement import summaries
+from quadrennium.models.settlement.cohorts import Lives
 from quadrennium.models.settlement.expected import Basis, Settlement
-from quadrennium.models.settlement.flows import Lives
-from quadrennium.models.settlement.off_rates import SCENARIOS
-from quadrennium.models.settlement.summaries import expected_by_band, split_by_dating
+from quadrennium.models.settlement.off_rates import SCENARIOS, OffRates
+from quadrennium.models.settlement.window import Window
 from quadrennium.models.tables import Rates
 
-_BATCH_ROWS = 600_000
+_BATCH_ROWS = 1_000_000
 _GROUP = dict.fromkeys(("benefit_type", "sex", "smoker"), "varchar")
 _BANDS = dict.fromkeys(("year", "age_band_order", "duration_band_order"), "integer")
 _SETTLED = dict.fromkeys(("expected_settled", "expected_settled_amount"), "double")
@@ -35,26 +37,62 @@ OUTPUTS = {
     | _CELL
     | dict.fromkeys(("settlement_age", "settlement_duration"), "integer")
     | dict.fromkeys(("dated_central", "undated_central"), "double"),
+    "observed_share": {"portfolio": "varchar", "year": "integer", "duration": "integer"}
+    | dict.fromkeys(("life_years", "observable_life_years"), "double"),
 }
+
+# A life that is in both censuses becomes one row of constant weight, which is a quarter of the work to carry.
+_LIVES = """
+    select
+        segment_id,
+        is_new_business,
+        (date_of_birth - date '1970-01-01')::integer as date_of_birth,
+        (commencement_date - date '1970-01-01')::integer as commencement_date,
+        first_day,
+        end_day,
+        sum(weight) / any_value(days_in_year) as level,
+        sum(slope) / any_value(days_in_year) as slope,
+        coalesce(sum(weight * sum_assured), 0) / any_value(days_in_year) as amount_level,
+        coalesce(sum(slope * sum_assured), 0) / any_value(days_in_year) as amount_slope
+    from intermediate.{view}
+    where first_day < end_day
+    group by all
+"""
 
 
 @dataclass(frozen=True)
-class Piece:
-    """One year of a portfolio, or all the years before its window."""
+class ExposedYear:
+    """One year of a portfolio's window."""
 
     # A row of `complete_years`, narrowed to the portfolio: what the dbt views of lives read.
     part: dict[str, Any]
-    observed: range
-    is_prior: bool = False
-    off_rates: dict[int, float] | None = None
+    # Its lives do not depend on the delay, so they are kept here from one run to the next.
+    file: Path
+    # The yearly rate at which new business lapses before any census sees it.
+    lapse_rate: float
 
 
 @dataclass(frozen=True)
-class Carrying:
+class PriorYears:
+    """All the years before a portfolio's window. They have no off rates if the file lists earlier exits."""
+
+    part: dict[str, Any]
+    file: Path
+    off_rates: OffRates | None
+
+
+@dataclass(frozen=True)
+class SettlementTask:
+    """Some or all of the exposure whose claims can settle in one window of one portfolio."""
+
+    office: str
+    portfolio: str
+    # The days of that window that are in the investigation's years.
+    window: Window
+    exposure: list[ExposedYear | PriorYears]
     # The dbt views, so that a worker with no access to the build database reads lives by the same SQL.
     views: list[str]
-    pieces: list[Piece]
-    # The segments of the office, and the position of each one's benefit type, sex and smoker status.
+    # The portfolio's segments, and the position of each one's benefit type, sex and smoker status.
     segments: pd.Series
     basis: Basis
     tables: dict[tuple[str, str], Rates]
@@ -63,63 +101,72 @@ class Carrying:
     memory_gb: float
 
 
-def _lives(connection: Connection, piece: Piece, segments: pd.Index) -> Iterator[Lives]:
-    for name, value in piece.part.items():
-        connection.execute(f"set variable {name} = ?", [value])
-    view = "int_prior_lives" if piece.is_prior else "int_exposed_lives"
-    epoch = "date '1970-01-01'"
-    rows = connection.sql(f"""
-        select segment_id, (date_of_birth - {epoch})::integer as date_of_birth,
-            (commencement_date - {epoch})::integer as commencement_date, coalesce(sum_assured, 0) as sum_assured,
-            first_day, end_day, day_weight::double as level, day_slope::double as slope
-        from intermediate.{view} where first_day < end_day
-    """)
-    for batch in rows.to_arrow_reader(_BATCH_ROWS):
-        columns = {name: batch[name].to_numpy() for name in batch.column_names}
-        yield Lives(segment=segments.get_indexer(columns.pop("segment_id")), **columns)
+def scenarios_carried(delay: DelayModel) -> list[str]:
+    return [*delay.scenarios, *SCENARIOS] if delay else []
 
 
-def sensitivity_scenarios(delay_scenarios: list[str]) -> list[str]:
-    """The `error_` scenarios serve only the graduation's intervals."""
-    return [name for name in delay_scenarios if not name.startswith("error_")] + list(SCENARIOS) * bool(delay_scenarios)
-
-
-def _frames(task: Carrying, settlement: Settlement) -> Iterator[tuple[str, pd.DataFrame]]:
-    for name, frame in (
-        ("expected_settled", settlement.expected_settled()),
-        ("expected_observed", settlement.expected_observed()),
+def _write_lives(task: SettlementTask, exposure: ExposedYear | PriorYears) -> None:
+    view = "int_prior_lives" if isinstance(exposure, PriorYears) else "int_exposed_lives"
+    with (
+        replacing(exposure.file) as scratch,
+        TemporaryDirectory(dir=exposure.file.parent) as spill,
+        connect(spill=Path(spill), memory_gb=task.memory_gb, threads=1) as connection,
     ):
-        yield name, frame.assign(segment_id=task.segments.index.to_numpy()[frame["segment"]])
-    transitions, bands = settlement.transitions(), (task.basis.age_bands, task.basis.duration_bands)
-    by_table = expected_by_band(transitions, list(task.tables.values()), ["central", "amount_years"], *bands)
-    names = np.array(list(task.tables))[by_table["rates"]]
-    by_table = by_table.rename(columns={"central": "expected_settled", "amount_years": "expected_settled_amount"})
-    yield "expected_by_table", by_table.assign(table_name=names[:, 0], cause=names[:, 1])
-    scenarios = sensitivity_scenarios(settlement.delay_scenarios)
-    by_scenario = expected_by_band(transitions, [task.basis.rates], scenarios, *bands)
-    yield "expected_by_scenario", by_scenario.melt([*_GROUP, *_BANDS], scenarios, "scenario", "expected_settled")
-    yield "transitions", split_by_dating(transitions, settlement.delay_scenarios, task.dated_share)
-
-
-def carry_to_settlement(task: Carrying) -> int:
-    """Gives the number of cells written. Doing it twice, as a cluster may, is harmless."""
-    settlement = Settlement(task.basis, task.segments.to_numpy())
-    with connect(memory_gb=task.memory_gb, threads=1) as connection:
         connection.execute("attach ':memory:' as build; use build")
         connection.execute("create schema intake; create schema staging; create schema intermediate")
-        for view in task.views:
-            connection.execute(view)
-        for piece in task.pieces:
-            for lives in _lives(connection, piece, task.segments.index):
-                if piece.is_prior:
-                    settlement.add_prior(lives, piece.part["year"], piece.observed, piece.off_rates)
-                else:
-                    settlement.add(lives, piece.part["year"], piece.observed)
+        for name, value in exposure.part.items():
+            connection.execute(f"set variable {name} = ?", [value])
+        for statement in task.views:
+            connection.execute(statement)
+        connection.execute(f"copy ({_LIVES.format(view=view)}) to {literal(scratch)} (format parquet)")
+
+
+def _carry(task: SettlementTask, exposure: ExposedYear | PriorYears, settlement: Settlement) -> None:
+    if not exposure.file.exists():
+        _write_lives(task, exposure)
+    year = exposure.part["year"]
+    with exposure.file.open("rb") as file:
+        for batch in pq.ParquetFile(file).iter_batches(_BATCH_ROWS, use_threads=False):
+            columns = {name: batch[name].to_numpy(zero_copy_only=False) for name in batch.column_names}
+            is_new = columns.pop("is_new_business")
+            lives = Lives(segment=task.segments.index.get_indexer(columns.pop("segment_id")), **columns)
+            if isinstance(exposure, PriorYears):
+                settlement.add_prior(lives, year, exposure.off_rates)
+            elif exposure.lapse_rate:
+                settlement.add(lives.take(~is_new), year)
+                settlement.add(lives.take(is_new), year, exposure.lapse_rate)
+            else:
+                settlement.add(lives, year)
+
+
+def _results(task: SettlementTask, settlement: Settlement) -> Iterator[tuple[str, pd.DataFrame]]:
+    def by_segment_id(frame: pd.DataFrame) -> pd.DataFrame:
+        return frame.assign(segment_id=task.segments.index.to_numpy()[frame["segment"]])
+
+    yield "expected_settled", by_segment_id(settlement.expected_settled())
+    yield "expected_observed", by_segment_id(settlement.expected_observed())
+    yield "observed_share", settlement.observed_share().assign(portfolio=task.portfolio)
+    basis, transitions, scenarios = task.basis, settlement.transitions(), scenarios_carried(task.basis.delay)
+    yield "expected_by_table", summaries.expected_by_table(transitions, basis, task.tables)
+    yield "expected_by_scenario", summaries.expected_by_scenario(transitions, basis, scenarios, task.dated_share)
+    yield "transitions", summaries.split_by_dating(transitions, basis, task.dated_share)
+
+
+def _write(path: Path, frame: pd.DataFrame, columns: dict[str, str]) -> None:
+    frame = frame.astype({name: "int32" for name, kind in columns.items() if kind == "integer"})
+    keys = [name for name, kind in columns.items() if kind != "double"]
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        pq.write_table(pa.Table.from_pandas(frame, preserve_index=False), file, use_dictionary=keys, compression="none")
+
+
+def carry_to_settlement(task: SettlementTask) -> int:
+    """Gives the number of cells written. Doing it twice, as a cluster may, is harmless."""
+    settlement = Settlement(task.basis, task.office, task.window, task.segments.to_numpy())
+    for exposure in task.exposure:
+        _carry(task, exposure, settlement)
     rows = {}
-    for name, frame in _frames(task, settlement) if settlement else ():
+    for name, frame in _results(task, settlement) if settlement else ():
         columns = list(frame if name == "transitions" else OUTPUTS[name])
-        with replacing(task.folder / f"{name}.parquet") as scratch, scratch.open("wb") as file:
-            texts = [column for column, kind in OUTPUTS[name].items() if kind != "double"]
-            pq.write_table(pa.Table.from_pandas(frame[columns], preserve_index=False), file, use_dictionary=texts)
+        _write(task.folder / f"{name}.parquet", frame[columns], OUTPUTS[name])
         rows[name] = len(frame)
     return rows.get("expected_settled", 0)

@@ -114,3 +114,22 @@
 {% macro decaying_days(scale, daily_force) -%}
     if({{ daily_force }} = 0, {{ scale }} * @, {{ scale }} * (1 - exp(-{{ daily_force }} * @)) / (1 - exp(-{{ daily_force }})))
 {%- endmacro %}
+
+{# In a model built an office-year at a time: the first day observed, and the day after the last. #}
+{% macro opening_date() -%}
+    {{ part('observed_from', 'date') }}
+{%- endmacro %}
+
+{% macro closing_date() -%}
+    ({{ part('observed_to', 'date') }} + 1)
+{%- endmacro %}
+
+{# A date as a day of the year that is being built, from 0. #}
+{% macro day_of_year(date) -%}
+    ({{ date }} - make_date({{ part('year') }}, 1, 1))::integer
+{%- endmacro %}
+
+{# An off rate, held within what can be used. #}
+{% macro limited(off_rate) -%}
+    least(greatest({{ off_rate }}, 0), {{ var('highest_off_rate') }})
+{%- endmacro %}

@@ -1,25 +1,29 @@
-"""One office's expected settled claims, and the exposure behind its observed claims."""
+"""Expected settled claims, and the exposure behind the observed claims (CMI Working Paper 33, section 7)."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.bands import Banding
-from quadrennium.models.dates import new_year
-from quadrennium.models.delay.distribution import Delay
-from quadrennium.models.settlement.flows import Cohorts, Lives, carry, cohorts
-from quadrennium.models.settlement.off_rates import SCENARIOS, shifted
-from quadrennium.models.settlement.totals import Totals
+from quadrennium.models.delay.model import CENTRAL, DelayModel
+from quadrennium.models.settlement import off_rates as off
+from quadrennium.models.settlement.cohorts import STRETCHES, Cohorts, Lives, cohorts
+from quadrennium.models.settlement.delays import by_delay, delay_columns, running_sums, settled_by_day
+from quadrennium.models.settlement.kernel import Cells, Stretches, Weights, carry_cohorts, carry_lives
+from quadrennium.models.settlement.off_rates import OffRates
+from quadrennium.models.settlement.totals import GROUP, SEGMENT, WHOLE_YEARS, YEAR, Totals, sum_by
+from quadrennium.models.settlement.window import Window, days_in
 from quadrennium.models.tables import GROUPS, Rates
 from quadrennium.models.vocabulary import AgeBasis
 
-_SEGMENT, _YEAR, _WHOLE_YEARS = (24, 0), (12, 0), (10, -8)
-_BENEFIT = np.asarray(GROUPS.get_level_values("benefit_type"))
+AMOUNTS = "amount_years"
 _SMOKER = np.asarray(GROUPS.get_level_values("smoker") == "smoker")
+_EXPECTED = ("expected_settled", "expected_settled_amount", "expected_settled_ultimate")
+# The cells of one year that a life can be in: whether its age has risen, and whether its duration has.
+_RISES = (2, 2)
 
 
 @dataclass(frozen=True)
@@ -27,143 +31,197 @@ class Basis:
     age_basis: AgeBasis
     first_year: int
     rates: Rates
-    # By benefit type, then by scenario with `central` first.
-    delays: Mapping[str, Mapping[str, Delay]]
+    delay: DelayModel
     age_bands: Banding
     duration_bands: Banding
+    # In the transitions this duration stands for all later ones, so nothing that reads them may change after it.
+    longest_duration: int
+
+
+@dataclass(frozen=True)
+class _Diagnoses:
+    """The stretches of some cohorts in one year of diagnosis, one in each row."""
+
+    year: int
+    cohort: Ints
+    stretch: Ints
+    group: Ints
+    age: Ints
+    duration: Ints
+
+    @classmethod
+    def of(cls, book: Cohorts, year: int) -> "_Diagnoses":
+        age, duration = (cell[:, 0] for cell in book.cells([year]))
+        cohort, stretch = np.nonzero(duration >= 0)
+        return cls(year, cohort, stretch, book.group[cohort], age[cohort, stretch], duration[cohort, stretch])
+
+    def take(self, rows: Ints, scale: Floats) -> Stretches:
+        return Stretches(self.cohort[rows], self.stretch[rows], scale[rows] / days_in(self.year))
 
 
 class Settlement:
-    """Takes an office's exposure a year at a time, and adds up where its claims would settle.
+    """Takes exposure a year at a time, and adds up where in one window its claims would settle.
 
-    Cells of all the factors get the central delay. The scenarios need only benefit type, sex and smoker status.
+    Cells of all the factors get the central delay of all causes. The other scenarios and the causes need only
+    benefit type, sex and smoker status, so they are carried a cohort at a time, into the transitions.
     """
 
-    def __init__(self, basis: Basis, group_of_segment: Ints) -> None:
-        self._basis, self._group = basis, group_of_segment
-        self.delay_scenarios = list(next(iter(basis.delays.values())))
-        self._settled = Totals(segment=_SEGMENT, year=_YEAR, duration=_WHOLE_YEARS, age=_WHOLE_YEARS)
-        self._observable = Totals(segment=_SEGMENT, year=_YEAR, duration_band=_WHOLE_YEARS, age_band=_WHOLE_YEARS)
-        self._transitions = Totals(
-            group=(5, 0),
-            year=_YEAR,
-            duration=_WHOLE_YEARS,
-            settlement_duration=_WHOLE_YEARS,
-            ageing=_WHOLE_YEARS,
-            age=_WHOLE_YEARS,
+    def __init__(self, basis: Basis, office: str, window: Window, group_of_segment: Ints) -> None:
+        self._basis, self._office, self._window, self._group = basis, office, window, group_of_segment
+        self._years = range(window.first_day.year, window.last_day.year + 1)
+        self._columns = [*delay_columns(basis.delay), AMOUNTS, *off.SCENARIOS]
+        # A life stays in one row all its days: that of its age and duration as the window's first year begins.
+        self._settled = Totals(
+            (len(self._years) * 4, len(_EXPECTED)), segment=SEGMENT, age=WHOLE_YEARS, duration=WHOLE_YEARS
         )
+        cell = dict.fromkeys(("age", "duration", "settlement_age", "settlement_duration"), WHOLE_YEARS)
+        self._transitions = Totals((len(self._columns),), is_prior=(0, 2), group=GROUP, year=YEAR, **cell)
+        self._observed: list[pd.DataFrame] = []
+        self._observed_share: list[pd.DataFrame] = []
 
     def __bool__(self) -> bool:
-        return bool(self._transitions)
+        return bool(self._transitions.sums.any())
 
-    def reaches(self, year: int, settlement_year: int) -> bool:
-        """Whether a diagnosis in `year` can still be unsettled when `settlement_year` begins."""
-        longest = max(delay.last_day for delays in self._basis.delays.values() for delay in delays.values())
-        return bool((new_year(settlement_year) - new_year(year + 1)).astype(int) + 0.5 < longest)
+    def add(self, lives: Lives, year: int, lapse_rate: float = 0.0) -> None:
+        """Carry one year's exposure. A `lapse_rate` scales up lives with no slope, back from the end of the year."""
+        if len(lives.segment) and self._reached(year):
+            book = cohorts(lives, self._group, year, self._basis.age_basis)
+            self._carry(book, self._rows_of(book), year, OffRates({year: lapse_rate}, date(year + 1, 1, 1)), False)
 
-    def add(
-        self, lives: Lives, year: int, observed: Sequence[int], off_rates: Mapping[int, float] | None = None
-    ) -> None:
-        """Carry `lives` to the `observed` years. Before a window, `off_rates` runs from `year` up to it."""
-        years = [later for later in observed if later >= year and self.reaches(year, later)]
-        if not years:
+    def add_prior(self, lives: Lives, counted_from: int, off_rates: OffRates | None) -> None:
+        """Carry the years before observation began. The lives' days count from 1 January of `counted_from`."""
+        if not len(lives.segment):
             return
-        off_rate = off_rates[year] if off_rates else 0.0
-        scale = 1 / math.prod(1 - rate for y, rate in (off_rates or {}).items() if y > year)
-        for delays, part in self._by_delay(lives):
-            self._add_cells(cohorts(part, year, self._basis.age_basis), years, delays[:1], off_rate, scale)
-            book = cohorts(replace(part, segment=self._group[part.segment]), year, self._basis.age_basis)
-            flows = carry(book, years, delays, off_rate) * scale
-            varied = [
-                self._with_shift(name, book, years, delays[:1], off_rates) if off_rates else flows[..., :1, :]
-                for name in SCENARIOS
-            ]
-            amounts = carry(book, years, delays[:1], off_rate, amounts=True) * scale
-            self._add_transitions(book, years, np.concatenate([flows, *varied, amounts], axis=3))
+        book = cohorts(lives, self._group, counted_from, self._basis.age_basis)
+        rows = self._rows_of(book)
+        first, last = (_year_of(day, counted_from) for day in (lives.first_day.min(), lives.end_day.max() - 1))
+        for year in filter(self._reached, range(first, last + 1)):
+            self._carry(book, rows, year, off_rates or OffRates({year: 0.0}, date(year + 1, 1, 1)), bool(off_rates))
 
-    def add_prior(
-        self, lives: Lives, window_first_year: int, observed: Sequence[int], off_rates: Mapping[int, float] | None
-    ) -> None:
-        """Carry the years before a window. The lives' days count from its start, and so are negative."""
-        year = window_first_year - 1
-        while self.reaches(year, observed[0]):
-            start, end = (new_year([year, year + 1]) - new_year(window_first_year)).astype(np.int32)
-            exposed = lives.take((lives.first_day < end) & (lives.end_day > start))
-            if len(exposed.segment):
-                first_day, end_day = np.maximum(exposed.first_day, start), np.minimum(exposed.end_day, end)
-                self.add(
-                    replace(exposed, first_day=first_day - start, end_day=end_day - start), year, observed, off_rates
-                )
-            year -= 1
+    def _reached(self, year: int) -> list[int]:
+        return self._window.years_reached(year, self._basis.delay.last_day)
 
-    def _by_delay(self, lives: Lives) -> Iterator[tuple[tuple[Delay, ...], Lives]]:
-        sharing: dict[tuple[Delay, ...], list[str]] = {}
-        for benefit_type, delays in self._basis.delays.items():
-            sharing.setdefault(tuple(delays.values()), []).append(benefit_type)
-        for shared, benefit_types in sharing.items():
-            chosen = np.isin(_BENEFIT, benefit_types)[self._group][lives.segment]
-            if chosen.any():
-                yield shared, lives if chosen.all() else lives.take(chosen)
+    def _rows_of(self, book: Cohorts) -> Ints:
+        sizes, earlier = np.diff(book.starts), book.year - self._years[0]
+        age, duration = np.repeat(book.age - earlier, sizes), np.repeat(book.duration - earlier, sizes)
+        return self._settled.rows(segment=book.lives.segment, age=age, duration=duration)
 
-    @staticmethod
-    def _with_shift(
-        name: str, book: Cohorts, years: list[int], delay: tuple[Delay, ...], off_rates: Mapping[int, float]
-    ) -> Floats:
-        rate, scale = shifted(SCENARIOS[name], off_rates, book.year, book.duration, _SMOKER[book.segment])
-        flows = np.empty((3, len(years), 3, 1, len(rate)))
-        for value in np.unique(rate):
-            flows[..., rate == value] = carry(book.take(rate == value), years, delay, float(value))
-        return flows * scale
+    def _carry(self, book: Cohorts, rows: Ints, year: int, off_rates: OffRates, is_prior: bool) -> None:
+        basis, years, diagnoses = self._basis, self._reached(year), _Diagnoses.of(book, year)
+        days = self._window.calendar(year, years, book.year)
+        length, until = days_in(year), off_rates.days_before(year)
+        own = book.lives
+        lives = Weights(book.starts, book.cuts, own.first_day, own.end_day, own.level, own.slope)
+        amounts = lives._replace(level=own.amount_level, slope=own.amount_slope)
+        moves = self._transition_rows(book, diagnoses, years, is_prior)
+        cells, rates, band = self._cells(book, rows, years), self._rates(diagnoses), self._bands(diagnoses)
+        off_rate, later_scale = off_rates.central(year)
+        scale = np.full(len(band), later_scale)
+        varied = _off_rate_scenarios(book, diagnoses, off_rates) if is_prior else {}
+        exposure, totals, column = np.zeros((len(band), 2)), self._transitions.sums, self._columns.index
 
-    def _add_cells(
-        self, book: Cohorts, years: list[int], delay: tuple[Delay, ...], off_rate: float, scale: float
-    ) -> None:
-        basis, group = self._basis, self._group[book.segment]
-        age, duration = book.cells([book.year])
-        rate, ultimate = (
-            np.nan_to_num(basis.rates.at(group, age[0], at)) * scale for at in (duration[0], basis.rates.ultimate)
-        )
-        lives, amounts = (carry(book, years, delay, off_rate, amounts)[..., 0, :] for amounts in (False, True))
-        weighted = ((lives, rate), (amounts, rate), (lives, ultimate))
-        settlement_age, settlement_duration = book.cells(years)
-        self._settled.add(
-            np.array([np.einsum("ijkc,ic->jkc", flows, weight) for flows, weight in weighted]),
-            segment=book.segment,
-            year=np.array(years)[:, None, None],
-            age=settlement_age,
-            duration=settlement_duration,
-        )
-        self._observable.add(
-            (lives.sum(axis=(1, 2)) * rate)[None],
-            segment=book.segment,
-            year=max(book.year, basis.first_year),
-            age_band=np.searchsorted(basis.age_bands.tops, age[0]),
-            duration_band=np.searchsorted(basis.duration_bands.tops, duration[0]),
+        for curves, at in by_delay(basis.delay, self._office, year, diagnoses.group, diagnoses.age, diagnoses.duration):
+            chosen, settled = diagnoses.take(at, scale), settled_by_day(curves, days.closes)
+            every, central = (running_sums(part, off_rate, length, until) for part in (settled, settled[:1]))
+            carry_cohorts(lives, chosen, days, every, moves[at], totals, column(CENTRAL))
+            carry_cohorts(amounts, chosen, days, central, moves[at], totals, column(AMOUNTS))
+            exposure[at] = carry_lives(lives, amounts, chosen, days, central, rates[at], band[at], cells)
+            for name, (its_rates, its_scale) in varied.items():
+                for rate in np.unique(its_rates[at]):
+                    same, sums = at[its_rates[at] == rate], running_sums(settled[:1], rate, length, until)
+                    carry_cohorts(lives, diagnoses.take(same, its_scale), days, sums, moves[same], totals, column(name))
+        self._keep_observed(diagnoses, cells.observed, exposure)
+
+    def _transition_rows(self, book: Cohorts, diagnoses: _Diagnoses, years: list[int], is_prior: bool) -> Ints:
+        """By stretch of diagnosis, and stretch of settlement."""
+        age, duration = (cell.reshape(len(cell), -1)[diagnoses.cohort] for cell in book.cells(years))
+        longest = self._basis.longest_duration
+        return self._transitions.rows(
+            is_prior=int(is_prior),
+            group=diagnoses.group[:, None],
+            year=np.repeat(years, STRETCHES),
+            age=diagnoses.age[:, None],
+            duration=np.minimum(diagnoses.duration, longest)[:, None],
+            settlement_age=age,
+            settlement_duration=np.minimum(duration, longest),
         )
 
-    def _add_transitions(self, book: Cohorts, years: list[int], flows: Floats) -> None:
-        age, duration = book.cells([book.year])
-        settlement_age, settlement_duration = book.cells(years)
-        self._transitions.add(
-            np.moveaxis(flows, 3, 0),
-            group=book.segment,
-            year=np.array(years)[:, None, None],
-            age=age[0][:, None, None],
-            duration=duration[0][:, None, None],
-            ageing=settlement_age - age[0][:, None, None],
-            settlement_duration=settlement_duration,
-        )
+    def _cells(self, book: Cohorts, rows: Ints, years: list[int]) -> Cells:
+        later = (np.array(years) - self._years[0])[:, None]
+        cell = np.ravel_multi_index((later, *book.risen(years)), (len(self._years), *_RISES))
+        observed = np.zeros((len(self._group), np.prod(self._band_counts)))
+        return Cells(rows, book.lives.segment, cell.reshape(len(cell), -1), self._settled.sums, observed)
+
+    def _rates(self, diagnoses: _Diagnoses) -> Floats:
+        table = self._basis.rates
+        rates = [table.at(diagnoses.group, diagnoses.age, at) for at in (diagnoses.duration, table.ultimate)]
+        return np.nan_to_num(np.stack(rates, axis=1))
+
+    @property
+    def _band_counts(self) -> tuple[int, int]:
+        return len(self._basis.age_bands.labels), len(self._basis.duration_bands.labels)
+
+    def _bands(self, diagnoses: _Diagnoses) -> Ints:
+        age_band = np.searchsorted(self._basis.age_bands.tops, diagnoses.age)
+        duration_band = np.searchsorted(self._basis.duration_bands.tops, diagnoses.duration)
+        return np.ravel_multi_index((age_band, duration_band), self._band_counts)
+
+    def _keep_observed(self, diagnoses: _Diagnoses, observed: Floats, exposure: Floats) -> None:
+        segment, band = np.nonzero(observed)
+        age_band, duration_band = np.unravel_index(band, self._band_counts)
+        cells = {"segment": segment, "age_band": age_band, "duration_band": duration_band}
+        year = max(diagnoses.year, self._basis.first_year)
+        self._observed.append(pd.DataFrame(cells | {"year": year, "expected": observed[segment, band]}))
+        shares = {"life_years": exposure[:, 0], "observable_life_years": exposure[:, 1]}
+        self._observed_share.append(sum_by({"duration": diagnoses.duration}, shares).assign(year=diagnoses.year))
 
     def expected_settled(self) -> pd.DataFrame:
         """By segment, and by year, age and duration at settlement."""
-        return self._settled.to_frame(["expected_settled", "expected_settled_amount", "expected_settled_ultimate"])
+        keys, sums = self._settled.keys(), self._settled.sums
+        row, cell = np.nonzero(sums[..., 0] + sums[..., 2])
+        later, age_risen, duration_risen = np.unravel_index(cell, (len(self._years), *_RISES))
+        cells = {
+            "segment": keys["segment"][row],
+            "year": self._years[0] + later,
+            "age": keys["age"][row] + later + age_risen,
+            "duration": keys["duration"][row] + later + duration_risen,
+        }
+        return sum_by(cells, dict(zip(_EXPECTED, sums[row, cell].T, strict=True)))
 
     def expected_observed(self) -> pd.DataFrame:
         """The same claims by year and bands at diagnosis (CMI Working Paper 58, 2.23). Earlier years join the first."""
-        return self._observable.to_frame(["expected"])
+        return _added_up(self._observed, ["segment", "year", "age_band", "duration_band"])
+
+    def observed_share(self) -> pd.DataFrame:
+        """By year and duration at diagnosis: life-years, and the same times the chance of settling in the window."""
+        shares = _added_up(self._observed_share, ["year", "duration"])
+        return shares[shares["life_years"] > 0]
 
     def transitions(self) -> pd.DataFrame:
-        """Life-years from each diagnosis cell to each settlement cell, a column for each scenario, free of rates."""
-        frame = self._transitions.to_frame([*self.delay_scenarios, *SCENARIOS, "amount_years"])
-        frame["settlement_age"] = frame["age"] + frame.pop("ageing")
-        return frame
+        """Life-years from each diagnosis cell to each settlement cell, free of rates. A cell may come twice.
+
+        There is a column for each scenario and each cause with its own delay, and one for amounts.
+        """
+        kept = self._transitions.sums.any(axis=1)
+        keys = {name: key[kept] for name, key in self._transitions.keys().items()}
+        flows = dict(zip(self._columns, np.ascontiguousarray(self._transitions.sums[kept].T), strict=True))
+        is_prior = keys.pop("is_prior")
+        flows |= {name: np.where(is_prior, flows[name], flows[CENTRAL]) for name in off.SCENARIOS}
+        return pd.DataFrame(keys | flows, copy=False)
+
+
+def _off_rate_scenarios(book: Cohorts, diagnoses: _Diagnoses, off_rates: OffRates) -> dict[str, tuple[Floats, Floats]]:
+    on_new_year = book.duration[diagnoses.cohort] + diagnoses.year - book.year
+    return {
+        name: off_rates.shifted(shift, diagnoses.year, on_new_year, _SMOKER[diagnoses.group])
+        for name, shift in off.SCENARIOS.items()
+    }
+
+
+def _year_of(day: int, counted_from: int) -> int:
+    return date.fromordinal(date(counted_from, 1, 1).toordinal() + int(day)).year
+
+
+def _added_up(frames: list[pd.DataFrame], keys: list[str]) -> pd.DataFrame:
+    columns = {name: column.to_numpy() for name, column in pd.concat(frames).items()}
+    return sum_by({name: columns.pop(name) for name in keys}, columns)

@@ -1,11 +1,15 @@
 """The off rates assumed before a window, and the variations that test them (CMI Working Paper 33, 10.5-10.7)."""
 
+import math
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
 
 from quadrennium.models.arrays import Floats, Ints
+from quadrennium.models.settlement.window import day_of, days_in
 from quadrennium.models.vocabulary import HIGHEST_OFF_RATE
 
 Shift = Callable[[int, Ints, NDArray[np.bool_]], Floats]
@@ -22,14 +26,32 @@ SCENARIOS: dict[str, Shift] = {
 }
 
 
-def shifted(
-    shift: Shift, off_rates: Mapping[int, float], year: int, duration: Ints, smoker: NDArray[np.bool_]
-) -> tuple[Floats, Floats]:
-    """By cohort: the off rate in `year`, and the scale for all the later years before the window."""
-    last = max(off_rates)
-    rates = np.clip(
-        [off_rates[y] + shift(last - y, duration + y - year, smoker) for y in range(year, last + 1)],
-        0,
-        HIGHEST_OFF_RATE,
-    )
-    return rates[0], 1 / np.prod(1 - rates[1:], axis=0)
+@dataclass(frozen=True)
+class OffRates:
+    """Lives that are counted on the day `until` stand for more on each earlier day (CMI Working Paper 33, 7.28).
+
+    A day is scaled by (1 - off rate)^(-1/N) for itself and for each later day before `until`.
+    """
+
+    by_year: Mapping[int, float]
+    until: date
+
+    def days_before(self, year: int) -> int:
+        """How many of the year's days come before `until`."""
+        return min(day_of(self.until, year), days_in(year))
+
+    def central(self, year: int) -> tuple[float, float]:
+        """The off rate in `year`, and the scale for all the later years."""
+        later = [(1 - rate) ** -self._share(y) for y, rate in self.by_year.items() if y > year]
+        return self.by_year[year], math.prod(later)
+
+    def shifted(self, shift: Shift, year: int, duration: Ints, smoker: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+        """The same in a scenario, for lives of these durations on 1 January of `year`."""
+        last = max(self.by_year)
+        years = range(year, last + 1)
+        moved = [self.by_year[y] + shift(last - y, duration + y - year, smoker) for y in years]
+        rates, shares = np.clip(moved, 0, HIGHEST_OFF_RATE), np.array([[self._share(y)] for y in years])
+        return rates[0], np.prod((1 - rates[1:]) ** -shares[1:], axis=0)
+
+    def _share(self, year: int) -> float:
+        return self.days_before(year) / days_in(year)

@@ -1,51 +1,67 @@
-"""Sums rows of values by small whole-number keys, quicker than a data frame can."""
+"""Running totals by small whole-number keys, which compiled loops can add to."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from quadrennium.models.arrays import Floats, Ints
 
-_BLOCK = 16
+# Each kind of key, as its lowest value and the number of values that it may take.
+SEGMENT, GROUP, YEAR, WHOLE_YEARS = (0, 2**24), (0, 2**5), (0, 2**12), (-(2**9), 2**10)
 
 
 class Totals:
-    """Each key has a number of bits and a lowest value, and all are packed into one integer.
+    """Gives each combination of keys a row of `sums`. The keys are packed into one integer, which is quick to find."""
 
-    Sums are held in blocks of consecutive values of the last key, so that the index of blocks stays in cache.
-    """
-
-    def __init__(self, **keys: tuple[int, int]) -> None:
+    def __init__(self, shape: tuple[int, ...], **keys: tuple[int, int]) -> None:
         self._layout = keys
-        self._blocks = pd.Index([], dtype=np.int64)
-        self._sums: list[Floats] = []
+        self._packed = pd.Index([], dtype=np.int64)
+        self._room = np.zeros((0, *shape))
 
-    def add(self, values: Floats, **keys: Ints | int) -> None:
-        """`values` has one leading axis of measures; the keys broadcast against the rest."""
+    def __len__(self) -> int:
+        return len(self._packed)
+
+    @property
+    def sums(self) -> Floats:
+        """Good until `rows` is next called."""
+        return self._room[: len(self)]
+
+    def rows(self, **keys: Ints | int) -> Ints:
+        """The row for each combination of the keys, which broadcast against each other. New rows start at 0."""
         packed = np.zeros((), dtype=np.int64)
-        for name, (bits, lowest) in self._layout.items():
-            packed = (packed << bits) + (keys[name] - lowest)
-        flat = np.broadcast_to(packed, values.shape[1:]).ravel()
-        codes, blocks = pd.factorize(flat // _BLOCK, size_hint=1024)
-        self._blocks = self._blocks.append(pd.Index(blocks[self._blocks.get_indexer(blocks) < 0]))
-        places, size = self._blocks.get_indexer(blocks)[codes] * _BLOCK + flat % _BLOCK, len(self._blocks) * _BLOCK
-        self._sums = self._sums or [np.zeros(0) for _ in values]
-        for position, measure in enumerate(values):
-            if len(self._sums[position]) < size:
-                self._sums[position] = np.pad(self._sums[position], (0, size + size // 2 - len(self._sums[position])))
-            np.add.at(self._sums[position], places, measure.ravel())
+        for name, (lowest, count) in self._layout.items():
+            packed = packed * count + (keys[name] - lowest)
+        codes, distinct = pd.factorize(packed.ravel(), size_hint=4096)
+        rows = self._packed.get_indexer(distinct)
+        new = rows < 0
+        if new.any():
+            earlier = self.sums
+            rows[new] = len(self) + np.arange(new.sum())
+            self._packed = self._packed.append(pd.Index(distinct[new]))
+            if len(self) > len(self._room):
+                self._room = np.zeros((2 * len(self), *self._room.shape[1:]))
+                self._room[: len(earlier)] = earlier
+        return np.asarray(rows[codes], dtype=np.int64).reshape(packed.shape)
 
-    def __bool__(self) -> bool:
-        return bool(self._sums)
+    def keys(self) -> dict[str, Ints]:
+        """Each row's keys."""
+        packed, keys = self._packed.to_numpy(), {}
+        for name, (lowest, count) in reversed(self._layout.items()):
+            packed, rest = np.divmod(packed, count)
+            keys[name] = rest + lowest
+        return keys
 
-    def to_frame(self, measures: Sequence[str]) -> pd.DataFrame:
-        """The keys that have any sum, and the sum of each measure for them."""
-        kept = np.flatnonzero(np.any([sums != 0 for sums in self._sums], axis=0))
-        packed = self._blocks.to_numpy()[kept // _BLOCK] * _BLOCK + kept % _BLOCK
-        columns: dict[str, Any] = {}
-        for name, (bits, lowest) in reversed(self._layout.items()):
-            columns[name] = ((packed & ((1 << bits) - 1)) + lowest).astype(np.int32)
-            packed = packed >> bits
-        return pd.DataFrame(columns | {name: sums[kept] for name, sums in zip(measures, self._sums, strict=True)})
+
+def sum_by(keys: Mapping[str, Ints], values: Mapping[str, Floats]) -> pd.DataFrame:
+    """A row for each combination of the keys, in order, with the sum of each value."""
+    lowest = [int(key.min(initial=0)) for key in keys.values()]
+    from_zero = [key - low for key, low in zip(keys.values(), lowest, strict=True)]
+    counts = [int(key.max(initial=0)) + 1 for key in from_zero]
+    packed, codes = np.unique(np.ravel_multi_index(from_zero, counts), return_inverse=True)
+    distinct = zip(keys, np.unravel_index(packed, counts), lowest, strict=True)
+    return pd.DataFrame(
+        {name: (key + low).astype(np.int32) for name, key, low in distinct}
+        | {name: np.bincount(codes, value, len(packed)).astype(float, copy=False) for name, value in values.items()},
+        copy=False,
+    )

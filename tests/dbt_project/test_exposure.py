@@ -11,6 +11,7 @@ from support.day_by_day import DAY, awkward_date
 from support.workspaces import query, value
 
 HOSTILE = "=1+1'; drop table claims; --{{ x }}<script>\""
+OPENS, CLOSES = date(1999, 5, 20), date(2001, 3, 1)
 SETTINGS = """
 [investigation]
 first_year = 1999
@@ -23,10 +24,19 @@ age_basis = "{basis}"
 alpha = 0.8408
 lambda = 15281
 gamma = 2.0967
+[exposure]
+new_business_lapses = {lapses}
 [off_rates]
 {off_rates}
 [offices.LISTED]
 lists_earlier_exits = true
+[offices.PART]
+observed_from = 1999-05-20
+observed_to = 2001-02-28
+[offices.PART_LISTED]
+lists_earlier_exits = true
+observed_from = 1999-05-20
+observed_to = 2001-02-28
 [offices.GAP]
 exclude_years = [2000]
 [run]
@@ -76,19 +86,19 @@ def censuses(root, office, by_year, claims=None):
         write(root, office, f"claims_{year}", (claims or {}).get(year, []))
 
 
-def fill(root, basis, off_rates):
+def fill(root, basis, off_rates, lapses):
     root.mkdir()
-    (root / "investigation.toml").write_text(SETTINGS.format(basis=basis, off_rates=off_rates))
+    (root / "investigation.toml").write_text(SETTINGS.format(basis=basis, off_rates=off_rates, lapses=lapses))
     rates = [("smoker", age, duration, rate(age, duration)) for age in range(15, 70) for duration in (0, 1)]
     pd.DataFrame(rates, columns=["smoker", "age", "duration", "rate"]).to_csv(root / "table.csv", index=False)
     censuses(root, "CENSUS", {year: in_force(book(1), year) for year in range(1999, 2003)})
-    for office in ("POLICY", "LISTED"):
+    for office in ("POLICY", "LISTED", "PART", "PART_LISTED"):
         write(root, office, "policies_1999-2001", book(2))
         write(root, office, "claims_1999-2001", [])
 
 
 def fill_with_cases(root):
-    fill(root, "nearest", "default = 0.09")
+    fill(root, "nearest", "default = 0.09", "false")
     # Each portfolio is one example.
     old = commenced(1997, 7, 1)
     stay = {"hundred": old, "from_august": commenced(1997, 8, 1), "december": commenced(1998, 12, 1)}
@@ -117,7 +127,7 @@ def cases(once):
 
 @pytest.fixture(scope="module")
 def age_last(once):
-    return once("age_last", lambda root: fill(root, "last", "1997 = 0.2"))
+    return once("age_last", lambda root: fill(root, "last", "1997 = 0.2", "true"))
 
 
 def days_by(root, mart, column, portfolio, by="1"):
@@ -194,38 +204,62 @@ def test_an_excluded_year_splits_the_window(cases):
 
 def test_a_hostile_office_name_stays_text(cases):
     assert HOSTILE in set(query(cases, "from ae_by_office")["office"])
-    assert len(list((cases / "reports" / "offices").iterdir())) == 6
+    assert len(list((cases / "reports" / "offices").iterdir())) == 8
 
 
-def census_weights(life):
+def counted_on(lives, day):
+    return [life for life in lives if life["commencement_date"] < day <= (life["exit_date"] or day)]
+
+
+def share_gone(lives, opens, closes):
+    opening = counted_on(lives, opens)
+    return 1 - len(counted_on(opening, closes)) / len(opening)
+
+
+def census_weights(life, lapse_rate):
     weights = Counter()
     for year in range(1999, 2002):
-        days = day_by_day.days_of(year)
-        is_new = life["commencement_date"] >= days[0]
-        opens = in_force([life], year) and not is_new
-        closes = in_force([life], year + 1) and life["commencement_date"] <= days[-1]
+        days, end = day_by_day.days_of(year), date(year + 1, 1, 1)
         for k, day in enumerate(days):
-            weights[day] += (1 - k / len(days)) * bool(opens)
-            weights[day] += (day >= life["commencement_date"] if is_new else k / len(days)) * bool(closes)
+            weights[day] += (1 - k / len(days)) * len(counted_on([life], days[0]))
+            if life["commencement_date"] < days[0]:
+                weights[day] += k / len(days) * len(counted_on([life], end))
+            elif day >= life["commencement_date"] and counted_on([life], end):
+                weights[day] += day_by_day.scale_before(end, day, lapse_rate)
     return +weights
 
 
-def policy_weights(life, first_year=1999, last_year=2001):
-    days = day_by_day.days_of(first_year, last_year)
+def policy_weights(life, opens, closes):
+    days = (opens + DAY * k for k in range((closes - opens).days))
     return {day: 1 for day in days if life["entry_date"] <= day <= (life["exit_date"] or day)}
 
 
-def in_first_census(lives):
-    return [life for life in in_force(lives, 1999) if life["commencement_date"].year < 1999]
+def prior_weights(life, office, opens, off_rate):
+    days = policy_weights(life, date(1996, 1, 1), opens)
+    if office.endswith("LISTED"):
+        return days
+    return {day: day_by_day.scale_before(opens, day, off_rate) for day in days if counted_on([life], opens)}
 
 
-def prior_weights(life, office, off_rate):
-    if office == "LISTED":
-        return policy_weights(life, 1996, 1998)
-    if not in_first_census([life]):
-        return {}
-    days = (life["commencement_date"] + DAY * k for k in range((date(1999, 1, 1) - life["commencement_date"]).days))
-    return {day: day_by_day.scale_before(1999, day, off_rate) for day in days}
+def yearly_off_rate(lives, opens):
+    """In the first year, or in a part year and the next."""
+    if opens.month == 1:
+        return share_gone(lives, opens, date(2000, 1, 1))
+    periods = [(opens, date(2000, 1, 1)), (date(2000, 1, 1), date(2001, 1, 1))]
+    in_force = [len(counted_on(lives, start)) for start, _ in periods]
+    gone = np.average([share_gone(lives, *period) for period in periods], weights=in_force)
+    return 1 - (1 - gone) ** (1 / np.average([(periods[0][1] - opens).days / 365, 1], weights=in_force))
+
+
+def census_exposure(life, opens, closes, basis):
+    cells = Counter()
+    for year in range(1999, 2002):
+        start, end = max(opens, date(year, 1, 1)), min(closes, date(year + 1, 1, 1))
+        for day in (day for day in (start, end) if counted_on([life], day)):
+            age = day_by_day.age(life["date_of_birth"], day, basis)
+            duration = day_by_day.completed(life["commencement_date"], day)
+            cells[year, age, duration] += (end - start).days / day_by_day.days_in(year) / 2
+    return cells
 
 
 def assert_cells(root, mart, column, office, expected):
@@ -235,30 +269,29 @@ def assert_cells(root, mart, column, office, expected):
     assert max(abs(found[cell] - expected[cell]) for cell in {*found, *expected}) < 1e-9
 
 
-@pytest.mark.parametrize("office", ["CENSUS", "POLICY", "LISTED"])
+@pytest.mark.parametrize("office", ["CENSUS", "POLICY", "LISTED", "PART", "PART_LISTED"])
 @pytest.mark.parametrize(("workspace", "basis"), [("cases", "nearest"), ("age_last", "last")])
 def test_an_awkward_book_agrees_with_a_day_by_day_count(request, workspace, basis, office):
     root, lives = request.getfixturevalue(workspace), book(1 if office == "CENSUS" else 2)
-    measured = 1 - len(in_force(in_first_census(lives), 2000)) / len(in_first_census(lives))
+    opens, closes = (OPENS, CLOSES) if office.startswith("PART") else (date(1999, 1, 1), date(2002, 1, 1))
+    measured = yearly_off_rate(lives, opens)
+    gone = {year: share_gone(lives, date(year, 1, 1), date(year + 1, 1, 1)) for year in range(1999, 2002)}
 
     def off_rate(year):
         return 0.09 if workspace == "cases" else 0.2 if year == 1997 else measured
 
+    def lapse_rate(year):
+        return 0 if workspace == "cases" else gone[year]
+
     exposure, prior, settled, census = Counter(), Counter(), Counter(), Counter()
     for life in lives:
-        weights = census_weights(life) if office == "CENSUS" else policy_weights(life)
-        earlier = prior_weights(life, office, off_rate)
+        weights = census_weights(life, lapse_rate) if office == "CENSUS" else policy_weights(life, opens, closes)
+        earlier = prior_weights(life, office, opens, off_rate)
         exposure.update(day_by_day.exposure(life, weights, basis))
         prior.update(day_by_day.exposure(life, earlier, basis))
-        settled.update(day_by_day.expected_settled(life, earlier | weights, basis, rate, 1999, 2001))
-        for year, later in [(year, later) for year in range(1999, 2002) for later in (0, 1)]:
-            day = date(year + later, 1, 1)
-            if in_force([life], day.year) and life["commencement_date"] < day:
-                cell = (
-                    day_by_day.age(life["date_of_birth"], day, basis),
-                    day_by_day.completed(life["commencement_date"], day),
-                )
-                census[year, *cell] += 0.5
+        settled.update(day_by_day.expected_settled(life, earlier | weights, basis, rate, opens, closes - DAY))
+        census.update(census_exposure(life, opens, closes, basis))
+    assert any(gone.values())
     assert_cells(root, "exposure", "life_years", office, exposure)
     assert_cells(root, "exposure", "amount_years / 1000", office, exposure)
     assert_cells(root, "exposure", "census_life_years", office, census)

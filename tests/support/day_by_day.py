@@ -41,11 +41,12 @@ def burr(days, alpha=0.8408, lambda_=15281, gamma=2.0967):
     return np.minimum(curve + (1 - curve) * np.maximum(days - 1095, 0) / 1460, 1)
 
 
-def scale_before(window_year, day, off_rate):
-    """`off_rate` takes a year."""
-    scale = (1 - off_rate(day.year)) ** (-(date(day.year + 1, 1, 1) - day).days / days_in(day.year))
-    for year in range(day.year + 1, window_year):
-        scale /= 1 - off_rate(year)
+def scale_before(until, day, off_rate):
+    """The scale for `day` and each later day before `until`. `off_rate` takes a year."""
+    scale = 1.0
+    for year in range(day.year, (until - DAY).year + 1):
+        days = (min(date(year + 1, 1, 1), until) - max(day, date(year, 1, 1))).days
+        scale *= (1 - off_rate(year)) ** (-days / days_in(year))
     return scale
 
 
@@ -58,20 +59,25 @@ def exposure(life, weights, basis):
     return cells
 
 
-def expected_settled(life, weights, basis, rate, first_year, last_year):
-    """By year, age and duration at settlement. `rate` takes age and duration."""
+def expected_settled(life, weights, basis, rate, first_day, last_day, delay=lambda *_: burr):
+    """By year, age and duration at settlement. `rate` takes age and duration; `delay` takes the year too."""
     birth, start = life["date_of_birth"], life["commencement_date"]
-    days = days_of(first_year, last_year)
-    diagnosed = np.array(
-        [w / days_in(d.year) * rate(age(birth, d, basis), completed(start, d)) for d, w in weights.items()]
-    )
-    lags = np.array([day.toordinal() for day in days])[:, None] - np.array([day.toordinal() for day in weights], int)
-    chance = np.diff(burr(np.arange(-1, 2600) + 0.5))
-    settled = np.where(lags >= 0, chance[np.clip(lags, 0, 2599)], 0) @ diagnosed
+    days = [first_day + DAY * k for k in range((last_day - first_day).days + 1)]
+    settled = np.zeros(len(days))
+    for day, weight in weights.items():
+        cell = age(birth, day, basis), completed(start, day)
+        lags = np.arange(len(days)) + (first_day - day).days
+        chance = np.where(lags >= 0, daily(delay(day.year, *cell))[np.clip(lags, 0, 2599)], 0)
+        settled += weight / days_in(day.year) * rate(*cell) * chance
     cells = defaultdict(float)
     for day, claims in zip(days, settled, strict=True):
         cells[day.year, age(birth, day, basis), completed(start, day)] += claims
     return cells
+
+
+@cache
+def daily(cdf):
+    return np.diff(cdf(np.arange(-1, 2600) + 0.5))
 
 
 AWKWARD = [(1, 1), (1, 2), (2, 28), (2, 29), (3, 1), (7, 1), (7, 2), (7, 3), (8, 29), (8, 30), (8, 31), (12, 31)]

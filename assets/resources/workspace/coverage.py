@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import MAXYEAR
+from datetime import MAXYEAR, date
 from functools import cached_property
 from typing import Literal
 
@@ -31,6 +31,10 @@ class Verdict:
     first_faults: list[str]
 
 
+def _share_of_year(year: int, first_day: date, last_day: date) -> float:
+    return max((last_day - first_day).days + 1, 0) / (date(year + 1, 1, 1) - date(year, 1, 1)).days
+
+
 @dataclass(frozen=True)
 class OfficeYear:
     office: str
@@ -39,7 +43,15 @@ class OfficeYear:
     closing: Submission | None
     policies: Submission | None
     claims: Submission | None
+    # By `exclude_years`, or because the office was not observed.
     excluded: bool
+    # The days of the year that are observed, both included. If there are none, the first is after the last.
+    observed_from: date
+    observed_to: date
+
+    @property
+    def share_of_year(self) -> float:
+        return _share_of_year(self.year, self.observed_from, self.observed_to)
 
     @property
     def missing(self) -> list[str]:
@@ -111,8 +123,13 @@ class Coverage:
     def _office_year(self, office: str, year: int) -> OfficeYear:
         slots: list[tuple[Kind, int]] = [("inforce", year), ("inforce", year + 1), ("policies", year), ("claims", year)]
         opening, closing, policies, claims = (self.in_effect.get((office, *slot)) for slot in slots)
-        excluded = year in self.settings.office(office).exclude_years
-        return OfficeYear(office, year, opening, closing, policies, claims, excluded)
+        first_day, last_day = self.settings.observed(office)
+        days = max(first_day, date(year, 1, 1)), min(last_day, date(year, 12, 31))
+        share = _share_of_year(year, *days)
+        # Censuses give no dates of exit, so they can serve only a whole year.
+        unobserved = share == 0 or (share < 1 and not policies and bool(opening or closing))
+        excluded = unobserved or year in self.settings.office(office).exclude_years
+        return OfficeYear(office, year, opening, closing, policies, claims, excluded, *days)
 
     @cached_property
     def _years_sent(self) -> dict[str, range]:

@@ -1,8 +1,7 @@
 {{ config(materialized='view') }}
 {% set year = part('year') %}
 {% set days = days_in(year) %}
-{% set start = 'make_date(' ~ year ~ ', 1, 1)' %}
-{% set end = 'make_date(' ~ year ~ ' + 1, 1, 1)' %}
+{% set start, end = opening_date(), closing_date() %}
 {% set fields = 'portfolio_given, ' ~ categories() ~ ', date_of_birth, commencement_date, sum_assured, rated' %}
 
 -- A life that commenced on the census date is left to the next census, which counts it as new business.
@@ -12,6 +11,8 @@ with opening as (
         true as in_opening,
         false as in_closing,
         false as stayed,
+        null::varchar as exit_reason,
+        false as is_new_business,
         0 as first_day,
         {{ days }} as end_day,
         {{ days }} as weight,
@@ -26,7 +27,9 @@ closing as (
         false as in_opening,
         true as in_closing,
         commencement_date < {{ start }} as stayed,
-        greatest(commencement_date - {{ start }}, 0)::integer as first_day,
+        null::varchar as exit_reason,
+        not stayed as is_new_business,
+        greatest({{ day_of_year('commencement_date') }}, 0) as first_day,
         {{ days }} as end_day,
         if(stayed, 0, {{ days }}) as weight,
         stayed::integer as slope
@@ -40,8 +43,10 @@ per_policy as (
         entry_date <= {{ start }} and commencement_date < {{ start }} as in_opening,
         coalesce(exit_date >= {{ end }}, true) as in_closing,
         in_opening and in_closing as stayed,
-        greatest(entry_date - {{ start }}, 0)::integer as first_day,
-        least(exit_date - {{ start }} + 1, {{ days }})::integer as end_day,
+        if(in_closing, null, exit_reason) as exit_reason,
+        false as is_new_business,
+        {{ day_of_year('greatest(entry_date, ' ~ start ~ ')') }} as first_day,
+        {{ day_of_year('least(exit_date + 1, ' ~ end ~ ')') }} as end_day,
         {{ days }} as weight,
         0 as slope
     from {{ ref('stg_policies') }}
@@ -64,8 +69,6 @@ select
     * exclude (portfolio_given, rated),
     {{ year }} as year,
     {{ days }} as days_in_year,
-    weight / {{ days }} as day_weight,
-    slope / {{ days }} as day_slope,
     {{ segment_of_life() }},
     {{ segment_id() }} as segment_id
 from lives

@@ -1,12 +1,30 @@
 {{ each('complete_years') }}
 {% set days = days_in(part('year')) %}
+{% set share_of_year = part('share_of_year', 'double') %}
+{% set plain = '@ * (weight + slope * (@ - 1) * 0.5::double)' %}
+{% set with_lapses = decaying_days('weight * exp(lapse_force * days_in_year)', 'lapse_force') %}
 
--- Weights are whole numbers of Nths of a day, so that their sums are exact in any order.
-with cells as (
+-- New business in a census stands for more on each earlier day, as some lapsed before any census saw it.
+with lapses as (
+    select map(list(portfolio), list(-ln(1 - off_rate) / {{ days }})) as force_by_portfolio
+    from {{ ref('new_business_off_rates') }}
+    where {{ this_office() }} and year = {{ part('year') }}
+),
+
+lives as (
+    select
+        lives.*,
+        if(lives.is_new_business, lapses.force_by_portfolio[lives.portfolio], null) as lapse_force
+    from {{ ref('int_exposed_lives') }} as lives
+    cross join lapses
+),
+
+-- Plain weights are whole numbers of Nths of a day, so that their sums are exact in any order.
+cells as (
     {{ split_into_cells(
-        ref('int_exposed_lives'),
-        {'counted': '@ * (weight + slope * (@ - 1) * 0.5::double)'},
-        census_days=(0, days),
+        'lives',
+        {'counted': 'if(lapse_force > 0, ' ~ with_lapses ~ ', ' ~ plain ~ ')'},
+        census_days=(day_of_year(opening_date()), day_of_year(closing_date())),
     ) }}
 )
 
@@ -18,6 +36,6 @@ select
     duration,
     counted / {{ days }} ^ 2 as life_years,
     counted_amount / {{ days }} ^ 2 as amount_years,
-    census / 2 as census_life_years,
-    census_amount / 2 as census_amount_years
+    census * {{ share_of_year }} / 2 as census_life_years,
+    census_amount * {{ share_of_year }} / 2 as census_amount_years
 from cells

@@ -5,7 +5,10 @@ select
     {{ part('office', 'varchar') }} as office,
     year,
     {{ segment() }},
+    exit_reason,
     (year - year(commencement_date) - 1)::integer as duration,
+    duration = 0 and month(commencement_date) > 6 as is_recent,
+    {{ part('share_of_year', 'double') }} as share_of_year,
     count(*) filter (in_opening) as in_force,
     count(*) filter (in_opening) - count(*) filter (stayed) as offs
 from {{ ref('int_exposed_lives') }}

@@ -2,6 +2,8 @@ with years as (
     select
         office,
         year,
+        observed_from,
+        observed_to,
         policies_file is not null as per_policy,
         unnest(portfolios) as portfolio
     from {{ source('intake', 'complete_years') }}
@@ -16,9 +18,9 @@ runs as (
 )
 
 select
-    * exclude (run),
+    * exclude (run, observed_from, observed_to),
     min(year) over (partition by office, portfolio, run) as window_first_year,
     max(year) over (partition by office, portfolio, run) as window_last_year,
-    make_date(window_first_year, 1, 1) as window_first_day,
-    make_date(window_last_year, 12, 31) as window_last_day
+    min(observed_from) over (partition by office, portfolio, run) as window_first_day,
+    max(observed_to) over (partition by office, portfolio, run) as window_last_day
 from runs

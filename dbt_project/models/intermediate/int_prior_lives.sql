@@ -1,5 +1,5 @@
 {{ config(materialized='view') }}
-{% set start = 'make_date(' ~ part('year') ~ ', 1, 1)' %}
+{% set start = opening_date() %}
 {% set lists_exits = part('lists_earlier_exits', 'boolean') %}
 
 with lives as (
@@ -27,12 +27,14 @@ with lives as (
     where {{ lists_exits }} and file = {{ part('policies_file') }} and entry_date < {{ start }} and {{ life_is_used() }}
 )
 
--- Days count from the start of the window.
+-- Days count from 1 January of the window's first year. The rest is as in int_exposed_lives.
 select
     *,
     {{ segment_id() }} as segment_id,
-    (exposed_from - {{ start }})::integer as first_day,
-    (exposed_until - {{ start }})::integer as end_day,
-    1 as day_weight,
-    0 as day_slope
+    {{ day_of_year('exposed_from') }} as first_day,
+    {{ day_of_year('exposed_until') }} as end_day,
+    false as is_new_business,
+    {{ days_in(part('year')) }} as days_in_year,
+    days_in_year as weight,
+    0 as slope
 from lives

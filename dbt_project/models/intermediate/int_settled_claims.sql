@@ -22,10 +22,7 @@ select
     diagnosis_date,
     notification_date,
     admission_date,
-    coalesce(
-        settlement_date_given,
-        greatest(make_date(year, 7, 1), commencement_date, diagnosis_date, notification_date, admission_date)
-    ) as settlement_date,
+    settlement_date,
     if(settlement_date_given is null, 'estimated', 'actual') as settlement_date_source
 from {{ ref('int_received_claims') }}
 where left_out is null

@@ -11,6 +11,14 @@ with claims as (
     group by all
 ),
 
+years as (
+    select
+        year,
+        share_of_year
+    from {{ source('intake', 'complete_years') }}
+    where {{ this_office() }}
+),
+
 parts as (
     select
         {{ cell }},
@@ -20,12 +28,13 @@ parts as (
 
     union all by name
 
-    -- The census method adds half a year for each claim (Irish report, 3.5.1).
+    -- The census method adds half a year for each claim (Irish report, 3.5.1), or half of a part year.
     select
         {{ cell }},
-        settled_by_diagnosis / 2 as census_life_years,
-        settled_by_diagnosis_amount / 2 as census_amount_years
+        settled_by_diagnosis * years.share_of_year / 2 as census_life_years,
+        settled_by_diagnosis_amount * years.share_of_year / 2 as census_amount_years
     from claims
+    inner join years using (year)
 
     union all by name
 

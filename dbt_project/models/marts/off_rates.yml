@@ -1,8 +1,8 @@
 models:
   - name: off_rates
     description: >-
-      Lives in force and gone a year later. The off rate is `sum(offs) / sum(in_force)`. One row per office, year
-      and duration on 1 January, by year of commencement.
+      Lives in force and gone a year later. The off rate is `sum(offs) / sum(in_force)`. Part years are left out. One
+      row per office, year and duration on 1 January, by year of commencement.
     config:
       tags: [exposure]
       meta: {role: result, target: exposure}

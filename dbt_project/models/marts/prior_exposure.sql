@@ -6,14 +6,15 @@ with scales as (
         portfolio,
         year,
         -ln(1 - off_rate) / {{ days_in('year') }} as daily_force,
-        1 / product(1 - off_rate) over (partition by portfolio order by year desc) as new_year_scale
+        least({{ opening_date() }} - make_date(year, 1, 1), {{ days_in('year') }}) as days_before_window,
+        exp(sum(daily_force * days_before_window) over (partition by portfolio order by year desc)) as new_year_scale
     from {{ ref('prior_off_rates') }}
     where {{ this_office() }} and window_first_year = {{ part('year') }}
 ),
 
 life_years as (
     select
-        * exclude (first_day, end_day),
+        * exclude (first_day, end_day, days_in_year),
         unnest(range(year(exposed_from), year(exposed_until - 1) + 1))::integer as year
     from {{ ref('int_prior_lives') }}
 ),

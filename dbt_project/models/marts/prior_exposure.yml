@@ -16,7 +16,7 @@ models:
       - always:
           name: prior_exposure_is_positive_and_before_its_window
           arguments:
-            condition: known_life_years > 0 and synthetic_life_years > -1e-6 and year < window_first_year
+            condition: known_life_years > 0 and synthetic_life_years > -1e-6 and year <= window_first_year
     columns:
       - {name: build_key, description: "{{ doc('build_key') }}"}
       - {name: office, description: "{{ doc('office') }}"}

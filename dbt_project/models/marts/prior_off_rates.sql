@@ -1,16 +1,22 @@
 -- Measured in the window's own first year: the nearest evidence, and one that later censuses cannot move.
-with measured as (
+-- A part year may be too short to show a rate, so it is taken together with the next.
+with counted as (
     select
-        windows.office,
+        opening.office,
         windows.portfolio,
         windows.window_first_year,
-        sum(offs.offs) / sum(offs.in_force) as off_rate,
-        max(offs.duration) filter (offs.in_force > 0) + 1 as years
+        opening.year + (dayofyear(opening.observed_from) > 1)::integer as first_whole_year,
+        sum(offs.offs) / sum(offs.in_force) as share_gone,
+        sum(offs.in_force * offs.share_of_year) / sum(offs.in_force) as share_of_year,
+        min(offs.year - offs.duration - 1) filter (offs.in_force > 0 and offs.year = opening.year) as earliest_year
     from {{ ref('windows') }} as windows
-    inner join {{ ref('int_offs') }} as offs
-        on windows.office = offs.office and windows.portfolio = offs.portfolio and windows.window_first_year = offs.year
     inner join {{ source('intake', 'opening_years') }} as opening
         on windows.office = opening.office and windows.window_first_year = opening.year
+    inner join {{ ref('int_offs') }} as offs
+        on
+            windows.office = offs.office
+            and windows.portfolio = offs.portfolio
+            and offs.year between opening.year and year(opening.observed_from - 1) + 1
     where not opening.lists_earlier_exits
     group by all
 ),
@@ -18,8 +24,9 @@ with measured as (
 years as (
     select
         *,
-        unnest(range(window_first_year - years, window_first_year))::integer as year
-    from measured
+        1 - (1 - share_gone) ^ (1 / counted.share_of_year) as off_rate,
+        unnest(range(earliest_year, first_whole_year))::integer as year
+    from counted
 ),
 
 chosen as (
@@ -29,8 +36,8 @@ chosen as (
         years.window_first_year,
         years.year,
         coalesce(given.off_rate, fallback.off_rate) as given_rate,
-        least(greatest(years.off_rate, 0), {{ var('highest_off_rate') }}) as measured_rate,
-        years.off_rate not between 0 and {{ var('highest_off_rate') }} as is_limited
+        {{ limited('years.off_rate') }} as measured_rate,
+        years.off_rate != measured_rate as is_limited
     from years
     left join {{ source('intake', 'off_rate_settings') }} as given on years.year = given.year
     left join {{ source('intake', 'off_rate_settings') }} as fallback on fallback.year is null

@@ -1,8 +1,8 @@
 {% set submissions = source('marts', 'submissions') %}
 {% set steps = [
-    'received', 'withdrawn', 'rejected', 'set_aside', 'superseded', 'office_excluded', 'declined', 'pending', 'rated',
-    'child', 'partial', 'commenced_on_census_date', 'incomplete_year', 'used', 'used_outside_investigation',
-    'used_without_rate',
+    'received', 'withdrawn', 'rejected', 'set_aside', 'superseded', 'office_excluded', 'outside_observed_dates',
+    'declined', 'pending', 'rated', 'child', 'partial', 'commenced_on_census_date', 'incomplete_year', 'used',
+    'used_outside_investigation', 'used_without_rate',
 ] %}
 
 -- A census serves its own year and the one before.

@@ -1,14 +1,16 @@
 {{ each('office') }}
 {% set cell = 'year, benefit_type, sex, smoker, age_band_order, duration_band_order' %}
 
-with carried as (
-    select * from {{ source('carried', 'expected_by_scenario') }}
-    where {{ this_offices_files() }}
+-- Not from `carried`, which is empty for an office that has rated claims and no rated exposure.
+-- The `error_` scenarios serve only confidence limits.
+with scenarios as (
+    select scenario from {{ source('carried', 'scenarios') }}
+    where not starts_with(scenario, 'error_')
 ),
 
--- Not from `carried`, which is empty for an office that has rated claims and no rated exposure.
-scenarios as (
-    select scenario from {{ source('carried', 'scenarios') }}
+carried as (
+    select * from {{ source('carried', 'expected_by_scenario') }}
+    where {{ this_offices_files() }} and scenario in (select scenario from scenarios)
 ),
 
 sides as (

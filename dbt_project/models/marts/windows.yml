@@ -14,3 +14,5 @@ models:
       - {name: portfolio, description: "{{ doc('portfolio') }}"}
       - {name: window_first_year, description: "{{ doc('window_first_year') }}"}
       - {name: window_last_year, description: "{{ doc('window_last_year') }}"}
+      - {name: window_first_day, description: "{{ doc('window_first_day') }}"}
+      - {name: window_last_day, description: "{{ doc('window_last_day') }}"}

@@ -24,4 +24,5 @@ sources:
       - {name: expected_by_table}
       - {name: expected_by_scenario}
       - {name: transitions}
+      - {name: observed_share}
       - {name: scenarios}

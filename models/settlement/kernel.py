@@ -1,0 +1,200 @@
+"""The compiled loops that carry exposure from the day of diagnosis to the day of settlement, exactly.
+
+A claim diagnosed on day d is settled before day y with chance F(y - d - ½). Day d weighs (a + b d) g^-d, so what is
+diagnosed on day x or later, and settled before day y, is
+
+    (a + b x) g^-x Σ g^-u F(y - x - u - ½)  +  b Σ u F(y - x - u - ½),    summed over u ≥ 0,
+
+where b is 0 or g is 1. Both sums depend on y - x alone, and are tabulated once. What a stretch of days settles before
+day y is the difference of that at its two ends.
+
+The days that end a life's stretches in the years of settlement are its boundaries. All days count from 1 January of
+the year of diagnosis.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from quadrennium.models.arrays import Floats, Ints
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Differences of running sums leave rounding noise, far below this many days for each life.
+_NOISE = 2e-10
+
+
+def _compiled(function: Function) -> Function:
+    """Numba keeps the machine code beside this file, or else in the user's cache folder, or in NUMBA_CACHE_DIR."""
+    try:
+        return cast(Function, numba.njit(cache=True, fastmath={"contract"})(function))
+    except RuntimeError:  # None of those can be written to.
+        return cast(Function, numba.njit(fastmath={"contract"})(function))
+
+
+class Weights(NamedTuple):
+    """The lives of some cohorts: see `Lives` and `Cohorts`."""
+
+    starts: Ints
+    cuts: NDArray[np.int16]
+    first_day: NDArray[np.int32]
+    end_day: NDArray[np.int32]
+    level: Floats
+    slope: Floats
+
+
+class Calendar(NamedTuple):
+    # Of the year of diagnosis: whether it is a leap year, and the day from which the lives' own days count.
+    leap: int
+    origin: int
+    # By boundary: its year's 1 January, whether that is a leap year, and the stretch that it begins.
+    new_year: Ints
+    in_leap_year: Ints
+    stretch: Ints
+    # Settlements are seen from the day on which the window opens, and before the day on which it closes.
+    opens: int
+    closes: int
+
+
+class Stretches(NamedTuple):
+    """One stretch of one cohort in each row, with a number that multiplies its weights."""
+
+    cohort: Ints
+    stretch: Ints
+    scale: Floats
+
+
+class RunningSums(NamedTuple):
+    # g^-d, by day.
+    growth: Floats
+    # The two sums, by y - x and delay.
+    flat: Floats
+    ramp: Floats
+
+
+@_compiled
+def tabulate(settled: Floats, daily_growth: float, flat: Floats, ramp: Floats) -> None:
+    """Fill the two sums from `settled`, which is F(m - ½) by delay and m. Their first rows must be 0."""
+    shrink = 1 / daily_growth
+    for lag in range(1, flat.shape[0]):
+        for delay in range(flat.shape[1]):
+            flat[lag, delay] = settled[delay, lag] + flat[lag - 1, delay] * shrink
+            ramp[lag, delay] = ramp[lag - 1, delay] + flat[lag - 1, delay]
+
+
+@_compiled
+def carry_cohorts(
+    lives: Weights, chosen: Stretches, days: Calendar, sums: RunningSums, rows: Ints, totals: Floats, column: int
+) -> None:
+    """Add what each stretch settles between boundaries j and j + 1 to `totals[rows[stretch, j]]`.
+
+    The delays fill consecutive columns from `column` on. They are the innermost loop, so each further one costs little.
+    """
+    starts, cuts, first_day, end_day, level, slope = lives
+    leap, origin, new_year, in_leap_year, begins, opens, closes = days
+    growth, flat, ramp = sums
+    boundaries, delays = len(new_year), flat.shape[1]
+    settled = np.empty((boundaries, delays))
+    for at in range(len(chosen.cohort)):
+        cohort, stretch, size = chosen.cohort[at], chosen.stretch[at], 0.0
+        for j in range(boundaries):
+            for k in range(delays):
+                settled[j, k] = 0.0
+        for life in range(starts[cohort], starts[cohort + 1]):
+            start = max(cuts[life, leap, stretch], first_day[life] + origin)
+            end = min(cuts[life, leap, stretch + 1], end_day[life] + origin)
+            if start >= end:
+                continue
+            b = slope[life]
+            at_start, at_end = (level[life] + b * start) * growth[start], (level[life] + b * end) * growth[end]
+            size += at_start + at_end
+            for j in range(boundaries):
+                day = min(max(new_year[j] + cuts[life, in_leap_year[j], begins[j]], opens), closes)
+                if day <= start:
+                    continue
+                since_start, since_end = day - start, max(day - end, 0)
+                for k in range(delays):
+                    settled[j, k] += at_start * flat[since_start, k] - at_end * flat[since_end, k]
+                if b != 0:
+                    for k in range(delays):
+                        settled[j, k] += b * (ramp[since_start, k] - ramp[since_end, k])
+        for j in range(boundaries - 1):
+            for k in range(delays):
+                flow = settled[j + 1, k] - settled[j, k]
+                if flow > _NOISE * size:
+                    totals[rows[at, j], column + k] += flow * chosen.scale[at]
+
+
+class Cells(NamedTuple):
+    """Where `carry_lives` adds up expected claims."""
+
+    # By life: its row of `settled`, and its row of `observed`.
+    row: Ints
+    segment: Ints
+    # By cohort and boundary: the cell that begins there.
+    cell: Ints
+    # By row and cell: expected claims, their amount, and expected claims at ultimate rates.
+    settled: Floats
+    # Expected claims by segment and band at diagnosis.
+    observed: Floats
+
+
+@_compiled
+def carry_lives(
+    lives: Weights,
+    amounts: Weights,
+    chosen: Stretches,
+    days: Calendar,
+    sums: RunningSums,
+    rates: Floats,
+    band: Ints,
+    cells: Cells,
+) -> Floats:
+    """Add each life's expected claims, under the first delay, to the cells of its own segment.
+
+    `rates` has each stretch's rate and its ultimate rate. Gives each stretch's exposure, and the part of it whose
+    claims would be seen to settle.
+    """
+    starts, cuts, first_day, end_day, level, slope = lives
+    leap, origin, new_year, in_leap_year, begins, opens, closes = days
+    growth, flat, ramp = sums
+    row, segment, cell, settled, observed = cells
+    amount_level, amount_slope = amounts.level, amounts.slope
+    exposure = np.zeros((len(chosen.cohort), 2))
+    days_before = np.zeros(len(growth))
+    for day in range(1, len(growth)):
+        days_before[day] = days_before[day - 1] + growth[day - 1]
+    for at in range(len(chosen.cohort)):
+        cohort, stretch, scale = chosen.cohort[at], chosen.stretch[at], chosen.scale[at]
+        rate, ultimate_rate = rates[at, 0] * scale, rates[at, 1] * scale
+        for life in range(starts[cohort], starts[cohort + 1]):
+            start = max(cuts[life, leap, stretch], first_day[life] + origin)
+            end = min(cuts[life, leap, stretch + 1], end_day[life] + origin)
+            if start >= end:
+                continue
+            a, b = level[life], slope[life]
+            noise = _NOISE * (2 * a + b * (start + end)) * growth[start]
+            seen = lives_before = amount_before = 0.0
+            for j in range(len(new_year)):
+                day = min(max(new_year[j] + cuts[life, in_leap_year[j], begins[j]], opens), closes)
+                since_start, since_end = max(day - start, 0), max(day - end, 0)
+                from_start, from_end = growth[start] * flat[since_start, 0], growth[end] * flat[since_end, 0]
+                per_level = from_start - from_end
+                per_slope = start * from_start - end * from_end + ramp[since_start, 0] - ramp[since_end, 0]
+                lives_now = a * per_level + b * per_slope
+                amount_now = amount_level[life] * per_level + amount_slope[life] * per_slope
+                flow = lives_now - lives_before
+                if j > 0 and flow > noise:
+                    settled[row[life], cell[cohort, j - 1], 0] += flow * rate
+                    settled[row[life], cell[cohort, j - 1], 1] += (amount_now - amount_before) * rate
+                    settled[row[life], cell[cohort, j - 1], 2] += flow * ultimate_rate
+                    seen += flow
+                lives_before, amount_before = lives_now, amount_now
+            observed[segment[life], band[at]] += seen * rate
+            exposed = a * (days_before[end] - days_before[start]) + b * (end - start) * (start + end - 1) / 2
+            exposure[at, 0] += exposed * scale
+            exposure[at, 1] += seen * scale
+    return exposure
