@@ -45,7 +45,7 @@ contributions as (
         spread.share * spread.to_ultimate_error as ibns_error
     from {{ source('marts', 'claim_diagnoses') }} as spread
     inner join claims using (claim_id)
-    where spread.year >= claims.window_first_year
+    where spread.in_window
 )
 
 select
