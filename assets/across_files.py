@@ -20,6 +20,7 @@ def _compare(step: Step) -> None:
     rows = sum(files.coverage.verdicts[s.number].rows for s in files.coverage.years_in_effect if s.office in offices)
     for _ in step.workers.map(compare_files, tasks, rows):
         pass
+    step.workers.close()
     for partition, office in zip(partitions, offices, strict=True):
         found = stored_findings(files.workspace, office)
         step.made("across_file_findings", partition, content=digest(found), rows=len(found))

@@ -10,6 +10,7 @@ from quadrennium.assets.resources.open_workspace import Refused, WorkspaceResour
 from quadrennium.assets.resources.reading import read_submission, readings, stored_results
 from quadrennium.assets.resources.step import Step
 from quadrennium.assets.resources.suite_results import report_suite, suite_check
+from quadrennium.assets.resources.workers import BYTES_A_ROW
 from quadrennium.assets.resources.workspace.inbox import take
 from quadrennium.assets.resources.workspace.ledger import Exits
 from quadrennium.assets.resources.workspace.snapshot import Snapshot
@@ -18,8 +19,6 @@ from quadrennium.expectations.contract import Slot
 from quadrennium.expectations.own_suites import own_suite_name
 from quadrennium.expectations.rows.rules import file_suite
 from quadrennium.models.vocabulary import KINDS
-
-_BYTES_A_ROW = 100
 
 inbox = dg.AssetSpec("inbox", description="The files that offices have sent.", group_name="intake")
 
@@ -46,7 +45,7 @@ def _read(step: Step) -> Snapshot:
         and (step.is_selection or submission.number not in files.coverage.verdicts)
     ]
     tasks = readings(files, submissions, step.workers.memory_gb)
-    for _ in step.workers.map(read_submission, tasks, sum(task.size for task in tasks) / _BYTES_A_ROW):
+    for _ in step.workers.map(read_submission, tasks, sum(task.size for task in tasks) / BYTES_A_ROW):
         pass
     keys = set(map(files.examination_key, files.ledger.submissions))
     for path in files.workspace.typed.glob("*"):

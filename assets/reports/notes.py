@@ -5,6 +5,7 @@ import re
 from quadrennium.assets.reports.document import Block, Section, Text
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import capital, factor_label, label, lower
+from quadrennium.assets.resources.doubts import TOPIC as DOUBTS
 from quadrennium.expectations.contract import FIELDS
 from quadrennium.models.development.analysis import TOPIC as UNSETTLED
 from quadrennium.models.graduation.data import describe
@@ -12,6 +13,7 @@ from quadrennium.models.vocabulary import CATEGORIES, CAUSES, SEGMENT
 
 # Notes on any other topic go with the data.
 TOPICS = {
+    "summary": (DOUBTS,),
     "exposure": ("exposure", "off_rates"),
     "delay": ("delay",),
     "development": ("development", UNSETTLED),
@@ -60,6 +62,18 @@ def remarks(view: View, section: str) -> list[Text]:
             messages = [_VOLUME.sub(lambda found: "some " if found.start() else "Some ", text) for text in messages]
         messages = [capital(in_words(message)) for message in messages]
     return [Text(message, "remark") for message in messages]
+
+
+def doubts(view: View) -> list[str]:
+    """Why the headline may be wrong. An office's own view is private too, so it takes no other office's notes."""
+    if not view.private:
+        return [remark.text for remark in remarks(view, "summary")]
+    notes = view.marts.rows("select distinct * from marts.notes", "office nulls last, message", topic=DOUBTS)
+    return [
+        f"{note['office']}: " * (len(view.offices) > 1 and note["office"] is not None) + in_words(note["message"])
+        for note in notes
+        if note["office"] in view.offices or (note["office"] is None and len(view.marts.offices) > 1)
+    ]
 
 
 def _may_share(view: View, message: str) -> bool:

@@ -121,7 +121,7 @@ def test_a_selected_partition_is_rebuilt_and_no_other_and_no_mixture_is_publishe
     waiting = materialise(definitions, instance, ["int_exposure"], "ASH|2004")
     assert exposure_built(root) == before
     [event] = waiting.asset_materializations_for_node("exposure")
-    assert "ASH 2005" in event.metadata["stale_inputs"].value
+    assert "ASH inforce_2005" in event.metadata["stale_inputs"].value
 
     for office in ("ASH", "ELM"):
         materialise(definitions, instance, ["archive", "typed_files"], f"{office}|2005")

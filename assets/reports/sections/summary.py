@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from quadrennium.assets.reports.document import Cell, Few, Points, Section, is_number, shown
+from quadrennium.assets.reports.notes import doubts
 from quadrennium.assets.reports.sections import causes, delay, development, glm, graduation
 from quadrennium.assets.reports.view import RATIO, Place, View
 from quadrennium.assets.reports.words import capital, counted, factor_label, listed, lower, span
@@ -65,6 +66,12 @@ def scope(view: View, year: int = 0) -> Iterator[str]:
 
 
 def overall(view: View, year: int = 0) -> Iterator[str]:
+    """The headline, and straight after it any doubt about the data behind it."""
+    yield from _headline(view, year)
+    yield from doubts(view)
+
+
+def _headline(view: View, year: int) -> Iterator[str]:
     place = (view.lead, year, 0)
     ratio, low, high = view.results(place, view.basis, "lives", RATIO, "lower", "upper")
     if not (isinstance(ratio, float) and isinstance(low, float) and isinstance(high, float)):
