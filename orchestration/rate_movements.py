@@ -128,7 +128,7 @@ def rate_movements(connection: Connection, changed: list[str], settings: list[st
     settings_moved = any(key.startswith(_MOVE_RATES) for key in settings)
     rows = []
     for group, later in new.groupby(list(GROUP)):
-        earlier = old[(old[list(GROUP)] == group).all(axis=1)]
+        earlier = old[(old[list(GROUP)] == list(group)).all(axis=1)]
         if earlier["claims"].sum() and later["by_earlier"].sum():
             delay = _delay_effects(earlier, later, same_exposure) if refitted else 1.0
             rows += [(*group, *part) for part in _parts(earlier, later, delay, changed, settings_moved)]

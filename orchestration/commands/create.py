@@ -6,6 +6,7 @@ from typing import Any
 from quadrennium.assets.resources.workspace.layout import SETTINGS_FILE, Workspace
 from quadrennium.assets.resources.workspace.template import create
 from quadrennium.models.errors import QuadError
+from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.failures import DONE
 from quadrennium.orchestration.terminal import show, tell
 
@@ -37,10 +38,13 @@ def simulated_workspace(folder: Path, size: str, seed: int, **overrides: Any) ->
         settings["investigation"]["factors"] = ["occupation_class"]
     else:
         settings |= {f"offices.{office.name}": {"ignore_columns": ["occupation_class"]} for office in truth.offices}
+    for office in truth.offices:
+        if office.last_year < truth.last_year:
+            settings.setdefault(f"offices.{office.name}", {})["last_year"] = office.last_year
     return create(folder, settings)
 
 
-def demo(folder: Path, size: str, seed: int, no_run: bool) -> int:
+def demo(folder: Path, size: str, seed: int, no_run: bool) -> Answer | int:
     workspace = simulated_workspace(folder, size, seed)
     if no_run:
         show(f"Simulated a market in {workspace.root}.")

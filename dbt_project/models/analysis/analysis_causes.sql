@@ -31,12 +31,12 @@ sides as (
 -- A column for each cause, because a row for each would repeat the exposure.
 select
     {{ cell }},
-    coalesce(sum(life_years), 0) as life_years,
     {%- for cause in causes %}
-    coalesce(sum(settled) filter (where cause = '{{ cause }}'), 0) as settled_{{ cause }},
-    case
-        when {{ var('has_delay') }} then coalesce(sum(diagnosed_with_ibns) filter (where cause = '{{ cause }}'), 0)
-    end as diagnosed_with_ibns_{{ cause }}{{ ',' if not loop.last }}
+        coalesce(sum(settled) filter (where cause = '{{ cause }}'), 0) as settled_{{ cause }},
+        case
+            when {{ var('has_delay') }} then coalesce(sum(diagnosed_with_ibns) filter (where cause = '{{ cause }}'), 0)
+        end as diagnosed_with_ibns_{{ cause }},
     {%- endfor %}
+    coalesce(sum(life_years), 0) as life_years
 from sides
 group by all

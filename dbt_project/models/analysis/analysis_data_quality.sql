@@ -25,11 +25,11 @@ select
     office,
     year,
     kind,
-    {%- for item in ['received', 'used', 'left_out'] %}
-    coalesce(sum(records) filter (where item = '{{ item }}'), 0)::bigint as rows_{{ item }},
-    {%- endfor %}
-    {%- for item in ['illegal', 'suspect', 'warning'] %}
-    coalesce(sum(records) filter (where item = '{{ item }}'), 0)::bigint as {{ item }}_faults{{ ',' if not loop.last }}
-    {%- endfor %}
+    coalesce(sum(records) filter (where item = 'received'), 0)::bigint as rows_received,
+    coalesce(sum(records) filter (where item = 'used'), 0)::bigint as rows_used,
+    coalesce(sum(records) filter (where item = 'left_out'), 0)::bigint as rows_left_out,
+    coalesce(sum(records) filter (where item = 'illegal'), 0)::bigint as illegal_faults,
+    coalesce(sum(records) filter (where item = 'suspect'), 0)::bigint as suspect_faults,
+    coalesce(sum(records) filter (where item = 'warning'), 0)::bigint as warning_faults
 from sides
 group by all

@@ -14,10 +14,10 @@ select
     age_band_order,
     duration_band,
     duration_band_order,
-    sum(settled) filter (where scenario = 'central') as settled,
-    sum(expected_settled) filter (where scenario = 'central') as expected_settled,
     {%- for name in scenarios %}
-    sum(expected_settled) filter (where scenario = '{{ name }}') as expected_{{ name }}{{ ',' if not loop.last }}
+        sum(expected_settled) filter (where scenario = '{{ name }}') as expected_{{ name }},
     {%- endfor %}
+    sum(expected_settled) filter (where scenario = 'central') as expected_settled,
+    sum(settled) filter (where scenario = 'central') as settled
 from {{ published(ref('sensitivities')) }}
 group by all
