@@ -70,9 +70,13 @@ def examine(
             file = OfficeFile(path, slot, _layout(mapping, slot, own_factors, where), own_factors)
             remarks = Remarks(file, where)
             levels = [column.name for column in file.schema if pa.types.is_dictionary(column.type)]
+            # The least and greatest text in each row group take a third of the time to write, and no query gains.
+            ranged = [column.name for column in file.schema if pa.types.is_primitive(column.type)]
             with (
                 parquet.open("wb") as sink,
-                pq.ParquetWriter(sink, file.schema, use_dictionary=levels, store_schema=False) as writer,
+                pq.ParquetWriter(
+                    sink, file.schema, use_dictionary=levels, write_statistics=ranged, store_schema=False
+                ) as writer,
             ):
                 for rows in file:
                     failed, table = tally.check(rows), file.table(rows)

@@ -1,12 +1,11 @@
 """Rules that compare a file's rows with one another: duplicates, and heaps of default dates."""
 
+import glob
 from collections.abc import Collection
 from pathlib import Path
 
 import duckdb
 import numpy as np
-import pyarrow.dataset
-from pyarrow.fs import LocalFileSystem
 
 from quadrennium.expectations.findings import MAX_LISTED, Finding
 from quadrennium.expectations.reading.grid import Mask
@@ -30,11 +29,11 @@ def check_repeats(
     }
     with duckdb.connect(config=config) as connection:
         connection.execute("set enable_progress_bar = false")
-        # Through Arrow, because DuckDB would take a path with * or [ in it for a pattern.
-        records = pyarrow.dataset.dataset(str(parquet.resolve()), filesystem=LocalFileSystem())
-        records = records.filter(pyarrow.dataset.field("status") == "paid") if "status" in given else records
-        connection.register("records", records)
-        _duplicates(connection, records.count_rows(), given, tally)
+        # DuckDB would take an unescaped path for a pattern.
+        records = connection.read_parquet(glob.escape(str(parquet.resolve())), hive_partitioning=False)
+        (records.filter("status = 'paid'") if "status" in given else records).create_view("records")
+        [(rows,)] = connection.execute("select count(*) from records").fetchall()
+        _duplicates(connection, rows, given, tally)
         for rule in tally.suite.rules:
             if rule.name == "default_date_heap" and rule.field in given:
                 _heaps(connection, rule, checks.heap_rows, tally)
