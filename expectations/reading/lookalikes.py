@@ -64,6 +64,8 @@ _NEEDED_DATES = {
     "diagnosis_date": r"diag|\bdx|event|incur|onset|loss|death|\bdod\b|claim d|of claim",
     "settlement_date": r"settl|sett\b|paid|pay|clos",
 }
+# Some offices keep one of these dates in several columns, by what happened.
+_KEPT_APART = {"exit_date": r"death|\bdod\b|lapse|surr|cancel|claim", "diagnosis_date": r"death|\bdod\b"}
 _NEEDED_AMOUNTS = {
     "sum_assured": r"\bsum|\bsa\b|\bsi\b|assured|insured|face|cover|benefit",
     "claim_amount": r"claim|clm|paid|pay",
@@ -80,7 +82,7 @@ _NOT_COVER = r"prem|reins|reass|commis|age\b|\b(no|id|ref|num|number|code|term|y
 
 def needed_field(heading: str, sample: Sample, absent: Collection[str]) -> str | None:
     """An `absent` field that the results need, and that this column looks like."""
-    words = re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])).lower().strip()
+    words = _words(heading)
     says_something = any(read_code("flag", text) is not False for text in sample.values)
     if "status" in absent and _says_unpaid(words, sample):
         return "status"
@@ -91,6 +93,15 @@ def needed_field(heading: str, sample: Sample, absent: Collection[str]) -> str |
     if says_something and not sample.is_dates and (name := _by_words(words, _NEEDED_CODES, absent)):
         return name
     return next((name for name in ("smoker", "cause") if name in absent and sample.is_coded_as(name)), None)
+
+
+def date_kept_apart(heading: str, given: Collection[str]) -> str | None:
+    """A `given` date field whose blanks a column such as "Date of death" might fill."""
+    return _by_words(_words(heading), _KEPT_APART, given)
+
+
+def _words(heading: str) -> str:
+    return re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])).lower().strip()
 
 
 def _says_unpaid(words: str, sample: Sample) -> bool:
@@ -106,8 +117,8 @@ def _says_unpaid(words: str, sample: Sample) -> bool:
     return False
 
 
-def _by_words(words: str, patterns: dict[str, str], absent: Collection[str]) -> str | None:
-    return next((name for name, pattern in patterns.items() if name in absent and re.search(pattern, words)), None)
+def _by_words(words: str, patterns: dict[str, str], among: Collection[str]) -> str | None:
+    return next((name for name, pattern in patterns.items() if name in among and re.search(pattern, words)), None)
 
 
 def other_field(heading: str, sample: Sample, absent: Collection[str]) -> str | None:

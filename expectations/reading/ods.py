@@ -40,35 +40,45 @@ def ods_workbook(archive: zipfile.ZipFile) -> Workbook:
 
 def _workbook(content: IO[bytes]) -> Workbook:
     sheets: dict[str, list[list[Any]]] = {}
-    origin = SERIAL_ORIGINS["excel"]
-    rows: list[list[Any]] = []
-    row: list[Any] = []
-    # Empty rows and cells are repeated to the edge of the sheet, so they are added only when something follows.
-    empty_rows = empty_cells = width = earlier_cells = 0
+    origin, sheet = SERIAL_ORIGINS["excel"], _Sheet(cells_before=0)
     for element in _elements(content):
         if element.tag in _CELLS:
-            value, repeats = _value(element), _repeats(element, "columns")
-            if value == "":
-                empty_cells += repeats
-                continue
-            width = max(width, len(row) + empty_cells + repeats)
-            check_area(width, grid.MAX_PLAIN_WORKBOOK_CELLS)
-            row += [""] * empty_cells + [value] * repeats
-            empty_cells = 0
+            sheet.add_cell(_value(element), _repeats(element, "columns"))
         elif element.tag == f"{_TABLE}table-row":
-            empty_rows += _repeats(element, "rows")
-            if row:
-                check_area(earlier_cells + (len(rows) + empty_rows) * width, grid.MAX_PLAIN_WORKBOOK_CELLS)
-                rows += [[]] * (empty_rows - _repeats(element, "rows")) + [row] * _repeats(element, "rows")
-                empty_rows = 0
-            row, empty_cells = [], 0
+            sheet.end_row(_repeats(element, "rows"))
         elif element.tag == f"{_TABLE}table":
-            sheets[element.get(f"{_TABLE}name", f"Sheet{len(sheets) + 1}")] = rows
-            earlier_cells += area_of(rows)
-            rows, empty_rows, width = [], 0, 0
+            sheets[element.get(f"{_TABLE}name", f"Sheet{len(sheets) + 1}")] = sheet.rows
+            sheet = _Sheet(sheet.cells_before + area_of(sheet.rows))
         elif element.tag == f"{_TABLE}null-date":
             origin = date.fromisoformat(element.get(f"{_TABLE}date-value", str(origin))[:10])
     return Workbook.of_ragged(sheets, origin)
+
+
+class _Sheet:
+    """Empty rows and cells are repeated to the edge of a sheet, so they are added only when something follows."""
+
+    def __init__(self, cells_before: int) -> None:
+        self.cells_before = cells_before
+        self.rows: list[list[Any]] = []
+        self._row: list[Any] = []
+        self._width = self._empty_cells = self._empty_rows = 0
+
+    def add_cell(self, value: Any, repeats: int) -> None:
+        if value == "":
+            self._empty_cells += repeats
+            return
+        self._width = max(self._width, len(self._row) + self._empty_cells + repeats)
+        check_area(self._width, grid.MAX_PLAIN_WORKBOOK_CELLS)
+        self._row += [""] * self._empty_cells + [value] * repeats
+        self._empty_cells = 0
+
+    def end_row(self, repeats: int) -> None:
+        if self._row:
+            height = len(self.rows) + self._empty_rows + repeats
+            check_area(self.cells_before + height * self._width, grid.MAX_PLAIN_WORKBOOK_CELLS)
+            self.rows += [[]] * self._empty_rows + [self._row] * repeats
+        self._empty_rows = 0 if self._row else self._empty_rows + repeats
+        self._row, self._empty_cells = [], 0
 
 
 def _elements(content: IO[bytes]) -> Iterator[Element]:

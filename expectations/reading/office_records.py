@@ -46,7 +46,7 @@ class OfficeRecords(Records):
 
     def _is_frame(self, cells: dict[int, str]) -> bool:
         texts = list(cells.values())
-        if not FRAME_LABEL.match(" ".join(texts)) or looks_like_record(texts):
+        if not FRAME_LABEL.match(" ".join(" ".join(texts).split())) or looks_like_record(texts):
             return False
         keys = [cells.get(self.places[name], "") for name in KEYS]
         # A full row may be a record whose dates are in a form that only a setting explains.

@@ -1,6 +1,7 @@
 """Find the table in an office's file, or one on each chosen sheet, and leave no sheet of records behind."""
 
 import json
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -63,6 +64,15 @@ def _width(row: list[str]) -> int:
     return sum(bool(cell.strip()) for cell in row)
 
 
+def _level_if_unread(sheet: Grid) -> Level | None:
+    """None for a sheet with no more than a few lines of words, such as a cover."""
+    widths = [_width(row) for row in sheet.head]
+    if sum(width > 3 for width in widths) > 10:
+        return "suspect"
+    is_table = sum(width > 1 for width in widths) > 1 or max(widths, default=0) > 4
+    return "warning" if is_table or len(widths) > 20 else None
+
+
 class _Finder:
     def __init__(self, kind: Kind, layout: Layout, own_factors: tuple[str, ...]) -> None:
         self.kind, self.layout = kind, layout
@@ -91,13 +101,8 @@ class _Finder:
             setting = f"`sheet` to the one that you want, or `sheet = {listed}` to read them all,"
             raise Refusal("ambiguous_sheet", problem, setting)
         records = self.table(rivals or sheets)
-        unread: dict[str, Level] = {}
-        for grid in sheets:
-            widths = [_width(row) for row in grid.head]
-            if grid is not records.grid and sum(width > 1 for width in widths) > 1:
-                is_as_wide = sum(width >= len(self.required) for width in widths) > 10
-                unread[str(grid.sheet)] = "suspect" if is_as_wide else "warning"
-        return Tables([records], unread)
+        levels = {str(grid.sheet): _level_if_unread(grid) for grid in sheets if grid is not records.grid}
+        return Tables([records], {name: level for name, level in levels.items() if level})
 
     def continuation(self, grid: Grid, before: OfficeRecords) -> OfficeRecords:
         """A later sheet has headings of its own, or starts with a record and has the same columns."""
@@ -120,7 +125,9 @@ class _Finder:
         for place, row in enumerate(grid.head):
             names = self._fields_in(row)
             are_headings = len(names) > 2 and not names.isdisjoint(KEYS)
-            if looks_like_record(row) or (are_headings and any(map(any, grid.head[place + 1 :]))):
+            # Lines of a text file may have been pasted into one column.
+            cells = re.split(r"[,;|\t]", "".join(row)[:2000]) if _width(row) == 1 else row
+            if looks_like_record(cells) or (are_headings and any(map(any, grid.head[place + 1 :]))):
                 return True
         return False
 

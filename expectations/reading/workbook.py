@@ -4,11 +4,13 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from quadrennium.expectations.reading import grid
 from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, quoted, too_big
+
+_MOST_TEXT_IN_BATCH = 2**28
 
 
 @dataclass(frozen=True)
@@ -87,5 +89,8 @@ class SheetGrid(Grid):
         is_numeric = [place in numeric for place in range(len(self.head[0]))]
         height = grid.BATCH_CELLS // len(is_numeric)
         while some := [list(map(_text, row, is_numeric)) for row in islice(rows, height)]:
+            # A long text can be stored once and shown in every cell.
+            if sum(map(len, chain.from_iterable(some))) > _MOST_TEXT_IN_BATCH:
+                raise too_big("The text in a stretch of the sheet", _MOST_TEXT_IN_BATCH, "characters")
             yield Batch.of_rows(first, some)
             first += len(some)

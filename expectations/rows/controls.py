@@ -100,4 +100,4 @@ class Controls:
 
 
 def _line(total: Total) -> str:
-    return " ".join(total.cells.values())
+    return " ".join(word for text in total.cells.values() for word in text.split())

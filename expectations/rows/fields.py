@@ -76,7 +76,7 @@ class OfficeTable:
     """The records of a file, or of one of its sheets."""
 
     def __init__(self, records: OfficeRecords, slot: Slot, layout: Layout, fields: list[Field]) -> None:
-        self.records, self.layout, self.fields = records, layout, fields
+        self.records, self.slot, self.layout, self.fields = records, slot, layout, fields
         self.reader = Reader(
             records,
             keys=KEYS,
@@ -90,6 +90,12 @@ class OfficeTable:
         self.rows_before = self.last_record = 0
         self.births_from_ages = 0
         self.early_days: defaultdict[str, EarlyDays] = defaultdict(EarlyDays)
+
+    @property
+    def absent(self) -> list[str]:
+        """The fields with neither a column nor a constant."""
+        given = self.records.places.keys() | self.layout.constants.keys()
+        return [field.name for field in self.fields if field.name not in given]
 
     @property
     def last_row(self) -> int:

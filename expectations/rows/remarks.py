@@ -8,12 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from quadrennium.expectations.findings import Finding, Level
-from quadrennium.expectations.reading.framing import KEYS, looks_like_record
+from quadrennium.expectations.findings import Finding
+from quadrennium.expectations.reading.framing import looks_like_record
 from quadrennium.expectations.reading.grid import printable, quoted
-from quadrennium.expectations.reading.lookalikes import Sample, needed_field, other_field
 from quadrennium.expectations.rows.controls import Controls
 from quadrennium.expectations.rows.fields import OfficeFile, OfficeTable, Rows
+from quadrennium.expectations.rows.unread_columns import UnreadColumns
 from quadrennium.expectations.settings import UNPAID, for_field
 
 _SPREADSHEET_ROWS = (2**16, 2**20)
@@ -86,15 +86,14 @@ class _TableRemarks:
         self.table, self.records, self.file, self.where = table, table.records, file, where
         self.count = 0
         self.sums = dict.fromkeys(table.reader.numeric, 0.0)
-        self.samples = {place: Sample() for place in table.records.unread}
+        self.unread = UnreadColumns(table, where)
         self.accented: tuple[int, str, str] | None = None
 
     def see(self, rows: Rows) -> None:
         self.count += len(rows)
         for name in self.sums.keys() & rows.columns.keys():
             self.sums[name] += float(np.nansum(rows.numbers(name)))
-        for place in self.samples.keys() & rows.batch.columns.keys():
-            self.samples[place].see(rows.batch.columns[place])
+        self.unread.see(rows)
         for field in self.file.fields:
             if field.type in ("text", "label", "factor") and field.name in self.records.places:
                 cells = rows.columns[field.name].cells
@@ -102,11 +101,11 @@ class _TableRemarks:
                     self.accented = int(rows.batch.rows[at]), field.name, cells[at].as_py()
 
     def findings(self) -> Iterator[Finding]:
-        yield from self._unread_columns()
+        yield from self.unread.findings()
         yield from self._rows_above_headings()
         yield from self._swapped_dates()
         yield from Controls(self.records, self.count, self.sums, self.table.last_record).findings()
-        if lacking := [name for name in self._absent() if name in self.file.given]:
+        if lacking := [name for name in self.table.absent if name in self.file.given]:
             sheet = quoted(str(self.records.grid.sheet))
             message = f"Sheet {sheet} has no column for {', '.join(lacking)}, which another has. It is taken as blank."
             yield Finding("warning", "sheets_differ", None, lacking[0], None, message)
@@ -119,38 +118,6 @@ class _TableRemarks:
                 f"The file is not UTF-8, so it was read as Windows-1252. If {quoted(text)} is wrong, set `encoding`"
             )
             yield Finding("warning", "assumed_encoding", row, name, printable(text), f"{message}{self.where}.")
-
-    def _absent(self) -> list[str]:
-        given = self.records.places.keys() | self.file.layout.constants.keys()
-        return [field.name for field in self.file.fields if field.name not in given]
-
-    def _unread_columns(self) -> Iterator[Finding]:
-        for place, sample in self.samples.items():
-            heading = self.records.headings[place].strip()
-            if heading or not sample.is_row_numbers:
-                level, doubt = self._doubt(heading, sample)
-                if heading:
-                    message = f"Column {quoted(heading)} was not read{doubt}; if not, list it in `ignore_columns`."
-                else:
-                    number = place + 1 + self.records.grid.margin
-                    message = f"Column {number} has no heading, and was not read. It holds {quoted(sample.values[0])}."
-                    message += " If that matters, give it a heading."
-                row = self.records.header + 1 or None
-                yield Finding(level, "unused_column", row, None, printable(heading) or None, message)
-
-    def _doubt(self, heading: str, sample: Sample) -> tuple[Level, str]:
-        """How much it matters that a column was not read, and why."""
-        absent, name_it = self._absent(), f"name it in `columns`{self.where}"
-        if name := needed_field(heading, sample, absent):
-            return "suspect", f", and looks like {name}, which the file otherwise lacks. If it is {name}, {name_it}"
-        known = self.records.recognise(heading)
-        if known and known[0] in KEYS and sample.is_dates:
-            advice = "If it is of a second life or another table, give those rows of their own"
-            return "suspect", f", because another column is {known[0]}. {advice}"
-        if self.file.slot.kind == "inforce" and (left := sample.first_exit()):
-            advice = "Every row of a census counts as in force. If these lives have left, remove them"
-            return "suspect", f", and holds {quoted(left)}. {advice}"
-        return "warning", f". If it is {other_field(heading, sample, absent) or 'a field'}, {name_it}"
 
     def _rows_above_headings(self) -> Iterator[Finding]:
         above = self.records.grid.head[: max(self.records.header, 0)]

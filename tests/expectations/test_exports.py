@@ -66,6 +66,12 @@ def test_other_sheets_are_named_unless_they_hold_only_words(tmp_path):
     assert [(each.level, each.value) for each in outcome.examination.findings] == [("warning", "Summary")]
 
 
+def test_records_pasted_into_one_column_or_far_down_another_sheet(tmp_path):
+    examined(tmp_path, xlsx(Data=sheet({}), Late=[[ROW]])).refusal("ambiguous_sheet")
+    far_down = xlsx(Data=sheet({}), Late=[*[[]] * 150, ROW.split(",")])
+    assert examined(tmp_path, far_down).found == [("warning", "unread_sheet", None)]
+
+
 def test_a_second_table_on_one_sheet(tmp_path):
     swapped = "policy_id,sex,commencement_date,date_of_birth,benefit_type,sum_assured"
     assert "Row 4" in examined(tmp_path, f"{lives({})}\n{swapped}\nQ{ROW}\n").refusal("second_table")
@@ -88,6 +94,7 @@ def test_a_trailer_that_disagrees(tmp_path):
     [
         "({} rows affected)",
         "Record count: {}",
+        "{}\u00a0records",
         "Number of policies,,{},,,",
         "Count,,,,,{}",
         "TRAILER,20050101,{},100000",
@@ -164,6 +171,7 @@ def test_an_unpaid_claim_need_not_be_a_valid_one(tmp_path):
         ("policies", "How", "Lapsed", "warning", "If it is exit_reason"),
         ("inforce", "STATUS", "Lapsed", "suspect", "counts as in force"),
         ("inforce", "UW class", "Non-smoker", "suspect", "If it is smoker"),
+        ("inforce", "Life2_DOB", "1971-03-04", "suspect", "second life"),
         ("inforce", "Premium", "12.50", "warning", "If it is a field"),
         ("claims", "DATE_OF_LOSS", "2005-01-20", "suspect", "If it is diagnosis_date"),
         ("claims", "Result", "Repudiated", "suspect", "If it is status"),
@@ -174,6 +182,13 @@ def test_an_unpaid_claim_need_not_be_a_valid_one(tmp_path):
 def test_an_unread_column_that_looks_needed_is_suspect(tmp_path, kind, heading, value, level, words):
     outcome = examined(tmp_path, lives({}, {heading: value}), f"{kind}_2005.csv")
     assert (outcome.found, words in messages(outcome)) == ([(level, "unused_column", 1)], True)
+
+
+def test_exit_dates_that_are_kept_in_another_column(tmp_path):
+    both = {"exit_date": "2005-03-04", "Date of death": "2005-03-04"}
+    assert examined(tmp_path, lives(both, {}), "policies_2005.csv").found == [("warning", "unused_column", 1)]
+    apart = examined(tmp_path, lives(both, {"Date of death": "2005-03-04"}), "policies_2005.csv")
+    assert (apart.found, "where exit_date is blank" in messages(apart)) == ([("suspect", "unused_column", 1)], True)
 
 
 def test_unread_parquet_columns_are_looked_at_too(tmp_path):

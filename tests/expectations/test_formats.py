@@ -141,6 +141,8 @@ def test_the_new_formats_have_limits(tmp_path, monkeypatch):
     wide = '<table:table-cell table:number-columns-repeated="999999999"><text:p>x</text:p></table:table-cell>'
     for bomb in (ods(ods_row(["x"], 10**12)), ods(ods_row([wide])), ods(ods_row([""], 10**9), ods_row(["x"]))):
         assert "5,000,000 cells" in examined(tmp_path, bomb).refusal("limit_exceeded")
+    long_text = ods(ods_row(LIFE), ods_row(["x" * 100_000] * 6, 1000))
+    assert "text in a stretch" in examined(tmp_path, long_text).refusal("limit_exceeded")
     monkeypatch.setattr(grid, "MAX_PLAIN_WORKBOOK_CELLS", 20)
     assert "20 cells" in examined(tmp_path, XLS).refusal("limit_exceeded")
     monkeypatch.setattr(grid, "MAX_HELD_BYTES", 1000)

@@ -1,0 +1,59 @@
+"""A finding for each column that was not read: suspect if leaving it out may make a result wrong."""
+
+import re
+from collections.abc import Iterator
+
+from quadrennium.expectations.findings import Finding, Level
+from quadrennium.expectations.reading.grid import printable, quoted
+from quadrennium.expectations.reading.lookalikes import Sample, date_kept_apart, needed_field, other_field
+from quadrennium.expectations.rows.fields import OfficeTable, Rows
+
+
+class UnreadColumns:
+    def __init__(self, table: OfficeTable, where: str) -> None:
+        self.table, self.records, self.where = table, table.records, where
+        self.samples = {place: Sample() for place in self.records.unread}
+        # What a column holds in the rows where a date field is blank.
+        self.gaps = {
+            place: (name, Sample())
+            for place in self.samples
+            if (name := date_kept_apart(self.records.headings[place], self.records.places))
+        }
+
+    def see(self, rows: Rows) -> None:
+        for place in self.samples.keys() & rows.batch.columns.keys():
+            self.samples[place].see(rows.batch.columns[place])
+            if place in self.gaps:
+                name, sample = self.gaps[place]
+                sample.see(rows.batch.columns[place].filter(rows.blank(name)))
+
+    def findings(self) -> Iterator[Finding]:
+        row = self.records.header + 1 or None
+        for place, sample in self.samples.items():
+            if heading := self.records.headings[place].strip():
+                level, doubt = self._doubt(place)
+                message = f"Column {quoted(heading)} was not read{doubt}; if not, list it in `ignore_columns`."
+                yield Finding(level, "unused_column", row, None, printable(heading), message)
+            elif not sample.is_row_numbers:
+                message = (
+                    f"Column {place + 1 + self.records.grid.margin} has no heading, and was not read. It holds "
+                    f"{quoted(sample.values[0])}. If that matters, give it a heading."
+                )
+                yield Finding(self._doubt(place)[0], "unused_column", row, None, None, message)
+
+    def _doubt(self, place: int) -> tuple[Level, str]:
+        """How much it matters that a column was not read, and why."""
+        heading, sample = self.records.headings[place], self.samples[place]
+        absent, name_it = self.table.absent, f"name it in `columns`{self.where}"
+        if name := needed_field(heading, sample, absent):
+            return "suspect", f", and looks like {name}, which the file otherwise lacks. If it is {name}, {name_it}"
+        if place in self.gaps and self.gaps[place][1].is_dates:
+            name = self.gaps[place][0]
+            return "suspect", f", and has dates where {name} is blank. If they are its dates, move them there"
+        if sample.is_dates and re.search(r"dob|birth|born", heading, re.IGNORECASE):
+            advice = "If it is of a second life or another table, give those lives rows of their own"
+            return "suspect", f", because another column is date_of_birth. {advice}"
+        if self.table.slot.kind == "inforce" and (left := sample.first_exit()):
+            advice = "Every row of a census counts as in force. If these lives have left, remove them"
+            return "suspect", f", and holds {quoted(left)}. {advice}"
+        return "warning", f". If it is {other_field(heading, sample, absent) or 'a field'}, {name_it}"
