@@ -60,6 +60,9 @@ def _write_compact_copy(connection: Connection, file: Path) -> None:
 
 def _publish(step: Step, workspace: OpenWorkspace) -> None:
     place = workspace.snapshot.workspace
+    if not any(asset.stage == "local" for asset in workspace.graph.values()):
+        # The user has removed every model, so there is no stage to clear them away.
+        workspace.connection.execute("drop schema if exists warehouse.local cascade")
     _describe(workspace.connection, step.settings.investigation.factors)
     summary = headline(workspace.connection)
     folder = fresh_folder(publication.staging(place))

@@ -1,8 +1,18 @@
 name: quadrennium
 profile: quadrennium
 
+# `dbt/` is the user's own folder, which `quad` parses beside a copy of this project.
+model-paths: [models, dbt/models]
+test-paths: [tests, dbt/tests]
+macro-paths: [macros, dbt/macros]
+
 flags:
   send_anonymous_usage_stats: false
+  # dbt would only warn of a test whose model is misspelt, and then leave it out.
+  warn_error_options:
+    error: [NodeNotFoundOrDisabled, NoNodeForYamlKey]
+
+on-run-start: "{{ require_a_workspace() }}"
 
 # A run passes every one of these from the workspace's settings. The values here let the project parse and lint.
 vars:
@@ -21,17 +31,16 @@ vars:
 
 models:
   quadrennium:
+    +materialized: table
     staging:
       +schema: staging
       +materialized: view
     intermediate:
       +schema: intermediate
-      +materialized: table
     marts:
       # A database of its own, so that publishing is a copy of one file.
       +database: warehouse
       +schema: marts
-      +materialized: table
     # A model's name must be unique, so each is `analysis_` and its alias.
     analysis:
       +database: warehouse

@@ -1,8 +1,12 @@
 quadrennium:
-  target: workspace
+  target: no_data
   outputs:
+    # Enough for a plain `dbt parse` or `dbt ls`.
+    no_data:
+      type: duckdb
+      attach: [{path: ":memory:", alias: warehouse}]
+    # For `quad run` and `quad dbt`. dbt shares their connection, which has attached the warehouse and set its limits.
     workspace:
       type: duckdb
-      # dbt runs inside `quad`, and shares the connection that has attached the warehouse and set its limits.
       path: "{{ env_var('QUAD_BUILD_DATABASE') }}"
       threads: 1

@@ -25,10 +25,11 @@ def side_by_side(old: Path, new: Path, spill: Path | None = None) -> Iterator[Co
 
 
 def _columns(connection: Connection, database: str) -> dict[str, dict[str, str]]:
+    """By mart. The user's own have `local.` before their names."""
     tables: dict[str, dict[str, str]] = {}
     listed = connection.execute(
-        "select table_name, column_name, data_type from duckdb_columns() "
-        "where database_name = ? and schema_name = 'marts' order by table_name, column_index",
+        "select if(schema_name = 'local', 'local.', '') || table_name, column_name, data_type from duckdb_columns() "
+        "where database_name = ? and schema_name in ('marts', 'local') order by 1, column_index",
         [database],
     )
     for table, column, kind in listed.fetchall():
@@ -51,14 +52,16 @@ def differing_marts(connection: Connection, ignoring: Collection[str] = ()) -> d
         keys = [identifier(name) for name, kind in columns.items() if kind != "DOUBLE"]
         numbers = [identifier(name) for name, kind in columns.items() if kind == "DOUBLE"]
         sums = "".join(f", sum({name}) as {name}" for name in numbers)
-        totals = f"select hash({', '.join(keys)}) as _key, count(*) as _rows{sums} from {{}}.marts.{table} group by 1"
+        totals = f"select hash({', '.join(['0', *keys])}) as _key, count(*) as _rows{sums}"
+        relation = f"{'local' if table.startswith('local.') else 'marts'}.{identifier(table.removeprefix('local.'))}"
         apart = "".join(
             f" or (a.{name} is distinct from b.{name} and "
             f"not coalesce(abs(a.{name} - b.{name}) <= {_ABSOLUTE} + {_RELATIVE} * abs(a.{name}), false))"
             for name in numbers
         )
         query = f"""
-            select count(*) from ({totals.format("earlier")}) a full join ({totals.format("later")}) b using (_key)
+            select count(*) from ({totals} from earlier.{relation} group by 1) a
+            full join ({totals} from later.{relation} group by 1) b using (_key)
             where a._rows is distinct from b._rows{apart}
         """
         if count := connection.execute(query).fetchall()[0][0]:

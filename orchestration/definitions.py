@@ -9,7 +9,7 @@ from pathlib import Path
 import dagster as dg
 
 from quadrennium import assets
-from quadrennium.assets import intake, publish
+from quadrennium.assets import intake, local, publish
 from quadrennium.assets.resources import dbt
 from quadrennium.assets.resources.declarations import graph_of, name_of
 from quadrennium.assets.resources.graph import BY_OFFICE, Graph
@@ -34,6 +34,7 @@ def stages_and_graph(workspace: Workspace) -> tuple[list[dg.AssetsDefinition], G
     manifest = dbt.manifest(workspace).writable_manifest().to_dict()
     stages = [stage for stage in dg.load_assets_from_modules(modules) if isinstance(stage, dg.AssetsDefinition)]
     stages += [module.define(manifest) for module in modules if hasattr(module, "define")]
+    stages += local.define_own(workspace, stages)
     stages.append(publish.define_last(stages))
     return stages, graph_of(stages, [intake.inbox])
 

@@ -1,6 +1,7 @@
 """The private databases in which a run works: `build`, and `warehouse`, of which publishing takes a copy."""
 
 import glob
+from pathlib import Path
 
 from quadrennium.assets.resources.database import Connection, connect, literal
 from quadrennium.assets.resources.graph import WHOLE, Partition
@@ -8,8 +9,9 @@ from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.storage import digest
 
 
-def open_build(workspace: Workspace, memory_gb: float, threads: int) -> Connection:
-    folder = workspace.build
+def open_build(workspace: Workspace, memory_gb: float, threads: int, copy: Path | None = None) -> Connection:
+    """`copy` is a folder with copies of the two files, to open in their place."""
+    folder = copy or workspace.build
     connection = connect(folder / "build.duckdb", spill=folder / "spill", memory_gb=memory_gb, threads=threads)
     # Each partition rewrites the last row group, and threads share out the others, so small ones are quicker.
     connection.execute(f"attach if not exists {literal(folder / 'marts.duckdb')} as warehouse (row_group_size 32768)")

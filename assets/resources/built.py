@@ -59,6 +59,8 @@ class Built:
             remove(self._folder)
         self._folder.mkdir(parents=True, exist_ok=True)
         self.graph = graph
+        # A model of the user's that has been removed must be built afresh if it comes back.
+        self.records = {name: records for name, records in self.records.items() if name in graph}
 
     def save(self) -> None:
         records = {(asset, part): record for asset, parts in self.records.items() for part, record in parts.items()}

@@ -82,16 +82,20 @@ def invoke(
     return _result(call([*arguments, *_QUIET], PROJECT, output, database, manifest, callback))
 
 
-def _parse(project: Path, output: Path, *options: str) -> Any:
+def _parse(project: Path, output: Path) -> Any:
     # dbt throws a saved parse away if the database's path differs, and parsing opens no database.
-    return _result(call(["parse", *options, *_QUIET], project, output, Path("build.duckdb")))
+    return _result(call(["parse", *_QUIET], project, output, Path("build.duckdb")))
+
+
+def _project_files() -> list[Path]:
+    paths = (path for name in _OUR_FILES for path in (PROJECT / name, *sorted((PROJECT / name).rglob("*"))))
+    return [path for path in paths if path.is_file()]
 
 
 def _saved_parse(workspace: Workspace) -> Path:
     """Parsing takes seconds and is the same for every workspace, so QUAD_DBT_CACHE may name a folder to share."""
     folder = Path(os.environ.get("QUAD_DBT_CACHE") or workspace.private / "dbt")
-    files = [path for name in _OUR_FILES for path in (PROJECT / name, *sorted((PROJECT / name).rglob("*")))]
-    contents = [(path.relative_to(PROJECT), sha256(path)) for path in files if path.is_file()]
+    contents = [(path.relative_to(PROJECT), sha256(path)) for path in _project_files()]
     return folder / f"parsed_{digest(contents, version('dbt-core'), version('dbt-duckdb'))}.msgpack"
 
 
@@ -104,16 +108,38 @@ def _scratch(workspace: Workspace) -> Iterator[Path]:
         if saved.exists():
             shutil.copyfile(saved, Path(folder) / _SAVED_PARSE)
         yield Path(folder)
-        if not saved.exists():
-            (Path(folder) / _SAVED_PARSE).replace(saved)
+
+
+def _parse_project(workspace: Workspace) -> Any:
+    with _scratch(workspace) as folder:
+        parsed = _parse(PROJECT, folder)
+        if not (saved := _saved_parse(workspace)).exists():
+            (folder / _SAVED_PARSE).replace(saved)
+    return parsed
 
 
 def manifest(workspace: Workspace) -> Any:
     """The parsed project, without the user's own files."""
     if not _parsed:
-        with _scratch(workspace) as folder:
-            _parsed.append(_parse(PROJECT, folder))
+        _parsed.append(_parse_project(workspace))
     return _parsed[0]
+
+
+def copy_project(target: Path, own_texts: dict[str, str]) -> None:
+    """The project, with the user's files at the paths that they have in the workspace, which dbt's messages give."""
+    contents = {path.relative_to(PROJECT).as_posix(): path.read_bytes() for path in _project_files()}
+    for name, content in (contents | {name: text.encode() for name, text in own_texts.items()}).items():
+        (target / name).parent.mkdir(parents=True, exist_ok=True)
+        (target / name).write_bytes(content)
+
+
+def manifest_with(workspace: Workspace, own_texts: dict[str, str]) -> Any:
+    """The parsed project and the user's own files. Only those need parsing, once the project's parse is saved."""
+    if not _saved_parse(workspace).exists():
+        _parse_project(workspace)
+    with _scratch(workspace) as folder:
+        copy_project(folder / "project", own_texts)
+        return _parse(folder / "project", folder)
 
 
 def cell_variables(settings: Settings) -> dict[str, Any]:

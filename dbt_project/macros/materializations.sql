@@ -1,10 +1,13 @@
-{% macro generate_schema_name(custom_schema_name, node) -%}
-    {{ custom_schema_name or target.schema }}
-{%- endmacro %}
-
-{# A column of the row that `by_partition` is building. DuckDB treats it as a constant, and skips other files. #}
+{#
+    A column of the row that `by_partition` is building. DuckDB treats it as a constant, and skips other files.
+    A unit test gives the row in the variable `partition`.
+#}
 {% macro part(column, type='integer') -%}
-    cast(getvariable('{{ column }}') as {{ type }})
+    {%- if column in var('partition', {}) -%}
+        cast('{{ var('partition')[column] }}' as {{ type }})
+    {%- else -%}
+        cast(getvariable('{{ column }}') as {{ type }})
+    {%- endif -%}
 {%- endmacro %}
 
 {#
@@ -20,6 +23,7 @@
     {% set plan = "(from run.partitions where model = '" ~ this.name ~ "')" %}
     {% set same_year = 'true' if config.meta_get('partitions') == 'exposed_offices' else 'part.year = plan.year' %}
     {% call statement('main') %}
+        {% if should_full_refresh() %}drop table if exists {{ this }};{% endif %}
         create table if not exists {{ this }} as select ''::varchar as build_key, * from ({{ sql }}) limit 0;
         delete from {{ this }} where build_key not in (select build_key from {{ plan }} where not is_new);
         create or replace temporary table parts as

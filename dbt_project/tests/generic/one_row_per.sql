@@ -1,6 +1,6 @@
 {# A mart's grain: no two rows agree in all of `columns`. Nulls count as equal, and no columns means one row at most. #}
 {% test one_row_per(model, columns, and_own_factors=false) %}
-{{ config(tags=['audit'], enabled=var('audit', false)) }}
+{{ config(tags=['audit']) }}
 
 select
     {%- for column in columns + (var('own_factors') if and_own_factors else []) %}

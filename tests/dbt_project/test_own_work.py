@@ -1,0 +1,114 @@
+"""The user's own models, tests and suites, from the examples in the manual."""
+
+import re
+import shutil
+from pathlib import Path
+
+import dagster as dg
+import duckdb
+import pytest
+from support.workspaces import copy, edit, quad, query, run, value
+
+from quadrennium.assets.resources.own_models import OwnModels
+from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.resources.workspace.storage import sha256
+from quadrennium.models import QuadError
+from quadrennium.orchestration.definitions import definitions_for
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "own-work.md").read_text(encoding="utf-8")
+EXAMPLES = dict(re.findall(r"^`(\S+)`\n\n```\w+\n(.*?)```", MANUAL, re.DOTALL | re.MULTILINE))
+MODEL, TEST = "dbt/models/office_summary.sql", "dbt/tests/every_office_has_five_claims.sql"
+
+
+def write(root, files):
+    for name, text in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(text, encoding="utf-8")
+
+
+def own_tables(root):
+    return set(query(root, "select table_name from duckdb_tables() where schema_name = 'local'")["table_name"])
+
+
+@pytest.fixture(scope="module")
+def with_examples(worked_case, tmp_path_factory):
+    root = copy(worked_case, tmp_path_factory.mktemp("own") / "it's mine")
+    with duckdb.connect(root / "warehouse.duckdb") as connection:
+        connection.execute("create table by_hand as select 1")
+    # A folder and a config that would put one of the project's models somewhere else.
+    view = "{{ config(materialized='view', schema='marts') }} select {{ var('first_year') }} as year"
+    write(root, EXAMPLES | {"dbt/models/staging/first_year.sql": view})
+    return root, run(root)
+
+
+def test_the_manuals_examples_take_effect(with_examples):
+    root, finished = with_examples
+    assert own_tables(root) == {"office_summary", "first_year"}
+    assert value(root, "select sum(claims) from local.office_summary") == 8
+    assert value(root, "from local.first_year") == value(root, "select first_year from investigation")
+    assert "One row per" in value(root, "select comment from duckdb_tables() where table_name = 'office_summary'")
+    assert any(TEST in warning for warning in finished.warnings)
+    assert any("main.by_hand" in warning for warning in finished.warnings)
+    large = value(root, "select count(*) from claims where claim_amount > 50000")
+    assert 0 < large <= value(root, "select sum(count) from findings where message like '%reinsurer%'")
+    assert run(root).stages_run == []
+
+
+def test_they_are_in_dagster(with_examples):
+    graph = definitions_for(with_examples[0]).resolve_asset_graph()
+    assert {dg.AssetKey("experience_by_band"), dg.AssetKey("findings")} <= graph.get(
+        dg.AssetKey("office_summary")
+    ).parent_keys
+    assert dg.AssetCheckKey(dg.AssetKey("own_tests"), "every_office_has_five_claims") in graph.asset_check_keys
+
+
+def test_faults_block_publication_and_removed_models_go(with_examples, tmp_path):
+    root = copy(with_examples[0], tmp_path / "workspace")
+    published = sha256(root / "warehouse.duckdb")
+    edit(root / TEST, "'warn'", "'error'")
+    write(root, {"dbt/models/broken.sql": "select no_such_column from {{ ref('claims') }}"})
+    with pytest.raises(QuadError) as raised:
+        run(root)
+    assert f"{TEST}: the test" in str(raised.value)
+    assert re.search("dbt/models/broken.sql.*no_such_column", str(raised.value), re.DOTALL)
+    assert sha256(root / "warehouse.duckdb") == published
+
+    for name in (TEST, "dbt/models/broken.sql", "dbt/models/staging/first_year.sql"):
+        (root / name).unlink()
+    edit(root / MODEL, "sum(settled)", "2 * sum(settled)")
+    assert run(root).stages_run == ["local", "publish"]
+    assert own_tables(root) == {"office_summary"}
+    assert value(root, "select sum(claims) from local.office_summary") == 16
+
+    shutil.rmtree(root / "dbt")
+    run(root)
+    assert own_tables(root) == set()
+    assert len(list(root.glob("kept/*"))) == 1
+
+
+def test_a_release_is_rebuilt_from_its_own_copies(with_examples, tmp_path):
+    root = copy(with_examples[0], tmp_path / "workspace")
+    run(root)
+    assert quad("release", "first", "-w", root).exit_code == 0
+    assert all((root / "releases" / "first" / name).read_text("utf-8") == text for name, text in EXAMPLES.items())
+    edit(root / MODEL, "sum(settled)", "0")
+    shutil.rmtree(root / "expectations")
+    assert "Verified" in quad("verify", "first", "-w", root).output
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("dbt/misplaced.sql", "select 1"),
+        ("dbt/models/claims.sql", "select 1"),
+        ("dbt/models/unclosed.sql", "select {{ 1"),
+        ("dbt/tests/misspelt.sql", "from {{ ref('experiense') }}"),
+        ("dbt/models/misspelt.yml", "models: [{name: no_such_model, description: Nothing.}]"),
+    ],
+)
+def test_a_file_that_cannot_be_used_is_named(tmp_path, name, text):
+    write(tmp_path, {name: text, "dbt/models/sound.sql": "select 1 as n"})
+    with pytest.raises(QuadError) as raised:
+        OwnModels.read(Workspace(tmp_path), {"claims"})
+    assert name in str(raised.value)
+    assert "sound.sql" not in str(raised.value)
