@@ -236,6 +236,15 @@ def ui(workspace: Folder = HERE, port: Annotated[int, typer.Option(min=1, max=65
     _do("ui.ui", workspace, port)
 
 
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True, "help_option_names": []})
+def dbt(context: typer.Context, workspace: Folder = HERE) -> None:
+    """Run dbt on a copy of this workspace's data: build, test, compile, ls, show, docs generate."""
+    if context.args in ([], ["--help"], ["-h"]):
+        print(context.get_help())
+        raise typer.Exit
+    _do("dbt.run_dbt", workspace, context.args)
+
+
 @app.command("chain-ladder")
 def chain_ladder(
     file: Path,

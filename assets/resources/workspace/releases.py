@@ -9,6 +9,7 @@ from typing import Any
 
 from quadrennium.assets.resources.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
 from quadrennium.assets.resources.workspace.ledger import FORMAT, Ledger, now
+from quadrennium.assets.resources.workspace.own_work import copy_own_files
 from quadrennium.assets.resources.workspace.snapshot import Snapshot, code_version
 from quadrennium.assets.resources.workspace.storage import (
     fresh_folder,
@@ -69,6 +70,7 @@ def freeze(snapshot: Snapshot, name: str) -> Path:
     shutil.copytree(workspace.reports, scratch / "reports")
     (scratch / SETTINGS_FILE).write_text(snapshot.settings_text, encoding="utf-8", newline="")
     snapshot.ledger.save(Workspace(scratch))
+    copy_own_files(workspace, scratch)
     if workspace.simulated:
         shutil.copyfile(workspace.root / "truth.json", scratch / "truth.json")
     user_files = {key: f"tables/{safe_name(key)}/{path.name}" for key, path in snapshot.user_files.items()}
@@ -100,6 +102,7 @@ def workspace_to_rebuild(workspace: Workspace, folder: Path, scratch: Path) -> W
     for name in (SETTINGS_FILE, "truth.json"):
         if (folder / name).exists():
             shutil.copyfile(folder / name, scratch / name)
+    copy_own_files(Workspace(folder), scratch)
     ledger = Ledger.load(Workspace(folder))
     ledger.save(rebuilt)
     rebuilt.archived("any").parent.mkdir()
