@@ -17,10 +17,10 @@ QUERIES = re.findall(r"```sql\n(.*?)```", (DOCS / "sql.md").read_text(encoding="
 def test_every_mart_and_column_has_a_comment(demo):
     relations = query(
         demo,
-        "select table_name, comment from duckdb_tables() "
-        "union all select view_name, comment from duckdb_views() where not internal",
+        "select schema_name, table_name, comment from duckdb_tables() "
+        "union all select schema_name, view_name, comment from duckdb_views() where not internal",
     )
-    assert set(relations["table_name"]) == set(marts())
+    assert set(relations.query("schema_name == 'marts'")["table_name"]) == set(marts())
     assert relations["comment"].str.len().min() > 20
     columns = query(demo, "from duckdb_columns() where database_name = 'warehouse'")
     assert columns["comment"].notna().all()
