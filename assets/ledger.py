@@ -5,7 +5,7 @@ import dagster as dg
 from quadrennium.assets.resources.declarations import Results, described_marts, reads
 from quadrennium.assets.resources.doubts import doubts
 from quadrennium.assets.resources.open_workspace import WorkspaceResource
-from quadrennium.assets.resources.received import findings_of, office_years_of, submissions_of
+from quadrennium.assets.resources.received import findings_of, notes_on_reading, office_years_of, submissions_of
 from quadrennium.assets.resources.step import Step
 from quadrennium.assets.resources.workspace.coverage import Coverage, OfficeYear
 from quadrennium.models.analysis import Analysis, Note
@@ -28,6 +28,7 @@ def _list(step: Step) -> Analysis:
         "office_years": office_years_of(coverage),
     }
     notes = [_left_out(key, coverage) for key in coverage.missing] + doubts(coverage, frames["findings"])
+    notes += notes_on_reading(coverage, frames["findings"], step.files.has_delay)
     if not coverage.portfolios:
         message = "No office has a complete year: its claims, and either both censuses or a policies file."
         notes.append(Note("data", message, seriousness="high"))
@@ -38,7 +39,7 @@ def _list(step: Step) -> Analysis:
     specs=described_marts(
         "ledger",
         deps=["inbox", "typed_files", "file_years", "across_file_findings"],
-        metadata=reads(settings=["offices", "investigation"]),
+        metadata=reads(settings=["offices", "investigation", "delay.model"]),
     ),
     can_subset=True,
 )

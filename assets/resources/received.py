@@ -70,9 +70,6 @@ def notes_on_reading(coverage: Coverage, findings: pd.DataFrame, has_delay: bool
                 'basis and distorts the settled. Set `model = "none"` under [delay].'
             )
             yield Note("data", message, office, "high")
-        if any(in_effect.loc[in_effect["office"] == office, "rule"] == "unknown_exit_reason"):
-            message = "Some exits have no known reason, and are not counted as claims. The data queries list them."
-            yield Note("data", message, office, "high")
         if any(s.office == office and s.kind == "claims" and not isinstance(s, Exits) for s in _superseded(coverage)):
             yield Note("data", "Its claims file is not used, because `claims_from_exits` is set.", office, "medium")
 

@@ -12,7 +12,7 @@ from quadrennium import assets, dbt_project, expectations, models
 from quadrennium.assets.resources.workspace.coverage import Coverage, Verdict
 from quadrennium.assets.resources.workspace.inbox import Inbox, scan
 from quadrennium.assets.resources.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
-from quadrennium.assets.resources.workspace.ledger import Ledger, Submission
+from quadrennium.assets.resources.workspace.ledger import Exits, Ledger, Submission
 from quadrennium.assets.resources.workspace.own_work import own_files
 from quadrennium.assets.resources.workspace.publication import signature
 from quadrennium.assets.resources.workspace.settings import AC04, Settings
@@ -117,13 +117,24 @@ class Snapshot:
         ledger = Ledger(list(self.ledger.submissions))
         for arrival in self.inbox.arrivals:
             ledger.add(arrival.office, arrival.slot, arrival.sha256, arrival.file_name)
-        verdicts = {}
-        for submission in ledger.submissions:
-            path = self.workspace.typed / f"{self.examination_key(submission)}.json"
-            stored = read_cache(path)
-            if stored and (not stored["accepted"] or path.with_suffix(".parquet").exists()):
-                verdicts[submission.number] = Verdict(**stored)
-        return Coverage(ledger.submissions, verdicts, self.settings)
+        submissions = list(ledger.submissions)
+        verdicts = {file.number: self._verdict(self.examination_key(file)) for file in submissions}
+        for file in ledger.submissions:
+            verdict = verdicts[file.number]
+            if file.kind == "policies" and self.settings.office(file.office).claims_from_exits:
+                if verdict and not verdict.accepted:
+                    continue
+                # Coming last, these supersede any file of claims. One reading gives both verdicts, or neither.
+                submissions.append(exits := Exits.of(file))
+                verdicts[exits.number] = verdict and self._verdict(verdict.key + Exits.SUFFIX)
+                verdicts[file.number] = verdicts[exits.number] and verdict
+        return Coverage(submissions, {number: each for number, each in verdicts.items() if each}, self.settings)
+
+    def _verdict(self, key: str) -> Verdict | None:
+        path = self.workspace.typed / f"{key}.json"
+        stored = read_cache(path)
+        is_whole = stored and (not stored["accepted"] or path.with_suffix(".parquet").exists())
+        return Verdict(**stored) if is_whole else None
 
     def typed_file(self, submission: Submission) -> Path:
         return self.workspace.typed / f"{self.coverage.verdicts[submission.number].key}.parquet"
