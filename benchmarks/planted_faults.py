@@ -1,6 +1,6 @@
 """How often the checks across files find a planted fault, and how often they query a sound office.
 
-python benchmarks/planted_faults.py [--faulty 20] [--sound 400]
+python benchmarks/planted_faults.py [--faulty 20] [--sound 300]
 
 Offices are simulated and seeded. Their rows are stored already typed, since reading them would take most of the time.
 """
@@ -43,7 +43,7 @@ def sound(runs: int, folder: Path) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--faulty", type=int, default=20, help="runs of each fault")
-    parser.add_argument("--sound", type=int, default=400, help="sound offices in all")
+    parser.add_argument("--sound", type=int, default=300, help="sound offices in all")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         faulty(options.faulty, Path(scratch))

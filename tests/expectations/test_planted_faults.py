@@ -53,6 +53,13 @@ def test_a_fault_in_a_row_is_found(tmp_path, fault, level):
     assert verdict.accepted == (level != "illegal")
 
 
+def test_a_column_that_is_month_first_among_day_first_dates_is_refused(tmp_path):
+    office = first_office(scale=0.02, faults=["month_first_column"])
+    _, verdict = examined(next(file for file in office.files if file.stem == office.planted[0].stem), tmp_path)
+    (finding,) = verdict.findings
+    assert (verdict.accepted, "date_order" in finding.message) == (False, True)
+
+
 @pytest.fixture(scope="module")
 def clean(tmp_path_factory):
     folder = tmp_path_factory.mktemp("clean")
@@ -83,7 +90,7 @@ def test_a_file_that_is_well_formed_and_wrong_is_found(tmp_path, fault):
 
 
 def test_sound_offices_are_not_queried(tmp_path):
-    for seed, market in enumerate(SOUND_MARKETS[::2]):
+    for seed, market in enumerate(SOUND_MARKETS[::3]):
         assert suspected(simulated_office(20_000 // 4 ** (seed % 4), seed, **market), tmp_path) == set(), market
 
 

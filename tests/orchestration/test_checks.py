@@ -3,7 +3,6 @@
 import json
 import shutil
 
-import dagster as dg
 import pytest
 from support.reports import Rendered, contents
 from support.workspaces import DATA, copy, edit, quad, run
@@ -39,12 +38,9 @@ def checked(tmp_path_factory):
     policies = root / "inbox" / "NO_EXITS" / "policies_2022-2023.csv"
     policies.write_text("".join(line.rsplit(",", 2)[0] + "\n" for line in policies.read_text().splitlines()))
     write_suite(root, ONLY_MEN | {"severity": "info"})
-    definitions, checks = definitions_for(root), {}
-    for names in (("archive", "typed_files"), ("file_years",), ("across_file_findings",)):
-        selection = dg.AssetSelection.assets(*names)
-        result = dg.materialize(definitions.assets, selection=selection, resources=definitions.resources)
-        checks |= {check.check_name: check for check in result.get_asset_check_evaluations()}
-    return root, checks
+    job = definitions_for(root).resolve_job_def("refresh")
+    result = job.execute_in_process(op_selection=["intake", "coverage", "across_files"])
+    return root, {check.check_name: check for check in result.get_asset_check_evaluations()}
 
 
 def test_each_small_office_raises_what_it_should_and_a_note_says_so(checked):

@@ -24,11 +24,9 @@ WELL_FORMED_FAULTS = {
     **dict.fromkeys(["movement_stops", "exits_without_claims", "claimants_stay"], ("policies", 20_000)),
     "claims_step": ("inforce", 100_000),
 }
-SOUND_MARKETS = [
-    {"kind": kind} | market
-    for kind in ("inforce", "policies")
-    for market in ({}, {"sales_growth": -0.3}, {"sales_growth": 0.0}, {"sales_growth": 0.4})
-]
+_GROWTH = [{}, {"sales_growth": -0.3}, {"sales_growth": 0.4, "office_delays": (2.0,)}]
+_DRIFT = [{"delay_drift": 0.2}, {"delay_drift": -0.2, "sales_growth": 0}, {"delay_drift": 0.1, "office_delays": (1.5,)}]
+SOUND_MARKETS = [{"kind": kind} | market for market in (*_GROWTH, *_DRIFT) for kind in ("inforce", "policies")]
 
 
 def examined(file, folder):

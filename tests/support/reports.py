@@ -31,7 +31,8 @@ class Rendered:
         self.folder, self.connection = folder, connect()
         attach(self.connection, workspace, "source")
         self.connection.execute("create schema marts")
-        columns = "select table_name, list(column_name) from duckdb_columns() where database_name = 'source' group by 1"
+        columns = """select table_name, list(column_name) from duckdb_columns()
+            where database_name = 'source' and schema_name = 'marts' group by 1"""
         for mart, own in self.connection.execute(columns).fetchall():
             changes = {}
             for old, new in (names or {}).items():
