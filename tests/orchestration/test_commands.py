@@ -128,5 +128,5 @@ def test_graduate_recovers_an_exact_gompertz(tmp_path):
     cells = pd.DataFrame({"age": range(30, 61), "exposure": 1e6})
     cells.assign(claims=1e6 * 1e-4 * 1.1 ** (cells["age"] + 0.5 - 20)).to_csv(tmp_path / "cells.csv", index=False)
     found = rows(quad("graduate", tmp_path / "cells.csv", "--csv"))
-    assert list(found[0]) == ["age", "duration", "mu", "q", "lower", "upper"]
+    assert list(found[0]) == ["age", "duration", "mu", "q", "lower", "upper", "q_lower", "q_upper"]
     assert float(next(row["mu"] for row in found if row["age"] == "40")) == pytest.approx(1e-4 * 1.1**20, rel=1e-3)
