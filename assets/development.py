@@ -4,7 +4,7 @@ import dagster as dg
 
 from quadrennium.assets.delay import settled_claims
 from quadrennium.assets.resources.declarations import Results, described_marts, reads
-from quadrennium.assets.resources.dictionary import marts_of
+from quadrennium.assets.resources.dictionary import OWN_PREFIX, marts_of
 from quadrennium.assets.resources.open_workspace import WorkspaceResource
 from quadrennium.assets.resources.standard_tables import TABLE_SETTINGS, basis_rates
 from quadrennium.assets.resources.step import Step
@@ -37,12 +37,14 @@ def _develop(step: Step) -> Analysis:
         age_basis=step.settings.investigation.age_basis,
         first_year=first_year,
         last_year=last_year,
-        factors=step.settings.investigation.factors,
+        factors=[OWN_PREFIX + name for name in step.settings.investigation.factors],
         rate=basis_rates(step),
         off_rates=off_rates.fillna(0).to_numpy(float),
     )
     if len(claims) and analysis.marts["claim_dates"]["diagnosis_date"].isna().any():
         raise QuadError('Too few claims are dated for missing_diagnosis = "by_duration". Use "median" or "fixed".')
+    for name in {"adjustment_factors", "grossing_up_factors"} & set(analysis.marts):
+        analysis.marts[name]["factor"] = analysis.marts[name]["factor"].astype("str").str.removeprefix(OWN_PREFIX)
     analysis.notes[:0] = notes
     return analysis
 

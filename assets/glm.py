@@ -4,6 +4,7 @@ import dagster as dg
 import pandas as pd
 
 from quadrennium.assets.resources.declarations import Results, described_marts, reads
+from quadrennium.assets.resources.dictionary import OWN_PREFIX
 from quadrennium.assets.resources.open_workspace import WorkspaceResource
 from quadrennium.assets.resources.step import Step
 from quadrennium.models.analysis import Analysis, Note
@@ -14,7 +15,7 @@ from quadrennium.models.vocabulary import CATEGORIES, SEGMENT, UNKNOWN
 def glm_cells(step: Step) -> pd.DataFrame:
     """With each factor as an ordered category."""
     table = step.database.read_arrow("select * exclude (build_key) from intermediate.int_glm_cells")
-    cells = table.to_pandas(strings_to_categorical=True)
+    cells = table.to_pandas(strings_to_categorical=True).rename(columns=lambda name: name.removeprefix(OWN_PREFIX))
     bandings = step.settings.bands.bandings()
     for name in ("age_band", "duration_band"):
         cells[name] = pd.Categorical.from_codes(cells.pop(f"{name}_order"), bandings[name].labels)

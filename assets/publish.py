@@ -9,7 +9,7 @@ import dagster as dg
 from quadrennium.assets.reports.headline import headline, headline_file
 from quadrennium.assets.resources.database import Connection, identifier, literal
 from quadrennium.assets.resources.declarations import Results, reads
-from quadrennium.assets.resources.dictionary import OWN_FACTOR, mart_named, models_in
+from quadrennium.assets.resources.dictionary import OWN_FACTOR, OWN_PREFIX, mart_named, models_in
 from quadrennium.assets.resources.open_workspace import OpenWorkspace, Refused, WorkspaceResource
 from quadrennium.assets.resources.staleness import Staleness
 from quadrennium.assets.resources.step import Step
@@ -45,7 +45,8 @@ def _describe(connection: Connection, own_factors: tuple[str, ...]) -> None:
         relation = f"warehouse.{schema}.{identifier(name)}"
         statements.append(f"comment on {'view' if is_view else 'table'} {relation} is {literal(mart.comment)}")
         for column in columns or ():
-            text = OWN_FACTOR if column in own_factors and not mart.columns else mart.describe(column)
+            is_own = column.removeprefix(OWN_PREFIX) in own_factors and column not in mart.descriptions
+            text = OWN_FACTOR if is_own else mart.describe(column)
             statements.append(f"comment on column {relation}.{identifier(column)} is {literal(text)}")
     connection.execute(";".join(["begin", *statements, "commit"]))
 

@@ -1,8 +1,9 @@
 """The marts as the reports read them."""
 
+import re
 from typing import Any
 
-from quadrennium.assets.resources.database import Connection
+from quadrennium.assets.resources.database import Connection, identifier
 from quadrennium.assets.resources.workspace.settings import Settings
 
 Row = dict[str, Any]
@@ -29,7 +30,7 @@ class Marts:
         """The query's rows that have the wanted values."""
         query = f"from ({query}) order by {order}"
         if query not in self._answers:
-            answer = self.connection.execute(query)
+            answer = self._execute(query)
             names = [column[0] for column in answer.description]
             self._answers[query] = [dict(zip(names, row, strict=True)) for row in answer.fetchall()]
         if not wanted:
@@ -41,4 +42,10 @@ class Marts:
         return self._indexes[index].get(tuple(wanted.values()), [])
 
     def frame(self, query: str) -> Any:
-        return self.connection.execute(query).df()
+        return self._execute(query).df()
+
+    def _execute(self, query: str) -> Connection:
+        """`claims` comes without the user's own factors, whose names could clash with those in a query."""
+        if own := ", ".join(map(identifier, self.settings.investigation.factors)):
+            query = re.sub(r"\bmarts\.claims\b", f"(select * exclude ({own}) from marts.claims)", query)
+        return self.connection.execute(query)

@@ -12,6 +12,8 @@ from quadrennium import dbt_project
 
 PROJECT = Path(dbt_project.__path__[0])
 MODELS = PROJECT / "models"
+# Before the name of a user's own factor wherever it is not a column of a result, as in `macros/factors.sql`.
+OWN_PREFIX = "own:"
 OWN_FACTOR = "A rating factor of your own, named in the settings."
 
 _DOC_BLOCK = re.compile(r"\{%\s*docs\s+(\w+)\s*%\}(.*?)\{%\s*enddocs\s*%\}", re.DOTALL)

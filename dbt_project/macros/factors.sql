@@ -1,11 +1,43 @@
+{#
+    A user's factor `region` travels as "own:region", which no alias of ours can clash with. It has its plain name
+    only in the intake and in the published marts. `form` is the SQL for each, with NAME for the plain name.
+#}
+{% macro own_factors(form='"own:NAME"') -%}
+    {%- for name in var('own_factors') %}, {{ form | replace('NAME', name) }}{% endfor -%}
+{%- endmacro %}
+
+{# A relation whose own factors have their plain names, made safe to build on. #}
+{% macro with_own_prefix(relation) -%}
+    {%- if var('own_factors') -%}
+        (select * rename ({{ own_factors('"NAME" as "own:NAME"')[2:] }}) from {{ relation }})
+    {%- else -%}
+        {{ relation }}
+    {%- endif -%}
+{%- endmacro %}
+
+{# `*`, with the own factors under their plain names again. #}
+{% macro all_to_publish() -%}
+    *{% if var('own_factors') %} rename ({{ own_factors('"own:NAME" as "NAME"')[2:] }}){% endif %}
+{%- endmacro %}
+
 {# The factors that a file gives as they stand, the user's own included. #}
-{% macro categories() -%}
-    {%- for name in var('categories') + var('own_factors') %}"{{ name }}"{{ ', ' if not loop.last }}{% endfor -%}
+{% macro categories(form='"own:NAME"') -%}
+    {{ var('categories') | join(', ') }}{{ own_factors(form) }}
 {%- endmacro %}
 
 {# All that is fixed for a life between censuses. #}
-{% macro segment() -%}
-    portfolio, {{ categories() }}, sum_assured_band, commencement_band
+{% macro segment(form='"own:NAME"') -%}
+    portfolio, {{ categories(form) }}, sum_assured_band, commencement_band
+{%- endmacro %}
+
+{# The segment in the last `select` of a mart. #}
+{% macro segment_to_publish() -%}
+    {{ segment('"own:NAME" as "NAME"') }}
+{%- endmacro %}
+
+{# The segment as a published mart has it. #}
+{% macro published_segment() -%}
+    {{ segment('"NAME"') }}
 {%- endmacro %}
 
 {# Large tables are joined and grouped on this number in place of a dozen texts. #}
@@ -66,7 +98,7 @@
 {% macro factors_to_cut_by() -%}
     sum_assured_band, commencement_band
     {%- for name in var('categories')[3:] %}, "{{ name }}"{% endfor -%}
-    {%- for name in var('own_factors') %}, "{{ name }}"{% endfor -%}
+    {{- own_factors('"own:NAME" as "NAME"') }}
 {%- endmacro %}
 
 {# Bands have an order of their own. Other levels tie, and so sort by name, with `unknown` last. #}

@@ -10,12 +10,15 @@ import duckdb
 
 from quadrennium.expectations.across_files.observations import Chance, FileInEffect
 from quadrennium.expectations.across_files.settings import CrossChecks
+from quadrennium.expectations.contract import parquet_schema
 from quadrennium.expectations.settings import UNPAID
-from quadrennium.models.vocabulary import CATEGORIES
+from quadrennium.models.vocabulary import CATEGORIES, KINDS
 
 # What identifies a life, with or without a policy number.
 LIFE = "sex, date_of_birth, commencement_date, benefit_type"
-FILE = "read_parquet($path, hive_partitioning = false)"
+# Without the user's own factors, whose names could clash with those in a query.
+_STANDARD = sorted({name for kind in KINDS for name in parquet_schema(kind)})
+FILE = f"(select columns(lambda name: name in {_STANDARD}) from read_parquet($path, hive_partitioning = false))"
 
 # A crude claim rate, within about a third of AC04's ultimate non-smoker rates. It only has to catch gross errors.
 RATE_AT_45, RATE_SLOPE, RATE_AGES = 0.0026, 0.085, (20, 70)

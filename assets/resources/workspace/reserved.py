@@ -1,17 +1,21 @@
-"""The names that a user's own factor may not take, because the SQL that carries it already uses them."""
+"""The names that a user's own factor may not take, because it would stand beside a column that has one."""
 
-import re
 from functools import cache
-from importlib.resources import files
-from pathlib import Path
 
-from quadrennium.expectations.contract import template_columns
+from quadrennium.assets.resources.dictionary import models_in
+from quadrennium.expectations.contract import parquet_schema
 from quadrennium.models.vocabulary import KINDS
+
+_MARTS_WITH_FACTORS = ("claims", "experience", "exposure", "prior_exposure")
+# What the intake, the GLM's cells and a table of results have besides. `all` is the factor of a total.
+_BESIDES = (
+    *("file", "age_band_order", "duration_band_order"),
+    *("all", "factor", "level", "basis", "measure", "claims", "actual", "expected"),
+)
 
 
 @cache
 def reserved_names() -> frozenset[str]:
-    project = Path(str(files("quadrennium.dbt_project")))
-    sql = "\n".join(path.read_text(encoding="utf-8") for path in project.rglob("*.sql"))
-    code = re.sub(r"--.*|\{#(?s:.*?)#\}", "", sql)
-    return frozenset(re.findall(r"[a-z][a-z0-9_]*", code)).union(*map(template_columns, KINDS))
+    marts = models_in("marts")
+    columns = [*(marts[name].descriptions for name in _MARTS_WITH_FACTORS), *map(parquet_schema, KINDS)]
+    return frozenset(_BESIDES).union(*columns)

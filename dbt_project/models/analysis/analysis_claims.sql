@@ -4,7 +4,7 @@ select
     claim_id,
     office,
     year,
-    {{ segment() }},
+    {{ published_segment() }},
     cause,
     cancer_site,
     diagnosis_date,

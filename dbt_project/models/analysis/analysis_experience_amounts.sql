@@ -3,7 +3,7 @@
 select
     office,
     year,
-    {{ segment() }},
+    {{ published_segment() }},
     age,
     duration,
     age_band,

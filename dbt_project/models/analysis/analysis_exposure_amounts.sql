@@ -3,7 +3,7 @@
 select
     office,
     year,
-    {{ segment() }},
+    {{ published_segment() }},
     age,
     duration,
     {{ band('age', 'age_band') }} as age_band,

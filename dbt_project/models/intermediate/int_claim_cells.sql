@@ -2,7 +2,7 @@ with claims as (
     select
         *,
         {{ segment_id() }} as segment_id
-    from {{ ref('claims') }}
+    from {{ with_own_prefix(ref('claims')) }}
 ),
 
 contributions as (

@@ -10,7 +10,7 @@ with claims as (
             settlement_date - diagnosis_date,
             null
         ) as to_settlement
-    from {{ ref('claims') }}
+    from {{ with_own_prefix(ref('claims')) }}
 ),
 
 sides as (

@@ -10,5 +10,5 @@ select
     spread.duration,
     spread.share
 from {{ source('marts', 'claim_diagnoses') }} as spread
-inner join {{ ref('claims') }} as claims using (claim_id)
+inner join {{ with_own_prefix(ref('claims')) }} as claims using (claim_id)
 where claims.in_investigation

@@ -1,7 +1,7 @@
 with dated as (
     select
         -- A band taken from the claim amount would have no exposure beside it.
-        claims.* exclude (diagnosis_date) replace (
+        claims.* exclude (diagnosis_date, window_first_day, window_last_day) replace (
             if(offices.exposure_share_with_amount = 0, 'unknown', claims.sum_assured_band) as sum_assured_band
         ),
         dates.diagnosis_date,
@@ -12,7 +12,7 @@ with dated as (
 )
 
 select
-    *,
+    {{ all_to_publish() }},
     {{ age_on('date_of_birth', 'diagnosis_date') }} as age_at_diagnosis,
     {{ completed_years('commencement_date', 'diagnosis_date') }} as duration_at_diagnosis,
     {{ age_on('date_of_birth', 'settlement_date') }} as age_at_settlement,

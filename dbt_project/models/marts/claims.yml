@@ -29,8 +29,6 @@ models:
       - {name: year, description: "{{ doc('year') }}"}
       - {name: window_first_year, description: "{{ doc('window_first_year') }}"}
       - {name: window_last_year, description: "{{ doc('window_last_year') }}"}
-      - {name: window_first_day, description: "{{ doc('window_first_day') }}"}
-      - {name: window_last_day, description: "{{ doc('window_last_day') }}"}
       - {name: benefit_type, description: "{{ doc('benefit_type') }}"}
       - {name: sex, description: "{{ doc('sex') }}"}
       - {name: smoker, description: "{{ doc('smoker') }}"}

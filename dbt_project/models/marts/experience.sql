@@ -8,7 +8,7 @@ select
     build_key,
     rated.office,
     year,
-    {{ segment() }},
+    {{ segment_to_publish() }},
     age,
     duration,
     age_band,

@@ -4,7 +4,7 @@ select
     build_key,
     cells.office,
     year,
-    {{ segment() }},
+    {{ segment_to_publish() }},
     age,
     duration,
     {{ exposure_measures() | join(', ') }}

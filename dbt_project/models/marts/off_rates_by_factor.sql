@@ -1,5 +1,5 @@
 with levels as (
-    unpivot {{ ref('int_offs') }} on {{ categories() }} into name factor value level
+    unpivot {{ ref('int_offs') }} on {{ categories('"own:NAME" as "NAME"') }} into name factor value level
 )
 
 select

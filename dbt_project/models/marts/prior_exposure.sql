@@ -43,7 +43,7 @@ select
     {{ part('office', 'varchar') }} as office,
     {{ part('year') }} as window_first_year,
     year,
-    {{ segment() }},
+    {{ segment_to_publish() }},
     age,
     duration,
     known / {{ days_in('year') }} as known_life_years,

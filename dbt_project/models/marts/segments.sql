@@ -5,7 +5,7 @@ with segments as (
         {{ segment_id() }} as segment_id,
         office,
         {{ segment() }}
-    from {{ ref('claims') }}
+    from {{ with_own_prefix(ref('claims')) }}
 ),
 
 offices as (

@@ -1,4 +1,4 @@
 select
     * exclude (portfolio),
     portfolio as portfolio_given
-from {{ source('intake', 'typed_inforce') }}
+from {{ with_own_prefix(source('intake', 'typed_inforce')) }}
