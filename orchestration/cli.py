@@ -263,7 +263,7 @@ def chain_ladder(
     """Project a long or wide triangle, with Mack's standard errors."""
     if cumulative and incremental:
         raise typer.BadParameter("give --cumulative or --incremental, not both")
-    reading = {"value": value, "by": by or (), "sheet": sheet, "encoding": encoding, "decimal": decimal}
+    reading: dict[str, Any] = {"value": value, "by": by or (), "sheet": sheet, "encoding": encoding, "decimal": decimal}
     _do("tools.project", None, file, cumulative if cumulative or incremental else None, poisson, csv, **reading)
 
 

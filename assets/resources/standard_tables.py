@@ -75,7 +75,8 @@ def _joined(parts: list[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
 def _load(settings: TableSettings, files: tuple[tuple[TablePart, NamedFile], ...], age_basis: AgeBasis) -> _Loaded:
     if not files:
         return _Loaded(tables.lay_out(read_ac04(), "exact", age_basis))
-    parts, notes = [], []
+    parts = []
+    notes: list[Note] = []
     for part, file in files:
         sheet, name = part.sheet or settings.sheet, file.path.name
         table = described_table(
