@@ -17,7 +17,6 @@ from quadrennium.models.vocabulary import ALL
 # A kind of figure is withheld wherever the kind that it is part of is.
 PART_OF = {"exposure": None, "sums_assured": "exposure", "lives": "exposure", "amounts": "lives"}
 _RATED = ("lives", "amounts")
-_BY_GRID = ("exposure", "lives")
 # The narrowest range of an amount claimed, as a share of the mean claim.
 _NARROWEST_AMOUNT = 0.1
 # And of an estimated number of claims, which may be a small share of one undated claim.
@@ -138,12 +137,12 @@ class Guard:
 
 
 def _in_tables(cube: Cube, kind: str) -> Flags:
-    """Only A/E is cut by year and a factor at once. Amounts are too thin to cut by age and duration."""
+    """Only A/E is cut by factors. Amounts are too thin to cut by age and duration at once."""
     found = np.zeros(cube.shape, dtype=bool)
     found[:, :, 0] = True
     if kind in _RATED:
         found[:, :, : len(cube.levels)] = True
-    if kind in _BY_GRID:
+    if kind == "lives":
         found[:, 0, cube.grid] = True
     return found
 
@@ -155,7 +154,6 @@ def _link(cube: Cube, kind: str) -> tuple[LinkedTables, Flags]:
     tables tell more than each does alone.
     """
     cells = np.arange(np.prod(cube.shape)).reshape(cube.shape)
-    line, year, cut = np.indices(cube.shape)
     years, grid = under_one_total(len(cube.years) - 1), [under_one_total(length - 1) for length in cube.grid.shape]
     layouts: list[Layout] = [(cells[:, :, 0], [cube.parents, years])]
     # Cuts of one family are tied together by more than the totals for each line and year.
@@ -163,19 +161,13 @@ def _link(cube: Cube, kind: str) -> tuple[LinkedTables, Flags]:
     for number, cuts in enumerate(cube.factors.values() if kind in _RATED else (), 2):
         layouts.append((cells[:, :, [0, *cuts]], [cube.parents, years, under_one_total(len(cuts))]))
         family[cuts] = number
-    if kind in _BY_GRID:
-        layouts.append((cells[:, 0, cube.grid], [cube.parents, *grid]))
-        family[cube.grid.ravel()[1:]] = 1
     implied = np.zeros(cube.shape, dtype=bool)
     if kind == "lives":
+        family[cube.grid.ravel()[1:]] = 1
+        layouts.append((cells[:, 0, cube.grid], [cube.parents, *grid]))
         layouts.append((cells[cube.groups][:, :, cube.grid], [(-1,) * len(cube.groups), years, *grid]))
         implied[cube.groups, 1:, len(cube.levels) :] = True
-    benefit_type = np.unique([name for name, _, _ in cube.lines], return_inverse=True)[1][line]
+    _, year, cut = np.indices(cube.shape)
     depth = 1 * (year > 0) + 2 * (cut > 0) + 2 * (cut >= len(cube.levels))
-    tables = LinkedTables(
-        sums_of(layouts, cells.size),
-        depth.ravel(),
-        regions=[(family[cut] * len(cube.lines) + benefit_type).ravel(), family[cut].ravel()],
-        breakdown_of=[cells[line, 0, cut].ravel(), cells[line, year, 0].ravel()],
-    )
+    tables = LinkedTables(sums_of(layouts, cells.size), depth.ravel(), family[cut].ravel())
     return tables, implied.ravel()

@@ -20,15 +20,13 @@ Layout = tuple[Positions, Sequence[Parents]]
 class LinkedTables:
     """`sums` has a row for each sum and a column for each cell, with 1 for the total and -1 for each part.
 
-    A broad table has a lower `depth` than its breakdowns, and is settled before them. Each of `regions` labels the
-    cells, more coarsely than the last: cells to hide one behind are looked for in its own region first.
-    Each row of `breakdown_of` gives, for every cell, one with which it is always withheld.
+    A broad table has a lower `depth` than its breakdowns, and is settled before them. Cells to hide one behind
+    are looked for in its own `region` first.
     """
 
     sums: Any
     depth: Positions
-    regions: Sequence[Positions] = ()
-    breakdown_of: Sequence[Positions] = ()
+    region: Positions
 
     @cached_property
     def by_cell(self) -> Any:

@@ -15,6 +15,7 @@ from quadrennium.models.confidentiality.rules import Flags, Rules
 # What it costs to move a cell that is already withheld, beside 1 for the cheapest that is not.
 _ALREADY_WITHHELD = 1e-3
 _CHANGED = 1e-6
+_MOST_TO_SOLVE_FOR = 100
 
 
 class Reason(IntEnum):
@@ -72,6 +73,7 @@ class _Protection:
         # The root keeps the costs within the solver's precision, and favours withholding fewer cells.
         size = cells.sizes[:, 0].sum(axis=1) * cells.worth
         self.cost = 1 + 100 * np.sqrt(size / (size.max(initial=0) or 1))
+        self._hides_little = self.audit.unknown.min(axis=0) == 0
         self.cost += cells.published * self.cost.sum()
 
     def _broken_rules(self) -> Positions:
@@ -86,31 +88,24 @@ class _Protection:
 
     def run(self) -> Protected:
         shown = ~self.cells.unshown
+        # Covering sums is quick, but picks small cells, whose counts are hard to hide in their turn.
+        if any(figure.whole for figure in self.cells.figures) and (self.withheld & shown).sum() <= _MOST_TO_SOLVE_FOR:
+            self._widen_all()
         before = None
         while (self.withheld & shown).any() and before != self.withheld.sum():
             while self._cover_sums():
                 pass
             before = self.withheld.sum()
-            self.audit.search()
-            narrow = np.flatnonzero(self.audit.narrow().any(axis=0))
-            for cell in narrow[np.argsort(self.tables.depth[narrow], kind="stable")]:
-                self._widen(cell)
-        follows = self.cells.already.copy()
-        for wider in self.tables.breakdown_of:
-            follows |= self.withheld[wider] & (wider != np.arange(len(wider)))
-        reasons = np.where(self.reasons > 0, self.reasons, np.where(follows, Reason.FOLLOWS, Reason.HIDES_ANOTHER))
+            self._widen_all()
+        others = np.where(self.cells.already, Reason.FOLLOWS, Reason.HIDES_ANOTHER)
+        reasons = np.where(self.reasons != Reason.SHOWN, self.reasons, others)
         return Protected(reasons * (self.withheld & shown), np.asarray(self.audit.narrow().any(axis=0)))
-
-    def _withhold_breakdowns(self) -> None:
-        for wider in self.tables.breakdown_of:
-            self.withheld |= self.withheld[wider] & self.filled
 
     def _cover_sums(self) -> bool:
         """No sum may lack just one figure, and what is missing from a total must itself be safe to know.
 
         Takes one more cell for each such sum of the broadest table that has any.
         """
-        self._withhold_breakdowns()
         tables, withheld, claims = self.tables, self.withheld, self.cells.claims
         lacking, total_shown = tables.parts @ withheld, ~withheld[tables.totals]
         open_sums = np.flatnonzero(total_shown & (lacking > 0))
@@ -124,31 +119,34 @@ class _Protection:
         if claims is not None:
             few_claims[open_sums] = self.rules.too_few_claims(missing(claims)).any(axis=1)
         rows, before = np.flatnonzero(exposed | few_claims), withheld.copy()
-        # A cell with nothing in it that a reader does not know would be withheld to no purpose.
-        useful = self.audit.unknown.min(axis=0) > 0
         for depth in np.unique(tables.depth_of_sums[rows]):
             for row in rows[tables.depth_of_sums[rows] == depth]:
-                self._take_cheapest(tables.cells_of(row), before, useful)
+                self._take_cheapest(tables.cells_of(row), before)
             if (withheld != before).any():
                 return True
         return False
 
-    def _take_cheapest(self, cells: Positions, before: Flags, useful: Flags) -> None:
+    def _take_cheapest(self, cells: Positions, before: Flags) -> None:
         """Withholds one more cell of a sum, unless another sum has just taken one of them."""
         choices = cells[self.filled[cells] & ~self.withheld[cells]]
         if len(choices) and (self.withheld[cells] == before[cells]).all():
-            self.withheld[choices[np.argmin(self.cost[choices] * np.where(useful[choices], 1, 2))]] = True
+            self.withheld[choices[np.argmin(self.cost[choices] * np.where(self._hides_little[choices], 2, 1))]] = True
+
+    def _widen_all(self) -> None:
+        self.audit.search()
+        narrow = np.flatnonzero(self.audit.narrow().any(axis=0))
+        for cell in narrow[np.argsort(self.tables.depth[narrow], kind="stable")]:
+            self._widen(cell)
 
     def _widen(self, cell: int) -> None:
         """Withholds the cheapest cells that give this one its range, for each reader who could narrow it."""
         for row in np.flatnonzero(self.audit.narrow(np.array([cell]))):
             movable = self.filled & self.audit.free[row]
-            for region in (*(labels == labels[cell] for labels in self.tables.regions), True):
+            for region in (self.tables.region == self.tables.region[cell], True):
                 if not self.audit.narrow(np.array([cell]))[row, 0]:
                     break
                 cells = np.flatnonzero(movable & region)
                 costs = np.where(self.withheld[cells], _ALREADY_WITHHELD, self.cost[cells])
                 if (move := self.audit.cheapest_move(row, cell, cells, costs)) is not None:
                     self.withheld[cells[np.abs(move) > _CHANGED]] = True
-                    self._withhold_breakdowns()
                     self.audit.record(cells, move)

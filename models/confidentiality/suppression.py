@@ -63,7 +63,8 @@ def protect_table(
             if by_office[sizes.any(axis=(1, 2))].any(axis=1).all():
                 figure = figure._replace(unknown=np.minimum(figure.unknown, figure.unknown[0] - 1))
             figures.append(figure)
-    tables = LinkedTables(sums_of([(np.arange(size).reshape(shape), sides)], size), np.zeros(size, dtype=np.intp))
+    alike = np.zeros(size, dtype=np.intp)
+    tables = LinkedTables(sums_of([(np.arange(size).reshape(shape), sides)], size), alike, alike)
     already, published, unshown = (np.broadcast_to(flags, shape).ravel() for flags in (already, published, False))
     cells = Cells(sizes, figures, already, published, unshown, np.ones(size), counts if personal else None)
     found = protect(tables, cells, rules)

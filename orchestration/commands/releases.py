@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+from quadrennium.assets.reports.editions import since_latest_release
 from quadrennium.assets.resources.built import Built
+from quadrennium.assets.resources.warehouse import open_warehouse
 from quadrennium.assets.resources.workspace import releases
 from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.lock import exclusive
@@ -15,13 +17,22 @@ from quadrennium.orchestration.failures import DONE, interruptible
 from quadrennium.orchestration.terminal import narrating, show, tell
 
 
+def _differences(snapshot: Snapshot) -> list[str]:
+    """What the published reports and the latest release's tell between them."""
+    with open_warehouse(snapshot.workspace.root) as marts:
+        return since_latest_release(snapshot.workspace, marts, snapshot.settings.reports)
+
+
 def release(folder: Path, name: str) -> int:
     workspace = Workspace.at(folder)
     with exclusive(workspace, "`quad release`"):
         snapshot = Snapshot.read(workspace)
         if not releases.folder_of(workspace, name).exists() and not Built(snapshot).is_up_to_date(snapshot):
             raise QuadError("The published results are out of date; `quad status` says why. Use `quad run` first.")
+        differences = _differences(snapshot) if not releases.folder_of(workspace, name).exists() else []
         show(f"Released {releases.freeze(snapshot, name)}")
+    for difference in differences:
+        tell(f"Warning: {difference}")
     tell_missing(snapshot.coverage, lambda line: tell(f"Warning: {line}"))
     return DONE
 

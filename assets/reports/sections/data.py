@@ -2,7 +2,9 @@
 
 from collections.abc import Collection
 
-from quadrennium.assets.reports.cube import BANDS
+import numpy as np
+
+from quadrennium.assets.reports.cube import BANDS, EXPOSURES
 from quadrennium.assets.reports.document import (
     WITHHELD,
     Block,
@@ -199,8 +201,26 @@ def bands_grid(view: View) -> tuple[list[str], list[tuple[str, list[int]]]]:
 
 
 def _grid(view: View) -> Table:
-    durations, ages = bands_grid(view)
-    rows = [[age, *(view.exposure((view.lead, 0, cut)) for cut in cuts)] for age, cuts in ages]
+    cube, (durations, ages) = view.cube, bands_grid(view)
+    life_years = cube.exposure[view.lead, 0, :, :, EXPOSURES.index("life_years")]
+    # Each cut by the names of its age and duration. The first row and column of the grid are the totals.
+    names = {
+        cube.grid[a, d]: (cube.levels[cube.grid[a, 0]], cube.levels[cube.grid[0, d]])
+        for a, d in np.ndindex(cube.grid.shape)
+    }
+    found = [
+        {"age_band": names[cut][0], "duration_band": names[cut][1], "office": office, "size": size}
+        for cut in cube.grid[1:, 1:].ravel()
+        for office, size in zip(cube.offices, life_years[cut], strict=True)
+    ]
+    # Expected claims would give a close estimate of life-years, and so the two are withheld together.
+    already = [name for cut, name in names.items() if view.withheld("lives")[view.lead, 0, cut]]
+    already += [(ALL, ALL)] * bool(view.hidden_lines[view.lead])
+    hidden = view.hidden_cells(found, *BANDS, already=already, published=[(ALL, ALL)], counts=False, title="Life-years")
+    rows = [
+        [age, *(figure(life_years[cut].sum() or None, hidden=names[cut] in hidden) for cut in cuts)]
+        for age, cuts in ages
+    ]
     columns = {"Age": "text", **dict.fromkeys(durations, "count")}
     title = f"Life-years by age and duration: {lower(view.name(view.lead))}"
     return Table(title, columns, rows, totals=[len(rows) - 1], heat=True)

@@ -18,7 +18,7 @@ _REASONS = {
     Reason.FEW_OFFICES: "Too few offices",
     Reason.DOMINATED: "One or two offices hold most",
     Reason.FEW_CLAIMS: "Too few claims",
-    Reason.FOLLOWS: "Part of a withheld figure",
+    Reason.FOLLOWS: "Withheld in another table",
     Reason.HIDES_ANOTHER: "Hides another figure",
 }
 _MOST_ON_PAGE = 40

@@ -19,7 +19,7 @@ def seeded(render, demo, offices, request):
     return render(demo, instead=sampled(demo, share, seed))
 
 
-MARKETS = [("demo", 0), ("thin", 1), pytest.param(("dominant", 1), marks=slow)]
+MARKETS = [("demo", 0), ("dominant", 1), pytest.param(("thin", 1), marks=slow)]
 MARKETS += [pytest.param((kind, seed), marks=slow) for kind in ("thin", "dominant") for seed in (2, 3)]
 
 
@@ -134,7 +134,7 @@ def test_the_secretariat_is_told_what_is_withheld_and_why(patchy):
     assert len(lives) == list(shown_cells(patchy, "Settled", "Lives", "Expected").values()).count(WITHHELD)
     [whole] = [r for r in lives if (r["Business"], r["Year"], r["Cell"]) == ("Stand-alone female smoker", ALL, ALL)]
     assert (whole["Largest office"], whole["Reason"]) == (patchy.offices[1], "Too few offices")
-    assert {"Hides another figure", "Too few claims", "Part of a withheld figure"} < {row["Reason"] for row in listed}
+    assert {"Hides another figure", "Too few claims", "Withheld in another table"} < {row["Reason"] for row in listed}
 
 
 def assert_blocked(reports, reason):

@@ -46,7 +46,7 @@ def test_a_handful_of_claims_is_reported_though_every_office_has_one(edition, of
 def test_an_office_that_joins_or_replaces_a_census_is_reported(edition, offices):
     others = f"office != '{offices[0]}'"
     [joined] = differences(edition(others, others), edition(), "a")
-    assert f"claims of {offices[0]} in 2003" in joined
+    assert f"claims of {offices[0]} in 2005" in joined
     assert "an office's own figures" in joined
     [census] = differences(edition(), edition(exposure=f"{others} or year != 2004 or age != 40"), "a")
     assert f"by the exposure of {offices[0]} in 2004." in census
