@@ -2,37 +2,28 @@
 
 import dagster as dg
 import numpy as np
-import pandas as pd
 
 from quadrennium.assets.resources.declarations import Results, described_marts, reads
+from quadrennium.assets.resources.graduation_inputs import GraduationInputs
 from quadrennium.assets.resources.open_workspace import WorkspaceResource
 from quadrennium.assets.resources.standard_tables import TABLE_SETTINGS, reference_rates, standard_tables
 from quadrennium.assets.resources.step import Step
-from quadrennium.models.analysis import Analysis
+from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.graduation.analysis import graduate_experience
-from quadrennium.models.graduation.data import GraduationData
-from quadrennium.models.vocabulary import ALL, GROUP
-
-
-def _transitions(step: Step) -> pd.DataFrame:
-    wide = step.database.read("from intermediate.int_transitions").astype(dict.fromkeys(GROUP, "category"))
-    scenarios = [name.removeprefix("dated_") for name in wide if name.startswith("dated_")]
-    cells = wide[[name for name in wide if "dated_" not in name]]
-    parts = [
-        cells.assign(scenario=name, dated_life_years=wide[f"dated_{name}"], undated_life_years=wide[f"undated_{name}"])
-        for name in scenarios
-    ]
-    return pd.concat(parts, ignore_index=True).astype({"scenario": "category"})
+from quadrennium.models.graduation.by_factor import cell_forces, results_by_factor
+from quadrennium.models.graduation.data import TOPIC, GraduationData
+from quadrennium.models.vocabulary import ALL
 
 
 def _graduate(step: Step) -> Analysis:
+    inputs, settings = GraduationInputs(step), step.settings.graduation
     tables = {name: causes[ALL] for name, causes in standard_tables(step).items()}
     first_year, last_year = step.investigation_years
     data = GraduationData(
-        exposure=step.database.read("from intermediate.int_graduation_exposure"),
-        diagnosed=step.database.read("from intermediate.int_graduation_diagnosed"),
-        transitions=_transitions(step),
-        claims=step.database.read("from intermediate.int_graduation_claims"),
+        exposure=inputs.exposure(),
+        diagnosed=inputs.diagnosed(),
+        transitions=inputs.transitions(),
+        claims=inputs.claims(),
         age_basis=step.settings.investigation.age_basis,
         first_year=first_year,
         last_year=last_year,
@@ -42,20 +33,29 @@ def _graduate(step: Step) -> Analysis:
         },
         reference=reference_rates(step),
     )
-    return graduate_experience(data, step.settings.graduation)
+    analysis = graduate_experience(data, settings)
+    analysis.notes += [Note(TOPIC, message, seriousness="medium") for message in inputs.cautions()]
+    if "rates" in analysis.marts:
+        forces = cell_forces(analysis.marts["rates"], data.age_basis, settings.longest_select_period + 1)
+        analysis.marts |= results_by_factor(inputs.cuts(forces), data.claims, settings.measure, step.settings.bands)
+    return analysis
 
 
 @dg.multi_asset(
     specs=described_marts(
         "graduation",
         deps=[
-            "int_graduation_exposure",
-            "int_graduation_diagnosed",
-            "int_graduation_claims",
+            "cells",
+            "segments",
+            "claims",
+            "prior_exposure",
+            "expected_settled",
+            "int_claim_cells",
+            "int_offices",
             "int_transitions",
             "investigation_years",
         ],
-        metadata=reads(settings=["graduation", *TABLE_SETTINGS]),
+        metadata=reads(settings=["graduation", "bands", "investigation.factors", *TABLE_SETTINGS]),
     ),
     can_subset=True,
 )

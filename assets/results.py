@@ -19,6 +19,11 @@ _RELEASED_RESULTS = """
         benefit_type, sex, smoker, age_band, duration_band, sum(settled) as actual, sum(expected_settled) as expected
     from marts.experience_by_band group by all having expected is not null order by all
 """
+_CLAIMS = """
+    select office, sex, date_of_birth, cause, claim_amount,
+        if(diagnosis_date_source = 'actual', diagnosis_date, null) as diagnosis_date
+    from warehouse.marts.claims where in_investigation order by claim_id
+"""
 
 
 def _comparison(path: Path) -> pd.DataFrame:
@@ -41,6 +46,7 @@ def _analyse(step: Step) -> Analysis:
         observed=read("intermediate.int_observed"),
         by_table=read("warehouse.marts.experience_by_table"),
         causes=read("warehouse.marts.claims_by_cause"),
+        claims=step.database.read(_CLAIMS),
         unknown_cause_offices=tuple(read("intermediate.int_offices", "not causes_known")["office"]),
         notified=read("intermediate.int_notified"),
         off_rates=read("warehouse.marts.off_rates", f"year between {first_year} and {last_year}"),
@@ -62,6 +68,7 @@ def _analyse(step: Step) -> Analysis:
             "experience_by_factor",
             "experience_by_table",
             "exposure_by_age",
+            "claims",
             "claims_by_cause",
             "off_rates",
             "unsettled_claims",

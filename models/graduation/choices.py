@@ -9,9 +9,14 @@ from quadrennium.models.graduation.curves import GompertzMakeham
 from quadrennium.models.graduation.estimate import Estimate, Option
 from quadrennium.models.graduation.fitting import Fit, fit
 from quadrennium.models.graduation.samples import AGE, MEMBER, Sample
-from quadrennium.models.graduation.selection import LONGEST_SELECT_PERIOD as LONGEST_SELECT_PERIOD
 from quadrennium.models.graduation.selection import describe_merges, free_blocks, merge_falls
-from quadrennium.models.graduation.settings import BY_AIC, SMOOTH, GraduationChoices, formula_orders
+from quadrennium.models.graduation.settings import (
+    BY_AIC,
+    LONGEST_SELECT_PERIOD,
+    SMOOTH,
+    GraduationChoices,
+    formula_orders,
+)
 from quadrennium.models.graduation.smoothing import by_smoothing, with_smoothed_selection
 
 FORMULAS = ((0, 2), (0, 3), (1, 2), (0, 4), (1, 3), (2, 2), (0, 5))

@@ -11,13 +11,13 @@ from scipy import sparse
 from quadrennium.models.errors import NotEnoughData, QuadError
 from quadrennium.models.graduation import extension, marts
 from quadrennium.models.graduation.age_groups import age_label, at_single_ages, in_age_groups
-from quadrennium.models.graduation.choices import LONGEST_SELECT_PERIOD, by_formula, choose_ages
+from quadrennium.models.graduation.choices import by_formula, choose_ages
 from quadrennium.models.graduation.data import CENTRAL, cell_centre
 from quadrennium.models.graduation.estimate import Estimate, Option
 from quadrennium.models.graduation.extension import TARGET_AGE, own_target, reachable, reaches_target
 from quadrennium.models.graduation.goodness import judge
 from quadrennium.models.graduation.samples import OLDEST_CELL, Grid, Sample
-from quadrennium.models.graduation.settings import FIRST_AGE, LAST_AGE, GraduationSettings
+from quadrennium.models.graduation.settings import FIRST_AGE, LAST_AGE, LONGEST_SELECT_PERIOD, GraduationSettings
 from quadrennium.models.vocabulary import AgeBasis
 
 

@@ -13,7 +13,6 @@ from quadrennium.models.graduation.choices import FEWEST_CLAIMS, by_formula, cho
 from quadrennium.models.graduation.data import CAUSE_PREFIX, GraduationData, Group, RateLookup, cell_centre
 from quadrennium.models.graduation.estimate import Estimate
 from quadrennium.models.graduation.samples import Exposure, Grid, Sample, pool
-from quadrennium.models.graduation.selection import LONGEST_SELECT_PERIOD
 from quadrennium.models.graduation.settings import (
     BY_AIC,
     LAST_GRADUATED_AGE,
@@ -45,8 +44,7 @@ class Experience:
     _variance_ratios: dict[Group, tuple[float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        periods = [part.select_period or 0 for part in (self.settings, *self.settings.groups.values())]
-        self.grid = Grid(cell_centre(self.data.age_basis), max(LONGEST_SELECT_PERIOD, *periods))
+        self.grid = Grid(cell_centre(self.data.age_basis), self.settings.longest_select_period)
         self._frames = {
             name: dict(iter(frame.groupby(list(GROUP), observed=True))) if len(frame) else {}
             for name in ("exposure", "diagnosed", "transitions", "claims")

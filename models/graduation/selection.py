@@ -11,9 +11,8 @@ from scipy.special import softmax
 from quadrennium.models.arrays import Floats
 from quadrennium.models.graduation.fitting import Blocks, Fit, SelectPrior, fit, group_small
 from quadrennium.models.graduation.samples import DURATION, Sample
-from quadrennium.models.graduation.settings import GraduationChoices
+from quadrennium.models.graduation.settings import LONGEST_SELECT_PERIOD, GraduationChoices
 
-LONGEST_SELECT_PERIOD = 5
 # The fewest claims that an unsmoothed select factor is fitted to.
 FEWEST_SELECT_CLAIMS = 3
 

@@ -1,6 +1,7 @@
 """The `[graduation]` section."""
 
 import re
+from collections.abc import Collection, Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
@@ -14,6 +15,8 @@ Route = Literal["likelihood", "diagnosed", "settled"]
 FIRST_AGE, LAST_AGE = 18, 110
 # The last few years are left for closing it.
 LAST_GRADUATED_AGE = 105
+# Unless `select_period` gives a longer one.
+LONGEST_SELECT_PERIOD = 5
 # The values of `formula` that name none: the smooth curve, and whichever Gompertz-Makeham formula AIC picks.
 SMOOTH, BY_AIC = "smooth", "aic"
 NAMED_FORMULAS = {"gompertz": (0, 2), "makeham": (1, 2)}
@@ -153,6 +156,23 @@ class GraduationSettings(GraduationChoices):
         if self.reference is None and percents != {100}:
             raise ValueError("target_percent is a percentage of the reference table, so set reference too")
         return self
+
+    def check_where(self, levels: Mapping[str, Collection[str] | None]) -> None:
+        """`levels` has every factor that may be used, with its levels where they are known before the data is read."""
+        for factor, given in self.where.items():
+            if factor not in levels:
+                advice = " Choose years with [investigation] first_year and last_year." * (factor == "year")
+                raise ValueError(
+                    f"[graduation] where cannot use {factor!r}; use {', '.join(levels)}.{advice}".rstrip(".")
+                )
+            known = levels[factor]
+            if known is not None and (strange := [level for level in given if level not in known]):
+                choices = ", ".join(map(repr, known))
+                raise ValueError(f"[graduation] where: {strange[0]!r} is not a level of {factor}; use {choices}")
+
+    @property
+    def longest_select_period(self) -> int:
+        return max(LONGEST_SELECT_PERIOD, *(part.select_period or 0 for part in (self, *self.groups.values())))
 
     @property
     def business(self) -> str:

@@ -19,7 +19,7 @@ from quadrennium.models.glm.settings import GlmSettings
 from quadrennium.models.graduation.settings import GraduationSettings
 from quadrennium.models.results.settings import ResultsSettings, ValuationSettings
 from quadrennium.models.section import Section
-from quadrennium.models.vocabulary import CATEGORIES, GROUP, HIGHEST_OFF_RATE, AgeBasis, TableAgeBasis
+from quadrennium.models.vocabulary import CATEGORIES, GROUP, HIGHEST_OFF_RATE, SEGMENT, UNKNOWN, AgeBasis, TableAgeBasis
 
 AC04 = "AC04"
 Year = Annotated[int, Field(ge=1900, le=2200)]
@@ -239,6 +239,14 @@ class Settings(Section):
                 check_mapping(office, self.investigation.factors)
             except QuadError as error:
                 raise ValueError(f"[offices.{name}]: {str(error).removesuffix('.')}") from None
+        return self
+
+    @model_validator(mode="after")
+    def _graduation_picks_real_business(self) -> Self:
+        bandings = self.bands.bandings()
+        bands = {name: (*bandings[name].labels, UNKNOWN) for name in SEGMENT if name in bandings}
+        free_text = dict.fromkeys(["office", "portfolio", *self.investigation.factors])
+        self.graduation.check_where({**CATEGORIES, **bands, **free_text})
         return self
 
     @model_validator(mode="after")

@@ -1,3 +1,3 @@
 models:
   - name: int_transitions
-    description: Exposure from each diagnosis cell to each settlement cell, over all offices.
+    description: Each office's exposure from each diagnosis cell to each settlement cell. A cell may come twice.

@@ -253,3 +253,57 @@ sources:
           - {name: duration, data_type: integer, description: "{{ doc('graduation_duration') }}"}
           - {name: mu, data_type: double, description: "{{ doc('mu') }}"}
           - {name: q, data_type: double, description: "{{ doc('q') }}"}
+
+      - name: graduation_results
+        description: >-
+          Actual over expected against the new tables, by each factor, on the diagnosed basis. A level far from 100%
+          is something that the tables do not capture. The first three keys have `all` rows. One row per benefit type,
+          sex, smoker status, whether graduated, factor and level.
+        config:
+          meta: {role: result}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [benefit_type, sex, smoker, is_graduated, factor, level]
+        columns:
+          - {name: benefit_type, data_type: varchar, description: "{{ doc('benefit_type') }}"}
+          - {name: sex, data_type: varchar, description: "{{ doc('sex') }}"}
+          - {name: smoker, data_type: varchar, description: "{{ doc('smoker') }}"}
+          - {name: is_graduated, data_type: boolean, description: "False for business that `[graduation] where` left out, which is set against the tables all the same."}
+          - {name: factor, data_type: varchar, description: "The factor that the business is cut by, or `all`."}
+          - {name: level, data_type: varchar, description: "The factor's value."}
+          - {name: level_order, data_type: integer, description: "Sorts the levels."}
+          - {name: measure, data_type: varchar, description: "{{ doc('measure') }}"}
+          - {name: claims, data_type: double, description: "{{ doc('results_claims') }}"}
+          - {name: actual, data_type: double, description: "{{ doc('results_actual') }}"}
+          - {name: expected, data_type: double, description: "Exposure × the new table's μ in the middle of each cell."}
+          - {name: actual_over_expected, data_type: double, description: "{{ doc('actual_over_expected') }}"}
+          - {name: lower, data_type: double, description: "Lower 95% limit on the ratio."}
+          - {name: upper, data_type: double, description: "Upper 95% limit on it."}
+
+      - name: graduation_experience
+        description: >-
+          The sums behind `graduation_results`, for each office. Confidential. Filter on one `factor` before adding
+          up. One row per office, benefit type, sex, smoker status, whether graduated, factor and level.
+        config:
+          meta: {role: working}
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [office, benefit_type, sex, smoker, is_graduated, factor, level]
+        columns:
+          - {name: office, data_type: varchar, description: "{{ doc('office') }}"}
+          - {name: benefit_type, data_type: varchar, description: "{{ doc('benefit_type') }}"}
+          - {name: sex, data_type: varchar, description: "{{ doc('sex') }}"}
+          - {name: smoker, data_type: varchar, description: "{{ doc('smoker') }}"}
+          - {name: is_graduated, data_type: boolean, description: "False for business that `[graduation] where` left out, which is set against the tables all the same."}
+          - {name: factor, data_type: varchar, description: "The factor that the business is cut by, or `all`."}
+          - {name: level, data_type: varchar, description: "The factor's value."}
+          - {name: level_order, data_type: integer, description: "Sorts the levels."}
+          - {name: life_years, data_type: double, description: "{{ doc('life_years') }}"}
+          - {name: claims, data_type: double, description: "Claims diagnosed. It and the rest are null for a group that has no table."}
+          - {name: actual, data_type: double, description: "The same with IBNS, on the graduation's measure."}
+          - {name: expected, data_type: double, description: "What the new table expects."}
+          - {name: variance, data_type: double, description: "The variance of `actual`."}
+          - {name: error, data_type: double, description: "The standard error in `actual` from developing the claims."}
+          - {name: expected_claims, data_type: double, description: "The lives that the new table expects to have been seen to claim."}

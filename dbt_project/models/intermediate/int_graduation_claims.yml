@@ -1,3 +1,0 @@
-models:
-  - name: int_graduation_claims
-    description: Each claim's cells at diagnosis and at settlement.

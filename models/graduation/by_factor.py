@@ -1,0 +1,54 @@
+"""Actual over expected against the new tables, by each factor, as in section 5 of CMI Working Paper 89.
+
+The tables allow for age, duration and group alone. A level far from 100% is something that they do not capture.
+"""
+
+import numpy as np
+import pandas as pd
+
+from quadrennium.models.bands import Bands
+from quadrennium.models.multiple_policies import office_variance_ratios
+from quadrennium.models.results.ratios import PARTS, RESULT, pair, qualify, summarise
+from quadrennium.models.results.settings import ResultsSettings
+from quadrennium.models.results.totals import LEVEL, in_order, total
+from quadrennium.models.tables import lay_out
+from quadrennium.models.vocabulary import ALL, GROUP, UNKNOWN, AgeBasis
+
+_KEYS = [*GROUP, "is_graduated", *LEVEL]
+
+
+def cell_forces(rates: pd.DataFrame, age_basis: AgeBasis, durations: int) -> pd.DataFrame:
+    """The all-causes μ of the `rates` mart in the middle of each cell, as `rate` by group, age and duration."""
+    rates = rates[(rates["cause"] == ALL) & (rates["q"] < 1)]
+    force = -np.log1p(-rates["q"]) if age_basis == "last" else rates["mu"]
+    table = lay_out(rates[[*GROUP, "age", "duration"]].assign(rate=force), age_basis, age_basis)[ALL]
+    return table.to_frame(durations)[[*GROUP, "age", "duration", "rate"]]
+
+
+def results_by_factor(cuts: pd.DataFrame, claims: pd.DataFrame, measure: str, bands: Bands) -> dict[str, pd.DataFrame]:
+    """The marts `graduation_experience` and `graduation_results`.
+
+    `cuts` has office, year, group, `is_graduated`, the factor and its level, `life_years`, and the measures of the
+    diagnosed basis with expected claims from the new tables. `claims` gives the variance ratios.
+    """
+    cuts = cuts.assign(level_order=_level_order(cuts, bands))
+    actual_dates = claims.assign(diagnosis_date=claims["diagnosis_date"].where(claims["dated"]))
+    ratios = office_variance_ratios(actual_dates.assign(claim_amount=claims["amount"]), sorted(set(cuts["office"])))
+    paired = pair(cuts.merge(ratios.drop(columns="claims"), on="office"))
+    names = {f"diagnosed.{measure}.{part}": part for part in PARTS}
+    paired = paired.reindex(columns=["office", *_KEYS, "life_years", *names])
+    experience = total(paired, ["office", *_KEYS], ["life_years", *names]).rename(columns=names)
+    offices = paired[paired["factor"] == ALL]
+    paired = pd.concat([paired, offices.assign(factor="office", level=offices["office"])])
+    results = qualify(summarise(paired, _KEYS, GROUP), ResultsSettings())
+    return {
+        "graduation_experience": in_order(experience, ["office", *_KEYS]),
+        "graduation_results": results[[*_KEYS, "measure", *RESULT[:-1]]],
+    }
+
+
+def _level_order(cuts: pd.DataFrame, bands: Bands) -> list[int]:
+    """Bands have an order of their own. Other levels tie, and so sort by name, with `unknown` last."""
+    places = {(name, label): i for name, banding in bands.bandings().items() for i, label in enumerate(banding.labels)}
+    levels = zip(cuts["factor"], cuts["level"], strict=True)
+    return [places.get((factor, level), 1000 * (level == UNKNOWN)) for factor, level in levels]
