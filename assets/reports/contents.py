@@ -7,12 +7,14 @@ from quadrennium.assets.reports.disclosure import Disclosure
 from quadrennium.assets.reports.document import Points, Report, Section, Text, is_number
 from quadrennium.assets.reports.sections import basis, offices, pack, results, summary, withheld
 from quadrennium.assets.reports.sections.assumptions import assumptions, confidentiality
+from quadrennium.assets.reports.sections.best_estimate import best_estimate
 from quadrennium.assets.reports.sections.causes import causes
 from quadrennium.assets.reports.sections.data import data, exposure, exposure_by_business
 from quadrennium.assets.reports.sections.delay import delay
 from quadrennium.assets.reports.sections.development import development
 from quadrennium.assets.reports.sections.glm import glm
 from quadrennium.assets.reports.sections.graduation import graduation
+from quadrennium.assets.reports.sections.persistency import persistency
 from quadrennium.assets.reports.sections.sensitivities import sensitivities
 from quadrennium.assets.reports.view import View
 
@@ -20,7 +22,9 @@ from quadrennium.assets.reports.view import View
 def findings(view: View) -> list[Section]:
     """The body of the all-offices report, which the secretariat's repeats with nothing withheld."""
     sections = (data, exposure, delay, development, results.results, causes, results.one_way, glm, graduation)
-    return [section(view) for section in (*sections, sensitivities, basis.valuation)] if view.offices else []
+    return (
+        [section(view) for section in (*sections, sensitivities, basis.valuation, persistency)] if view.offices else []
+    )
 
 
 def _nothing_to_share(view: View, year: int = 0) -> list[Section]:
@@ -97,8 +101,10 @@ def office_pack(own: View, pool: View | None, market: View) -> Report:
     office = own.offices[0]
     sections = [
         pack.overview(own, pool),
+        *best_estimate(own, pool),
         *pack.own_results(own, pool),
         pack.own_delays(own, pool, market),
+        persistency(own),
         pack.own_data(own, pool),
     ]
     if pool and (rules := confidentiality(pool, "other offices")):

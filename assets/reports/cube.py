@@ -28,6 +28,7 @@ _CLAIMS, _ACTUAL, _VARIANCE, _ERROR = map(PARTS.index, ("claims", "actual", "var
 _LIVES = np.array([measure == "lives" for _, measure in KINDS])
 # Makes an office with claims but no exposure count as present in a cell.
 _TRACE = 1e-9
+_VARIANCE_RATIOS = "left join (select * exclude (claims) from marts.variance_ratios) using (office)"
 
 
 class Cube:
@@ -44,7 +45,7 @@ class Cube:
             f"select {keys}, {sums} from marts.exposure_by_age where in_investigation group by all order by all"
         )
         cells, by_factor = (
-            marts.frame(f"select * exclude (build_key) from marts.{name} order by {order}")
+            marts.frame(f"select * exclude (build_key) from marts.{name} {_VARIANCE_RATIOS} order by {order}")
             for name, order in (("experience_by_band", keys), ("experience_by_factor", "all"))
         )
         labels = pd.concat([frame[keys.split(", ")] for frame in (exposure, cells)])

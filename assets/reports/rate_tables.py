@@ -10,15 +10,22 @@ from quadrennium.models.graduation.data import describe
 from quadrennium.models.vocabulary import ALL, GROUP
 
 KEYS = [*GROUP, "cause", "age", "duration"]
-COLUMNS = ["table", *KEYS, "rate", "mu", "q", "lower", "upper", "extrapolated"]
+COLUMNS = ["table", *KEYS, "rate", "mu", "q", "lower", "upper", "extrapolated", "q_lower", "q_upper"]
 
 
-def export_rate_tables(rates: pd.DataFrame, folder: Path, *, investigation: str, simulated: bool) -> list[Path]:
-    """Write the `rates` mart as rates.csv, rates.xlsx and an XTbML file for each all-causes table."""
+def export_rate_tables(
+    rates: pd.DataFrame, folder: Path, *, investigation: str, simulated: bool, basis: pd.DataFrame | None = None
+) -> list[Path]:
+    """Write the `rates` mart as rates.csv, rates.xlsx and an XTbML file for each all-causes table.
+
+    `basis` has the `business`, `measure` and `central_date` of each `table`, which every file then states.
+    """
     if rates.empty:
         return []
     folder.mkdir(parents=True, exist_ok=True)
     long = rates.assign(table=rates["table_name"], rate=rates["q"]).sort_values(KEYS)[COLUMNS]
+    if basis is not None:
+        long = long.merge(basis.assign(business=basis["business"].map(visible)), on="table", how="left")
     origin = (
         f"Graduated from the {'simulated' if simulated else 'submitted'} data of {visible(investigation)}. "
         "These are the investigation's own rates, neither issued nor endorsed by the CMI."
@@ -28,10 +35,12 @@ def export_rate_tables(rates: pd.DataFrame, folder: Path, *, investigation: str,
     about = [
         origin,
         "Ages are exact and attained. The highest duration is the ultimate, and serves where no select rate is given.",
-        "rate is q, the chance of a claim within the year. mu is the force, and lower and upper its 95% bounds.",
+        "rate is q, the chance of a claim within the year. q_lower and q_upper are its 95% bounds.",
+        "mu is the force, and lower and upper are its 95% bounds.",
+        "The rates rest on the business stated, by lives or by amounts. They apply at central_date, with no trend.",
         "Extrapolated rates lie outside the graduated ages. They rest on assumptions, and have no bounds.",
     ]
-    formats = dict.fromkeys(["rate", "mu", "q", "lower", "upper"], "0.000000")
+    formats = dict.fromkeys(["rate", "mu", "q", "lower", "upper", "q_lower", "q_upper"], "0.000000")
     write_workbook(paths[1], [Sheet("Rates", long, formats=formats), Sheet("About", pd.DataFrame({"About": about}))])
     for name, table in long[long["cause"] == ALL].groupby("table", observed=True):
         paths.append(folder / f"{name}.xml")
@@ -50,6 +59,9 @@ def _xtbml(name: str, table: pd.DataFrame, origin: str) -> Element:
     group, period = tuple(table[list(GROUP)].iloc[0]), int(table["duration"].max())
     graduated = table.loc[~table["extrapolated"].astype(bool), "age"]
     description = f"{name}: q for {describe(group)}. Basis: Age Exact."
+    if "business" in table:
+        first = table.iloc[0]
+        origin += f" They rest on {first['business']}, by {first['measure']}, and apply at {first['central_date']}."
     extent = f"ages {graduated.min()}-{graduated.max()} are graduated and the rest" if len(graduated) else "all ages"
     content, code = ("Insured Lives Mortality", 4) if group[0] == "life" else ("Claim Incidence", 80)
 

@@ -13,7 +13,8 @@ from quadrennium.assets.reports.marts import Marts
 from quadrennium.assets.reports.queries.report import write_query_report
 from quadrennium.assets.reports.rate_tables import export_rate_tables
 from quadrennium.assets.reports.sections.causes import split_hidden
-from quadrennium.assets.reports.sections.graduation import graduations, group_of
+from quadrennium.assets.reports.sections.graduation import basis_of_rates, graduations, group_of
+from quadrennium.assets.reports.sections.table_fit import is_of_part
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.resources.workspace.settings import Settings
@@ -100,7 +101,7 @@ def _rates_shown(view: View) -> set[tuple[object, ...]]:
         (*group.values(), whole)
         for group in groups
         for whole in (True, False)
-        if whole or not split_hidden(view, group)
+        if whole or not (split_hidden(view, group) or (view.rules.withholds and is_of_part(view)))
     }
 
 
@@ -110,4 +111,7 @@ def _export_rates(view: View, folder: Path) -> None:
     keys = zip(*(rates[key].tolist() for key in GROUP), rates["cause"] == ALL, strict=True)
     rates = rates.loc[[key in shown for key in keys]]
     made = view.marts.investigation
-    export_rate_tables(rates, folder / "rate_tables", investigation=made["name"], simulated=made["simulated"])
+    basis = basis_of_rates(view)
+    export_rate_tables(
+        rates, folder / "rate_tables", investigation=made["name"], simulated=made["simulated"], basis=basis
+    )

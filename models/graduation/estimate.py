@@ -73,7 +73,7 @@ class Estimate:
         margin[..., self.select_period :] = margin[..., -1:]
         # However far a rate lies from the centre, it stays inside its bounds.
         shift = logs(self.centre) - fitted
-        return np.exp(np.minimum(shift - margin, -margin / 4)), np.exp(np.maximum(shift + margin, margin / 4))
+        return np.exp(np.minimum(shift - margin, -margin / 10)), np.exp(np.maximum(shift + margin, margin / 10))
 
     @property
     def hides_falls(self) -> bool:

@@ -96,7 +96,7 @@ def _cautions(table: Table) -> list[str]:
             f"Select rates stop at age {table.last_select_age}, which overstates the claims of {{}}. Raise "
             "[graduation] last_select_age to keep them."
         )
-    if abs(sample.total - expected) > max(0.01 * expected, 0.5 * np.sqrt(sample.variance_ratio * expected)):
+    if abs(sample.total - expected) > max(0.01 * expected, np.sqrt(sample.variance_ratio * expected)):
         sentences.append(
             f"Over all ages, the claims of {{}} are {sample.total / expected:.1%} of what the finished table expects."
         )

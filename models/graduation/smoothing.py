@@ -32,7 +32,7 @@ from quadrennium.models.graduation.settings import GraduationChoices
 # The values of λ that are weighed. The last gives Gompertz's straight line.
 SMOOTHINGS = 10 ** np.arange(1, 8.1, 0.5)
 # The bounds' λ is at most this, which lets the slope of log μ move by about 0.02 a year, as AC04's does.
-BOUNDS_SMOOTHING = 3000.0
+BOUNDS_SMOOTHING = 2000.0
 # It is also at most this share of the rates' own.
 BOUNDS_SHARE = 0.25
 

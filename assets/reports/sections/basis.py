@@ -8,7 +8,7 @@ from quadrennium.assets.reports.sections.graduation import name_of
 from quadrennium.assets.reports.view import RATIO, View
 
 # Settings whose keys or values are offices' names, or what only one office may use.
-_PRIVATE = ("offices", "delay.fault_lines", "glm.base_levels")
+_PRIVATE = ("graduation.where", "offices", "delay.fault_lines", "glm.base_levels")
 
 
 def valuation(view: View) -> Section:

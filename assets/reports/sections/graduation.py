@@ -1,13 +1,22 @@
 """The graduated rates and their tests."""
 
 import numpy as np
+import pandas as pd
 
+from quadrennium.assets.reports.charts import LIMITS
 from quadrennium.assets.reports.document import Block, Cell, Chart, Points, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Row, exact_sum
 from quadrennium.assets.reports.notes import section
+from quadrennium.assets.reports.sections.table_fit import (
+    business_graduated,
+    gives_an_office_away,
+    is_of_part,
+    table_fit,
+)
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import business, label, lower
 from quadrennium.models.confidentiality.suppression import protect_table, with_totals
+from quadrennium.models.graduation.settings import BY_AIC
 from quadrennium.models.results.intervals import claim_limits
 from quadrennium.models.vocabulary import ALL, GROUP
 
@@ -17,7 +26,8 @@ _TESTS = (
 )
 _CRUDE = ("claims", "expected_claims", "crude_mu", "crude_lower", "crude_upper", "standardised_deviation")
 _ULTIMATE = f"""
-    select benefit_type, sex, smoker, age, arg_max(q, duration) as q from marts.rates where cause = '{ALL}' group by all
+    select benefit_type, sex, smoker, age, arg_max(columns('^q.*'), duration) as "\\0"
+    from marts.rates where cause = '{ALL}' group by all
 """
 _AGES = f"""
     select benefit_type, sex, smoker, age, age_band, office, {exact_sum("life_years")} as size
@@ -40,7 +50,14 @@ def name_of(row: Row) -> str:
 def graduations(view: View) -> list[Row]:
     """The groups that have rates that may be shown."""
     found = view.marts.rows("from marts.graduations where status != 'skipped'", "benefit_type, sex desc, smoker")
-    return [row for row in found if not view.hides(row)]
+    return [row for row in found if not (view.hides(row) or gives_an_office_away(view, group_of(row)))]
+
+
+def basis_of_rates(view: View) -> pd.DataFrame:
+    """What each exported table rests on."""
+    rows = [(row["table_name"], row["measure"], str(row["central_date"])) for row in graduations(view)]
+    basis = pd.DataFrame(rows, columns=["table", "measure", "central_date"])
+    return basis.assign(business=business_graduated(view))
 
 
 def _shown_ages(view: View, group: Row) -> set[int]:
@@ -77,7 +94,9 @@ def _crude_as_rounded(view: View, row: Row) -> Row:
 
 
 def _fit(view: View, group: Row) -> Table:
-    shown, rows = _shown_ages(view, group) if view.rules.withholds else None, []
+    shown, rows = None, []
+    if view.rules.withholds:
+        shown = set() if is_of_part(view) else _shown_ages(view, group)
     for exact in view.marts.rows("from marts.graduation_fit where not extrapolated", **group_of(group)):
         row = exact if view.round_to == 1 else _crude_as_rounded(view, exact)
         # Left out and not called withheld, since a band with no claims shows that its ages have none.
@@ -104,7 +123,7 @@ def _overview(view: View, groups: list[Row]) -> Table:
     rows = [
         [
             name_of(row),
-            row["formula"] + ", pooled" * (row["status"] == "pooled"),
+            ("Smooth" if row["equation"] is None else row["formula"]) + ", pooled" * (row["status"] == "pooled"),
             f"{row['first_age']}–{row['last_age']}",
             view.count(row["claims"]),
             figure(
@@ -112,14 +131,19 @@ def _overview(view: View, groups: list[Row]) -> Table:
                 few=view.few(row["claims"]),
             ),
             figure(row["select_period"]),
+            f"{row['central_date']:%b %Y}",
         ]
         for row in groups
     ]
-    columns = {"Business": "text", "Formula": "text", "Ages": "text", "Claims": "count"}
-    columns |= {"A/E against these rates": "percent", "Select period": "count"}
-    note = "GM(0,2) is Gompertz's law, and GM(1,2) is Makeham's. Claims are those of all ages."
+    columns = {"Business": "text", "Curve": "text", "Ages": "text", "Claims": "count"}
+    columns |= {"A/E against these rates": "percent", "Select period": "count", "Rates apply at": "text"}
+    note = (
+        "Claims are those of all ages" + ", counted in average sums assured" * (groups[0]["measure"] == "amounts") + "."
+    )
+    if any(row["equation"] for row in groups):
+        note += " GM(0,2) is Gompertz's law, and GM(1,2) is Makeham's."
     if any(row["status"] == "pooled" for row in groups):
-        note += " A pooled group has its own level on a shape that it shares with others."
+        note += " A pooled group has its own level on a shape shared with others, which its limits take to be right."
     return Table("The graduations", columns, rows, note)
 
 
@@ -141,39 +165,98 @@ def _tests(view: View, groups: list[Row]) -> list[Block]:
     return [Table("Tests of the graduations: p-values", columns, rows, note), Points(failed)]
 
 
-def _selection(view: View, groups: list[Row]) -> Table:
-    rows = [
-        [name_of(group), row["duration"], *(figure(row[f"select_factor{end}"]) for end in ("", "_lower", "_upper"))]
+def _selection(view: View, groups: list[Row]) -> list[Block]:
+    found = [
+        (name_of(group), row)
         for group in groups
         for row in view.marts.rows("from marts.select_factors", **group_of(group))
         if row["duration"] < group["select_period"]
     ]
-    columns = {"Business": "text", "Duration": "count"}
-    return Table(
-        "Select rates over ultimate rates",
-        columns | dict.fromkeys(("Factor", "Lower limit", "Upper limit"), "percent"),
-        rows,
-    )
+    factors = {(name, row["duration"]): figure(row["select_factor"]) for name, row in found}
+    durations = sorted({duration for _, duration in factors})
+    rows = [[name, *(factors.get((name, duration)) for duration in durations)] for name in map(name_of, groups)]
+    columns = {"Business": "text", **{f"Duration {duration}": "percent" for duration in durations}}
+    note = f"Select rates stop at age {view.settings.graduation.last_select_age}."
+    if view.settings.graduation.select_period is None and view.settings.graduation.formula != BY_AIC:
+        note += " With few claims, the factors lean towards the selection in published tables. The limits hardly do."
+    limits = [
+        [name, row["duration"], *(figure(row[f"select_factor{end}"]) for end in ("", "_lower", "_upper"))]
+        for name, row in found
+    ]
+    headings = {"Business": "text", "Duration": "count", "Factor": "percent", **LIMITS}
+    return [
+        Table("Select rates over ultimate rates", columns, rows, note),
+        Table("Select factors with their limits", headings, limits, place="folded"),
+    ]
 
 
-def _specimens(view: View, groups: list[Row]) -> Table:
+def _specimens(view: View, groups: list[Row]) -> list[Block]:
     first, last = min(row["first_age"] for row in groups), max(row["last_age"] for row in groups)
     ages = range(-(-first // 5) * 5, last + 1, 5 if last - first <= 45 else 10)
     rows: list[list[Cell]] = []
+    limits: list[list[Cell]] = []
     for group in groups:
-        rates = {row["age"]: row["q"] for row in view.marts.rows(_ULTIMATE, **group_of(group))}
-        rows.append(
-            [
-                name_of(group),
-                *(figure(rates.get(age)) if group["first_age"] <= age <= group["last_age"] else None for age in ages),
-            ]
-        )
+        found = view.marts.rows(_ULTIMATE, **group_of(group))
+        rates = {row["age"]: row for row in found if group["first_age"] <= row["age"] <= group["last_age"]}
+        rows.append([name_of(group), *(figure(rates[age]["q"]) if age in rates else None for age in ages)])
+        limits += [
+            [name_of(group), age, *(figure(rates[age][name]) for name in ("q", "q_lower", "q_upper"))]
+            for age in ages
+            if age in rates
+        ]
     note = (
         "At the graduated ages. The folder rate_tables holds every age and duration, with the extension to other ages."
     )
-    return Table(
-        "Ultimate rates q at exact ages", {"Business": "text", **{f"Age {age}": "rate" for age in ages}}, rows, note
+    headings = {"Business": "text", "Age": "count", **dict.fromkeys(("q", *LIMITS), "rate")}
+    return [
+        Table(
+            "Ultimate rates q at exact ages", {"Business": "text", **{f"Age {age}": "rate" for age in ages}}, rows, note
+        ),
+        Table("Ultimate rates q with their limits", headings, limits, place="folded"),
+    ]
+
+
+def _introduction(view: View, groups: list[Row], withheld: bool) -> list[Block]:
+    basis = (
+        f"The rates rest on {business_graduated(view)}, by {groups[0]['measure']}. They apply at the dates below, the "
+        "mean dates of diagnosis, and make no allowance for any trend since."
     )
+    method = "The force of claim μ is graduated by Poisson maximum likelihood, with 95% limits."
+    if any(group["equation"] is None for group in groups):
+        method += (
+            " A smooth curve (Whittaker-Henderson) assumes no formula. Its limits come from a less smooth fit, to allow"
+            " for a bend that smoothing has flattened, so they need not lie evenly about it."
+        )
+    if any(group["equation"] for group in groups):
+        method += " The limits on a formula take that formula to be right."
+    method += " The rates of business that is withheld are left out." * withheld
+    return [Text(basis), Text(method)]
+
+
+def _delay_doubt(view: View, groups: list[Row]) -> Table:
+    """What the limits cannot hold, since no data shows it."""
+    query = """
+        select benefit_type, sex, smoker, scenario, avg(ratio_to_central) filter (duration = 0) - 1 as first_year,
+            avg(ratio_to_central) filter (duration = longest) - 1 as ultimate
+        from (
+            select *, max(duration) over (partition by benefit_type, sex, smoker) as longest
+            from marts.graduation_sensitivities
+        )
+        where scenario in ('undated_faster', 'undated_slower') group by all
+    """
+    rows: list[list[Cell]] = []
+    for group in groups:
+        found = view.marts.rows(query, "benefit_type, sex, smoker, scenario", **group_of(group))
+        if len(found) == 2 and any(abs(row["first_year"]) >= 0.005 for row in found):
+            rows.append(
+                [name_of(group), *(figure(round(row[name], 3)) for name in ("first_year", "ultimate") for row in found)]
+            )
+    headings = [f"{rates}, if {pace}" for rates in ("Duration 0", "Ultimate") for pace in ("faster", "slower")]
+    note = (
+        "Claims with no date of diagnosis are taken to settle at the same pace as the rest. The limits assume so too."
+    )
+    title = "Change in the rates if undated claims settle faster or slower"
+    return Table(title, {"Business": "text", **dict.fromkeys(headings, "share")}, rows, note)
 
 
 def graduation(view: View) -> Section:
@@ -183,15 +266,16 @@ def graduation(view: View) -> Section:
     if groups:
         fits = [fit for group in groups if (fit := _fit(view, group))]
         blocks += [
-            Text(
-                "The force of claim μ is graduated by Poisson maximum likelihood. The charts show it with 95% limits."
-                + " They show ultimate rates: selection at early durations is taken out of the crude rates."
-                * any(group["select_period"] for group in groups)
-                + " The rates of business that is withheld elsewhere are left out." * withheld
-            ),
+            *_introduction(view, groups, withheld),
             _overview(view, groups),
-            _specimens(view, groups),
-            _selection(view, groups),
+            *_specimens(view, groups),
+            *_selection(view, groups),
+            _delay_doubt(view, groups),
+            *table_fit(view, groups),
+            Text("How closely the rates fit", "heading"),
+            Text("The charts show ultimate rates: selection at early durations is taken out of the crude rates.")
+            if any(group["select_period"] for group in groups)
+            else None,
             *(chart for fit in fits for chart in _charts(fit)),
             *_tests(view, groups),
         ]

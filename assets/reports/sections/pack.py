@@ -18,7 +18,7 @@ from quadrennium.assets.reports.document import (
 )
 from quadrennium.assets.reports.notes import in_words
 from quadrennium.assets.reports.queries.report import ADVICE
-from quadrennium.assets.reports.sections import data, delay, offices, results, summary
+from quadrennium.assets.reports.sections import best_estimate, data, delay, offices, results, summary
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import label, listed
 from quadrennium.expectations.findings import LEVELS
@@ -60,6 +60,7 @@ def overview(own: View, pool: View | None) -> Section:
         *summary.scope(own),
         *summary.overall(own),
         *_against_the_pool(own, pool),
+        *best_estimate.headline(own, pool),
         *summary.spread(own),
         _queries(own),
     ]
