@@ -63,7 +63,7 @@ _MARTS = [
     "unsettled_totals",
     "valuation_basis",
 ]
-_SETTINGS = ["reports", "investigation", "table", "off_rates", "delay", "development", "results"]
+_SETTINGS = ["reports", "investigation", "table", "off_rates", "delay", "development", "results", "graduation"]
 _AUDIT, _EDITIONS = "no_withheld_figure_can_be_worked_out", "the_change_since_the_latest_release_is_safe"
 _REPORTS = {
     "all_offices_report": "The report and workbook for all members, and the rate tables.",

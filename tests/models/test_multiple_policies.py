@@ -62,8 +62,10 @@ def test_limits_cover_and_identical_offices_are_seldom_flagged():
         covered = actual_expected(cells, ["office"]).eval("lower < 1 < upper").mean()
         return covered, (compare_offices(cells)["verdict"] != "in_line").mean()
 
-    assert rates(cells) == pytest.approx((0.955, 0.045), abs=0.025)
-    assert rates(cells.drop(columns="variance_ratio"))[0] < 0.9
+    allowed, plain = rates(cells), rates(cells.drop(columns="variance_ratio"))
+    print(f"Covered and flagged: {allowed}; without the ratio: {plain}")
+    assert allowed == pytest.approx((0.955, 0.045), abs=0.025)
+    assert plain[0] < 0.9
 
 
 def test_every_limit_of_the_results_widens():

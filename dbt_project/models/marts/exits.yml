@@ -5,8 +5,7 @@ models:
       reason, null included; `persistency` works that out. One row per office, year, product type, duration on
       1 January and reason.
     config:
-      tags: [exposure]
-      meta: {role: result, target: exposure}
+      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:
