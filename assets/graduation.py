@@ -50,6 +50,7 @@ def _graduate(step: Step) -> Analysis:
             "claims",
             "prior_exposure",
             "expected_settled",
+            "int_basis_rates",
             "int_claim_cells",
             "int_offices",
             "int_transitions",

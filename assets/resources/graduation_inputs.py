@@ -6,6 +6,7 @@ They are not dbt models, so that a change to `[graduation]` reruns nothing but t
 import pandas as pd
 
 from quadrennium.assets.resources.database import identifier, literal
+from quadrennium.assets.resources.dictionary import OWN_PREFIX
 from quadrennium.assets.resources.step import Step
 from quadrennium.models.graduation.data import CAUSE_PREFIX
 from quadrennium.models.tables import ALL_BUT_DEATH, OLDEST
@@ -31,7 +32,8 @@ class GraduationInputs:
         self._segments = self._marked("segments", "segment_number, segment_id")
         self._cells = f"""
             (
-                select segment_number, year, age, {self._capped("duration")}, life_years, amount_years
+                select segment_number, year, age, {self._capped("duration")}, life_years, amount_years,
+                    expected_settled_ultimate
                 from warehouse.marts.cells
             )
             join {self._segments} using (segment_number)
@@ -42,7 +44,9 @@ class GraduationInputs:
 
         The user's own factors go no further, so they may have any name.
         """
-        tests = [f"{identifier(name)} in ({', '.join(map(literal, levels))})" for name, levels in self._where.items()]
+        tests = [
+            f"{self._column(mart, name)} in ({', '.join(map(literal, levels))})" for name, levels in self._where.items()
+        ]
         # As in the results, amounts leave out the business that lacks them on either side.
         measured = f"has_amounts and sum_assured_band != '{UNKNOWN}'" if self._on_amounts else "true"
         return f"""(
@@ -54,6 +58,9 @@ class GraduationInputs:
             )
             join (select office, causes_known, has_amounts from intermediate.int_offices) using (office)
         )"""
+
+    def _column(self, mart: str, factor: str) -> str:
+        return identifier(OWN_PREFIX * (mart == "segments" and factor in self._own_factors) + factor)
 
     def _capped(self, column: str) -> str:
         return f"least({column}, {self._ultimate}) as {column}"
@@ -97,18 +104,15 @@ class GraduationInputs:
 
     def transitions(self) -> pd.DataFrame:
         """Once for each scenario of the delay."""
-        weights, weight = "", "1"
-        if self._where or self._on_amounts:
-            weights, weight = f"join ({self._weights()}) using (office, {_GROUP}, age, duration)", "weight"
         keys = [*GROUP, "causes_known", "age", "duration", "settlement_age", "settlement_duration"]
+        flows = f"""
+            select * replace ({self._capped("duration")}, {self._capped("settlement_duration")})
+            from intermediate.int_transitions
+        """
+        weighted = self._weighted(flows) if self._where or self._on_amounts else f"select *, 1 as weight from ({flows})"
         wide = self._database.read(f"""
-            select {", ".join(keys)}, sum(columns('.*dated_.*') * {weight}) as "\\0"
-            from (
-                select * replace ({self._capped("duration")}, {self._capped("settlement_duration")})
-                from intermediate.int_transitions
-            )
-            {weights}
-            group by all order by all
+            select {", ".join(keys)}, sum(columns('.*dated_.*') * weight) as "\\0"
+            from ({weighted}) group by all order by all
         """).astype(dict.fromkeys(GROUP, "category"))
         scenarios = [name.removeprefix("dated_") for name in wide if name.startswith("dated_")]
         parts = [
@@ -120,22 +124,46 @@ class GraduationInputs:
         ]
         return pd.concat(parts, ignore_index=True).astype({"scenario": "category"})
 
-    def _weights(self) -> str:
-        """What turns an office's life-years in a diagnosis cell into the chosen business's, on the chosen measure.
+    def _weighted(self, flows: str) -> str:
+        """`flows` with the `weight` that makes them the chosen business's, on the chosen measure.
 
-        Settlement carries all of a group's business together. Within one year and duration all of it has nearly the
-        same chance of settling in the observed years, so each year's mix counts in proportion to that chance.
+        Settlement carries all of a group's business together, so each diagnosis cell is shared out by exposure. That
+        misplaces business whose sales began or ended lately, as it lies unevenly within a calendar year. Expected
+        settled claims are known exactly for each segment, so each duration at settlement is then scaled to match them.
+        """
+        cell = f"office, {_GROUP}, settlement_duration"
+        return f"""
+            with shared as (from ({flows}) join ({self._shares()}) using (office, {_GROUP}, age, duration)),
+            rough as (
+                select {cell}, sum((dated_central + undated_central) * lives * ultimate_rate) as claims
+                from shared
+                join (select {_GROUP}, age, ultimate_rate from intermediate.int_basis_rates where duration = 0)
+                    using ({_GROUP}, age)
+                group by all having claims > 0
+            ),
+            exact as (
+                select office, {_GROUP}, duration as settlement_duration, sum(expected_settled_ultimate) as claims
+                from {self._cells} where {self._in_investigation} and is_used group by all
+            )
+            select shared.*, measured * coalesce(coalesce(exact.claims, 0) / rough.claims, 1) as weight
+            from shared left join rough using ({cell}) left join exact using ({cell})
+        """
+
+    def _shares(self) -> str:
+        """By diagnosis cell, the chosen business over all life-years: its `lives`, and its `measured` exposure.
+
+        Each year's mix of business counts in proportion to the chance that its claims settle in the observed years.
         """
         cell = f"office, portfolio, year, {_GROUP}, age"
-        prior = (
-            "year, age, duration, known_life_years, synthetic_life_years, known_amount_years, synthetic_amount_years"
-        )
+        prior = """
+            year, age, duration, known_life_years + synthetic_life_years as life_years,
+            known_amount_years + synthetic_amount_years as amount_years
+        """
         return f"""
             with exposure as (
-                select {cell}, duration, life_years, if(is_used, {self._years}, 0) as used from {self._cells}
+                select {cell}, duration, life_years, amount_years, is_used from {self._cells}
                 union all
-                select {cell}, {self._capped("duration")}, known_life_years + synthetic_life_years,
-                    if(is_used, known_{self._years} + synthetic_{self._years}, 0)
+                select {cell}, {self._capped("duration")}, life_years, amount_years, is_used
                 from {self._marked("prior_exposure", prior)}
             ),
             chances as (
@@ -144,9 +172,11 @@ class GraduationInputs:
                 from carried.observed_share join carried.offices on file between first_file and last_file
                 group by all
             )
-            select office, {_GROUP}, age, duration, sum(used * chance) / sum(life_years * chance) as weight
+            select office, {_GROUP}, age, duration,
+                sum(life_years * chance) filter (is_used) / sum(life_years * chance) as lives,
+                sum({self._years} * chance) filter (is_used) / sum(life_years * chance) as measured
             from exposure join chances using (office, portfolio, year, duration)
-            group by all having sum(used * chance) > 0
+            group by all having sum(life_years * chance) filter (is_used) > 0
         """
 
     def cuts(self, forces: pd.DataFrame) -> pd.DataFrame:
@@ -157,7 +187,7 @@ class GraduationInputs:
         measures = ("life_years", *_CLAIM_MEASURES, "expected_diagnosed", "expected_diagnosed_amount")
         sums = ", ".join(f"sum({name}) as {name}" for name in measures)
         levels = " union all ".join(
-            f"select segment_number, {literal(name)} as factor, {identifier(name)} as level "
+            f"select segment_number, {literal(name)} as factor, {self._column('segments', name)} as level "
             "from warehouse.marts.segments"
             for name in (*SEGMENT[len(GROUP) :], *self._own_factors)
         )
@@ -199,11 +229,20 @@ class GraduationInputs:
         """Where the business graduated may not be what the user meant."""
         messages = []
         for name, levels in self._where.items():
-            found = self._database.execute(f"select distinct {identifier(name)} from warehouse.marts.segments")
+            column = self._column("segments", name)
+            found = self._database.execute(f"select distinct {column} from warehouse.marts.segments")
             if set(levels) - {level for (level,) in found.fetchall()} and name not in SEGMENT:
                 messages.append(
                     f"[graduation] where lists a level of `{name}` that no business has. Check its spelling."
                 )
+        unrated = f"""
+            select {_GROUP} from {self._segments} where is_used except select {_GROUP} from intermediate.int_basis_rates
+        """
+        if self._where and self._database.execute(unrated).fetchall():
+            messages.append(
+                "Where [table] has no rates, those graduated under [graduation] where may be some per cent out at "
+                "durations 0 and 1 if sales of the chosen business began or ended in the last two years."
+            )
         if self._on_amounts:
             [(share,)] = self._database.execute(f"""
                 select sum(life_years) filter (not is_measured) / sum(life_years)

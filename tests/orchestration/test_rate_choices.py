@@ -76,10 +76,8 @@ def test_the_reports_show_the_marts(demo):
     ).iloc[0]
     pack = read_page(demo / "reports/offices" / safe_name(estimate["office"]) / "index.html")
     assert pack.tables["Your A/E, blended with the market's"][-1]["Best estimate"] == f"{estimate['best_estimate']:.0%}"
-    off_rate = value(
-        demo,
-        f"select sum(offs) / sum(in_force) from marts.off_rates where office = '{estimate['office']}' and year between 2003 and 2006",
-    )
+    own = f"office = '{estimate['office']}' and year between 2003 and 2006"
+    off_rate = value(demo, f"select sum(offs) / sum(in_force) from marts.off_rates where {own}")
     assert pack.tables["Off rates by duration, product and year"][-1]["Off rate"] == f"{off_rate:.1%}"
 
 

@@ -140,6 +140,7 @@ def _overview(view: View, groups: list[Row]) -> Table:
     note = (
         "Claims are those of all ages" + ", counted in average sums assured" * (groups[0]["measure"] == "amounts") + "."
     )
+    note += " A/E takes in the extension to other ages, so it need not be just 100%."
     if any(row["equation"] for row in groups):
         note += " GM(0,2) is Gompertz's law, and GM(1,2) is Makeham's."
     if any(row["status"] == "pooled" for row in groups):
@@ -273,9 +274,10 @@ def graduation(view: View) -> Section:
             _delay_doubt(view, groups),
             *table_fit(view, groups),
             Text("How closely the rates fit", "heading"),
-            Text("The charts show ultimate rates: selection at early durations is taken out of the crude rates.")
-            if any(group["select_period"] for group in groups)
-            else None,
+            Text(
+                "The charts show ultimate rates with their limits. Any selection is taken out of the crude rates."
+                + " Crude rates are left out where they would tell of an office." * view.rules.withholds
+            ),
             *(chart for fit in fits for chart in _charts(fit)),
             *_tests(view, groups),
         ]

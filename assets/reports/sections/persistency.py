@@ -73,7 +73,7 @@ def _grid(view: View, hidden: set[tuple[str, str, str]]) -> Table | None:
         return None
     rows = [[label(product), *(cells.get((product, duration)) for duration in durations)] for product in products]
     columns = {"Product": "text", **{"All" if name == ALL else f"Duration {name}": "share" for name in durations}}
-    return Table("Off rates by product and duration", columns, rows, totals=[len(rows) - 1], heat=True)
+    return Table("Off rates by product and duration", columns, rows, totals=[len(rows) - 1])
 
 
 def _by_reason(view: View) -> Table | None:

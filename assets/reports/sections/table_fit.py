@@ -57,10 +57,14 @@ def table_fit(view: View, groups: list[Row]) -> list[Block]:
         "The rates allow for age, duration, benefit type, sex and smoker status alone. Where another factor is heavier "
         "or lighter below, they will misstate the claims of a book with more of it than this one has."
     )
+    if missed := dict.fromkeys(lower(str(line[0])) for line in lines[:-1] if line[-1] != "In line"):
+        introduction += f" Claims differ from the rates by {listed(missed)}."
     note = (
         f"On {groups[0]['measure']}, by year of diagnosis and with IBNS, so the total need not be just 100%. "
         "Heavier and lighter mean that the 95% limits leave out 100%, as one row in twenty will by chance. "
         "Factors go together: the GLM takes each with the others held equal."
+        + " Levels that are withheld elsewhere are left out."
+        * view.rules.withholds
     )
     table = Table("A/E against these rates, by factor", columns, lines, note, totals=[len(lines) - 1])
     return [Text("What the rates do not capture", "heading"), Text(introduction), table] if table else []
