@@ -1,8 +1,8 @@
 models:
   - name: analysis_delays
     description: >-
-      The share of claims that settle in each span of days after diagnosis, for all offices together. One row per
-      span.
+      The share of claims that settle in each span of days after diagnosis, for all offices together.
+      `marts.delay_terms` says how the delay in use varies around this. One row per span.
     data_tests:
       - one_row_per:
           arguments:
