@@ -13,6 +13,7 @@ from quadrennium.models.tables import ALL_BUT_DEATH, OLDEST
 from quadrennium.models.vocabulary import ALL, GROUP, SEGMENT, UNKNOWN
 
 _GROUP = ", ".join(GROUP)
+_LARGE_CORRECTION = 0.04
 _CLAIM_MEASURES = (
     *("diagnosed", "diagnosed_with_ibns", "diagnosed_with_ibns_variance", "ibns_error"),
     *("diagnosed_with_ibns_amount", "diagnosed_with_ibns_amount_variance"),
@@ -30,6 +31,10 @@ class GraduationInputs:
         self._ultimate = settings.longest_select_period
         self._in_investigation = "year between {} and {}".format(*step.investigation_years)
         self._segments = self._marked("segments", "segment_number, segment_id")
+        self._flows = f"""
+            select * replace ({self._capped("duration")}, {self._capped("settlement_duration")})
+            from intermediate.int_transitions
+        """
         self._cells = f"""
             (
                 select segment_number, year, age, {self._capped("duration")}, life_years, amount_years,
@@ -105,11 +110,8 @@ class GraduationInputs:
     def transitions(self) -> pd.DataFrame:
         """Once for each scenario of the delay."""
         keys = [*GROUP, "causes_known", "age", "duration", "settlement_age", "settlement_duration"]
-        flows = f"""
-            select * replace ({self._capped("duration")}, {self._capped("settlement_duration")})
-            from intermediate.int_transitions
-        """
-        weighted = self._weighted(flows) if self._where or self._on_amounts else f"select *, 1 as weight from ({flows})"
+        is_whole = not (self._where or self._on_amounts)
+        weighted = f"select *, 1 as weight from ({self._flows})" if is_whole else self._weighted()
         wide = self._database.read(f"""
             select {", ".join(keys)}, sum(columns('.*dated_.*') * weight) as "\\0"
             from ({weighted}) group by all order by all
@@ -124,8 +126,8 @@ class GraduationInputs:
         ]
         return pd.concat(parts, ignore_index=True).astype({"scenario": "category"})
 
-    def _weighted(self, flows: str) -> str:
-        """`flows` with the `weight` that makes them the chosen business's, on the chosen measure.
+    def _weighted(self) -> str:
+        """The transitions with the `weight` that makes them the chosen business's, on the chosen measure.
 
         Settlement carries all of a group's business together, so each diagnosis cell is shared out by exposure. That
         misplaces business whose sales began or ended lately, as it lies unevenly within a calendar year. Expected
@@ -133,7 +135,7 @@ class GraduationInputs:
         """
         cell = f"office, {_GROUP}, settlement_duration"
         return f"""
-            with shared as (from ({flows}) join ({self._shares()}) using (office, {_GROUP}, age, duration)),
+            with shared as (from ({self._flows}) join ({self._shares()}) using (office, {_GROUP}, age, duration)),
             rough as (
                 select {cell}, sum((dated_central + undated_central) * lives * ultimate_rate) as claims
                 from shared
@@ -235,13 +237,10 @@ class GraduationInputs:
                 messages.append(
                     f"[graduation] where lists a level of `{name}` that no business has. Check its spelling."
                 )
-        unrated = f"""
-            select {_GROUP} from {self._segments} where is_used except select {_GROUP} from intermediate.int_basis_rates
-        """
-        if self._where and self._database.execute(unrated).fetchall():
+        if self._where and self._may_be_misplaced():
             messages.append(
-                "Where [table] has no rates, those graduated under [graduation] where may be some per cent out at "
-                "durations 0 and 1 if sales of the chosen business began or ended in the last two years."
+                "Sales of the business in [graduation] where may have begun or ended lately. Its rates are then right "
+                'in total, but rough at each select duration. Check them against route = "diagnosed".'
             )
         if self._on_amounts:
             [(share,)] = self._database.execute(f"""
@@ -251,3 +250,15 @@ class GraduationInputs:
             if share:
                 messages.append("The rates are on amounts, so they leave out the business that lacks sums assured.")
         return messages
+
+    def _may_be_misplaced(self) -> bool:
+        """Whether `_weighted` had much to correct at some duration, or no rates by which to tell."""
+        unrated = f"""
+            select {_GROUP} from {self._segments} where is_used except select {_GROUP} from intermediate.int_basis_rates
+        """
+        corrected = f"""
+            select settlement_duration
+            from (select *, dated_central + undated_central as flow from ({self._weighted()}))
+            group by all having abs(sum(flow * weight) / sum(flow * measured) - 1) > {_LARGE_CORRECTION}
+        """
+        return any(self._database.execute(query).fetchall() for query in (unrated, corrected))
