@@ -1,5 +1,6 @@
 """`[checks]`, and how to read one office's files under `[offices.NAME]`."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import Field, ValidationError, ValidationInfo, ValidatorFunctionWrapHandler, field_validator
@@ -196,9 +197,9 @@ class OfficeMapping(Layout):
         return Layout(**merged)
 
 
-def for_field(setting: _Value | dict[str, _Value] | None, name: str) -> _Value | None:
+def for_field(setting: _Value | Mapping[str, _Value] | None, name: str) -> _Value | None:
     """From a setting that is given for every field, or field by field."""
-    return setting.get(name) if isinstance(setting, dict) else setting
+    return setting.get(name) if isinstance(setting, Mapping) else setting
 
 
 def _recoded(old: dict[str, str | bool], new: dict[str, str | bool]) -> dict[str, str | bool]:

@@ -33,7 +33,7 @@ _STATED_ORDERS = {
         ("year_first", (_YEAR, _MONTH, _DAY)),
     )
 }
-_DATE_UNIT = re.compile(r"\W*(?:date|datetime|[cdmy]+(?:[-/. ](?:[cdmy]+|mon)){0,2})\W*", re.IGNORECASE)
+_DATE_UNIT = re.compile(r"\W*(?:date|datetime|[cdmy]{2,}(?:[-/. ](?:[cdmy]+|mon)){0,2})\W*", re.IGNORECASE)
 SCALED = re.compile(r"000|thousand|million|pence|cents|(?:^|[\W_]|gbp|eur|usd)(?:k|m|mn|p)\W*$", re.IGNORECASE)
 
 

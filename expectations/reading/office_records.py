@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quadrennium.expectations.reading.codes import heading_key
+from quadrennium.expectations.reading.codes import heading_key, read_code
 from quadrennium.expectations.reading.framing import FRAME_LABEL, KEYS, SCALED, date_in, is_date_unit, looks_like_record
 from quadrennium.expectations.reading.grid import Batch, Mask, Refusal, quoted
 from quadrennium.expectations.reading.records import Recogniser, Records, Total
@@ -59,12 +59,18 @@ class OfficeRecords(Records):
             row, cells = int(batch.rows[at]), batch.filled(at)
             if self._is_frame(cells):
                 totals.append(self._total(batch, at, numbers, labelled=True))
-            elif row <= self.header + 4 and any(is_date_unit(cells.get(self.places[name], "")) for name in KEYS):
+            elif self._are_units(row, cells):
                 self._take_units(row, cells, numbers)
             elif not self._repeats_headings(row, cells):
                 continue
             are_records[at] = False
         return are_records
+
+    def _are_units(self, row: int, cells: dict[int, str]) -> bool:
+        """A row with a sex is a record, in which a template's "dd/mm/yyyy" was not filled in."""
+        has_sex = read_code("sex", cells.get(self.places.get("sex", -1), "")) is not None
+        is_near_headings = row <= self.header + 4
+        return is_near_headings and not has_sex and any(is_date_unit(cells.get(self.places[key], "")) for key in KEYS)
 
     def _take_units(self, row: int, cells: dict[int, str], numbers: set[int]) -> None:
         for place in numbers & cells.keys():

@@ -116,7 +116,8 @@ class OfficeTable:
             elif field.name in self.layout.constants:
                 columns[field.name] = _constant(self.layout.constants[field.name], len(batch.rows))
         if basis := self.layout.age_at_entry:
-            columns["date_of_birth"], count = births_from_ages(*(columns[name] for name in KEYS), basis)
+            born, began = columns["date_of_birth"], columns["commencement_date"]
+            columns["date_of_birth"], count = births_from_ages(born, began, basis)
             self.births_from_ages += count
         for name in (name for name in self.reader.latest if name in columns):
             refuse_known_form(name, columns[name], batch)

@@ -1,6 +1,7 @@
 import json
 
 import pandas as pd
+from support.workspaces import query
 
 from quadrennium.models.simulation.market import simulate_market
 from quadrennium.orchestration.demo import write_market
@@ -31,3 +32,7 @@ def test_files_with_no_rows_keep_their_headers(tmp_path):
     files = sorted((tmp_path / "inbox").glob("*/*.csv"))
     assert [path.stem for path in files] == [*(f"claims_{year}" for year in range(2003, 2007)), "policies_2003-2006"]
     assert all(pd.read_csv(path).empty and "date_of_birth" in pd.read_csv(path) for path in files)
+
+
+def test_the_demo_reads_every_column_that_its_offices_send(demo):
+    assert query(demo, "from findings where rule = 'unused_column'").empty

@@ -122,6 +122,8 @@ def test_units_settle_the_order_of_dates_and_may_not_scale_amounts(tmp_path):
     outcome = examined(tmp_path, content.format("mm/dd/yyyy", "dd/mm/yyyy", "GBP"))
     assert outcome.column("date_of_birth") + outcome.column("commencement_date") == [date(1969, 1, 2), date(1999, 4, 3)]
     assert "£000" in examined(tmp_path, content.format("date", "date", "£000")).refusal("unknown_units")
+    unfilled = lives({"date_of_birth": "dd/mm/yyyy", "commencement_date": "dd/mm/yyyy"}, {})
+    assert examined(tmp_path, unfilled).counts == {("illegal", "impossible_date"): 2}
 
 
 def test_one_column_month_first(tmp_path):

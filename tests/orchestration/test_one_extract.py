@@ -48,7 +48,7 @@ def test_an_office_has_the_results_of_the_clean_one(offices, office):
     for mart in ("experience", "claims"):
         pd.testing.assert_frame_equal(rows(mart, office), rows(mart, "CLEAN"))
     assert len(rows("claims", office)) == 12
-    assert rows("exposure", office)["exposure_lives"].sum() == pytest.approx(67.5068, abs=5e-5)
+    assert rows("exposure", office)["life_years"].sum() == pytest.approx(67.5068, abs=5e-5)
 
 
 def test_every_claim_is_accounted_for(offices):
