@@ -59,7 +59,7 @@ def causes(office: Office) -> Iterator[Observation]:
 # Each complete year's claims beside its yardstick. A year of censuses counts only if it is observed whole.
 _YEARS = """
 with yardsticks as (
-    select kind, year, portfolio, coalesce(sum(yardstick) filter (not rated and {business}), 0) as yardstick
+    select kind, year, portfolio, coalesce(sum({yardstick}) filter (not rated and {business}), 0) as yardstick
     from cells group by all
 ),
 exposed as (
@@ -83,7 +83,7 @@ where kind = 'claims'
 # Death-only business has no yardstick but its own other years.
 _COUNTS = f"""
 select portfolio, grouping(year), min(year), max(year), arg_max(file, year), sum(claims), sum(yardstick)
-from ({_YEARS.format(business="benefit_type <> 'life'")})
+from ({_YEARS.format(yardstick="yardstick", business="benefit_type <> 'life'")})
 group by portfolio, rollup (year) order by 1, 2, 3
 """
 # A year is set against this many of the nearest, so that a slow trend does not add up to a step.
@@ -112,9 +112,15 @@ def counts(office: Office) -> Iterator[Observation]:
 def steps(office: Office) -> Iterator[Observation]:
     """Each year's claims for its yardstick, over those of the nearest years.
 
-    One odd year makes the others look odd too, so only the oddest of a portfolio is raised.
+    How much less new business claims is not known, so a year is judged with the allowance for it and without, and
+    the milder verdict stands. One odd year makes the others look odd too, so only a portfolio's oddest is raised.
     """
-    years = office.rows(f"from ({_YEARS.format(business='true')}) where yardstick > 0 order by all")
+    for verdicts in zip(_steps(office, "yardstick"), _steps(office, "flat_yardstick"), strict=True):
+        yield min(verdicts, key=lambda verdict: abs(verdict.value - 1))
+
+
+def _steps(office: Office, column: str) -> Iterator[Observation]:
+    years = office.rows(f"from ({_YEARS.format(yardstick=column, business='true')}) where yardstick > 0 order by all")
     for portfolio, year, file, claims, yardstick in years:
         others = sorted((abs(y - year), n, each) for name, y, _, n, each in years if name == portfolio and y != year)
         _, other_claims, other_yardstick = np.sum(others[:NEAREST_YEARS] or [(0, 0, 0)], axis=0)

@@ -39,7 +39,8 @@ create temp table claims (
 create temp table cells (
     file integer, kind varchar, year integer, portfolio varchar, rated boolean,
     {", ".join(f"{name} varchar" for name in CATEGORIES)},
-    cohort integer, lives bigint, offs bigint, amounts bigint, log_amounts double, yardstick double
+    cohort integer, lives bigint, offs bigint, amounts bigint, log_amounts double, yardstick double,
+    flat_yardstick double
 )
 """
 
@@ -55,6 +56,7 @@ where list_contains($years, year)
 
 # `lives` are in force on 1 January, and `offs` are those of a policies file that leave in the year. `yardstick` is a
 # year's claims: on a census as it stands, or on a policies file's actual exposure in the days observed.
+# `flat_yardstick` makes no allowance for new business.
 _CELLS = f"""
 insert into cells
 select $file as file, $kind as kind, year, coalesce(portfolio, '') as portfolio, rated, {", ".join(CATEGORIES)},
@@ -63,10 +65,12 @@ select $file as file, $kind as kind, year, coalesce(portfolio, '') as portfolio,
     count(*) filter (in_force and leaves) as offs,
     count(*) filter (in_force and sum_assured > 0) as amounts,
     sum(case when in_force and sum_assured > 0 then ln(sum_assured) end) as log_amounts,
-    sum(weight * {RATE_AT_45} * exp({RATE_SLOPE} * (least(greatest(age, {RATE_AGES[0]}), oldest) - 45))) as yardstick
+    sum(claims * if(is_new, {NEW_BUSINESS_WEIGHT}::double, 1)) as yardstick,
+    sum(claims) as flat_yardstick
 from (
     select *, (new_year - date_of_birth) / 365.25 as age,
-        if(benefit_type = 'life', {OLDEST_LIFE_AGE}, {RATE_AGES[1]}) as oldest
+        if(benefit_type = 'life', {OLDEST_LIFE_AGE}, {RATE_AGES[1]}) as oldest,
+        life_years * {RATE_AT_45} * exp({RATE_SLOPE} * (least(greatest(age, {RATE_AGES[0]}), oldest) - 45)) as claims
     from ({{rows}})
 )
 group by all
@@ -74,7 +78,7 @@ group by all
 _ROWS = {
     "inforce": f"""
         select *, $years[1] as year, make_date($years[1], 1, 1) as new_year, true as in_force, false as leaves,
-            if(commencement_date >= make_date($years[1] - 1, 1, 1), {NEW_BUSINESS_WEIGHT}, 1)::double as weight
+            1::double as life_years, commencement_date >= make_date($years[1] - 1, 1, 1) as is_new
         from {FILE}
     """,
     "policies": f"""
@@ -83,8 +87,8 @@ _ROWS = {
             least(exit_date, make_date(year, 12, 31), $last_day) as last_day,
             entry_date <= new_year and coalesce(exit_date >= new_year, true) as in_force,
             exit_date <= make_date(year, 12, 31) as leaves,
-            greatest(last_day - first_day + 1, 0) / 365
-                * if(last_day - commencement_date < 548, {NEW_BUSINESS_WEIGHT}, 1)::double as weight
+            greatest(last_day - first_day + 1, 0) / 365 as life_years,
+            last_day - commencement_date < 548 as is_new
         from {FILE}, unnest($years) as years (year)
     """,
 }

@@ -169,7 +169,10 @@ def test_policies_files_are_compared_only_with_each_other(file):
     ]
     first = file("policies", (2003, 2004), pd.concat([joining, *leaving]))
     assert raised([first]) == []
-    assert raised([first, file("policies", 2005, lives(500))]) == [("policies_2005", "suspect", "volume_jump", None)]
+    assert raised([first, file("policies", 2005, lives(500))]) == [
+        ("policies_2005", "suspect", "volume_jump", None),
+        ("policies_2005", "suspect", "off_rate_low", None),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -364,3 +367,11 @@ def test_only_the_odd_years_claims_are_queried_even_on_life_cover(file, counts, 
     book = lives(100, benefit_type="life", date_of_birth=np.datetime64("1999-01-01"))
     claims = [file("claims", y, lives(n, 1000 * (y - 2002))) for y, n in zip(years, counts, strict=True)]
     assert [stem for stem, *_ in raised([file("policies", years, book), *claims], "claims_step")] == stems
+
+
+@pytest.mark.parametrize("first_year", [150, 370])
+def test_a_book_that_is_all_new_in_its_first_year_may_claim_less_or_the_same(file, first_year):
+    years, counts = (2003, 2004, 2005), (first_year, 400, 440)
+    book = lives(100, commencement_date=np.datetime64("2003-01-01"))
+    claims = [file("claims", y, lives(n, 1000 * (y - 2002))) for y, n in zip(years, counts, strict=True)]
+    assert raised([file("policies", years, book), *claims], "claims_step") == []
