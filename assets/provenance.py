@@ -54,6 +54,7 @@ def _record(step: Step) -> Analysis:
         "reports",
         deps=[
             *("inbox", "investigation_years", "exposure_by_age", "int_offices", "windows", "prior_off_rates"),
+            *("new_business_off_rates", "offices", "file_years"),
             # A mart of each stage that has notes.
             *(
                 "submissions",

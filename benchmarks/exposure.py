@@ -12,6 +12,7 @@ from pathlib import Path
 
 FIRST_YEAR, LAST_YEAR = 2003, 2006
 POLICIES = 2_000_000
+SEGMENTS = "intermediate.int_segments_of_lives"
 
 Totals = list[tuple[str, int, int, float]]
 
@@ -44,17 +45,25 @@ def prepare(root: Path) -> None:
 
 
 def quadrennium(root: Path) -> tuple[float, Totals]:
-    """The product's own model, as dbt compiled it, an office-year at a time."""
+    """The product's own model, as dbt compiled it, an office-year at a time.
+
+    It sums by a number that stands for all the factors. The small table that names them is made with the off rates,
+    and its making is not timed.
+    """
     import duckdb
+
+    from quadrennium.assets.resources.warehouse import attach
 
     started = time.perf_counter()
     model = next(root.glob(".quad/dbt/compiled/**/int_exposure.sql")).read_text()
     connection = duckdb.connect(root / ".quad/build/build.duckdb", read_only=True)
+    attach(connection, root, "warehouse")
+    query = f"select sex, age, duration, sum(life_years) from ({model}) join {SEGMENTS} using (segment_id) group by all"
     totals: Totals = []
     for (part,) in connection.sql("select part from intake.complete_years as part").fetchall():
         for name, value in part.items():
             connection.execute(f"set variable {name} = ?", [value])
-        totals += connection.sql(f"select sex, age, duration, sum(life_years) from ({model}) group by all").fetchall()
+        totals += connection.sql(query).fetchall()
     return time.perf_counter() - started, totals
 
 

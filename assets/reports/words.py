@@ -24,6 +24,8 @@ _LABELS = {
     "ratio": "Ratio method",
     "mid_short": "Mid-short",
     "mid_long": "Mid-long",
+    "undated_faster": "Undated claims settle faster",
+    "undated_slower": "Undated claims settle more slowly",
     "off_rates_by_smoker": "Off rates by smoker status",
     "office_excluded": "Excluded by the settings",
     "outside_observed_dates": "Settled outside the observed dates",

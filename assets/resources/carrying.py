@@ -130,6 +130,8 @@ def _carry(task: SettlementTask, exposure: ExposedYear | PriorYears, settlement:
             columns = {name: batch[name].to_numpy(zero_copy_only=False) for name in batch.column_names}
             is_new = columns.pop("is_new_business")
             lives = Lives(segment=task.segments.index.get_indexer(columns.pop("segment_id")), **columns)
+            if lives.segment.min() < 0:
+                raise ValueError(f"{exposure.file} has lives of a segment that has no exposure.")
             if isinstance(exposure, PriorYears):
                 settlement.add_prior(lives, year, exposure.off_rates)
             elif exposure.lapse_rate:
@@ -153,10 +155,11 @@ def _results(task: SettlementTask, settlement: Settlement) -> Iterator[tuple[str
 
 
 def _write(path: Path, frame: pd.DataFrame, columns: dict[str, str]) -> None:
+    """These are read once or twice and then replaced, so no time goes on making them small."""
     frame = frame.astype({name: "int32" for name, kind in columns.items() if kind == "integer"})
-    keys = [name for name, kind in columns.items() if kind != "double"]
+    table, texts = pa.Table.from_pandas(frame, preserve_index=False), [n for n, k in columns.items() if k == "varchar"]
     with replacing(path) as scratch, scratch.open("wb") as file:
-        pq.write_table(pa.Table.from_pandas(frame, preserve_index=False), file, use_dictionary=keys, compression="none")
+        pq.write_table(table, file, use_dictionary=texts, compression="none", write_statistics=False)
 
 
 def carry_to_settlement(task: SettlementTask) -> int:

@@ -38,6 +38,7 @@
         from rises
     ),
 
+    -- Cell 0 is the first. Age has risen in cell 1, duration in cell 2, and both in cell 3.
     cumulative as (
         select
             *,
@@ -45,11 +46,15 @@
             {%- for day in ['first_day', 'age_day', 'duration_day', 'end_day'] %}
             {{ weight | replace('@', day) }} as {{ name }}_{{ day }},
             {%- endfor %}
+            least({{ name }}_age_day, {{ name }}_duration_day) as {{ name }}_first_rise,
+            {{ name }}_first_rise - {{ name }}_first_day as {{ name }}_in_0,
+            {{ name }}_duration_day - {{ name }}_first_rise as {{ name }}_in_1,
+            {{ name }}_age_day - {{ name }}_first_rise as {{ name }}_in_2,
+            {{ name }}_end_day - {{ name }}_age_day - {{ name }}_in_1 as {{ name }}_in_3,
             {%- endfor %}
         from next_rises
     ),
 
-    -- Cell 0 is the first. Age has risen in cell 1, duration in cell 2, and both in cell 3.
     cohorts as (
         select
             segment_id,
@@ -62,11 +67,9 @@
             {%- endif %}
             {%- for suffix, times in [('', ''), ('_amount', ' * sum_assured')] %}
             {%- for name in weights %}
-            {%- set by_age, by_duration = name ~ '_age_day', name ~ '_duration_day' %}
-            sum((least({{ by_age }}, {{ by_duration }}) - {{ name }}_first_day){{ times }}) as {{ name }}{{ suffix }}_0,
-            sum(greatest({{ by_duration }} - {{ by_age }}, 0){{ times }}) as {{ name }}{{ suffix }}_1,
-            sum(greatest({{ by_age }} - {{ by_duration }}, 0){{ times }}) as {{ name }}{{ suffix }}_2,
-            sum(({{ name }}_end_day - greatest({{ by_age }}, {{ by_duration }})){{ times }}) as {{ name }}{{ suffix }}_3,
+            {%- for cell in range(4) %}
+            sum({{ name }}_in_{{ cell }}{{ times }}) as {{ name }}{{ suffix }}_{{ cell }},
+            {%- endfor %}
             {%- endfor %}
             {%- if census_days %}
             sum(in_opening::double{{ times }}) as opening{{ suffix }},

@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 
 from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.dates import NEAREST_DAYS, age_on, anniversary, new_year
+from quadrennium.models.settlement.kernel import Stretches, Weights
+from quadrennium.models.settlement.window import STRETCHES, days_in
 from quadrennium.models.vocabulary import AgeBasis
 
 Days = NDArray[np.int32]
 
-STRETCHES = 3
 # Any ordinary year and any leap year.
 _KINDS_OF_YEAR = (2002, 2004)
 # Calendars are made in blocks of so many days, so that offices share them.
@@ -71,6 +72,36 @@ class Cohorts:
         age_risen, duration_risen = self.risen(years)
         later = (np.array(years) - self.year)[:, None]
         return self.age[:, None, None] + later + age_risen, self.duration[:, None, None] + later + duration_risen
+
+
+def weights_of(book: Cohorts) -> tuple[Weights, Weights]:
+    """By lives, and by amounts."""
+    lives = book.lives
+    days = book.starts, book.cuts, lives.first_day, lives.end_day
+    return Weights(*days, lives.level, lives.slope), Weights(*days, lives.amount_level, lives.amount_slope)
+
+
+@dataclass(frozen=True)
+class Diagnoses:
+    """The stretches of some cohorts in one year of diagnosis, one in each row."""
+
+    year: int
+    cohort: Ints
+    stretch: Ints
+    group: Ints
+    age: Ints
+    duration: Ints
+    new_year_duration: Ints
+
+    @classmethod
+    def of(cls, book: Cohorts, year: int) -> "Diagnoses":
+        age, duration = (cell[:, 0] for cell in book.cells([year]))
+        cohort, stretch = commenced = np.nonzero(duration >= 0)
+        return cls(year, cohort, stretch, book.group[cohort], age[commenced], duration[commenced], duration[cohort, 0])
+
+    def take(self, rows: Ints, scale: Floats | float) -> Stretches:
+        """With their days turned into life-years, and multiplied by `scale`."""
+        return Stretches(self.cohort[rows], self.stretch[rows], np.full(len(rows), scale) / days_in(self.year))
 
 
 @lru_cache(maxsize=256)

@@ -1,13 +1,13 @@
 """One office's delays, laid out as the tables that the compiled loops read."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from quadrennium.models.arrays import Floats, Ints
-from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.delay.model import CENTRAL, DelayModel, Mixture
+from quadrennium.models.settlement.cohorts import Diagnoses
 from quadrennium.models.settlement.kernel import RunningSums, tabulate
 from quadrennium.models.tables import ALL_BUT_DEATH, GROUPS
 from quadrennium.models.vocabulary import ALL
@@ -31,50 +31,37 @@ def delay_columns(model: DelayModel) -> dict[str, tuple[str, str]]:
     return scenarios | {cause_column(cause): (cause, CENTRAL) for cause in causes}
 
 
-def by_delay(
-    model: DelayModel, office: str, year: int, group: Ints, age: Ints, duration: Ints
-) -> Iterator[tuple[Curves, Ints]]:
-    """Each set of delays that holds for some of these cells of diagnosis, with the positions of those cells."""
-    age_band = np.searchsorted(model.age_starts[1:], age, side="right")
-    duration_band = np.searchsorted(model.duration_starts[1:], duration, side="right")
+def by_delay(model: DelayModel, office: str, diagnoses: Diagnoses) -> Iterator[tuple[Curves, Ints]]:
+    """Each set of delays that holds for some of the diagnoses, with their rows."""
+    age_band = np.searchsorted(model.age_starts[1:], diagnoses.age, side="right")
+    duration_band = np.searchsorted(model.duration_starts[1:], diagnoses.duration, side="right")
     shape = len(_GROUPS), len(model.age_starts), len(model.duration_starts)
-    kinds = np.ravel_multi_index((_STANDS_FOR[group], age_band, duration_band), shape)
+    kinds = np.ravel_multi_index((_STANDS_FOR[diagnoses.group], age_band, duration_band), shape)
     columns = delay_columns(model).values()
     sharing: dict[Curves, list[int]] = {}
     for kind in np.unique(kinds):
         of_group, of_age, of_duration = np.unravel_index(kind, shape)
-        cell = {"year": year, "age": model.age_starts[of_age], "duration": model.duration_starts[of_duration]}
-        curves = tuple(
-            model.curve(office, *_GROUPS[of_group], **cell, cause=cause, scenario=scenario)
-            for cause, scenario in columns
-        )
+        age, duration = model.age_starts[of_age], model.duration_starts[of_duration]
+        curve = partial(model.curve, office, *_GROUPS[of_group], year=diagnoses.year, age=age, duration=duration)
+        curves = tuple(curve(cause=cause, scenario=scenario) for cause, scenario in columns)
         sharing.setdefault(curves, []).append(kind)
     for curves, shared_by in sharing.items():
         yield curves, np.flatnonzero(np.isin(kinds, shared_by))
 
 
-@lru_cache(maxsize=4096)
-def _settled_by_day(delay: Delay) -> Floats:
-    return delay.cdf(np.arange(delay.last_day + 2) - 0.5)
-
-
-@lru_cache(maxsize=128)
-def _stacked(delays: tuple[Delay, ...]) -> Floats:
-    return np.array([_settled_by_day(delay) for delay in delays])
-
-
-def settled_by_day(curves: Curves, days: int) -> Floats:
-    """F(m - ½) by delay, for m from 0 to `days`."""
-    settled = np.ones((len(curves), days + 1))
+@lru_cache(maxsize=64)
+def settled_by_day(curves: Curves, last_day: int) -> Floats:
+    """F(m - ½) by delay, for m from 0 to the end of the last year that a year's diagnoses can reach."""
+    settled = np.ones((len(curves), last_day + 2 * 366 + 1))
+    settled[:, 0] = 0
     for row, curve in zip(settled, curves, strict=True):
-        parts = _stacked(curve.delays)[:, : days + 1]
-        row[: parts.shape[1]] = np.array(curve.shares) @ parts
+        row[1 : curve.last_day + 2] = curve.settled()
     return settled
 
 
-def running_sums(settled: Floats, off_rate: float, length: int, until: int) -> RunningSums:
+def running_sums(settled: Floats, off_rate: float, length: int, until: int, longest_lag: int) -> RunningSums:
     """For a year of `length` days, in which day d is scaled by (1 - off rate)^(-(until - d) / length)."""
     daily_growth = (1 - off_rate) ** (-1 / length)
-    flat, ramp = np.zeros((2, *settled.T.shape))
+    flat, ramp = np.zeros((2, longest_lag + 1, len(settled)))
     tabulate(settled, daily_growth, flat, ramp)
     return RunningSums(daily_growth ** (until - np.arange(length + 1.0)), flat, ramp)

@@ -1,7 +1,9 @@
 """Expected settled claims, and the exposure behind the observed claims (CMI Working Paper 33, section 7)."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,18 +11,16 @@ import pandas as pd
 from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.bands import Banding
 from quadrennium.models.delay.model import CENTRAL, DelayModel
-from quadrennium.models.settlement import off_rates as off
-from quadrennium.models.settlement.cohorts import STRETCHES, Cohorts, Lives, cohorts
+from quadrennium.models.settlement.cohorts import Cohorts, Diagnoses, Lives, cohorts, weights_of
 from quadrennium.models.settlement.delays import by_delay, delay_columns, running_sums, settled_by_day
-from quadrennium.models.settlement.kernel import Cells, Stretches, Weights, carry_cohorts, carry_lives
-from quadrennium.models.settlement.off_rates import OffRates
+from quadrennium.models.settlement.kernel import Cells, carry_cohorts, carry_lives
+from quadrennium.models.settlement.off_rates import SCENARIOS, OffRates
 from quadrennium.models.settlement.totals import GROUP, SEGMENT, WHOLE_YEARS, YEAR, Totals, sum_by
-from quadrennium.models.settlement.window import Window, days_in
-from quadrennium.models.tables import GROUPS, Rates
+from quadrennium.models.settlement.window import STRETCHES, Window, days_in
+from quadrennium.models.tables import Rates
 from quadrennium.models.vocabulary import AgeBasis
 
 AMOUNTS = "amount_years"
-_SMOKER = np.asarray(GROUPS.get_level_values("smoker") == "smoker")
 _EXPECTED = ("expected_settled", "expected_settled_amount", "expected_settled_ultimate")
 # The cells of one year that a life can be in: whether its age has risen, and whether its duration has.
 _RISES = (2, 2)
@@ -38,27 +38,6 @@ class Basis:
     longest_duration: int
 
 
-@dataclass(frozen=True)
-class _Diagnoses:
-    """The stretches of some cohorts in one year of diagnosis, one in each row."""
-
-    year: int
-    cohort: Ints
-    stretch: Ints
-    group: Ints
-    age: Ints
-    duration: Ints
-
-    @classmethod
-    def of(cls, book: Cohorts, year: int) -> "_Diagnoses":
-        age, duration = (cell[:, 0] for cell in book.cells([year]))
-        cohort, stretch = np.nonzero(duration >= 0)
-        return cls(year, cohort, stretch, book.group[cohort], age[cohort, stretch], duration[cohort, stretch])
-
-    def take(self, rows: Ints, scale: Floats) -> Stretches:
-        return Stretches(self.cohort[rows], self.stretch[rows], scale[rows] / days_in(self.year))
-
-
 class Settlement:
     """Takes exposure a year at a time, and adds up where in one window its claims would settle.
 
@@ -68,12 +47,12 @@ class Settlement:
 
     def __init__(self, basis: Basis, office: str, window: Window, group_of_segment: Ints) -> None:
         self._basis, self._office, self._window, self._group = basis, office, window, group_of_segment
+        self._longest_delay = basis.delay.last_day
         self._years = range(window.first_day.year, window.last_day.year + 1)
-        self._columns = [*delay_columns(basis.delay), AMOUNTS, *off.SCENARIOS]
+        self._columns = [*delay_columns(basis.delay), AMOUNTS, *SCENARIOS]
         # A life stays in one row all its days: that of its age and duration as the window's first year begins.
-        self._settled = Totals(
-            (len(self._years) * 4, len(_EXPECTED)), segment=SEGMENT, age=WHOLE_YEARS, duration=WHOLE_YEARS
-        )
+        cells_of_row = len(self._years) * math.prod(_RISES)
+        self._settled = Totals((cells_of_row, len(_EXPECTED)), segment=SEGMENT, age=WHOLE_YEARS, duration=WHOLE_YEARS)
         cell = dict.fromkeys(("age", "duration", "settlement_age", "settlement_duration"), WHOLE_YEARS)
         self._transitions = Totals((len(self._columns),), is_prior=(0, 2), group=GROUP, year=YEAR, **cell)
         self._observed: list[pd.DataFrame] = []
@@ -99,7 +78,7 @@ class Settlement:
             self._carry(book, rows, year, off_rates or OffRates({year: 0.0}, date(year + 1, 1, 1)), bool(off_rates))
 
     def _reached(self, year: int) -> list[int]:
-        return self._window.years_reached(year, self._basis.delay.last_day)
+        return self._window.years_reached(year, self._longest_delay)
 
     def _rows_of(self, book: Cohorts) -> Ints:
         sizes, earlier = np.diff(book.starts), book.year - self._years[0]
@@ -107,32 +86,33 @@ class Settlement:
         return self._settled.rows(segment=book.lives.segment, age=age, duration=duration)
 
     def _carry(self, book: Cohorts, rows: Ints, year: int, off_rates: OffRates, is_prior: bool) -> None:
-        basis, years, diagnoses = self._basis, self._reached(year), _Diagnoses.of(book, year)
+        """One year of diagnosis: the stretches that share a set of delays are carried together."""
+        years, diagnoses = self._reached(year), Diagnoses.of(book, year)
         days = self._window.calendar(year, years, book.year)
-        length, until = days_in(year), off_rates.days_before(year)
-        own = book.lives
-        lives = Weights(book.starts, book.cuts, own.first_day, own.end_day, own.level, own.slope)
-        amounts = lives._replace(level=own.amount_level, slope=own.amount_slope)
-        moves = self._transition_rows(book, diagnoses, years, is_prior)
-        cells, rates, band = self._cells(book, rows, years), self._rates(diagnoses), self._bands(diagnoses)
-        off_rate, later_scale = off_rates.central(year)
-        scale = np.full(len(band), later_scale)
-        varied = _off_rate_scenarios(book, diagnoses, off_rates) if is_prior else {}
-        exposure, totals, column = np.zeros((len(band), 2)), self._transitions.sums, self._columns.index
+        summed = partial(running_sums, length=days_in(year), until=off_rates.days_before(year), longest_lag=days.closes)
+        lives, amounts = weights_of(book)
+        off_rate, scale = off_rates.central(year)
+        scenarios = off_rates.in_scenarios(year, diagnoses.new_year_duration, diagnoses.group) if is_prior else {}
 
-        for curves, at in by_delay(basis.delay, self._office, year, diagnoses.group, diagnoses.age, diagnoses.duration):
-            chosen, settled = diagnoses.take(at, scale), settled_by_day(curves, days.closes)
-            every, central = (running_sums(part, off_rate, length, until) for part in (settled, settled[:1]))
-            carry_cohorts(lives, chosen, days, every, moves[at], totals, column(CENTRAL))
-            carry_cohorts(amounts, chosen, days, central, moves[at], totals, column(AMOUNTS))
-            exposure[at] = carry_lives(lives, amounts, chosen, days, central, rates[at], band[at], cells)
-            for name, (its_rates, its_scale) in varied.items():
-                for rate in np.unique(its_rates[at]):
-                    same, sums = at[its_rates[at] == rate], running_sums(settled[:1], rate, length, until)
-                    carry_cohorts(lives, diagnoses.take(same, its_scale), days, sums, moves[same], totals, column(name))
+        moves = self._transition_rows(book, diagnoses, years, is_prior)
+        transitions, column = self._transitions.sums, self._columns.index
+        cells, rates, bands = self._cells(book, rows, years), self._rates(diagnoses), self._bands(diagnoses)
+        exposure = np.zeros((len(bands), 2))
+
+        for curves, at in by_delay(self._basis.delay, self._office, diagnoses):
+            chosen, settled = diagnoses.take(at, scale), settled_by_day(curves, self._longest_delay)
+            every_delay, central = summed(settled, off_rate), summed(settled[:1], off_rate)
+            carry_cohorts(lives, chosen, days, every_delay, moves[at], transitions, column(CENTRAL))
+            carry_cohorts(amounts, chosen, days, central, moves[at], transitions, column(AMOUNTS))
+            exposure[at] = carry_lives(lives, amounts, chosen, days, central, rates[at], bands[at], cells)
+            for scenario, (shifted_rates, shifted_scales) in scenarios.items():
+                for rate in np.unique(shifted_rates[at]):
+                    same = at[shifted_rates[at] == rate]
+                    chosen, sums = diagnoses.take(same, shifted_scales[same]), summed(settled[:1], rate)
+                    carry_cohorts(lives, chosen, days, sums, moves[same], transitions, column(scenario))
         self._keep_observed(diagnoses, cells.observed, exposure)
 
-    def _transition_rows(self, book: Cohorts, diagnoses: _Diagnoses, years: list[int], is_prior: bool) -> Ints:
+    def _transition_rows(self, book: Cohorts, diagnoses: Diagnoses, years: list[int], is_prior: bool) -> Ints:
         """By stretch of diagnosis, and stretch of settlement."""
         age, duration = (cell.reshape(len(cell), -1)[diagnoses.cohort] for cell in book.cells(years))
         longest = self._basis.longest_duration
@@ -152,7 +132,7 @@ class Settlement:
         observed = np.zeros((len(self._group), np.prod(self._band_counts)))
         return Cells(rows, book.lives.segment, cell.reshape(len(cell), -1), self._settled.sums, observed)
 
-    def _rates(self, diagnoses: _Diagnoses) -> Floats:
+    def _rates(self, diagnoses: Diagnoses) -> Floats:
         table = self._basis.rates
         rates = [table.at(diagnoses.group, diagnoses.age, at) for at in (diagnoses.duration, table.ultimate)]
         return np.nan_to_num(np.stack(rates, axis=1))
@@ -161,12 +141,12 @@ class Settlement:
     def _band_counts(self) -> tuple[int, int]:
         return len(self._basis.age_bands.labels), len(self._basis.duration_bands.labels)
 
-    def _bands(self, diagnoses: _Diagnoses) -> Ints:
+    def _bands(self, diagnoses: Diagnoses) -> Ints:
         age_band = np.searchsorted(self._basis.age_bands.tops, diagnoses.age)
         duration_band = np.searchsorted(self._basis.duration_bands.tops, diagnoses.duration)
         return np.ravel_multi_index((age_band, duration_band), self._band_counts)
 
-    def _keep_observed(self, diagnoses: _Diagnoses, observed: Floats, exposure: Floats) -> None:
+    def _keep_observed(self, diagnoses: Diagnoses, observed: Floats, exposure: Floats) -> None:
         segment, band = np.nonzero(observed)
         age_band, duration_band = np.unravel_index(band, self._band_counts)
         cells = {"segment": segment, "age_band": age_band, "duration_band": duration_band}
@@ -206,16 +186,8 @@ class Settlement:
         keys = {name: key[kept] for name, key in self._transitions.keys().items()}
         flows = dict(zip(self._columns, np.ascontiguousarray(self._transitions.sums[kept].T), strict=True))
         is_prior = keys.pop("is_prior")
-        flows |= {name: np.where(is_prior, flows[name], flows[CENTRAL]) for name in off.SCENARIOS}
+        flows |= {name: np.where(is_prior, flows[name], flows[CENTRAL]) for name in SCENARIOS}
         return pd.DataFrame(keys | flows, copy=False)
-
-
-def _off_rate_scenarios(book: Cohorts, diagnoses: _Diagnoses, off_rates: OffRates) -> dict[str, tuple[Floats, Floats]]:
-    on_new_year = book.duration[diagnoses.cohort] + diagnoses.year - book.year
-    return {
-        name: off_rates.shifted(shift, diagnoses.year, on_new_year, _SMOKER[diagnoses.group])
-        for name, shift in off.SCENARIOS.items()
-    }
 
 
 def _year_of(day: int, counted_from: int) -> int:

@@ -13,9 +13,9 @@ the year of diagnosis.
 """
 
 from collections.abc import Callable
+from functools import cache, wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -29,10 +29,17 @@ _NOISE = 2e-10
 
 def _compiled(function: Function) -> Function:
     """Numba keeps the machine code beside this file, or else in the user's cache folder, or in NUMBA_CACHE_DIR."""
-    try:
-        return cast(Function, numba.njit(cache=True, fastmath={"contract"})(function))
-    except RuntimeError:  # None of those can be written to.
-        return cast(Function, numba.njit(fastmath={"contract"})(function))
+
+    @cache
+    def machine_code() -> Any:
+        import numba  # Slow to import, and many runs carry nothing.
+
+        try:
+            return numba.njit(cache=True, fastmath={"contract"})(function)
+        except RuntimeError:  # None of those places can be written to.
+            return numba.njit(fastmath={"contract"})(function)
+
+    return cast(Function, wraps(function)(lambda *arguments: machine_code()(*arguments)))
 
 
 class Weights(NamedTuple):

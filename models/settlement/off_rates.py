@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.settlement.window import day_of, days_in
+from quadrennium.models.tables import GROUPS
 from quadrennium.models.vocabulary import HIGHEST_OFF_RATE
 
 Shift = Callable[[int, Ints, NDArray[np.bool_]], Floats]
 
+_SMOKER = np.asarray(GROUPS.get_level_values("smoker") == "smoker")
 # The shapes of Tables 8.2 and 10.1, as changes to the rate otherwise assumed.
 _BY_YEARS_BACK = np.array([-0.02, -0.04, -0.05, -0.06])
 _BY_DURATION = np.array([0.06, 0.035, 0.01, -0.015, -0.03, -0.04])
@@ -45,8 +47,11 @@ class OffRates:
         later = [(1 - rate) ** -self._share(y) for y, rate in self.by_year.items() if y > year]
         return self.by_year[year], math.prod(later)
 
-    def shifted(self, shift: Shift, year: int, duration: Ints, smoker: NDArray[np.bool_]) -> tuple[Floats, Floats]:
-        """The same in a scenario, for lives of these durations on 1 January of `year`."""
+    def in_scenarios(self, year: int, duration: Ints, group: Ints) -> dict[str, tuple[Floats, Floats]]:
+        """The same in each scenario, for lives of these groups and of these durations on 1 January of `year`."""
+        return {name: self._shifted(shift, year, duration, _SMOKER[group]) for name, shift in SCENARIOS.items()}
+
+    def _shifted(self, shift: Shift, year: int, duration: Ints, smoker: NDArray[np.bool_]) -> tuple[Floats, Floats]:
         last = max(self.by_year)
         years = range(year, last + 1)
         moved = [self.by_year[y] + shift(last - y, duration + y - year, smoker) for y in years]

@@ -54,11 +54,11 @@ class Totals:
 
 
 def sum_by(keys: Mapping[str, Ints], values: Mapping[str, Floats]) -> pd.DataFrame:
-    """A row for each combination of the keys, in order, with the sum of each value."""
+    """A row for each combination of the keys, with the sum of each value."""
     lowest = [int(key.min(initial=0)) for key in keys.values()]
     from_zero = [key - low for key, low in zip(keys.values(), lowest, strict=True)]
     counts = [int(key.max(initial=0)) + 1 for key in from_zero]
-    packed, codes = np.unique(np.ravel_multi_index(from_zero, counts), return_inverse=True)
+    codes, packed = pd.factorize(np.ravel_multi_index(from_zero, counts))
     distinct = zip(keys, np.unravel_index(packed, counts), lowest, strict=True)
     return pd.DataFrame(
         {name: (key + low).astype(np.int32) for name, key, low in distinct}

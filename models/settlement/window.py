@@ -6,8 +6,10 @@ from datetime import date
 
 import numpy as np
 
-from quadrennium.models.settlement.cohorts import STRETCHES
 from quadrennium.models.settlement.kernel import Calendar
+
+# A birthday and a policy anniversary cut a life's year into so many.
+STRETCHES = 3
 
 
 def days_in(year: int) -> int:

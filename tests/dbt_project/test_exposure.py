@@ -1,14 +1,15 @@
 """One workspace whose offices each hold a case: the examples of CMI Working Paper 33, and awkward books."""
 
+import shutil
 from collections import Counter
 from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
-from support import day_by_day
+from support import books, day_by_day
 from support.day_by_day import DAY, awkward_date
-from support.workspaces import query, value
+from support.workspaces import DATA, query, value
 
 HOSTILE = "=1+1'; drop table claims; --{{ x }}<script>\""
 OPENS, CLOSES = date(1999, 5, 20), date(2001, 3, 1)
@@ -37,6 +38,13 @@ observed_to = 2001-02-28
 lists_earlier_exits = true
 observed_from = 1999-05-20
 observed_to = 2001-02-28
+[offices.EXTRACT]
+observed_from = 1999-05-20
+observed_to = 2001-02-28
+[offices.CUT]
+observed_to = 2000-06-30
+[offices.PART_YEAR]
+observed_to = 2023-02-28
 [offices.GAP]
 exclude_years = [2000]
 [run]
@@ -90,6 +98,7 @@ def fill(root, basis, off_rates, lapses):
     root.mkdir()
     (root / "investigation.toml").write_text(SETTINGS.format(basis=basis, off_rates=off_rates, lapses=lapses))
     rates = [("smoker", age, duration, rate(age, duration)) for age in range(15, 70) for duration in (0, 1)]
+    rates += [("non_smoker", age, duration, books.CLAIM_RATE) for age in range(15, 70) for duration in (0, 1)]
     pd.DataFrame(rates, columns=["smoker", "age", "duration", "rate"]).to_csv(root / "table.csv", index=False)
     censuses(root, "CENSUS", {year: in_force(book(1), year) for year in range(1999, 2003)})
     for office in ("POLICY", "LISTED", "PART", "PART_LISTED"):
@@ -117,7 +126,28 @@ def fill_with_cases(root):
     ]
     lives = [old, old | {"smoker": "unknown"}, commenced(1999, 1, 1)]
     censuses(root, HOSTILE, {1999: lives, 2000: lives}, {1999: claims})
+    censuses(root, "CUT", dict.fromkeys(range(1999, 2002), (old,)))
+    shutil.copytree(DATA / "cases/offices/inbox/PART_YEAR", root / "inbox/PART_YEAR")
     censuses(root, "GAP", dict.fromkeys(range(1999, 2003), (old,)), {2000: [claim]})
+
+
+def fill_with_simulated(root):
+    """One book three times: as censuses, with its exact dates, and as an extract that covers part years."""
+    fill(root, "last", "1997 = 0.2", "true")
+    book = books.simulate_book(80_000, first_year_lapses=0.25, later_lapses=0.1)
+    undated = books.claims(book, 2001, 2001).query("diagnosis_date < '2001-01-01'").head(1).assign(settlement_date=None)
+    files = {
+        **{f"CENSUSES/inforce_{year}": books.census(book, year) for year in (2001, 2002)},
+        "CENSUSES/claims_2001": books.claims(book, 2001, 2001),
+        "EXACT/policies_2001": books.extract(book, "2001-01-01", "2001-12-31"),
+        "EXACT/claims_2001": books.claims(book, 2001, 2001),
+        "EXTRACT/policies_1999-2001": books.extract(book, "1999-05-20", "2001-02-28"),
+        **{f"EXTRACT/claims_{year}": books.claims(book, year, year) for year in (1999, 2000)},
+        "EXTRACT/claims_2001": pd.concat([books.claims(book, 2001, 2001), undated]),
+    }
+    for name, rows in files.items():
+        (root / "inbox" / name).parent.mkdir(exist_ok=True)
+        rows.to_csv(root / "inbox" / f"{name}.csv", index=False, date_format="%Y-%m-%d")
 
 
 @pytest.fixture(scope="module")
@@ -127,7 +157,7 @@ def cases(once):
 
 @pytest.fixture(scope="module")
 def age_last(once):
-    return once("age_last", lambda root: fill(root, "last", "1997 = 0.2", "true"))
+    return once("age_last", fill_with_simulated)
 
 
 def days_by(root, mart, column, portfolio, by="1"):
@@ -175,7 +205,7 @@ def test_rows_left_out_are_counted_and_business_with_no_rate_leaves_both_sides(c
     }
     assert steps(cases, HOSTILE, "inforce")["commenced_on_census_date"] == 1
     assert value(cases, "select count(*) from experience where smoker = 'unknown'") == 0
-    assert value(cases, "select sum(life_years) from exposure where smoker = 'unknown'") == 1
+    assert value(cases, "select sum(life_years) from exposure where smoker = 'unknown' and office like '=%'") == 1
     assert value(cases, "select sum(settled) from experience") == 2
 
 
@@ -184,7 +214,7 @@ def test_a_life_that_commenced_on_the_census_date_is_counted_once(cases):
 
 
 def test_a_missing_settlement_date_is_the_first_of_july_or_the_latest_other_date(cases):
-    dates = query(cases, "select distinct settlement_date::varchar from claims order by 1")
+    dates = query(cases, "select distinct settlement_date::varchar from claims where office like '=%' order by 1")
     assert dates.iloc[:, 0].tolist() == ["1999-07-01", "1999-09-09"]
 
 
@@ -204,7 +234,44 @@ def test_an_excluded_year_splits_the_window(cases):
 
 def test_a_hostile_office_name_stays_text(cases):
     assert HOSTILE in set(query(cases, "from ae_by_office")["office"])
-    assert len(list((cases / "reports" / "offices").iterdir())) == 8
+    assert len(list((cases / "reports" / "offices").iterdir())) == 10
+
+
+def test_an_extract_taken_in_february_is_exposed_only_until_then(cases):
+    assert round(value(cases, "select sum(life_years) from exposure where office = 'PART_YEAR'"), 4) == 39.5288
+
+
+def test_a_year_of_censuses_that_the_observed_dates_cut_is_left_out_with_a_note(cases):
+    assert value(cases, "select window_last_day::varchar from windows where office = 'CUT'") == "1999-12-31"
+    assert steps(cases, "CUT", "inforce")["office_excluded"] == 1
+    assert "2000 is left out" in value(cases, "select message from notes where office = 'CUT' and topic = 'exposure'")
+
+
+def test_censuses_allow_for_new_business_that_lapses_before_they_see_it(age_last):
+    sums = "select sum(life_years), sum(expected_settled) from experience where duration = 0 and office = '{}'"
+    estimated, exact = (query(age_last, sums.format(office)).iloc[0] for office in ("CENSUSES", "EXACT"))
+    # The plain day count is 5% too low.
+    assert estimated.tolist() == pytest.approx(exact.tolist(), rel=0.005)
+
+
+def test_part_years_give_the_true_rate_on_each_basis(age_last):
+    found = query(age_last, "from ae_by_office where office = 'EXTRACT'").iloc[0]
+    claims, released, settled, diagnosed = found[["settled", "released_ae", "settled_ae", "diagnosed_ae"]]
+    assert [settled, diagnosed] == pytest.approx([1, 1], abs=2.5 / claims**0.5)
+    # The census method adds half of the period for each claim, and is otherwise close to the day count.
+    periods = "sum(settled_by_diagnosis * case year when 1999 then 226 when 2000 then 365 else 59 end) / 365"
+    initial = value(age_last, f"select sum(life_years) + {periods} / 2 from experience where office = 'EXTRACT'")
+    assert released == pytest.approx(claims / initial / books.CLAIM_RATE, rel=0.005)
+
+
+def test_claims_outside_the_observed_dates_are_counted_and_part_years_give_no_yearly_off_rate(age_last):
+    sent = pd.concat(map(pd.read_csv, (age_last / "inbox/EXTRACT").glob("claims_*")))["settlement_date"].dropna()
+    assert steps(age_last, "EXTRACT", "claims")["outside_observed_dates"] == sum(
+        ~sent.between("1999-05-20", "2001-02-28")
+    )
+    estimated = "select settlement_date::varchar from claims where settlement_date_source = 'estimated'"
+    assert value(age_last, estimated) == "2001-01-30"
+    assert query(age_last, "select distinct year from off_rates where office = 'EXTRACT'")["year"].tolist() == [2000]
 
 
 def counted_on(lives, day):

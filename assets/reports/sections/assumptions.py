@@ -7,13 +7,14 @@ from quadrennium.assets.reports.sections.delay import central_fit
 from quadrennium.assets.reports.sections.graduation import graduations
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import counted, label, listed
-from quadrennium.assets.resources.workspace.settings import AC04
 
 # A subject, and what is assumed about it.
 Assumptions = Iterator[tuple[str, str]]
 _PER_POLICY = """
     select distinct policies_submission_id is not null as per_policy from marts.office_years where status = 'complete'
 """
+_WITH_LAPSES = "from marts.settings where setting = 'exposure.new_business_lapses' and value = 'true'"
+_OBSERVED_DATES = "from marts.settings where regexp_matches(setting, '[.]observed_(from|to)$') and value != 'null'"
 
 
 def _delayed(view: View) -> bool:
@@ -24,13 +25,17 @@ def _exposure(view: View) -> Assumptions:
     age_basis = view.settings.investigation.age_basis
     yield "Age", f"Age {age_basis} birthday. Duration is completed years since commencement."
     if view.marts.rows(_PER_POLICY, per_policy=False):
+        unseen = "are allowed for at the off rate of recent business"
         yield (
             "Exposure from censuses",
-            "Exits are spread evenly over the year. A policy that starts and ends between two censuses is not seen, "
+            "Exits are spread evenly over the year. Policies that start and end between two censuses "
+            f"{unseen if view.marts.rows(_WITH_LAPSES) else 'are not seen'}, "
             "and exposure does not stop at diagnosis.",
         )
     if view.marts.rows(_PER_POLICY, per_policy=True):
         yield "Exposure from policies", "Each life counts from its entry to its exit, both days included."
+    if view.marts.rows(_OBSERVED_DATES):
+        yield "Part years", "Exposure and claims count only between the observed dates that the settings give."
     found = view.marts.rows("select distinct off_rate_source from marts.prior_off_rates")
     if _delayed(view) and (sources := {row["off_rate_source"] for row in found}):
         rates = view.settings.off_rates.items()
@@ -51,7 +56,7 @@ def _claims(view: View) -> Assumptions:
             f"Exposure times the rates of {view.table}. Ages beyond the table take the nearest age's rate. "
             "Business with no rate is left out of actual and expected alike."
             + credit
-            * (view.settings.table.source == AC04),
+            * (view.settings.table.is_built_in),
         )
     yield "Claims counted", "Rated lives, children's claims and partial claims are left out."
 

@@ -1,8 +1,14 @@
 {{ each('complete_years') }}
 {% set days = days_in(part('year')) %}
 {% set share_of_year = part('share_of_year', 'double') %}
-{% set plain = '@ * (weight + slope * (@ - 1) * 0.5::double)' %}
-{% set with_lapses = decaying_days('weight * exp(lapse_force * days_in_year)', 'lapse_force') %}
+{# Every day of a policy weighs the same. DuckDB sees that the first test is constant, and skips the rest. #}
+{% set counted %}
+    case
+        when {{ part('policies_file') }} is not null then @ * {{ days }}::double
+        when lapse_force > 0 then {{ decaying_days('weight * exp(lapse_force * days_in_year)', 'lapse_force') }}
+        else @ * (weight + slope * (@ - 1) * 0.5::double)
+    end
+{% endset %}
 
 -- New business in a census stands for more on each earlier day, as some lapsed before any census saw it.
 with lapses as (
@@ -23,7 +29,7 @@ lives as (
 cells as (
     {{ split_into_cells(
         'lives',
-        {'counted': 'if(lapse_force > 0, ' ~ with_lapses ~ ', ' ~ plain ~ ')'},
+        {'counted': counted},
         census_days=(day_of_year(opening_date()), day_of_year(closing_date())),
     ) }}
 )
