@@ -16,7 +16,7 @@ from quadrennium.models.arrays import Floats
 from quadrennium.models.confidentiality.linked import Parents
 from quadrennium.models.confidentiality.rules import Flags, round_claims
 from quadrennium.models.confidentiality.suppression import under_one_total, with_totals
-from quadrennium.models.results.ratios import BASES, PARTS, RESULT, SUFFIXES, pair, qualify
+from quadrennium.models.results.ratios import BASES, PARTS, RESULT, SUFFIXES, VARIANCE_RATIOS, pair, qualify
 from quadrennium.models.results.totals import in_order
 from quadrennium.models.vocabulary import ALL, GROUP, SEGMENT
 
@@ -28,7 +28,6 @@ _CLAIMS, _ACTUAL, _VARIANCE, _ERROR = map(PARTS.index, ("claims", "actual", "var
 _LIVES = np.array([measure == "lives" for _, measure in KINDS])
 # Makes an office with claims but no exposure count as present in a cell.
 _TRACE = 1e-9
-_VARIANCE_RATIOS = "left join (select * exclude (claims) from marts.variance_ratios) using (office)"
 
 
 class Cube:
@@ -44,8 +43,9 @@ class Cube:
         exposure = marts.frame(
             f"select {keys}, {sums} from marts.exposure_by_age where in_investigation group by all order by all"
         )
+        pooled, self._own_over_pooled = _variance_ratios(marts)
         cells, by_factor = (
-            marts.frame(f"select * exclude (build_key) from marts.{name} {_VARIANCE_RATIOS} order by {order}")
+            marts.frame(f"select * exclude (build_key) from marts.{name} order by {order}").assign(**pooled)
             for name, order in (("experience_by_band", keys), ("experience_by_factor", "all"))
         )
         labels = pd.concat([frame[keys.split(", ")] for frame in (exposure, cells)])
@@ -135,6 +135,9 @@ class Cube:
         """
         parts = self.parts[wanted]
         sums = parts[:, offices].sum(axis=1)
+        if offices.sum() == 1:
+            sums[..., _VARIANCE] *= self._own_over_pooled[offices]
+            sums[..., PARTS.index("expected_claims")] /= self._own_over_pooled[offices]
         known = (sums[..., _ACTUAL] > 0) | (sums[..., PARTS.index("expected")] > 0)
         if round_to > 1:
             _round(sums, parts[:, ~offices].sum(axis=1) * of_market, round_to)
@@ -144,6 +147,18 @@ class Cube:
         results = np.full((*self.shape, len(KINDS), len(RESULT)), np.nan)
         results[wanted] = found
         return results
+
+
+def _variance_ratios(marts: Marts) -> tuple[dict[str, float], Floats]:
+    """The market's ratios, and each office's over them, by office and kind.
+
+    Several offices share the market's: with their own, a small cell's limits would tell whose its claims were.
+    """
+    names = list(VARIANCE_RATIOS.values())
+    found = marts.frame("from marts.variance_ratios order by office").set_index("office")
+    means = np.average(found[names], axis=0, weights=found["claims"]) if len(found) else np.ones(len(names))
+    own = (found[names].reindex(marts.offices) / means).fillna(1.0)
+    return dict(zip(names, means, strict=True)), own[[VARIANCE_RATIOS[measure] for _, measure in KINDS]].to_numpy(float)
 
 
 def _round(sums: Floats, rest: Floats, step: int) -> None:

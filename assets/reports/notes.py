@@ -58,7 +58,8 @@ def remarks(view: View, section: str) -> list[Text]:
             messages.append("Further notes are for the secretariat only, as they tell of what is withheld.")
         if view.hidden_lines.any():
             messages = [_SHARE.sub("some of the exposure", text) for text in messages]
-        if (section != "graduation" or view.settings.graduation.where) and view.rules.withholds:
+        subtractable = section != "graduation" or view.settings.graduation.where
+        if view.round_to > 1 or (subtractable and view.rules.withholds):
             messages = [_VOLUME.sub(lambda found: "some " if found.start() else "Some ", text) for text in messages]
         messages = [capital(in_words(message)) for message in messages]
     return [Text(message, "remark") for message in messages]

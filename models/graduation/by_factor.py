@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from quadrennium.models.bands import Bands
+from quadrennium.models.graduation.data import with_actual_dates
 from quadrennium.models.multiple_policies import office_variance_ratios
 from quadrennium.models.results.ratios import PARTS, RESULT, pair, qualify, summarise
 from quadrennium.models.results.settings import ResultsSettings
@@ -32,8 +33,8 @@ def results_by_factor(cuts: pd.DataFrame, claims: pd.DataFrame, measure: str, ba
     diagnosed basis with expected claims from the new tables. `claims` gives the variance ratios.
     """
     cuts = cuts.assign(level_order=_level_order(cuts, bands))
-    actual_dates = claims.assign(diagnosis_date=claims["diagnosis_date"].where(claims["dated"]))
-    ratios = office_variance_ratios(actual_dates.assign(claim_amount=claims["amount"]), sorted(set(cuts["office"])))
+    claims = with_actual_dates(claims).assign(claim_amount=claims["amount"])
+    ratios = office_variance_ratios(claims, sorted(set(cuts["office"])))
     paired = pair(cuts.merge(ratios.drop(columns="claims"), on="office"))
     names = {f"diagnosed.{measure}.{part}": part for part in PARTS}
     paired = paired.reindex(columns=["office", *_KEYS, "life_years", *names])

@@ -53,6 +53,11 @@ class GraduationData:
     reference: RateLookup | None = None
 
 
+def with_actual_dates(claims: pd.DataFrame) -> pd.DataFrame:
+    """An estimated date of diagnosis is no guide to whether two claims are one event."""
+    return claims.assign(diagnosis_date=claims["diagnosis_date"].where(claims["dated"]))
+
+
 def cell_centre(age_basis: AgeBasis) -> float:
     """How far the middle of the cell at age x lies above exact age x."""
     return 0.5 if age_basis == "last" else 0.0

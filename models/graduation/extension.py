@@ -114,7 +114,7 @@ def extend(estimate: Estimate, sample: Sample, target: float | None, last_select
         """Leaves with the graduation's own slope, and turns to the final one over a year or two."""
         return np.asarray(start - final_slope * years + (slope - final_slope) * np.expm1(-years))
 
-    bend(True, falling, (0, STEEPEST), slope, 0.1)
+    bend(True, falling, (0, STEEPEST), slope, 0.2)
 
     before, end = _log_ultimate(estimate, join - 1, join)
     knots = {float(join): end, float(LAST_AGE): max(np.log(CLOSING_MU), end + 0.01 * (LAST_AGE - join))}
@@ -128,7 +128,7 @@ def extend(estimate: Estimate, sample: Sample, target: float | None, last_select
         return _rising_curve(knots | {turn: value}, end - before, HALF_AGES[old])
 
     unbent = float(_rising_curve(knots, end - before, np.array([turn]))[0])
-    bend(False, rising, (end + 0.3 * (unbent - end), min(end + 0.9 * rise, unbent + 0.75)), unbent, 0.15)
+    bend(False, rising, (end + 0.3 * (unbent - end), min(end + 0.9 * rise, unbent + 0.75)), unbent, 0.3)
     return table()
 
 

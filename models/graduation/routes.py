@@ -1,6 +1,7 @@
 """Fitting one group by one route, pooled with others where it is thin."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,14 @@ from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.graduation.cause_delays import for_causes
 from quadrennium.models.graduation.choices import FEWEST_CLAIMS, by_formula, choose_ages
-from quadrennium.models.graduation.data import CAUSE_PREFIX, GraduationData, Group, RateLookup, cell_centre
+from quadrennium.models.graduation.data import (
+    CAUSE_PREFIX,
+    GraduationData,
+    Group,
+    RateLookup,
+    cell_centre,
+    with_actual_dates,
+)
 from quadrennium.models.graduation.estimate import Estimate
 from quadrennium.models.graduation.samples import Exposure, Grid, Sample, pool
 from quadrennium.models.graduation.settings import (
@@ -41,6 +49,7 @@ class Experience:
     data: GraduationData
     settings: GraduationSettings
     _exposures: dict[tuple[Group, Route, bool], Exposure] = field(default_factory=dict)
+    _samples: dict[tuple[Group, Route, tuple[str, ...] | None], Sample] = field(default_factory=dict)
     _variance_ratios: dict[Group, tuple[float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -68,6 +77,12 @@ class Experience:
 
     def sample(self, group: Group, route: Route, causes: list[str] | None = None) -> Sample:
         """All causes, or some of them from the offices whose causes are known."""
+        key = group, route, None if causes is None else tuple(causes)
+        if key not in self._samples:
+            self._samples[key] = self._sample(group, route, causes)
+        return self._samples[key]
+
+    def _sample(self, group: Group, route: Route, causes: list[str] | None) -> Sample:
         claims = self.frame("diagnosed" if route == "diagnosed" else "claims", group)
         exposure = self._exposure(group, route, by_cause=causes is not None)
         if causes is not None:
@@ -107,13 +122,17 @@ class Experience:
         averages = divide(*(np.bincount(cells, values, self.grid.size) for values in (amounts, lives)))
         return np.tile(np.nan_to_num(averages, nan=amounts.sum() / lives.sum()), 2)
 
+    @cached_property
+    def _has_multiple_policies(self) -> bool:
+        return "date_of_birth" in self.data.claims and variance_ratio(with_actual_dates(self.data.claims)) > 1
+
     def multiple_policies(self, group: Group) -> tuple[float, float]:
         """The variance ratio from lives with several policies: of the group's claims, and of those in one cell."""
         if group not in self._variance_ratios:
             claims, overall, within_cells = self.frame("claims", group), 1.0, 1.0
             weight = "amount" if self.settings.measure == "amounts" else None
-            if "date_of_birth" in claims and len(claims):
-                claims = claims.assign(diagnosis_date=claims["diagnosis_date"].where(claims["dated"]))
+            if self._has_multiple_policies:
+                claims = with_actual_dates(claims)
                 overall = variance_ratio(claims, weight=weight)
             if overall > 1:
                 cells = self.grid.counted_in(claims, use_dates=self.settings.route == "likelihood")
