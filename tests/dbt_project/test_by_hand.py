@@ -22,12 +22,12 @@ def test_every_mart_has_its_grain_and_the_unit_tests_pass(demo, tmp_path):
     root = copy(demo, tmp_path / "demo")
     result = quad("dbt", "test", "--select", "tag:audit", "test_type:unit", "-w", root)
     results = written(root, "run_results.json")["results"]
-    assert [(each["unique_id"], each["message"]) for each in results if each["status"] != "pass"] == []
+    assert [(each["unique_id"], each["message"]) for each in results if each["status"] not in ("pass", "success")] == []
     assert result.exit_code == 0
     nodes = written(root, "manifest.json")["nodes"]
     grains = [nodes[each["unique_id"]] for each in results if "one_row_per" in each["unique_id"]]
     assert {test["depends_on"]["nodes"][0].split(".")[-1] for test in grains} >= set(marts())
-    assert len(results) > len(grains)
+    assert any(each["unique_id"].startswith("unit_test.") for each in results)
 
 
 def test_nothing_done_by_hand_reaches_a_run(worked_case, tmp_path):

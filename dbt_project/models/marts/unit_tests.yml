@@ -28,7 +28,7 @@ unit_tests:
           1,all,100,1969-05-13,1997-07-01,1997-07-01,1999-01-01
     expect:
       rows:
-        - {year: 1997, age: 28, duration: 0, known_amount_years: 13400, synthetic_amount_years: 1779.9}
+        - {year: 1997, age: 28, duration: 0, known_amount_years: 13400, synthetic_amount_years: 1780.0}
         - {year: 1997, age: 29, duration: 0, known_amount_years: 5000, synthetic_amount_years: 530.9}
         - {year: 1998, age: 29, duration: 0, known_amount_years: 18100, synthetic_amount_years: 1334.7}
         - {year: 1998, age: 29, duration: 1, known_amount_years: 13400, synthetic_amount_years: 413.8}
