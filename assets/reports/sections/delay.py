@@ -3,6 +3,7 @@
 from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.notes import section
+from quadrennium.assets.reports.sections import delay_model
 from quadrennium.assets.reports.sections.causes import counts_left_out, hidden_causes
 from quadrennium.assets.reports.sections.data import total_claims_hidden
 from quadrennium.assets.reports.view import View
@@ -40,7 +41,7 @@ def sample_hidden(view: View) -> bool:
 
 
 def central_fit(view: View) -> Row | None:
-    """The distribution that the results rest on, if it may be shown."""
+    """The pooled distribution, if it may be shown."""
     fits = [row for row in view.marts.rows(FITS, in_use=True) if row["subset"] in (ALL, "given")]
     return fits[0] if fits and (fits[0]["subset"] == "given" or not sample_hidden(view)) else None
 
@@ -59,6 +60,7 @@ def delay(view: View) -> Section:
             "Only claims that settle while their office is observed can be seen, so crude delays are too short. "
             "The fitted distributions allow for that, claim by claim."
         ),
+        *([] if sample_hidden(view) else delay_model.model(view)),
         _curves(view),
         _fits(view, sorted(whole, key=lambda row: not row["in_use"])),
     ]
@@ -88,9 +90,10 @@ def _fits(view: View, fits: list[Row]) -> Table:
     names = {"alpha": "α", "lambda": "λ", "gamma": "γ", "median_days": "Median days", "mean_days": "Mean days"}
     names |= {"tail_share": "In the tail", "aic": "AIC", "p_value": "p-value"}
     styles = ("factor", "count", "factor", "count", "count", "share", "count", "p")
+    in_use = " (pooled)" if delay_model.varies_by(view) else " (in use)"
     rows = [
         [
-            label(fit["model"]) + ", given" * (fit["subset"] == "given") + " (in use)" * fit["in_use"],
+            label(fit["model"]) + ", given" * (fit["subset"] == "given") + in_use * fit["in_use"],
             # Another model's parameters would be misread under the Burr's formula.
             *(figure(fit[name]) if fit["model"] == "burr" else None for name in list(names)[:3]),
             *(figure(fit[n], few=n == "median_days" and view.few(fit["claims"] or None)) for n in list(names)[3:]),

@@ -1,8 +1,9 @@
 """Claims diagnosed but not yet settled."""
 
 from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure
-from quadrennium.assets.reports.marts import Row
+from quadrennium.assets.reports.marts import Row, exact_sum
 from quadrennium.assets.reports.notes import section
+from quadrennium.assets.reports.sections.delay_model import varies_by
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import label
 from quadrennium.models.vocabulary import ALL
@@ -18,6 +19,11 @@ _DATED = """
         and if(basis = 'ibns', settlement_date_source = 'actual', notification_date is not null)
     group by all
 """
+_RUN_OFF = f"""
+    select valuation_year, {exact_sum("settled_since")} as claims, {exact_sum("expected_since")} as expected,
+        {exact_sum("model_expected_since")} as model_expected
+    from marts.run_off where measure = 'lives' group by all
+"""
 
 
 def _hidden(view: View, basis: str) -> bool:
@@ -32,11 +38,15 @@ def development(view: View) -> Section:
         Text(
             "Some claims diagnosed in the investigation's years had not been settled when the data was sent. The chain "
             "ladder estimates them (incurred but not settled, IBNS), and the part not even reported (IBNR)."
+            + f" Its factors are for all claims together, so the delay model shares them out by {varies_by(view)}."
+            * bool(varies_by(view))
         ),
         _triangle(view),
         _factors(view),
         _unsettled(view, "lives"),
         _unsettled(view, "amounts"),
+        _beside_the_chain_ladder(view),
+        _run_off(view),
     ]
     return section(view, TITLE, "development", blocks, "There is no estimate: too few claims have both dates.")
 
@@ -121,7 +131,8 @@ def reserves(view: View, measure: str) -> list[tuple[Row, Row, bool]]:
 
 def _unsettled(view: View, measure: str) -> Table:
     number = view.count if measure == "lives" else figure
-    names = {"settled": number, "reserve": number, "ultimate": number, "mack_error": figure, "poisson_error": figure}
+    names = {"settled": number, "reserve": number, "ultimate": number, "poisson_error": figure}
+    names |= {"reserve_lower": number, "reserve_upper": number}
     rows = [
         [
             label(row["year"] or ALL),
@@ -130,9 +141,43 @@ def _unsettled(view: View, measure: str) -> Table:
         ]
         for row, unreported, hidden in reserves(view, measure)
     ]
-    headings = ("Settled so far", "Unsettled", "Ultimate", "Mack's error", "Poisson error", "Not yet reported")
+    headings = ["Settled so far", "Unsettled", "Ultimate", "Standard error", "Lower limit", "Upper limit"]
+    headings.append("Not yet reported")
     columns = {"Year of diagnosis": "text", **dict.fromkeys(headings, "tenths" if measure == "lives" else "thousands")}
-    note = "The errors are standard errors of the unsettled figure."
+    note = (
+        "The error and the 95% limits are of the unsettled figure. The limits also allow for claims with no date of "
+        "diagnosis being settled faster or more slowly than the rest, unless the delay is given."
+    )
     note += " What is not yet reported is part of what is unsettled." * any(row[-1] is not None for row in rows)
     title = "Unsettled claims, by number" if measure == "lives" else "Unsettled claims, by amount in thousands"
     return Table(title, columns, rows, note, totals=[len(rows) - 1])
+
+
+def _beside_the_chain_ladder(view: View) -> Table:
+    names = {"reserve": view.count, "chain_ladder_reserve": view.count, "chain_ladder_error": figure}
+    names["mack_error"] = figure
+    rows = [
+        [label(row["year"] or ALL)]
+        + [cell(row[name], hidden=hidden) if row[name] is not None else None for name, cell in names.items()]
+        for row, _, hidden in reserves(view, "lives")
+    ]
+    headings = ("In use", "Pooled chain ladder", "Poisson error", "Mack's error")
+    columns = {"Year of diagnosis": "text", **dict.fromkeys(headings, "tenths")}
+    note = "The pooled chain ladder, and its standard errors, take every claim in every year to settle at one speed."
+    return Table("Unsettled claims beside the pooled chain ladder's", columns, rows, note, totals=[len(rows) - 1])
+
+
+def _run_off(view: View) -> Table:
+    """Only the total, and as a ratio: the counts could be set against the triangle's."""
+    dated, rows = view.marts.rows(_DATED, basis="ibns"), []
+    for row in view.marts.rows(_RUN_OFF):
+        year = row["valuation_year"]
+        hidden = view.unsafe([each for each in dated if each["origin"] <= year < each["last_year"]])
+        for name, column in (("Pooled chain ladder", "expected"), ("With the delay model", "model_expected")):
+            if row[column] and (column == "expected" or varies_by(view)):
+                ratio = view.rounded(row["claims"]) / row[column]
+                rows.append(
+                    [f"{name}, at the end of {year}", figure(ratio, hidden=hidden, few=view.few(row["claims"]))]
+                )
+    note = "Dated claims settled since an earlier valuation, over those that its link ratios expected."
+    return Table("Run-off test", {"Estimate": "text", "Settled over expected": "percent"}, rows, note)

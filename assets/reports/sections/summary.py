@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from quadrennium.assets.reports.document import Cell, Few, Points, Section, is_number, shown
 from quadrennium.assets.reports.notes import doubts
-from quadrennium.assets.reports.sections import causes, delay, development, glm, graduation
+from quadrennium.assets.reports.sections import causes, delay, delay_model, development, glm, graduation
 from quadrennium.assets.reports.view import RATIO, Place, View
 from quadrennium.assets.reports.words import capital, counted, factor_label, listed, lower, span
 
@@ -76,11 +76,16 @@ def _headline(view: View, year: int) -> Iterator[str]:
     ratio, low, high = view.results(place, view.basis, "lives", RATIO, "lower", "upper")
     if not (isinstance(ratio, float) and isinstance(low, float) and isinstance(high, float)):
         return
+    moves = delay_model.undated_moves(view, year)
     verdict = "heavier than" if low > 1 else "lighter than" if high < 1 else "not significantly different from"
+    finding = f"Experience is {verdict} the table."
+    if (low > 1 >= low * min(moves)) or (high < 1 <= high * max(moves)):
+        finding = "The difference from the table would be within chance if claims with no date of diagnosis "
+        finding += f"were settled {'faster' if low > 1 else 'more slowly'} than the rest."
     yield (
         f"Claims{f' on {view.lead_name}' * (view.lead > 0)} were {percent(ratio)} of those expected by "
         f"{view.table} on the {view.basis} basis, with {view.settings.results.confidence:.0%} "
-        f"limits of {percent(low)} and {percent(high)}. Experience is {verdict} the table."
+        f"limits of {percent(low)} and {percent(high)}. {finding}"
     )
     others = {f"on the {basis} basis": view.ratio(place, basis) for basis in view.bases if basis != view.basis}
     others["when claims are weighted by amount"] = view.ratio(place, measure="amounts")
@@ -132,6 +137,8 @@ def _claims(view: View) -> Iterator[str]:
         yield (
             f"Half of claims {verb} settled within {fit['median_days']:,.0f} days of diagnosis. "
             f"The mean delay is {fit['mean_days']:,.0f} days."
+            + f" The results allow for it to vary by {delay_model.varies_by(view)}."
+            * bool(delay_model.varies_by(view))
         )
     for row, _, hidden in development.reserves(view, "lives"):
         if row["year"] is None and not hidden and row["ultimate"]:

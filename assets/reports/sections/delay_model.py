@@ -1,0 +1,72 @@
+"""What the delay in use varies by, and what doubt about it does to the headline."""
+
+from quadrennium.assets.reports.document import Block, Table, Text, figure
+from quadrennium.assets.reports.marts import Row, exact_sum
+from quadrennium.assets.reports.sections.causes import hidden_causes
+from quadrennium.assets.reports.view import View
+from quadrennium.assets.reports.words import capital, label, listed
+from quadrennium.models.delay.bands import FIT_DURATIONS, band
+from quadrennium.models.delay.model import CENTRAL, UNDATED_SCENARIOS
+from quadrennium.models.delay.model_fit import FACTOR_NAMES
+from quadrennium.models.vocabulary import ALL, GROUP
+
+_TERMS = "from marts.delay_terms where in_use"
+_OF_OFFICES = ("office", "office_year")
+_FITTED = """
+    select office, cause, duration_at_diagnosis as duration, year(diagnosis_date) as year, count(*) as size
+    from marts.claims inner join marts.delay_sample using (claim_id) where step = 'fitted' group by all
+"""
+_SETTLED = f"""
+    select scenario, office, year, benefit_type, sex, smoker, {exact_sum("expected_settled")} as expected
+    from marts.sensitivities group by all
+"""
+
+
+def varies_by(view: View) -> str:
+    """The factors in use as a sentence lists them, or nothing if there is one delay."""
+    chosen = {row["factor"] for row in view.marts.rows(_TERMS)}
+    return listed(name for factor, name in FACTOR_NAMES.items() if factor in chosen) if chosen else ""
+
+
+def model(view: View) -> list[Block]:
+    if not varies_by(view):
+        return []
+    order = list(FACTOR_NAMES)
+    terms = sorted(view.marts.rows(_TERMS, "level, year"), key=lambda row: order.index(row["factor"]))
+    withheld_causes = hidden_causes(view)
+    rows = []
+    for term in (term for term in terms if view.private or term["factor"] not in _OF_OFFICES):
+        hidden = not view.private and (term["level"] in withheld_causes or _too_few_offices(view, term))
+        level = term["level"] if term["factor"] in _OF_OFFICES else label(term["level"])
+        name = f"{capital(FACTOR_NAMES[term['factor']])}: {level}" + f", {term['year']}" * (
+            term["factor"] == "office_year"
+        )
+        rows.append([name, *(figure(term[column], hidden=hidden) for column in ("delay_ratio", "log_error"))])
+    columns = {"Level": "text", "Multiple of the usual delay": "factor", "Standard error": "share"}
+    note = "Other things are equal. A level with few claims is drawn towards 1."
+    note += " Offices' own multiples are not shown." * (len(rows) < len(terms))
+    introduction = Text(
+        f"The results use one curve, stretched for each claim's {varies_by(view)}. "
+        "The pooled distributions, which take all claims alike, are shown for comparison."
+    )
+    return [introduction, Table("What the delay in use varies by", columns, rows, note)]
+
+
+def _too_few_offices(view: View, term: Row) -> bool:
+    fitted = view.marts.rows(_FITTED)
+    levels = [row[term["factor"]] for row in fitted]
+    if term["factor"] == "duration":
+        levels = list(band(levels, FIT_DURATIONS))
+    own = [row for row, level in zip(fitted, levels, strict=True) if str(level) == term["level"]]
+    return not own or view.unsafe(own, personal=term["factor"] == "cause")
+
+
+def undated_moves(view: View, year: int = 0) -> list[float]:
+    """What the headline's settled A/E is multiplied by: 1, and in each scenario for undated claims."""
+    line, expected = view.cube.lines[view.lead], dict.fromkeys((CENTRAL, *UNDATED_SCENARIOS), 0.0)
+    for row in view.marts.rows(_SETTLED) if view.basis == "settled" else ():
+        in_line = all(code in (ALL, row[key]) for key, code in zip(GROUP, line, strict=True))
+        in_view = row["office"] in view.offices and view.cube.years[year] in (0, row["year"])
+        if row["scenario"] in expected and in_line and in_view:
+            expected[row["scenario"]] += row["expected"]
+    return [expected[CENTRAL] / each for each in expected.values() if each] or [1.0]
