@@ -177,6 +177,7 @@ def _fit_notes(subsets: list[Subset], sample: pd.DataFrame, delay: Delay, closen
             advice = "no other model has a lower AIC" if best == delay.model else f'model = "{best}" has a lower AIC'
             yield Note(
                 TOPIC,
-                f"The {delay.model} curve does not fit the delays closely (p < {POOR_FIT}); {advice}.",
+                f"The {delay.model} curve does not fit the delays closely (p < {POOR_FIT}), which may bias A/E and "
+                f"the reserve by more than their limits allow; {advice}.",
                 seriousness="medium",
             )

@@ -25,8 +25,8 @@ ALL_BUT_DEATH = "all_but_death"
 UNDATED_SCENARIOS = {"undated_faster": 1 / 2.5, "undated_slower": 2.5}
 # Each of these moves the ratios of one factor by their standard errors.
 TERM_ERRORS = {"error_office": "office", "error_year": "year", "error_duration": "duration"}
-# Of the log delay of an office with no dated claims. Its 95% limits reach a third of the pool's delay, and thrice it.
-UNKNOWN_OFFICE_ERROR = 0.55
+# Of the log delay of an office with no dated claims. Its 95% limits reach a quarter of the pool's delay and 4 times it.
+UNKNOWN_OFFICE_ERROR = 0.7
 # A stretch is rounded to this step in its logarithm, so that cells share their curves and the work done on them.
 STEP = 0.01
 
