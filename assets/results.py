@@ -13,6 +13,7 @@ from quadrennium.expectations.tables import read_published_results
 from quadrennium.models.analysis import Analysis
 from quadrennium.models.results.analysis import analyse_results
 from quadrennium.models.results.data import ResultsData
+from quadrennium.models.results.delay_doubt import DelayDoubt
 
 _RELEASED_RESULTS = """
     select (select table_name from marts.investigation) as table_name, 'settled' as basis,
@@ -52,6 +53,10 @@ def _analyse(step: Step) -> Analysis:
         off_rates=read("warehouse.marts.off_rates", f"year between {first_year} and {last_year}"),
         exits=read("warehouse.marts.exits", f"year between {first_year} and {last_year}"),
         unsettled=read("warehouse.marts.unsettled_claims"),
+        delay_doubt=DelayDoubt(
+            read("intermediate.int_expected_by_scenario", f"year between {first_year} and {last_year}"),
+            read("warehouse.marts.diagnosed_by_scenario"),
+        ),
         basis_rates=read("intermediate.int_basis_rates", "not outside_table"),
         comparisons={name: _comparison(file.path) for name, file in others.items() if file},
         table_name=step.settings.table.title,
@@ -74,6 +79,8 @@ def _analyse(step: Step) -> Analysis:
             "off_rates",
             "exits",
             "unsettled_claims",
+            "diagnosed_by_scenario",
+            "int_expected_by_scenario",
             "int_observed",
             "int_offices",
             "int_notified",
