@@ -16,6 +16,7 @@ from quadrennium.models.arrays import Floats
 from quadrennium.models.confidentiality.linked import Parents
 from quadrennium.models.confidentiality.rules import Flags, round_claims
 from quadrennium.models.confidentiality.suppression import under_one_total, with_totals
+from quadrennium.models.results.delay_doubt import with_delay_errors
 from quadrennium.models.results.ratios import BASES, PARTS, RESULT, SUFFIXES, VARIANCE_RATIOS, pair, qualify
 from quadrennium.models.results.totals import in_order
 from quadrennium.models.vocabulary import ALL, GROUP, SEGMENT
@@ -48,6 +49,8 @@ class Cube:
             marts.frame(f"select * exclude (build_key) from marts.{name} order by {order}").assign(**pooled)
             for name, order in (("experience_by_band", keys), ("experience_by_factor", "all"))
         )
+        errors = marts.frame("from marts.delay_errors")
+        cells, by_factor = with_delay_errors(cells, errors), with_delay_errors(by_factor, errors)
         labels = pd.concat([frame[keys.split(", ")] for frame in (exposure, cells)])
         self._name_lines(labels)
         self.years: list[int] = [0, *sorted(map(int, labels["year"].unique()))]

@@ -8,12 +8,14 @@ from quadrennium.assets.reports.words import capital, factor_label, label, lower
 from quadrennium.assets.resources.doubts import TOPIC as DOUBTS
 from quadrennium.expectations.contract import FIELDS
 from quadrennium.models.development.analysis import TOPIC as UNSETTLED
+from quadrennium.models.development.run_off import TOPIC as RUN_OFF
 from quadrennium.models.graduation.data import describe
 from quadrennium.models.vocabulary import CATEGORIES, CAUSES, SEGMENT
 
 # Notes on any other topic go with the data.
 TOPICS = {
     "summary": (DOUBTS,),
+    "run_off": (RUN_OFF,),
     "exposure": ("exposure", "off_rates"),
     "delay": ("delay",),
     "development": ("development", UNSETTLED),

@@ -13,7 +13,7 @@ from quadrennium.models.development.triangles import build_triangle, up_to
 
 TOPIC = "run-off"
 # A run-off misses if it is out by so many standard errors, and by this share of what was expected.
-MISS_ERRORS = 3.0
+MISS_ERRORS = 2.5
 MISS_SHARE = 0.05
 
 

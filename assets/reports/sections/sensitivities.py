@@ -4,6 +4,7 @@ from quadrennium.assets.reports.document import Cell, Section, Table, Text, figu
 from quadrennium.assets.reports.marts import exact_sum
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import label, lower
+from quadrennium.models.delay.model import UNDATED_SCENARIOS
 from quadrennium.models.vocabulary import ALL, GROUP
 
 _SENSITIVITIES = f"""
@@ -44,6 +45,9 @@ def sensitivities(view: View) -> Section:
         "The settled basis depends on the delay distribution, and on the off rates that rebuild exposure before each "
         "office's first census. Early durations move most."
         + " The four delays are stresses built from the limits of the fit. They are not confidence limits for the "
-        "results, and the short and long ones are extreme." * ("long" in scenarios)
+        "results, and the short and long ones are extreme."
+        * ("long" in scenarios)
+        + f" Claims with no date of diagnosis are made {UNDATED_SCENARIOS['undated_slower']:g} times as fast as "
+        "the rest, and as slow, since the data cannot show which they are." * ("undated_slower" in scenarios)
     )
     return Section("Sensitivities", [introduction, table])

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from quadrennium.assets.reports.document import Cell, Few, Points, Section, is_number, shown
-from quadrennium.assets.reports.notes import doubts
+from quadrennium.assets.reports.notes import doubts, remarks
 from quadrennium.assets.reports.sections import causes, delay, delay_model, development, glm, graduation
 from quadrennium.assets.reports.view import RATIO, Place, View
 from quadrennium.assets.reports.words import capital, counted, factor_label, listed, lower, span
@@ -69,6 +69,7 @@ def overall(view: View, year: int = 0) -> Iterator[str]:
     """The headline, and straight after it any doubt about the data behind it."""
     yield from _headline(view, year)
     yield from doubts(view)
+    yield from (remark.text for remark in remarks(view, "run_off"))
 
 
 def _headline(view: View, year: int) -> Iterator[str]:
