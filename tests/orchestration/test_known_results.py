@@ -10,6 +10,7 @@ from scipy import stats
 from support.claims import irish_claims
 from support.workspaces import add_settings, copy, edit_settings, query, run, value
 
+from quadrennium.models.simulation.market import simulate_market
 from quadrennium.orchestration.commands.create import simulated_workspace
 
 
@@ -90,7 +91,19 @@ def test_the_released_basis_understates_as_the_papers_describe(market):
 def test_the_fitted_delay_is_the_true_one(market):
     fit = query(market, "from delay_fits where subset = 'all' and model = 'burr'").iloc[0]
     assert fit["converged"]
-    assert abs(fit["median_days"] - 111) < 3 * 160 / fit["claims"] ** 0.5
+    truth = truth_of(market)
+    offices = simulate_market(truth["size"], truth["seed"], **truth["overrides"]).offices()
+    claims = pd.concat(office.true_claims for office in offices).query("benefit_type == 'accelerated'")
+    median = (claims["settlement_date"] - claims["diagnosis_date"]).dt.days.median()
+    assert abs(fit["median_days"] - median) < 3 * 160 / fit["claims"] ** 0.5
+
+
+def test_the_delay_in_use_varies_as_the_true_one_does(market):
+    terms, true = query(market, "from delay_terms where in_use"), truth_of(market)["delay"]
+    assert set(terms["factor"]) == {"office", "cause"}
+    for factor, rows in terms.groupby("factor"):
+        misses = np.log(rows["delay_ratio"] / rows["level"].map(true[f"by_{factor}"]).fillna(1))
+        assert (np.abs(misses - np.average(misses, weights=rows["claims"])) < 3 * rows["log_error"]).all()
 
 
 def test_claims_with_ibns_are_those_truly_diagnosed(market):
