@@ -115,6 +115,12 @@ def demo(
 
 
 @app.command()
+def examples(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("examples")) -> None:
+    """Write the simulated files that the manual's tutorials use."""
+    _do("create.examples", folder)
+
+
+@app.command()
 def run(
     workspace: Folder = HERE,
     strict: Annotated[bool, typer.Option("--strict", help="Publish nothing if a file is rejected.")] = False,

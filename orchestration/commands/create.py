@@ -1,4 +1,4 @@
-"""`quad init` and `quad demo`."""
+"""`quad init`, `quad demo` and `quad examples`."""
 
 from pathlib import Path
 from typing import Any
@@ -52,3 +52,13 @@ def demo(folder: Path, size: str, seed: int, no_run: bool) -> Answer | int:
     from quadrennium.orchestration.commands.run import run
 
     return run(workspace.root)
+
+
+def examples(folder: Path) -> int:
+    from quadrennium.orchestration.examples import write_examples
+
+    if folder.exists() and any(folder.iterdir()):
+        raise QuadError(f"{folder.resolve()} is not empty, and was left as it is. Name a new folder.")
+    write_examples(folder)
+    show(f"Wrote the tutorials' simulated files to {folder.resolve()}.")
+    return DONE
