@@ -3,7 +3,9 @@
 import glob
 from pathlib import Path
 
-from quadrennium.assets.resources.database import Connection, connect, literal
+import duckdb
+
+from quadrennium.assets.resources.database import Connection, connect, identifier, literal
 from quadrennium.assets.resources.graph import WHOLE, Partition
 from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.storage import digest
@@ -33,12 +35,14 @@ def _follow_a_move(connection: Connection, workspace: Workspace) -> None:
     connection.execute("create table if not exists run.place as select ? as path", [here])
     [(before,)] = connection.execute("from run.place").fetchall()
     if before != here:
-        views = connection.execute("select sql from duckdb_views() where contains(sql, ?)", [before]).fetchall()
-        connection.begin()
-        for (sql,) in views:
-            connection.execute(sql.replace(before, here).replace("CREATE VIEW", "CREATE OR REPLACE VIEW", 1))
+        views = "select schema_name, view_name, sql from duckdb_views() where contains(sql, ?)"
+        for schema, view, sql in connection.execute(views, [before]).fetchall():
+            try:
+                connection.execute(sql.replace(before, here).replace("CREATE VIEW", "CREATE OR REPLACE VIEW", 1))
+            except duckdb.IOException:
+                # This run has replaced its files, and will make the view again.
+                connection.execute(f"drop view {identifier(schema)}.{identifier(view)}")
         connection.execute("update run.place set path = ?", [here])
-        connection.commit()
 
 
 def content_of(

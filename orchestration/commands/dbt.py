@@ -45,10 +45,7 @@ def _open_copy(snapshot: Snapshot, folder: Path) -> Connection:
     if not built.is_up_to_date(snapshot):
         tell("Warning: the workspace is out of date, and dbt sees its data as the last run left it.")
     _refresh_copy(snapshot.workspace, folder)
-    connection = open_build(snapshot.workspace, limits.memory_gb, Workers(limits).count, folder)
-    # A run that was killed leaves its list, which would keep partitions from being built.
-    connection.execute("delete from run.partitions")
-    return connection
+    return open_build(snapshot.workspace, limits.memory_gb, Workers(limits).count, folder)
 
 
 def _variables(snapshot: Snapshot, connection: Connection) -> dict[str, Any]:
