@@ -80,7 +80,8 @@ class _Events:
     def lull(self, months: int, chance: Chance) -> _Lull | None:
         """The quietest spell that runs to the last day, lasts so many `months`, and is too quiet for chance."""
         lulls = []
-        starts = as_dates(np.arange(self.begin.astype("datetime64[M]"), self.end.astype("datetime64[M]")) + 1)
+        first_month, last_month = (np.datetime64(day.item(), "M") for day in (self.begin, self.end))
+        starts = as_dates(np.arange(first_month, last_month) + 1)
         for start in starts[starts <= self.end - months * MONTH_DAYS]:
             late, earlier = self.spell(start, self.end), self.yardstick(start)
             if not (earlier and earlier.count):
