@@ -7,7 +7,7 @@ that lies between two that it has passed.
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from quadrennium.expectations.suites import EXAMPLES, Count, Expect, Json, Rule,
 from quadrennium.expectations.validation import expectation, failing_rows
 
 # Numbers, with NaN for none, for an expectation of a range. An Arrow array for any other.
-Values = Numbers | pa.Array
+Values: TypeAlias = Numbers | pa.Array
 
 
 class _Range:

@@ -20,7 +20,9 @@ def report_suite(
 ) -> None:
     """`results` are by office and batch. With no `suite`, whatever was stored under its name is removed."""
     if step.to_build:
-        validations = [Validation(*map(safe_name, key), result) for key, result in results.items()]
+        validations = [
+            Validation(safe_name(office), safe_name(batch), each) for (office, batch), each in results.items()
+        ]
         write_suite(step.files.workspace.private / "gx", name, suite, validations)
     failures = _failures({batch: result["results"] for (_, batch), result in results.items()})
     step.check(

@@ -107,7 +107,8 @@ def _days(rows: Rows, earlier: str, later: str) -> Numbers:
 
 def _years(rows: Rows, name: str) -> Numbers:
     places, days = pd.factorize(rows.numbers(name), use_na_sentinel=False)
-    return _unless(np.isnan(days), year_of(np.nan_to_num(days).astype(np.int64)).astype(float))[places]
+    years = _unless(np.isnan(days), year_of(np.nan_to_num(days).astype(np.int64)).astype(float))
+    return np.asarray(years[places])
 
 
 def _age(born: Numbers, on: Numbers) -> Numbers:

@@ -41,7 +41,7 @@ class Tally:
         for finding in findings:
             self.add(finding)
         names = {
-            rule.expect.column: pa.array([each.rule for each in findings if each.level == rule.level] or [None])
+            rule.expect.column: pa.array([None, *(each.rule for each in findings if each.level == rule.level)])
             for rule in READER_RULES
         }
         self.judge.broken(READER_RULES, names)
