@@ -33,16 +33,13 @@ _SAME_EXPOSURE = """
     qualify bool_and(coalesce(abs(new - old) <= 1e-9 * old, false)) over (partition by office order by year)
 """
 
-# The beginnings of the settings that can move the delay or the off rates, and of all that can move the rates.
-_MOVE_DELAY = ("delay.", "off_rates", "exposure.", "checks.", "investigation.observed", "code version")
+# The beginnings of the settings that can move the delay or the off rates, and of those that move the rates otherwise.
+_MOVE_BOTH = ("exposure.", "checks.", "investigation.observed", "code version")
+_MOVE_DELAY = (*_MOVE_BOTH, "delay.", "off_rates")
 _MOVE_RATES = (
-    *_MOVE_DELAY,
-    "graduation.",
-    "development.",
-    "table.",
-    "investigation.age_basis",
-    "investigation.first_year",
-    "investigation.last_year",
+    *_MOVE_BOTH,
+    *("graduation.", "development.", "table."),
+    *("investigation.age_basis", "investigation.first_year", "investigation.last_year"),
 )
 
 
