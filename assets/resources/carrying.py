@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import duckdb
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -20,7 +21,7 @@ from quadrennium.models.settlement.off_rates import SCENARIOS, OffRates
 from quadrennium.models.settlement.window import Window
 from quadrennium.models.tables import Rates
 
-_BATCH_ROWS = 1_000_000
+_BATCH_ROWS = 600_000
 _GROUP = dict.fromkeys(("benefit_type", "sex", "smoker"), "varchar")
 _BANDS = dict.fromkeys(("year", "age_band_order", "duration_band_order"), "integer")
 _SETTLED = dict.fromkeys(("expected_settled", "expected_settled_amount"), "double")
@@ -41,7 +42,6 @@ OUTPUTS = {
     | dict.fromkeys(("life_years", "observable_life_years"), "double"),
 }
 
-# A life that is in both censuses becomes one row of constant weight, which is a quarter of the work to carry.
 _LIVES = """
     select
         segment_id,
@@ -50,14 +50,16 @@ _LIVES = """
         (commencement_date - date '1970-01-01')::integer as commencement_date,
         first_day,
         end_day,
-        sum(weight) / any_value(days_in_year) as level,
-        sum(slope) / any_value(days_in_year) as slope,
-        coalesce(sum(weight * sum_assured), 0) / any_value(days_in_year) as amount_level,
-        coalesce(sum(slope * sum_assured), 0) / any_value(days_in_year) as amount_slope
+        weight / days_in_year as level,
+        slope / days_in_year as slope,
+        coalesce(weight * sum_assured / days_in_year, 0) as amount_level,
+        coalesce(slope * sum_assured / days_in_year, 0) as amount_slope
     from intermediate.{view}
     where first_day < end_day
-    group by all
 """
+# A life that is in both censuses becomes one row of constant weight, which is a quarter of the work to carry.
+_MERGED = "select * exclude ({weights}), sum(columns({names})) from ({lives}) group by all"
+_WEIGHTS = ["level", "slope", "amount_level", "amount_slope"]
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,13 @@ def _write_lives(task: SettlementTask, exposure: ExposedYear | PriorYears) -> No
             connection.execute(f"set variable {name} = ?", [value])
         for statement in task.views:
             connection.execute(statement)
-        connection.execute(f"copy ({_LIVES.format(view=view)}) to {literal(scratch)} (format parquet)")
+        lives = _LIVES.format(view=view)
+        merged = _MERGED.format(lives=lives, weights=", ".join(_WEIGHTS), names=_WEIGHTS)
+        try:
+            connection.execute(f"copy ({merged}) to {literal(scratch)} (format parquet)")
+        except duckdb.OutOfMemoryException:
+            # Merging needs some tens of megabytes even when it spills. The rows as they stand give the same results.
+            connection.execute(f"copy ({lives}) to {literal(scratch)} (format parquet, row_group_size 16384)")
 
 
 def _carry(task: SettlementTask, exposure: ExposedYear | PriorYears, settlement: Settlement) -> None:

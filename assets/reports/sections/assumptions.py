@@ -58,7 +58,7 @@ def _claims(view: View) -> Assumptions:
             + credit
             * (view.settings.table.is_built_in),
         )
-    yield "Claims counted", "Rated lives, children's claims and partial claims are left out."
+    yield "Claims counted", "Rated lives and children's, partial, declined and pending claims are left out."
 
 
 def _delay(view: View) -> Assumptions:

@@ -26,8 +26,9 @@ with received as (
                 claims.admission_date
             )
         ) as settlement_date,
-        coalesce(claims.settlement_date_given, if(offices.settles_at_once, claims.diagnosis_date, null), settlement_date)
-            not between offices.observed_from and offices.observed_to as is_unobserved
+        coalesce(
+            claims.settlement_date_given, if(offices.settles_at_once, claims.diagnosis_date, null), settlement_date
+        ) not between offices.observed_from and offices.observed_to as is_unobserved
     from {{ ref('stg_claims') }} as claims
     inner join {{ source('intake', 'file_years') }} as files
         on files.kind = 'claims' and claims.file = files.file and claims.year = files.year

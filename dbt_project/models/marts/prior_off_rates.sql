@@ -24,7 +24,7 @@ with counted as (
 years as (
     select
         *,
-        1 - (1 - share_gone) ^ (1 / counted.share_of_year) as off_rate,
+        1 - (1 - share_gone) ^ (1 / share_of_year) as off_rate,
         unnest(range(earliest_year, first_whole_year))::integer as year
     from counted
 ),
