@@ -6,10 +6,13 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 from support.canadian import canadian_data
+from support.claimants import claimants
 from support.graduation import CAUSE_SHARES, TRUTHS, Book, grouped_cells, known_at_once
 
 from quadrennium.assets.resources.dictionary import marts_of
+from quadrennium.models.bands import Bands
 from quadrennium.models.graduation.analysis import graduate_experience
+from quadrennium.models.graduation.by_factor import results_by_factor
 from quadrennium.models.graduation.settings import GraduationSettings
 from quadrennium.models.tables import lay_out
 from quadrennium.models.vocabulary import GROUP
@@ -39,7 +42,23 @@ def settled_ratio(data, rates):
     return len(data.claims) / (table["all"](flows) @ flows.eval("dated_life_years + undated_life_years"))
 
 
+def by_factor():
+    """One office's term business, which was graduated, and its endowments, which claim twice what is expected."""
+    cuts = pd.DataFrame({"level": ["level_term", "endowment"], "is_graduated": [True, False], "diagnosed": [50.0, 100]})
+    cuts = cuts.assign(office="A", year=2005, benefit_type="accelerated", sex="male", smoker="smoker", life_years=1e4)
+    cuts = cuts.assign(diagnosed_with_ibns=cuts["diagnosed"], diagnosed_with_ibns_variance=cuts["diagnosed"])
+    cuts = pd.concat([cuts.assign(factor="product_type"), cuts.assign(factor="all", level="all")], ignore_index=True)
+    claims = claimants(0, 150).assign(dated=True, amount=1.0)
+    return results_by_factor(cuts.assign(expected_diagnosed=50.0), claims, "lives", Bands())
+
+
+def test_business_that_was_not_graduated_is_kept_apart():
+    rows = by_factor()["graduation_results"].query("benefit_type == sex == smoker == 'all' and factor == 'office'")
+    assert rows.set_index("is_graduated")["actual_over_expected"].to_dict() == {True: 1, False: 2}
+
+
 def test_the_marts_are_as_the_dictionary_describes(marts):
+    marts = marts | by_factor()
     described = {mart.name: mart.columns for mart in marts_of("graduation")}
     assert {name: list(frame) for name, frame in marts.items()} == {k: list(v) for k, v in described.items()}
     kinds = {"varchar": "O", "integer": "i", "double": "f", "boolean": "b", "date": "M"}
