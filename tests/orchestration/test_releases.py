@@ -13,6 +13,8 @@ def released(once, worked_case):
 
     def fill(root):
         copy(worked_case, root)
+        # So that its two offices have results to share.
+        add_settings(root, "[reports]\nminimum_offices = 2\ndominant_share = 1")
         run(root)
         assert quad("release", "2005 final", "-w", root).exit_code == 0
         path = root / "inbox/ASH/claims_2005.csv"
@@ -28,9 +30,23 @@ def test_a_release_is_never_overwritten_or_made_from_stale_results(released, tmp
     root = copy(released, tmp_path / "case")
     assert "never overwritten" in quad("release", "2005 final", "-w", root).stderr
     assert "cannot name a release" in quad("release", "../out", "-w", root).stderr
-    add_settings(root, "[reports]\nfew_claims = 3")
+    edit(root / "investigation.toml", "[reports]", "[reports]\nfew_claims = 3")
     assert "out of date" in quad("release", "next", "-w", root).stderr
     assert [path.name for path in (root / "releases").iterdir()] == ["2005 final"]
+
+
+def test_a_change_of_one_claim_since_the_latest_release_is_reported(released, tmp_path):
+    root, told = (
+        copy(released, tmp_path / "case"),
+        "differ from those of release “2005 final” by 1 claim of ASH in 2005",
+    )
+    edit(root / "investigation.toml", "[reports]", "[reports]\nround_claims_to = 5")
+    assert told in " ".join(quad("run", "-w", root).stderr.split())
+    assert told in (root / "reports/secretariat/index.html").read_text(encoding="utf-8")
+    assert "ASH" not in (root / "reports/all_offices/index.html").read_text(encoding="utf-8")
+    assert told in " ".join(quad("release", "revised", "-w", root).stderr.split())
+    assert not run(root).stages_run
+    assert "differ from" not in quad("release", "again", "-w", root).stderr
 
 
 def test_a_release_rebuilds_from_the_archive_after_everything_else_has_changed(released, tmp_path):

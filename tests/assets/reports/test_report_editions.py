@@ -1,8 +1,6 @@
 """What two editions of the shared reports tell between them."""
 
 import pytest
-from support.reports import read_page
-from support.workspaces import copy, quad, run
 
 from quadrennium.assets.reports.editions import Edition, differences, since_latest_release
 from quadrennium.assets.reports.settings import ReportSettings
@@ -77,21 +75,3 @@ def test_a_release_that_cannot_be_read_is_a_warning(demo, tmp_path):
     with open_warehouse(demo) as marts:
         [warning] = since_latest_release(Workspace(tmp_path), marts, ReportSettings())
     assert warning.startswith("The shared reports were not compared with the latest release. There is no")
-
-
-@pytest.mark.slow
-def test_the_run_the_release_and_the_secretariat_are_told_of_a_one_claim_resubmission(demo, offices, tmp_path):
-    root = copy(demo, tmp_path / "market")
-    run(root)
-    assert "differ" not in quad("release", "first", "-w", root).stderr
-    assert not run(root).stages_run
-    [path] = (root / "inbox" / offices[0]).glob("claims*2005*")
-    path.write_text("".join(path.read_text(encoding="utf-8").splitlines(keepends=True)[:-1]), encoding="utf-8")
-
-    told = f"differ from those of release “first” by 1 claim of {offices[0]} in 2005"
-    assert told in " ".join(quad("run", "-w", root).stderr.split())
-    assert told in read_page(root / "reports" / "secretariat" / "index.html").text
-    assert "release “first”" not in read_page(root / "reports" / "all_offices" / "index.html").text
-    assert told in " ".join(quad("release", "second", "-w", root).stderr.split())
-    assert not run(root).stages_run
-    assert quad("verify", "second", "-w", root).exit_code == 0
