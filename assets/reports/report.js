@@ -234,7 +234,8 @@ function explore(holder, explorer) {
     picture.replaceChildren();
     figures.replaceChildren();
     if (!column("A/E")?.some((cell) => number(cell) !== null)) {
-      return add(figures, "p", { class: "remark" }, column("A/E") ? "These figures are withheld, as they would give an office away." : "There are no figures for this choice.");
+      const why = amounts ? "rest on too few claims or offices" : "would give an office away";
+      return add(figures, "p", { class: "remark" }, column("A/E") ? `These figures are withheld, as they ${why}.` : "There are no figures for this choice.");
     }
     draw(picture, { title: `Actual over expected by ${factor}`, x_label: factor, y_label: "Actual over expected", style: "percent", reference: 1, sideways: true, categories: rows.map((row) => row[0]), series });
     const table = add(figures, "table"), head = add(add(table, "thead"), "tr"), body = add(table, "tbody");
