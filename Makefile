@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+MYPY := cd build/typecheck && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache
 
 .PHONY: demo test test-slow test-install lint bench docs
 
@@ -23,7 +24,8 @@ lint: .venv/has-lint .venv/has-test
 	$(BIN)/ruff format --check .
 	rm -rf build/typecheck build/lib
 	$(INSTALL) --no-deps --target build/typecheck .
-	cd build/typecheck && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p quadrennium
+	$(MYPY) -p quadrennium
+	$(MYPY) ../../tests/typed_script.py
 	$(BIN)/sqlfluff lint dbt_project/models
 
 bench: .venv/has-bench

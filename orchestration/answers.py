@@ -1,10 +1,19 @@
 """How a command ended, and what `--json` prints of it."""
 
 import json
+import os
+import sys
+from collections.abc import Callable
+from contextlib import redirect_stdout
 from dataclasses import dataclass, field
+from functools import wraps
 from typing import Any, Literal
 
-from quadrennium.orchestration.failures import DONE, FAILED, REJECTED, USAGE
+import typer
+
+from quadrennium.models.errors import QuadError
+from quadrennium.orchestration.failures import DONE, FAILED, REJECTED, USAGE, explain
+from quadrennium.orchestration.terminal import tell
 
 Outcome = Literal["done", "rejected", "refused", "failed", "crashed", "misused"]
 _EXIT_STATUS = {"done": DONE, "rejected": REJECTED, "misused": USAGE}
@@ -24,3 +33,46 @@ class Answer:
         whole = {"outcome": self.outcome, "exit_status": self.exit_status, "error": self.error, **self.details}
         # JSON has no NaN or infinity, so a second pass makes them null.
         return json.dumps(json.loads(json.dumps(whole, default=str), parse_constant=lambda _: None), indent=2)
+
+
+Command = Callable[..., Answer | int]
+
+
+def _attempt(command: Command, options: dict[str, Any]) -> Answer | int:
+    try:
+        return command(**options)
+    except (BrokenPipeError, typer.BadParameter):
+        raise
+    except Exception as error:
+        if os.environ.get("QUAD_TRACEBACK"):
+            raise
+        message = explain(error, options.get("workspace") or options.get("folder"))
+        tell(f"Error: {message}")
+        return Answer("failed" if isinstance(error, QuadError | OSError) else "crashed", error=message)
+
+
+def answering(command: Command) -> Callable[..., None]:
+    """Ends a command with the exit status of its answer, and with one message in place of a traceback.
+
+    With `--json` the answer has standard output to itself, and what is written for people goes to standard error.
+    """
+
+    @wraps(command)
+    def answered(**options: Any) -> None:
+        as_json = options.get("json", False)
+        try:
+            with redirect_stdout(sys.stderr if as_json else sys.stdout):
+                answer = _attempt(command, options)
+            if as_json and isinstance(answer, Answer):
+                print(answer.to_json())
+            sys.stdout.flush()
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            answer = DONE
+        except typer.BadParameter as error:
+            if as_json:
+                print(Answer("misused", error=error.format_message()).to_json())
+            raise
+        raise typer.Exit(answer if isinstance(answer, int) else answer.exit_status)
+
+    return answered

@@ -1,22 +1,16 @@
-"""The `quad` command: its names and options. The work is in `commands`."""
+"""The `quad` command: its names and options. The work is in `commands`, imported on use for a quick start."""
 
 import gc
 import io
-import os
 import sys
-from collections.abc import Sequence
-from contextlib import redirect_stdout
-from importlib import import_module
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
 from quadrennium.assets.resources.process import tune
-from quadrennium.models.errors import QuadError
-from quadrennium.orchestration.answers import Answer
-from quadrennium.orchestration.failures import DONE, explain
-from quadrennium.orchestration.terminal import tell
+from quadrennium.orchestration.answers import Answer, answering
+from quadrennium.orchestration.failures import DONE
 
 app = typer.Typer(
     help="Critical illness experience investigations: office files in; marts, actual/expected, rates and reports out.",
@@ -42,42 +36,6 @@ Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mar
 HERE = Path()
 
 
-def _answer(command: str, folder: Path | None, arguments: Sequence[Any], options: dict[str, Any]) -> Answer | int:
-    module, function = command.split(".")
-    try:
-        work = getattr(import_module(f"quadrennium.orchestration.commands.{module}"), function)
-        answer: Answer | int = work(*([folder] if folder else []), *arguments, **options)
-    except (BrokenPipeError, typer.BadParameter):
-        raise
-    except Exception as error:
-        if os.environ.get("QUAD_TRACEBACK"):
-            raise
-        answer = Answer("failed" if isinstance(error, QuadError | OSError) else "crashed", error=explain(error, folder))
-        tell(f"Error: {answer.error}")
-    return answer
-
-
-def _do(command: str, folder: Path | None, /, *arguments: Any, as_json: bool = False, **options: Any) -> None:
-    """Calls `commands.<module>.<function>`, which gives an answer or just an exit status.
-
-    With `as_json` the answer has standard output to itself, and what is written for people goes to standard error.
-    """
-    try:
-        with redirect_stdout(sys.stderr if as_json else sys.stdout):
-            answer = _answer(command, folder, arguments, options)
-        if as_json and isinstance(answer, Answer):
-            print(answer.to_json())
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        answer = DONE
-    except typer.BadParameter as error:
-        if as_json:
-            print(Answer("misused", error=error.format_message()).to_json())
-        raise
-    raise typer.Exit(answer if isinstance(answer, int) else answer.exit_status)
-
-
 def _version(asked: bool) -> None:
     if asked:
         from quadrennium.assets.resources.workspace.snapshot import code_version
@@ -96,12 +54,16 @@ def options(
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = HERE) -> None:
+@answering
+def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = HERE) -> Answer | int:
     """Create a workspace with commented settings and blank templates."""
-    _do("create.init", folder)
+    from quadrennium.orchestration.commands import create
+
+    return create.init(folder)
 
 
 @app.command()
+@answering
 def demo(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("demo"),
     size: Annotated[
@@ -109,18 +71,24 @@ def demo(
     ] = "small",
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same market.")] = 1,
     no_run: Annotated[bool, typer.Option("--no-run", help="Only write the files.")] = False,
-) -> None:
+) -> Answer | int:
     """Simulate a market into a new workspace, and run it."""
-    _do("create.demo", folder, size, seed, no_run)
+    from quadrennium.orchestration.commands import create
+
+    return create.demo(folder, size, seed, no_run)
 
 
 @app.command()
-def examples(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("examples")) -> None:
+@answering
+def examples(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("examples")) -> Answer | int:
     """Write the simulated files that the manual's tutorials use."""
-    _do("create.examples", folder)
+    from quadrennium.orchestration.commands import create
+
+    return create.examples(folder)
 
 
 @app.command()
+@answering
 def run(
     workspace: Folder = HERE,
     strict: Annotated[bool, typer.Option("--strict", help="Publish nothing if a file is rejected.")] = False,
@@ -129,24 +97,32 @@ def run(
         str | None, typer.Option(metavar="ADDRESS", help="Run per-office work on a Dask cluster.")
     ] = None,
     json: AsJson = False,
-) -> None:
+) -> Answer | int:
     """Take new inbox files, rebuild what is out of date, and publish."""
     if dry_run:
-        _do("status.dry_run", workspace, as_json=json)
-    _do("run.run", workspace, strict=strict, scheduler=scheduler, as_json=json)
+        from quadrennium.orchestration.commands import status
+
+        return status.dry_run(workspace)
+    from quadrennium.orchestration.commands import run
+
+    return run.run(workspace, strict=strict, scheduler=scheduler)
 
 
 @app.command()
+@answering
 def status(
     workspace: Folder = HERE,
     submissions: Annotated[bool, typer.Option("--submissions", help="List every submission with its ID.")] = False,
     json: AsJson = False,
-) -> None:
+) -> Answer | int:
     """Show the office × year grid, and what is out of date and why."""
-    _do("status.submissions" if submissions else "status.status", workspace, as_json=json)
+    from quadrennium.orchestration.commands import status
+
+    return status.submissions(workspace) if submissions else status.status(workspace)
 
 
 @app.command()
+@answering
 def check(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
     kind: KindOption = None,
@@ -163,36 +139,50 @@ def check(
         Path | None,
         typer.Option(metavar="DIR", help="Run these suites too. By default, any expectations/ beside the settings."),
     ] = None,
-) -> None:
+) -> Answer | int:
     """Validate one office's files, with no workspace, storing nothing."""
-    _do("check.check", None, files, kind, year, report, settings, office, expectations, as_json=json)
+    from quadrennium.orchestration.commands import check
+
+    return check.check(files, kind, year, report, settings, office, expectations)
 
 
 @app.command()
+@answering
 def submit(
     file: Path,
     office: Annotated[str, typer.Option(help="The office that sent it.")],
     kind: KindOption = None,
     year: Years = None,
     workspace: Folder = HERE,
-) -> None:
+) -> Answer | int:
     """Take a file from anywhere."""
-    _do("submissions.submit", workspace, file, office, kind, year)
+    from quadrennium.orchestration.commands import submissions
+
+    return submissions.submit(workspace, file, office, kind, year)
 
 
 @app.command()
-def withdraw(submission: Annotated[str, typer.Argument(metavar="ID")], workspace: Folder = HERE) -> None:
+@answering
+def withdraw(submission: Annotated[str, typer.Argument(metavar="ID")], workspace: Folder = HERE) -> Answer | int:
     """Withdraw a submission. Any earlier version takes effect again."""
-    _do("submissions.withdraw", workspace, submission)
+    from quadrennium.orchestration.commands import submissions
+
+    return submissions.withdraw(workspace, submission)
 
 
 @app.command()
-def sql(query: Annotated[str | None, typer.Argument()] = None, csv: AsCsv = False, workspace: Folder = HERE) -> None:
+@answering
+def sql(
+    query: Annotated[str | None, typer.Argument()] = None, csv: AsCsv = False, workspace: Folder = HERE
+) -> Answer | int:
     """Run a read-only query on the published marts. With none, list the views to start from."""
-    _do("query.sql", workspace, query, csv)
+    from quadrennium.orchestration.commands.query import sql
+
+    return sql(workspace, query, csv)
 
 
 @app.command()
+@answering
 def results(
     by: Annotated[str, typer.Option(metavar="FACTORS", help="Such as sex,duration.")] = "benefit_type",
     basis: Annotated[
@@ -201,57 +191,78 @@ def results(
     amounts: Annotated[bool, typer.Option("--amounts", help="Weigh by amount.")] = False,
     csv: AsCsv = False,
     workspace: Folder = HERE,
-) -> None:
+) -> Answer | int:
     """Print actual over expected, with intervals, by any factors."""
-    _do("query.results", workspace, by, basis, amounts, csv)
+    from quadrennium.orchestration.commands import query
+
+    return query.results(workspace, by, basis, amounts, csv)
 
 
 @app.command()
+@answering
 def export(
     mart: Annotated[str, typer.Argument(help="The name of a mart, or a query.")],
     file: Annotated[Path, typer.Argument(help="Ending in .csv, .parquet or .xlsx.")],
     workspace: Folder = HERE,
-) -> None:
+) -> Answer | int:
     """Write a mart or a query to CSV, Parquet or xlsx."""
-    _do("query.export", workspace, mart, file)
+    from quadrennium.orchestration.commands import query
+
+    return query.export(workspace, mart, file)
 
 
 @app.command()
-def release(name: str, workspace: Folder = HERE) -> None:
+@answering
+def release(name: str, workspace: Folder = HERE) -> Answer | int:
     """Freeze the marts, reports, settings and hashes under a name."""
-    _do("releases.release", workspace, name)
+    from quadrennium.orchestration.commands import releases
+
+    return releases.release(workspace, name)
 
 
 @app.command()
-def verify(name: str, workspace: Folder = HERE) -> None:
+@answering
+def verify(name: str, workspace: Folder = HERE) -> Answer | int:
     """Rebuild a release from the archive, and check that it comes out the same."""
-    _do("releases.verify", workspace, name)
+    from quadrennium.orchestration.commands import releases
+
+    return releases.verify(workspace, name)
 
 
 @app.command()
+@answering
 def diff(
     old: str, new: Annotated[str | None, typer.Argument()] = None, workspace: Folder = HERE, json: AsJson = False
-) -> None:
+) -> Answer | int:
     """Explain what moved between a release and a later one, or the published results."""
-    _do("diff.diff", workspace, old, new, as_json=json)
+    from quadrennium.orchestration.commands import diff
+
+    return diff.diff(workspace, old, new)
 
 
 @app.command()
-def ui(workspace: Folder = HERE, port: Annotated[int, typer.Option(min=1, max=65535)] = 3000) -> None:
+@answering
+def ui(workspace: Folder = HERE, port: Annotated[int, typer.Option(min=1, max=65535)] = 3000) -> Answer | int:
     """Open Dagster on this workspace, on loopback."""
-    _do("ui.ui", workspace, port)
+    from quadrennium.orchestration.commands import ui
+
+    return ui.ui(workspace, port)
 
 
 @app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True, "help_option_names": []})
-def dbt(context: typer.Context, workspace: Folder = HERE) -> None:
+@answering
+def dbt(context: typer.Context, workspace: Folder = HERE) -> Answer | int:
     """Run dbt on a copy of this workspace's data: build, test, compile, ls, show, docs generate."""
     if context.args in ([], ["--help"], ["-h"]):
         print(context.get_help())
-        raise typer.Exit
-    _do("dbt.run_dbt", workspace, context.args)
+        return DONE
+    from quadrennium.orchestration.commands import dbt
+
+    return dbt.run_dbt(workspace, context.args)
 
 
 @app.command("chain-ladder")
+@answering
 def chain_ladder(
     file: Path,
     cumulative: Annotated[bool, typer.Option("--cumulative", help="The values are cumulative.")] = False,
@@ -265,15 +276,19 @@ def chain_ladder(
     sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
-) -> None:
+) -> Answer | int:
     """Project a long or wide triangle, with Mack's standard errors."""
     if cumulative and incremental:
         raise typer.BadParameter("give --cumulative or --incremental, not both")
-    reading: dict[str, Any] = {"value": value, "by": by or (), "sheet": sheet, "encoding": encoding, "decimal": decimal}
-    _do("tools.project", None, file, cumulative if cumulative or incremental else None, poisson, csv, **reading)
+    from quadrennium.expectations.tables import read_triangles
+    from quadrennium.orchestration.commands import tools
+
+    triangles = read_triangles(file, value=value, by=by or (), sheet=sheet, encoding=encoding, decimal=decimal)
+    return tools.project(triangles, cumulative if cumulative or incremental else None, poisson, csv)
 
 
 @app.command()
+@answering
 def graduate(
     file: Path,
     formula: Annotated[
@@ -289,19 +304,15 @@ def graduate(
     sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
-) -> None:
+) -> Answer | int:
     """Graduate exposure and claims by age or age group, and optionally duration."""
-    choices = {"formula": formula, "ages": ages, "select_period": select_period, "age_basis": age_basis}
-    _do(
-        "tools.graduate_file",
-        None,
-        file,
-        choices | {"extend": extend},
-        csv,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-    )
+    from quadrennium.expectations.tables import read_grouped
+    from quadrennium.models import graduate
+    from quadrennium.orchestration.commands import tools
+
+    cells = read_grouped(file, sheet=sheet, encoding=encoding, decimal=decimal)
+    table = graduate(cells, formula=formula, ages=ages, select_period=select_period, age_basis=age_basis, extend=extend)
+    return tools.show_graduation(table, cells, csv)
 
 
 def main() -> None:

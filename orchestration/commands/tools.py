@@ -1,25 +1,25 @@
 """`quad chain-ladder` and `quad graduate`, which need no workspace."""
 
 import math
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from quadrennium.expectations.reading.grid import quoted
 from quadrennium.expectations.reading.triangle import Triangles
-from quadrennium.expectations.tables import read_grouped, read_triangles
 from quadrennium.models.development.chain_ladder import chain_ladders, looks_cumulative
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.failures import DONE
 from quadrennium.orchestration.terminal import show_frame, tell
 
+if TYPE_CHECKING:
+    from quadrennium.models import Graduation
+
 _SIZES = ("latest", "ultimate", "reserve", "standard_error", "poisson_error")
 
 
-def project(file: Path, cumulative: bool | None, poisson: bool, as_csv: bool, **reading: Any) -> int:
+def project(triangles: Triangles, cumulative: bool | None, poisson: bool, as_csv: bool) -> int:
     """`cumulative` is None if no option says."""
-    triangles = read_triangles(file, **reading)
     if cumulative and triangles.by_month:
         raise QuadError("The rows are dated to the day, like single payments. Give cumulative values once a period.")
     cumulative, reasons = _is_cumulative(triangles, cumulative)
@@ -66,11 +66,7 @@ def _is_cumulative(triangles: Triangles, option: bool | None) -> tuple[bool, lis
     return False, [doubt] if looks is None else []
 
 
-def graduate_file(file: Path, choices: dict[str, Any], as_csv: bool, **reading: Any) -> int:
-    from quadrennium.models.graduation.grouped import graduate
-
-    cells = read_grouped(file, **reading)
-    graduation = graduate(cells, **choices)
+def show_graduation(graduation: "Graduation", cells: pd.DataFrame, as_csv: bool) -> int:
     rates = graduation.to_frame()
     show_frame(rates, as_csv, dict.fromkeys(rates.select_dtypes(float), "{:.6f}".format))
     if "year" in cells and cells["year"].nunique() > 1:
