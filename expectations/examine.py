@@ -5,6 +5,7 @@ import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -69,27 +70,14 @@ def examine(
         try:
             file = OfficeFile(path, slot, _layout(mapping, slot, own_factors, where), own_factors)
             remarks = Remarks(file, where)
-            levels = [column.name for column in file.schema if pa.types.is_dictionary(column.type)]
-            # The least and greatest text in each row group take a third of the time to write, and no query gains.
-            ranged = [column.name for column in file.schema if pa.types.is_primitive(column.type)]
-            with (
-                parquet.open("wb") as sink,
-                pq.ParquetWriter(
-                    sink, file.schema, use_dictionary=levels, write_statistics=ranged, store_schema=False
-                ) as writer,
-            ):
+            with parquet.open("wb") as sink, _writer(sink, file.schema) as writer:
                 for rows in file:
                     failed, table = tally.check(rows), file.table(rows)
                     remarks.see(rows)
                     received, illegal = received + len(rows), illegal + int(failed.sum())
                     writer.write_table(table.filter(~failed) if failed.any() else table, _ROW_GROUP)
         except Refusal as refusal:
-            value = None if refusal.value is None else printable(refusal.value)
-            message = f"{printable(name)}: {refusal.explained(where)}"
-            finding = Finding("illegal", refusal.rule, refusal.row, refusal.field, value, message)
-            refused = Tally(tally.suite, where)
-            refused.add_from_reader(finding)
-            return Examination(False, 0, 0, (finding,), (refused.result(),))
+            return _refused(refusal, name, Tally(tally.suite, where), where)
         noticed = list(remarks.findings())
         if not received and slot.kind != "claims":
             message = f"{printable(name)} has no rows, so it says that nobody was in force. Check that this is so."
@@ -106,6 +94,22 @@ def examine(
             parquet.replace(target)
     findings = tuple(map(file.located, tally.findings()))
     return Examination(accepted, received, illegal if accepted else 0, findings, (tally.result(), *own_results))
+
+
+def _writer(sink: BinaryIO, schema: pa.Schema) -> pq.ParquetWriter:
+    levels = [column.name for column in schema if pa.types.is_dictionary(column.type)]
+    # The least and greatest text in each row group take a third of the time to write, and no query gains.
+    ranged = [column.name for column in schema if pa.types.is_primitive(column.type)]
+    return pq.ParquetWriter(sink, schema, use_dictionary=levels, write_statistics=ranged, store_schema=False)
+
+
+def _refused(refusal: Refusal, name: str, tally: Tally, where: str) -> Examination:
+    """The verdict on a file that cannot be read as a whole."""
+    value = None if refusal.value is None else printable(refusal.value)
+    message = f"{printable(name)}: {refusal.explained(where)}"
+    finding = Finding("illegal", refusal.rule, refusal.row, refusal.field, value, message)
+    tally.add_from_reader(finding)
+    return Examination(False, 0, 0, (finding,), (tally.result(),))
 
 
 def _layout(mapping: OfficeMapping, slot: Slot, own_factors: tuple[str, ...], where: str) -> Layout:

@@ -14,12 +14,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from quadrennium.expectations.reading.grid import Mask, Numbers
 from quadrennium.expectations.suites import EXAMPLES, Count, Expect, Json, Rule, Suite, validation_result
 from quadrennium.expectations.validation import expectation, failing_rows
+from quadrennium.models.arrays import Flags, Floats
 
 # Numbers, with NaN for none, for an expectation of a range. An Arrow array for any other.
-Values: TypeAlias = Numbers | pa.Array
+Values: TypeAlias = Floats | pa.Array
 
 
 class _Range:
@@ -30,7 +30,7 @@ class _Range:
         # Once the range's own ends have passed, so has every number between them.
         self.ends = [expect.kwargs.get("min_value", -np.inf), expect.kwargs.get("max_value", np.inf)]
 
-    def doubtful(self, values: Numbers) -> list[Any]:
+    def doubtful(self, values: Floats) -> list[Any]:
         new = values[(values < self.lowest) | (values > self.highest)]
         if self.lowest > self.highest and len(new):
             inside = new[(new >= self.ends[0]) & (new <= self.ends[1])]
@@ -40,7 +40,7 @@ class _Range:
     def remember(self, passed: list[Any]) -> None:
         self.lowest, self.highest = min([self.lowest, *passed]), max([self.highest, *passed])
 
-    def rows_with(self, values: Numbers, failed: list[Any]) -> Mask:
+    def rows_with(self, values: Floats, failed: list[Any]) -> Flags:
         return np.isin(values, failed)
 
 
@@ -57,7 +57,7 @@ class _Set:
     def remember(self, passed: list[Any]) -> None:
         self.passed.update(passed)
 
-    def rows_with(self, values: pa.Array, failed: list[Any]) -> Mask:
+    def rows_with(self, values: pa.Array, failed: list[Any]) -> Flags:
         return np.asarray(pc.is_in(values, pa.array(failed)).to_numpy(zero_copy_only=False))
 
 
@@ -76,7 +76,7 @@ class _Nullity:
     def remember(self, passed: list[Any]) -> None:
         self.passed.update(value is None for value in passed)
 
-    def rows_with(self, values: pa.Array, failed: list[Any]) -> Mask:
+    def rows_with(self, values: pa.Array, failed: list[Any]) -> Flags:
         is_null = values.is_null().to_numpy(zero_copy_only=False)
         return np.isin(is_null, [value is None for value in failed])
 
@@ -97,7 +97,7 @@ class Judge:
     def __init__(self) -> None:
         self.counts: defaultdict[Rule, Count] = defaultdict(Count)
 
-    def broken(self, rules: Sequence[Rule], columns: Mapping[str, Values]) -> dict[Rule, Mask]:
+    def broken(self, rules: Sequence[Rule], columns: Mapping[str, Values]) -> dict[Rule, Flags]:
         """Each rule that some values break, with those values. A rule whose column is absent does not apply."""
         given = {rule: columns[rule.expect.column] for rule in rules if rule.expect.column in columns}
         doubtful = {rule: new for rule, values in given.items() if (new := _memory(rule.expect).doubtful(values))}
@@ -135,7 +135,7 @@ def _ask(doubtful: dict[Rule, list[Any]]) -> dict[Rule, list[Any]]:
     return failures
 
 
-def _examples(values: Values, rows: Mask) -> list[Any]:
+def _examples(values: Values, rows: Flags) -> list[Any]:
     """As JSON can hold them."""
     some = values.take(np.flatnonzero(rows)[:EXAMPLES]).tolist()
     return [value[:200] if isinstance(value, str) else value for value in some]

@@ -6,17 +6,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Flags, Floats, Ints
 from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP, AgeBasis, TableAgeBasis
 
 OLDEST = 130
-ALL_BUT_DEATH = "all_but_death"
 GROUPS = pd.MultiIndex.from_tuples(list(product(*(CATEGORIES[name] for name in GROUP))), names=GROUP)
 
 
-def group_codes(frame: pd.DataFrame) -> NDArray[np.int64]:
+def group_codes(frame: pd.DataFrame) -> Ints:
     """The position in `GROUPS` of each row's benefit type, sex and smoker status."""
     codes = np.zeros(len(frame), dtype=np.int64)
     for name in GROUP:
@@ -95,7 +93,7 @@ def lay_out(table: pd.DataFrame, table_basis: TableAgeBasis, basis: AgeBasis) ->
     return causes
 
 
-def _of_benefit(benefit_type: str) -> NDArray[np.bool_]:
+def _of_benefit(benefit_type: str) -> Flags:
     return np.asarray(GROUPS.get_level_values("benefit_type") == benefit_type)
 
 

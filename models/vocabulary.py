@@ -9,6 +9,9 @@ Kind = Literal["inforce", "claims", "policies"]
 KINDS: tuple[Kind, ...] = ("inforce", "claims", "policies")
 UNKNOWN = "unknown"
 ALL = "all"
+ALL_BUT_DEATH = "all_but_death"
+# The scenario in which nothing is varied.
+CENTRAL = "central"
 
 CATEGORIES: dict[str, tuple[str, ...]] = {
     "benefit_type": ("accelerated", "stand_alone", "life"),

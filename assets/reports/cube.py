@@ -12,9 +12,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from quadrennium.assets.reports.marts import Marts, exact_sum
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.linked import Parents
-from quadrennium.models.confidentiality.rules import Flags, round_claims
+from quadrennium.models.confidentiality.rules import round_claims
 from quadrennium.models.confidentiality.suppression import under_one_total, with_totals
 from quadrennium.models.results.delay_doubt import with_delay_errors
 from quadrennium.models.results.ratios import BASES, PARTS, RESULT, SUFFIXES, VARIANCE_RATIOS, pair, qualify

@@ -9,8 +9,7 @@ from quadrennium.assets.reports.document import Explorer, Report, Table
 from quadrennium.assets.reports.guard import PART_OF
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import counted, label, lower
-from quadrennium.models.arrays import Floats
-from quadrennium.models.confidentiality.rules import Flags
+from quadrennium.models.arrays import Flags, Floats
 
 BLOCKED = "The audit of confidentiality failed, so the shared reports and the packs give no results of the market."
 _SAME = 1e-11

@@ -42,6 +42,40 @@ def _assumed_notes(database: DeclaredDatabase) -> Iterator[Note]:
         yield Note("exposure", message, office, "medium")
 
 
+def _lopsided_notes(database: DeclaredDatabase) -> Iterator[Note]:
+    """Where an office gives amounts or smoker status for its lives and not its claims, or the reverse."""
+    offices = database.read(
+        "from intermediate.int_offices where office in (from warehouse.marts.windows select office)"
+    )
+    for office in offices.sort_values("office").itertuples():
+        if not office.has_amounts and office.exposure_share_with_amount > 0:
+            yield Note(
+                "results",
+                f"Amounts are known for {office.exposure_share_with_amount:.0%} of the exposure but "
+                f"{office.claims_share_with_amount:.0%} of the claims, so this office has no amounts results.",
+                office.office,
+                "medium",
+            )
+        if office.smoker_is_lopsided:
+            yield Note(
+                "results",
+                f"Smoker status is known for {office.exposure_share_with_smoker:.0%} of the exposure but "
+                f"{office.claims_share_with_smoker:.0%} of the claims. Ask for it in both kinds of file.",
+                office.office,
+            )
+    if offices["smoker_is_lopsided"].any():
+        yield Note(
+            "results",
+            "An office gives smoker status for very different shares of its lives and of its claims, which distorts "
+            "every result that depends on smoker status. `exclude_years` in its settings leaves it out.",
+            seriousness="high",
+        )
+    if not offices["has_amounts"].any():
+        yield Note(
+            "results", "There are no amounts results, because they need sums assured for lives and claims alike."
+        )
+
+
 def exposure_notes(database: DeclaredDatabase, table: str) -> Iterator[Note]:
     yield from _assumed_notes(database)
     years = database.read("""
@@ -80,33 +114,4 @@ def exposure_notes(database: DeclaredDatabase, table: str) -> Iterator[Note]:
             'so only the released basis is given. Give alpha, lambda and gamma under [delay], or model = "none".',
             seriousness="high",
         )
-    offices = database.read(
-        "from intermediate.int_offices where office in (from warehouse.marts.windows select office)"
-    )
-    for office in offices.sort_values("office").itertuples():
-        if not office.has_amounts and office.exposure_share_with_amount > 0:
-            yield Note(
-                "results",
-                f"Amounts are known for {office.exposure_share_with_amount:.0%} of the exposure but "
-                f"{office.claims_share_with_amount:.0%} of the claims, so this office has no amounts results.",
-                office.office,
-                "medium",
-            )
-        if office.smoker_is_lopsided:
-            yield Note(
-                "results",
-                f"Smoker status is known for {office.exposure_share_with_smoker:.0%} of the exposure but "
-                f"{office.claims_share_with_smoker:.0%} of the claims. Ask for it in both kinds of file.",
-                office.office,
-            )
-    if offices["smoker_is_lopsided"].any():
-        yield Note(
-            "results",
-            "An office gives smoker status for very different shares of its lives and of its claims, which distorts "
-            "every result that depends on smoker status. `exclude_years` in its settings leaves it out.",
-            seriousness="high",
-        )
-    if not offices["has_amounts"].any():
-        yield Note(
-            "results", "There are no amounts results, because they need sums assured for lives and claims alike."
-        )
+    yield from _lopsided_notes(database)

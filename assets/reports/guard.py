@@ -5,11 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from quadrennium.assets.reports.cube import EXPOSURES, KINDS, Cube
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.audit import Figure, figure_for_any_reader, figure_for_each_reader
 from quadrennium.models.confidentiality.linked import Layout, LinkedTables, sums_of
 from quadrennium.models.confidentiality.protection import Cells, Protected, Reason, protect
-from quadrennium.models.confidentiality.rules import Flags, Rules
+from quadrennium.models.confidentiality.rules import Rules
 from quadrennium.models.confidentiality.suppression import NARROWEST_SHARE, under_one_total
 from quadrennium.models.results.ratios import PARTS
 from quadrennium.models.vocabulary import ALL

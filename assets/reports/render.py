@@ -1,6 +1,7 @@
 """Writes every report from the marts."""
 
 from collections.abc import Callable, Sequence
+from itertools import count
 from pathlib import Path
 
 from quadrennium.assets.reports import contents
@@ -46,13 +47,13 @@ def write_reports(
     market = everything = View(source, cube, offices, None, in_depth=True)
     if len(members) > 1 or rules.withholds or round_to > 1:
         market = View(source, cube, offices, rules, in_depth=True, round_to=round_to)
-    steps = iter(range(1, total := 2 + len(cube.years[1:]) + len(offices) + 1))
+    written, total = count(1), len(cube.years) + 1 + len(offices)
 
     def write(report: Report, place: Path, *, workbook: bool = True) -> None:
         write_page(report, legend, place, has_workbook=workbook)
         if workbook:
             write_results(report, legend, place)
-        progress(next(steps), total - 1)
+        progress(next(written), total)
 
     in_full = contents.findings(everything)
     body = in_full if market is everything else [] if market.too_few_offices else contents.findings(market)

@@ -6,8 +6,9 @@ from itertools import product
 import numpy as np
 
 from quadrennium.assets.reports.marts import Row
+from quadrennium.models.arrays import Flags
 from quadrennium.models.confidentiality.protection import Reason
-from quadrennium.models.confidentiality.rules import Flags, Rules
+from quadrennium.models.confidentiality.rules import Rules
 from quadrennium.models.confidentiality.suppression import protect_table, under_one_total, with_totals
 from quadrennium.models.vocabulary import ALL
 

@@ -14,9 +14,9 @@ from quadrennium.assets.reports.guard import Guard
 from quadrennium.assets.reports.marts import Marts, Row
 from quadrennium.assets.reports.side_tables import Headings, withheld_cells
 from quadrennium.assets.reports.words import business, label, lower
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.protection import Reason
-from quadrennium.models.confidentiality.rules import NOTHING_WITHHELD, Flags, Rules, round_claims
+from quadrennium.models.confidentiality.rules import NOTHING_WITHHELD, Rules, round_claims
 from quadrennium.models.results.intervals import claim_limits
 from quadrennium.models.results.ratios import PARTS, RESULT
 from quadrennium.models.vocabulary import ALL, GROUP

@@ -9,8 +9,8 @@ from quadrennium.assets.resources.database import identifier, literal
 from quadrennium.assets.resources.dictionary import OWN_PREFIX
 from quadrennium.assets.resources.step import Step
 from quadrennium.models.graduation.data import CAUSE_PREFIX
-from quadrennium.models.tables import ALL_BUT_DEATH, OLDEST
-from quadrennium.models.vocabulary import ALL, GROUP, SEGMENT, UNKNOWN
+from quadrennium.models.tables import OLDEST
+from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, GROUP, SEGMENT, UNKNOWN
 
 _GROUP = ", ".join(GROUP)
 _LARGE_CORRECTION = 0.04

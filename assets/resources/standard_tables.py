@@ -13,8 +13,8 @@ from quadrennium.expectations.tables import described_table, read_ac04
 from quadrennium.models import tables
 from quadrennium.models.analysis import Note
 from quadrennium.models.errors import QuadError
-from quadrennium.models.tables import ALL_BUT_DEATH, Rates
-from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP, AgeBasis
+from quadrennium.models.tables import Rates
+from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, CATEGORIES, GROUP, AgeBasis
 
 Table = dict[str, Rates]
 # What a stage that calls `standard_tables` declares.

@@ -28,10 +28,11 @@ from quadrennium.expectations.reading.dates import (
     serial_date,
     six_digit_date,
 )
-from quadrennium.expectations.reading.grid import Batch, Mask
+from quadrennium.expectations.reading.grid import Batch
 from quadrennium.expectations.reading.numbers import number_readings
 from quadrennium.expectations.reading.records import Records
 from quadrennium.expectations.settings import Layout, for_field
+from quadrennium.models.arrays import Flags
 
 # What a parser returns for text that it cannot read. None is a blank.
 UNREADABLE = object()
@@ -50,14 +51,14 @@ class Column:
     """Typed values, null where a cell is blank or unreadable, beside the cells as they were written."""
 
     values: pa.Array
-    unreadable: Mask
+    unreadable: Flags
     cells: pa.Array
 
     def written(self, at: int) -> str:
         cell = self.cells[at].as_py()
         return "" if cell is None else str(cell)
 
-    def only(self, keep: Mask) -> "Column":
+    def only(self, keep: Flags) -> "Column":
         return Column(self.values.filter(keep), self.unreadable[keep], self.cells.filter(keep))
 
 
@@ -86,7 +87,7 @@ def identifiers(cells: pa.Array) -> Column:
     return Column(pc.replace_with_mask(cells, odd, pa.array(tidy, pa.string())), _none(cells), cells)
 
 
-def _none(cells: pa.Array) -> Mask:
+def _none(cells: pa.Array) -> Flags:
     return np.zeros(len(cells), dtype=bool)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from quadrennium.models.arrays import Flags
 from quadrennium.models.errors import QuadError
 
 MAX_BYTES = 8 * 2**30
@@ -25,9 +26,6 @@ MAX_HELD_BYTES = 256 * 2**20
 # The headings must be among this many rows.
 HEAD_ROWS = 100
 BATCH_CELLS = 2_000_000
-
-Mask = NDArray[np.bool_]
-Numbers = NDArray[np.float64]
 
 
 class Refusal(QuadError):
@@ -79,8 +77,8 @@ class Batch:
     rows: NDArray[np.int32]
     columns: dict[int, pa.Array]
     # Rows of text with more or fewer cells than the rest, and those whose cells cannot be matched to headings.
-    uneven: Mask
-    broken: Mask
+    uneven: Flags
+    broken: Flags
 
     @classmethod
     def regular(cls, first_row: int, count: int, columns: dict[int, pa.Array]) -> "Batch":
@@ -98,7 +96,7 @@ class Batch:
         cells = {place: column[at].as_py() for place, column in self.columns.items()}
         return {place: text for place, cell in cells.items() if cell is not None and (text := str(cell).strip())}
 
-    def only(self, keep: Mask) -> "Batch":
+    def only(self, keep: Flags) -> "Batch":
         columns = {place: column.filter(keep) for place, column in self.columns.items()}
         return replace(self, rows=self.rows[keep], columns=columns, uneven=self.uneven[keep], broken=self.broken[keep])
 

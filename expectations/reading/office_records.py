@@ -7,8 +7,9 @@ import numpy as np
 
 from quadrennium.expectations.reading.codes import heading_key, read_code
 from quadrennium.expectations.reading.framing import FRAME_LABEL, KEYS, SCALED, date_in, is_date_unit, looks_like_record
-from quadrennium.expectations.reading.grid import Batch, Mask, Refusal, quoted
+from quadrennium.expectations.reading.grid import Batch, Refusal, quoted
 from quadrennium.expectations.reading.records import Recogniser, Records, Total
+from quadrennium.models.arrays import Flags
 
 # A trailer may have a figure where a date should be, so the last rows are always looked at.
 _TRAILER_ROWS = 5
@@ -38,7 +39,7 @@ class OfficeRecords(Records):
     def _wanted(self) -> set[int]:
         return super()._wanted() | set(filter(self.grid.holds_text_or_dates, self.unread))
 
-    def _keyless(self, batch: Batch, keys: Collection[str]) -> Mask:
+    def _keyless(self, batch: Batch, keys: Collection[str]) -> Flags:
         keyless = super()._keyless(batch, keys)
         for at in np.flatnonzero(~keyless)[-_TRAILER_ROWS:]:
             keyless[at] = self._is_frame(batch.filled(at))
@@ -53,7 +54,7 @@ class OfficeRecords(Records):
         could_be_record = any(map(date_in, keys)) or len(cells) >= len(self.places) - 1
         return not (could_be_record and all(any(map(str.isdigit, key)) for key in keys))
 
-    def _are_records(self, batch: Batch, numbers: set[int], totals: list[Total], notes: list[tuple[int, str]]) -> Mask:
+    def _are_records(self, batch: Batch, numbers: set[int], totals: list[Total], notes: list[tuple[int, str]]) -> Flags:
         are_records = super()._are_records(batch, numbers, totals, notes)
         for at in np.flatnonzero(are_records)[:_MOST_LOOKED_AT].tolist():
             row, cells = int(batch.rows[at]), batch.filled(at)

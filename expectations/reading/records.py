@@ -11,8 +11,9 @@ import pyarrow.compute as pc
 
 from quadrennium.expectations.reading import grid as limits
 from quadrennium.expectations.reading.codes import heading_key
-from quadrennium.expectations.reading.grid import Batch, Grid, Mask, Refusal, quoted, too_big
+from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, quoted, too_big
 from quadrennium.expectations.reading.numbers import number_readings
+from quadrennium.models.arrays import Flags
 
 # A heading's field and the strength of its claim to it (lowest wins), or None.
 Recogniser = Callable[[str], tuple[str, int] | None]
@@ -110,13 +111,13 @@ class Records:
     def _wanted(self) -> set[int]:
         return set(self.places.values())
 
-    def _keyless(self, batch: Batch, keys: Collection[str]) -> Mask:
+    def _keyless(self, batch: Batch, keys: Collection[str]) -> Flags:
         keyless = np.ones(len(batch.rows), dtype=bool)
         for name in keys:
             keyless &= _no_digit(batch.columns[self.places[name]]) if keyless.any() else False
         return keyless
 
-    def _are_records(self, batch: Batch, numbers: set[int], totals: list[Total], notes: list[tuple[int, str]]) -> Mask:
+    def _are_records(self, batch: Batch, numbers: set[int], totals: list[Total], notes: list[tuple[int, str]]) -> Flags:
         cells = {
             place: pc.utf8_trim(each.cast("string").fill_null(""), _SPACE) for place, each in batch.columns.items()
         }
@@ -145,11 +146,11 @@ class Records:
         return Total(int(batch.rows[at]), labelled, amounts, cells)
 
 
-def _mask(flags: pa.Array) -> Mask:
+def _mask(flags: pa.Array) -> Flags:
     return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False))
 
 
-def _no_digit(cells: pa.Array) -> Mask:
+def _no_digit(cells: pa.Array) -> Flags:
     if cells.type != pa.string():
         return _mask(cells.is_null())
     # Nearly every cell starts with a digit, which is quicker to see than to search for one.

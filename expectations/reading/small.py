@@ -20,10 +20,10 @@ from quadrennium.expectations.reading.numbers import number_readings
 from quadrennium.expectations.reading.records import Records
 from quadrennium.expectations.settings import Layout
 from quadrennium.models.errors import QuadError
+from quadrennium.models.tables import OLDEST
 from quadrennium.models.vocabulary import ALL, CATEGORIES, CAUSES
 
 MAX_TABLE_CELLS = 5_000_000
-OLDEST = 130
 ULTIMATE = -1
 
 _EVERY = (ALL, "all causes", "all_causes", "any", "both", "unisex", "combined", "aggregate")

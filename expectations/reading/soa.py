@@ -15,8 +15,9 @@ from defusedxml import DefusedXmlException, ElementTree
 from quadrennium.expectations.reading.codes import heading_key
 from quadrennium.expectations.reading.grid import Grid, Refusal, quoted, too_big
 from quadrennium.expectations.reading.numbers import number_readings
-from quadrennium.expectations.reading.small import OLDEST, ULTIMATE, fault
+from quadrennium.expectations.reading.small import ULTIMATE, fault
 from quadrennium.expectations.reading.text import Text, TextGrid
+from quadrennium.models.tables import OLDEST
 
 MAX_SOA_BYTES = 20 * 2**20
 

@@ -20,7 +20,6 @@ from quadrennium.expectations.reading.rate_headings import (
 )
 from quadrennium.expectations.reading.records import Records, find_records, recogniser
 from quadrennium.expectations.reading.small import (
-    OLDEST,
     ULTIMATE,
     SmallTable,
     check_options,
@@ -31,6 +30,7 @@ from quadrennium.expectations.reading.small import (
     titles,
 )
 from quadrennium.expectations.settings import SelectRows
+from quadrennium.models.tables import OLDEST
 from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP
 
 KEYS = (*GROUP, "cause")

@@ -17,11 +17,12 @@ from quadrennium.expectations.reading.columns import UNREADABLE, Column, Reader,
 from quadrennium.expectations.reading.date_order import EarlyDays, by_field_setting
 from quadrennium.expectations.reading.dates import ORDERS
 from quadrennium.expectations.reading.framing import KEYS
-from quadrennium.expectations.reading.grid import Batch, Mask, Numbers, Refusal, quoted
+from quadrennium.expectations.reading.grid import Batch, Refusal, quoted
 from quadrennium.expectations.reading.office_records import OfficeRecords
 from quadrennium.expectations.reading.partial_dates import births_from_ages, refuse_known_form
 from quadrennium.expectations.reading.sheets import find_tables
 from quadrennium.expectations.settings import UNPAID, Layout, for_field
+from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.vocabulary import UNKNOWN, Kind
 
 _LEVELS = pa.dictionary(pa.int32(), pa.string())
@@ -48,11 +49,11 @@ class Rows:
     def __len__(self) -> int:
         return len(self.batch.rows)
 
-    def only(self, keep: Mask) -> "Rows":
+    def only(self, keep: Flags) -> "Rows":
         columns = {name: column.only(keep) for name, column in self.columns.items()}
         return replace(self, batch=self.batch.only(keep), columns=columns)
 
-    def numbers(self, name: str) -> Numbers:
+    def numbers(self, name: str) -> Floats:
         """An amount, or a date in days from 1970, with NaN for none."""
         if name not in self.columns:
             return np.full(len(self), np.nan)
@@ -60,12 +61,12 @@ class Rows:
         values = values.cast(pa.int32()) if values.type == pa.date32() else values
         return np.asarray(values.to_numpy(zero_copy_only=False), dtype=np.float64)
 
-    def has(self, name: str, *values: str | bool) -> Mask:
+    def has(self, name: str, *values: str | bool) -> Flags:
         if name not in self.columns:
             return np.zeros(len(self), dtype=bool)
         return np.asarray(pc.is_in(self.columns[name].values, pa.array(values)).to_numpy(zero_copy_only=False))
 
-    def blank(self, name: str) -> Mask:
+    def blank(self, name: str) -> Flags:
         if name not in self.columns:
             return np.ones(len(self), dtype=bool)
         column = self.columns[name]

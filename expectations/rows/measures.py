@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 from quadrennium.expectations.contract import FIELDS
 from quadrennium.expectations.judging import Values
 from quadrennium.expectations.reading.columns import Column
-from quadrennium.expectations.reading.grid import Mask, Numbers
 from quadrennium.expectations.rows.fields import Rows
+from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.dates import as_dates, completed_years, year_of
 
 _TYPES = {field.name: field.type for field in FIELDS}
@@ -101,31 +101,31 @@ def _day(year: int, month: int, day: int) -> int:
     return (date(year, month, day) - date(1970, 1, 1)).days
 
 
-def _days(rows: Rows, earlier: str, later: str) -> Numbers:
+def _days(rows: Rows, earlier: str, later: str) -> Floats:
     return rows.numbers(later) - rows.numbers(earlier)
 
 
-def _years(rows: Rows, name: str) -> Numbers:
+def _years(rows: Rows, name: str) -> Floats:
     places, days = pd.factorize(rows.numbers(name), use_na_sentinel=False)
     years = _unless(np.isnan(days), year_of(np.nan_to_num(days).astype(np.int64)).astype(float))
     return np.asarray(years[places])
 
 
-def _age(born: Numbers, on: Numbers) -> Numbers:
+def _age(born: Floats, on: Floats) -> Floats:
     """Age last birthday, from days since 1970."""
     ages = completed_years(as_dates(np.nan_to_num(born).astype(np.int64)), as_dates(on.astype(np.int64)))
     return _unless(np.isnan(born), ages.astype(float))
 
 
-def _unless(exempt: Mask, measure: Numbers) -> Numbers:
+def _unless(exempt: Flags, measure: Floats) -> Floats:
     return np.where(exempt, np.nan, measure) if exempt.any() else measure
 
 
-def _only(wanted: Mask, values: pa.Array) -> pa.Array:
+def _only(wanted: Flags, values: pa.Array) -> pa.Array:
     if not wanted.any():
         return pa.nulls(len(wanted))
     return values.take(pa.array(np.arange(len(wanted)), mask=~wanted))
 
 
-def _text_where(rows: Rows, wanted: Mask, name: str) -> pa.Array:
+def _text_where(rows: Rows, wanted: Flags, name: str) -> pa.Array:
     return _only(wanted, rows.columns[name].values) if name in rows.columns else pa.nulls(len(rows))

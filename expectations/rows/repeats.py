@@ -8,12 +8,11 @@ import duckdb
 import numpy as np
 
 from quadrennium.expectations.findings import MAX_LISTED, Finding
-from quadrennium.expectations.reading.grid import Mask
 from quadrennium.expectations.rows.tally import Tally
 from quadrennium.expectations.settings import Checks
 from quadrennium.expectations.suites import Rule
 from quadrennium.expectations.validation import expectation, failing_rows
-from quadrennium.models.arrays import Ints
+from quadrennium.models.arrays import Flags, Ints
 
 
 def check_repeats(
@@ -83,7 +82,7 @@ def _heaps(connection: duckdb.DuckDBPyConnection, rule: Rule, fewest_rows: int, 
     ).fetchnumpy()
     days, rows = np.asarray(counts["day"]).astype("datetime64[D]"), np.asarray(counts["n"])
 
-    def is_heap(heaps: Ints) -> Mask:
+    def is_heap(heaps: Ints) -> Flags:
         shares = np.where(heaps >= fewest_rows, heaps / max(rows.sum(), 1), np.nan)
         return tally.judge.broken([rule], {rule.expect.column: shares}).get(rule, np.zeros(len(heaps), dtype=bool))
 

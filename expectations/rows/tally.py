@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from quadrennium.expectations.findings import LEVELS, MAX_LISTED, Finding, Level, not_listed
 from quadrennium.expectations.judging import Judge, Values
-from quadrennium.expectations.reading.grid import Mask, printable
+from quadrennium.expectations.reading.grid import printable
 from quadrennium.expectations.rows.fields import Rows
 from quadrennium.expectations.rows.measures import measures
 from quadrennium.expectations.rows.rules import READER_RULES
 from quadrennium.expectations.settings import UNPAID
 from quadrennium.expectations.suites import Json, Rule, Suite
+from quadrennium.models.arrays import Flags
 
 
 class Tally:
@@ -46,7 +47,7 @@ class Tally:
         }
         self.judge.broken(READER_RULES, names)
 
-    def check(self, rows: Rows) -> Mask:
+    def check(self, rows: Rows) -> Flags:
         """Record what `rows` break, and return which are illegal.
 
         An illegal row is not also called suspect, nor a suspect value given a warning. The cells of a malformed row
@@ -56,7 +57,7 @@ class Tally:
         if (unpaid := rows.has("status", *UNPAID) & ~rows.batch.broken).any():
             illegal[~unpaid] = False if unpaid.all() else self.check(rows.only(~unpaid))
             return illegal
-        reported: dict[tuple[str, str | None], Mask] = {}
+        reported: dict[tuple[str, str | None], Flags] = {}
         columns = measures(rows)
         for rule, failed in self.judge.broken(self.suite.rules, columns).items():
             name, measure = rule.field, columns[rule.expect.column]

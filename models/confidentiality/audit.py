@@ -15,9 +15,8 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse.csgraph import connected_components
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.linked import LinkedTables, Positions
-from quadrennium.models.confidentiality.rules import Flags
 
 # The range of a cell that breaks a rule must be this wide, as a share of its value.
 SAFETY_RANGE = 0.3

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.audit import Audit, Figure
 from quadrennium.models.confidentiality.linked import LinkedTables, Positions
-from quadrennium.models.confidentiality.rules import Flags, Rules
+from quadrennium.models.confidentiality.rules import Rules
 
 # What it costs to move a cell that is already withheld, beside 1 for the cheapest that is not.
 _ALREADY_WITHHELD = 1e-3

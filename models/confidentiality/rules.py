@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Flags, Floats
 
-Flags = NDArray[np.bool_]
 _ROUNDING = 1e-9
 
 

@@ -6,11 +6,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.audit import figure_for_any_reader, figure_for_each_reader
 from quadrennium.models.confidentiality.linked import LinkedTables, Parents, sums_of
 from quadrennium.models.confidentiality.protection import Cells, Protected, protect
-from quadrennium.models.confidentiality.rules import Flags, Rules
+from quadrennium.models.confidentiality.rules import Rules
 
 # The narrowest range of a figure that is not a count, as a share of the grand total.
 NARROWEST_SHARE = 1e-6

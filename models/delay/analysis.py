@@ -49,13 +49,7 @@ def analyse_delays(claims: pd.DataFrame, settings: DelaySettings | None = None) 
         sample = build_sample(claims, periods, settings)
         subsets = fitting.fit_subsets(sample, settings)
         central = sample[sample["usable"] & sample["central"]]
-        result.marts = describe_dates(claims) | {
-            "observation_periods": periods,
-            "delay_waterfall": waterfall(sample),
-            "delay_sample": sample[["claim_id", "step", *SAMPLE_DAYS, "weight"]].astype(
-                dict.fromkeys(SAMPLE_DAYS, "Int64")
-            ),
-        }
+        result.marts = describe_dates(claims) | _sample_marts(sample, periods)
         result.notes += _sample_notes(sample, periods, settings)
 
     choice = choose(subsets, settings)
@@ -97,6 +91,11 @@ def analyse_delays(claims: pd.DataFrame, settings: DelaySettings | None = None) 
     except NotEnoughData as reason:
         result.notes.append(Note(TOPIC, f"The delay regression is left out. {reason}"))
     return result
+
+
+def _sample_marts(sample: pd.DataFrame, periods: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    shown = sample[["claim_id", "step", *SAMPLE_DAYS, "weight"]].astype(dict.fromkeys(SAMPLE_DAYS, "Int64"))
+    return {"observation_periods": periods, "delay_waterfall": waterfall(sample), "delay_sample": shown}
 
 
 def _fits(subsets: list[Subset], choice: Choice, settings: DelaySettings) -> pd.DataFrame:

@@ -6,9 +6,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.delay.settings import LAST_DAY, LINE_FROM_DAY
 from quadrennium.models.errors import QuadError
 
@@ -112,7 +111,7 @@ class Delay:
         chances.setflags(write=False)
         return chances
 
-    def quantile_days(self, share: Any) -> NDArray[np.int64]:
+    def quantile_days(self, share: Any) -> Ints:
         """The whole days by the end of which that share of claims is settled."""
         return np.asarray(np.searchsorted(self.settled, share))
 

@@ -14,12 +14,10 @@ from quadrennium.models.delay.bands import FIT_AGES, FIT_DURATIONS
 from quadrennium.models.delay.basis import delays_in_use
 from quadrennium.models.delay.cause_mix import CELL, band_start
 from quadrennium.models.delay.distribution import Delay
-from quadrennium.models.vocabulary import ALL
+from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, CENTRAL
 
 # The marts that hold the model. Any but the first may be absent or empty.
 MODEL_MARTS = ("delay_basis", "delay_shapes", "delay_terms", "delay_cause_mix")
-CENTRAL = "central"
-ALL_BUT_DEATH = "all_but_death"
 # These scenarios give the delay of undated claims alone, as a multiple of that of dated claims, which stays central.
 # That takes in an undated share that runs from 10% of the fastest claims to 60% of the slowest, or the reverse.
 UNDATED_SCENARIOS = {"undated_faster": 1 / 2.5, "undated_slower": 2.5}

@@ -7,13 +7,12 @@ import pandas as pd
 
 from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.delay.choice import TOPIC, Choice
-from quadrennium.models.delay.model import CENTRAL
 from quadrennium.models.delay.scenarios import Z
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.delay.shapes import fit_shapes
 from quadrennium.models.delay.terms import Terms, fit_terms
 from quadrennium.models.errors import NotEnoughData
-from quadrennium.models.vocabulary import ALL
+from quadrennium.models.vocabulary import ALL, CENTRAL
 
 # A standard error of the logarithm of an office's delay above which that office is told.
 DOUBTFUL_DELAY = 0.2

@@ -4,13 +4,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.special import chdtrc
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Flags, Floats, Ints
 from quadrennium.models.delay.settings import DelaySettings
-
-Flags = NDArray[np.bool_]
 
 BASES = ("ibns", "ibnr")
 OFFICE_YEAR = ["office", "portfolio", "year"]
@@ -56,7 +53,7 @@ def periods_of(claims: pd.DataFrame, periods: pd.DataFrame, basis: str) -> pd.Da
 
 
 def _cut(
-    years: NDArray[np.int64],
+    years: Ints,
     claims: Floats,
     dated: Floats,
     settings: DelaySettings,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from quadrennium.models.analysis import Analysis, Note
-from quadrennium.models.delay.model import CENTRAL, DelayModel
+from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.delay.sample import checked
 from quadrennium.models.development import grossing_up
 from quadrennium.models.development.diagnosis import delays_by_duration, estimate_dates
@@ -19,7 +19,7 @@ from quadrennium.models.development.settings import DevelopmentSettings
 from quadrennium.models.development.spread import Diagnoses, Rate, Spread, cells_on
 from quadrennium.models.development.triangles import whole_years
 from quadrennium.models.errors import QuadError
-from quadrennium.models.vocabulary import HIGHEST_OFF_RATE, AgeBasis
+from quadrennium.models.vocabulary import CENTRAL, HIGHEST_OFF_RATE, AgeBasis
 
 TOPIC = "unsettled claims"
 DATES = {"claim_id": "int64", "diagnosis_date": "datetime64[s]", "diagnosis_date_source": "str"}

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from quadrennium.models.arrays import Floats
-from quadrennium.models.delay.model import CENTRAL, TERM_ERRORS, UNDATED_SCENARIOS
+from quadrennium.models.delay.model import TERM_ERRORS, UNDATED_SCENARIOS
 from quadrennium.models.delay.scenarios import Z
 from quadrennium.models.development import mack
 from quadrennium.models.development.pattern import Pattern
 from quadrennium.models.development.pooled import Pooled
 from quadrennium.models.development.scenarios import Developed
+from quadrennium.models.vocabulary import CENTRAL
 
 
 def _chain_ladder(cohorts: pd.DataFrame, settlement: Pattern, pattern: Pattern) -> pd.DataFrame:

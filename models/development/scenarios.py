@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from quadrennium.models.arrays import Floats
-from quadrennium.models.delay.model import CENTRAL, TERM_ERRORS, UNDATED_SCENARIOS, DelayModel
+from quadrennium.models.delay.model import TERM_ERRORS, UNDATED_SCENARIOS, DelayModel
 from quadrennium.models.development.pooled import Pooled
 from quadrennium.models.development.relativities import Relativities, part_year_scales
 from quadrennium.models.development.spread import Diagnoses
+from quadrennium.models.vocabulary import CENTRAL
 
 
 @dataclass(frozen=True, eq=False)

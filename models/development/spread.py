@@ -9,9 +9,9 @@ import pandas as pd
 from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.dates import NEAREST_DAYS, age_on, anniversary, as_dates, completed_years, new_year, year_of
 from quadrennium.models.delay.distribution import DAYS_A_YEAR
-from quadrennium.models.delay.model import CENTRAL, UNDATED_SCENARIOS, DelayModel, Mixture
+from quadrennium.models.delay.model import UNDATED_SCENARIOS, DelayModel, Mixture
 from quadrennium.models.delay.sample import WINDOW_DAYS
-from quadrennium.models.vocabulary import GROUP, AgeBasis
+from quadrennium.models.vocabulary import CENTRAL, GROUP, AgeBasis
 
 Rate = Callable[[pd.DataFrame], Any]
 

@@ -3,8 +3,7 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from quadrennium.models.arrays import Floats
-from quadrennium.models.glm.cells import Flags
+from quadrennium.models.arrays import Flags, Floats
 
 # A column is aliased when the others explain all but this share of it.
 ALIASED = 1e-9

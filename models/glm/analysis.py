@@ -74,10 +74,7 @@ def analyse_glm(cells: pd.DataFrame, factors: Sequence[str], settings: GlmSettin
     if settings.stepwise:
         steps, chosen = _stepwise(search, main, settings, notes)
         fits["stepwise"] = maximise(space, chosen.terms, space.design(chosen.terms), chosen.beta)
-        path = _moves(steps, settings.penalty)
-        path.insert(0, "action", pd.array(["add" if move.parameter_change > 0 else "drop" for move in steps], "str"))
-        path.insert(0, "step", np.arange(1, len(steps) + 1))
-        analysis.marts["glm_steps"] = path
+        analysis.marts["glm_steps"] = _steps_mart(steps, settings.penalty)
     elif pairs:
         fits["specified"] = maximise(space, space.terms, space.everything)
 
@@ -90,15 +87,19 @@ def analyse_glm(cells: pd.DataFrame, factors: Sequence[str], settings: GlmSettin
         analysis.marts[mart] = pd.concat(frames, names=["model"]).reset_index("model").reset_index(drop=True)
 
     analysis.marts["glm_confounding"] = overlaps = confounding(main.design, space, settings.confounding_threshold)
+    notes += _confounding_notes(overlaps)
+    return analysis
+
+
+def _confounding_notes(overlaps: pd.DataFrame) -> Iterator[Note]:
     for pair in overlaps.itertuples():
         if pair.is_confounded:
-            message = (
+            yield Note(
+                TOPIC,
                 f"{pair.factor} and {pair.other_factor} are nearly confounded (overlap {pair.overlap:.0%}). The GLM "
                 "tells them apart on little business and may credit one with the other's effect. Compare the one-way "
-                "results, or take one out of [glm] factors."
+                "results, or take one out of [glm] factors.",
             )
-            notes.append(Note(TOPIC, message))
-    return analysis
 
 
 def _main_terms(bases: Mapping[str, int]) -> list[Term]:
@@ -180,6 +181,13 @@ def _moves(moves: Sequence[Move], penalty: float) -> pd.DataFrame:
             "aic_change": np.array([move.aic_change(penalty) for move in moves], float),
         }
     )
+
+
+def _steps_mart(steps: Sequence[Move], penalty: float) -> pd.DataFrame:
+    path = _moves(steps, penalty)
+    path.insert(0, "action", pd.array(["add" if move.parameter_change > 0 else "drop" for move in steps], "str"))
+    path.insert(0, "step", np.arange(1, len(steps) + 1))
+    return path
 
 
 def _describe(study: _Study, model: str, fit: Fit, notes: list[Note]) -> dict[str, pd.DataFrame]:

@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.errors import QuadError
 
 Codes = NDArray[np.integer]
-Flags = NDArray[np.bool_]
 # The factors of a term: none for the intercept, one for a main effect, two for an interaction.
 Term = tuple[str, ...]
 

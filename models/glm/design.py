@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from quadrennium.models.arrays import Floats
-from quadrennium.models.glm.cells import Cells, Codes, Flags, Term
+from quadrennium.models.arrays import Flags, Floats
+from quadrennium.models.glm.cells import Cells, Codes, Term
 
 
 @dataclass(frozen=True)

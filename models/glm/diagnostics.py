@@ -8,8 +8,8 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import xlogy
 
-from quadrennium.models.arrays import Floats
-from quadrennium.models.glm.cells import Cells, Codes, Flags
+from quadrennium.models.arrays import Flags, Floats
+from quadrennium.models.glm.cells import Cells, Codes
 from quadrennium.models.glm.design import Design, Sheet, Space
 from quadrennium.models.glm.fit import Estimates, Fit
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.glm.algebra import covariance, independent, whiten
-from quadrennium.models.glm.cells import Codes, Flags, Term
+from quadrennium.models.glm.cells import Codes, Term
 from quadrennium.models.glm.design import Design, Space
 
 # Iteration stops when the deviance has about this far to fall.

@@ -13,7 +13,6 @@ Group = tuple[str, ...]
 RateLookup = Callable[[pd.DataFrame], Floats]
 
 TOPIC = "graduation"
-CENTRAL = "central"
 # Scenarios that move the delay parameters by one standard error. The rest are sensitivities.
 ERROR_PREFIX = "error_"
 # The scenario for a cause with a delay of its own, as in `cause_tpd`.

@@ -8,11 +8,11 @@ from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
 from scipy.optimize import minimize_scalar
 
 from quadrennium.models.arrays import Floats
-from quadrennium.models.graduation.data import CENTRAL
 from quadrennium.models.graduation.estimate import Estimate
 from quadrennium.models.graduation.fitting import poisson_deviance
 from quadrennium.models.graduation.samples import AGE, DURATION, Sample
 from quadrennium.models.graduation.settings import FIRST_AGE, LAST_AGE
+from quadrennium.models.vocabulary import CENTRAL
 
 # Exact ages by half-years, which holds the centre of every cell and what Simpson's rule needs for q.
 HALF_AGES: Floats = np.arange(2 * LAST_AGE + 3) / 2

@@ -9,8 +9,8 @@ from scipy.special import xlogy
 
 from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.graduation.curves import Curve
-from quadrennium.models.graduation.data import CENTRAL
 from quadrennium.models.graduation.samples import AGE, DURATION, KIND, MEMBER, Sample
+from quadrennium.models.vocabulary import CENTRAL
 
 # For each duration, the number of the select factor that it shares with its neighbours. The last is the ultimate.
 Blocks = tuple[int, ...]

@@ -1,7 +1,8 @@
 """Graduating grouped claims and exposure from anywhere."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -12,13 +13,13 @@ from quadrennium.models.errors import NotEnoughData, QuadError
 from quadrennium.models.graduation import extension, marts
 from quadrennium.models.graduation.age_groups import age_label, at_single_ages, in_age_groups
 from quadrennium.models.graduation.choices import by_formula, choose_ages
-from quadrennium.models.graduation.data import CENTRAL, cell_centre
+from quadrennium.models.graduation.data import cell_centre
 from quadrennium.models.graduation.estimate import Estimate, Option
 from quadrennium.models.graduation.extension import TARGET_AGE, own_target, reachable, reaches_target
-from quadrennium.models.graduation.goodness import judge
+from quadrennium.models.graduation.goodness import Outcome, judge
 from quadrennium.models.graduation.samples import OLDEST_CELL, Grid, Sample
 from quadrennium.models.graduation.settings import FIRST_AGE, LAST_AGE, LONGEST_SELECT_PERIOD, GraduationSettings
-from quadrennium.models.vocabulary import AgeBasis
+from quadrennium.models.vocabulary import CENTRAL, AgeBasis
 
 
 @dataclass(frozen=True)
@@ -73,13 +74,7 @@ def graduate(
     """
     if age_basis not in get_args(AgeBasis):
         raise QuadError(f'The age basis is {age_basis!r}. Use "last" or "nearest".')
-    try:
-        settings = GraduationSettings(
-            formula=formula, ages=ages, select_period=select_period, merge_durations=merge_durations
-        )
-    except ValidationError as error:
-        problem = error.errors()[0]
-        raise QuadError(f"{problem['loc'][0]}: {problem['msg'].removeprefix('Value error, ')}.") from error
+    settings = _settings(formula=formula, ages=ages, select_period=select_period, merge_durations=merge_durations)
     if extend and not FIRST_AGE <= extend[0] <= extend[1] <= LAST_AGE:
         raise QuadError(f"extend: give the youngest age and then the oldest, from {FIRST_AGE} to {LAST_AGE}.")
     numbers, notes = in_age_groups(_checked(cells))
@@ -97,18 +92,7 @@ def graduate(
 
     fit, options = estimate.fit, options + estimate.options
     outcomes = judge(fit)
-    notes += [
-        f"{row.choice.replace('_', ' ').capitalize()} {row.option}: {row.reason}." for row in options if row.chosen
-    ]
-    if equation := fit.curve.equation(fit.shape):
-        notes.append(f"Ultimate μ = {equation}.")
-    if sample.moved:
-        notes.append(f"Claims in cells with no exposure ({sample.moved:g}) were counted in the nearest cell with some.")
-    if estimate.hides_falls:
-        notes.append("The claims fall with duration by more than chance, which the rates do not show.")
-    if fit.dispersion > 1:
-        notes.append(f"The intervals allow for a variance {fit.dispersion:.2f} times the Poisson.")
-    notes += [f"{outcome.test.replace('_', ' ').capitalize()} test. {outcome.verdict}" for outcome in outcomes]
+    notes += _notes(estimate, sample, options, outcomes)
     rates = marts.fitted_rates(estimate)
     if extend:
         rates, assumed = _extended(estimate, sample, extend, settings.last_select_age)
@@ -123,6 +107,31 @@ def graduate(
         pd.DataFrame(outcomes),
         rates,
     )
+
+
+def _settings(**choices: Any) -> GraduationSettings:
+    try:
+        return GraduationSettings(**choices)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        raise QuadError(f"{problem['loc'][0]}: {problem['msg'].removeprefix('Value error, ')}.") from error
+
+
+def _notes(estimate: Estimate, sample: Sample, options: list[Option], outcomes: list[Outcome]) -> Iterator[str]:
+    fit = estimate.fit
+    for row in options:
+        if row.chosen:
+            yield f"{row.choice.replace('_', ' ').capitalize()} {row.option}: {row.reason}."
+    if equation := fit.curve.equation(fit.shape):
+        yield f"Ultimate μ = {equation}."
+    if sample.moved:
+        yield f"Claims in cells with no exposure ({sample.moved:g}) were counted in the nearest cell with some."
+    if estimate.hides_falls:
+        yield "The claims fall with duration by more than chance, which the rates do not show."
+    if fit.dispersion > 1:
+        yield f"The intervals allow for a variance {fit.dispersion:.2f} times the Poisson."
+    for outcome in outcomes:
+        yield f"{outcome.test.replace('_', ' ').capitalize()} test. {outcome.verdict}"
 
 
 def _exposure(grid: Grid, groups: pd.DataFrame) -> dict[str, sparse.csr_array]:

@@ -5,13 +5,14 @@ import pandas as pd
 from scipy.special import gammaincinv
 
 from quadrennium.models.arrays import Floats
-from quadrennium.models.graduation.data import CENTRAL, ERROR_PREFIX, GraduationData, Group
+from quadrennium.models.graduation.data import ERROR_PREFIX, GraduationData, Group
 from quadrennium.models.graduation.estimate import Estimate
 from quadrennium.models.graduation.extension import HALF_AGES, Table, q_from
 from quadrennium.models.graduation.goodness import extension_test, judge
 from quadrennium.models.graduation.routes import ULTIMATE_DURATION, look_up
 from quadrennium.models.graduation.samples import AGE
 from quadrennium.models.graduation.settings import FIRST_AGE, LAST_AGE
+from quadrennium.models.vocabulary import CENTRAL
 
 BENEFIT_CODES = {"accelerated": "AC", "stand_alone": "SA", "life": "LF"}
 

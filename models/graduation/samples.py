@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import sparse
 
-from quadrennium.models.arrays import Floats, Ints
+from quadrennium.models.arrays import Flags, Floats, Ints
 from quadrennium.models.errors import NotEnoughData
-from quadrennium.models.graduation.data import CENTRAL
+from quadrennium.models.vocabulary import CENTRAL
 
 # Anything older is a mistake in the data. It is kept in this one cell, which no table graduates.
 OLDEST_CELL = 125
@@ -40,7 +39,7 @@ class Sample:
     def total(self) -> float:
         return float(self.claims.sum())
 
-    def subset(self, keep: NDArray[np.bool_]) -> "Sample":
+    def subset(self, keep: Flags) -> "Sample":
         rows = {scenario: matrix[keep] for scenario, matrix in self.exposure.items()}
         used = np.unique(np.concatenate([matrix.indices for matrix in rows.values()]))
         exposure = {scenario: matrix[:, used] for scenario, matrix in rows.items()}

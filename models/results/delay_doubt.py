@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.delay.model import CENTRAL, UNDATED_SCENARIOS
+from quadrennium.models.delay.model import UNDATED_SCENARIOS
 from quadrennium.models.results.intervals import divide
 from quadrennium.models.results.ratios import DELAY_ERROR
-from quadrennium.models.vocabulary import ALL
+from quadrennium.models.vocabulary import ALL, CENTRAL
 
 _OFFICE_YEAR = ["office", "year"]
 _BAND = "duration_band"

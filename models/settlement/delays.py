@@ -6,11 +6,11 @@ from functools import lru_cache, partial
 import numpy as np
 
 from quadrennium.models.arrays import Floats, Ints
-from quadrennium.models.delay.model import CENTRAL, DelayModel, Mixture
+from quadrennium.models.delay.model import DelayModel, Mixture
 from quadrennium.models.settlement.cohorts import Diagnoses
 from quadrennium.models.settlement.kernel import RunningSums, tabulate
-from quadrennium.models.tables import ALL_BUT_DEATH, GROUPS
-from quadrennium.models.vocabulary import ALL
+from quadrennium.models.tables import GROUPS
+from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, CENTRAL
 
 # One delay for each of `delay_columns`, the central one first.
 Curves = tuple[Mixture, ...]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.bands import Banding
-from quadrennium.models.delay.model import CENTRAL, DelayModel
+from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.settlement.cohorts import Cohorts, Diagnoses, Lives, cohorts, weights_of
 from quadrennium.models.settlement.delays import by_delay, delay_columns, running_sums, settled_by_day
 from quadrennium.models.settlement.kernel import Cells, carry_cohorts, carry_lives
@@ -18,7 +18,7 @@ from quadrennium.models.settlement.off_rates import SCENARIOS, OffRates
 from quadrennium.models.settlement.totals import GROUP, SEGMENT, WHOLE_YEARS, YEAR, Totals, sum_by
 from quadrennium.models.settlement.window import STRETCHES, Window, days_in
 from quadrennium.models.tables import Rates
-from quadrennium.models.vocabulary import AgeBasis
+from quadrennium.models.vocabulary import CENTRAL, AgeBasis
 
 AMOUNTS = "amount_years"
 _EXPECTED = ("expected_settled", "expected_settled_amount", "expected_settled_ultimate")

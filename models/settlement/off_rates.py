@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from numpy.typing import NDArray
 
-from quadrennium.models.arrays import Floats, Ints
+from quadrennium.models.arrays import Flags, Floats, Ints
 from quadrennium.models.settlement.window import day_of, days_in
 from quadrennium.models.tables import GROUPS
 from quadrennium.models.vocabulary import HIGHEST_OFF_RATE
 
-Shift = Callable[[int, Ints, NDArray[np.bool_]], Floats]
+Shift = Callable[[int, Ints, Flags], Floats]
 
 _SMOKER = np.asarray(GROUPS.get_level_values("smoker") == "smoker")
 # The shapes of Tables 8.2 and 10.1, as changes to the rate otherwise assumed.
@@ -51,7 +50,7 @@ class OffRates:
         """The same in each scenario, for lives of these groups and of these durations on 1 January of `year`."""
         return {name: self._shifted(shift, year, duration, _SMOKER[group]) for name, shift in SCENARIOS.items()}
 
-    def _shifted(self, shift: Shift, year: int, duration: Ints, smoker: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+    def _shifted(self, shift: Shift, year: int, duration: Ints, smoker: Flags) -> tuple[Floats, Floats]:
         last = max(self.by_year)
         years = range(year, last + 1)
         moved = [self.by_year[y] + shift(last - y, duration + y - year, smoker) for y in years]

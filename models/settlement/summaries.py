@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from quadrennium.models.arrays import Floats
-from quadrennium.models.delay.model import CENTRAL, UNDATED_SCENARIOS
+from quadrennium.models.delay.model import UNDATED_SCENARIOS
 from quadrennium.models.settlement.delays import cause_column, delay_columns
 from quadrennium.models.settlement.expected import AMOUNTS, Basis
 from quadrennium.models.settlement.totals import sum_by
 from quadrennium.models.tables import GROUPS, Rates
+from quadrennium.models.vocabulary import CENTRAL
 
 _BANDS = ["group", "year", "age_band_order", "duration_band_order"]
 

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.dates import Dates, completed_years, new_year, year_of
 from quadrennium.models.simulation import design
 from quadrennium.models.simulation.truth import (
@@ -144,7 +144,7 @@ def _settle(truth: Truth, office: TrueOffice, claims: pd.DataFrame, rng: Generat
     )
 
 
-def _pick(chances: Floats, rng: Generator) -> NDArray[np.int64]:
+def _pick(chances: Floats, rng: Generator) -> Ints:
     """A column for each row, or one past the last with whatever chance is left over."""
     return np.asarray((rng.random((len(chances), 1)) >= chances.cumsum(axis=1)).sum(axis=1))
 

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.dates import as_dates, completed_years, new_year
 from quadrennium.models.vocabulary import ALL
 
@@ -84,7 +83,7 @@ class TrueDelay:
         years = (diagnosed - new_year(DRIFT_FROM_YEAR)).astype(np.int64) / 365.25
         return np.asarray(self.by_office.get(office, 1.0) * of_cause * of_duration * (1 + self.drift) ** years)
 
-    def days(self, uniform: Floats, stretch: Floats | float = 1.0) -> NDArray[np.int64]:
+    def days(self, uniform: Floats, stretch: Floats | float = 1.0) -> Ints:
         """Whole-day delays by inversion. Rounding gives P(delay ≤ k) = F(k + ½)."""
         start, end = self.line_start_days, self.line_end_days
         at_start = 1 - (self.lambda_ / (self.lambda_ + (start / stretch) ** self.gamma)) ** self.alpha

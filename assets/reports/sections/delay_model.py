@@ -6,9 +6,9 @@ from quadrennium.assets.reports.sections.causes import hidden_causes
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import capital, label, listed
 from quadrennium.models.delay.bands import FIT_DURATIONS, band
-from quadrennium.models.delay.model import CENTRAL, UNDATED_SCENARIOS
+from quadrennium.models.delay.model import UNDATED_SCENARIOS
 from quadrennium.models.delay.model_fit import FACTOR_NAMES
-from quadrennium.models.vocabulary import ALL, GROUP
+from quadrennium.models.vocabulary import ALL, CENTRAL, GROUP
 
 _TERMS = "from marts.delay_terms where in_use"
 _OF_OFFICES = ("office", "office_year")

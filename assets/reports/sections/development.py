@@ -6,11 +6,11 @@ from quadrennium.assets.reports.notes import section
 from quadrennium.assets.reports.sections.delay_model import varies_by
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import label
+from quadrennium.models.development.triangles import PER_YEAR
 from quadrennium.models.vocabulary import ALL
 
 TITLE = "Unsettled claims (IBNS)"
 _MOST_PERIODS = 20
-_PERIODS_A_YEAR = {"year": 1, "quarter": 4, "month": 12}
 # The claims in the triangles, and the last year to which each is followed.
 _DATED = """
     select basis, office, year(diagnosis_date) as origin, period_last_year as last_year, count(*) as size
@@ -55,9 +55,9 @@ def _triangle(view: View) -> Table:
     cells = view.marts.rows(
         "from marts.triangles where basis = 'ibns' and measure = 'lives'", "origin_date, development, period"
     )
-    origins = {period: {row["origin_date"] for row in cells if row["period"] == period} for period in _PERIODS_A_YEAR}
+    origins = {period: {row["origin_date"] for row in cells if row["period"] == period} for period in PER_YEAR}
     period = "quarter" if 0 < len(origins["quarter"]) <= _MOST_PERIODS else "year"
-    steps, dated = _PERIODS_A_YEAR[period], view.marts.rows(_DATED, basis="ibns")
+    steps, dated = PER_YEAR[period], view.marts.rows(_DATED, basis="ibns")
     hidden: dict[tuple[int, int], bool] = {}
     found: dict[str, dict[int, Cell]] = {}
     for row in (row for row in cells if row["period"] == period):
