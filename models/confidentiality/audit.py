@@ -94,11 +94,11 @@ class Audit:
 
     def _search(self, rows: Positions) -> None:
         unknown, needed = self.unknown[rows].min(axis=0), self.needed[rows].max(axis=0)
-        wanted = self.narrow()[rows].any(axis=0)
+        wanted = np.asarray(self.narrow()[rows].any(axis=0))
         while wanted.any():
             cells = self._tied_to(wanted, self.withheld & self.free[rows[0]])
             self.record(cells, self._spread(cells, unknown[cells], needed[cells], wanted[cells]))
-            before, wanted = wanted.sum(), self.narrow()[rows].any(axis=0)
+            before, wanted = wanted.sum(), np.asarray(self.narrow()[rows].any(axis=0))
             # The last few are quicker to take one at a time.
             if before - wanted.sum() < 3:
                 return
@@ -115,7 +115,7 @@ class Audit:
         costs = np.concatenate([friction + reward * down, friction + reward * ~down, -reward[steps]])
         most = np.concatenate([np.full(len(cells), np.inf), unknown - needed * (wanted & down), needed[steps]])
         found = self._solve(cells[places], signs, costs, np.zeros(len(places)), most)
-        return np.zeros(len(cells)) if found is None else np.bincount(places, signs * found)
+        return np.zeros(len(cells)) if found is None else np.bincount(places, signs * found).astype(float)
 
     def cheapest_move(self, row: int, cell: int, cells: Positions, costs: Floats) -> Floats | None:
         """Of the moves among `cells` that give `cell` its range, the one with the least sum of cost × |change|."""
