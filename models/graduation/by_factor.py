@@ -35,9 +35,9 @@ def results_by_factor(cuts: pd.DataFrame, claims: pd.DataFrame, measure: str, ba
     cuts = cuts.assign(level_order=_level_order(cuts, bands))
     claims = with_actual_dates(claims).assign(claim_amount=claims["amount"])
     ratios = office_variance_ratios(claims, sorted(set(cuts["office"])))
-    paired = pair(cuts.merge(ratios.drop(columns="claims"), on="office"))
+    paired = pair(cuts.merge(ratios.drop(columns="claims"), on="office", how="left"))
     names = {f"diagnosed.{measure}.{part}": part for part in PARTS}
-    paired = paired.reindex(columns=["office", *_KEYS, "life_years", *names])
+    paired = paired.reindex(columns=["office", *_KEYS, *names]).assign(life_years=cuts["life_years"].to_numpy())
     experience = total(paired, ["office", *_KEYS], ["life_years", *names]).rename(columns=names)
     offices = paired[paired["factor"] == ALL]
     paired = pd.concat([paired, offices.assign(factor="office", level=offices["office"])])

@@ -55,6 +55,8 @@ def by_factor():
 def test_business_that_was_not_graduated_is_kept_apart():
     rows = by_factor()["graduation_results"].query("benefit_type == sex == smoker == 'all' and factor == 'office'")
     assert rows.set_index("is_graduated")["actual_over_expected"].to_dict() == {True: 1, False: 2}
+    # Confidentiality is judged by these.
+    assert by_factor()["graduation_experience"]["life_years"].tolist() == [1e4] * 4
 
 
 def test_the_marts_are_as_the_dictionary_describes(marts):
