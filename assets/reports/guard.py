@@ -32,8 +32,8 @@ class Guard:
 
     def protected(self, kind: str) -> Protected:
         if kind not in self._protected:
-            found = self._protect(kind)
-            self._protected[kind] = Protected(*(part.reshape(self.cube.shape) for part in found))
+            reasons, exposed = self._protect(kind)
+            self._protected[kind] = Protected(reasons.reshape(self.cube.shape), exposed.reshape(self.cube.shape))
         return self._protected[kind]
 
     def shown_cells(self, kind: str) -> Flags:
@@ -50,7 +50,7 @@ class Guard:
         if not self.rules.withholds or not (sizes := self._sizes(kind)).any():
             return Protected(nowhere * Reason.SHOWN, nowhere)
         if self.too_few_offices:
-            return Protected(sizes.any(axis=(1, 2)) * Reason.FOLLOWS, nowhere)
+            return Protected(np.asarray(sizes.any(axis=(1, 2)) * Reason.FOLLOWS), nowhere)
         wider = PART_OF[kind]
         already = (self.protected(wider).withheld & _in_tables(self.cube, wider)).ravel() if wider else nowhere
         tables, implied = _link(self.cube, kind)
@@ -74,7 +74,7 @@ class Guard:
         return np.asarray(values.reshape(int(np.prod(self.cube.shape)), *values.shape[-2:]).swapaxes(1, 2))
 
     def _bases(self, measure: str) -> list[str]:
-        expected = self.cube.parts[0, 0, 0, self._offices, :, PARTS.index("expected")].any(axis=0)
+        expected = np.asarray(self.cube.parts[0, 0, 0, self._offices, :, PARTS.index("expected")].any(axis=0))
         return [basis for (basis, own), known in zip(KINDS, expected, strict=True) if known and own == measure]
 
     @cached_property

@@ -140,7 +140,7 @@ class _Protection:
 
     def _widen(self, cell: int) -> None:
         """Withholds the cheapest cells that give this one its range, for each reader who could narrow it."""
-        for row in np.flatnonzero(self.audit.narrow(np.array([cell]))):
+        for row in np.flatnonzero(self.audit.narrow(np.array([cell]))).tolist():
             movable = self.filled & self.audit.free[row]
             for region in (self.tables.region == self.tables.region[cell], True):
                 if not self.audit.narrow(np.array([cell]))[row, 0]:

@@ -205,12 +205,12 @@ def _grid(view: View) -> Table:
     life_years = cube.exposure[view.lead, 0, :, :, EXPOSURES.index("life_years")]
     # Each cut by the names of its age and duration. The first row and column of the grid are the totals.
     names = {
-        cube.grid[a, d]: (cube.levels[cube.grid[a, 0]], cube.levels[cube.grid[0, d]])
+        int(cube.grid[a, d]): (cube.levels[cube.grid[a, 0]], cube.levels[cube.grid[0, d]])
         for a, d in np.ndindex(cube.grid.shape)
     }
     found = [
         {"age_band": names[cut][0], "duration_band": names[cut][1], "office": office, "size": size}
-        for cut in cube.grid[1:, 1:].ravel()
+        for cut in cube.grid[1:, 1:].ravel().tolist()
         for office, size in zip(cube.offices, life_years[cut], strict=True)
     ]
     # Expected claims would give a close estimate of life-years, and so the two are withheld together.
