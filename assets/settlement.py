@@ -6,12 +6,12 @@ from pathlib import Path
 
 import dagster as dg
 
-from quadrennium.assets.resources.carrying import OUTPUTS, carry_to_settlement, scenarios_carried
 from quadrennium.assets.resources.database import files_query
 from quadrennium.assets.resources.declarations import Results, reads
 from quadrennium.assets.resources.graph import Partition
 from quadrennium.assets.resources.open_workspace import WorkspaceResource
 from quadrennium.assets.resources.settlement_tasks import SettlementTasks, clear, result_folders
+from quadrennium.assets.resources.settlement_worker import OUTPUTS, carry_to_settlement, scenarios_carried
 from quadrennium.assets.resources.standard_tables import TABLE_SETTINGS
 from quadrennium.assets.resources.step import Step
 from quadrennium.models.delay.model import MODEL_MARTS, DelayModel

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from quadrennium.assets.resources.carrying import ExposedYear, PriorYears, SettlementTask
+from quadrennium.assets.resources.settlement_worker import ExposedYear, PriorYears, SettlementTask
 from quadrennium.assets.resources.standard_tables import basis_rates, standard_tables
 from quadrennium.assets.resources.step import Step
 from quadrennium.assets.resources.workspace.snapshot import code_version
@@ -118,22 +118,23 @@ class SettlementTasks:
 
         prior = off_rates("prior_off_rates", f"window_first_year = {first}")
         lapses = off_rates("new_business_off_rates", f"year >= {first}")
-        query = "select part from intake.complete_years as part where office = ? and year between ? and ? order by year"
+        query = "select item from intake.complete_years as item where office = ? and year between ? and ? order by year"
         for (row,) in self._sql(query, [office, first, last]).fetchall():
-            part = row | {"portfolios": [portfolio]}
-            yield ExposedYear(part, self._file_of_lives(part, "year"), lapses.get(part["year"], 0.0))
-            if part["year"] == first:
-                scaling = OffRates(prior, part["observed_from"]) if prior else None
-                yield PriorYears(part, self._file_of_lives(part, "prior"), scaling)
+            partition = row | {"portfolios": [portfolio]}
+            yield ExposedYear(partition, self._file_of_lives(partition, "year"), lapses.get(partition["year"], 0.0))
+            if partition["year"] == first:
+                scaling = OffRates(prior, partition["observed_from"]) if prior else None
+                yield PriorYears(partition, self._file_of_lives(partition, "prior"), scaling)
 
-    def _file_of_lives(self, part: dict[str, Any], kind: str) -> Path:
+    def _file_of_lives(self, partition: dict[str, Any], kind: str) -> Path:
         """Named after all that the lives are made from. A file's position in the views is none of that."""
         coverage = self._step.files.coverage
-        [year] = [key for key in coverage.portfolios if (key.office, key.year) == (part["office"], part["year"])]
+        wanted = partition["office"], partition["year"]
+        [year] = [key for key in coverage.portfolios if (key.office, key.year) == wanted]
         key = digest(
             code_version(),
             [self._views[name] for name in _DBT_VIEWS],
             [coverage.content(file) for file in year.lives],
-            {name: value for name, value in part.items() if not name.endswith("_file")},
+            {name: value for name, value in partition.items() if not name.endswith("_file")},
         )
         return _folder(self._step, year.office) / "lives" / f"{kind}_{key}.parquet"

@@ -120,16 +120,16 @@
 
 {# In a model built an office-year at a time: the first day observed, and the day after the last. #}
 {% macro opening_date() -%}
-    {{ part('observed_from', 'date') }}
+    {{ partition_value('observed_from', 'date') }}
 {%- endmacro %}
 
 {% macro closing_date() -%}
-    ({{ part('observed_to', 'date') }} + 1)
+    ({{ partition_value('observed_to', 'date') }} + 1)
 {%- endmacro %}
 
 {# A date as a day of the year that is being built, from 0. #}
 {% macro day_of_year(date) -%}
-    ({{ date }} - make_date({{ part('year') }}, 1, 1))::integer
+    ({{ date }} - make_date({{ partition_value('year') }}, 1, 1))::integer
 {%- endmacro %}
 
 {# An off rate, held within what can be used. #}

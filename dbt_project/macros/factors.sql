@@ -82,15 +82,15 @@
 
 {# The rest of a life's segment, in a model that is built an office-year at a time. #}
 {% macro segment_of_life() -%}
-    if({{ part('by_portfolio', 'boolean') }}, portfolio_given, 'all') as portfolio,
+    if({{ partition_value('by_portfolio', 'boolean') }}, portfolio_given, 'all') as portfolio,
     {{ band('sum_assured', 'sum_assured_band') }} as sum_assured_band,
     {{ band('year(commencement_date)', 'commencement_band') }} as commencement_band
 {%- endmacro %}
 
 {% macro life_is_used() -%}
     not rated and (
-        not {{ part('by_portfolio', 'boolean') }}
-        or list_contains({{ part('portfolios', 'varchar[]') }}, portfolio_given)
+        not {{ partition_value('by_portfolio', 'boolean') }}
+        or list_contains({{ partition_value('portfolios', 'varchar[]') }}, portfolio_given)
     )
 {%- endmacro %}
 

@@ -2,7 +2,7 @@
     A column of the row that `by_partition` is building. DuckDB treats it as a constant, and skips other files.
     A unit test gives the row in the variable `partition`.
 #}
-{% macro part(column, type='integer') -%}
+{% macro partition_value(column, type='integer') -%}
     {%- if column in var('partition', {}) -%}
         cast('{{ var('partition')[column] }}' as {{ type }})
     {%- else -%}
@@ -13,7 +13,7 @@
 {#
     A table that is built one partition at a time, so that memory is bounded by one partition.
 
-    The model runs once for each row of the relation that `each` names, and sees that row through `part()`. A run lists
+    The model runs once for each row that `one_partition_for` names, and sees it through `partition_value`. A run lists
     in `run.partitions` those to keep and those to build, each under a `build_key` that is a hash of its inputs.
     With no such list, as when dbt is run by hand, all are built.
 
@@ -51,17 +51,17 @@
 {% endmaterialization %}
 
 {# The config of a `by_partition` model. Naming the relation here also makes it a dependency. #}
-{% macro each(what) %}
-    {% set relation = ref('int_office_keys') if what == 'office' else source('intake', what) %}
-    {% set table = 'intermediate.int_office_keys' if what == 'office' else 'intake.' ~ what %}
+{% macro one_partition_for(what) %}
+    {% set relation = ref('int_exposed_offices') if what == 'office' else source('intake', what) %}
+    {% set table = 'intermediate.int_exposed_offices' if what == 'office' else 'intake.' ~ what %}
     {% set partitions = 'exposed_offices' if what == 'office' else what %}
     {{ config(materialized='by_partition', meta={'relation': 'build.' ~ table, 'partitions': partitions}) }}
 {% endmacro %}
 
 {% macro this_office() -%}
-    office = {{ part('office', 'varchar') }}
+    office = {{ partition_value('office', 'varchar') }}
 {%- endmacro %}
 
 {% macro this_offices_files() -%}
-    file between {{ part('first_file') }} and {{ part('last_file') }}
+    file between {{ partition_value('first_file') }} and {{ partition_value('last_file') }}
 {%- endmacro %}

@@ -1,8 +1,8 @@
-{{ each('office') }}
+{{ one_partition_for('office') }}
 
 select
     scenario,
-    {{ part('office', 'varchar') }} as office,
+    {{ partition_value('office', 'varchar') }} as office,
     year,
     {{ band_label('duration_band_order', 'duration_band') }} as duration_band,
     sum(expected_settled) as expected_settled

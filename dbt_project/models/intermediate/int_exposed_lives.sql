@@ -1,5 +1,5 @@
 {{ config(materialized='view') }}
-{% set year = part('year') %}
+{% set year = partition_value('year') %}
 {% set days = days_in(year) %}
 {% set start, end = opening_date(), closing_date() %}
 {% set fields = 'portfolio_given, ' ~ categories() ~ ', date_of_birth, commencement_date, sum_assured, rated' %}
@@ -18,7 +18,7 @@ with opening as (
         {{ days }} as weight,
         -1 as slope
     from {{ ref('stg_inforce') }}
-    where file = {{ part('opening_file') }} and commencement_date < {{ start }}
+    where file = {{ partition_value('opening_file') }} and commencement_date < {{ start }}
 ),
 
 closing as (
@@ -34,7 +34,7 @@ closing as (
         if(stayed, 0, {{ days }}) as weight,
         stayed::integer as slope
     from {{ ref('stg_inforce') }}
-    where file = {{ part('closing_file') }} and commencement_date < {{ end }}
+    where file = {{ partition_value('closing_file') }} and commencement_date < {{ end }}
 ),
 
 per_policy as (
@@ -51,7 +51,7 @@ per_policy as (
         0 as slope
     from {{ ref('stg_policies') }}
     where
-        file = {{ part('policies_file') }}
+        file = {{ partition_value('policies_file') }}
         and entry_date <= {{ end }}
         and commencement_date < {{ end }}
         and coalesce(exit_date >= {{ start }}, true)

@@ -1,10 +1,10 @@
-{{ each('complete_years') }}
-{% set days = days_in(part('year')) %}
-{% set share_of_year = part('share_of_year', 'double') %}
+{{ one_partition_for('complete_years') }}
+{% set days = days_in(partition_value('year')) %}
+{% set share_of_year = partition_value('share_of_year', 'double') %}
 {# Every day of a policy weighs the same. DuckDB sees that the first test is constant, and skips the rest. #}
 {% set counted %}
     case
-        when {{ part('policies_file') }} is not null then @ * {{ days }}::double
+        when {{ partition_value('policies_file') }} is not null then @ * {{ days }}::double
         when lapse_force > 0 then {{ decaying_days('weight * exp(lapse_force * days_in_year)', 'lapse_force') }}
         else @ * (weight + slope * (@ - 1) * 0.5::double)
     end
@@ -14,7 +14,7 @@
 with lapses as (
     select map(list(portfolio), list(-ln(1 - off_rate) / {{ days }})) as force_by_portfolio
     from {{ ref('new_business_off_rates') }}
-    where {{ this_office() }} and year = {{ part('year') }}
+    where {{ this_office() }} and year = {{ partition_value('year') }}
 ),
 
 lives as (
@@ -35,7 +35,7 @@ cells as (
 )
 
 select
-    {{ part('office', 'varchar') }} as office,
+    {{ partition_value('office', 'varchar') }} as office,
     year,
     segment_id,
     age,

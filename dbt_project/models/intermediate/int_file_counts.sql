@@ -1,4 +1,4 @@
-{{ each('life_files') }}
+{{ one_partition_for('life_files') }}
 
 with lives as (
     {% for kind in ['inforce', 'policies'] %}
@@ -8,15 +8,16 @@ with lives as (
             sex,
             smoker,
             rated,
-            {{ kind == 'inforce' }} and year(commencement_date) = {{ part('year') }} as commenced_on_census_date
+            {{ kind == 'inforce' }}
+            and year(commencement_date) = {{ partition_value('year') }} as commenced_on_census_date
         from {{ ref('stg_' ~ kind) }}
-        where {{ part('kind', 'varchar') }} = '{{ kind }}' and file = {{ part('file') }}
+        where {{ partition_value('kind', 'varchar') }} = '{{ kind }}' and file = {{ partition_value('file') }}
         {{ 'union all' if not loop.last }}
     {% endfor %}
 )
 
 select
-    {{ part('submission_id', 'varchar') }} as submission_id,
+    {{ partition_value('submission_id', 'varchar') }} as submission_id,
     *,
     count(*) as records
 from lives

@@ -1,14 +1,14 @@
-{{ each('complete_years') }}
+{{ one_partition_for('complete_years') }}
 
 -- By commencement year, so no record needs matching (CMI Working Paper 33, 8.5).
 select
-    {{ part('office', 'varchar') }} as office,
+    {{ partition_value('office', 'varchar') }} as office,
     year,
     {{ segment() }},
     exit_reason,
     (year - year(commencement_date) - 1)::integer as duration,
     duration = 0 and month(commencement_date) > 6 as is_recent,
-    {{ part('share_of_year', 'double') }} as share_of_year,
+    {{ partition_value('share_of_year', 'double') }} as share_of_year,
     count(*) filter (in_opening) as in_force,
     count(*) filter (in_opening) - count(*) filter (stayed) as offs
 from {{ ref('int_exposed_lives') }}

@@ -1,6 +1,6 @@
 {{ config(materialized='view') }}
 {% set start = opening_date() %}
-{% set lists_exits = part('lists_earlier_exits', 'boolean') %}
+{% set lists_exits = partition_value('lists_earlier_exits', 'boolean') %}
 
 with lives as (
     select
@@ -24,7 +24,9 @@ with lives as (
         entry_date as exposed_from,
         least(exit_date + 1, {{ start }}) as exposed_until
     from {{ ref('stg_policies') }}
-    where {{ lists_exits }} and file = {{ part('policies_file') }} and entry_date < {{ start }} and {{ life_is_used() }}
+    where
+        {{ lists_exits }} and file = {{ partition_value('policies_file') }}
+        and entry_date < {{ start }} and {{ life_is_used() }}
 )
 
 -- Days count from 1 January of the window's first year. The rest is as in int_exposed_lives.
@@ -34,7 +36,7 @@ select
     {{ day_of_year('exposed_from') }} as first_day,
     {{ day_of_year('exposed_until') }} as end_day,
     false as is_new_business,
-    {{ days_in(part('year')) }} as days_in_year,
+    {{ days_in(partition_value('year')) }} as days_in_year,
     days_in_year as weight,
     0 as slope
 from lives

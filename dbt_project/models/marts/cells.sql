@@ -1,4 +1,4 @@
-{{ each('office') }}
+{{ one_partition_for('office') }}
 {% set carried = ['expected_settled', 'expected_settled_amount', 'expected_settled_ultimate'] %}
 {% set cell = 'segment_id, year, age, duration' %}
 
@@ -71,7 +71,7 @@ rated as (
         claims.* exclude ({{ cell }}),
         basis.segment_number,
         basis.has_sums_assured,
-        basis.has_sums_assured and {{ part('has_amounts', 'boolean') }} as has_amounts,
+        basis.has_sums_assured and {{ partition_value('has_amounts', 'boolean') }} as has_amounts,
         rates.rate,
         rates.ultimate_rate
     from exposed
@@ -82,7 +82,7 @@ rated as (
 )
 
 select
-    {{ part('office', 'varchar') }} as office,
+    {{ partition_value('office', 'varchar') }} as office,
     segment_number,
     year,
     age,

@@ -1,4 +1,4 @@
-{{ each('office') }}
+{{ one_partition_for('office') }}
 
 with by_segment as (
     select

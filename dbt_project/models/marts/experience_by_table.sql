@@ -1,4 +1,4 @@
-{{ each('office') }}
+{{ one_partition_for('office') }}
 {% set rates = source('marts', 'table_rates') %}
 {% set cell = 'table_name, cause, year, benefit_type, sex, smoker, age_band_order, duration_band_order' %}
 
@@ -12,7 +12,7 @@ with rated as (
         smoker
     from {{ rates }}
     -- An office whose causes are unknown leaves both sides.
-    where cause = 'all' or {{ part('causes_known', 'boolean') }}
+    where cause = 'all' or {{ partition_value('causes_known', 'boolean') }}
 ),
 
 parts as (
@@ -64,11 +64,11 @@ cells as (
 )
 
 select
-    {{ part('office', 'varchar') }} as office,
+    {{ partition_value('office', 'varchar') }} as office,
     rated.is_basis,
     {{ cell }},
     {{ band_label('age_band_order', 'age_band') }} as age_band,
     {{ band_label('duration_band_order', 'duration_band') }} as duration_band,
-    {{ zero_or_unknown(claim_measures() + expected_measures(), part('has_amounts', 'boolean')) }}
+    {{ zero_or_unknown(claim_measures() + expected_measures(), partition_value('has_amounts', 'boolean')) }}
 from cells
 inner join rated using (table_name, cause, benefit_type, sex, smoker)

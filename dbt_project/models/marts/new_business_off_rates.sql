@@ -1,4 +1,4 @@
-{{ each('complete_years') }}
+{{ one_partition_for('complete_years') }}
 {% set enough_lives = 100 %}
 
 -- Lapses are often heaviest at first, so the rate is that of the newest business with enough lives to show one.
@@ -13,7 +13,9 @@ with measured as (
             when sum(in_force) > 0 then sum(offs) / sum(in_force)
         end as measured_rate
     from {{ ref('int_offs') }}
-    where {{ this_office() }} and year = {{ part('year') }} and {{ part('new_business_lapses', 'boolean') }}
+    where
+        {{ this_office() }} and year = {{ partition_value('year') }}
+        and {{ partition_value('new_business_lapses', 'boolean') }}
     group by portfolio
     having bool_or(duration < 0)
 ),
@@ -21,13 +23,13 @@ with measured as (
 given as (
     select arg_max(off_rate, coalesce(year, 0)) as given_rate
     from {{ source('intake', 'off_rate_settings') }}
-    where year is null or year = {{ part('year') }}
+    where year is null or year = {{ partition_value('year') }}
 )
 
 select
-    {{ part('office', 'varchar') }} as office,
+    {{ partition_value('office', 'varchar') }} as office,
     portfolio,
-    {{ part('year') }} as year,
+    {{ partition_value('year') }} as year,
     {{ limited('coalesce(measured_rate, given_rate, 0)') }}::double as off_rate,
     case
         when measured_rate = off_rate then 'measured'

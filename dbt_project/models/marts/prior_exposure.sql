@@ -1,4 +1,4 @@
-{{ each('opening_years') }}
+{{ one_partition_for('opening_years') }}
 
 -- A day is scaled up for itself and for each later day before the window (CMI Working Paper 33, 7.28).
 with scales as (
@@ -9,7 +9,7 @@ with scales as (
         least({{ opening_date() }} - make_date(year, 1, 1), {{ days_in('year') }}) as days_before_window,
         exp(sum(daily_force * days_before_window) over (partition by portfolio order by year desc)) as new_year_scale
     from {{ ref('prior_off_rates') }}
-    where {{ this_office() }} and window_first_year = {{ part('year') }}
+    where {{ this_office() }} and window_first_year = {{ partition_value('year') }}
 ),
 
 life_years as (
@@ -40,8 +40,8 @@ segments as (
 )
 
 select
-    {{ part('office', 'varchar') }} as office,
-    {{ part('year') }} as window_first_year,
+    {{ partition_value('office', 'varchar') }} as office,
+    {{ partition_value('year') }} as window_first_year,
     year,
     {{ segment_to_publish() }},
     age,

@@ -1,4 +1,4 @@
-{{ each('office') }}
+{{ one_partition_for('office') }}
 {% set cell = 'year, benefit_type, sex, smoker, age_band_order, duration_band_order' %}
 
 -- Not from `carried`, which is empty for an office that has rated claims and no rated exposure.
@@ -27,7 +27,7 @@ sides as (
 
 select
     scenario,
-    {{ part('office', 'varchar') }} as office,
+    {{ partition_value('office', 'varchar') }} as office,
     {{ cell }},
     {{ band_label('age_band_order', 'age_band') }} as age_band,
     {{ band_label('duration_band_order', 'duration_band') }} as duration_band,

@@ -1,3 +1,3 @@
 models:
-  - name: int_office_keys
+  - name: int_exposed_offices
     description: What a model that is built an office at a time knows of that office.

@@ -67,7 +67,7 @@ class ExposedYear:
     """One year of a portfolio's window."""
 
     # A row of `complete_years`, narrowed to the portfolio: what the dbt views of lives read.
-    part: dict[str, Any]
+    partition: dict[str, Any]
     # Its lives do not depend on the delay, so they are kept here from one run to the next.
     file: Path
     # The yearly rate at which new business lapses before any census sees it.
@@ -78,7 +78,7 @@ class ExposedYear:
 class PriorYears:
     """All the years before a portfolio's window. They have no off rates if the file lists earlier exits."""
 
-    part: dict[str, Any]
+    partition: dict[str, Any]
     file: Path
     off_rates: OffRates | None
 
@@ -116,7 +116,7 @@ def _write_lives(task: SettlementTask, exposure: ExposedYear | PriorYears) -> No
     ):
         connection.execute("attach ':memory:' as build; use build")
         connection.execute("create schema intake; create schema staging; create schema intermediate")
-        for name, value in exposure.part.items():
+        for name, value in exposure.partition.items():
             connection.execute(f"set variable {name} = ?", [value])
         for statement in task.views:
             connection.execute(statement)
@@ -132,7 +132,7 @@ def _write_lives(task: SettlementTask, exposure: ExposedYear | PriorYears) -> No
 def _carry(task: SettlementTask, exposure: ExposedYear | PriorYears, settlement: Settlement) -> None:
     if not exposure.file.exists():
         _write_lives(task, exposure)
-    year = exposure.part["year"]
+    year = exposure.partition["year"]
     with exposure.file.open("rb") as file:
         for batch in pq.ParquetFile(file).iter_batches(_BATCH_ROWS, use_threads=False):
             columns = {name: batch[name].to_numpy(zero_copy_only=False) for name in batch.column_names}
