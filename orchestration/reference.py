@@ -31,7 +31,7 @@ def data_dictionary(workspace: Path) -> str:
         "# Data dictionary",
         "",
         "Schemas `analysis` and `marts` in `warehouse.duckdb`. The same text is stored there as comments. "
-        "A factor of your own adds a column beside `policy_type`. [SQL](sql.md) has worked queries.",
+        "A factor of your own adds a column beside `policy_type`. [SQL](../how-to/sql.md) has worked queries.",
         "",
         ", ".join(f"[{name}](#{name.replace('.', '')})" for name in names),
     ]
@@ -59,5 +59,5 @@ def settings_reference() -> str:
 
 if __name__ == "__main__":
     workspace, docs = map(Path, sys.argv[1:])
-    (docs / "marts.md").write_text(data_dictionary(workspace), encoding="utf-8")
-    (docs / "settings.md").write_text(settings_reference(), encoding="utf-8")
+    (docs / "reference/marts.md").write_text(data_dictionary(workspace), encoding="utf-8")
+    (docs / "reference/settings.md").write_text(settings_reference(), encoding="utf-8")

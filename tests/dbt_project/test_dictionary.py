@@ -11,7 +11,7 @@ from quadrennium.assets.resources.dictionary import marts
 from quadrennium.orchestration.reference import data_dictionary, settings_reference
 
 DOCS = Path(__file__).parents[2] / "docs"
-QUERIES = re.findall(r"```sql\n(.*?)```", (DOCS / "sql.md").read_text(encoding="utf-8"), re.DOTALL)
+QUERIES = re.findall(r"```sql\n(.*?)```", (DOCS / "how-to/sql.md").read_text(encoding="utf-8"), re.DOTALL)
 
 
 def test_every_mart_and_column_has_a_comment(demo):
@@ -27,8 +27,8 @@ def test_every_mart_and_column_has_a_comment(demo):
 
 
 def test_the_generated_pages_are_current(worked_case):
-    assert (DOCS / "marts.md").read_text(encoding="utf-8") == data_dictionary(worked_case), "run `make docs`"
-    assert (DOCS / "settings.md").read_text(encoding="utf-8") == settings_reference(), "run `make docs`"
+    assert (DOCS / "reference/marts.md").read_text(encoding="utf-8") == data_dictionary(worked_case), "run `make docs`"
+    assert (DOCS / "reference/settings.md").read_text(encoding="utf-8") == settings_reference(), "run `make docs`"
 
 
 def test_there_are_a_dozen_worked_queries():

@@ -15,7 +15,7 @@ from quadrennium.assets.resources.workspace.storage import sha256
 from quadrennium.models import QuadError
 from quadrennium.orchestration.definitions import definitions_for
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "own-work.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs" / "how-to/own-work.md").read_text(encoding="utf-8")
 EXAMPLES = dict(re.findall(r"^`(\S+)`\n\n```\w+\n(.*?)```", MANUAL, re.DOTALL | re.MULTILINE))
 MODEL, TEST = "dbt/models/office_summary.sql", "dbt/tests/every_office_has_five_claims.sql"
 

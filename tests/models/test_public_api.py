@@ -7,7 +7,7 @@ import pytest
 
 from quadrennium import models
 
-PAGE = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "reference/python.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", models.__all__)

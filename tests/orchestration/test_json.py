@@ -21,12 +21,12 @@ def answer(*arguments):
     result = quad(*arguments, "--json")
     found = json.loads(result.stdout)
     assert found["exit_status"] == result.exit_code
-    assert set(found) <= set(re.findall(r"`(\w+)`", (DOCS / "workspace.md").read_text(encoding="utf-8")))
+    assert set(found) <= set(re.findall(r"`(\w+)`", (DOCS / "reference/workspace.md").read_text(encoding="utf-8")))
     return found
 
 
 def scheduled_load(root):
-    (script,) = re.findall(r"```python\n(.*?)```", (DOCS / "runbook.md").read_text(encoding="utf-8"), re.DOTALL)
+    (script,) = re.findall(r"```python\n(.*?)```", (DOCS / "how-to/runbook.md").read_text(encoding="utf-8"), re.DOTALL)
     path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     command = [sys.executable, "-c", script, root, "2006"]
     return subprocess.run(command, env=os.environ | path, capture_output=True, text=True)
