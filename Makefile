@@ -13,7 +13,7 @@ test: .venv/has-test .venv/duckdb-1.1
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 test-slow: .venv/has-test
-	$(BIN)/python -m pytest -m slow
+	$(BIN)/python -m pytest -m slow -rfEs
 
 test-install: .venv/has-test
 	$(BIN)/python -m pytest -m install
@@ -37,7 +37,7 @@ docs: .venv/has-product
 	$(BIN)/python -m quadrennium.orchestration.reference build/docs docs
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Quadrennium needs Python 3.11 or later: try make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit("Quadrennium needs Python 3.11 to 3.13: try make PYTHON=python3.13")'
 	$(PYTHON) -m venv .venv
 
 .venv/has-product: pyproject.toml constraints.txt | $(BIN)/python
