@@ -40,6 +40,7 @@ class Translator(DagsterDbtTranslator):
             partitions=config.get("meta", {}).get("partitions"),
             own_rows=[name_of(dep.asset_key) for dep in spec.deps],
             is_view=config.get("materialized") == "view",
+            variables=self._stage_deps,
         )
         return spec.merge_attributes(metadata=declared, deps=self._stage_deps)
 
@@ -79,7 +80,7 @@ class _Recorder:
     def _record(self, cursor: Connection, model: str, table: str) -> None:
         step, asset = self._step, self._step.assets[model]
         if asset.is_view:
-            step.made(model, content=digest(step.staleness.own_inputs(asset, WHOLE)))
+            step.made(model)
         elif not asset.partitions:
             content, rows = content_of(cursor, table, step.staleness.snapshot.coverage.offices)
             step.made(model, content=content, rows=rows)

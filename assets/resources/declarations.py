@@ -19,6 +19,7 @@ _NOTHING: dict[str, Any] = {
     "partitions": None,
     "schema": None,
     "is_view": False,
+    "variables": [],
 }
 
 
@@ -30,6 +31,7 @@ def reads(
     own_rows: Sequence[str] = (),
     schema: str | None = None,
     is_view: bool = False,
+    variables: Sequence[str] = (),
 ) -> dict[str, Any]:
     """The metadata of an asset, for what its `deps` cannot say.
 
@@ -41,9 +43,10 @@ def reads(
         own_rows: Unpartitioned tables among its `deps` of which a partition reads only its own office's rows.
         schema: A schema that it fills, if it is several tables.
         is_view: It holds no rows, so whatever reads it depends on what it reads.
+        variables: For a view, those of its `deps` whose values dbt writes into its SQL.
     """
     declared = {"settings": list(settings), "files": list(files), "own_rows": list(own_rows)}
-    others = {"partitions": partitions, "schema": schema, "is_view": is_view}
+    others = {"partitions": partitions, "schema": schema, "is_view": is_view, "variables": list(variables)}
     return {_PREFIX + key: value for key, value in (declared | others).items() if value}
 
 

@@ -56,6 +56,7 @@ class Asset:
     partitions: Partitioning | None
     schema: str | None
     is_view: bool
+    variables: list[str]
     code_version: str | None
 
 

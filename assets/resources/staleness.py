@@ -9,7 +9,7 @@ from functools import cached_property, reduce
 from typing import Any
 
 from quadrennium.assets.resources.built import Built
-from quadrennium.assets.resources.graph import WHOLE, Asset, Graph, Partition, partitions_of
+from quadrennium.assets.resources.graph import Asset, Graph, Partition, partitions_of
 from quadrennium.assets.resources.intake_tables import Observation, observe
 from quadrennium.assets.resources.workspace.snapshot import FILES, Snapshot
 from quadrennium.assets.resources.workspace.storage import digest
@@ -48,8 +48,12 @@ class Staleness:
         for name in asset.files:
             yield from FILES[name](self.snapshot.workspace).items()
 
+    def _made_from(self, asset: Asset) -> list[str]:
+        """A view holds no rows, so only what is written into its SQL can put it out of date."""
+        return asset.variables if asset.is_view else self.upstream(asset)
+
     def _versions(self, asset: Asset, partition: Partition) -> Iterator[tuple[str, str]]:
-        for name in self.upstream(asset):
+        for name in self._made_from(asset):
             if name in self.observed:
                 yield from ((o.label, o.version) for o in self.observed[name] if o.partition.overlaps(partition))
             else:
@@ -59,15 +63,12 @@ class Staleness:
                         if not is_split or part.overlaps(partition):
                             yield name, digest(part, version)
 
-    def own_inputs(self, asset: Asset, partition: Partition) -> dict[str, str]:
-        """Its code and settings. For a view these are its content."""
-        return {"its code": str(asset.code_version), **dict(self._settings(asset, partition))}
-
     def inputs(self, asset: Asset, partition: Partition) -> dict[str, str]:
         versions: dict[str, list[str]] = {}
         for label, version in self._versions(asset, partition):
             versions.setdefault(label, []).append(version)
-        return self.own_inputs(asset, partition) | {label: digest(sorted(own)) for label, own in versions.items()}
+        upstream = {label: digest(sorted(own)) for label, own in versions.items()}
+        return {"its code": str(asset.code_version), **dict(self._settings(asset, partition)), **upstream}
 
     def built_from(self, asset: Asset) -> dict[Partition, dict[str, str]]:
         return {partition: record.inputs for partition, record in self._built.records.get(asset.name, {}).items()}
@@ -90,19 +91,12 @@ class Staleness:
         found: dict[str, Stale] = {}
         for asset in self.graph.values():
             if stage in (None, asset.stage):
-                upstream = [name for name in self.upstream(asset) if name not in self.observed]
-                moving = {part for name in upstream for part in self._moving(name, found)}
+                upstream = [name for name in self._made_from(asset) if name not in self.observed]
+                moving = {part for name in upstream for part in found.get(name, ())}
                 waiting: Stale = {own: [] for own in self.partitions(asset) if any(map(own.overlaps, moving))}
                 if stale := waiting | self.stale(asset):
                     found[asset.name] = stale
         return found
-
-    def _moving(self, name: str, outstanding: dict[str, Stale]) -> list[Partition]:
-        """The partitions of an asset whose data version a run may change."""
-        asset, record = self.graph[name], self._built.records.get(name, {}).get(WHOLE)
-        if asset.is_view and record and self.own_inputs(asset, WHOLE).items() <= record.inputs.items():
-            return []
-        return list(outstanding.get(name, ()))
 
     def _ancestors(self, name: str, selected: dict[str, Stale]) -> list[Asset]:
         """All that an asset is built from, however distantly, besides the selection and what is always up to date."""
@@ -122,7 +116,7 @@ class Staleness:
             for name, partitions in selected.items()
             for asset in self._ancestors(name, selected)
             for part, why in outstanding.get(asset.name, {}).items()
-            if why and not asset.is_view and any(map(part.overlaps, partitions))
+            if why and any(map(part.overlaps, partitions))
         )
         return list(dict.fromkeys(stale))
 
