@@ -15,6 +15,8 @@ def open_build(workspace: Workspace, memory_gb: float, threads: int, copy: Path 
     """`copy` is a folder with copies of the two files, to open in their place."""
     folder = copy or workspace.build
     connection = connect(folder / "build.duckdb", spill=folder / "spill", memory_gb=memory_gb, threads=threads)
+    # Our texts are a few levels repeated, so trying FSST on them saves no space, and takes a sixth of each write.
+    connection.execute("set global disabled_compression_methods = 'fsst'")
     # Each partition rewrites the last row group, and threads share out the others, so small ones are quicker.
     connection.execute(f"attach if not exists {literal(folder / 'marts.duckdb')} as warehouse (row_group_size 32768)")
     for schema in ("intake", "intermediate", "carried", "notes", "run", "warehouse.marts"):

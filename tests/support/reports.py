@@ -43,7 +43,11 @@ class Rendered:
             replaced = f"replace ({', '.join(f'{sql} as {name}' for name, sql in changes.items())})" if changes else ""
             more = f"union all by name {extra[mart]}" if mart in (extra or {}) else ""
             rows = f"({instead[mart]})" if mart in (instead or {}) else f"source.marts.{mart}"
-            self.connection.execute(f"create view marts.{mart} as select * {replaced} from {rows} {more}")
+            query = f"select * {replaced} from {rows} {more}"
+            if mart == "variance_ratios":
+                # Two offices may have been given one name.
+                query = f"select distinct on (office) * from ({query})"
+            self.connection.execute(f"create view marts.{mart} as {query}")
         chosen = parse_settings((workspace / "investigation.toml").read_text(encoding="utf-8"), "settings")
         self.settings = chosen.model_copy(update={"reports": ReportSettings(**settings)})
         self.disclosure = write_reports(self.connection, self.settings, folder, lambda done, total: None)
