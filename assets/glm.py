@@ -15,10 +15,11 @@ from quadrennium.models.vocabulary import CATEGORIES, SEGMENT, UNKNOWN
 def glm_cells(step: Step) -> pd.DataFrame:
     """With each factor as an ordered category."""
     table = step.database.read_arrow("select * exclude (build_key) from intermediate.int_glm_cells")
-    cells = table.to_pandas(strings_to_categorical=True).rename(columns=lambda name: name.removeprefix(OWN_PREFIX))
+    cells: pd.DataFrame = table.to_pandas(strings_to_categorical=True)
+    cells = cells.rename(columns=lambda name: name.removeprefix(OWN_PREFIX))
     bandings = step.settings.bands.bandings()
     for name in ("age_band", "duration_band"):
-        cells[name] = pd.Categorical.from_codes(cells.pop(f"{name}_order"), bandings[name].labels)
+        cells[name] = pd.Categorical.from_codes(cells.pop(f"{name}_order"), pd.Index(bandings[name].labels))
     orders = CATEGORIES | {name: (*banding.labels, UNKNOWN) for name, banding in bandings.items()}
     for name in cells.columns.drop(["actual", "expected"]):
         values = cells[name].astype("category")

@@ -159,7 +159,7 @@ def read_published_results(
         for name in ("age_band", "duration_band"):
             if name in table.frame:
                 results[name] = table.parsed(name, _band, 'is not a band. Give one, as in "31-40", or "all".')
-        refuse_repeats(results, list(results), records.unused.values())
+        refuse_repeats(results, list(results.columns), records.unused.values())
         values = [table.not_negative(name) for name in measures]
         if len(values) == 2:
             results["actual"], results["expected"] = values

@@ -27,7 +27,7 @@ def variance_ratio(claims: pd.DataFrame, *, within: Sequence[str] = (), weight: 
     return 1 + max(float(excess / squares), 0.0) if squares else 1.0
 
 
-def office_variance_ratios(claims: pd.DataFrame, offices: Sequence[str]) -> pd.DataFrame:
+def office_variance_ratios(claims: pd.DataFrame, offices: list[str]) -> pd.DataFrame:
     """Each office's ratio on lives and on `claim_amount`. One with few claims takes mostly the pool's."""
     counts = claims["office"].value_counts().reindex(offices, fill_value=0)
     credibility = counts / (counts + _HALF_CREDIBLE_CLAIMS)

@@ -16,9 +16,9 @@ GROUPS = pd.MultiIndex.from_tuples(list(product(*(CATEGORIES[name] for name in G
 
 def group_codes(frame: pd.DataFrame) -> Ints:
     """The position in `GROUPS` of each row's benefit type, sex and smoker status."""
-    codes = np.zeros(len(frame), dtype=np.int64)
+    codes: Ints = np.zeros(len(frame), dtype=np.int64)
     for name in GROUP:
-        codes = codes * len(CATEGORIES[name]) + pd.Index(CATEGORIES[name]).get_indexer(frame[name])
+        codes = codes * len(CATEGORIES[name]) + pd.Index(CATEGORIES[name]).get_indexer(pd.Index(frame[name]))
     return codes
 
 
@@ -89,7 +89,7 @@ def lay_out(table: pd.DataFrame, table_basis: TableAgeBasis, basis: AgeBasis) ->
                 served &= GROUPS.get_level_values(name) == value
             grid[served] = _surface(rows, durations)
             youngest[served], oldest[served] = rows["age"].min(), rows["age"].max()
-        causes[cause] = Rates(_on_basis(grid, table_basis, basis), youngest, oldest)
+        causes[str(cause)] = Rates(_on_basis(grid, table_basis, basis), youngest, oldest)
     return causes
 
 

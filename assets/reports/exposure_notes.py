@@ -47,21 +47,21 @@ def _lopsided_notes(database: DeclaredDatabase) -> Iterator[Note]:
     offices = database.read(
         "from intermediate.int_offices where office in (from warehouse.marts.windows select office)"
     )
-    for office in offices.sort_values("office").itertuples():
-        if not office.has_amounts and office.exposure_share_with_amount > 0:
+    for office in offices.sort_values("office").to_dict("records"):
+        if not office["has_amounts"] and office["exposure_share_with_amount"] > 0:
             yield Note(
                 "results",
-                f"Amounts are known for {office.exposure_share_with_amount:.0%} of the exposure but "
-                f"{office.claims_share_with_amount:.0%} of the claims, so this office has no amounts results.",
-                office.office,
+                f"Amounts are known for {office['exposure_share_with_amount']:.0%} of the exposure but "
+                f"{office['claims_share_with_amount']:.0%} of the claims, so this office has no amounts results.",
+                office["office"],
                 "medium",
             )
-        if office.smoker_is_lopsided:
+        if office["smoker_is_lopsided"]:
             yield Note(
                 "results",
-                f"Smoker status is known for {office.exposure_share_with_smoker:.0%} of the exposure but "
-                f"{office.claims_share_with_smoker:.0%} of the claims. Ask for it in both kinds of file.",
-                office.office,
+                f"Smoker status is known for {office['exposure_share_with_smoker']:.0%} of the exposure but "
+                f"{office['claims_share_with_smoker']:.0%} of the claims. Ask for it in both kinds of file.",
+                office["office"],
             )
     if offices["smoker_is_lopsided"].any():
         yield Note(

@@ -79,7 +79,7 @@ def _xtbml(name: str, table: pd.DataFrame, origin: str) -> Element:
     for word in ("Select" if period else "Aggregate", content, *group):
         _add(classification, "KeyWord", word)
 
-    q = table.set_index(["age", "duration"])["q"].to_dict()
+    q = dict(zip(zip(table["age"], table["duration"], strict=True), table["q"], strict=True))
     ultimate = {age: rate for (age, duration), rate in q.items() if duration == period}
     if period:
         # A life may enter below the table's first age and still be select when it gets there.

@@ -33,11 +33,11 @@ def doubts(coverage: Coverage, findings: pd.DataFrame) -> list[Note]:
     suspect = findings[(findings["level"] == "suspect") & findings["submission_id"].isin(used)]
     reasons: defaultdict[tuple[str, Seriousness], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for (name, rule), rows in suspect.groupby(["submission_id", "rule"]):
-        file = used[name]
+        file = used[str(name)]
         of_whole_file = rows["source_row"].isna().all()
         share = 1 if of_whole_file else rows["count"].sum() / max(coverage.verdicts[file.number].rows, 1)
-        if (seriousness := _seriousness(rule, share)) != "low":
-            reasons[file.office, seriousness][file.file_name].append(rule.replace("_", " "))
+        if (seriousness := _seriousness(str(rule), share)) != "low":
+            reasons[file.office, seriousness][file.file_name].append(str(rule).replace("_", " "))
     for file in used.values():
         verdict = coverage.verdicts[file.number]
         if verdict.set_aside and verdict.set_aside >= MATERIAL_SHARE * verdict.rows:

@@ -104,8 +104,7 @@ def checks(context: dg.OpExecutionContext, results: list[dg.AssetCheckResult]) -
         if dg.AssetCheckKey(result.asset_key, result.check_name) in selected:
             yield result
         else:
-            context.log_event(
-                dg.AssetCheckEvaluation(
-                    result.asset_key, result.check_name, result.passed, result.metadata, severity=result.severity
-                )
+            evaluation = dg.AssetCheckEvaluation(
+                result.asset_key, result.check_name, result.passed, result.metadata, severity=result.severity
             )
+            context.log_event(evaluation)  # type: ignore[arg-type]  # Dagster takes it, and its annotation omits it.

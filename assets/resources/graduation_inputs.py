@@ -116,7 +116,7 @@ class GraduationInputs:
             select {", ".join(keys)}, sum(columns('.*dated_.*') * weight) as "\\0"
             from ({weighted}) group by all order by all
         """).astype(dict.fromkeys(GROUP, "category"))
-        scenarios = [name.removeprefix("dated_") for name in wide if name.startswith("dated_")]
+        scenarios = [name.removeprefix("dated_") for name in wide.columns if name.startswith("dated_")]
         parts = [
             wide[keys].assign(
                 scenario=name, dated_life_years=wide[f"dated_{name}"], undated_life_years=wide[f"undated_{name}"]

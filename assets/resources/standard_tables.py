@@ -64,9 +64,10 @@ def _joined(parts: list[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
         absent = {key: value for key, value in (("cause", ALL), ("duration", 0)) if key not in rates}
         frames.append(rates.assign(part=number, **absent))
     table = pd.concat(frames, ignore_index=True)
-    for (*group, _), numbers in table.groupby([*GROUP, "cause"])["part"].unique().items():
-        if len(numbers) > 1:
-            names, whom = " and ".join(parts[number][0] for number in numbers), " ".join(group).replace("_", "-")
+    for (*group, _), rows in table.groupby([*GROUP, "cause"]):
+        if rows["part"].nunique() > 1:
+            names = " and ".join(parts[number][0] for number in rows["part"].unique())
+            whom = " ".join(map(str, group)).replace("_", "-")
             raise QuadError(f"{names} each give rates for {whom} lives. Give each of the `parts` its own group.")
     return table.drop(columns="part")
 

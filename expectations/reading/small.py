@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -63,6 +64,11 @@ def grids_of(path: Path, sheet: str | None, encoding: str | None, decimal: str |
 
 def fault(row: int | None, name: str, problem: str) -> Refusal:
     return Refusal("bad_table", f"{f'Row {row}, ' if row else ''}{printable(name, 60)}: {problem}", None, row, name)
+
+
+def first_of(values: pd.Series) -> list[tuple[int, Any]]:
+    """The first value with its row, if there is one."""
+    return list(zip(values.index[:1], values.head(1), strict=True))
 
 
 def titles(records: Records) -> list[str]:
@@ -138,7 +144,7 @@ class SmallTable:
                     raise fault(total.row, key, "there is no number here. Give one, or remove the row.")
 
     def require(self, name: str, holds: pd.Series, problem: str) -> None:
-        for row, value in self.frame.loc[~holds, name].head(1).items():
+        for row, value in first_of(self.frame.loc[~holds, name]):
             shown = (
                 "a blank"
                 if pd.isna(value) or value == ""

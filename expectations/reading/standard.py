@@ -24,6 +24,7 @@ from quadrennium.expectations.reading.small import (
     SmallTable,
     check_options,
     fault,
+    first_of,
     from_policy_years,
     grids_of,
     refuse_repeats,
@@ -190,10 +191,11 @@ def _by_attained_age(
         durations: Sequence[Sequence[int]] = [column.durations for column in columns.values()]
         if any(column.counts_policy_years for column in columns.values()):
             durations = from_policy_years(durations)
-        stacked = [
-            rates.assign(rate=frame[name], **dict(column.group), **({"duration": [each] * len(rates)} if each else {}))
-            for (name, column), each in zip(columns.items(), durations, strict=True)
-        ]
+        stacked = []
+        for (name, column), held_for in zip(columns.items(), durations, strict=True):
+            stacked.append(rates.assign(rate=frame[name], **dict(column.group)))
+            if held_for:
+                stacked[-1]["duration"] = [held_for] * len(rates)
         rates = pd.concat(stacked).dropna(subset="rate")
     if rates.empty:
         raise Refusal("no_rows", "Every rate is blank.")
@@ -219,12 +221,15 @@ def _with_ultimate(rates: pd.DataFrame) -> pd.DataFrame:
 
 
 def _check(rates: pd.DataFrame) -> None:
-    for row, cell in rates[~rates["rate"].between(0, 1)].head(1).iterrows():
-        problem = f"{cell['rate']:g} is not between 0 and 1. If the rates are per 1000, say so in their heading, or"
-        raise fault(row, f"the rate at age {cell['age']:.0f}", problem + " set `per = 1000` under `[table]`.")
+    outside = rates[~rates["rate"].between(0, 1)]
+    for row, rate in first_of(outside["rate"]):
+        problem = f"{rate:g} is not between 0 and 1. If the rates are per 1000, say so in their heading, or"
+        raise fault(
+            row, f"the rate at age {outside['age'].iloc[0]:.0f}", problem + " set `per = 1000` under `[table]`."
+        )
     rates = rates if "duration" in rates else rates.assign(duration=0)
     for values, group in rates.groupby([each.to_numpy() for each in _groups(rates)]):
-        whose = f" for {', '.join(values)}" if set(values) != {ALL} else ""
+        whose = f" for {', '.join(map(str, values))}" if set(values) != {ALL} else ""
         durations = set(group["duration"])
         # One duration alone is an ultimate table, whatever its number.
         if len(durations) > 1 and (absent := set(range(max(durations))) - durations):

@@ -14,7 +14,7 @@ from quadrennium.expectations.reading.dates import date_readings
 from quadrennium.expectations.reading.grid import Grid, Refusal, quoted
 from quadrennium.expectations.reading.numbers import number_readings
 from quadrennium.expectations.reading.records import Records, find_records, recogniser
-from quadrennium.expectations.reading.small import SmallTable, fault, refuse_repeats, titles
+from quadrennium.expectations.reading.small import SmallTable, fault, first_of, refuse_repeats, titles
 from quadrennium.models.development.periods import calendar_periods
 
 CELL = ["origin", "development"]
@@ -241,10 +241,10 @@ def _numbers_or_labels(written: pd.Series, meanings: dict[str, Any]) -> dict[str
     strays = [text for text, number in numbers.items() if number is None]
     if written.name == "origin" and not any(number_readings(text) != (None, None) for text in meanings):
         return meanings
-    for row, text in written[written.isin(strays)].head(1).items():
+    for row, text in first_of(written[written.isin(strays)]):
         problem = "is not a number, or a period such as 2021Q3 or 2021-12-31, in the same form as the others."
         raise fault(row, str(written.name), f"{quoted(text)} {problem} Correct it.")
-    for row, text in written[[numbers[text] in _SERIAL_DATES for text in written]].head(1).items():
+    for row, text in first_of(written[[numbers[text] in _SERIAL_DATES for text in written]]):
         problem = "looks like a spreadsheet's number for a date. Format the column as dates, and save it again."
         raise fault(row, str(written.name), f"{quoted(text)} {problem}")
     return numbers
@@ -303,7 +303,7 @@ def _add_up_parts(triangles: Triangles, records: Records, decimal: str | None) -
     if not triangles.lines:
         raise Refusal("duplicate", f"The file holds several triangles. Tell them apart with --by: {headings}.")
     for name in parts:
-        for row, text in cells.loc[cells[name].map(heading_key).isin(_TOTALS), name].head(1).items():
+        for row, text in first_of(cells.loc[cells[name].map(heading_key).isin(_TOTALS), name]):
             problem = f"{quoted(text)} would be added to its own parts. Add this column to --by, or remove the totals."
             raise fault(row, records.headings[others[name]], problem)
     counts = cells.groupby(keys).size()

@@ -55,7 +55,8 @@ def _exits(policies: Path, slot: Slot) -> pd.DataFrame:
     day = pyarrow.dataset.field("exit_date")
     in_years = (day >= date(slot.first_year, 1, 1)) & (day <= date(slot.last_year, 12, 31))
     lives = pyarrow.dataset.dataset(str(policies.resolve()), filesystem=LocalFileSystem())
-    return lives.to_table(filter=in_years).to_pandas(date_as_object=False).sort_values("source_row")
+    exits: pd.DataFrame = lives.to_table(filter=in_years).to_pandas(date_as_object=False)
+    return exits.sort_values("source_row")
 
 
 def _cause(reason: str) -> str | None:
@@ -78,10 +79,10 @@ def _as_claims(exits: pd.DataFrame, own_factors: tuple[str, ...]) -> pa.Table:
 def _doubts(exits: pd.DataFrame, claims: pd.DataFrame, uncovered: pd.DataFrame, where: str) -> Iterator[Finding]:
     unexplained = exits[exits["cause"].isna()].groupby("exit_reason", dropna=False, sort=False)
     for reason, rows in islice(unexplained, MAX_LISTED):
-        what = "have no reason" if pd.isna(reason) else f"have the reason {quoted(reason)}, which is not known"
+        what = "have no reason" if pd.isna(reason) else f"have the reason {quoted(str(reason))}, which is not known"
         message = f'Exits that {what} are not claims. Give it a cause, or "lapse", in `codes.exit_reason`{where}.'
         finding = _about(rows, "suspect", "unknown_exit_reason", message)
-        yield replace(finding, value=None if pd.isna(reason) else printable(reason))
+        yield replace(finding, value=None if pd.isna(reason) else printable(str(reason)))
     if claims.empty:
         message = "No exit in the file's years is a claim. Check the exit dates, and the reasons."
         yield Finding("suspect", "no_rows", None, "exit_reason", None, message)

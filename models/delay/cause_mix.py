@@ -19,7 +19,7 @@ CREDIBLE_CLAIMS = 10
 
 def band_start(values: Any, starts: tuple[int, ...]) -> Ints:
     """The first value of the band that each value is in."""
-    return np.array(starts)[np.searchsorted(starts[1:], values, side="right")]
+    return np.asarray(np.take(starts, np.searchsorted(starts[1:], values, side="right")))
 
 
 def cells_of(claims: pd.DataFrame, diagnosed: Any) -> pd.DataFrame:
@@ -44,7 +44,7 @@ def cause_mix(claims: pd.DataFrame, delays: Mapping[str, Delay], growth: float) 
     ]
     grid = pd.MultiIndex.from_product(levels, names=CELL)
     claims = claims[claims["cause"].isin(causes)]
-    cause = pd.Index(causes).get_indexer(claims["cause"])
+    cause = pd.Index(causes).get_indexer(pd.Index(claims["cause"]))
     typical = as_dates(claims["settlement_date"]) - np.array([each.median_days for each in delays.values()])[cause]
     diagnosed = np.where(claims["diagnosis_date"].isna(), typical, as_dates(claims["diagnosis_date"]))
     cell = grid.get_indexer(pd.MultiIndex.from_frame(cells_of(claims, diagnosed)))

@@ -43,9 +43,9 @@ def _unstretched(sample: pd.DataFrame, settings: DelaySettings) -> pd.DataFrame:
     # Rounding whole days again would heap them, so each is first given a time of day, scattered by the claim's dates.
     dates = sum(as_dates(sample[name]).astype(np.int64) for name in ("date_of_birth", "diagnosis_date"))
     time_of_day = dates * GOLDEN_RATIO % 1 - 0.5
-    longest = sample["longest_days"].clip(upper=settings.line_from_day - 1)
+    limit = sample["longest_days"].clip(upper=settings.line_from_day - 1)
     days, shortest, longest = (
         np.rint((each + time_of_day) / sample["stretch"])
-        for each in (sample["delay_days"], sample["shortest_days"], longest)
+        for each in (sample["delay_days"], sample["shortest_days"], limit)
     )
     return sample.assign(delay_days=days, shortest_days=np.maximum(shortest, 1), longest_days=longest)[days > 0]

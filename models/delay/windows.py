@@ -32,7 +32,8 @@ def find_periods(claims: pd.DataFrame, settings: DelaySettings) -> pd.DataFrame:
     rows: list[dict[str, Any]] = []
     dated = {basis: is_dated(claims, basis) for basis in BASES}
     settled_in = claims["year"].to_numpy(np.int64)
-    windows = claims.groupby(["office", "portfolio", "window_first_year", "window_last_year"], dropna=False).indices
+    window = ["office", "portfolio", "window_first_year", "window_last_year"]
+    windows: dict[Any, Any] = claims.groupby(window, dropna=False).indices
     for (office, portfolio, first, last), members in sorted(windows.items()):
         years = np.arange(int(first), int(last) + 1)
         position = settled_in[members] - years[0]

@@ -169,7 +169,7 @@ def _run_off(pooled: Pooled, developer: Developer, year: int, result: Analysis) 
 def _reserves(
     claims: pd.DataFrame, diagnoses: pd.DataFrame, developed: dict[str, Developed], pooled: Pooled, result: Analysis
 ) -> None:
-    sizes = {"lives": 1.0, "amounts": claims["claim_amount"].to_numpy()[diagnoses["row"]]}
+    sizes = {"lives": np.ones(len(diagnoses)), "amounts": claims["claim_amount"].to_numpy()[diagnoses["row"]]}
     sized = {measure: diagnoses[["year", "lag"]].assign(size=size).dropna() for measure, size in sizes.items()}
     frames = {key: reserves(sized[key[1]], developed, pooled, *key) for key in pooled.patterns if len(sized[key[1]])}
     _add(result, "unsettled_claims", {key: frame.iloc[:-1] for key, frame in frames.items()})

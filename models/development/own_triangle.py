@@ -43,7 +43,7 @@ def _typed(triangle: pd.DataFrame) -> pd.DataFrame:
     if absent := [name for name in COLUMNS if name not in triangle]:
         raise QuadError(f"The triangle has no column {listed(absent)}. It needs origin, development and a value.")
     given = triangle[COLUMNS].reset_index(drop=True)
-    text = given.astype("str").apply(lambda column: column.str.strip())
+    text = pd.DataFrame({name: given[name].astype("str").str.strip() for name in COLUMNS})
     blank = given.isna() | (text == "")
     numbers = text.mask(blank).apply(pd.to_numeric, errors="coerce").astype(float).where(np.isfinite)
     no_origin = blank["origin"] | (text["origin"].str.lower() == TOTAL)
@@ -62,14 +62,14 @@ def _typed(triangle: pd.DataFrame) -> pd.DataFrame:
 
 
 def _require(holds: pd.Series, written: pd.Series, wanted: str) -> None:
-    for row, text in written[~holds].head(1).items():
+    for row, text in zip(written.index[~holds], written[~holds], strict=True):
         found = "blank" if pd.isna(text) else repr(text)
         raise QuadError(f"Data row {row + 1} of the triangle: {written.name} is {found}, and should be {wanted}.")
 
 
 def _development_numbers(development: pd.Series) -> pd.Series:
     numbers = pd.to_numeric(development, errors="coerce")
-    _require(np.isfinite(numbers.astype(float)), development, "a number, or a calendar period as its origin is")
+    _require(numbers.astype(float).abs() < np.inf, development, "a number, or a calendar period as its origin is")
     return numbers
 
 
@@ -103,7 +103,7 @@ def _counted_from_origin(cells: pd.DataFrame, began: pd.Series, valued: pd.Serie
     gaps = np.diff(np.unique(valued))
     if len(gaps) > 1 and gaps[-1] < gaps[:-1].min():
         raise QuadError(
-            f"The last valuation, {cells.at[valued.idxmax(), 'development']}, follows a shorter period than the "
+            f"The last valuation, {cells.at[valued.idxmax(), 'development']!s}, follows a shorter period than the "
             "others, so no factor fits it. Leave it out, or value every origin at that shorter interval."
         )
     period = _spacing(valued) or _spacing(began) or 1

@@ -185,7 +185,7 @@ def _moves(moves: Sequence[Move], penalty: float) -> pd.DataFrame:
 
 def _steps_mart(steps: Sequence[Move], penalty: float) -> pd.DataFrame:
     path = _moves(steps, penalty)
-    path.insert(0, "action", pd.array(["add" if move.parameter_change > 0 else "drop" for move in steps], "str"))
+    path.insert(0, "action", pd.Series(["add" if move.parameter_change > 0 else "drop" for move in steps], dtype="str"))
     path.insert(0, "step", np.arange(1, len(steps) + 1))
     return path
 

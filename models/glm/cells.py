@@ -76,8 +76,9 @@ def read_cells(frame: pd.DataFrame, factors: Sequence[str]) -> Cells:
     """Check the frame, and collapse it to `factors`."""
     for column in (*factors, "actual", "expected"):
         if column not in frame:
-            raise QuadError(f"The GLM's cells have no column {column!r}. {suggest(column, list(frame))}")
-    levels, codes = {}, {}
+            raise QuadError(f"The GLM's cells have no column {column!r}. {suggest(column, list(frame.columns))}")
+    levels = {}
+    codes: dict[str, Codes] = {}
     for factor in factors:
         values = pd.Categorical(frame[factor])
         if (values.codes < 0).any():

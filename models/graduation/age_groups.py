@@ -42,8 +42,8 @@ def in_age_groups(cells: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     if is_open.all():
         raise NotEnoughData("Cannot graduate: every age group is open.")
     if is_open.any():
-        labels, claims = " and ".join(cells.loc[is_open, "age"].unique()), cells.loc[is_open, "claims"].sum()
-        notes.append(f"The open age group {labels} is left out, with {claims:,.0f} claims, as its ages are not known.")
+        named, claims = " and ".join(cells.loc[is_open, "age"].unique()), cells.loc[is_open, "claims"].sum()
+        notes.append(f"The open age group {named} is left out, with {claims:,.0f} claims, as its ages are not known.")
     cells = cells[~is_open]
     labels = cells["age"].unique().tolist()
     if any(isinstance(label, str) for label in labels):

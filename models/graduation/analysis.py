@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -109,7 +109,7 @@ class _Run:
         )
         return Analysis(found, notes)
 
-    def _add(self, mart: str, group: Group, *frames: pd.DataFrame, **constants: object) -> None:
+    def _add(self, mart: str, group: Group, *frames: pd.DataFrame, **constants: Any) -> None:
         labels = dict(zip(GROUP, group, strict=True)) | constants
         self.rows[mart] += [frame.assign(**labels) for frame in frames if len(frame)]
 

@@ -66,7 +66,8 @@ class Experience:
 
     def frame(self, name: str, group: Group) -> pd.DataFrame:
         found = self._frames[name].get(group)
-        return getattr(self.data, name).iloc[:0] if found is None else found
+        whole: pd.DataFrame = getattr(self.data, name)
+        return whole.iloc[:0] if found is None else found
 
     def obstacle(self, route: Route) -> str | None:
         """Why the data cannot support a route at all."""

@@ -46,11 +46,12 @@ def cause_results(
 
 def _spread(causes: pd.DataFrame, cells: pd.DataFrame) -> dict[str, pd.Series]:
     """A cause is developed like the other claims of its year, so it takes their variance for each claim."""
-    claims = causes["diagnosed_with_ibns"].astype(float)
+    count = "diagnosed_with_ibns"
+    claims = causes[count].astype(float)
     source = causes if _SPREAD[0] in causes else cells
-    yearly = total(source.reindex(columns=["year", claims.name, *_SPREAD]), ["year"], [claims.name, *_SPREAD])
+    yearly = total(source.reindex(columns=["year", count, *_SPREAD]), ["year"], [count, *_SPREAD])
     each = yearly.set_index("year").reindex(causes["year"])
-    variance, error = (claims * divide(each[name], each[claims.name]) for name in _SPREAD)
+    variance, error = (claims * divide(each[name], each[count]) for name in _SPREAD)
     # An unknown variance must spoil any sum that holds it, and sums skip NaN.
     return {_SPREAD[0]: variance.fillna(np.inf).mask(claims == 0, 0.0), _SPREAD[1]: error.fillna(0.0)}
 

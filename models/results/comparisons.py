@@ -44,7 +44,7 @@ def compare(data: ResultsData, settings: ResultsSettings, notes: list[Note]) -> 
                 messages.append("has no cell in common with this investigation. Check its bands, basis and measure.")
             labels = {
                 "investigation": name,
-                "other_table_name": pd.array([table] * len(rows), "str"),
+                "other_table_name": pd.Series([table] * len(rows), dtype="str").array,
                 "table_name": our_table,
             }
             figures = rows[[*_KEYS, *KIND, "claims", _RATIO, "lower", "upper"]].assign(
@@ -75,7 +75,7 @@ def _read(name: str, frame: pd.DataFrame) -> pd.DataFrame:
 
     def refuse(column: str, bad: pd.Series, remedy: str) -> None:
         if bad.any():
-            row = int(bad.idxmax())
+            row = int(bad.index[bad][0])
             raise QuadError(f"The comparison {name}, row {row + 1}: `{column}` is '{frame[column][row]}'. {remedy}.")
 
     for column in keys[1:]:

@@ -40,7 +40,7 @@ def adjusted_results(cells: pd.DataFrame) -> pd.DataFrame:
     gaps = total(cells[keys].join(cells[[*released, *settled]].isna()), keys, [*released, *settled], _BANDED)
     sums[[*released, *settled]] = sums[[*released, *settled]].mask(gaps[[*released, *settled]] > 0)
     for name, (actual, expected) in {"released_ratio": released, "settled_ratio": settled}.items():
-        sums.insert(sums.columns.get_loc(expected) + 1, name, divide(sums[actual], sums[expected]))
+        sums.insert(list(sums).index(expected) + 1, name, divide(sums[actual], sums[expected]))
     sums["settled_over_released"] = divide(sums["settled_ratio"], sums["released_ratio"])
     # The `_ae` names are the ones that the views use. The `_ratio` names stay for queries written against them.
     return in_order(sums.assign(released_ae=sums["released_ratio"], settled_ae=sums["settled_ratio"]), keys)

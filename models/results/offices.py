@@ -102,5 +102,5 @@ def office_results(
     rows = pd.concat(parts, ignore_index=True)
     same = [*GROUP, "office", *KIND]
     own = rows[same].merge(overall, how="left")["actual_over_expected"]
-    rows.insert(rows.columns.get_loc("funnel_lower"), "reindexed", divide(rows["actual_over_expected"], own))
+    rows.insert(list(rows).index("funnel_lower"), "reindexed", divide(rows["actual_over_expected"], own))
     return rows

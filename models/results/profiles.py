@@ -25,7 +25,7 @@ def exposure_methods(banded: pd.DataFrame) -> pd.DataFrame:
     lives, amounts = ["census_life_years", "life_years"], ["census_amount_years", "amount_years"]
     sums = total(total_by_factor(banded, GROUP, CELL_FACTORS, lives + amounts), _KEYS, lives + amounts, GROUP)
     for name, (census, day_count) in {"day_count_over_census": lives, "day_count_over_census_amount": amounts}.items():
-        sums.insert(sums.columns.get_loc(day_count) + 1, name, divide(sums[day_count], sums[census]))
+        sums.insert(list(sums).index(day_count) + 1, name, divide(sums[day_count], sums[census]))
     return in_order(sums, _KEYS)
 
 
@@ -79,7 +79,7 @@ def _duration_bands(durations: pd.Series, exposure: pd.DataFrame) -> pd.DataFram
     return pd.DataFrame(
         {
             "duration": bands.index,
-            "duration_band": below.where(placed, bands.index.astype("str")).array,
+            "duration_band": below.where(placed, bands.index.to_series().astype("str")).array,
             "duration_band_order": bands["duration_band_order"].astype(float).ffill().fillna(-1).to_numpy(dtype=int),
         }
     )

@@ -70,7 +70,7 @@ def actual_expected(
     by = list(dict.fromkeys([by] if isinstance(by, str) else by))
     for column in by:
         if column not in cells or column in MEASURES or column in (*KIND, *RESULT):
-            choices = [name for name in cells if name not in MEASURES and not name.endswith("_order")]
+            choices = [name for name in cells.columns if name not in MEASURES and not name.endswith("_order")]
             raise QuadError(f"Results cannot be cut by {column!r}. Choose from: {', '.join(choices)}.")
     if stray := [column for column in margins if column not in by]:
         raise QuadError(f"There can be no margin for {stray[0]!r} unless results are cut by it. Add it to `by`.")

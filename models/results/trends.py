@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, softmax
 
+from quadrennium.models.arrays import Floats
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.results.delay_doubt import DelayDoubt
 from quadrennium.models.results.intervals import divide
@@ -33,7 +34,7 @@ def trends(
 
     drift = move(doubt.under(cells, "error_year")) if "error_year" in doubt.scenarios else 0.0
     reach, centre = ndtri(0.5 + settings.confidence / 2) * drift, slopes["yearly_change"]
-    undated = [np.zeros(len(slopes)), *map(move, doubt.undated(cells))]
+    undated: list[Floats | pd.Series] = [np.zeros(len(slopes)), *map(move, doubt.undated(cells))]
     slopes["lower"] = centre - np.hypot(centre - slopes["lower"], reach) + np.min(undated, axis=0)
     slopes["upper"] = centre + np.hypot(slopes["upper"] - centre, reach) + np.max(undated, axis=0)
     return rows[[*GROUP, "year", *KIND, "offices", *RESULT]], slopes
@@ -83,4 +84,4 @@ def _slopes(rows: pd.DataFrame, confidence: float) -> pd.DataFrame:
             break
     reach = ndtri(0.5 + confidence / 2) / np.sqrt(claims * variance)
     limits = {"lower": np.expm1(slope - reach), "upper": np.expm1(slope + reach)}
-    return result[fits].reset_index(drop=True).assign(yearly_change=np.expm1(slope), **limits)
+    return result.loc[np.asarray(fits)].reset_index(drop=True).assign(yearly_change=np.expm1(slope), **limits)

@@ -52,7 +52,7 @@ def valuation_basis(data: ResultsData, settings: ValuationSettings, notes: list[
     if settings.basis == "released":
         message = "The valuation basis makes no allowance for unsettled claims, as [valuation] basis is released."
         notes.append(Note("valuation", message))
-    return rows[~np.any(list(reasons.values()), axis=0)].reset_index(drop=True)
+    return rows[~pd.DataFrame(reasons).any(axis=1)].reset_index(drop=True)
 
 
 def _by_benefit_type(rows: pd.DataFrame, setting: float | Mapping[str, float]) -> pd.Series:

@@ -195,5 +195,5 @@ def _year_of(day: int, counted_from: int) -> int:
 
 
 def _added_up(frames: list[pd.DataFrame], keys: list[str]) -> pd.DataFrame:
-    columns = {name: column.to_numpy() for name, column in pd.concat(frames).items()}
+    columns = {str(name): column.to_numpy() for name, column in pd.concat(frames).items()}
     return sum_by({name: columns.pop(name) for name in keys}, columns)

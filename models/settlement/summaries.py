@@ -53,7 +53,7 @@ def expected_by_table(transitions: pd.DataFrame, basis: Basis, tables: Mapping[t
     """
     central, amounts = transitions[CENTRAL].to_numpy(), transitions[AMOUNTS].to_numpy()
     per_life = np.divide(amounts, central, out=np.zeros_like(central), where=central > 0)
-    values = {}
+    values: dict[str, Floats] = {}
     for position, ((_, cause), rates) in enumerate(tables.items()):
         expected = np.asarray(transitions.get(cause_column(cause), central)) * _at_diagnosis(transitions, rates)
         values |= {f"lives_{position}": expected, f"amount_{position}": expected * per_life}

@@ -33,7 +33,7 @@ class Totals:
         for name, (lowest, count) in self._layout.items():
             packed = packed * count + (keys[name] - lowest)
         codes, distinct = pd.factorize(packed.ravel(), size_hint=4096)
-        rows = self._packed.get_indexer(distinct)
+        rows = self._packed.get_indexer(pd.Index(distinct, copy=False))
         new = rows < 0
         if new.any():
             earlier = self.sums

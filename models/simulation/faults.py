@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
+import numpy as np
 import pandas as pd
 
 from quadrennium.models.errors import QuadError
@@ -53,14 +54,14 @@ class _Planter:
         free = file.rows.index[file.rows[list(given)].notna().all(axis=1) & where & ~(file.rows.index + 2).isin(used)]
         if free.empty:
             raise QuadError(f"{file.stem} has too few rows for the fault {self.fault}. Raise the override `scale`.")
-        return file.rows.loc[free[len(free) // 2]]
+        return file.rows.loc[int(free[len(free) // 2])]
 
     def change(self, file: OfficeFile, row: pd.Series, **values: Any) -> None:
         for name, value in values.items():
             if isinstance(value, str):
                 file.rows[name] = file.rows[name].astype("str")
             file.rows.loc[row.name, name] = value
-        self.planted.append(Planted(self.fault, file.stem, row.name + 2))
+        self.planted.append(Planted(self.fault, file.stem, cast(int, row.name) + 2))
 
     def append(self, file: OfficeFile, rows: pd.DataFrame) -> None:
         file.rows = pd.concat([file.rows, rows], ignore_index=True)
@@ -225,7 +226,7 @@ def _cause_mix(p: _Planter) -> None:
 @_fault
 def _dated_share_step(p: _Planter) -> None:
     file = p.last("claims", back=3)
-    p.replace(file, file.rows.assign(diagnosis_date=pd.NaT))
+    p.replace(file, file.rows.assign(diagnosis_date=np.datetime64("NaT", "ns")))
 
 
 @_fault

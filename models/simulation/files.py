@@ -50,7 +50,8 @@ def claim_files(claims: pd.DataFrame, office: TrueOffice, undated_slope: float, 
     settled_in = claims["settlement_date"].dt.year
     slowness = (claims["settlement_date"] - claims["diagnosis_date"]).rank(pct=True)
     undated_share = office.undated_share + undated_slope * (slowness - 0.5)
-    for name, share in {"diagnosis_date": undated_share, **BLANK_SHARES}.items():
+    shares: dict[str, pd.Series | float] = {"diagnosis_date": undated_share, **BLANK_SHARES}
+    for name, share in shares.items():
         claims[name] = claims[name].mask(rng.random(len(claims)) < share)
     for year in range(office.first_year, office.last_year + 1):
         yield OfficeFile("claims", (year,), claims[settled_in == year].reset_index(drop=True))

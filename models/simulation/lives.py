@@ -9,7 +9,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from quadrennium.models.arrays import Floats, Ints
-from quadrennium.models.dates import Dates, completed_years, new_year, year_of
+from quadrennium.models.dates import Dates, as_dates, completed_years, new_year, year_of
 from quadrennium.models.simulation import design
 from quadrennium.models.simulation.truth import (
     BENEFITS,
@@ -133,7 +133,7 @@ def _diagnose(lives: pd.DataFrame, multiplier: Floats, end: Dates, rng: Generato
 
 
 def _settle(truth: Truth, office: TrueOffice, claims: pd.DataFrame, rng: Generator) -> pd.DataFrame:
-    diagnosed = claims["diagnosis_date"].to_numpy().astype("datetime64[D]")
+    diagnosed = as_dates(claims["diagnosis_date"])
     to_settle = truth.delay.days(rng.random(len(claims)), truth.delay.stretch(office.name, claims))
     to_notify = (to_settle * rng.beta(1.5, 2.0, len(claims))).astype(np.int64)
     to_admit = np.maximum(to_notify, to_settle - rng.geometric(1 / 8, len(claims)) + 1)
@@ -154,7 +154,7 @@ def _draw(shares: Mapping[str, float], count: int, rng: Generator) -> pd.Categor
 
 
 def _levels(codes: NDArray[Any], levels: Sequence[str]) -> pd.Categorical:
-    return pd.Categorical.from_codes(codes.astype(np.int8), levels)
+    return pd.Categorical.from_codes(codes.astype(np.int8), pd.Index(levels))
 
 
 def _column(dates: Dates) -> Dates:

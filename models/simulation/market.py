@@ -59,7 +59,7 @@ class Market:
         years = tuple(range(office.first_year, office.last_year + 1))
         lives, claims = simulate_lives(self.truth, office, rng)
         lives["exit_reason"] = pd.Categorical.from_codes(
-            lives.index.isin(claims.index).astype(np.int8), ["lapse", "claim"]
+            lives.index.isin(claims.index).astype(np.int8), pd.Index(["lapse", "claim"])
         )
         seen = (lives["exit_date"] >= new_year(years[0])) & (lives["commencement_date"] < new_year(years[-1] + 1))
         lives, claims = files.with_policy_ids(lives[seen]), files.with_policy_ids(claims)

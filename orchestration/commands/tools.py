@@ -68,7 +68,7 @@ def _is_cumulative(triangles: Triangles, option: bool | None) -> tuple[bool, lis
 
 def show_graduation(graduation: "Graduation", cells: pd.DataFrame, as_csv: bool) -> int:
     rates = graduation.to_frame()
-    show_frame(rates, as_csv, dict.fromkeys(rates.select_dtypes(float), "{:.6f}".format))
+    show_frame(rates, as_csv, dict.fromkeys(rates.select_dtypes(float).columns, "{:.6f}".format))
     if "year" in cells and cells["year"].nunique() > 1:
         tell(f"The experience of {cells['year'].nunique()} years is added up.")
     for note in graduation.notes:

@@ -1,5 +1,8 @@
 """Claims diagnosed but not yet settled."""
 
+from collections.abc import Callable
+from typing import Any
+
 from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure
 from quadrennium.assets.reports.marts import Row, exact_sum
 from quadrennium.assets.reports.notes import section
@@ -154,11 +157,13 @@ def _unsettled(view: View, measure: str) -> Table:
 
 
 def _beside_the_chain_ladder(view: View) -> Table:
-    names = {"reserve": view.count, "chain_ladder_reserve": view.count, "chain_ladder_error": figure}
-    names["mack_error"] = figure
+    names: dict[str, Callable[..., Any]] = dict.fromkeys(("reserve", "chain_ladder_reserve"), view.count)
+    names |= dict.fromkeys(("chain_ladder_error", "mack_error"), figure)
     rows = [
-        [label(row["year"] or ALL)]
-        + [cell(row[name], hidden=hidden) if row[name] is not None else None for name, cell in names.items()]
+        [
+            label(row["year"] or ALL),
+            *(cell(row[name], hidden=hidden) if row[name] is not None else None for name, cell in names.items()),
+        ]
         for row, _, hidden in reserves(view, "lives")
     ]
     headings = ("In use", "Pooled chain ladder", "Poisson error", "Mack's error")
