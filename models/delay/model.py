@@ -171,7 +171,7 @@ class DelayModel:
             duration=band_start(cells["duration"], self.duration_starts),
             cause=cells["cause"].where(cells["cause"].isin(self.causes), ALL),
         )
-        codes = keys.groupby(list(keys), sort=False).ngroup().to_numpy(np.int64)
+        codes = np.asarray(keys.groupby(list(keys), sort=False).ngroup(), np.int64)
         return Classes(self, keys.iloc[np.unique(codes, return_index=True)[1]].to_dict("records"), codes)
 
 

@@ -153,7 +153,7 @@ def _draw(shares: Mapping[str, float], count: int, rng: Generator) -> pd.Categor
     return _levels(rng.choice(len(shares), count, p=list(shares.values())), tuple(shares))
 
 
-def _levels(codes: NDArray[Any], levels: Sequence[str]) -> pd.Categorical:
+def _levels(codes: NDArray[Any], levels: Sequence[str]) -> "pd.Categorical[str]":
     return pd.Categorical.from_codes(codes.astype(np.int8), pd.Index(levels))
 
 
