@@ -26,9 +26,7 @@ def _develop(step: Step) -> Analysis:
         settings = settings.model_copy(update={"missing_diagnosis": "fixed", "undated": "point"})
         message = 'With no delay distribution, missing diagnosis dates are estimated by the "fixed" rule.'
         notes.append(Note("development", f"{message} Give alpha, lambda and gamma under [delay] to use another."))
-    off_rates = claims.merge(step.database.read(_OFF_RATES), "left", ["office", "portfolio", "window_first_year"])[
-        "off_rate"
-    ]
+    windows = claims.merge(step.database.read(_OFF_RATES), "left", ["office", "portfolio", "window_first_year"])
     first_year, last_year = step.investigation_years
     analysis = develop_claims(
         claims,
@@ -39,7 +37,7 @@ def _develop(step: Step) -> Analysis:
         last_year=last_year,
         factors=[OWN_PREFIX + name for name in step.settings.investigation.factors],
         rate=basis_rates(step),
-        off_rates=off_rates.fillna(0).to_numpy(float),
+        off_rates=windows["off_rate"].fillna(0).to_numpy(float),
     )
     if len(claims) and analysis.marts["claim_dates"]["diagnosis_date"].isna().any():
         raise QuadError('Too few claims are dated for missing_diagnosis = "by_duration". Use "median" or "fixed".')

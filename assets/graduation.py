@@ -45,16 +45,8 @@ def _graduate(step: Step) -> Analysis:
     specs=described_marts(
         "graduation",
         deps=[
-            "cells",
-            "segments",
-            "claims",
-            "prior_exposure",
-            "expected_settled",
-            "int_basis_rates",
-            "int_claim_cells",
-            "int_offices",
-            "int_transitions",
-            "investigation_years",
+            *("cells", "segments", "claims", "prior_exposure", "expected_settled", "investigation_years"),
+            *("int_basis_rates", "int_claim_cells", "int_offices", "int_transitions"),
         ],
         metadata=reads(settings=["graduation", "bands", "investigation.factors", *TABLE_SETTINGS]),
     ),

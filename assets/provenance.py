@@ -56,15 +56,8 @@ def _record(step: Step) -> Analysis:
             *("inbox", "investigation_years", "exposure_by_age", "int_offices", "windows", "prior_off_rates"),
             *("new_business_off_rates", "offices", "file_years"),
             # A mart of each stage that has notes.
-            *(
-                "submissions",
-                "table_rates",
-                "delay_basis",
-                "claim_dates",
-                "actual_expected",
-                "glm_coefficients",
-                "rates",
-            ),
+            *("submissions", "table_rates", "delay_basis", "claim_dates", "actual_expected"),
+            *("glm_coefficients", "rates"),
         ],
         metadata=reads(settings=[name for name in Settings.model_fields if name != "run"], files=["truth.json"]),
     ),

@@ -14,57 +14,17 @@ from quadrennium.assets.resources.open_workspace import WorkspaceResource
 from quadrennium.assets.resources.workspace.storage import fresh_folder
 
 _MARTS = [
-    "annual_review",
-    "claims",
-    "claims_by_cause",
-    "comparisons",
-    "date_completeness",
-    "delay_basis",
-    "delay_curves",
-    "delay_deciles",
-    "delay_errors",
-    "delay_fits",
-    "delay_sample",
-    "delay_terms",
-    "delay_waterfall",
-    "development_factors",
-    "experience_by_band",
-    "experience_by_factor",
-    "exposure_by_age",
-    "findings",
-    "glm_coefficients",
-    "glm_confounding",
-    "glm_deviance",
-    "glm_steps",
-    "graduation_experience",
-    "graduation_fit",
-    "graduation_sensitivities",
-    "graduation_tests",
-    "graduations",
-    "investigation",
-    "notes",
-    "office_estimates",
-    "persistency",
-    "variance_ratios",
-    "observation_periods",
-    "off_rates",
-    "office_results",
-    "office_years",
-    "prior_off_rates",
-    "rates",
-    "reconciliation",
-    "run_off",
-    "select_factors",
-    "sensitivities",
-    "settings",
-    "smoker_differentials",
-    "submissions",
-    "table_results",
-    "trend_slopes",
-    "triangles",
-    "unsettled_claims",
-    "unsettled_totals",
-    "valuation_basis",
+    *("claims", "claims_by_cause", "experience_by_band", "experience_by_factor", "exposure_by_age"),
+    *("off_rates", "prior_off_rates", "reconciliation", "sensitivities"),
+    *("findings", "investigation", "notes", "office_years", "settings", "submissions"),
+    *("date_completeness", "observation_periods", "delay_basis", "delay_curves", "delay_deciles"),
+    *("delay_errors", "delay_fits", "delay_sample", "delay_terms", "delay_waterfall"),
+    *("development_factors", "run_off", "triangles", "unsettled_claims", "unsettled_totals"),
+    *("annual_review", "comparisons", "office_estimates", "office_results", "persistency"),
+    *("smoker_differentials", "table_results", "trend_slopes", "valuation_basis", "variance_ratios"),
+    *("glm_coefficients", "glm_confounding", "glm_deviance", "glm_steps"),
+    *("graduations", "graduation_experience", "graduation_fit", "graduation_sensitivities"),
+    *("graduation_tests", "rates", "select_factors"),
 ]
 _SETTINGS = ["reports", "investigation", "table", "off_rates", "delay", "development", "results", "graduation"]
 _AUDIT, _EDITIONS = "no_withheld_figure_can_be_worked_out", "the_change_since_the_latest_release_is_safe"
@@ -100,7 +60,7 @@ def reporting(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> R
         counts = {"cells": audit.cells, "withheld": audit.withheld}
         step.check("all_offices_report", _AUDIT, not failures, blocking=True, failures=failures or "none", **counts)
         step.check("all_offices_report", _EDITIONS, not differences, differences=" ".join(differences) or "none")
-        for warning in [f"{BLOCKED} {failures}"] * bool(failures) + differences:
+        for warning in [f"{BLOCKED} {failures}", *differences] if failures else differences:
             step.warn(warning)
         for report in step.to_build:
             step.made(report)

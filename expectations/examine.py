@@ -81,7 +81,7 @@ def examine(
         noticed = list(remarks.findings())
         if not received and slot.kind != "claims":
             message = f"{printable(name)} has no rows, so it says that nobody was in force. Check that this is so."
-            noticed.append(Finding("suspect", "no_rows", None, None, None, message))
+            noticed.append(Finding.of_file("suspect", "no_rows", message))
         tally.add_from_reader(*noticed)
         own_results, refused_whole = [], False
         if own_suite:

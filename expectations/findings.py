@@ -26,6 +26,10 @@ class Finding:
     message: str
     count: int = 1
 
+    @classmethod
+    def of_file(cls, level: Level, rule: str, message: str, field: str | None = None) -> "Finding":
+        return cls(level, rule, None, field, None, message)
+
 
 def not_listed(level: Level, rule: str, count: int) -> Finding:
     """The finding that stands for a rule's rows beyond the first `MAX_LISTED`."""

@@ -52,7 +52,7 @@ def _name(view: View) -> str:
 
 def _one_office(view: View) -> str:
     """The first office of a market to send its files looks just like an insurer studying its own business."""
-    return "Confidential. These are the results of a single office." * (view.alone and view.contributors() > 0)
+    return "Confidential. These are the results of a single office." if view.alone and view.contributors() > 0 else ""
 
 
 def blocked(report: Report) -> Report:

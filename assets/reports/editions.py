@@ -151,4 +151,4 @@ def _total(cells: ByOffice) -> Counter[str]:
 
 def _whose(cell: Cell, changed: Counter[str]) -> str:
     year, *group = cell
-    return f"{listed(sorted(changed))} in {year}" + f" ({lower(business(group))})" * (ALL not in group)
+    return f"{listed(sorted(changed))} in {year}" + (f" ({lower(business(group))})" if ALL not in group else "")

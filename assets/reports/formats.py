@@ -57,7 +57,7 @@ def write_page(report: Report, legend: Legend, folder: Path, *, has_workbook: bo
 def write_results(report: Report, legend: Legend, folder: Path) -> None:
     notes = [text for text in (SIMULATED * legend.simulated, report.confidential) if text]
     sheets = [_sheet(number, table, notes) for number, table in _numbered(report)]
-    title = f"{report.title}: {report.subtitle}{' (simulated data)' * legend.simulated}"
+    title = f"{report.title}: {report.subtitle}" + (" (simulated data)" if legend.simulated else "")
     write_workbook(folder / "results.xlsx", sheets, contents=title)
 
 

@@ -3,6 +3,7 @@
 import re
 
 from quadrennium.assets.reports.document import Block, Section, Text
+from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import capital, factor_label, label, lower
 from quadrennium.assets.resources.doubts import TOPIC as DOUBTS
@@ -47,12 +48,15 @@ def in_words(message: str) -> str:
     return re.sub("`([^`]*)`", r"“\1”", _CODE.sub(lambda found: _CODES[found[1] or found[2]], message))
 
 
+def _message(note: Row, *, named: bool) -> str:
+    return (f"{note['office']}: " if named and note["office"] is not None else "") + in_words(note["message"])
+
+
 def remarks(view: View, section: str) -> list[Text]:
     notes = view.marts.rows("select distinct * from marts.notes", "office nulls first, topic, message")
     notes = [note for note in notes if _SECTION.get(note["topic"], "data") == section]
     if view.private:
-        named = len(view.marts.offices) > 1
-        messages = [f"{n['office']}: " * (named and n["office"] is not None) + in_words(n["message"]) for n in notes]
+        messages = [_message(note, named=len(view.marts.offices) > 1) for note in notes]
     else:
         general = [note["message"] for note in notes if note["office"] is None]
         messages = [message for message in general if _may_share(view, message)]
@@ -73,7 +77,7 @@ def doubts(view: View) -> list[str]:
         return [remark.text for remark in remarks(view, "summary")]
     notes = view.marts.rows("select distinct * from marts.notes", "office nulls last, message", topic=DOUBTS)
     return [
-        f"{note['office']}: " * (len(view.offices) > 1 and note["office"] is not None) + in_words(note["message"])
+        _message(note, named=len(view.offices) > 1)
         for note in notes
         if note["office"] in view.offices or (note["office"] is None and len(view.marts.offices) > 1)
     ]

@@ -71,7 +71,7 @@ def unclaimed_exits(office: Office) -> Iterator[Observation]:
             "Missing claims understate the rates. Send them all, or if each such exit is a claim, set the office's "
             "`claims_from_exits` in the settings."
         )
-        finding = Finding("suspect", "exits_without_claims", None, None, None, message)
+        finding = Finding.of_file("suspect", "exits_without_claims", message)
         share = office.chance.share(unclaimed, exits)[0]
         yield Observation("unclaimed_exit_share", share, office.files[file], finding, ("exits",), pooled)
 
@@ -106,6 +106,6 @@ def claimants(office: Office) -> Iterator[Observation]:
             f"{staying:,} of {seen:,} lives whose claim was settled are still in force in this file. They go on adding "
             "exposure. Check that the file shows who has left, and that any column of exit dates was read."
         )
-        finding = Finding("suspect", "claimants_stay", None, None, None, message)
+        finding = Finding.of_file("suspect", "claimants_stay", message)
         share = office.chance.share(staying, seen)[0]
         yield Observation("staying_claimant_share", share, file, finding, ("lives", number), rank=1)

@@ -89,7 +89,7 @@ def not_in_force(office: Office) -> Iterator[Observation]:
             f"{count:,} of the {tested[file, year]:,} claims of {year} that should match a life in force do not. "
             "Check that the claims and the lives cover the same business: claims with no exposure overstate the rates."
         )
-        finding = Finding("suspect", "claim_not_in_force", None, None, None, message)
+        finding = Finding.of_file("suspect", "claim_not_in_force", message)
         share = office.chance.share(count, tested[file, year])[0]
         yield Observation("unmatched_claim_share", share, office.files[file], finding)
 
@@ -139,7 +139,7 @@ def amounts(office: Office) -> Iterator[Observation]:
             f"typically {ratio or 1:,.3g} times it. Results by amounts need both in the same currency and units. "
             "Mark any partial payments as such."
         )
-        finding = Finding("suspect", "claim_amount_units", None, "claim_amount", None, message)
+        finding = Finding.of_file("suspect", "claim_amount_units", message, "claim_amount")
         share = office.chance.share(odd, claims)[0]
         yield Observation("odd_amount_share", share, office.files[file], finding, ("amounts", file), pooled)
 

@@ -103,7 +103,7 @@ def counts(office: Office) -> Iterator[Observation]:
             f"There are {claims:,} critical illness claims{in_portfolio(portfolio)} in {period(first, last)}, where "
             f"the number and ages of the lives in force suggest {usual}. Check whether {likely}."
         )
-        finding = Finding("suspect", "claim_count", None, None, None, message)
+        finding = Finding.of_file("suspect", "claim_count", message)
         yield Observation(
             "claims_over_usual", ratio, office.files[file], finding, topic=("count", portfolio), rank=pooled
         )
@@ -136,7 +136,7 @@ def _steps(office: Office, column: str) -> Iterator[Observation]:
             f"There are {claims:,} claims{in_portfolio(portfolio)} in {year}, where the office's other years suggest "
             f"about {expected:,.0f} for these lives. Check whether {likely}."
         )
-        finding = Finding("suspect", "claims_step", None, None, None, message)
+        finding = Finding.of_file("suspect", "claims_step", message)
         ratio = 1 if low <= share <= high else claims / expected
         # Of two years, each is exactly as odd as the other, and the short one is the likelier to be wrong.
         rank = -round(oddness, 6) - is_short * 1e-7
@@ -157,6 +157,6 @@ def dated_shares(office: Office) -> Iterator[Observation]:
                 f"in {year}. A step like this distorts the estimated delay to settlement. Send the missing dates if "
                 "you hold them."
             )
-            finding = Finding("warning", "dated_share_step", None, field, None, message)
+            finding = Finding.of_file("warning", "dated_share_step", message, field)
             change = office.chance.change(was, all_was, now, all_now)
             yield Observation("dated_share_change", change, office.files[file], finding)

@@ -129,13 +129,13 @@ def _off_rate(office: Office, this: _Year, others: list[_Year]) -> Iterator[Obse
         cure = f"Check that this is the census of 1 January {this.year + 1}, and not an earlier one sent again."
     else:
         cure = "Check that the file lists every life that left, and that its column of exit dates was read."
-    finding = Finding("suspect", "off_rate_low", None, None, None, f"{said} {cure}")
+    finding = Finding.of_file("suspect", "off_rate_low", f"{said} {cure}")
     yield Observation("off_rate_over_usual", this.off_rate / least if too_few else 1, file, finding, topic)
 
     # In a policies file each exit has its date, so the exposure is right however many leave.
     if this.kind == "inforce":
         cure = "Check that this census is complete, and that its dates of birth and commencement are as last year's."
-        finding = Finding("suspect", "off_rate_high", None, None, None, f"{said} {cure}")
+        finding = Finding.of_file("suspect", "off_rate_high", f"{said} {cure}")
         yield Observation("off_rate_above_usual", this.off_rate - most if too_many else 0, file, finding, topic, 1)
 
 
@@ -151,7 +151,7 @@ def appearances(office: Office) -> Iterator[Observation]:
             f"commenced before {year} are not in this one. Check that this census is complete, and that the two give "
             "the same dates. If business was added, give it its own name in a portfolio column, in every file."
         )
-        finding = Finding("suspect", "lives_missing", None, None, None, message)
+        finding = Finding.of_file("suspect", "lives_missing", message)
         share = office.chance.share(appeared, established)[0]
         yield Observation("missing_life_share", share, office.files[file], finding)
 
@@ -166,6 +166,6 @@ def codings(office: Office) -> Iterator[Observation]:
                     f"{year} and {year + 1} have a different {field} in each. Check what the codes mean in each year. "
                     "If they changed, say so in the office's `from_year` mapping in the settings."
                 )
-                finding = Finding("suspect", "coding_changes", None, field, None, message)
+                finding = Finding.of_file("suspect", "coding_changes", message, field)
                 share = office.chance.share(changed, matched)[0]
                 yield Observation("recoded_life_share", share, office.files[file], finding)

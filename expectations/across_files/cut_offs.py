@@ -115,7 +115,7 @@ def movements(office: Office) -> Iterator[Observation]:
                 f"{lull.words(events, last)} Every life is being exposed to that end. If the extract was taken "
                 "earlier, give its date as the office's `observed_to` in the settings."
             )
-            finding = Finding("suspect", "movement_stops", None, "exit_date", None, message)
+            finding = Finding.of_file("suspect", "movement_stops", message, "exit_date")
             yield Observation("late_exits_over_usual", lull.pace, file, finding, ("lives", number), rank=-1)
 
 
@@ -132,7 +132,7 @@ def new_business(office: Office) -> Iterator[Observation]:
                 f"{lull.words('commencements', last)} Check that the census is of 1 January {year} and was not cut "
                 "short, or confirm that new business stopped."
             )
-            finding = Finding("suspect", "new_business_stops", None, "commencement_date", None, message)
+            finding = Finding.of_file("suspect", "new_business_stops", message, "commencement_date")
             yield Observation("late_sales_over_usual", lull.pace, file, finding, ("lives", number), rank=1)
 
 
@@ -157,5 +157,5 @@ def settlements(office: Office) -> Iterator[Observation]:
                     f"{lull.words('settlements', last)} Check that the file was not cut short. If the extract was "
                     "taken earlier, give its date as the office's `observed_to` in the settings."
                 )
-                finding = Finding("suspect", "claims_stop", None, "settlement_date", None, message)
+                finding = Finding.of_file("suspect", "claims_stop", message, "settlement_date")
                 yield Observation("late_claims_over_usual", lull.pace, file, finding)

@@ -51,7 +51,7 @@ def portfolios(office: Office) -> Iterator[Observation]:
         "mapping in the settings."
     )
     for (file,) in unnamed:
-        finding = Finding("suspect", "portfolio_missing", None, "portfolio", None, message)
+        finding = Finding.of_file("suspect", "portfolio_missing", message, "portfolio")
         yield Observation("files_without_portfolio", 1, office.files[file], finding)
 
 
@@ -63,7 +63,7 @@ def volumes(office: Office) -> Iterator[Observation]:
     for file, year, portfolio, before, after, *amounts in office.rows(query):
         between = f"{in_portfolio(portfolio)} between 1 January {year - 1} and 1 January {year}"
         message = f"Lives in force went from {before:,} to {after:,}{between}. {_NEW_PORTFOLIO}"
-        finding = Finding("suspect", "volume_jump", None, None, None, message)
+        finding = Finding.of_file("suspect", "volume_jump", message)
         ratio = office.chance.ratio(after, before)
         yield Observation("lives_over_last_year", ratio, office.files[file], finding, topic=("lives", file))
 
@@ -77,7 +77,7 @@ def volumes(office: Office) -> Iterator[Observation]:
                 f"The typical sum assured went from {math.exp(low):,.0f} to {math.exp(high):,.0f}{between}. "
                 "Check that both files use the same currency and units."
             )
-            finding = Finding("suspect", "volume_jump", None, "sum_assured", None, message)
+            finding = Finding.of_file("suspect", "volume_jump", message, "sum_assured")
             yield Observation("sum_assured_over_last_year", math.exp(change), office.files[file], finding)
 
 
@@ -153,9 +153,9 @@ def joint_lives(office: Office) -> Iterator[Observation]:
                 # If every number is unique, the office may simply number lives rather than policies.
                 each_life = lone == policies
                 message = f"{lone:,} of {policies:,} joint and dual policy numbers appear on one row only. {cure}"
-                message += " Ignore this if each life has its own number." * each_life
+                message += " Ignore this if each life has its own number." if each_life else ""
                 signs.append((office.chance.share(lone, policies)[0], "warning" if each_life else "suspect", message))
             for rank, (share, level, message) in enumerate(signs):
-                finding = Finding(level, "joint_life_missing", None, "policy_type", None, message)
+                finding = Finding.of_file(level, "joint_life_missing", message, "policy_type")
                 measure = "lone_joint_share" if level == "suspect" else "lone_joint_number_share"
                 yield Observation(measure, share, file, finding, topic=("joint", number), rank=rank)

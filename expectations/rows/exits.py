@@ -42,7 +42,7 @@ def claims_from_exits(
             "No exit has a reason, so the claims cannot be told from the lapses. Name the column that gives it as "
             f"`exit_reason` in `columns`{where}."
         )
-        return Examination(False, 0, 0, (Finding("illegal", "missing_column", None, "exit_reason", None, message),), ())
+        return Examination(False, 0, 0, (Finding.of_file("illegal", "missing_column", message, "exit_reason"),), ())
     exits["cause"] = exits["exit_reason"].map({text: _cause(text) for text in exits["exit_reason"].dropna().unique()})
     is_uncovered = (exits["cause"] == "death") & (exits["benefit_type"] == "stand_alone")
     claims = exits[exits["cause"].notna() & (exits["cause"] != _NO_CLAIM) & ~is_uncovered]
@@ -85,7 +85,7 @@ def _doubts(exits: pd.DataFrame, claims: pd.DataFrame, uncovered: pd.DataFrame, 
         yield replace(finding, value=None if pd.isna(reason) else printable(str(reason)))
     if claims.empty:
         message = "No exit in the file's years is a claim. Check the exit dates, and the reasons."
-        yield Finding("suspect", "no_rows", None, "exit_reason", None, message)
+        yield Finding.of_file("suspect", "no_rows", message, "exit_reason")
     if len(uncovered):
         message = "Stand-alone cover does not pay on death, so these exits are not claims."
         yield _about(uncovered, "warning", "death_on_stand_alone", message)

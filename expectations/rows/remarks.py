@@ -56,13 +56,13 @@ class Remarks:
     def _statuses(self) -> Iterator[Finding]:
         if unpaid := [f"{self.statuses[status]:,} {status}" for status in UNPAID if self.statuses[status]]:
             message = f"Claims that were not paid are left out of the results, and counted: {' and '.join(unpaid)}."
-            yield Finding("warning", "unpaid_claims", None, "status", None, message)
+            yield Finding.of_file("warning", "unpaid_claims", message, "status")
         if self.statuses["blank"] and "" not in self.file.layout.codes.get("status", {}):
             message = (
                 f"status is blank in {self.statuses['blank']:,} of the rows, which count as paid. If they were not, "
                 f'give the code "" its meaning in `codes`{self.where}.'
             )
-            yield Finding("warning", "blank_status", None, "status", None, message)
+            yield Finding.of_file("warning", "blank_status", message, "status")
 
     def _assumed_dates(self) -> Iterator[Finding]:
         layout = self.file.layout
@@ -70,13 +70,13 @@ class Remarks:
             day = for_field(layout.assumed_day, name)
             message = f"{name} has no day in {count:,} of the rows, so day {day} of the month is assumed"
             message += ", or 1 July for a year alone." if name == "date_of_birth" else "."
-            yield Finding("warning", "assumed_dates", None, name, None, message)
+            yield Finding.of_file("warning", "assumed_dates", message, name)
         if count := sum(table.births_from_ages for table in self.file.tables):
             message = (
                 f"date_of_birth is assumed in {count:,} of the rows, from the age {layout.age_at_entry} birthday at "
                 "commencement. Each may be six months out."
             )
-            yield Finding("warning", "assumed_dates", None, "date_of_birth", None, message)
+            yield Finding.of_file("warning", "assumed_dates", message, "date_of_birth")
 
 
 class _TableRemarks:
@@ -108,7 +108,7 @@ class _TableRemarks:
         if lacking := [name for name in self.table.absent if name in self.file.given]:
             sheet = quoted(str(self.records.grid.sheet))
             message = f"Sheet {sheet} has no column for {', '.join(lacking)}, which another has. It is taken as blank."
-            yield Finding("warning", "sheets_differ", None, lacking[0], None, message)
+            yield Finding.of_file("warning", "sheets_differ", message, lacking[0])
         if self.table.last_record in _SPREADSHEET_ROWS and self.table is self.file.tables[-1]:
             message = "The file ends on the last row that a spreadsheet can hold. Check that it was not cut short."
             yield Finding("suspect", "spreadsheet_row_limit", self.table.last_record, None, None, message)
@@ -137,4 +137,4 @@ class _TableRemarks:
                     f"Every {name} is in the first 12 days of a few months, so its days and months may have been "
                     f"swapped. Correct them, or give this field its own `date_order`{self.where}."
                 )
-                yield Finding("suspect", "swapped_dates", None, name, None, message)
+                yield Finding.of_file("suspect", "swapped_dates", message, name)

@@ -161,7 +161,7 @@ class GraduationSettings(GraduationChoices):
         """`levels` has every factor that may be used, with its levels where they are known before the data is read."""
         for factor, given in self.where.items():
             if factor not in levels:
-                advice = " Choose years with [investigation] first_year and last_year." * (factor == "year")
+                advice = " Choose years with [investigation] first_year and last_year." if factor == "year" else ""
                 raise ValueError(
                     f"[graduation] where cannot use {factor!r}; use {', '.join(levels)}.{advice}".rstrip(".")
                 )

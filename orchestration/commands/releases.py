@@ -54,7 +54,7 @@ def verify(folder: Path, name: str) -> int:
             remove(scratch)
     if differing:
         made_by = releases.manifest_of(frozen)["code_version"]
-        versions = f" It was made by {made_by}, and this is {code_version()}." * (made_by != code_version())
+        versions = f" It was made by {made_by}, and this is {code_version()}." if made_by != code_version() else ""
         raise QuadError(f"The rebuild differs from the release in: {', '.join(differing)}.{versions}")
     show(f"Verified {name}: its files match their hashes, and a rebuild from the archive gives the same marts.")
     return DONE

@@ -71,8 +71,8 @@ def _delay(view: View) -> Assumptions:
             if fit["subset"] == "given"
             else f"fitted to {counted(view.rounded(fit['claims']), 'claim')}"
         )
-        own = " An office with enough claims has its own." * settings.by_office
-        own += " Stand-alone business uses the fit without deaths." * settings.stand_alone_without_deaths
+        own = " An office with enough claims has its own." if settings.by_office else ""
+        own += " Stand-alone business uses the fit without deaths." if settings.stand_alone_without_deaths else ""
         yield (
             "Delay",
             f"A {label(fit['model'])} distribution, {origin}, serves every year and cause.{own} It runs in a straight "
@@ -122,7 +122,7 @@ def confidentiality(view: View, whose: str = "offices") -> Points:
         tests += [f"{holders} more than {100 * share:g}% of what is behind it"] * (share < 1)
     points = [f"A figure is withheld if {', or if '.join(tests)}."] if tests else []
     if rules.minimum_claims > 1:
-        besides = ", not counting the office with most of them" * rules.against_members
+        besides = ", not counting the office with most of them" if rules.against_members else ""
         points.append(f"An amount or a cause is withheld if it has fewer than {rules.minimum_claims} claims{besides}.")
     if rules.withholds:
         points += [

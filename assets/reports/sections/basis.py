@@ -45,7 +45,7 @@ def provenance(view: View, *, with_settings: bool = True) -> Section:
         and row["value"] not in ("null", "{}")
         and (view.private or not row["setting"].startswith(_PRIVATE))
     ]
-    left_out = " Settings that may name an office are left out." * (with_settings and not view.private)
+    left_out = " Settings that may name an office are left out." if with_settings and not view.private else ""
     text = (
         f"Made by Quadrennium {made['code_version']}, from inputs with the fingerprint {made['build_key']}.{left_out}"
     )

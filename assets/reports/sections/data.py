@@ -128,7 +128,7 @@ def _dates(view: View) -> Table:
         dates = [date for date, cells in hidden.items() if {(year, True), (year, False)} & cells]
         rows.append(date_row(view, row, ["claims", *hidden] if year in gone else dates))
     outside = any(row["level"] != ALL and int(row["level"]) not in view.cube.years for row in found)
-    note = "This includes years outside the investigation, whose claims serve to measure delays." * outside
+    note = "This includes years outside the investigation, whose claims serve to measure delays." if outside else ""
     return Table("Dates given on claims", date_columns("Year of settlement"), rows, note, totals=[len(rows) - 1])
 
 

@@ -93,7 +93,7 @@ def _fits(view: View, fits: list[Row]) -> Table:
     in_use = " (pooled)" if delay_model.varies_by(view) else " (in use)"
     rows = [
         [
-            label(fit["model"]) + ", given" * (fit["subset"] == "given") + in_use * fit["in_use"],
+            label(fit["model"]) + (", given" if fit["subset"] == "given" else "") + in_use * fit["in_use"],
             # Another model's parameters would be misread under the Burr's formula.
             *(figure(fit[name]) if fit["model"] == "burr" else None for name in list(names)[:3]),
             *(figure(fit[n], few=n == "median_days" and view.few(fit["claims"] or None)) for n in list(names)[3:]),
@@ -104,7 +104,7 @@ def _fits(view: View, fits: list[Row]) -> Table:
         "The Burr distribution is F(t) = 1 − (λ / (λ + t^γ))^α, with t in days. The tail is beyond day "
         f"{view.settings.delay.line_from_day:,}."
     )
-    note += " A lower AIC is better, and a small p-value marks a poor fit." * any(fit["aic"] for fit in fits)
+    note += " A lower AIC is better, and a small p-value marks a poor fit." if any(fit["aic"] for fit in fits) else ""
     return Table(
         "Distributions of the delay", {"Model": "text", **dict(zip(names.values(), styles, strict=True))}, rows, note
     )

@@ -38,13 +38,12 @@ def model(view: View) -> list[Block]:
     for term in (term for term in terms if view.private or term["factor"] not in _OF_OFFICES):
         hidden = not view.private and (term["level"] in withheld_causes or _too_few_offices(view, term))
         level = term["level"] if term["factor"] in _OF_OFFICES else label(term["level"])
-        name = f"{capital(FACTOR_NAMES[term['factor']])}: {level}" + f", {term['year']}" * (
-            term["factor"] == "office_year"
-        )
+        name = f"{capital(FACTOR_NAMES[term['factor']])}: {level}"
+        name += f", {term['year']}" if term["factor"] == "office_year" else ""
         rows.append([name, *(figure(term[column], hidden=hidden) for column in ("delay_ratio", "log_error"))])
     columns = {"Level": "text", "Multiple of the usual delay": "factor", "Standard error": "share"}
     note = "Other things are equal. A level with few claims is drawn towards 1."
-    note += " Offices' own multiples are not shown." * (len(rows) < len(terms))
+    note += " Offices' own multiples are not shown." if len(rows) < len(terms) else ""
     introduction = Text(
         f"The results use one curve, stretched for each claim's {varies_by(view)}. "
         "The pooled distributions, which take all claims alike, are shown for comparison."

@@ -37,12 +37,12 @@ def development(view: View) -> Section:
     model = view.marts.rows("select model from marts.delay_basis", model="none")
     if model:
         return Section(TITLE, [Text("Claims are taken to be settled at once, so none is unsettled.", "remark")])
+    by = varies_by(view)
     blocks: list[Block | None] = [
         Text(
             "Some claims diagnosed in the investigation's years had not been settled when the data was sent. The chain "
             "ladder estimates them (incurred but not settled, IBNS), and the part not even reported (IBNR)."
-            + f" Its factors are for all claims together, so the delay model shares them out by {varies_by(view)}."
-            * bool(varies_by(view))
+            + (f" Its factors are for all claims together, so the delay model shares them out by {by}." if by else "")
         ),
         _triangle(view),
         _factors(view),
@@ -77,7 +77,7 @@ def _triangle(view: View) -> Table:
     rows = [[name, *map(row.get, developments)] for name, row in found.items()]
     columns = {"Diagnosed": "text", **dict.fromkeys(map(str, developments), "count")}
     note = f"Claims with both dates, counting the {period} of diagnosis as 1."
-    note += " Rows differ in size as business grows, and as offices join and leave." * (view.contributors() > 1)
+    note += " Rows differ in size as business grows, and as offices join and leave." if view.contributors() > 1 else ""
     return Table(f"Claims settled, by {period} of diagnosis and of development", columns, rows, note, heat=True)
 
 
@@ -151,7 +151,8 @@ def _unsettled(view: View, measure: str) -> Table:
         "The error and the 95% limits are of the unsettled figure. The limits also allow for claims with no date of "
         "diagnosis being settled faster or more slowly than the rest, unless the delay is given."
     )
-    note += " What is not yet reported is part of what is unsettled." * any(row[-1] is not None for row in rows)
+    if any(row[-1] is not None for row in rows):
+        note += " What is not yet reported is part of what is unsettled."
     title = "Unsettled claims, by number" if measure == "lives" else "Unsettled claims, by amount in thousands"
     return Table(title, columns, rows, note, totals=[len(rows) - 1])
 

@@ -108,8 +108,7 @@ def glm(view: View) -> Section:
         Text(
             "A Poisson model gives each level a relativity: its claims over those of the factor's base level, after "
             "allowing for the table and for every other factor."
-            + " Offices' own relativities are not shown."
-            * (not view.private)
+            + (" Offices' own relativities are not shown." if not view.private else "")
         ),
         _deviance(view),
     ]

@@ -123,7 +123,8 @@ def _overview(view: View, groups: list[Row]) -> Table:
     rows = [
         [
             name_of(row),
-            ("Smooth" if row["equation"] is None else row["formula"]) + ", pooled" * (row["status"] == "pooled"),
+            ("Smooth" if row["equation"] is None else row["formula"])
+            + (", pooled" if row["status"] == "pooled" else ""),
             f"{row['first_age']}–{row['last_age']}",
             view.count(row["claims"]),
             figure(
@@ -137,9 +138,8 @@ def _overview(view: View, groups: list[Row]) -> Table:
     ]
     columns = {"Business": "text", "Curve": "text", "Ages": "text", "Claims": "count"}
     columns |= {"A/E against these rates": "percent", "Select period": "count", "Rates apply at": "text"}
-    note = (
-        "Claims are those of all ages" + ", counted in average sums assured" * (groups[0]["measure"] == "amounts") + "."
-    )
+    counted_in = ", counted in average sums assured" if groups[0]["measure"] == "amounts" else ""
+    note = f"Claims are those of all ages{counted_in}."
     note += " A/E takes in the extension to other ages, so it need not be just 100%."
     if any(row["equation"] for row in groups):
         note += " GM(0,2) is Gompertz's law, and GM(1,2) is Makeham's."
@@ -230,7 +230,7 @@ def _introduction(view: View, groups: list[Row], withheld: bool) -> list[Block]:
         )
     if any(group["equation"] for group in groups):
         method += " The limits on a formula take that formula to be right."
-    method += " The rates of business that is withheld are left out." * withheld
+    method += " The rates of business that is withheld are left out." if withheld else ""
     return [Text(basis), Text(method)]
 
 
@@ -276,14 +276,14 @@ def graduation(view: View) -> Section:
             Text("How closely the rates fit", "heading"),
             Text(
                 "The charts show ultimate rates with their limits. Any selection is taken out of the crude rates."
-                + " Crude rates are left out where they would tell of an office." * view.rules.withholds
+                + (" Crude rates are left out where they would tell of an office." if view.rules.withholds else "")
             ),
             *(chart for fit in fits for chart in _charts(fit)),
             *_tests(view, groups),
         ]
         widest = max((fit.columns for fit in fits), key=len, default={})
         rows = [list(row) for fit in fits for row in zip(*(fit[heading] for heading in widest), strict=True)]
-        note = "Crude figures are left out at ages where they would tell of an office." * view.rules.withholds
+        note = "Crude figures are left out at ages where they would tell of an office." if view.rules.withholds else ""
         blocks.append(Table("Crude and graduated rates at each age", widest, rows, note, place="workbook"))
     otherwise = (
         "The rates are withheld: they rest on too few offices."

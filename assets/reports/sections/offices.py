@@ -83,7 +83,7 @@ def by_name(view: View) -> Section:
     ]
     columns = {"Office": "text", "Against the others": "text", "Actual claims": "count", "Expected claims": "tenths"}
     columns |= {heading: "percent", **LIMITS, "p-value": "p", "A/E for a standard mix": "percent"}
-    note = "The last column is from the GLM, and takes out differences in the mix of business." * bool(modelled)
+    note = "The last column is from the GLM, and takes out differences in the mix of business." if modelled else ""
     table = Table("A/E by office", columns, rows, note)
     sized = sorted(found, key=lambda row: row["expected"])
     claims = [figure(row["expected"]) for row in sized]

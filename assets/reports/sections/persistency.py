@@ -93,9 +93,8 @@ def _by_reason(view: View) -> Table | None:
         for row in _cut(view, "exit_reason")
         if row["exit_reason"] != ALL and (row["exit_reason"],) not in hidden and (row["offs"] or len(view.offices) > 1)
     ]
-    note = "Only the offices that give reasons. " * bool(rest) + "Reasons that are withheld are left out." * bool(
-        hidden
-    )
+    note = "Only the offices that give reasons. " if rest else ""
+    note += "Reasons that are withheld are left out." if hidden else ""
     return Table("Off rates by reason for exit", {"Reason": "text", **_RATES}, rows, note.strip())
 
 

@@ -76,7 +76,7 @@ def by_factors(view: View, factors: Sequence[str], year: int = 0, pool: View | N
     tables = [
         ratios(
             view,
-            f"A/E by {lower(factor_label(factor))}" + f": {lower(view.name(view.lead))}" * (view.lead > 0),
+            f"A/E by {lower(factor_label(factor))}" + (f": {lower(view.name(view.lead))}" if view.lead > 0 else ""),
             factor_label(factor),
             view.breakdown(factor, view.lead, year),
             pool,

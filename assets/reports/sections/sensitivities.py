@@ -23,7 +23,7 @@ def sensitivities(view: View) -> Section:
     places = view.breakdown("duration_band", view.lead)
     rows = []
     for scenario in scenarios if len(scenarios) > 1 else ():
-        cells: list[Cell] = [label(scenario) + " delay" * (scenario in order[1:])]
+        cells: list[Cell] = [label(scenario) + (" delay" if scenario in order[1:] else "")]
         for _, place in places:
             own = [
                 row
@@ -41,13 +41,18 @@ def sensitivities(view: View) -> Section:
     if not any(map(is_number, table["All"])):
         reason = "There are no sensitivities: they need results on the settled basis, and a delay to vary."
         return Section("Sensitivities", [Text(reason, "remark")])
-    introduction = Text(
+    introduction = (
         "The settled basis depends on the delay distribution, and on the off rates that rebuild exposure before each "
         "office's first census. Early durations move most."
-        + " The four delays are stresses built from the limits of the fit. They are not confidence limits for the "
-        "results, and the short and long ones are extreme."
-        * ("long" in scenarios)
-        + f" Claims with no date of diagnosis are made {UNDATED_SCENARIOS['undated_slower']:g} times as fast as "
-        "the rest, and as slow, since the data cannot show which they are." * ("undated_slower" in scenarios)
     )
-    return Section("Sensitivities", [introduction, table])
+    if "long" in scenarios:
+        introduction += (
+            " The four delays are stresses built from the limits of the fit. They are not confidence limits for the "
+            "results, and the short and long ones are extreme."
+        )
+    if "undated_slower" in scenarios:
+        introduction += (
+            f" Claims with no date of diagnosis are made {UNDATED_SCENARIOS['undated_slower']:g} times as fast as "
+            "the rest, and as slow, since the data cannot show which they are."
+        )
+    return Section("Sensitivities", [Text(introduction), table])

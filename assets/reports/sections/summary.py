@@ -17,7 +17,7 @@ def percent(cell: Cell) -> str:
 
 
 def headlines(view: View, year: int = 0) -> list[tuple[str, str]]:
-    place, part = (view.lead, year, 0), f", {view.lead_name}" * (view.lead > 0)
+    place, part = (view.lead, year, 0), (f", {view.lead_name}" if view.lead > 0 else "")
     cells = [
         ("Offices", view.contributors(year) if view.contributors(year) > 1 else None, "count"),
         (f"Life-years{part}", view.exposure(place), "count"),
@@ -29,7 +29,7 @@ def headlines(view: View, year: int = 0) -> list[tuple[str, str]]:
 
 def _rated_only(view: View) -> str:
     unrated = view.marts.rows("select 1 from marts.claims where in_investigation and not has_rate limit 1")
-    return " with a rate in the table" * (bool(unrated) and not view.private)
+    return " with a rate in the table" if unrated and not view.private else ""
 
 
 def claims_settled(view: View, place: Place) -> Cell:
@@ -83,8 +83,9 @@ def _headline(view: View, year: int) -> Iterator[str]:
     if (low > 1 >= low * min(moves)) or (high < 1 <= high * max(moves)):
         finding = "The difference from the table would be within chance if claims with no date of diagnosis "
         finding += f"were settled {'faster' if low > 1 else 'more slowly'} than the rest."
+    claims = f"Claims on {view.lead_name}" if view.lead > 0 else "Claims"
     yield (
-        f"Claims{f' on {view.lead_name}' * (view.lead > 0)} were {percent(ratio)} of those expected by "
+        f"{claims} were {percent(ratio)} of those expected by "
         f"{view.table} on the {view.basis} basis, with {view.settings.results.confidence:.0%} "
         f"limits of {percent(low)} and {percent(high)}. {finding}"
     )
@@ -125,7 +126,7 @@ def _trend(view: View) -> Iterator[str]:
     for row in view.marts.rows(_TREND, benefit_type=benefit_type, sex=sex, smoker=smoker, basis=view.basis):
         change, low, high = (shown(row[name], "share") for name in ("yearly_change", "lower", "upper"))
         clear = "a clear trend" if row["lower"] > 0 or row["upper"] < 0 else "no clear trend"
-        among = " among the offices present throughout" * (view.contributors() > 1)
+        among = " among the offices present throughout" if view.contributors() > 1 else ""
         yield f"There is {clear}{among}: A/E changes by {change} a year, with limits of {low} and {high}."
 
 
@@ -138,8 +139,7 @@ def _claims(view: View) -> Iterator[str]:
         yield (
             f"Half of claims {verb} settled within {fit['median_days']:,.0f} days of diagnosis. "
             f"The mean delay is {fit['mean_days']:,.0f} days."
-            + f" The results allow for it to vary by {delay_model.varies_by(view)}."
-            * bool(delay_model.varies_by(view))
+            + (f" The results allow for it to vary by {by}." if (by := delay_model.varies_by(view)) else "")
         )
     for row, _, hidden in development.reserves(view, "lives"):
         if row["year"] is None and not hidden and row["ultimate"]:
@@ -167,7 +167,7 @@ def _models(view: View) -> Iterator[str]:
         yield f"With all factors taken together, {found}, at the {_SIGNIFICANT:.0%} level."
     if groups := graduation.graduations(view):
         made = [row["passed"] for row in graduation.tests(view, groups) if row["passed"] is not None]
-        tested = f" They pass {sum(made)} of {counted(len(made), 'test')}." * bool(made)
+        tested = f" They pass {sum(made)} of {counted(len(made), 'test')}." if made else ""
         yield f"Graduated rates are given for {counted(len(groups), 'group')}.{tested}"
 
 

@@ -63,8 +63,7 @@ def table_fit(view: View, groups: list[Row]) -> list[Block]:
         f"On {groups[0]['measure']}, by year of diagnosis and with IBNS, so the total need not be just 100%. "
         "Heavier and lighter mean that the 95% limits leave out 100%, as one row in twenty will by chance. "
         "Factors go together: the GLM takes each with the others held equal."
-        + " Levels that are withheld elsewhere are left out."
-        * view.rules.withholds
+        + (" Levels that are withheld elsewhere are left out." if view.rules.withholds else "")
     )
     table = Table("A/E against these rates, by factor", columns, lines, note, totals=[len(lines) - 1])
     return [Text("What the rates do not capture", "heading"), Text(introduction), table] if table else []
