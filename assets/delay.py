@@ -19,8 +19,7 @@ def _fit(step: Step) -> Analysis:
 
 
 @dg.multi_asset(
-    specs=described_marts("delay", deps=["int_settled_claims"], metadata=reads(settings=["delay"])),
-    can_subset=True,
+    specs=described_marts("delay", deps=["int_settled_claims"], metadata=reads(settings=["delay"])), can_subset=True
 )
 def delay(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
     """Fitting claim delays."""

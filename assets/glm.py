@@ -39,9 +39,7 @@ def _fit(step: Step) -> Analysis:
 
 @dg.multi_asset(
     specs=described_marts(
-        "glm",
-        deps=["int_glm_cells", "delay_basis"],
-        metadata=reads(settings=["glm", "bands", "investigation.factors"]),
+        "glm", deps=["int_glm_cells", "delay_basis"], metadata=reads(settings=["glm", "bands", "investigation.factors"])
     ),
     can_subset=True,
 )

@@ -22,14 +22,7 @@ def _table_rates(step: Step) -> Analysis:
     return Analysis({"table_rates": pd.concat(frames, ignore_index=True)}, table_notes(step))
 
 
-@dg.multi_asset(
-    specs=described_marts(
-        "tables",
-        deps=[],
-        metadata=reads(settings=TABLE_SETTINGS),
-    ),
-    can_subset=True,
-)
+@dg.multi_asset(specs=described_marts("tables", deps=[], metadata=reads(settings=TABLE_SETTINGS)), can_subset=True)
 def tables(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
     """Laying out standard tables."""
     step = workspace.step(context)

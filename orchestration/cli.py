@@ -8,7 +8,9 @@ from typing import Annotated, Literal
 
 import typer
 
+from quadrennium import models
 from quadrennium.assets.resources.process import tune
+from quadrennium.orchestration import commands
 from quadrennium.orchestration.answers import Answer, answering
 from quadrennium.orchestration.failures import DONE
 
@@ -57,9 +59,7 @@ def options(
 @answering
 def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = HERE) -> Answer | int:
     """Create a workspace with commented settings and blank templates."""
-    from quadrennium.orchestration.commands import create
-
-    return create.init(folder)
+    return commands.create.init(folder)
 
 
 @app.command()
@@ -73,18 +73,14 @@ def demo(
     no_run: Annotated[bool, typer.Option("--no-run", help="Only write the files.")] = False,
 ) -> Answer | int:
     """Simulate a market into a new workspace, and run it."""
-    from quadrennium.orchestration.commands import create
-
-    return create.demo(folder, size, seed, no_run)
+    return commands.create.demo(folder, size, seed, no_run)
 
 
 @app.command()
 @answering
 def examples(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("examples")) -> Answer | int:
     """Write the simulated files that the manual's tutorials use."""
-    from quadrennium.orchestration.commands import create
-
-    return create.examples(folder)
+    return commands.create.examples(folder)
 
 
 @app.command()
@@ -100,12 +96,8 @@ def run(
 ) -> Answer | int:
     """Take new inbox files, rebuild what is out of date, and publish."""
     if dry_run:
-        from quadrennium.orchestration.commands import status
-
-        return status.dry_run(workspace)
-    from quadrennium.orchestration.commands import run
-
-    return run.run(workspace, strict=strict, scheduler=scheduler)
+        return commands.status.dry_run(workspace)
+    return commands.run.run(workspace, strict=strict, scheduler=scheduler)
 
 
 @app.command()
@@ -116,9 +108,7 @@ def status(
     json: AsJson = False,
 ) -> Answer | int:
     """Show the office × year grid, and what is out of date and why."""
-    from quadrennium.orchestration.commands import status
-
-    return status.submissions(workspace) if submissions else status.status(workspace)
+    return commands.status.submissions(workspace) if submissions else commands.status.status(workspace)
 
 
 @app.command()
@@ -141,9 +131,7 @@ def check(
     ] = None,
 ) -> Answer | int:
     """Validate one office's files, with no workspace, storing nothing."""
-    from quadrennium.orchestration.commands import check
-
-    return check.check(files, kind, year, report, settings, office, expectations)
+    return commands.check.check(files, kind, year, report, settings, office, expectations)
 
 
 @app.command()
@@ -156,18 +144,14 @@ def submit(
     workspace: Folder = HERE,
 ) -> Answer | int:
     """Take a file from anywhere."""
-    from quadrennium.orchestration.commands import submissions
-
-    return submissions.submit(workspace, file, office, kind, year)
+    return commands.submissions.submit(workspace, file, office, kind, year)
 
 
 @app.command()
 @answering
 def withdraw(submission: Annotated[str, typer.Argument(metavar="ID")], workspace: Folder = HERE) -> Answer | int:
     """Withdraw a submission. Any earlier version takes effect again."""
-    from quadrennium.orchestration.commands import submissions
-
-    return submissions.withdraw(workspace, submission)
+    return commands.submissions.withdraw(workspace, submission)
 
 
 @app.command()
@@ -176,9 +160,7 @@ def sql(
     query: Annotated[str | None, typer.Argument()] = None, csv: AsCsv = False, workspace: Folder = HERE
 ) -> Answer | int:
     """Run a read-only query on the published marts. With none, list the views to start from."""
-    from quadrennium.orchestration.commands.query import sql
-
-    return sql(workspace, query, csv)
+    return commands.query.sql(workspace, query, csv)
 
 
 @app.command()
@@ -193,9 +175,7 @@ def results(
     workspace: Folder = HERE,
 ) -> Answer | int:
     """Print actual over expected, with intervals, by any factors."""
-    from quadrennium.orchestration.commands import query
-
-    return query.results(workspace, by, basis, amounts, csv)
+    return commands.query.results(workspace, by, basis, amounts, csv)
 
 
 @app.command()
@@ -206,27 +186,21 @@ def export(
     workspace: Folder = HERE,
 ) -> Answer | int:
     """Write a mart or a query to CSV, Parquet or xlsx."""
-    from quadrennium.orchestration.commands import query
-
-    return query.export(workspace, mart, file)
+    return commands.query.export(workspace, mart, file)
 
 
 @app.command()
 @answering
 def release(name: str, workspace: Folder = HERE) -> Answer | int:
     """Freeze the marts, reports, settings and hashes under a name."""
-    from quadrennium.orchestration.commands import releases
-
-    return releases.release(workspace, name)
+    return commands.releases.release(workspace, name)
 
 
 @app.command()
 @answering
 def verify(name: str, workspace: Folder = HERE) -> Answer | int:
     """Rebuild a release from the archive, and check that it comes out the same."""
-    from quadrennium.orchestration.commands import releases
-
-    return releases.verify(workspace, name)
+    return commands.releases.verify(workspace, name)
 
 
 @app.command()
@@ -235,18 +209,14 @@ def diff(
     old: str, new: Annotated[str | None, typer.Argument()] = None, workspace: Folder = HERE, json: AsJson = False
 ) -> Answer | int:
     """Explain what moved between a release and a later one, or the published results."""
-    from quadrennium.orchestration.commands import diff
-
-    return diff.diff(workspace, old, new)
+    return commands.diff.diff(workspace, old, new)
 
 
 @app.command()
 @answering
 def ui(workspace: Folder = HERE, port: Annotated[int, typer.Option(min=1, max=65535)] = 3000) -> Answer | int:
     """Open Dagster on this workspace, on loopback."""
-    from quadrennium.orchestration.commands import ui
-
-    return ui.ui(workspace, port)
+    return commands.ui.ui(workspace, port)
 
 
 @app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True, "help_option_names": []})
@@ -256,9 +226,7 @@ def dbt(context: typer.Context, workspace: Folder = HERE) -> Answer | int:
     if context.args in ([], ["--help"], ["-h"]):
         print(context.get_help())
         return DONE
-    from quadrennium.orchestration.commands import dbt
-
-    return dbt.run_dbt(workspace, context.args)
+    return commands.dbt.run_dbt(workspace, context.args)
 
 
 @app.command("chain-ladder")
@@ -281,10 +249,9 @@ def chain_ladder(
     if cumulative and incremental:
         raise typer.BadParameter("give --cumulative or --incremental, not both")
     from quadrennium.expectations.tables import read_triangles
-    from quadrennium.orchestration.commands import tools
 
     triangles = read_triangles(file, value=value, by=by or (), sheet=sheet, encoding=encoding, decimal=decimal)
-    return tools.project(triangles, cumulative if cumulative or incremental else None, poisson, csv)
+    return commands.tools.project(triangles, cumulative if cumulative or incremental else None, poisson, csv)
 
 
 @app.command()
@@ -307,12 +274,12 @@ def graduate(
 ) -> Answer | int:
     """Graduate exposure and claims by age or age group, and optionally duration."""
     from quadrennium.expectations.tables import read_grouped
-    from quadrennium.models import graduate
-    from quadrennium.orchestration.commands import tools
 
     cells = read_grouped(file, sheet=sheet, encoding=encoding, decimal=decimal)
-    table = graduate(cells, formula=formula, ages=ages, select_period=select_period, age_basis=age_basis, extend=extend)
-    return tools.show_graduation(table, cells, csv)
+    table = models.graduate(
+        cells, formula=formula, ages=ages, select_period=select_period, age_basis=age_basis, extend=extend
+    )
+    return commands.tools.show_graduation(table, cells, csv)
 
 
 def main() -> None:

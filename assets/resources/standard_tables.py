@@ -130,6 +130,5 @@ def reference_rates(step: Step) -> Rates | None:
         return None
     file = step.named_file("graduation.reference")
     files = ((TablePart(source=source), file),) if file else ()
-    return _load(TableSettings(source=source, age_basis="exact"), files, step.settings.investigation.age_basis).causes[
-        ALL
-    ]
+    settings = TableSettings(source=source, age_basis="exact")
+    return _load(settings, files, step.settings.investigation.age_basis).causes[ALL]

@@ -8,10 +8,7 @@ from quadrennium.expectations.across_files.summaries import FILE, LIFE, Office
 from quadrennium.expectations.findings import Finding
 
 # The last day on which each file shows the claim's life in force. A month's grace allows for a paid-to date.
-_SEEN_UNTIL = {
-    "inforce": "make_date($year, 1, 1)",
-    "policies": "least(lives.exit_date + 31, make_date($year, 12, 31))",
-}
+_SEEN_UNTIL = {"inforce": "make_date($year, 1, 1)", "policies": "least(lives.exit_date + 31, make_date($year, 12, 31))"}
 # Whether each file shows the life still in force over a month after its claim was settled, or null if it cannot tell.
 _STAYS = {
     "inforce": "if(claims.year = $year - 1, claims.settlement_date + 31 < make_date($year, 1, 1), null)",

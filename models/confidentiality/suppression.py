@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quadrennium.models.arrays import Flags, Floats
+from quadrennium.models.arrays import Floats
 from quadrennium.models.confidentiality.audit import figure_for_any_reader, figure_for_each_reader
 from quadrennium.models.confidentiality.linked import LinkedTables, Parents, sums_of
 from quadrennium.models.confidentiality.protection import Cells, Protected, protect
@@ -51,6 +51,11 @@ def protect_table(
 
     `already` marks cells that are withheld elsewhere. One that is `published` elsewhere is a last resort, and the
     caller must then withhold it there too. `personal` counts are of claims, in a table that tells of people.
+
+    >>> by_office = np.array([[0, 0, 0], [9, 0, 0], [4, 8, 8], [30, 30, 30]], dtype=float)
+    >>> sides = [under_one_total(3)]
+    >>> protect_table(with_totals(by_office, sides)[:, None], sides, Rules(3, 0.75)).withheld.tolist()
+    [False, True, True, False]
     """
     shape, size = sizes.shape[:-2], int(np.prod(sizes.shape[:-2]))
     sizes = sizes.reshape(size, *sizes.shape[-2:])
@@ -69,16 +74,3 @@ def protect_table(
     cells = Cells(sizes, figures, already, published, unshown, np.ones(size), counts if personal else None)
     found = protect(tables, cells, rules)
     return Protected(found.reasons.reshape(shape), found.exposed.reshape(shape))
-
-
-def withhold(
-    sizes: Floats, sides: Sequence[Parents], rules: Rules, *, already: ArrayLike = False, published: ArrayLike = False
-) -> Flags:
-    """The cells that `protect_table` withholds.
-
-    >>> by_office = np.array([[0, 0, 0], [9, 0, 0], [4, 8, 8], [30, 30, 30]], dtype=float)
-    >>> sides = [under_one_total(3)]
-    >>> withhold(with_totals(by_office, sides)[:, None], sides, Rules(3, 0.75)).tolist()
-    [False, True, True, False]
-    """
-    return protect_table(sizes, sides, rules, already=already, published=published).withheld

@@ -5,17 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from quadrennium.assets.reports.cube import BANDS, EXPOSURES
-from quadrennium.assets.reports.document import (
-    WITHHELD,
-    Block,
-    Cell,
-    Chart,
-    Section,
-    Series,
-    Table,
-    Text,
-    figure,
-)
+from quadrennium.assets.reports.document import WITHHELD, Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.notes import section
 from quadrennium.assets.reports.view import View

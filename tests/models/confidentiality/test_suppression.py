@@ -5,7 +5,7 @@ import pytest
 from support.reports import recoverable
 
 from quadrennium.models.confidentiality.rules import NOTHING_WITHHELD, Rules
-from quadrennium.models.confidentiality.suppression import under_one_total, with_totals, withhold
+from quadrennium.models.confidentiality.suppression import protect_table, under_one_total, with_totals
 
 RULES = Rules(minimum_offices=3, dominant_share=0.75)
 TWO_TIERS = (-1, 0, 1, 1, 0, 4, 4, 4)
@@ -56,7 +56,7 @@ def test_no_withheld_cell_can_be_worked_out_from_the_rest(start):
         sides, holds, sizes, random = random_table(seed)
         already = random.random(sizes.shape[:-2]) < 0.03
         published = ~already & (random.random(already.shape) < 0.4)
-        withheld = withhold(sizes, sides, RULES, already=already, published=published).ravel()
+        withheld = protect_table(sizes, sides, RULES, already=already, published=published).withheld.ravel()
 
         ranked, filled = np.sort(sizes.reshape(-1, 6)), holds.any(axis=1)
         unsafe = filled & ((ranked[:, -3] == 0) | (ranked[:, -1] > 0.75 * ranked.sum(axis=1)))
@@ -81,7 +81,7 @@ def test_the_check_would_notice_if_only_unsafe_cells_were_withheld():
 def one_way(*cells, **options):
     sides = [under_one_total(len(cells))]
     sizes = with_totals(np.array([[0] * len(cells[0]), *cells], dtype=float), sides)
-    return withhold(sizes[:, None], sides, RULES, **options).tolist()
+    return protect_table(sizes[:, None], sides, RULES, **options).withheld.tolist()
 
 
 def test_a_safe_table_is_shown_whole():

@@ -1,0 +1,11 @@
+from . import check as check
+from . import create as create
+from . import dbt as dbt
+from . import diff as diff
+from . import query as query
+from . import releases as releases
+from . import run as run
+from . import status as status
+from . import submissions as submissions
+from . import tools as tools
+from . import ui as ui
