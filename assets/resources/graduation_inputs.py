@@ -8,9 +8,8 @@ import pandas as pd
 from quadrennium.assets.resources.database import identifier, literal
 from quadrennium.assets.resources.dictionary import OWN_PREFIX
 from quadrennium.assets.resources.step import Step
-from quadrennium.models.graduation.data import CAUSE_PREFIX
 from quadrennium.models.tables import OLDEST
-from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, GROUP, SEGMENT, UNKNOWN
+from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, CAUSE_PREFIX, GROUP, SEGMENT, UNKNOWN
 
 _GROUP = ", ".join(GROUP)
 _LARGE_CORRECTION = 0.04

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from quadrennium.models.graduation.data import CAUSE_PREFIX, ERROR_PREFIX
+from quadrennium.models.graduation.data import ERROR_PREFIX
 from quadrennium.models.graduation.samples import Exposure, Grid
 from quadrennium.models.results.intervals import divide
-from quadrennium.models.vocabulary import CENTRAL
+from quadrennium.models.vocabulary import CAUSE_PREFIX, CENTRAL
 
 
 def for_causes(

@@ -15,8 +15,6 @@ RateLookup = Callable[[pd.DataFrame], Floats]
 TOPIC = "graduation"
 # Scenarios that move the delay parameters by one standard error. The rest are sensitivities.
 ERROR_PREFIX = "error_"
-# The scenario for a cause with a delay of its own, as in `cause_tpd`.
-CAUSE_PREFIX = "cause_"
 
 
 @dataclass(frozen=True)

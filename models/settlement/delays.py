@@ -10,7 +10,7 @@ from quadrennium.models.delay.model import DelayModel, Mixture
 from quadrennium.models.settlement.cohorts import Diagnoses
 from quadrennium.models.settlement.kernel import RunningSums, tabulate
 from quadrennium.models.tables import GROUPS
-from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, CENTRAL
+from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, CAUSE_PREFIX, CENTRAL
 
 # One delay for each of `delay_columns`, the central one first.
 Curves = tuple[Mixture, ...]
@@ -20,15 +20,11 @@ _GROUPS = [(benefit_type, sex) for benefit_type, sex, _ in GROUPS]
 _STANDS_FOR = np.array([_GROUPS.index(group) for group in _GROUPS])
 
 
-def cause_column(cause: str) -> str:
-    return f"cause_{cause}"
-
-
 def delay_columns(model: DelayModel) -> dict[str, tuple[str, str]]:
     """The cause and scenario of each delay that is carried: all causes in every scenario, then each cause's own."""
     causes = (*model.causes, ALL_BUT_DEATH) if model.causes else ()
     scenarios = {scenario: (ALL, scenario) for scenario in model.scenarios}
-    return scenarios | {cause_column(cause): (cause, CENTRAL) for cause in causes}
+    return scenarios | {CAUSE_PREFIX + cause: (cause, CENTRAL) for cause in causes}
 
 
 def by_delay(model: DelayModel, office: str, diagnoses: Diagnoses) -> Iterator[tuple[Curves, Ints]]:

@@ -7,11 +7,11 @@ import pandas as pd
 
 from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.model import UNDATED_SCENARIOS
-from quadrennium.models.settlement.delays import cause_column, delay_columns
+from quadrennium.models.settlement.delays import delay_columns
 from quadrennium.models.settlement.expected import AMOUNTS, Basis
 from quadrennium.models.settlement.totals import sum_by
 from quadrennium.models.tables import GROUPS, Rates
-from quadrennium.models.vocabulary import CENTRAL
+from quadrennium.models.vocabulary import CAUSE_PREFIX, CENTRAL
 
 _BANDS = ["group", "year", "age_band_order", "duration_band_order"]
 
@@ -55,7 +55,7 @@ def expected_by_table(transitions: pd.DataFrame, basis: Basis, tables: Mapping[t
     per_life = np.divide(amounts, central, out=np.zeros_like(central), where=central > 0)
     values: dict[str, Floats] = {}
     for position, ((_, cause), rates) in enumerate(tables.items()):
-        expected = np.asarray(transitions.get(cause_column(cause), central)) * _at_diagnosis(transitions, rates)
+        expected = np.asarray(transitions.get(CAUSE_PREFIX + cause, central)) * _at_diagnosis(transitions, rates)
         values |= {f"lives_{position}": expected, f"amount_{position}": expected * per_life}
     sums = _by_band(transitions, basis, values)
     parts = [

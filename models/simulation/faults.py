@@ -54,7 +54,8 @@ class _Planter:
         free = file.rows.index[file.rows[list(given)].notna().all(axis=1) & where & ~(file.rows.index + 2).isin(used)]
         if free.empty:
             raise QuadError(f"{file.stem} has too few rows for the fault {self.fault}. Raise the override `scale`.")
-        return file.rows.loc[free].iloc[len(free) // 2]
+        row: pd.Series = file.rows.loc[free[len(free) // 2]]
+        return row
 
     def change(self, file: OfficeFile, row: pd.Series, **values: Any) -> None:
         for name, value in values.items():

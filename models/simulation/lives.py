@@ -149,7 +149,7 @@ def _pick(chances: Floats, rng: Generator) -> Ints:
     return np.asarray((rng.random((len(chances), 1)) >= chances.cumsum(axis=1)).sum(axis=1))
 
 
-def _draw(shares: Mapping[str, float], count: int, rng: Generator) -> pd.Categorical:
+def _draw(shares: Mapping[str, float], count: int, rng: Generator) -> "pd.Categorical[str]":
     return _levels(rng.choice(len(shares), count, p=list(shares.values())), tuple(shares))
 
 
