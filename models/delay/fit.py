@@ -135,6 +135,7 @@ def fit_delay(
 ) -> DelayFit:
     """Fit whole-day delays, each of which could have been seen only from `shortest_days` to `longest_days`.
 
+    A delay of d days, seen from a to b, has chance [F(d+½) - F(d-½)] / [F(b+½) - F(a-½)] (CMI Working Paper 33, 5.33).
     The curve is used only up to `settings.line_from_day`, so it is fitted to shorter delays, given that they are so.
 
     >>> truth = Delay.burr(alpha=0.8408, lambda_=15281, gamma=2.0967)

@@ -41,6 +41,7 @@ class _Study:
 def analyse_glm(cells: pd.DataFrame, factors: Sequence[str], settings: GlmSettings = DEFAULTS) -> Analysis:
     """Fit actual claims as Poisson with mean `expected` × a relativity for each of the `factors`.
 
+    The model is that of CMI Working Paper 58, Appendix G.
     `cells` has a column for each factor, with `actual` and `expected`. The result's marts are `glm_coefficients`,
     `glm_deviance`, `glm_steps`, `glm_models`, `glm_residuals` and `glm_confounding`.
 

@@ -55,6 +55,8 @@ def graduate(
 ) -> Graduation:
     """Fit a Gompertz-Makeham curve and select factors by Poisson maximum likelihood.
 
+    GM(r,s) is μ = a polynomial in age of r terms + exp(one of s terms), chosen as in CMI Working Paper 89.
+
     `cells` has `age`, central `exposure` in life-years, `claims` and optionally `duration`. Rows for one cell are
     added together. The formula, the ages and the select period are chosen from the data unless given.
 
