@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 MYPY := cd build/typecheck && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache
 
-.PHONY: demo test test-slow test-install lint bench docs
+.PHONY: demo test test-slow test-install lint bench docs site
 
 demo: .venv/has-product
 	@if [ -f demo/truth.json ]; then $(BIN)/quad run -w demo; else $(BIN)/quad demo demo; fi
@@ -19,7 +19,7 @@ test-install: .venv/has-test
 	$(BIN)/python -m pytest -m install
 
 # mypy does not follow the package-dir mapping, so it checks an installed copy.
-lint: .venv/has-lint .venv/has-test
+lint: .venv/has-lint .venv/has-test site
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/typecheck build/lib
@@ -35,6 +35,12 @@ docs: .venv/has-product
 	rm -rf build/docs && mkdir -p build && cp -R tests/data/worked_case build/docs
 	$(BIN)/quad run -w build/docs
 	$(BIN)/python -m quadrennium.orchestration.reference build/docs docs
+
+# The API's page is read from the source, laid out as it is once installed. A broken link or anchor is an error.
+site: .venv/has-docs
+	rm -rf build/package && mkdir -p build/package/quadrennium
+	cp -R models expectations assets build/package/quadrennium
+	$(BIN)/mkdocs build
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit("Quadrennium needs Python 3.11 to 3.13: try make PYTHON=python3.13")'

@@ -1,4 +1,8 @@
-"""Regenerates the README's pictures from a workspace that has been run: `python benchmarks/pictures.py demo`."""
+"""Retakes the manual's pictures.
+
+`python benchmarks/pictures.py demo` takes the README's from a workspace that has been run, and
+`python benchmarks/pictures.py --tutorials DIR` the tutorials' from a folder in which both were followed.
+"""
 
 import argparse
 import shutil
@@ -44,10 +48,20 @@ def listening(port: int) -> bool:
         return probe.connect_ex((LOOPBACK, port)) == 0
 
 
-def report(browser: Browser, path: Path) -> None:
-    page = browser.new_page(viewport={"width": 1200, "height": 830})
+def report(browser: Browser, path: Path, name: str, height: int, top: str = "") -> None:
+    """The page from the element `top` down."""
+    page = browser.new_page(viewport={"width": 1200, "height": height})
     page.goto(path.resolve().as_uri())
-    page.screenshot(path=IMAGES / "report.png")
+    if top:
+        page.locator(top).first.evaluate("element => element.scrollIntoView({behavior: 'instant'})")
+    page.screenshot(path=IMAGES / name)
+
+
+def tutorials(browser: Browser, folder: Path) -> None:
+    study, book = folder / "study", folder / "book"
+    report(browser, study / "releases/draft/reports/offices/ASH/queries.html", "queries.png", 560)
+    report(browser, study / "reports/secretariat/index.html", "graduation.png", 620, "figure:has-text('smoker: rates')")
+    report(browser, book / "reports/all_offices/index.html", "one-insurer.png", 690)
 
 
 def graph(browser: Browser, address: str) -> None:
@@ -68,18 +82,21 @@ def graph(browser: Browser, address: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("workspace", type=Path)
-    workspace = parser.parse_args().workspace
-    page = workspace / "reports" / "all_offices" / "index.html"
-    if not (page.is_file() and Workspace.at(workspace).simulated):
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--tutorials", action="store_true")
+    arguments = parser.parse_args()
+    folder, page = arguments.folder, arguments.folder / "reports" / "all_offices" / "index.html"
+    if not (arguments.tutorials or (page.is_file() and Workspace.at(folder).simulated)):
         parser.error("the pictures are published, so name a simulated workspace that has been run: `quad demo DIR`")
     if not (chromium := next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)):
         parser.error("no Chromium or Chrome is on the PATH")
-    IMAGES.mkdir(exist_ok=True)
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium) as browser:
-        report(browser, page)
-        with dagster_ui(workspace) as address:
-            graph(browser, address)
+        if arguments.tutorials:
+            tutorials(browser, folder)
+        else:
+            report(browser, page, "report.png", 830)
+            with dagster_ui(folder) as address:
+                graph(browser, address)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
 import duckdb
@@ -20,6 +20,9 @@ from quadrennium.assets.resources.workspace.settings_file import read_settings_t
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.failures import DONE
 from quadrennium.orchestration.terminal import counted, percent, show_csv, show_frame, show_table, tell, whole
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _ROWS_SHOWN = 1000
 _ANALYSIS_VIEWS = """
@@ -106,6 +109,7 @@ def results(folder: Path, by: str, basis: str | None, amounts: bool, as_csv: boo
         keys = ", ".join(map(identifier, dict.fromkeys([*factors, "office", "year"])))
         sums = ", ".join(f"sum({name}) as {name}" for name in MEASURES)
         cells = connection.execute(f"select {keys}, {sums} from experience group by all").df()
+        cells = _with_what_widens_limits(connection, cells)
         stored = connection.execute("select setting[9:], value from settings where setting like 'results.%'").fetchall()
     table = actual_expected(cells, factors, ResultsSettings(**{key: json.loads(value) for key, value in stored}))
     table = table[
@@ -118,6 +122,18 @@ def results(folder: Path, by: str, basis: str | None, amounts: bool, as_csv: boo
     sizes = dict.fromkeys(("actual", "expected"), whole if amounts else "{:,.1f}".format)
     show_frame(table.drop(columns="measure"), as_csv, {"claims": whole, **sizes, **ratios})
     return DONE
+
+
+def _with_what_widens_limits(connection: Connection, cells: "pd.DataFrame") -> "pd.DataFrame":
+    """As the results marts have them. A warehouse made by version 0.1.0 holds neither."""
+    from quadrennium.models.results.delay_doubt import with_delay_errors
+
+    if ("variance_ratios",) not in connection.execute("show tables").fetchall():
+        return cells
+    ratios = connection.execute("select * exclude (claims) from variance_ratios").df()
+    if not ratios.empty:
+        cells = cells.merge(ratios, on="office", how="left")
+    return with_delay_errors(cells, connection.execute("from delay_errors").df())
 
 
 def _band_order(column: Any) -> Any:

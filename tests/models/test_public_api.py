@@ -1,6 +1,5 @@
 import doctest
 import inspect
-import re
 from pathlib import Path
 
 import pytest
@@ -14,7 +13,7 @@ PAGE = (Path(__file__).parents[2] / "docs" / "reference/python.md").read_text(en
 def test_a_public_name_is_documented_and_its_example_runs(name):
     thing = getattr(models, name)
     assert thing.__doc__
-    assert re.search(rf"`{name}\b", PAGE)
+    assert f"::: quadrennium.models.{name}\n" in PAGE
     runner = doctest.DocTestRunner()
     for example in doctest.DocTestFinder().find(thing, name, globs=dict(vars(inspect.getmodule(thing)))):
         runner.run(example)

@@ -1,10 +1,13 @@
 """Queries and exports stay within their memory, and within the workspace."""
 
+import io
+import shutil
 import tracemalloc
 
 import duckdb
 import pandas as pd
 import pytest
+from scipy.stats import gamma
 from support.workspaces import quad
 
 from quadrennium.orchestration.export import export_rows
@@ -49,3 +52,22 @@ def test_a_workbook_of_no_rows_has_its_headings_and_one_of_too_many_is_refused(e
     assert quad("export", "select 1 as n where false", empty / "out.xlsx", "-w", empty).exit_code == 0
     assert "more rows than" in quad("export", "from range(2_000_000)", empty / "out.xlsx", "-w", empty).stderr
     assert list(pd.read_excel(empty / "out.xlsx", engine="calamine")) == ["n"]
+
+
+def test_results_allow_for_several_policies_and_for_an_unknown_delay(worked_case, tmp_path):
+    shutil.copyfile(worked_case / "warehouse.duckdb", tmp_path / "warehouse.duckdb")
+
+    def ash_after(change):
+        with duckdb.connect(tmp_path / "warehouse.duckdb") as connection:
+            connection.execute(change)
+        said = quad("results", "--by", "office", "--basis", "settled", "--csv", "-w", tmp_path).stdout
+        return pd.read_csv(io.StringIO(said), index_col="office").loc["ASH"]
+
+    doubled = ash_after("update marts.variance_ratios set variance_ratio = 2")
+    # The exact Poisson limit of half as many lives, each with two claims.
+    assert doubled["lower"] == pytest.approx(2 * gamma.ppf(0.025, doubled["claims"] / 2) / doubled["expected"])
+    doubtful = ash_after("""
+        insert into marts.delay_errors by name
+        select distinct office, year, 'all' as duration_band, 0.5 as delay_error from marts.experience
+    """)
+    assert doubtful["lower"] < doubled["lower"] < doubled["upper"] < doubtful["upper"]

@@ -1,10 +1,7 @@
 import re
-import shutil
 
 import pytest
-from support.workspaces import DATA, add_settings, copy, edit, quad, query, run, value
-
-from quadrennium.assets.resources.workspace.ledger import FORMAT
+from support.workspaces import add_settings, copy, edit, quad, query, run, value
 
 
 @pytest.fixture(scope="module")
@@ -75,18 +72,3 @@ def test_diff_separates_an_offices_own_effect_from_the_rest(released):
 
 def test_results_are_compared_with_a_release(released):
     assert value(released, "select count(*) from comparisons") > 0
-
-
-@pytest.mark.parametrize("number", range(1, FORMAT + 1))
-def test_a_workspace_of_each_format_opens_whole(number, tmp_path):
-    root = shutil.copytree(DATA / "formats" / str(number), tmp_path / "stored")
-    assert quad("run", "-w", root).exit_code == 0
-    assert query(
-        root, "select submission_id, status from submissions where kind = 'claims' order by 1"
-    ).to_numpy().tolist() == [
-        ["ELM-claims-2004-v1", "superseded"],
-        ["ELM-claims-2004-v2", "rejected"],
-        ["ELM-claims-2004-v3", "accepted"],
-        ["ELM-claims-2004-v4", "withdrawn"],
-    ]
-    assert value(root, "select sum(settled_amount) from experience") == 55_000

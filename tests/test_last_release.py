@@ -1,0 +1,106 @@
+"""A program written against the last release keeps working, and a workspace that it stored opens whole."""
+
+import inspect
+import json
+import pkgutil
+import re
+import shutil
+import tarfile
+
+import pytest
+import typer
+from support.workspaces import DATA, quad, query, value
+
+from quadrennium.assets import read_mart
+from quadrennium.assets.resources.workspace import releases
+from quadrennium.assets.resources.workspace.ledger import FORMAT
+from quadrennium.assets.resources.workspace.template import sections
+from quadrennium.orchestration.cli import app
+
+RELEASED = (DATA / "released.txt").read_text(encoding="utf-8").splitlines()
+
+
+def released(kind):
+    names = {line.removeprefix(f"{kind} ") for line in RELEASED if line.startswith(f"{kind} ")}
+    assert names
+    return names
+
+
+def test_every_command_and_flag_is_kept():
+    group = typer.main.get_command(app)
+    present = set()
+    for name, command in group.commands.items():
+        context = command.context_class(command, parent=group.context_class(group, **group.context_settings))
+        present |= {f"{name} {flag}" for parameter in command.get_params(context) for flag in parameter.opts}
+    assert released("quad") - present == set()
+
+
+def test_every_setting_is_kept():
+    assert released("setting") - {f"[{name}] {key.name}" for name, _, keys in sections() for key in keys} == set()
+
+
+def test_every_mart_and_column_is_kept(worked_case):
+    columns = query(
+        worked_case, "select table_name || '.' || column_name from duckdb_columns() where schema_name = 'marts'"
+    )
+    assert released("mart") - set(columns.iloc[:, 0]) == set()
+
+
+def arguments_of(thing):
+    # Until it is first used, a class of settings shows only Pydantic's `**data`.
+    if hasattr(thing, "model_fields"):
+        return {"data", *thing.model_fields}
+    return inspect.signature(thing).parameters
+
+
+def test_every_python_name_and_argument_is_kept():
+    lost = []
+    for line in released("python"):
+        name, argument = re.fullmatch(r"([\w.]+)(?:\((\w+)\))?", line).groups()
+        thing = pkgutil.resolve_name(name)
+        if argument and argument not in arguments_of(thing):
+            lost.append(line)
+    assert lost == []
+
+
+def test_positional_arguments_keep_their_order_and_no_new_one_is_required():
+    for name, before in json.loads((DATA / "released_signatures.json").read_text(encoding="utf-8")).items():
+        now = inspect.signature(pkgutil.resolve_name(name)).parameters.values()
+        positional = [parameter.name for parameter in now if parameter.kind == parameter.POSITIONAL_OR_KEYWORD]
+        required = {p.name for p in now if p.default is p.empty and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
+        assert positional[: len(before["positional"])] == before["positional"], name
+        assert required <= set(before["required"]), name
+
+
+@pytest.mark.parametrize("number", range(1, FORMAT + 1))
+def test_a_workspace_of_each_format_opens_whole(number, tmp_path):
+    root = shutil.copytree(DATA / "formats" / str(number), tmp_path / "stored")
+    with tarfile.open(DATA / "formats" / f"{number}-release.tar.xz") as archive:
+        archive.extractall(root, filter="data")
+    frozen = root / "releases" / "2004"
+    shutil.copyfile(frozen / "warehouse.duckdb", root / "warehouse.duckdb")
+    shutil.copytree(frozen / "reports", root / "reports")
+    before = read_mart("experience", frozen)
+    assert before["settled_amount"].sum() == 55_000
+    assert "accelerated" in quad("results", "-w", root).stdout
+
+    status = json.loads(quad("status", "--json", "-w", root).stdout)
+    assert (status["outcome"], status["up_to_date"]) == ("done", False)
+
+    assert quad("run", "-w", root).exit_code == 0
+    claims = query(root, "select submission_id, status from submissions where kind = 'claims' order by 1")
+    assert claims.to_numpy().tolist() == [
+        ["ELM-claims-2004-v1", "superseded"],
+        ["ELM-claims-2004-v2", "rejected"],
+        ["ELM-claims-2004-v3", "accepted"],
+        ["ELM-claims-2004-v4", "withdrawn"],
+    ]
+    assert value(root, "select sum(settled_amount) from experience") == 55_000
+    assert not (root / "kept").exists()
+
+    moved = json.loads(quad("diff", "2004", "--json", "-w", root).stdout)
+    assert (moved["outcome"], moved["submissions"]) == ("done", [])
+    assert moved["steps"][0]["settled"] == pytest.approx(before["settled"].sum() / before["expected_settled"].sum())
+
+    assert quad("release", "again", "-w", root).exit_code == 0
+    assert releases.altered_files(frozen) == []
