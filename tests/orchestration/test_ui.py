@@ -7,9 +7,9 @@ import time
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from support.workspaces import QUAD, copy, edit, edit_settings, value
+from support.workspaces import QUAD, copy, edit_settings, value
 
-pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")]
+pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
 PATIENCE_MS = 240_000
 
 
@@ -60,15 +60,15 @@ def test_partitions_and_checks_show_what_quad_run_did(page):
     sees(page, "Succeeded")
 
 
-def test_a_materialisation_started_there_publishes(page, root):
+@pytest.mark.slow
+def test_the_job_launched_there_publishes(page, root):
     edit_settings(root, "Worked case", "From the browser")
-    page.goto("/assets/warehouse")
-    sees(page, "nothing is built yet")
-    page.get_by_role("button", name="Materialize").first.click()
-    sees(page, "Launched run")
+    page.goto("/locations/quadrennium.orchestration.definitions/jobs/refresh/playground")
+    page.get_by_role("button", name="Launch Run").click()
     wait_until(lambda: value(root, "select name from investigation") == "From the browser")
 
 
+@pytest.mark.slow
 def test_a_partition_can_be_materialised(page):
     page.goto("/assets/int_exposure?view=partitions&partition=ASH%7C2004")
     sees(page, "submission_ids")
@@ -81,6 +81,15 @@ def test_a_partition_can_be_materialised(page):
     sees(page, "ASH|2004")
 
 
-def test_the_sensor_takes_a_resubmission(page, root):
-    edit(root / "inbox/ELM/claims_2004.csv", "54000.0", "55000.0")
-    wait_until(lambda: value(root, "select sum(settled_amount) from experience where office = 'ELM'") == 55_000)
+@pytest.mark.slow
+def test_the_sensor_takes_a_new_office_and_its_partitions_appear(page, root):
+    shutil.copytree(root / "inbox/ELM", root / "inbox/.OAK.part")
+    (root / "inbox/.OAK.part").rename(root / "inbox/OAK")
+    wait_until(lambda: value(root, "select count(*) from ae_by_office") == 3)
+
+    def is_listed():
+        page.goto("/assets/expected_settled?view=partitions")
+        sees(page, "ELM")
+        return page.get_by_text("OAK").count() > 0
+
+    wait_until(is_listed)
