@@ -36,10 +36,6 @@ def whole(value: float) -> str:
     return f"{value:,.0f}"
 
 
-def counted(number: float, noun: str) -> str:
-    return f"{whole(number)} {noun}{'s' * (round(number) != 1)}"
-
-
 def _is_missing(value: Any) -> bool:
     return value is None or (isinstance(value, float) and math.isnan(value))
 

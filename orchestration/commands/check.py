@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from quadrennium.assets.reports.queries.report import write_query_report
+from quadrennium.assets.reports.words import counted
 from quadrennium.assets.resources.cross_checks import compare_files, comparison
 from quadrennium.assets.resources.reading import fault_text, read_submission, readings
 from quadrennium.assets.resources.received import findings_of, submissions_of
@@ -22,7 +23,7 @@ from quadrennium.expectations.own_suites import read_own_suites
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.commands.submissions import slot_of
-from quadrennium.orchestration.terminal import counted, show, tell
+from quadrennium.orchestration.terminal import show, tell
 
 _ROWS_SHOWN = 10
 _FINDING = list(Finding.__annotations__)

@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from quadrennium.assets.reports.headline import headline_file
+from quadrennium.assets.reports.words import counted
 from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.storage import read_cache
 from quadrennium.orchestration import runner
 from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.commands.status import problems, tell_missing, tell_problems
 from quadrennium.orchestration.failures import interruptible
-from quadrennium.orchestration.terminal import counted, narrating, percent, show, show_table, tell, whole
+from quadrennium.orchestration.terminal import narrating, percent, show, show_table, tell, whole
 
 _NOTES_SHOWN = 3
 _HEADLINE = ("name", "first_year", "last_year", "table_name", "simulated", "offices", "life_years", "claims", "ratios")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import typer
 
+from quadrennium.assets.reports.words import counted
 from quadrennium.assets.resources.reading import read_submission, readings
 from quadrennium.assets.resources.workspace.inbox import Inbox, archive, take
 from quadrennium.assets.resources.workspace.layout import Workspace
@@ -14,7 +15,7 @@ from quadrennium.expectations.contract import Slot, place
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.commands.status import tell_rejection
 from quadrennium.orchestration.failures import DONE, REJECTED
-from quadrennium.orchestration.terminal import counted, show, tell
+from quadrennium.orchestration.terminal import show, tell
 
 
 def slot_of(file: Path, kind: str | None, year: str | None) -> Slot:
