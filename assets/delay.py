@@ -6,16 +6,11 @@ import pandas as pd
 from quadrennium.assets.resources.declarations import Results, described_marts, reads
 from quadrennium.assets.resources.open_workspace import WorkspaceResource
 from quadrennium.assets.resources.step import Step
-from quadrennium.models.analysis import Analysis
 from quadrennium.models.delay.analysis import analyse_delays
 
 
 def settled_claims(step: Step) -> pd.DataFrame:
     return step.database.read("from intermediate.int_settled_claims order by office, year, source_row")
-
-
-def _fit(step: Step) -> Analysis:
-    return analyse_delays(settled_claims(step), step.settings.delay)
 
 
 @dg.multi_asset(
@@ -25,5 +20,5 @@ def delay(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Resul
     """Fitting claim delays."""
     step = workspace.step(context)
     if step.to_build:
-        step.store(_fit(step))
+        step.store(analyse_delays(settled_claims(step), step.settings.delay))
     yield from step.results()

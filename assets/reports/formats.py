@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from jinja2 import Environment, FileSystemLoader, Template
 from markupsafe import Markup, escape
 
 from quadrennium.assets.reports.document import STYLES, WITHHELD, Block, Chart, Explorer, Few, Report, Table, shown
-from quadrennium.assets.reports.queries.report import SIMULATED
+from quadrennium.assets.reports.queries.report import JINJA, SIMULATED
 from quadrennium.assets.reports.spreadsheet import Sheet, visible, write_workbook
 
 _HERE = Path(__file__).parent
@@ -131,12 +131,7 @@ def _side_by_side(blocks: list[Block]) -> list[tuple[bool, list[Block]]]:
 @cache
 def _template() -> Template:
     environment = Environment(
-        loader=FileSystemLoader(_HERE),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: visible(value) if type(value) is str else value,
+        loader=FileSystemLoader(_HERE), finalize=lambda value: visible(value) if type(value) is str else value, **JINJA
     )
     environment.filters.update(body=_body, side_by_side=_side_by_side)
     for name in ("css", "js"):

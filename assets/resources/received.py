@@ -8,7 +8,7 @@ import pandas as pd
 from quadrennium.assets.resources.cross_checks import stored_findings
 from quadrennium.assets.resources.dictionary import marts
 from quadrennium.assets.resources.workspace.coverage import Coverage
-from quadrennium.assets.resources.workspace.ledger import Exits, Submission
+from quadrennium.assets.resources.workspace.ledger import Exits
 from quadrennium.assets.resources.workspace.snapshot import Snapshot
 from quadrennium.assets.resources.workspace.storage import read_cache
 from quadrennium.expectations.findings import Finding
@@ -61,6 +61,7 @@ def notes_on_reading(coverage: Coverage, findings: pd.DataFrame, has_delay: bool
     for office, field in assumed[["office", "field"]].drop_duplicates().to_numpy():
         first = assumed[(assumed["office"] == office) & (assumed["field"] == field)].iloc[0]
         yield Note("data", f"In {first['kind']}_{first['year']}, for example: {first['message']}", office)
+    superseded = [each for each in coverage.submissions if coverage.status(each) == "superseded"]
     for office in sorted({each.office for each in coverage.years_in_effect if isinstance(each, Exits)}):
         message = "The claims are the exits whose reason is a cause, each diagnosed and settled on its day of exit."
         yield Note("data", message, office)
@@ -70,12 +71,8 @@ def notes_on_reading(coverage: Coverage, findings: pd.DataFrame, has_delay: bool
                 'basis and distorts the settled. Set `model = "none"` under [delay].'
             )
             yield Note("data", message, office, "high")
-        if any(s.office == office and s.kind == "claims" and not isinstance(s, Exits) for s in _superseded(coverage)):
+        if any(s.office == office and s.kind == "claims" and not isinstance(s, Exits) for s in superseded):
             yield Note("data", "Its claims file is not used, because `claims_from_exits` is set.", office, "medium")
-
-
-def _superseded(coverage: Coverage) -> list[Submission]:
-    return [each for each in coverage.submissions if coverage.status(each) == "superseded"]
 
 
 def office_years_of(coverage: Coverage) -> pd.DataFrame:

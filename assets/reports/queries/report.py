@@ -15,6 +15,7 @@ from quadrennium.expectations.findings import LEVELS
 
 ROWS_ON_PAGE = 50
 VALUE_LENGTH, MESSAGE_LENGTH = 200, 2000
+JINJA: dict[str, Any] = {"autoescape": True, "undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
 
 SIMULATED = "This data is simulated. It describes no real office or person."
 NOTHING_TO_FIX = "There is nothing to fix. No check raised a query."
@@ -215,12 +216,7 @@ def _with_code(message: str | None) -> Markup:
 @cache
 def _template() -> Template:
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: "" if value is None else value,
+        loader=FileSystemLoader(Path(__file__).parent), finalize=lambda value: "" if value is None else value, **JINJA
     )
     environment.filters["thousands"] = lambda number: "" if number is None else f"{number:,}"
     environment.filters["with_code"] = _with_code
