@@ -138,6 +138,7 @@ def test_sql_with_no_query_lists_the_views(gaps):
 READ_EVERYTHING = """
 import sys, duckdb
 connection = duckdb.connect(sys.argv[1], read_only=True)
+connection.execute("set enable_progress_bar = false")
 print(duckdb.__version__)
 for (name,) in connection.sql("select table_schema || '.' || table_name from information_schema.tables").fetchall():
     print(name, connection.sql(f"select count(hash(whole)) from {name} as whole").fetchall()[0][0])

@@ -13,7 +13,6 @@ unit_tests:
           share_of_year: 1
           opening_file: 0
           closing_file: 1
-          policies_file: 0
           by_portfolio: false
     given:
       - input: ref('stg_inforce')
