@@ -90,7 +90,11 @@ class Step:
         self._opened.stages_run.append(self.stage)
         built = self._opened.built
         built.fingerprint = None
-        built.unfinished |= {(name, partition) for name, stale in self.to_build.items() for partition in stale}
+        for name, stale in self.to_build.items():
+            built.unfinished |= {(name, partition) for partition in stale}
+            # Forgotten at once, or the stage's later assets would count them among their inputs.
+            gone = set(stale) - set(self.partitions(name))
+            built.records[name] = {part: r for part, r in built.records.get(name, {}).items() if part not in gone}
         built.save()
 
     def partitions(self, asset: str) -> list[Partition]:
@@ -215,11 +219,8 @@ class Step:
     def results(self) -> Results:
         """What the stage's function yields last."""
         built = self._opened.built
-        for name, stale in self.to_build.items():
-            gone = set(stale) - set(self.staleness.partitions(self.assets[name]))
-            built.records[name] = {part: r for part, r in built.records.get(name, {}).items() if part not in gone}
-            built.unfinished -= {(name, partition) for partition in stale}
         if self.to_build:
+            built.unfinished -= {(name, partition) for name, stale in self.to_build.items() for partition in stale}
             built.save()
         yield from events.materialisations(self._context, self.assets, self._made, self._stale_inputs)
         yield from events.checks(self._context, self._checks)
