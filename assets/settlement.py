@@ -78,7 +78,7 @@ _OWN_ROWS = ["windows", "prior_off_rates", "int_segments_of_lives", "int_settled
 def settlement(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
     """Carrying expected claims to settlement."""
     step = workspace.step(context)
-    if step.to_build or not step.files.coverage.portfolios:
+    if step.to_build:
         delay = DelayModel({name: step.database.mart(name) for name in MODEL_MARTS})
         _carry(step, delay)
         _show_to_sql(step, delay)

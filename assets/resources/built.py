@@ -46,6 +46,7 @@ class Built:
         self.fingerprint = stored["fingerprint"]
         if stored["own_models"] == self._own_models:
             self.graph = {asset["name"]: Asset(**asset) for asset in stored["graph"]}
+        self.records = {asset: {} for asset in stored["assets"]}
         for asset, partition, inputs, content in stored["records"]:
             record = Record(inputs, {Partition(*part): version for part, version in content})
             self.records.setdefault(asset, {})[Partition(*partition)] = record
@@ -70,6 +71,7 @@ class Built:
             "fingerprint": self.fingerprint,
             "own_models": self._own_models,
             "graph": [asdict(asset) for asset in (self.graph or {}).values()],
+            "assets": list(self.records),
             "records": [(*key, record.inputs, list(record.content.items())) for key, record in records.items()],
         }
         write_json(self._folder / "state.json", state)

@@ -9,7 +9,7 @@ from functools import cached_property, reduce
 from typing import Any
 
 from quadrennium.assets.resources.built import Built
-from quadrennium.assets.resources.graph import Asset, Graph, Partition, partitions_of
+from quadrennium.assets.resources.graph import WHOLE, Asset, Graph, Partition, partitions_of
 from quadrennium.assets.resources.intake_tables import Observation, observe
 from quadrennium.assets.resources.workspace.snapshot import FILES, Snapshot
 from quadrennium.assets.resources.workspace.storage import digest
@@ -76,6 +76,9 @@ class Staleness:
     def stale(self, asset: Asset) -> Stale:
         """Against its inputs as they stand."""
         records, wanted = self.built_from(asset), self.partitions(asset)
+        if not wanted and asset.name not in self._built.records:
+            # Its tables must be made, though they will be empty.
+            return {WHOLE: [self._built.reset_because or "it is new"]}
         reasons = {partition: ["it is no longer in effect"] for partition in records if partition not in wanted}
         for partition in wanted:
             if partition not in records:
