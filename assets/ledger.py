@@ -10,6 +10,8 @@ from quadrennium.assets.resources.step import Step
 from quadrennium.assets.resources.workspace.coverage import Coverage, OfficeYear
 from quadrennium.models.analysis import Analysis, Note
 
+_DATES = ("first_year", "last_year", "observed_from", "observed_to")
+
 
 def _left_out(key: OfficeYear, coverage: Coverage) -> Note:
     first, last = coverage.investigation_years
@@ -38,8 +40,10 @@ def _list(step: Step) -> Analysis:
 @dg.multi_asset(
     specs=described_marts(
         "ledger",
-        deps=["inbox", "typed_files", "file_years", "across_file_findings"],
-        metadata=reads(settings=["offices", "investigation", "delay.model"]),
+        deps=["inbox", "typed_files", "file_years", "investigation_years", "across_file_findings"],
+        metadata=reads(
+            settings=["offices", "delay.model", *(f"investigation.{key}" for key in _DATES)],
+        ),
     ),
     can_subset=True,
 )

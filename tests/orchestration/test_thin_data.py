@@ -12,7 +12,8 @@ GIVEN_DELAY = "[delay]\nalpha = 0.8408\nlambda = 15281.0\ngamma = 2.0967"
 def assert_no_made_up_numbers(root):
     columns = query(root, "from duckdb_columns() where database_name = 'warehouse' and data_type = 'DOUBLE'")
     checks = [
-        f"select '{c.table_name}.{c.column_name}' from {c.table_name} where not isfinite(\"{c.column_name}\")"
+        f"select '{c.table_name}.{c.column_name}' from {c.schema_name}.{c.table_name} "
+        f'where not isfinite("{c.column_name}")'
         for c in columns.itertuples()
     ]
     assert query(root, " union ".join(checks)).empty
