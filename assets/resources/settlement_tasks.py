@@ -133,7 +133,8 @@ class SettlementTasks:
         [year] = [key for key in coverage.portfolios if (key.office, key.year) == wanted]
         key = digest(
             code_version(),
-            [self._views[name] for name in _DBT_VIEWS],
+            # Not their SQL, which DuckDB words differently from one run to the next.
+            [self._step.data_version(view) for view in ("int_exposed_lives", "int_prior_lives")],
             [coverage.content(file) for file in year.lives],
             {name: value for name, value in partition.items() if not name.endswith("_file")},
         )

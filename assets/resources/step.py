@@ -127,6 +127,10 @@ class Step:
         self._needs("file_years", "inbox")
         return self.staleness.snapshot
 
+    def data_version(self, asset: str) -> str:
+        self._needs(asset)
+        return digest([sorted(record.content.values()) for record in self._opened.built.records[asset].values()])
+
     def named_file(self, setting: str) -> NamedFile | None:
         """The file that a setting such as `table.source` names, if it names one."""
         if not any(f"{setting}.".startswith(f"{path}.") for path in self._settings):

@@ -85,10 +85,13 @@ def test_claims_touch_their_own_year_and_the_pooled_fits(root):
 
 def test_a_changed_table_does_not_recompute_exposure(root):
     before = value(root, "select sum(expected_settled) from experience")
+    lives = {path: path.stat().st_mtime_ns for path in root.glob(".quad/build/settlement/*/lives/*")}
     edit(root / "tables/basis.csv", "male,non_smoker,40,2,0.00", "male,non_smoker,40,2,0.10")
     ran = materialisations(root)
     assert not {"typed_files", "int_exposure", "prior_exposure", "delay_fits"} & set(ran)
     assert value(root, "select sum(expected_settled) from experience") > before
+    assert lives
+    assert {path: path.stat().st_mtime_ns for path in root.glob(".quad/build/settlement/*/lives/*")} == lives
 
 
 def test_report_settings_only_render_while_a_reader_holds_the_warehouse(root):
