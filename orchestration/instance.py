@@ -16,11 +16,15 @@ from quadrennium.models.errors import QuadError
 
 COMMAND_TAG = {"quadrennium/started_by": "quad run"}
 
+# Capturing a step's output would pass the terminal's through `tail` processes.
 _SETTINGS = """\
 telemetry:
   enabled: false
 nux:
   enabled: false
+compute_logs:
+  module: dagster.core.storage.noop_compute_log_manager
+  class: NoOpComputeLogManager
 concurrency:
   runs:
     max_concurrent_runs: 1
