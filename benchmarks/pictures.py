@@ -65,19 +65,14 @@ def tutorials(browser: Browser, folder: Path) -> None:
 
 
 def graph(browser: Browser, address: str) -> None:
-    page = browser.new_page(viewport={"width": 1900, "height": 580}, device_scale_factor=1.25)
+    """The `refresh` job, without the panels on either side of it."""
+    page = browser.new_page(viewport={"width": 1500, "height": 1150})
     page.set_default_timeout(1000 * PATIENCE_SECONDS)
     page.route(lambda url: not url.startswith((address, "blob:", "data:")), lambda route: route.abort())
-    page.goto(f"{address}/asset-groups")
+    page.goto(f"{address}/locations/quadrennium.orchestration.definitions/jobs/refresh")
     page.get_by_text("graduation").first.wait_for()
     page.wait_for_timeout(SETTLING_MILLISECONDS)
-    # The graph is fitted only once, beside two panels. So close them, and take their width off the window.
-    page.get_by_role("button", name="Hide navigation").click()
-    page.locator("button:has([aria-label=panel_show_right])").last.click()
-    page.set_viewport_size({"width": 1470, "height": 580})
-    page.mouse.move(700, 20)
-    page.wait_for_timeout(SETTLING_MILLISECONDS)
-    page.screenshot(path=IMAGES / "graph.png")
+    page.screenshot(path=IMAGES / "graph.png", clip={"x": 241, "y": 0, "width": 878, "height": 1150})
 
 
 def main() -> None:

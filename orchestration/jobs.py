@@ -8,6 +8,15 @@ from quadrennium.assets.resources.declarations import name_of
 from quadrennium.assets.resources.graph import Graph
 
 
+def _just_before(graph: Graph) -> dict[str, set[str]]:
+    """The stages that each must wait for, less those that it waits for through another, so that the job is legible."""
+    before: dict[str, set[str]] = {}
+    for asset in graph.values():
+        reads = {graph[name].stage for name in asset.deps if name in graph} - {asset.stage}
+        before.setdefault(asset.stage, set()).update(reads, *(before[stage] for stage in reads))
+    return {stage: earlier.difference(*(before[other] for other in earlier)) for stage, earlier in before.items()}
+
+
 def refresh_job(stages: Sequence[dg.AssetsDefinition], graph: Graph) -> dg.JobDefinition:
     """The assets' own ops, joined by the assets' own dependencies: a step for each stage.
 
@@ -15,14 +24,14 @@ def refresh_job(stages: Sequence[dg.AssetsDefinition], graph: Graph) -> dg.JobDe
     asset that a step passes as materialised, where this job rebuilds and records only what is out of date.
     """
     ops = {stage.op.name: stage.op for stage in stages}
-    dependencies = {}
+    dependencies, just_before = {}, _just_before(graph)
     for stage in stages:
         inputs = {name_of(key): name for name, key in stage.keys_by_input_name.items()}
         earlier = {graph[asset].stage: name for asset, name in inputs.items() if asset in graph}
         dependencies[stage.op.name] = {
             name: dg.DependencyDefinition(other, ops[other].output_defs[0].name)
             for other, name in earlier.items()
-            if other != stage.op.name
+            if other in just_before[stage.op.name]
         }
     steps = dg.GraphDefinition("refresh", node_defs=list(ops.values()), dependencies=dependencies)
     return steps.to_job(
