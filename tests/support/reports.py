@@ -18,6 +18,11 @@ from quadrennium.assets.resources.workspace.settings_file import parse_settings
 WITHHELD = "withheld"
 # The columns in which an office's name can appear.
 _NAMING = ("office", "level", "subset", "message")
+# These must keep their grain when two offices are given one name.
+_KEYED_BY_OFFICE = {
+    "variance_ratios": "office",
+    "persistency": "office, year, product_type, duration_band, exit_reason",
+}
 
 
 class Rendered:
@@ -44,9 +49,8 @@ class Rendered:
             more = f"union all by name {extra[mart]}" if mart in (extra or {}) else ""
             rows = f"({instead[mart]})" if mart in (instead or {}) else f"source.marts.{mart}"
             query = f"select * {replaced} from {rows} {more}"
-            if mart == "variance_ratios":
-                # Two offices may have been given one name.
-                query = f"select distinct on (office) * from ({query})"
+            if mart in _KEYED_BY_OFFICE:
+                query = f"select distinct on ({_KEYED_BY_OFFICE[mart]}) * from ({query})"
             self.connection.execute(f"create view marts.{mart} as {query}")
         chosen = parse_settings((workspace / "investigation.toml").read_text(encoding="utf-8"), "settings")
         self.settings = chosen.model_copy(update={"reports": ReportSettings(**settings)})
