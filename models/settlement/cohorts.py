@@ -73,12 +73,9 @@ class Cohorts:
         later = (np.array(years) - self.year)[:, None]
         return self.age[:, None, None] + later + age_risen, self.duration[:, None, None] + later + duration_risen
 
-
-def weights_of(book: Cohorts) -> tuple[Weights, Weights]:
-    """By lives, and by amounts."""
-    lives = book.lives
-    days = book.starts, book.cuts, lives.first_day, lives.end_day
-    return Weights(*days, lives.level, lives.slope), Weights(*days, lives.amount_level, lives.amount_slope)
+    @property
+    def weights(self) -> Weights:
+        return Weights(self.starts, self.cuts, *(getattr(self.lives, name) for name in Weights._fields[2:]))
 
 
 @dataclass(frozen=True)

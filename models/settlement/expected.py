@@ -11,7 +11,7 @@ import pandas as pd
 from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.bands import Banding
 from quadrennium.models.delay.model import DelayModel
-from quadrennium.models.settlement.cohorts import Cohorts, Diagnoses, Lives, cohorts, weights_of
+from quadrennium.models.settlement.cohorts import Cohorts, Diagnoses, Lives, cohorts
 from quadrennium.models.settlement.delays import by_delay, delay_columns, running_sums, settled_by_day
 from quadrennium.models.settlement.kernel import Cells, carry_cohorts, carry_lives
 from quadrennium.models.settlement.off_rates import SCENARIOS, OffRates
@@ -90,26 +90,25 @@ class Settlement:
         years, diagnoses = self._reached(year), Diagnoses.of(book, year)
         days = self._window.calendar(year, years, book.year)
         summed = partial(running_sums, length=days_in(year), until=off_rates.days_before(year), longest_lag=days.closes)
-        lives, amounts = weights_of(book)
-        off_rate, scale = off_rates.central(year)
+        lives, (off_rate, scale) = book.weights, off_rates.central(year)
         scenarios = off_rates.in_scenarios(year, diagnoses.new_year_duration, diagnoses.group) if is_prior else {}
 
         moves = self._transition_rows(book, diagnoses, years, is_prior)
         transitions, column = self._transitions.sums, self._columns.index
         cells, rates, bands = self._cells(book, rows, years), self._rates(diagnoses), self._bands(diagnoses)
-        exposure = np.zeros((len(bands), 2))
+        exposure, amounts = np.zeros((len(bands), 2)), np.zeros(moves.shape)
 
         for curves, at in by_delay(self._basis.delay, self._office, diagnoses):
             chosen, settled = diagnoses.take(at, scale), settled_by_day(curves, self._longest_delay)
             every_delay, central = summed(settled, off_rate), summed(settled[:1], off_rate)
             carry_cohorts(lives, chosen, days, every_delay, moves[at], transitions, column(CENTRAL))
-            carry_cohorts(amounts, chosen, days, central, moves[at], transitions, column(AMOUNTS))
-            exposure[at] = carry_lives(lives, amounts, chosen, days, central, rates[at], bands[at], cells)
+            exposure[at], amounts[at] = carry_lives(lives, chosen, days, central, rates[at], bands[at], cells)
             for scenario, (shifted_rates, shifted_scales) in scenarios.items():
                 for rate in np.unique(shifted_rates[at]):
                     same = at[shifted_rates[at] == rate]
                     chosen, sums = diagnoses.take(same, shifted_scales[same]), summed(settled[:1], rate)
                     carry_cohorts(lives, chosen, days, sums, moves[same], transitions, column(scenario))
+        np.add.at(transitions[:, column(AMOUNTS)], moves.ravel(), amounts.ravel())
         self._keep_observed(diagnoses, cells.observed, exposure)
 
     def _transition_rows(self, book: Cohorts, diagnoses: Diagnoses, years: list[int], is_prior: bool) -> Ints:

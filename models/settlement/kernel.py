@@ -35,9 +35,9 @@ def _compiled(function: Function) -> Function:
         import numba  # Slow to import, and many runs carry nothing.
 
         try:
-            return numba.njit(cache=True, fastmath={"contract"})(function)
+            return numba.njit(cache=True, nogil=True, fastmath={"contract"})(function)
         except RuntimeError:  # None of those places can be written to.
-            return numba.njit(fastmath={"contract"})(function)
+            return numba.njit(nogil=True, fastmath={"contract"})(function)
 
     return cast(Function, wraps(function)(lambda *arguments: machine_code()(*arguments)))
 
@@ -51,6 +51,8 @@ class Weights(NamedTuple):
     end_day: NDArray[np.int32]
     level: Floats
     slope: Floats
+    amount_level: Floats
+    amount_slope: Floats
 
 
 class Calendar(NamedTuple):
@@ -77,9 +79,10 @@ class Stretches(NamedTuple):
 class RunningSums(NamedTuple):
     # g^-d, by day.
     growth: Floats
-    # The two sums, by y - x and delay.
+    # The two sums, by y - x and delay. Any columns after the first `delays` are padding.
     flat: Floats
     ramp: Floats
+    delays: int
 
 
 @_compiled
@@ -87,7 +90,7 @@ def tabulate(settled: Floats, daily_growth: float, flat: Floats, ramp: Floats) -
     """Fill the two sums from `settled`, which is F(m - ½) by delay and m. Their first rows must be 0."""
     shrink = 1 / daily_growth
     for lag in range(1, flat.shape[0]):
-        for delay in range(flat.shape[1]):
+        for delay in range(len(settled)):
             flat[lag, delay] = settled[delay, lag] + flat[lag - 1, delay] * shrink
             ramp[lag, delay] = ramp[lag - 1, delay] + flat[lag - 1, delay]
 
@@ -100,16 +103,14 @@ def carry_cohorts(
 
     The delays fill consecutive columns from `column` on. They are the innermost loop, so each further one costs little.
     """
-    starts, cuts, first_day, end_day, level, slope = lives
+    starts, cuts, first_day, end_day, level, slope, _, _ = lives
     leap, origin, new_year, in_leap_year, begins, opens, closes = days
-    growth, flat, ramp = sums
-    boundaries, delays = len(new_year), flat.shape[1]
-    settled = np.empty((boundaries, delays))
+    growth, flat, ramp, delays = sums
+    boundaries, width = len(new_year), flat.shape[1]
+    settled = np.empty((boundaries, width))
     for at in range(len(chosen.cohort)):
         cohort, stretch, size = chosen.cohort[at], chosen.stretch[at], 0.0
-        for j in range(boundaries):
-            for k in range(delays):
-                settled[j, k] = 0.0
+        settled.fill(0.0)
         for life in range(starts[cohort], starts[cohort + 1]):
             start = max(cuts[life, leap, stretch], first_day[life] + origin)
             end = min(cuts[life, leap, stretch + 1], end_day[life] + origin)
@@ -123,10 +124,10 @@ def carry_cohorts(
                 if day <= start:
                     continue
                 since_start, since_end = day - start, max(day - end, 0)
-                for k in range(delays):
+                for k in range(width):
                     settled[j, k] += at_start * flat[since_start, k] - at_end * flat[since_end, k]
                 if b != 0:
-                    for k in range(delays):
+                    for k in range(width):
                         settled[j, k] += b * (ramp[since_start, k] - ramp[since_end, k])
         for j in range(boundaries - 1):
             for k in range(delays):
@@ -151,26 +152,18 @@ class Cells(NamedTuple):
 
 @_compiled
 def carry_lives(
-    lives: Weights,
-    amounts: Weights,
-    chosen: Stretches,
-    days: Calendar,
-    sums: RunningSums,
-    rates: Floats,
-    band: Ints,
-    cells: Cells,
-) -> Floats:
-    """Add each life's expected claims, under the first delay, to the cells of its own segment.
+    lives: Weights, chosen: Stretches, days: Calendar, sums: RunningSums, rates: Floats, band: Ints, cells: Cells
+) -> tuple[Floats, Floats]:
+    """Add each life's expected claims, under the one delay, to the cells of its own segment.
 
-    `rates` has each stretch's rate and its ultimate rate. Gives each stretch's exposure, and the part of it whose
-    claims would be seen to settle.
+    `rates` has each stretch's rate and its ultimate rate. Gives each stretch's exposure beside the part of it whose
+    claims would be seen to settle, and the amount-years that it settles between each boundary and the next.
     """
-    starts, cuts, first_day, end_day, level, slope = lives
+    starts, cuts, first_day, end_day, level, slope, amount_level, amount_slope = lives
     leap, origin, new_year, in_leap_year, begins, opens, closes = days
-    growth, flat, ramp = sums
+    growth, flat, ramp = sums.growth, sums.flat.ravel(), sums.ramp.ravel()
     row, segment, cell, settled, observed = cells
-    amount_level, amount_slope = amounts.level, amounts.slope
-    exposure = np.zeros((len(chosen.cohort), 2))
+    exposure, amounts = np.zeros((len(chosen.cohort), 2)), np.zeros((len(chosen.cohort), len(new_year) - 1))
     days_before = np.zeros(len(growth))
     for day in range(1, len(growth)):
         days_before[day] = days_before[day - 1] + growth[day - 1]
@@ -182,26 +175,28 @@ def carry_lives(
             end = min(cuts[life, leap, stretch + 1], end_day[life] + origin)
             if start >= end:
                 continue
-            a, b = level[life], slope[life]
-            noise = _NOISE * (2 * a + b * (start + end)) * growth[start]
+            a, b, amount_a, amount_b = level[life], slope[life], amount_level[life], amount_slope[life]
+            growth_at_start, growth_at_end, own = growth[start], growth[end], settled[row[life]]
+            noise = _NOISE * (2 * a + b * (start + end)) * growth_at_start
             seen = lives_before = amount_before = 0.0
             for j in range(len(new_year)):
                 day = min(max(new_year[j] + cuts[life, in_leap_year[j], begins[j]], opens), closes)
                 since_start, since_end = max(day - start, 0), max(day - end, 0)
-                from_start, from_end = growth[start] * flat[since_start, 0], growth[end] * flat[since_end, 0]
+                from_start, from_end = growth_at_start * flat[since_start], growth_at_end * flat[since_end]
                 per_level = from_start - from_end
-                per_slope = start * from_start - end * from_end + ramp[since_start, 0] - ramp[since_end, 0]
-                lives_now = a * per_level + b * per_slope
-                amount_now = amount_level[life] * per_level + amount_slope[life] * per_slope
-                flow = lives_now - lives_before
+                per_slope = start * from_start - end * from_end + ramp[since_start] - ramp[since_end]
+                lives_now, amount_now = a * per_level + b * per_slope, amount_a * per_level + amount_b * per_slope
+                flow, amount_flow = lives_now - lives_before, amount_now - amount_before
                 if j > 0 and flow > noise:
-                    settled[row[life], cell[cohort, j - 1], 0] += flow * rate
-                    settled[row[life], cell[cohort, j - 1], 1] += (amount_now - amount_before) * rate
-                    settled[row[life], cell[cohort, j - 1], 2] += flow * ultimate_rate
+                    place = cell[cohort, j - 1]
+                    own[place, 0] += flow * rate
+                    own[place, 1] += amount_flow * rate
+                    own[place, 2] += flow * ultimate_rate
+                    amounts[at, j - 1] += amount_flow * scale
                     seen += flow
                 lives_before, amount_before = lives_now, amount_now
             observed[segment[life], band[at]] += seen * rate
             exposed = a * (days_before[end] - days_before[start]) + b * (end - start) * (start + end - 1) / 2
             exposure[at, 0] += exposed * scale
             exposure[at, 1] += seen * scale
-    return exposure
+    return exposure, amounts
