@@ -2,11 +2,11 @@
 
 import shutil
 from collections.abc import Sequence
-from pathlib import Path
 
 import dagster as dg
 
 from quadrennium.assets.reports.headline import headline, headline_file
+from quadrennium.assets.resources.build_database import copy_warehouse
 from quadrennium.assets.resources.database import Connection, identifier, literal
 from quadrennium.assets.resources.declarations import Results, reads
 from quadrennium.assets.resources.dictionary import OWN_FACTOR, OWN_PREFIX, mart_named, models_in
@@ -16,7 +16,7 @@ from quadrennium.assets.resources.step import Step
 from quadrennium.assets.resources.workspace import publication
 from quadrennium.assets.resources.workspace.kept import keeping_hand_made
 from quadrennium.assets.resources.workspace.layout import WAREHOUSE_FILE
-from quadrennium.assets.resources.workspace.storage import fresh_folder, sync, write_json
+from quadrennium.assets.resources.workspace.storage import fresh_folder, write_json
 from quadrennium.models.errors import QuadError
 
 
@@ -51,14 +51,6 @@ def _describe(connection: Connection, own_factors: tuple[str, ...]) -> None:
     connection.execute(";".join(["begin", *statements, "commit"]))
 
 
-def _write_compact_copy(connection: Connection, file: Path) -> None:
-    """In the format that DuckDB 1.0 and later can read, and without the blocks that rebuilding has freed."""
-    connection.execute(f"attach {literal(file)} as published (storage_version 'v1.0.0')")
-    connection.execute("copy from database warehouse to published")
-    connection.execute("detach published")
-    sync(file)
-
-
 def _publish(step: Step, workspace: OpenWorkspace) -> None:
     place = workspace.snapshot.workspace
     if not any(asset.stage == "local" for asset in workspace.graph.values()):
@@ -67,7 +59,8 @@ def _publish(step: Step, workspace: OpenWorkspace) -> None:
     _describe(workspace.connection, step.settings.investigation.factors)
     summary = headline(workspace.connection)
     folder = fresh_folder(publication.staging(place))
-    _write_compact_copy(workspace.connection, folder / WAREHOUSE_FILE)
+    copy_warehouse(workspace.connection, place, folder / WAREHOUSE_FILE)
+    workspace.disconnect()
     shutil.copytree(step.folder.with_name("reporting"), folder / "reports")
     with keeping_hand_made(place, folder / WAREHOUSE_FILE) as kept:
         publication.publish(place)

@@ -1,6 +1,7 @@
 """The private databases in which a run works: `build`, and `warehouse`, of which publishing takes a copy."""
 
 import glob
+import shutil
 from pathlib import Path
 
 import duckdb
@@ -8,7 +9,12 @@ import duckdb
 from quadrennium.assets.resources.database import Connection, connect, identifier, literal
 from quadrennium.assets.resources.graph import WHOLE, Partition
 from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.storage import digest
+from quadrennium.assets.resources.workspace.storage import digest, replacing
+
+# DuckDB 1.0 and later read this format. Each partition rewrites the last row group, and threads share out the others,
+# so small ones are quicker.
+_LAYOUT = "storage_version 'v1.0.0', row_group_size 32768"
+_MOST_FREE_SPACE = 0.1
 
 
 def open_build(workspace: Workspace, memory_gb: float, threads: int, copy: Path | None = None) -> Connection:
@@ -17,8 +23,7 @@ def open_build(workspace: Workspace, memory_gb: float, threads: int, copy: Path 
     connection = connect(folder / "build.duckdb", spill=folder / "spill", memory_gb=memory_gb, threads=threads)
     # Our texts are a few levels repeated, so trying FSST on them saves no space, and takes a sixth of each write.
     connection.execute("set global disabled_compression_methods = 'fsst'")
-    # Each partition rewrites the last row group, and threads share out the others, so small ones are quicker.
-    connection.execute(f"attach if not exists {literal(folder / 'marts.duckdb')} as warehouse (row_group_size 32768)")
+    connection.execute(f"attach if not exists {literal(folder / 'marts.duckdb')} as warehouse ({_LAYOUT})")
     for schema in ("intake", "intermediate", "carried", "notes", "run", "warehouse.marts"):
         connection.execute(f"create schema if not exists {schema}")
     # What dbt's `by_partition` materialisation is to keep and to build.
@@ -29,6 +34,21 @@ def open_build(workspace: Workspace, memory_gb: float, threads: int, copy: Path 
     """)
     _follow_a_move(connection, workspace)
     return connection
+
+
+def copy_warehouse(connection: Connection, workspace: Workspace, target: Path) -> None:
+    """Leaves the warehouse detached. Writing it afresh is slow, so that waits until rebuilding has left it gappy."""
+    connection.execute("force checkpoint warehouse")
+    size = "select free_blocks / total_blocks from pragma_database_size() where database_name = 'warehouse'"
+    [(free_space,)] = connection.execute(size).fetchall()
+    if free_space > _MOST_FREE_SPACE:
+        with replacing(workspace.build / "marts.duckdb") as compact:
+            compact.unlink(missing_ok=True)
+            connection.execute(f"attach {literal(compact)} as compact ({_LAYOUT})")
+            connection.execute("copy from database warehouse to compact; detach compact; detach warehouse")
+    else:
+        connection.execute("detach warehouse")
+    shutil.copyfile(workspace.build / "marts.duckdb", target)
 
 
 def _follow_a_move(connection: Connection, workspace: Workspace) -> None:

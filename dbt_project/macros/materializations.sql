@@ -35,6 +35,8 @@
         where plan.is_new or not exists {{ plan }};
     {% endcall %}
     {% do adapter.commit() %}
+    {# Frees the deleted rows' blocks for the new ones, so that the file does not grow. #}
+    {% do run_query('force checkpoint ' ~ this.database) %}
     {% set columns = run_query('select column_name from (describe select part.* from parts)') %}
     {% for row in run_query('select position from parts order by 1') %}
         {% call statement('partition') %}

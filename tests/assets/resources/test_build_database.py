@@ -1,17 +1,24 @@
-from quadrennium.assets.resources.build_database import open_build
-from quadrennium.assets.resources.database import files_query, literal
+"""Publishing copies the build's file as it stands, unless rebuilding has left it gappy."""
+
+import duckdb
+import pytest
+
+from quadrennium.assets.resources.build_database import copy_warehouse, open_build
 from quadrennium.assets.resources.workspace.layout import Workspace
 
 
-def test_a_moved_workspace_opens_after_some_of_its_files_were_read_again(tmp_path):
-    old, new = Workspace(tmp_path / "old"), Workspace(tmp_path / "new")
-    old.build.mkdir(parents=True)
-    with open_build(old, 1, 1) as connection:
-        for name in ("kept", "replaced"):
-            connection.execute(f"copy (select 1 as n) to {literal(old.private / name)} (format parquet)")
-            connection.execute(f"create view intake.{name} as {files_query([old.private / name], {})}")
-    old.root.rename(new.root)
-    (new.private / "replaced").unlink()
-    with open_build(new, 1, 1) as connection:
-        assert connection.sql("select n from intake.kept").fetchall() == [(1,)]
-        assert connection.sql("select view_name from duckdb_views() where not internal").fetchall() == [("kept",)]
+@pytest.mark.parametrize(("kept", "most_of_size"), [(1_000_000, 1.0), (200_000, 0.35)])
+def test_the_copy_has_every_row_and_little_free_space(tmp_path, kept, most_of_size):
+    workspace = Workspace(tmp_path)
+    workspace.build.mkdir(parents=True)
+    with open_build(workspace, 1, 1) as connection:
+        connection.execute("create table warehouse.marts.t as select range, hash(range) from range(1000000)")
+        copy_warehouse(connection, workspace, tmp_path / "fresh.duckdb")
+    with open_build(workspace, 1, 1) as connection:
+        connection.execute(f"delete from warehouse.marts.t where range < {1_000_000 - kept}")
+        copy_warehouse(connection, workspace, tmp_path / "later.duckdb")
+    assert (tmp_path / "later.duckdb").stat().st_size <= most_of_size * (tmp_path / "fresh.duckdb").stat().st_size
+    for file in (tmp_path / "later.duckdb", workspace.build / "marts.duckdb"):
+        with duckdb.connect() as connection:
+            connection.execute(f"attach '{file}' as opened (read_only)")
+            assert connection.sql("select count(*) from opened.marts.t").fetchall() == [(kept,)]
