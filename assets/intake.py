@@ -7,10 +7,9 @@ import dagster as dg
 from quadrennium.assets.resources.declarations import Results, reads
 from quadrennium.assets.resources.graph import Partition
 from quadrennium.assets.resources.open_workspace import Refused, WorkspaceResource
-from quadrennium.assets.resources.reading import read_submission, readings, stored_results
+from quadrennium.assets.resources.reading import read_submission, readings, rows_in, stored_results
 from quadrennium.assets.resources.step import Step
 from quadrennium.assets.resources.suite_results import report_suite, suite_check
-from quadrennium.assets.resources.workers import BYTES_A_ROW
 from quadrennium.assets.resources.workspace.inbox import take
 from quadrennium.assets.resources.workspace.ledger import Exits
 from quadrennium.assets.resources.workspace.snapshot import Snapshot
@@ -37,7 +36,8 @@ def _take(step: Step) -> Snapshot:
 
 
 def _read(step: Step) -> Snapshot:
-    files, chosen = step.files, step.partitions("typed_files")
+    step.workers.finish_early()
+    files, chosen = step.files.again(), step.partitions("typed_files")
     submissions = [
         submission
         for submission in files.ledger.submissions
@@ -45,7 +45,7 @@ def _read(step: Step) -> Snapshot:
         and (step.is_selection or submission.number not in files.coverage.verdicts)
     ]
     tasks = readings(files, submissions, step.workers.memory_gb)
-    for _ in step.workers.map(read_submission, tasks, sum(task.size for task in tasks) / BYTES_A_ROW):
+    for _ in step.workers.map(read_submission, tasks, rows_in(tasks)):
         pass
     keys = set(map(files.examination_key, files.ledger.submissions))
     for path in files.workspace.typed.glob("*"):

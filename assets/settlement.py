@@ -32,7 +32,8 @@ def _carry(step: Step, delay: DelayModel) -> None:
     for partition in step.to_build.get("expected_settled", ()):
         clear(step, str(partition.office), tasks.get(str(partition.office), []))
     cells: Counter[str] = Counter()
-    for task, count in step.workers.map(carry_to_settlement, [t for own in tasks.values() for t in own], rows.total()):
+    every_task = [task for own in tasks.values() for task in own]
+    for task, count in step.workers.map(carry_to_settlement, every_task, rows.total(), thread_safe=True):
         cells[task.office] += count
     step.workers.close()
     for partition in offices:

@@ -1,5 +1,6 @@
 """`quad run`: launches the `refresh` job, unless nothing has changed since the results were published."""
 
+import sys
 import warnings
 from concurrent.futures import Executor
 from contextlib import closing, suppress
@@ -7,7 +8,8 @@ from dataclasses import dataclass, field
 
 from quadrennium.assets.resources import progress
 from quadrennium.assets.resources.built import Built
-from quadrennium.assets.resources.workers import BYTES_A_ROW, Workers
+from quadrennium.assets.resources.reading import read_submission, readings, rows_in, unread
+from quadrennium.assets.resources.workers import Workers
 from quadrennium.assets.resources.workspace.layout import Workspace
 from quadrennium.assets.resources.workspace.lock import exclusive
 from quadrennium.assets.resources.workspace.snapshot import Snapshot
@@ -21,17 +23,11 @@ class Finished:
     warnings: list[str] = field(default_factory=list)
 
 
-def _sizes_of_unread_files(snapshot: Snapshot) -> list[int]:
-    workspace, verdicts = snapshot.workspace, snapshot.coverage.verdicts
-    files = [workspace.root / arrival.path for arrival in snapshot.inbox.arrivals]
-    files += [workspace.archived(s.sha256) for s in snapshot.ledger.submissions if s.number not in verdicts]
-    return [file.stat().st_size for file in files if file.exists()]
-
-
 def _refresh(snapshot: Snapshot, workers: Workers, strict: bool) -> Finished:
     progress.announce("Starting Dagster and dbt")
-    if sizes := _sizes_of_unread_files(snapshot):
-        workers.warm_up("quadrennium.expectations.validation", len(sizes), sum(sizes) / BYTES_A_ROW)
+    if "dagster" not in sys.modules:
+        tasks = readings(snapshot, unread(snapshot), workers.memory_gb)
+        workers.start_early(read_submission, tasks, rows_in(tasks))
     import dagster as dg
 
     warnings.filterwarnings("ignore", category=dg.BetaWarning)

@@ -82,6 +82,11 @@ def invoke(
     return _result(call([*arguments, *_QUIET], PROJECT, output, database, manifest, callback))
 
 
+def compiled_sql(workspace: Workspace, node_path: str) -> str:
+    """Of a model of ours that `invoke` has built."""
+    return (workspace.private / "dbt/compiled/quadrennium/models" / node_path).read_text(encoding="utf-8")
+
+
 def _parse(project: Path, output: Path) -> Any:
     # dbt throws a saved parse away if the database's path differs, and parsing opens no database.
     return _result(call(["parse", *_QUIET], project, output, Path("build.duckdb")))

@@ -13,6 +13,7 @@ from quadrennium.assets.resources.build_database import content_of
 from quadrennium.assets.resources.database import Connection, literal
 from quadrennium.assets.resources.declarations import Results, name_of, reads
 from quadrennium.assets.resources.graph import WHOLE, Partition
+from quadrennium.assets.resources.remote_partitions import build_remotely, is_remote
 from quadrennium.assets.resources.step import Step
 from quadrennium.assets.resources.workspace.storage import digest
 from quadrennium.models.errors import QuadError
@@ -51,8 +52,16 @@ class _Recorder:
     def __init__(self, step: Step, connection: Connection) -> None:
         self._step, self._connection = step, connection
         self._new_keys: dict[str, dict[Partition, str]] = {}
+        self.errors: list[Exception] = []
 
     def __call__(self, event: Any) -> None:
+        try:
+            self._follow(event)
+        except Exception as error:
+            # Raised as a model starts, it would leave dbt waiting for that model for ever.
+            self.errors.append(error)
+
+    def _follow(self, event: Any) -> None:
         if event.info.name == "JinjaLogInfo" and (step := re.fullmatch(r"partition (\d+) of (\d+)", event.data.msg)):
             progress.count(int(step[1]), int(step[2]))
         if event.info.name in ("NodeStart", "NodeFinished") and event.data.node_info.resource_type == "model":
@@ -62,6 +71,7 @@ class _Recorder:
                 if event.info.name == "NodeStart":
                     self._plan(cursor, node.node_name)
                 elif event.data.run_result.status == "success":
+                    self._finish(cursor, node.node_name, node.node_relation.relation_name, node.node_path)
                     self._record(cursor, node.node_name, node.node_relation.relation_name)
 
     def _plan(self, cursor: Connection, model: str) -> None:
@@ -71,11 +81,19 @@ class _Recorder:
             kept = {part: inputs for part, inputs in step.staleness.built_from(asset).items() if part not in moving}
             new = {part: step.staleness.inputs(asset, part) for part in step.partitions(model) if part in moving}
             self._new_keys[model] = {part: digest(part, inputs) for part, inputs in new.items()}
-            rows = [(model, *part, digest(part, inputs), part in new) for part, inputs in (kept | new).items()]
+            # dbt clears away whatever is not planned, and `_finish` then adds what a cluster builds.
+            planned = kept if is_remote(step, asset) else kept | new
+            rows = [(model, *part, digest(part, inputs), part in new) for part, inputs in planned.items()]
             # With no row at all, the model would be taken to be built by hand.
             cursor.executemany(
                 "insert into run.partitions values (?, ?, ?, ?, ?)", [*rows, (model, None, None, "", False)]
             )
+
+    def _finish(self, cursor: Connection, model: str, table: str, path: str) -> None:
+        step, asset = self._step, self._step.assets[model]
+        if is_remote(step, asset):
+            sql = dbt.compiled_sql(step.for_dbt()[0], path)
+            build_remotely(step, cursor, asset, table, sql, self._new_keys[model])
 
     def _record(self, cursor: Connection, model: str, table: str) -> None:
         step, asset = self._step, self._step.assets[model]
@@ -95,7 +113,10 @@ def _build(step: Step, names: Sequence[str], variables: dict[str, Any]) -> list[
     # One partition is too small to keep the cores busy, so two models are built at a time.
     arguments = ["build", f"--threads={min(step.workers.count, 2)}", f"--vars={json.dumps(variables)}"]
     arguments += ["--indirect-selection=empty", "--select", *names]
-    results = dbt.invoke(workspace, arguments, dbt.manifest(workspace), _Recorder(step, connection))
+    recorder = _Recorder(step, connection)
+    results = dbt.invoke(workspace, arguments, dbt.manifest(workspace), recorder)
+    if recorder.errors:
+        raise recorder.errors[0]
     connection.execute("delete from run.partitions")
     for result in results:
         if result.status == "error":

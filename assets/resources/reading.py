@@ -20,12 +20,14 @@ if TYPE_CHECKING:
     from quadrennium.expectations.examine import Examination
 
 _FAULTS_SHOWN = 5
+_BYTES_A_ROW = 100
 
 
 @dataclass(frozen=True)
 class Reading:
     submission: Submission
-    archived: Path
+    # In the archive, or still in the inbox.
+    file: Path
     target: Path
     mapping: OfficeMapping
     checks: Checks
@@ -36,7 +38,7 @@ class Reading:
 
     @property
     def size(self) -> int:
-        return self.archived.stat().st_size if self.archived.exists() else 0
+        return self.file.stat().st_size if self.file.exists() else 0
 
 
 def fault_text(finding: Finding) -> str:
@@ -52,13 +54,13 @@ def read_submission(task: Reading) -> None:
     from quadrennium.expectations.rows.exits import claims_from_exits
 
     submission, parquet = task.submission, task.target.with_suffix(".parquet")
-    if not task.archived.is_file() or sha256(task.archived) != submission.sha256:
+    if not task.file.is_file() or sha256(task.file) != submission.sha256:
         raise QuadError(
-            f"The archived copy of {submission.id}, {task.archived}, is missing or damaged. Restore it from a backup, "
+            f"The archived copy of {submission.id}, {task.file}, is missing or damaged. Restore it from a backup, "
             "or send the same file again with `quad submit`."
         )
     result = examine(
-        task.archived,
+        task.file,
         submission.slot,
         parquet,
         name=submission.file_name,
@@ -71,6 +73,8 @@ def read_submission(task: Reading) -> None:
         memory_limit=f"{task.memory_gb * 1000:.0f}MB",
         threads=1,
     )
+    if task.file.name != submission.sha256 and sha256(task.file) != submission.sha256:
+        raise QuadError(f"{task.file} changed while it was being read. Run again when it is whole.")
     if result.accepted and submission.kind == "policies" and task.mapping.claims_from_exits:
         target, where = task.target.with_name(task.target.name + Exits.SUFFIX), where_settings_go(submission.office)
         claims = claims_from_exits(parquet, submission.slot, target.with_suffix(".parquet"), task.own_factors, where)
@@ -121,13 +125,25 @@ def stored_results(snapshot: Snapshot) -> dict[str, dict[tuple[str, str], Json]]
     return results
 
 
+def unread(snapshot: Snapshot) -> list[Submission]:
+    """The files that have no verdict yet, with those that wait in the inbox."""
+    files, verdicts = snapshot.coverage.submissions, snapshot.coverage.verdicts
+    return [file for file in files if file.number not in verdicts and not isinstance(file, Exits)]
+
+
+def rows_in(tasks: Iterable[Reading]) -> float:
+    """Roughly."""
+    return sum(task.size for task in tasks) / _BYTES_A_ROW
+
+
 def readings(snapshot: Snapshot, submissions: Iterable[Submission], memory_gb: float) -> list[Reading]:
     """Largest first."""
     workspace, settings = snapshot.workspace, snapshot.settings
+    in_inbox = {arrival.sha256: workspace.root / arrival.path for arrival in snapshot.inbox.arrivals}
     tasks = [
         Reading(
             submission,
-            workspace.archived(submission.sha256),
+            in_inbox.get(submission.sha256, workspace.archived(submission.sha256)),
             workspace.typed / snapshot.examination_key(submission),
             settings.office(submission.office).mapping(),
             settings.checks,

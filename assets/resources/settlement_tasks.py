@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from quadrennium.assets.resources.lives import view_statements
 from quadrennium.assets.resources.settlement_worker import ExposedYear, PriorYears, SettlementTask
 from quadrennium.assets.resources.standard_tables import basis_rates, standard_tables
 from quadrennium.assets.resources.step import Step
@@ -19,10 +20,6 @@ from quadrennium.models.settlement.off_rates import OffRates
 from quadrennium.models.settlement.window import Window
 from quadrennium.models.tables import group_codes
 from quadrennium.models.vocabulary import LONGEST_GIVEN_SELECT_PERIOD
-
-# In the order in which they depend on each other.
-_FILE_VIEWS = ("typed_inforce", "typed_policies")
-_DBT_VIEWS = ("stg_inforce", "stg_policies", "int_exposed_lives", "int_prior_lives")
 
 
 def _folder(step: Step, office: str) -> Path:
@@ -47,8 +44,7 @@ class SettlementTasks:
         by_table = standard_tables(step).items()
         self._tables = {(name, cause): rates for name, causes in by_table for cause, rates in causes.items()}
         self._basis = self._basis_with(delay)
-        views = self._sql("select view_name, sql from duckdb_views() where database_name = 'build'")
-        self._views = dict(views.fetchall())
+        self._views = view_statements(step.database)
 
     def _basis_with(self, delay: DelayModel) -> Basis:
         settings, bandings = self._step.settings, self._step.settings.bands.bandings()
@@ -84,7 +80,7 @@ class SettlementTasks:
                     portfolio=portfolio,
                     window=window,
                     exposure=exposure[index::count],
-                    views=[self._views[name] for name in (*_FILE_VIEWS, *_DBT_VIEWS)],
+                    views=self._views,
                     segments=segments,
                     basis=self._basis,
                     tables=self._tables,

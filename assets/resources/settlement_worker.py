@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import duckdb
@@ -11,7 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from quadrennium.assets.resources.database import connect, literal
+from quadrennium.assets.resources.database import literal
+from quadrennium.assets.resources.lives import reading_lives
 from quadrennium.assets.resources.workspace.storage import replacing
 from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.settlement import summaries
@@ -92,7 +92,6 @@ class SettlementTask:
     # The days of that window that are in the investigation's years.
     window: Window
     exposure: list[ExposedYear | PriorYears]
-    # The dbt views, so that a worker with no access to the build database reads lives by the same SQL.
     views: list[str]
     # The portfolio's segments, and the position of each one's benefit type, sex and smoker status.
     segments: pd.Series
@@ -111,15 +110,8 @@ def _write_lives(task: SettlementTask, exposure: ExposedYear | PriorYears) -> No
     view = "int_prior_lives" if isinstance(exposure, PriorYears) else "int_exposed_lives"
     with (
         replacing(exposure.file) as scratch,
-        TemporaryDirectory(dir=exposure.file.parent) as spill,
-        connect(spill=Path(spill), memory_gb=task.memory_gb, threads=1) as connection,
+        reading_lives(task.views, exposure.partition, exposure.file.parent, task.memory_gb) as connection,
     ):
-        connection.execute("attach ':memory:' as build; use build")
-        connection.execute("create schema intake; create schema staging; create schema intermediate")
-        for name, value in exposure.partition.items():
-            connection.execute(f"set variable {name} = ?", [value])
-        for statement in task.views:
-            connection.execute(statement)
         lives = _LIVES.format(view=view)
         merged = _MERGED.format(lives=lives, weights=", ".join(_WEIGHTS), names=_WEIGHTS)
         try:

@@ -3,13 +3,11 @@
 import multiprocessing
 import os
 import signal
-import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from importlib import import_module
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from quadrennium.assets.resources import progress
 from quadrennium.assets.resources.process import tune
@@ -21,11 +19,6 @@ Result = TypeVar("Result")
 
 # With fewer rows than this, starting processes costs more than it saves.
 WORTH_SHARING = 1_500_000
-BYTES_A_ROW = 100
-
-
-def _load(module: str) -> None:
-    import_module(module)
 
 
 def _prepare() -> None:
@@ -51,9 +44,10 @@ class Workers:
         usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         self.count = settings.threads or min(usable or 1, 8)
         self.memory_gb = settings.memory_gb / self.count
-        self._cluster = cluster
+        self._cluster, self.is_cluster = cluster, cluster is not None
         self._pool: Executor | None = None
         self._processes = 0
+        self._early: list[Future[Any]] = []
 
     def _start(self, processes: int) -> Executor:
         self.close()
@@ -61,28 +55,40 @@ class Workers:
         self._processes = processes
         return self._pool
 
-    def warm_up(self, module: str, tasks: int, rows: float) -> None:
-        """Have the workers that some tasks will need make a slow import while this process makes its own."""
-        if not self._cluster and self.count > 1 and module not in sys.modules:
-            pool = self._start(min(self.count, tasks) if rows >= WORTH_SHARING else 1)
-            for _ in range(self._processes):
-                pool.submit(_load, module)
+    def start_early(self, work: Callable[[Task], Any], tasks: Sequence[Task], rows: float) -> None:
+        """Have local workers begin while this process makes its slow imports. `work` must keep its own results."""
+        if tasks and not self._cluster and self.count > 1:
+            pool = self._start(min(self.count, len(tasks)) if rows >= WORTH_SHARING else 1)
+            self._early = [pool.submit(work, task) for task in tasks]
 
-    def map(self, work: Callable[[Task], Result], tasks: Sequence[Task], rows: float) -> Iterator[tuple[Task, Result]]:
+    def finish_early(self) -> None:
+        """A task that failed has left no result, so its stage will do it again and report the fault."""
+        early, self._early = self._early, []
+        for done, _ in enumerate(as_completed(early), start=1):
+            progress.count(done, len(early))
+
+    def map(
+        self, work: Callable[[Task], Result], tasks: Sequence[Task], rows: float, *, thread_safe: bool = False
+    ) -> Iterator[tuple[Task, Result]]:
         """Each task with its result, as they finish. `rows` is about how many the tasks read in all."""
-        for done, finished in enumerate(self._map(work, tasks, rows), start=1):
+        if not self._cluster and min(self.count, len(tasks)) > max(self._processes, 1):
+            if rows >= WORTH_SHARING:
+                self._start(self.count)
+            elif thread_safe:
+                self.close()
+                self._pool = ThreadPoolExecutor(self.count)
+        for done, finished in enumerate(self._map(work, tasks), start=1):
             progress.count(done, len(tasks))
             yield finished
 
-    def _map(self, work: Callable[[Task], Result], tasks: Sequence[Task], rows: float) -> Iterator[tuple[Task, Result]]:
-        if not self._cluster and rows >= WORTH_SHARING and min(self.count, len(tasks)) > max(self._processes, 1):
-            self._start(self.count)
+    def _map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[tuple[Task, Result]]:
         executor = self._cluster or self._pool
         if executor is None:
             yield from ((task, work(task)) for task in tasks)
             return
-        futures = {executor.submit(work, task): task for task in tasks}
+        futures: dict[Future[Result], Task] = {}
         try:
+            futures.update((executor.submit(work, task), task) for task in tasks)
             for future in as_completed(futures):
                 yield futures[future], future.result()
         except BrokenProcessPool:

@@ -49,7 +49,7 @@ def test_the_marts_equal_a_local_runs_though_a_worker_is_killed(worked_case, clu
     assert process.returncode == 0
     assert differences(worked_case, root) == {}
     kinds = client.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.task_prefixes))
-    assert {"read_submission", "compare_files", "carry_to_settlement"} <= set(kinds)
+    assert {"read_submission", "compare_files", "build_partition", "carry_to_settlement"} <= set(kinds)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(worked_case):

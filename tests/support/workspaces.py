@@ -49,8 +49,8 @@ def edit(path, old, new):
 
 
 def run(root, **options):
-    # Otherwise each run would start a worker to import it.
-    import_module("quadrennium.expectations.validation")
+    # Otherwise the run would start a worker, to read while it imports this.
+    import_module("dagster")
     return runner.run(Workspace.at(root), **options)
 
 
