@@ -14,7 +14,7 @@ from quadrennium.assets.resources.workspace.storage import digest, replacing
 # DuckDB 1.0 and later read this format. Each partition rewrites the last row group, and threads share out the others,
 # so small ones are quicker.
 _LAYOUT = "storage_version 'v1.0.0', row_group_size 32768"
-_MOST_FREE_SPACE = 0.1
+_MOST_WASTE = 0.045
 
 
 def open_build(workspace: Workspace, memory_gb: float, threads: int, copy: Path | None = None) -> Connection:
@@ -36,16 +36,30 @@ def open_build(workspace: Workspace, memory_gb: float, threads: int, copy: Path 
     return connection
 
 
+def _blocks(connection: Connection, database: str) -> tuple[int, int]:
+    """The file's blocks, and those in use."""
+    connection.execute(f"force checkpoint {database}")
+    sizes = "select total_blocks, used_blocks from pragma_database_size() where database_name = ?"
+    [(total, used)] = connection.execute(sizes, [database]).fetchall()
+    return total, used
+
+
 def copy_warehouse(connection: Connection, workspace: Workspace, target: Path) -> None:
-    """Leaves the warehouse detached. Writing it afresh is slow, so that waits until rebuilding has left it gappy."""
-    connection.execute("force checkpoint warehouse")
-    size = "select free_blocks / total_blocks from pragma_database_size() where database_name = 'warehouse'"
-    [(free_space,)] = connection.execute(size).fetchall()
-    if free_space > _MOST_FREE_SPACE:
+    """Leaves the warehouse detached. Writing it afresh is slow, so that waits until rebuilding has wasted space.
+
+    Deleted rows may linger in blocks that are in use, so the file is also held to its size when it was last fresh.
+    """
+    total, used = _blocks(connection, "warehouse")
+    connection.execute(f"create table if not exists run.when_fresh as select {used} as blocks")
+    [(when_fresh,)] = connection.execute("from run.when_fresh").fetchall()
+    if total > min(used, when_fresh) * (1 + _MOST_WASTE):
         with replacing(workspace.build / "marts.duckdb") as compact:
             compact.unlink(missing_ok=True)
             connection.execute(f"attach {literal(compact)} as compact ({_LAYOUT})")
-            connection.execute("copy from database warehouse to compact; detach compact; detach warehouse")
+            connection.execute("copy from database warehouse to compact")
+            when_fresh, _ = _blocks(connection, "compact")
+            connection.execute("detach compact; detach warehouse")
+        connection.execute("update run.when_fresh set blocks = ?", [when_fresh])
     else:
         connection.execute("detach warehouse")
     shutil.copyfile(workspace.build / "marts.duckdb", target)
