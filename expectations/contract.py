@@ -153,7 +153,9 @@ def check_mapping(mapping: OfficeMapping, own_factors: tuple[str, ...] = ()) -> 
             if isinstance(by_field := getattr(layout, setting), dict):
                 _check_names(setting, by_field, [name for name in types if types[name] == "date"], "a date field")
         for kind, spans in layout.positions.items():
-            _check_names("positions", spans, [each.name for each in fields_of(kind, own_factors)], f"a field of {kind}")
+            _check_names(
+                "positions", spans, [field.name for field in fields_of(kind, own_factors)], f"a field of {kind}"
+            )
         for setting in ("columns", "codes", "constants"):
             _check_names(setting, getattr(layout, setting), types, "a field")
             for name, given in getattr(layout, setting).items():

@@ -26,7 +26,7 @@ class OwnSuite:
         return QuadError(self.file + ("" if place is None else f", expectation {place + 1}") + f": {problem}")
 
     def as_json(self) -> Json:
-        expectations = [each | {"id": stable_id(self.name, str(n))} for n, each in enumerate(self.expectations)]
+        expectations = [rule | {"id": stable_id(self.name, str(n))} for n, rule in enumerate(self.expectations)]
         suite = {"id": stable_id(self.name), "name": self.name, "notes": f"A copy of expectations/{self.kind}.json."}
         return suite | {"expectations": expectations, "suite_parameters": self.parameters}
 
@@ -59,9 +59,9 @@ def _read(path: Path, kind: Kind, file: str) -> OwnSuite:
     if not isinstance(stored, dict) or not isinstance(stored.get("expectations"), list):
         raise QuadError(f'{file} is not a Great Expectations suite. It needs a list called "expectations".')
     suite = OwnSuite(kind, file, stored["expectations"], stored.get("suite_parameters") or {})
-    for place, each in enumerate(suite.expectations):
-        if not (isinstance(each, dict) and isinstance(each.get("type"), str) and isinstance(each.get("kwargs"), dict)):
+    for place, rule in enumerate(suite.expectations):
+        if not (isinstance(rule, dict) and isinstance(rule.get("type"), str) and isinstance(rule.get("kwargs"), dict)):
             raise suite.fault(place, 'give it a "type" and its "kwargs", as Great Expectations 1 writes them.')
-        if each.get("severity", "critical") not in SEVERITIES.values():
+        if rule.get("severity", "critical") not in SEVERITIES.values():
             raise suite.fault(place, f"the severity must be one of {', '.join(SEVERITIES.values())}.")
     return suite

@@ -59,12 +59,12 @@ def write_suite(folder: Path, name: str, suite: Json | None, validations: Iterab
     if suite:
         _write(folder / _SUITES / f"{name}.json", suite | {"meta": made_by})
     now = datetime.now(UTC)
-    for each in validations:
-        run = {"run_name": each.office, "run_time": now.isoformat()}
-        batch = {"datasource_name": each.office, "data_asset_name": each.batch}
+    for done in validations:
+        run = {"run_name": done.office, "run_time": now.isoformat()}
+        batch = {"datasource_name": done.office, "data_asset_name": done.batch}
         meta = made_by | {"run_id": run, "active_batch_definition": batch, "batch_spec": {}, "batch_markers": {}}
-        place = folder / _RESULTS / name / each.office / f"{now:%Y%m%dT%H%M%S.%fZ}"
-        _write(place / f"{each.batch}.json", each.result | {"meta": meta})
+        place = folder / _RESULTS / name / done.office / f"{now:%Y%m%dT%H%M%S.%fZ}"
+        _write(place / f"{done.batch}.json", done.result | {"meta": meta})
 
 
 def _write(path: Path, content: Json) -> None:

@@ -82,7 +82,7 @@ def _validate(
         warnings.simplefilter("ignore")
         batch = _batch_definition().get_batch({"dataframe": frame})
         # Results come back in another order, so each expectation carries its place.
-        placed = [each.copy(update={"meta": {"place": place}}) for place, each in expectations.items()]
+        placed = [rule.copy(update={"meta": {"place": place}}) for place, rule in expectations.items()]
         suite = gx.ExpectationSuite("checks", expectations=placed)
         results = batch.validate(suite, result_format=result_format, expectation_parameters=parameters).results
     for result in results:

@@ -129,7 +129,7 @@ class _Book:
             text_style = self.style(text_wrap=width > MAX_WIDTH, valign="top", align=align)
             styles.append((number_format, self.style(num_format=number_format or "General", valign="top"), text_style))
         row = top
-        for row, cells in enumerate((each for part in chain([frame], more) for each in cells_of(part)), top + 1):
+        for row, cells in enumerate((line for part in chain([frame], more) for line in cells_of(part)), top + 1):
             for column, (cell, (number_format, number_style, text_style)) in enumerate(zip(cells, styles, strict=True)):
                 if isinstance(cell, str):
                     self._text(page, row, column, cell, text_style)

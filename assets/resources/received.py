@@ -54,15 +54,15 @@ def findings_of(snapshot: Snapshot) -> pd.DataFrame:
 
 def notes_on_reading(coverage: Coverage, findings: pd.DataFrame, has_delay: bool) -> Iterator[Note]:
     """What the offices' settings assumed about the files in effect."""
-    in_effect = findings[findings["submission_id"].isin([each.id for each in coverage.years_in_effect])]
+    in_effect = findings[findings["submission_id"].isin([file.id for file in coverage.years_in_effect])]
     assumed = in_effect[in_effect["rule"] == "assumed_dates"]
     for field in assumed["field"].unique():
         yield Note("data", f"Some files do not give {field} in full, so its day is assumed, as the settings say.")
     for office, field in assumed[["office", "field"]].drop_duplicates().to_numpy():
         first = assumed[(assumed["office"] == office) & (assumed["field"] == field)].iloc[0]
         yield Note("data", f"In {first['kind']}_{first['year']}, for example: {first['message']}", office)
-    superseded = [each for each in coverage.submissions if coverage.status(each) == "superseded"]
-    for office in sorted({each.office for each in coverage.years_in_effect if isinstance(each, Exits)}):
+    superseded = [file for file in coverage.submissions if coverage.status(file) == "superseded"]
+    for office in sorted({file.office for file in coverage.years_in_effect if isinstance(file, Exits)}):
         message = "The claims are the exits whose reason is a cause, each diagnosed and settled on its day of exit."
         yield Note("data", message, office)
         if has_delay:

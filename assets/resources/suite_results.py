@@ -21,7 +21,7 @@ def report_suite(
     """`results` are by office and batch. With no `suite`, whatever was stored under its name is removed."""
     if step.to_build:
         validations = [
-            Validation(safe_name(office), safe_name(batch), each) for (office, batch), each in results.items()
+            Validation(safe_name(office), safe_name(batch), result) for (office, batch), result in results.items()
         ]
         write_suite(step.files.workspace.private / "gx", name, suite, validations)
     failures = _failures({batch: result["results"] for (_, batch), result in results.items()})

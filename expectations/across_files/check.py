@@ -82,30 +82,30 @@ def _failures(observations: list[Observation], suite: Suite, judge: Judge) -> li
     by_measure: dict[str, list[Observation]] = {rule.expect.column: [] for rule in suite.rules}
     for observation in observations:
         by_measure[observation.measure].append(observation)
-    columns = {name: np.array([each.value for each in some], dtype=float) for name, some in by_measure.items()}
+    columns = {name: np.array([seen.value for seen in some], dtype=float) for name, some in by_measure.items()}
     failed = {
         by_measure[rule.expect.column][place]
         for rule, rows in judge.broken(suite.rules, columns).items()
         for place in np.flatnonzero(rows)
     }
-    return [each for each in observations if each in failed]
+    return [seen for seen in observations if seen in failed]
 
 
 def _sharpest(failures: list[Observation]) -> list[Observation]:
     best: dict[tuple[object, ...], float] = {}
-    for each in failures:
-        best[each.topic] = min(each.rank, best.get(each.topic, each.rank))
-    return [each for each in failures if not each.topic or each.rank == best[each.topic]]
+    for failure in failures:
+        best[failure.topic] = min(failure.rank, best.get(failure.topic, failure.rank))
+    return [failure for failure in failures if not failure.topic or failure.rank == best[failure.topic]]
 
 
 def _listed(failures: list[Observation]) -> list[tuple[FileInEffect, Finding]]:
     counts: Counter[tuple[FileInEffect, Level, str]] = Counter()
     listed = []
-    for each in failures:
-        key = (each.file, each.finding.level, each.finding.rule)
+    for failure in failures:
+        key = (failure.file, failure.finding.level, failure.finding.rule)
         counts[key] += 1
         if counts[key] <= MAX_LISTED:
-            listed.append((each.file, each.finding))
+            listed.append((failure.file, failure.finding))
     rest = [
         (file, not_listed(level, rule, n - MAX_LISTED)) for (file, level, rule), n in counts.items() if n > MAX_LISTED
     ]

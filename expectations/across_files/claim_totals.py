@@ -122,7 +122,7 @@ def steps(office: Office) -> Iterator[Observation]:
 def _steps(office: Office, column: str) -> Iterator[Observation]:
     years = office.rows(f"from ({_YEARS.format(yardstick=column, business='true')}) where yardstick > 0 order by all")
     for portfolio, year, file, claims, yardstick in years:
-        others = sorted((abs(y - year), n, each) for name, y, _, n, each in years if name == portfolio and y != year)
+        others = sorted((abs(y - year), n, other) for name, y, _, n, other in years if name == portfolio and y != year)
         _, other_claims, other_yardstick = np.sum(others[:NEAREST_YEARS] or [(0, 0, 0)], axis=0)
         if not other_claims:
             continue

@@ -65,8 +65,8 @@ class Column:
 def parse_distinct(cells: pa.Array, parse: Callable[[str], object], to: pa.DataType) -> Column:
     encoded = cells.dictionary_encode(null_encoding="encode")
     parsed = [parse(trimmed(text or "")) for text in encoded.dictionary.to_pylist()]
-    unreadable = np.array([each is UNREADABLE for each in parsed], dtype=bool)
-    values = pa.array([None if each is UNREADABLE else each for each in parsed], to)
+    unreadable = np.array([value is UNREADABLE for value in parsed], dtype=bool)
+    values = pa.array([None if value is UNREADABLE else value for value in parsed], to)
     # Text stays a dictionary, which is quicker to compare and to write.
     values = values.dictionary_encode() if to == pa.string() else values
     failed = unreadable[encoded.indices.to_numpy()] if unreadable.any() else _none(cells)

@@ -33,13 +33,13 @@ def decide_date_orders(
     """
     orders = {name: ORDERS.index(order) for name, order in given.items()}
     evidence = _weigh(batches, records, latest)
-    evidence = {name: each for name, each in evidence.items() if name not in orders}
+    evidence = {name: seen for name, seen in evidence.items() if name not in orders}
     stated = {name: found for name in evidence if (found := _stated(records, name, evidence[name]))}
     if len({order for order, _ in stated.values()}) > 1:
         orders |= {name: order for name, (order, _) in stated.items()}
     for name, (order, cell) in stated.items():
         evidence[name].add(cell, [True if way == order else None for way in range(len(ORDERS))])
-    rest = {name: each for name, each in evidence.items() if name not in orders}
+    rest = {name: seen for name, seen in evidence.items() if name not in orders}
     return orders | dict.fromkeys(rest, _shared_order(rest))
 
 
@@ -80,7 +80,7 @@ def _shared_order(evidence: Mapping[str, Evidence]) -> int:
     if (order := whole.possible(len(ORDERS))) is None:
         day, month = whole.against[0], whole.against[1]
         problem = f"The dates are not all in one order: {day} cannot be day first, and {month} cannot be month first."
-        own = {name: way for name, each in evidence.items() if (way := each.possible(len(ORDERS))) is not None}
+        own = {name: way for name, seen in evidence.items() if (way := seen.possible(len(ORDERS))) is not None}
         if len(own) == len(evidence):
             proven = {name: way for name, way in own.items() if not evidence[name].doubt()}
             raise day.refusal("ambiguous_dates", problem, by_field_setting(proven))
@@ -110,6 +110,6 @@ class EarlyDays:
     def look_swapped(self, fewest_years: int = 1) -> bool:
         """Whether the dates have more days than months, and too few months for chance."""
         dates = self.dates or set()
-        days, months, years = (len({getattr(each, part) for each in dates}) for part in ("day", "month", "year"))
+        days, months, years = (len({getattr(day, part) for day in dates}) for part in ("day", "month", "year"))
         chance = comb(12, months) * (months / 12) ** len(dates)
         return days > months and years >= fewest_years and chance < _SWAP_CHANCE

@@ -145,14 +145,14 @@ class PositionGrid(Grid):
     def __init__(self, text: Text, positions: Mapping[str, tuple[int, int]]) -> None:
         self._text, self.head = text, [list(positions)]
         self._slices = [slice(first - 1, last) for first, last in positions.values()]
-        self._dates = [each for name, each in zip(positions, self._slices, strict=True) if name in KEYS]
+        self._dates = [span for name, span in zip(positions, self._slices, strict=True) if name in KEYS]
         first_lines(text)
 
     def batches(self, header: int, wanted: Collection[int], numeric: Collection[int]) -> Iterator[Batch]:
         width, row = len(self._slices), 1
         for lines in _lines_below(self._text, 0, width):
             rows = [
-                [*(line[each].strip() for each in self._slices), ""]
+                [*(line[span].strip() for span in self._slices), ""]
                 if self._is_record(line)
                 else [""] * width + [line.strip()]
                 for line in lines
@@ -167,7 +167,7 @@ class PositionGrid(Grid):
 
     def _is_record(self, line: str) -> bool:
         """Headings have no digit. A header or trailer record has a label, and lacks a date."""
-        if all(_DIGIT.search(line[each]) for each in self._dates):
+        if all(_DIGIT.search(line[span]) for span in self._dates):
             return True
         return bool(_DIGIT.search(line)) and not FRAME_LABEL.match(line.strip())
 

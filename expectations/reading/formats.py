@@ -65,7 +65,7 @@ def open_grids(
         raise Refusal("unreadable_file", "The file is mainframe text, in EBCDIC.", '`encoding`, as in "cp037",')
     if positions:
         return [PositionGrid(Text(path, encoding), positions)]
-    return [each for split in text_grids(path, encoding, delimiter) for each in aligned_grids(split) or [split]]
+    return [grid for split in text_grids(path, encoding, delimiter) for grid in aligned_grids(split) or [split]]
 
 
 def _zipped_workbook(file: IO[bytes]) -> Workbook:

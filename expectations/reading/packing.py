@@ -36,10 +36,10 @@ def undamaged(what: str, *errors: type[Exception]) -> Iterator[None]:
 
 
 def _only_file(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
-    files = [each for each in archive.infolist() if not each.is_dir()]
-    files = [each for each in files if not any(map(is_ignored, each.filename.removeprefix("./").split("/")))]
+    files = [file for file in archive.infolist() if not file.is_dir()]
+    files = [file for file in files if not any(map(is_ignored, file.filename.removeprefix("./").split("/")))]
     if len(files) != 1:
-        names = "".join(f", {quoted(each.filename)}" for each in files[:10])
+        names = "".join(f", {quoted(file.filename)}" for file in files[:10])
         problem = f"The zip archive holds {len(files):,} files{names}. Send each file by itself, or in its own zip."
         raise Refusal("unreadable_file", problem)
     if files[0].flag_bits & 1:

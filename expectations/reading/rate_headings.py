@@ -53,7 +53,7 @@ class RateHeading:
 
     def __str__(self) -> str:
         unit = "year" if self.counts_policy_years else "duration"
-        durations = (f"{unit} {'ultimate' if each == ULTIMATE else each}" for each in self.durations)
+        durations = (f"{unit} {'ultimate' if year == ULTIMATE else year}" for year in self.durations)
         return ", ".join([*(value for _, value in self.group), *durations])
 
     @property
@@ -120,7 +120,7 @@ def group_described(titles: Sequence[str]) -> dict[str, str]:
     for name in ("sex", "smoker"):
         for title in titles:
             text = title[:1000].lower().replace("_", " ")
-            values = [each[1] for each in _GROUP_WORDS if each[0] == name and re.search(rf"\b(?:{each[2]})\b", text)]
+            values = [row[1] for row in _GROUP_WORDS if row[0] == name and re.search(rf"\b(?:{row[2]})\b", text)]
             is_blend = re.search(r"unisex|blend|% ?(fe)?male" if name == "sex" else "composite|unismoke", text)
             if len(values) == 1 and not is_blend:
                 group[name] = values[0]

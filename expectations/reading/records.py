@@ -34,12 +34,12 @@ def recogniser(
     """Knows each field by the user's `own` headings first, then by its name, its synonyms and its `loose` ones."""
 
     def ranked(headings: Mapping[str, str], rank: int) -> dict[str, tuple[str, int]]:
-        return {heading_key(each): (name, rank) for name, text in headings.items() for each in text.split(",") if each}
+        return {heading_key(form): (name, rank) for name, text in headings.items() for form in text.split(",") if form}
 
     known = ranked(loose or {}, LOOSE) | ranked(synonyms, 2)
     known |= {heading_key(name): (name, 1) for name in synonyms if known.get(heading_key(name)) != (name, LOOSE)}
-    given = {each.strip().casefold(): (name, 0) for name, headings in (own or {}).items() for each in headings}
-    known |= {heading_key(each): (name, 0) for each, (name, _) in given.items() if heading_key(each)}
+    given = {form.strip().casefold(): (name, 0) for name, headings in (own or {}).items() for form in headings}
+    known |= {heading_key(form): (name, 0) for form, (name, _) in given.items() if heading_key(form)}
 
     def recognise(heading: str) -> tuple[str, int] | None:
         heading = heading[:200]
@@ -119,10 +119,10 @@ class Records:
 
     def _are_records(self, batch: Batch, numbers: set[int], totals: list[Total], notes: list[tuple[int, str]]) -> Flags:
         cells = {
-            place: pc.utf8_trim(each.cast("string").fill_null(""), _SPACE) for place, each in batch.columns.items()
+            place: pc.utf8_trim(texts.cast("string").fill_null(""), _SPACE) for place, texts in batch.columns.items()
         }
         line = pc.utf8_trim(pc.binary_join_element_wise(*cells.values(), " "), " ")
-        filled = {place: _mask(pc.not_equal(each, "")) for place, each in cells.items()}
+        filled = {place: _mask(pc.not_equal(texts, "")) for place, texts in cells.items()}
         count = np.sum(list(filled.values()), axis=0)
         blank = _mask(pc.match_substring_regex(line, _RULED)) & ~(batch.broken & (count == 0))
         repeated = np.all([_mask(pc.equal(cells[p], self.headings[p].strip(_SPACE))) for p in self.places.values()], 0)
@@ -184,7 +184,7 @@ def find_records(
     if len(sheets) > 1:
         problem = f"Sheets {', '.join(map(quoted, sheets))} each hold a table. Send one sheet, or choose one."
         raise Refusal("ambiguous_sheet", problem, "`sheet`")
-    (_, known), grid, header = max(best, key=lambda each: each[0])
+    (_, known), grid, header = max(best, key=lambda found: found[0])
     if not known:
         header = next((place for place, row in enumerate(grid.head) if any(row)), 0)
     if len(grid.head[header]) > limits.MAX_COLUMNS:

@@ -78,7 +78,9 @@ class _Finder:
         self.kind, self.layout = kind, layout
         self.ignored = {heading_key(heading) for heading in layout.ignore_columns}
         self.recognise = _recogniser(kind, layout, own_factors, self.ignored)
-        self.required = [each.name for each in fields_of(kind) if each.required and each.name not in layout.constants]
+        self.required = [
+            field.name for field in fields_of(kind) if field.required and field.name not in layout.constants
+        ]
 
     def table(self, grids: list[Grid]) -> OfficeRecords:
         try:
@@ -166,8 +168,8 @@ class _Finder:
 
 def _recogniser(kind: Kind, layout: Layout, own_factors: tuple[str, ...], ignored: Collection[str]) -> Recogniser:
     fields = fields_of(kind, own_factors)
-    synonyms = {each.name: each.synonyms for each in fields}
-    loose = {each.name: each.loose_synonyms for each in fields}
+    synonyms = {field.name: field.synonyms for field in fields}
+    loose = {field.name: field.loose_synonyms for field in fields}
     if layout.age_at_entry:
         loose["date_of_birth"] = _AGE_HEADINGS
     if kind == "claims":

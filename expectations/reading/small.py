@@ -91,8 +91,8 @@ def read_duration(text: str) -> Sequence[int] | None:
 
 def from_policy_years(years: Sequence[Sequence[int]]) -> list[Sequence[int]]:
     """Policy year 1 is duration 0, unless there is a year 0."""
-    first = 0 if any(0 in each for each in years) else 1
-    return [[year if year == ULTIMATE else year - first for year in each] for each in years]
+    first = 0 if any(0 in span for span in years) else 1
+    return [[year if year == ULTIMATE else year - first for year in span] for span in years]
 
 
 @dataclass
@@ -138,7 +138,7 @@ class SmallTable:
             for name, text in total.amounts.items() if not total.labelled else ():
                 if _WORDS.search(text):
                     continue
-                readings = [each for each in number_readings(text, percentages=True) if each is not None]
+                readings = [value for value in number_readings(text, percentages=True) if value is not None]
                 added = self.frame[name].sum()
                 if total.row < self.frame.index[-1] or not any(math.isclose(x, added, rel_tol=1e-6) for x in readings):
                     raise fault(total.row, key, "there is no number here. Give one, or remove the row.")
@@ -200,7 +200,7 @@ def refuse_repeats(
     second = frame[again].iloc[:1]
     first = frame.index[(frame[list(keys)] == second[list(keys)].iloc[0]).all(axis=1)][0]
     cell = [f"{(names or {}).get(key, key)} {second[key].iloc[0]}" for key in keys]
-    what = ", ".join(printable(each, 80) for each in cell) or "the whole experience"
+    what = ", ".join(printable(part, 80) for part in cell) or "the whole experience"
     rows = f"Rows {first} and {second.index[0]} both give" if first else "There are two values for"
     hint = (
         f" These columns are not read, so cannot tell them apart: {', '.join(map(quoted, unused))}." if unused else ""

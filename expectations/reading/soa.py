@@ -136,7 +136,7 @@ def _frame(part: _Part) -> pd.DataFrame:
     for row, age, column, text in part.cells:
         if not text.strip():
             continue
-        if not all(re.fullmatch(r"[0-9]{1,3}", each.strip()) and int(each) <= OLDEST for each in (age, column)):
+        if not all(re.fullmatch(r"[0-9]{1,3}", label.strip()) and int(label) <= OLDEST for label in (age, column)):
             problem = f"age {quoted(age)} and column {quoted(column)} must be whole numbers up to {OLDEST}."
             raise fault(row, "age", problem)
         # A spreadsheet may have saved the file again with decimal commas. No rate has thousands.

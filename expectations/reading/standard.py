@@ -216,7 +216,7 @@ def _groups(rates: pd.DataFrame) -> list[pd.Series]:
 
 def _with_ultimate(rates: pd.DataFrame) -> pd.DataFrame:
     """Number each group's ultimate as the duration after its last select one."""
-    after = rates["duration"].groupby([each.to_numpy() for each in _groups(rates)]).transform("max") + 1
+    after = rates["duration"].groupby([key.to_numpy() for key in _groups(rates)]).transform("max") + 1
     return rates.assign(duration=rates["duration"].where(rates["duration"] != ULTIMATE, after.to_numpy()))
 
 
@@ -228,7 +228,7 @@ def _check(rates: pd.DataFrame) -> None:
             row, f"the rate at age {outside['age'].iloc[0]:.0f}", problem + " set `per = 1000` under `[table]`."
         )
     rates = rates if "duration" in rates else rates.assign(duration=0)
-    for values, group in rates.groupby([each.to_numpy() for each in _groups(rates)]):
+    for values, group in rates.groupby([key.to_numpy() for key in _groups(rates)]):
         whose = f" for {', '.join(map(str, values))}" if set(values) != {ALL} else ""
         durations = set(group["duration"])
         # One duration alone is an ultimate table, whatever its number.

@@ -147,7 +147,7 @@ def text_grids(path: Path, encoding: str | None, delimiter: str | None) -> list[
     lines = first_lines(text)
     declared = re.fullmatch(r'"?sep=([\t -~])"?\s*', lines[0], re.IGNORECASE)
     choices = delimiter or (declared[1] if declared and declared[1] != '"' else DELIMITERS)
-    return [TextGrid(text, lines, each) for each in choices if each == choices[0] or any(each in x for x in lines)]
+    return [TextGrid(text, lines, mark) for mark in choices if mark == choices[0] or any(mark in x for x in lines)]
 
 
 class TextGrid(Grid):

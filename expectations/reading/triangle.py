@@ -118,10 +118,10 @@ def _find_triangle(grids: list[Grid]) -> Records:
         wide = [found for grid in grids if (found := _wide_records(grid))]
         if refusal.rule != "missing_column" or not wide:
             raise
-    if len(sheets := [each.grid.sheet for each in wide if each.grid.sheet]) > 1:
+    if len(sheets := [table.grid.sheet for table in wide if table.grid.sheet]) > 1:
         problem = f"Sheets {', '.join(map(quoted, sheets))} each hold a triangle. Choose one."
         raise Refusal("ambiguous_sheet", problem, "`sheet`")
-    return max(wide, key=lambda each: len(each.places))
+    return max(wide, key=lambda table: len(table.places))
 
 
 def _wide_records(grid: Grid) -> Records | None:
@@ -169,7 +169,7 @@ def _column(records: Records, heading: str, option: str) -> int:
 
 def _line_columns(records: Records, by: Sequence[str]) -> list[int]:
     whole = {heading_key(text) for text in records.unused.values()}
-    headings = [name for each in by for name in ([each] if heading_key(each) in whole else each.split(","))]
+    headings = [name for given in by for name in ([given] if heading_key(given) in whole else given.split(","))]
     return [_column(records, heading, "--by") for heading in headings]
 
 
@@ -257,20 +257,20 @@ def _iso_dates(texts: Sequence[str]) -> dict[str, str]:
         return {}
     day_first, month_first, year_first = zip(*readings.values(), strict=True)
     possible = {dates for dates in (day_first, month_first) if all(dates)} or ({year_first} if all(year_first) else ())
-    months = {dates: len({(each.year, each.month) for each in dates}) for dates in possible}
+    months = {dates: len({(day.year, day.month) for day in dates}) for dates in possible}
     likeliest = [dates for dates in months if months[dates] == max(months.values())]
     if len(likeliest) != 1:
         text = next(text for text, dates in readings.items() if dates[0] != dates[1])
         problem = f"The dates do not show whether {quoted(text)} has its day or its month first."
         raise Refusal("ambiguous_dates", problem + " Write them in the form 2021-12-31.")
-    return {text: each.isoformat() for text, each in zip(readings, likeliest[0], strict=True)}
+    return {text: day.isoformat() for text, day in zip(readings, likeliest[0], strict=True)}
 
 
 def _lists_payments(cells: pd.DataFrame) -> bool:
     """Whether the rows are dated to the day, as single claims and payments are."""
     days = [pd.Series(cells[name].unique()).astype("str") for name in CELL]
-    dated = all(each.str.fullmatch(r"\d{4}-\d\d-\d\d").all() for each in days)
-    return dated and all(each.str[:7].duplicated().any() for each in days)
+    dated = all(column.str.fullmatch(r"\d{4}-\d\d-\d\d").all() for column in days)
+    return dated and all(column.str[:7].duplicated().any() for column in days)
 
 
 def _add_up_by_month(triangles: Triangles) -> None:

@@ -70,7 +70,7 @@ def _contents(archive: zipfile.ZipFile) -> tuple[dict[str, str], date]:
             if key.endswith("}id") and link in targets:
                 target = targets[link]
                 parts[sheet.attrib["name"]] = target[1:] if target.startswith("/") else f"xl/{target}"
-    mac = any(each.get("date1904") in ("1", "true") for each in book.iterfind(".//{*}workbookPr"))
+    mac = any(node.get("date1904") in ("1", "true") for node in book.iterfind(".//{*}workbookPr"))
     return parts, SERIAL_ORIGINS["excel_1904" if mac else "excel"]
 
 

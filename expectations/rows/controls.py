@@ -38,7 +38,7 @@ class Controls:
             if wrong := self._disagreeing(list(self._amounts(name)), added, self._rounding):
                 message = f"The rows add up to {added:,.2f}, not to this total. Check that none is missing."
                 yield Finding("suspect", "total_disagrees", wrong.row, name, printable(wrong.text), message)
-        yield from self._skipped({each.row for each in counts})
+        yield from self._skipped({line.row for line in counts})
 
     @property
     def _rounding(self) -> float:
@@ -47,14 +47,14 @@ class Controls:
 
     def _disagreeing(self, stated: list[_Stated], true: float, tolerance: float) -> _Stated | None:
         """The row at the foot, unless it or another there is right, or they are all subtotals that add up."""
-        at_foot = [each for each in stated if each.row > self.last_record]
-        figures = [reading for each in at_foot for reading in each.readings]
-        figures += [sum(each.readings[0] for each in some) for some in (stated, at_foot)]
+        at_foot = [line for line in stated if line.row > self.last_record]
+        figures = [reading for line in at_foot for reading in line.readings]
+        figures += [sum(line.readings[0] for line in some) for some in (stated, at_foot)]
         return at_foot[-1] if at_foot and all(abs(figure - true) > tolerance for figure in figures) else None
 
     def _amounts(self, name: str) -> Iterator[_Stated]:
         for total in self.records.totals:
-            readings = [each for each in number_readings(total.amounts.get(name, "")) if each is not None]
+            readings = [value for value in number_readings(total.amounts.get(name, "")) if value is not None]
             # A count may happen to stand under the amounts.
             is_count = says_count(_line(total)) and readings[:1] == whole_numbers(_line(total))[:1]
             if readings and not is_count:

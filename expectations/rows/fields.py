@@ -207,7 +207,7 @@ class OfficeFile:
         if self.slot.kind == "claims":
             columns["claim_amount"] = pc.coalesce(columns["claim_amount"], columns["sum_assured"])
             columns["year"] = self._claim_years(columns)
-        return pa.table([columns[each.name].cast(each.type) for each in self.schema], schema=self.schema)
+        return pa.table([columns[field.name].cast(field.type) for field in self.schema], schema=self.schema)
 
     def _claim_years(self, columns: dict[str, pa.Array]) -> pa.Array:
         """The year of settlement. An unpaid claim has none, so it is counted in the file's year nearest to it."""

@@ -44,7 +44,7 @@ def check_own_suite(suite: OwnSuite, parquet: Path, tally: Tally) -> OwnVerdict:
         built = [_build(suite, place, file.schema_arrow) for place in range(len(suite.expectations))]
         frame = file.read(_columns_named(suite, file.schema_arrow.names)).to_pandas()
     # An empty file has no mean or minimum to judge.
-    places = [n for n, each in enumerate(built) if len(frame) or each.expectation_type.startswith("expect_table_")]
+    places = [n for n, rule in enumerate(built) if len(frame) or rule.expectation_type.startswith("expect_table_")]
     try:
         verdicts = validate(frame, [built[place] for place in places], suite.parameters)
     except EvaluationError as error:
@@ -96,14 +96,14 @@ def _columns_of(kwargs: Json) -> list[str]:
 def _dates(value: Any) -> Any:
     """JSON has only text for a date, and the library would find that text equal to no date at all."""
     if isinstance(value, list):
-        return [_dates(each) for each in value]
+        return [_dates(item) for item in value]
     return datetime.fromisoformat(value).date() if isinstance(value, str) else value
 
 
 def _columns_named(suite: OwnSuite, names: list[str]) -> list[str]:
-    if any(each["type"].startswith("expect_table_column") for each in suite.expectations):
+    if any(rule["type"].startswith("expect_table_column") for rule in suite.expectations):
         return names
-    words = set(re.findall(r"\w+", json.dumps([each["kwargs"] for each in suite.expectations])))
+    words = set(re.findall(r"\w+", json.dumps([rule["kwargs"] for rule in suite.expectations])))
     return [name for name in names if name in words or name == "source_row"]
 
 

@@ -42,7 +42,7 @@ class Tally:
         for finding in findings:
             self.add(finding)
         names = {
-            rule.expect.column: pa.array([None, *(each.rule for each in findings if each.level == rule.level)])
+            rule.expect.column: pa.array([None, *(found.rule for found in findings if found.level == rule.level)])
             for rule in READER_RULES
         }
         self.judge.broken(READER_RULES, names)
@@ -100,7 +100,7 @@ class Tally:
         for level, rule in sorted(self._counts, key=lambda key: (LEVELS.index(key[0]), key[1])):
             listed = self._listed[level, rule]
             if rule == "unknown_code":
-                listed = [self._with_count(each) for each in dict.fromkeys([*self._first_uses, *listed])]
+                listed = [self._with_count(found) for found in dict.fromkeys([*self._first_uses, *listed])]
             listed = sorted(listed[: room[rule]], key=_by_row)
             room[rule] -= len(listed)
             findings += listed

@@ -61,7 +61,7 @@ def analyse_delays(claims: pd.DataFrame, settings: DelaySettings | None = None) 
     if len(central) < settings.min_claims:
         central = central.iloc[:0]
     in_use = choice.used.get((None, ALL), (ALL, {}))[1]
-    delays = {each.fit.model: each.fit.delay for each in subsets if each.name == ALL and each.fit.delay}
+    delays = {subset.fit.model: subset.fit.delay for subset in subsets if subset.name == ALL and subset.fit.delay}
     if given := given_delay(settings):
         delays[GIVEN] = given
     result.marts |= compare(
@@ -80,7 +80,9 @@ def analyse_delays(claims: pd.DataFrame, settings: DelaySettings | None = None) 
         bands = pd.concat({name: goodness(central, delay) for name, delay in delays.items()}, names=["curve"])
         result.marts["delay_goodness"] = bands.reset_index("curve").reset_index(drop=True)
     if in_use:
-        closeness = next(each.p_value for each in subsets if each.name == ALL and each.fit.model == settings.model)
+        closeness = next(
+            subset.p_value for subset in subsets if subset.name == ALL and subset.fit.model == settings.model
+        )
         if not given and settings.varies_by:
             model, closeness = fit_model(sample, choice, closeness, settings)
             result.marts |= model.marts
@@ -100,7 +102,7 @@ def _sample_marts(sample: pd.DataFrame, periods: pd.DataFrame) -> dict[str, pd.D
 
 def _fits(subsets: list[Subset], choice: Choice, settings: DelaySettings) -> pd.DataFrame:
     used = {name for name, _ in choice.used.values()}
-    rows = [fitting.fit_row(each, each.name in used and each.fit.model == settings.model) for each in subsets]
+    rows = [fitting.fit_row(subset, subset.name in used and subset.fit.model == settings.model) for subset in subsets]
     if given := given_delay(settings):
         place = {"subset": GIVEN, "factor": ALL, "level": ALL, "level_order": 0, "model": given.model, "in_use": True}
         rows.append(place | fitting.describe(given) | {"lambda": settings.lambda_, "message": "From the settings."})
@@ -112,11 +114,11 @@ def _fits(subsets: list[Subset], choice: Choice, settings: DelaySettings) -> pd.
 def _deciles(subsets: list[Subset]) -> list[pd.DataFrame]:
     return [
         pd.DataFrame(
-            {"subset": each.name, "factor": each.factor, "level": each.level, "model": each.fit.model}
-            | {"decile": DECILES, "delay_days": each.fit.delay.quantile_days(DECILES / 10)}
+            {"subset": subset.name, "factor": subset.factor, "level": subset.level, "model": subset.fit.model}
+            | {"decile": DECILES, "delay_days": subset.fit.delay.quantile_days(DECILES / 10)}
         )
-        for each in subsets
-        if each.fit.delay
+        for subset in subsets
+        if subset.fit.delay
     ]
 
 
@@ -160,8 +162,8 @@ def _fit_notes(subsets: list[Subset], sample: pd.DataFrame, delay: Delay, closen
             f"{expected:,.0f}. Compare the ratio method, and consider line_from_day and last_day under [delay].",
             seriousness="medium",
         )
-    whole = [each for each in subsets if each.name == ALL and each.fit.converged]
-    for chosen in (each for each in whole if closeness is not None and each.fit.model == delay.model):
+    whole = [subset for subset in subsets if subset.name == ALL and subset.fit.converged]
+    for chosen in (subset for subset in whole if closeness is not None and subset.fit.model == delay.model):
         if not chosen.fit.tail_identified:
             yield Note(
                 TOPIC,
@@ -172,7 +174,7 @@ def _fit_notes(subsets: list[Subset], sample: pd.DataFrame, delay: Delay, closen
                 seriousness="medium",
             )
         if closeness is not None and closeness < POOR_FIT:
-            best = min(whole, key=lambda each: each.fit.aic).fit.model
+            best = min(whole, key=lambda subset: subset.fit.aic).fit.model
             advice = "no other model has a lower AIC" if best == delay.model else f'model = "{best}" has a lower AIC'
             yield Note(
                 TOPIC,

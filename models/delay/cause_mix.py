@@ -45,10 +45,10 @@ def cause_mix(claims: pd.DataFrame, delays: Mapping[str, Delay], growth: float) 
     grid = pd.MultiIndex.from_product(levels, names=CELL)
     claims = claims[claims["cause"].isin(causes)]
     cause = pd.Index(causes).get_indexer(pd.Index(claims["cause"]))
-    typical = as_dates(claims["settlement_date"]) - np.array([each.median_days for each in delays.values()])[cause]
+    typical = as_dates(claims["settlement_date"]) - np.array([delay.median_days for delay in delays.values()])[cause]
     diagnosed = np.where(claims["diagnosis_date"].isna(), typical, as_dates(claims["diagnosis_date"]))
     cell = grid.get_indexer(pd.MultiIndex.from_frame(cells_of(claims, diagnosed)))
-    weight = np.array([1 + each.grossing_up(np.expm1(growth)) for each in delays.values()])
+    weight = np.array([1 + delay.grossing_up(np.expm1(growth)) for delay in delays.values()])
     actual = np.zeros((len(grid), len(causes)))
     np.add.at(actual, (cell[cell >= 0], cause[cell >= 0]), weight[cause[cell >= 0]] / weight[cause].mean())
 
@@ -58,7 +58,7 @@ def cause_mix(claims: pd.DataFrame, delays: Mapping[str, Delay], growth: float) 
     for name in (*CELL[1:], CELL[0]):
         level = grid.get_level_values(name)
         expected = shares * actual.sum(axis=1, keepdims=True)
-        found, due = (pd.DataFrame(each).groupby(level).transform("sum").to_numpy() for each in (actual, expected))
+        found, due = (pd.DataFrame(side).groupby(level).transform("sum").to_numpy() for side in (actual, expected))
         # Life cover has a mix of its own however few its claims.
         credible = 1 if name == "benefit_type" else CREDIBLE_CLAIMS
         shares *= (found + credible) / (due + credible)

@@ -62,7 +62,7 @@ def choose(subsets: list[Subset], settings: DelaySettings) -> Choice:
         return Choice({(None, ALL): (GIVEN, {"central": given})})
     fits = {subset.name: subset.fit for subset in subsets if subset.fit.model == settings.model}
     if reason := objection(fits[ALL]):
-        others = [each.fit.model for each in subsets if each.name == ALL and not objection(each.fit)]
+        others = [sub.fit.model for sub in subsets if sub.name == ALL and not objection(sub.fit)]
         hint = f' The {others[0]} fit could be used, with model = "{others[0]}".' if others else ""
         message = f"There is no delay distribution, as the {settings.model} fit cannot be used. {reason} {REMEDY}"
         return Choice(notes=[Note(TOPIC, message + hint, seriousness="high")])
@@ -82,7 +82,7 @@ def choose(subsets: list[Subset], settings: DelaySettings) -> Choice:
             choice.used[None, "stand_alone"] = WITHOUT_DEATHS, scenarios(fits[WITHOUT_DEATHS])
 
     # An office's fit comes before its fit without deaths, which is used only beside it.
-    for subset in (each for each in subsets if settings.by_office and each.factor == "office"):
+    for subset in (sub for sub in subsets if settings.by_office and sub.factor == "office"):
         office, fit = subset.level, subset.fit
         credible = fit.claims >= settings.credible_claims and not objection(fit) and fit.tail_identified
         if subset.name.endswith(WITHOUT_DEATHS):

@@ -148,12 +148,12 @@ def fit_delay(
     if not PARAMETERS.get(model):
         raise QuadError(f"Cannot fit a delay model {model!r}. Use burr, lognormal or gb2.")
     given = (days, shortest_days, np.inf if longest_days is None else longest_days, 1 if weights is None else weights)
-    days, shortest, longest, weights = np.broadcast_arrays(*(np.asarray(each, dtype=float) for each in given))
+    days, shortest, longest, weights = np.broadcast_arrays(*(np.asarray(array, dtype=float) for array in given))
     if not np.all((shortest >= 0) & (shortest <= days) & (days <= longest) & (days == days.round()) & (weights > 0)):
         raise QuadError("Each delay must be a whole number of days within its own limits, with a positive weight.")
     kept = days < settings.line_from_day
     longest = np.minimum(longest, settings.line_from_day - 1)
-    days, shortest, longest = (each[kept].astype(np.int64) for each in (days, shortest, longest))
+    days, shortest, longest = (array[kept].astype(np.int64) for array in (days, shortest, longest))
     if len(days) < settings.min_claims:
         return DelayFit(model, len(days), f"It has {len(days)} claims, and min_claims is {settings.min_claims}.")
     if len(np.unique(days)) <= len(PARAMETERS[model]):

@@ -45,7 +45,7 @@ def _unstretched(sample: pd.DataFrame, settings: DelaySettings) -> pd.DataFrame:
     time_of_day = dates * GOLDEN_RATIO % 1 - 0.5
     limit = sample["longest_days"].clip(upper=settings.line_from_day - 1)
     days, shortest, longest = (
-        np.rint((each + time_of_day) / sample["stretch"])
-        for each in (sample["delay_days"], sample["shortest_days"], limit)
+        np.rint((lag + time_of_day) / sample["stretch"])
+        for lag in (sample["delay_days"], sample["shortest_days"], limit)
     )
     return sample.assign(delay_days=days, shortest_days=np.maximum(shortest, 1), longest_days=longest)[days > 0]

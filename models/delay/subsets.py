@@ -54,7 +54,7 @@ def fit_subsets(sample: pd.DataFrame, settings: DelaySettings) -> list[Subset]:
         fit = fit_delay(*limits, model=model, weights=claims["weight"], settings=settings)
         return Subset(name, fit, p_value(claims, fit), *place)
 
-    subsets = [fitted(ALL, central, each) for each in MODELS]
+    subsets = [fitted(ALL, central, model) for model in MODELS]
     if subsets[0].fit.claims < settings.min_claims:
         return subsets
     living = central[central["cause"] != "death"]

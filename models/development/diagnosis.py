@@ -62,7 +62,7 @@ def delays_by_duration(claims: pd.DataFrame) -> pd.DataFrame:
     dated = claims[is_dated(claims, "ibns")]
     shape, cell = (len(CLAIM_TYPES), len(BAND_MONTHS)), _cell(dated)
     days = days_between(dated["diagnosis_date"], dated["settlement_date"])
-    counts, totals = (np.bincount(cell, each, shape[0] * shape[1]).reshape(shape) for each in (None, days))
+    counts, totals = (np.bincount(cell, weight, shape[0] * shape[1]).reshape(shape) for weight in (None, days))
     means: Floats = np.full(shape, np.nan)
     for count, total in ((counts.sum(), totals.sum()), (counts.sum(axis=0), totals.sum(axis=0)), (counts, totals)):
         means = np.where(count >= FEWEST_CLAIMS, total / np.maximum(count, 1), means)

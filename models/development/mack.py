@@ -57,7 +57,7 @@ def squared_errors(
     later = to_ultimate(factors)[1:]
     process = np.where(to_come, np.where(before < 0, np.nan, before) * variances * later**2, 0).sum(axis=1)
     moves = np.where(to_come[:, None, :], (before * later)[:, None, :] * shocks, 0).sum(axis=2)
-    groups = [group == each for each in range(group.max(initial=-1) + 1)]
+    groups = [group == code for code in range(group.max(initial=-1) + 1)]
     return np.array([process[rows].sum() + np.sum(moves[rows].sum(axis=0) ** 2) for rows in [*groups, group >= 0]])
 
 

@@ -92,7 +92,7 @@ def fit_pattern(triangle: Triangle, otherwise: Pattern) -> Pattern:
     """The triangle's link ratios, with those of `otherwise` where it has none."""
     found = mack.link_ratios(triangle.previous[:, 1:], triangle.cumulative[:, 1:])
     spare = len(otherwise.factors) - len(found[0])
-    factors, volumes, variances = (np.pad(each, (0, spare), constant_values=np.nan) for each in found)
+    factors, volumes, variances = (np.pad(array, (0, spare), constant_values=np.nan) for array in found)
     own = ~np.isnan(factors)
     shocks = mack.estimation_shocks(mack.poisson_variances(factors), volumes)[own]
     return Pattern(

@@ -65,7 +65,7 @@ class Pooled:
         )
 
     def triangles(self, key: Key, period: str) -> pd.DataFrame:
-        return pd.concat([build_triangle(self.dated[key], each).to_frame() for each in dict.fromkeys(["year", period])])
+        return pd.concat([build_triangle(self.dated[key], unit).to_frame() for unit in dict.fromkeys(["year", period])])
 
     def doubts(self) -> Iterator[str]:
         """What could make the diagnosed basis mislead."""

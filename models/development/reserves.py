@@ -76,8 +76,8 @@ def reserves(
     # The part of what is unsettled that the basis counts: all of it, or what is also unreported.
     counted = _ratio(1 - 1 / pooled.patterns[basis, measure].to_ultimate(lag), 1 - 1 / pooled_factor)
     by_scenario = {
-        scenario: totals(each.share[at] * size * (each.to_ultimate[measure][at] - 1) * counted)
-        for scenario, each in developed.items()
+        scenario: totals(found.share[at] * size * (found.to_ultimate[measure][at] - 1) * counted)
+        for scenario, found in developed.items()
     }
     reserve = by_scenario[CENTRAL]
     chain_ladder = totals(share * size * (pooled_factor - 1) * central.part_year[at] * counted)
@@ -86,7 +86,7 @@ def reserves(
     unevenness = np.sqrt(_ratio(np.sum(share * size**2) * np.sum(share), np.sum(share * size) ** 2))
     relative_error = unevenness * _ratio(by_count["poisson_error"], by_count["reserve"], otherwise=0)
     process, pooled_process = (
-        totals(share * size**2 * each * (each - 1) * counted) for each in (factor, pooled_factor)
+        totals(share * size**2 * ratio * (ratio - 1) * counted) for ratio in (factor, pooled_factor)
     )
     variance = (relative_error * reserve) ** 2
     variance += np.maximum(process - pooled_process * _ratio(reserve, whole_years["reserve"]) ** 2, 0)

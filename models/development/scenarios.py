@@ -58,7 +58,7 @@ class Developer:
 
 def diagnosed_by_scenario(cells: pd.DataFrame, developed: dict[str, Developed]) -> pd.DataFrame:
     """Claims diagnosed inside their window, with IBNS: a row for each office and year, a column for each scenario."""
-    lives = {scenario: each.share * each.to_ultimate["lives"] for scenario, each in developed.items()}
+    lives = {scenario: found.share * found.to_ultimate["lives"] for scenario, found in developed.items()}
     return (
         pd.DataFrame(lives)
         .join(cells[["office", "year"]])[cells["in_window"]]

@@ -60,7 +60,7 @@ class Spread:
         days = np.sort(np.clip(days, days[:, :1], np.maximum(days[:, -1:], days[:, :1])), axis=1)
         self._owner, piece = np.nonzero(np.diff(days, axis=1))
         self._edges = np.array([days[self._owner, piece], days[self._owner, piece + 1]])
-        self._earliest, self._latest = (each.astype(np.int64)[self._owner] for each in (earliest, latest))
+        self._earliest, self._latest = (days.astype(np.int64)[self._owner] for days in (earliest, latest))
 
         self.cells = cells_on(claims, self._owner, self._edges[0].astype("datetime64[D]"), age_basis)
         self._off_rates = claims["off_rate"].to_numpy()[self._owner]

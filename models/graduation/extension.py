@@ -67,7 +67,7 @@ def converge(
 ) -> tuple[float, float]:
     """Share out the two targets' average, so that the smokers' excess runs off evenly in logs by the last age."""
     join = min(non_smoker.ages[1], smoker.ages[1]) + 1
-    lower, higher = (_log_ultimate(each, max(join, each.ages[0]))[0] for each in (non_smoker, smoker))
+    lower, higher = (_log_ultimate(table, max(join, table.ages[0]))[0] for table in (non_smoker, smoker))
     ratio = float(np.exp(max(higher - lower, 0) * (LAST_AGE - TARGET_AGE) / (LAST_AGE - join)))
     average = (1 - smoker_share) * targets[0] + smoker_share * targets[1]
     base = average / (1 - smoker_share + smoker_share * ratio)

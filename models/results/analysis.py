@@ -66,7 +66,7 @@ def _allow_for_multiple_policies(analysis: Analysis, data: ResultsData) -> Resul
 
 def _allow_for_unknown_delays(analysis: Analysis, data: ResultsData) -> ResultsData:
     analysis.marts["delay_errors"] = errors = data.delay_doubt.errors(data.cells)
-    cells, by_factor, by_table = (with_delay_errors(each, errors) for each in (data.cells, data.cuts, data.by_table))
+    cells, by_factor, by_table = (with_delay_errors(frame, errors) for frame in (data.cells, data.cuts, data.by_table))
     return replace(data, cells=cells, cuts=by_factor, by_table=by_table)
 
 

@@ -50,8 +50,8 @@ def _spread(causes: pd.DataFrame, cells: pd.DataFrame) -> dict[str, pd.Series]:
     claims = causes[count].astype(float)
     source = causes if _SPREAD[0] in causes else cells
     yearly = total(source.reindex(columns=["year", count, *_SPREAD]), ["year"], [count, *_SPREAD])
-    each = yearly.set_index("year").reindex(causes["year"])
-    variance, error = (claims * divide(each[name], each[count]) for name in _SPREAD)
+    of_year = yearly.set_index("year").reindex(causes["year"])
+    variance, error = (claims * divide(of_year[name], of_year[count]) for name in _SPREAD)
     # An unknown variance must spoil any sum that holds it, and sums skip NaN.
     return {_SPREAD[0]: variance.fillna(np.inf).mask(claims == 0, 0.0), _SPREAD[1]: error.fillna(0.0)}
 

@@ -39,7 +39,7 @@ class DelayDoubt:
                 moves = _moves(frame, name, scenario, _OFFICE_YEAR)
                 ratio = 1 + cells[_OFFICE_YEAR].join(moves, on=_OFFICE_YEAR)["move"].fillna(0)
                 cells = cells.assign(
-                    **{each: cells[each] * ratio for each in (name, f"{name}_amount") if each in cells}
+                    **{column: cells[column] * ratio for column in (name, f"{name}_amount") if column in cells}
                 )
         return cells
 
@@ -62,7 +62,7 @@ class DelayDoubt:
 
 def _moves(frame: pd.DataFrame, name: str, scenario: str, by: list[str]) -> pd.Series:
     """A measure's change in a scenario, as a share of its central value."""
-    moved, central = (frame[frame["scenario"] == each].groupby(by)[name].sum() for each in (scenario, CENTRAL))
+    moved, central = (frame[frame["scenario"] == wanted].groupby(by)[name].sum() for wanted in (scenario, CENTRAL))
     return pd.Series(divide(moved.reindex(central.index), central) - 1, central.index, name="move")
 
 

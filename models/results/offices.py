@@ -89,8 +89,8 @@ def office_results(
 
     def compared(frame: pd.DataFrame, margins: Sequence[str]) -> pd.DataFrame:
         central, *others = (
-            compare_offices(each, ["cause", *GROUP], settings, margins=margins)
-            for each in (frame, *doubt.undated(frame))
+            compare_offices(moved, ["cause", *GROUP], settings, margins=margins)
+            for moved in (frame, *doubt.undated(frame))
         )
         return _surviving(central, others)
 

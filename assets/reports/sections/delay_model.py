@@ -68,4 +68,4 @@ def undated_moves(view: View, year: int = 0) -> list[float]:
         in_view = row["office"] in view.offices and view.cube.years[year] in (0, row["year"])
         if row["scenario"] in expected and in_line and in_view:
             expected[row["scenario"]] += row["expected"]
-    return [expected[CENTRAL] / each for each in expected.values() if each] or [1.0]
+    return [expected[CENTRAL] / moved for moved in expected.values() if moved] or [1.0]

@@ -178,7 +178,7 @@ def _run_off(view: View) -> Table:
     dated, rows = view.marts.rows(_DATED, basis="ibns"), []
     for row in view.marts.rows(_RUN_OFF):
         year = row["valuation_year"]
-        hidden = view.unsafe([each for each in dated if each["origin"] <= year < each["last_year"]])
+        hidden = view.unsafe([count for count in dated if count["origin"] <= year < count["last_year"]])
         for name, column in (("Pooled chain ladder", "expected"), ("With the delay model", "model_expected")):
             if row[column] and (column == "expected" or varies_by(view)):
                 ratio = view.rounded(row["claims"]) / row[column]

@@ -128,7 +128,7 @@ class Snapshot:
                 submissions.append(exits := Exits.of(file))
                 verdicts[exits.number] = verdict and self._verdict(verdict.key + Exits.SUFFIX)
                 verdicts[file.number] = verdicts[exits.number] and verdict
-        return Coverage(submissions, {number: each for number, each in verdicts.items() if each}, self.settings)
+        return Coverage(submissions, {number: found for number, found in verdicts.items() if found}, self.settings)
 
     def _verdict(self, key: str) -> Verdict | None:
         path = self.workspace.typed / f"{key}.json"

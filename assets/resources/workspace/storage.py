@@ -41,8 +41,8 @@ def sync(path: Path) -> None:
 
 def sync_all(path: Path) -> None:
     """Sync a file, or a folder and everything in it."""
-    for each in [*(path.rglob("*") if path.is_dir() else ()), path]:
-        sync(each)
+    for entry in [*(path.rglob("*") if path.is_dir() else ()), path]:
+        sync(entry)
 
 
 def make_folder(path: Path) -> None:
