@@ -50,12 +50,7 @@ def _develop(step: Step) -> Analysis:
 @dg.multi_asset(
     specs=described_marts(
         "development",
-        deps=[
-            "int_settled_claims",
-            "prior_off_rates",
-            "investigation_years",
-            *(mart.name for mart in marts_of("delay")),
-        ],
+        deps=["int_settled_claims", "prior_off_rates", "investigation_years", *(m.name for m in marts_of("delay"))],
         metadata=reads(settings=["development", "investigation.factors", *TABLE_SETTINGS]),
     ),
     can_subset=True,

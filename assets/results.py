@@ -66,31 +66,15 @@ def _analyse(step: Step) -> Analysis:
     return analyse_results(data, step.settings.results, step.settings.valuation)
 
 
-@dg.multi_asset(
-    specs=described_marts(
-        "results",
-        deps=[
-            "experience_by_band",
-            "experience_by_factor",
-            "experience_by_table",
-            "exposure_by_age",
-            "claims",
-            "claims_by_cause",
-            "off_rates",
-            "exits",
-            "unsettled_claims",
-            "diagnosed_by_scenario",
-            "int_expected_by_scenario",
-            "int_observed",
-            "int_offices",
-            "int_notified",
-            "int_basis_rates",
-            "investigation_years",
-        ],
-        metadata=reads(settings=["results", "valuation", "comparisons", "table"]),
-    ),
-    can_subset=True,
-)
+_DEPS = [
+    *("experience_by_band", "experience_by_factor", "experience_by_table", "exposure_by_age", "off_rates", "exits"),
+    *("claims", "claims_by_cause", "unsettled_claims", "diagnosed_by_scenario", "investigation_years"),
+    *("int_expected_by_scenario", "int_observed", "int_offices", "int_notified", "int_basis_rates"),
+]
+_SETTINGS = ["results", "valuation", "comparisons", "table"]
+
+
+@dg.multi_asset(specs=described_marts("results", deps=_DEPS, metadata=reads(settings=_SETTINGS)), can_subset=True)
 def results(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
     """Working out actual over expected."""
     step = workspace.step(context)

@@ -1,8 +1,8 @@
 """The `quad` command: its names and options. The work is in `commands`, imported on use for a quick start."""
 
-import gc
 import io
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -11,7 +11,7 @@ import typer
 from quadrennium import models
 from quadrennium.assets.resources.process import tune
 from quadrennium.orchestration import commands
-from quadrennium.orchestration.answers import Answer, answering
+from quadrennium.orchestration.answers import Answer, Command, answering
 from quadrennium.orchestration.failures import DONE
 
 app = typer.Typer(
@@ -38,6 +38,10 @@ Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mar
 HERE = Path()
 
 
+def command(function: Command) -> Callable[..., None]:
+    return app.command()(answering(function))
+
+
 def _version(asked: bool) -> None:
     if asked:
         from quadrennium.assets.resources.workspace.snapshot import code_version
@@ -47,23 +51,17 @@ def _version(asked: bool) -> None:
 
 
 @app.callback()
-def options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
+def options(_: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False) -> None:
     pass
 
 
-@app.command()
-@answering
+@command
 def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = HERE) -> Answer | int:
     """Create a workspace with commented settings and blank templates."""
     return commands.create.init(folder)
 
 
-@app.command()
-@answering
+@command
 def demo(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("demo"),
     size: Annotated[
@@ -76,15 +74,13 @@ def demo(
     return commands.create.demo(folder, size, seed, no_run)
 
 
-@app.command()
-@answering
+@command
 def examples(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("examples")) -> Answer | int:
     """Write the simulated files that the manual's tutorials use."""
     return commands.create.examples(folder)
 
 
-@app.command()
-@answering
+@command
 def run(
     workspace: Folder = HERE,
     strict: Annotated[bool, typer.Option("--strict", help="Publish nothing if a file is rejected.")] = False,
@@ -100,8 +96,7 @@ def run(
     return commands.run.run(workspace, strict=strict, scheduler=scheduler)
 
 
-@app.command()
-@answering
+@command
 def status(
     workspace: Folder = HERE,
     submissions: Annotated[bool, typer.Option("--submissions", help="List every submission with its ID.")] = False,
@@ -111,8 +106,7 @@ def status(
     return commands.status.submissions(workspace) if submissions else commands.status.status(workspace)
 
 
-@app.command()
-@answering
+@command
 def check(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
     kind: KindOption = None,
@@ -134,8 +128,7 @@ def check(
     return commands.check.check(files, kind, year, report, settings, office, expectations)
 
 
-@app.command()
-@answering
+@command
 def submit(
     file: Path,
     office: Annotated[str, typer.Option(help="The office that sent it.")],
@@ -147,15 +140,13 @@ def submit(
     return commands.submissions.submit(workspace, file, office, kind, year)
 
 
-@app.command()
-@answering
+@command
 def withdraw(submission: Annotated[str, typer.Argument(metavar="ID")], workspace: Folder = HERE) -> Answer | int:
     """Withdraw a submission. Any earlier version takes effect again."""
     return commands.submissions.withdraw(workspace, submission)
 
 
-@app.command()
-@answering
+@command
 def sql(
     query: Annotated[str | None, typer.Argument()] = None, csv: AsCsv = False, workspace: Folder = HERE
 ) -> Answer | int:
@@ -163,8 +154,7 @@ def sql(
     return commands.query.sql(workspace, query, csv)
 
 
-@app.command()
-@answering
+@command
 def results(
     by: Annotated[str, typer.Option(metavar="FACTORS", help="Such as sex,duration.")] = "benefit_type",
     basis: Annotated[
@@ -178,8 +168,7 @@ def results(
     return commands.query.results(workspace, by, basis, amounts, csv)
 
 
-@app.command()
-@answering
+@command
 def export(
     mart: Annotated[str, typer.Argument(help="The name of a mart, or a query.")],
     file: Annotated[Path, typer.Argument(help="Ending in .csv, .parquet or .xlsx.")],
@@ -189,22 +178,19 @@ def export(
     return commands.query.export(workspace, mart, file)
 
 
-@app.command()
-@answering
+@command
 def release(name: str, workspace: Folder = HERE) -> Answer | int:
     """Freeze the marts, reports, settings and hashes under a name."""
     return commands.releases.release(workspace, name)
 
 
-@app.command()
-@answering
+@command
 def verify(name: str, workspace: Folder = HERE) -> Answer | int:
     """Rebuild a release from the archive, and check that it comes out the same."""
     return commands.releases.verify(workspace, name)
 
 
-@app.command()
-@answering
+@command
 def diff(
     old: str, new: Annotated[str | None, typer.Argument()] = None, workspace: Folder = HERE, json: AsJson = False
 ) -> Answer | int:
@@ -212,8 +198,7 @@ def diff(
     return commands.diff.diff(workspace, old, new)
 
 
-@app.command()
-@answering
+@command
 def ui(workspace: Folder = HERE, port: Annotated[int, typer.Option(min=1, max=65535)] = 3000) -> Answer | int:
     """Open Dagster on this workspace, on loopback."""
     return commands.ui.ui(workspace, port)
@@ -229,8 +214,7 @@ def dbt(context: typer.Context, workspace: Folder = HERE) -> Answer | int:
     return commands.dbt.run_dbt(workspace, context.args)
 
 
-@app.command("chain-ladder")
-@answering
+@command
 def chain_ladder(
     file: Path,
     cumulative: Annotated[bool, typer.Option("--cumulative", help="The values are cumulative.")] = False,
@@ -254,8 +238,7 @@ def chain_ladder(
     return commands.tools.project(triangles, cumulative if cumulative or incremental else None, poisson, csv)
 
 
-@app.command()
-@answering
+@command
 def graduate(
     file: Path,
     formula: Annotated[
@@ -287,8 +270,4 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    try:
-        app(prog_name="quad")
-    finally:
-        # Spares a last collection, which takes seconds after a run.
-        gc.freeze()
+    app(prog_name="quad")

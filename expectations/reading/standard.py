@@ -82,11 +82,8 @@ def standard_table(
         records = find_records(grids, _recognise, ["age"], None)
         columns = _rate_columns(records)
         table = SmallTable.read(records, ["age"], ["age", *columns], decimal)
-        rates, unused, about = (
-            _by_attained_age(table, columns, select_rows),
-            [*records.unused.values()],
-            titles(records),
-        )
+        rates = _by_attained_age(table, columns, select_rows)
+        unused, about = [*records.unused.values()], titles(records)
         per, said = _unit(table, list(columns), per, path)
     rates = rates.assign(rate=_divided(rates["rate"], per or 1))
     keys = [name for name in (*KEYS, "age", "duration") if name in rates]
@@ -131,14 +128,11 @@ def _rate_columns(records: Records) -> dict[str, RateHeading]:
     # A column of rates left unread would make the duration before it the ultimate, or leave a group without rates.
     unread = [place for place, text in records.unused.items() if not _NAMED(text) and records.may_hold_numbers(place)]
     for place in unread + [places[name] for name, column in columns.items() if column.keys != given]:
-        wanted = 'a duration such as "0", "5+" or "ultimate"' if given == {"duration"} else f"headed by {_and(given)}"
+        keys = " and ".join(sorted(given)).replace("_", " ")
+        wanted = 'a duration such as "0", "5+" or "ultimate"' if given == {"duration"} else f"headed by {keys}"
         problem = f"Column {quoted(records.headings[place])} is not {wanted}, as the other rates are."
         raise Refusal("ambiguous_column", problem + " Rename or remove it.")
     return columns
-
-
-def _and(keys: set[str]) -> str:
-    return " and ".join(sorted(keys)).replace("_", " ")
 
 
 def _unit(table: SmallTable, columns: list[str], given: float | None, path: Path) -> tuple[float | None, str]:
