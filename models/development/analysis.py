@@ -120,7 +120,7 @@ def _spread(
     undated = claims[claims["diagnosis_date"].isna()]
     if unknown := int(undated["off_rate"].isna().sum()):
         message = f"{unknown:,} undated claims are spread as if no policy went off, as their office has no off rate."
-        result.notes.append(Note(TOPIC, f"{message} `default` under [off_rates] would supply one."))
+        result.notes.append(Note(TOPIC, f"{message} That dates them a little late."))
     undated = undated.assign(off_rate=undated["off_rate"].fillna(0).clip(-HIGHEST_OFF_RATE, HIGHEST_OFF_RATE))
     diagnoses = Diagnoses(points, Spread(undated, model, rate, age_basis) if model and len(undated) else None, model)
     if stuck := diagnoses.unspread:

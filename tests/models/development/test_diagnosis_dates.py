@@ -59,6 +59,14 @@ def test_a_claim_with_no_rate_is_spread_without_one():
     assert (plain["share"] - rated["share"]).abs().max() > 0.01
 
 
+def test_an_unknown_off_rate_is_noted_and_dates_claims_late():
+    claims = simulate_claims(1, 600, undated=0.35)[0]
+    known, unknown = (develop(claims, published=True, off_rates=off_rate) for off_rate in (0.2, np.nan))
+    assert [any("no off rate" in note.message for note in one.notes) for one in (known, unknown)] == [False, True]
+    early, late = (one.marts["claim_diagnoses"].eval("year * share").sum() for one in (known, unknown))
+    assert early < late
+
+
 def test_another_offices_off_rate_changes_nothing():
     claims = simulate_claims(1, 600, undated=0.35)[0]
     other = claims["office"] == "Office B"
