@@ -4,13 +4,16 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 MYPY := cd build/typecheck && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache
 
-.PHONY: demo test test-slow test-install lint bench docs site
+.PHONY: demo test test-long test-slow test-install lint bench docs site
 
 demo: .venv/has-product
 	@if [ -f demo/truth.json ]; then $(BIN)/quad run -w demo; else $(BIN)/quad demo demo; fi
 
 test: .venv/has-test .venv/duckdb-1.1
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+
+test-long: .venv/has-test
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m 'long and not slow'
 
 test-slow: .venv/has-test
 	$(BIN)/python -m pytest -m slow -rfEs
@@ -49,6 +52,7 @@ $(BIN)/python:
 .venv/has-product: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing into .venv, which takes a few minutes the first time"
 	$(INSTALL) --editable .
+	$(BIN)/python -m compileall -q models expectations assets orchestration
 	@touch $@
 
 # An old client, kept apart from the product's own DuckDB, with which a test reads the published warehouse.

@@ -8,7 +8,9 @@ import pytest
 from filelock import FileLock
 from support.canadian import canadian_data
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+from quadrennium.assets.resources.process import tune
+
+tune()
 # Spares each workspace and each process its own parse of the dbt project.
 os.environ.setdefault("QUAD_DBT_CACHE", str(Path(__file__).parents[1] / ".dbt_cache"))
 

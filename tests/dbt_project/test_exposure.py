@@ -247,6 +247,7 @@ def test_a_year_of_censuses_that_the_observed_dates_cut_is_left_out_with_a_note(
     assert "2000 is left out" in value(cases, "select message from notes where office = 'CUT' and topic = 'exposure'")
 
 
+@pytest.mark.long
 def test_censuses_allow_for_new_business_that_lapses_before_they_see_it(age_last):
     sums = "select sum(life_years), sum(expected_settled) from experience where duration = 0 and office = '{}'"
     estimated, exact = (query(age_last, sums.format(office)).iloc[0] for office in ("CENSUSES", "EXACT"))
@@ -254,6 +255,7 @@ def test_censuses_allow_for_new_business_that_lapses_before_they_see_it(age_last
     assert estimated.tolist() == pytest.approx(exact.tolist(), rel=0.005)
 
 
+@pytest.mark.long
 def test_part_years_give_the_true_rate_on_each_basis(age_last):
     found = query(age_last, "from ae_by_office where office = 'EXTRACT'").iloc[0]
     claims, released, settled, diagnosed = found[["settled", "released_ae", "settled_ae", "diagnosed_ae"]]
@@ -264,6 +266,7 @@ def test_part_years_give_the_true_rate_on_each_basis(age_last):
     assert released == pytest.approx(claims / initial / books.CLAIM_RATE, rel=0.005)
 
 
+@pytest.mark.long
 def test_claims_outside_the_observed_dates_are_counted_and_part_years_give_no_yearly_off_rate(age_last):
     sent = pd.concat(map(pd.read_csv, (age_last / "inbox/EXTRACT").glob("claims_*")))["settlement_date"].dropna()
     assert steps(age_last, "EXTRACT", "claims")["outside_observed_dates"] == sum(
@@ -337,7 +340,9 @@ def assert_cells(root, mart, column, office, expected):
 
 
 @pytest.mark.parametrize("office", ["CENSUS", "POLICY", "LISTED", "PART", "PART_LISTED"])
-@pytest.mark.parametrize(("workspace", "basis"), [("cases", "nearest"), ("age_last", "last")])
+@pytest.mark.parametrize(
+    ("workspace", "basis"), [("cases", "nearest"), pytest.param("age_last", "last", marks=pytest.mark.long)]
+)
 def test_an_awkward_book_agrees_with_a_day_by_day_count(request, workspace, basis, office):
     root, lives = request.getfixturevalue(workspace), book(1 if office == "CENSUS" else 2)
     opens, closes = (OPENS, CLOSES) if office.startswith("PART") else (date(1999, 1, 1), date(2002, 1, 1))

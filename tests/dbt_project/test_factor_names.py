@@ -27,6 +27,7 @@ def every_alias():
 
 
 @pytest.mark.parametrize("names", [AWKWARD, pytest.param(every_alias(), marks=pytest.mark.slow)], ids=["some", "all"])
+@pytest.mark.long
 def test_awkward_names_change_no_result(worked_case, tmp_path, names):
     root = copy(WORKED_CASE, tmp_path / "workspace")
     edit_settings(root, "[investigation]", f"[investigation]\nfactors = {names}")

@@ -86,6 +86,7 @@ def test_faults_block_publication_and_removed_models_go(with_examples, tmp_path)
     assert len(list(root.glob("kept/*"))) == 1
 
 
+@pytest.mark.long
 def test_a_release_is_rebuilt_from_its_own_copies(with_examples, tmp_path):
     root = copy(with_examples[0], tmp_path / "workspace")
     run(root)

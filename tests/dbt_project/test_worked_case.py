@@ -57,6 +57,7 @@ def saved_as(root, forms):
     return root
 
 
+@pytest.mark.long
 def test_a_different_form_for_each_file_gives_identical_marts(worked_case, tmp_path):
     forms = [name for name in FORMS if name != "dates_month_first"][2::3]
     assert differences(worked_case, saved_as(tmp_path / "mixed", forms), PROVENANCE) == {}

@@ -36,6 +36,7 @@ def cluster(tmp_path):
         yield json.loads((tmp_path / "scheduler.json").read_text())["address"], client, workers
 
 
+@pytest.mark.long
 def test_the_marts_equal_a_local_runs_though_a_worker_is_killed(worked_case, cluster, tmp_path):
     address, client, workers = cluster
     root = copy(worked_case, tmp_path / "case")

@@ -40,6 +40,7 @@ def test_wrong_usage_and_no_workspace(tmp_path):
     assert "quad init" in result.stderr
 
 
+@pytest.mark.long
 def test_a_rejected_file_leaves_the_rest_to_carry_on_until_its_mapping_is_given(worked_case, tmp_path):
     root = copy(worked_case, tmp_path / "case")
     edit(root / "inbox/ASH/claims_2005.csv", "ASH0000009,male", "ASH0000009,\x1b[2JHerr")

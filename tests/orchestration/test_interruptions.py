@@ -75,11 +75,11 @@ def started_up_to(root, title):
 
 
 POINTS = [(stage, later) for stage in STAGES for later in (False, True)]
-QUICK = [("experience", True), ("publish", True)]
+QUICK = {("experience", True): pytest.mark.long, ("publish", True): ()}
 
 
 @pytest.mark.parametrize(
-    ("stage", "later"), [pytest.param(*point, marks=() if point in QUICK else pytest.mark.slow) for point in POINTS]
+    ("stage", "later"), [pytest.param(*point, marks=QUICK.get(point, pytest.mark.slow)) for point in POINTS]
 )
 def test_a_killed_run(worked_case, finished, tmp_path, stage, later):
     root = changed(worked_case, tmp_path / "case")
@@ -91,6 +91,7 @@ def test_a_killed_run(worked_case, finished, tmp_path, stage, later):
     assert_recovers(root, finished)
 
 
+@pytest.mark.long
 def test_a_second_run_is_told_who_holds_the_lock_and_ctrl_c_stops_the_first(worked_case, finished, tmp_path):
     root = changed(worked_case, tmp_path / "case")
     with started_up_to(root, STAGES["exposure"]) as process:
@@ -117,6 +118,7 @@ def small_disk(tmp_path):
 
 
 @pytest.mark.parametrize("free_kb", [*(pytest.param(kb, marks=pytest.mark.slow) for kb in (0, 40, 1500, 12_000)), 5000])
+@pytest.mark.long
 def test_a_full_disk(worked_case, finished, small_disk, free_kb):
     root, ballast = changed(worked_case, small_disk / "case"), small_disk / "ballast"
     space = os.statvfs(small_disk)

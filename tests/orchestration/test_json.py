@@ -44,6 +44,7 @@ def new_year(worked_case, tmp_path):
     return root
 
 
+@pytest.mark.long
 def test_the_scheduled_load_with_one_office_absent_and_one_file_rejected(new_year):
     published = (new_year / "warehouse.duckdb").read_bytes()
     load = scheduled_load(new_year)

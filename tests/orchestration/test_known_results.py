@@ -32,6 +32,7 @@ def test_business_with_no_table_says_which_setting_would_supply_one(canadian):
     assert value(canadian, "select count(*) from notes where message like '%AC04 has no rates%under [table]%'") == 1
 
 
+@pytest.mark.long
 def test_the_irish_claims_give_the_published_factors(once):
     def fill(root):
         claims, office = pd.DataFrame(irish_claims()), root / "inbox" / "IRL"
@@ -151,6 +152,7 @@ def test_a_longer_delay_lowers_expected_settled_claims_in_a_growing_book(demo):
     assert all(a > b for a, b in pairwise(ordered))
 
 
+@pytest.mark.long
 def test_the_graduated_table_loaded_back_expects_the_claims_settled(market, tmp_path):
     root = copy(market, tmp_path / "again")
     (root / "tables" / "own.csv").write_bytes((root / "reports/all_offices/rate_tables/rates.csv").read_bytes())

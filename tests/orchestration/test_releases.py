@@ -46,6 +46,7 @@ def test_a_change_of_one_claim_since_the_latest_release_is_reported(released, tm
     assert "differ from" not in quad("release", "again", "-w", root).stderr
 
 
+@pytest.mark.long
 def test_a_release_rebuilds_from_the_archive_after_everything_else_has_changed(released, tmp_path):
     root = copy(released, tmp_path / "case")
     assert quad("verify", "2005 final", "-w", root).exit_code == 0

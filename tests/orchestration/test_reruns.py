@@ -66,6 +66,15 @@ def test_a_census_touches_its_two_years(root):
     assert event.tags["dagster/data_version"]
 
 
+@pytest.mark.long
+def test_three_resubmissions_leave_the_file_no_larger_than_a_fresh_one(root):
+    fresh = (root / "warehouse.duckdb").stat().st_size
+    for name in ("ASH/inforce_2004.csv", "ELM/claims_2004.csv", "ELM/inforce_2005.csv"):
+        drop_last_row(root / "inbox" / name)
+        assert "publish" in run(root).stages_run
+        assert (root / "warehouse.duckdb").stat().st_size <= 1.05 * fresh
+
+
 def test_a_census_that_opens_a_window_touches_its_prior_exposure(root):
     keys = "select distinct office, build_key from experience order by office"
     before = query(root, keys)["build_key"]
@@ -111,6 +120,7 @@ def test_report_settings_only_render_while_a_reader_holds_the_warehouse(root):
     assert value(root, "select name from investigation") == "Renamed"
 
 
+@pytest.mark.long
 def test_filling_a_gap_joins_two_windows(root, worked_case):
     windows = "select window_first_year, window_last_year from windows where office = 'ASH'"
     assert quad("withdraw", "ASH-claims-2003-v1", "-w", root).exit_code == 0
@@ -130,6 +140,7 @@ def test_filling_a_gap_joins_two_windows(root, worked_case):
     )
 
 
+@pytest.mark.long
 def test_the_archive_and_settings_alone_give_the_same_results_anywhere(root, worked_case):
     shutil.rmtree(root / ".quad")
     shutil.rmtree(root / "inbox")

@@ -23,6 +23,7 @@ def assert_no_made_up_numbers(root):
     assert not re.search(r"\b(nan|NaN|inf|None)\b", text)
 
 
+@pytest.mark.long
 def test_an_empty_workspace_runs(tmp_path):
     assert quad("init", tmp_path).exit_code == 0
     result = quad("run", "-w", tmp_path)
@@ -44,6 +45,7 @@ def test_too_few_claims_to_fit_gives_the_released_basis_alone(tmp_path):
 
 
 @pytest.mark.parametrize("delay", [GIVEN_DELAY, pytest.param("", marks=pytest.mark.slow)], ids=["given", "none"])
+@pytest.mark.long
 def test_no_claims_at_all(tmp_path, delay):
     root = copy(WORKED_CASE, tmp_path / "none")
     edit_settings(root, GIVEN_DELAY, delay)
@@ -56,6 +58,7 @@ def test_no_claims_at_all(tmp_path, delay):
     assert_no_made_up_numbers(root)
 
 
+@pytest.mark.long
 def test_smoker_status_on_claims_but_not_on_lives_is_published_with_a_warning(tmp_path):
     root = copy(WORKED_CASE, tmp_path / "lopsided")
     for path in root.glob("inbox/ASH/inforce_*"):
