@@ -52,7 +52,8 @@ def copy_warehouse(connection: Connection, workspace: Workspace, target: Path) -
     total, used = _blocks(connection, "warehouse")
     connection.execute(f"create table if not exists run.when_fresh as select {used} as blocks")
     [(when_fresh,)] = connection.execute("from run.when_fresh").fetchall()
-    if total > min(used, when_fresh) * (1 + _MOST_WASTE):
+    # Two fresh builds may differ by a block.
+    if total + 1 > min(used, when_fresh) * (1 + _MOST_WASTE):
         with replacing(workspace.build / "marts.duckdb") as compact:
             compact.unlink(missing_ok=True)
             connection.execute(f"attach {literal(compact)} as compact ({_LAYOUT})")
