@@ -28,6 +28,7 @@ def test_two_offices_reach_a_released_table(empty_folder):
     assert value(Path("study/releases/2006"), "select count(*) from rates") > 0
 
 
+@pytest.mark.long
 def test_one_insurer_gets_results_from_one_extract(empty_folder):
     follow("one-insurer.md", quad)
     assert [path for path in named_paths("one-insurer.md", "book") if not path.exists()] == []

@@ -144,6 +144,7 @@ def test_a_selected_partition_is_rebuilt_and_no_other_and_no_mixture_is_publishe
     assert moved(before, exposure_built(root)) == {"ASH|2004", "ASH|2005", "ELM|2004", "ELM|2005"}
 
 
+@pytest.mark.long
 def test_the_sensor_runs_the_job_and_a_failed_run_is_re_executed_from_its_failure(root, instance, monkeypatch):
     monkeypatch.setenv("QUAD_WORKSPACE", str(root))
     definitions = definitions_for(root)

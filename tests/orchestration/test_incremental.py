@@ -91,7 +91,6 @@ class History:
 @pytest.mark.parametrize(
     ("seed", "rounds"),
     [
-        (0, 1),
         pytest.param(0, 2, marks=pytest.mark.long),
         *(pytest.param(n, 4, marks=pytest.mark.slow) for n in range(1, 7)),
     ],

@@ -75,6 +75,7 @@ def test_three_resubmissions_leave_the_file_no_larger_than_a_fresh_one(root):
         assert (root / "warehouse.duckdb").stat().st_size <= 1.05 * fresh
 
 
+@pytest.mark.long
 def test_a_census_that_opens_a_window_touches_its_prior_exposure(root):
     keys = "select distinct office, build_key from experience order by office"
     before = query(root, keys)["build_key"]
@@ -92,6 +93,7 @@ def test_claims_touch_their_own_year_and_the_pooled_fits(root):
     assert {"delay_fits", "development_factors", "rates", "warehouse"} <= set(ran)
 
 
+@pytest.mark.long
 def test_a_changed_table_does_not_recompute_exposure(root):
     before = value(root, "select sum(expected_settled) from experience")
     lives = {path: path.stat().st_mtime_ns for path in root.glob(".quad/build/settlement/*/lives/*")}
