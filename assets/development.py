@@ -37,7 +37,7 @@ def _develop(step: Step) -> Analysis:
         last_year=last_year,
         factors=[OWN_PREFIX + name for name in step.settings.investigation.factors],
         rate=basis_rates(step),
-        off_rates=windows["off_rate"].to_numpy(float, na_value=float("nan")),
+        off_rates=windows["off_rate"].to_numpy(float),
     )
     if len(claims) and analysis.marts["claim_dates"]["diagnosis_date"].isna().any():
         raise QuadError('Too few claims are dated for missing_diagnosis = "by_duration". Use "median" or "fixed".')

@@ -44,10 +44,14 @@ class Workers:
         usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         self.count = settings.threads or min(usable or 1, 8)
         self.memory_gb = settings.memory_gb / self.count
-        self._cluster, self.is_cluster = cluster, cluster is not None
+        self._cluster = cluster
         self._pool: Executor | None = None
         self._processes = 0
         self._early: list[Future[Any]] = []
+
+    @property
+    def is_cluster(self) -> bool:
+        return self._cluster is not None
 
     def _start(self, processes: int) -> Executor:
         self.close()

@@ -75,7 +75,9 @@ class Cohorts:
 
     @property
     def weights(self) -> Weights:
-        return Weights(self.starts, self.cuts, *(getattr(self.lives, name) for name in Weights._fields[2:]))
+        lives = self.lives
+        days = self.starts, self.cuts, lives.first_day, lives.end_day
+        return Weights(*days, lives.level, lives.slope, lives.amount_level, lives.amount_slope)
 
 
 @dataclass(frozen=True)

@@ -90,7 +90,8 @@ class Settlement:
         years, diagnoses = self._reached(year), Diagnoses.of(book, year)
         days = self._window.calendar(year, years, book.year)
         summed = partial(running_sums, length=days_in(year), until=off_rates.days_before(year), longest_lag=days.closes)
-        lives, (off_rate, scale) = book.weights, off_rates.central(year)
+        lives = book.weights
+        off_rate, scale = off_rates.central(year)
         scenarios = off_rates.in_scenarios(year, diagnoses.new_year_duration, diagnoses.group) if is_prior else {}
 
         moves = self._transition_rows(book, diagnoses, years, is_prior)
