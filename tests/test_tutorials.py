@@ -11,8 +11,8 @@ ROOT = Path(__file__).parents[1]
 
 @pytest.fixture
 def empty_folder(tmp_path, monkeypatch):
-    # Otherwise each run would start a worker to import it.
-    import_module("quadrennium.expectations.validation")
+    # Otherwise the first run would start a worker, to read while it imports this.
+    import_module("dagster")
     monkeypatch.chdir(tmp_path)
 
 
