@@ -13,8 +13,8 @@ from quadrennium.assets.reports.cube import Cube
 from quadrennium.assets.reports.guard import PART_OF, Guard
 from quadrennium.assets.reports.marts import Marts
 from quadrennium.assets.resources.warehouse import open_warehouse
-from quadrennium.assets.resources.workspace.layout import SETTINGS_FILE
-from quadrennium.assets.resources.workspace.settings_file import parse_settings
+from quadrennium.assets.workspace.layout import SETTINGS_FILE
+from quadrennium.assets.workspace.settings_file import parse_settings
 
 
 def main(root: Path) -> None:

@@ -22,7 +22,7 @@ def prepare(root: Path) -> None:
     import numpy as np
     import pandas as pd
 
-    from quadrennium.assets.resources.workspace.template import create
+    from quadrennium.assets.workspace.template import create
     from quadrennium.orchestration.runner import run
 
     rng = np.random.default_rng(1)

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
 
-from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.workspace.layout import Workspace
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 LOOPBACK = "127.0.0.1"

@@ -44,7 +44,7 @@ def command(function: Command) -> Callable[..., None]:
 
 def _version(asked: bool) -> None:
     if asked:
-        from quadrennium.assets.resources.workspace.snapshot import code_version
+        from quadrennium.assets.workspace.snapshot import code_version
 
         print(code_version())
         raise typer.Exit

@@ -1,23 +1,26 @@
 """The Dagster definitions of one workspace: for `quad run`, for `quad ui`, and for a Dagster instance of your own."""
 
 import os
-import pkgutil
 from collections.abc import Sequence
-from importlib import import_module
 from pathlib import Path
 
 import dagster as dg
 
-from quadrennium import assets
-from quadrennium.assets import intake, local, publish
-from quadrennium.assets.resources import dbt
-from quadrennium.assets.resources.declarations import graph_of, name_of
-from quadrennium.assets.resources.graph import BY_OFFICE, Graph
+from quadrennium.assets.dbt import analysis, experience, exposure, local, variables
+from quadrennium.assets.dbt import project as dbt
+from quadrennium.assets.intake import across_files, coverage, ledger
+from quadrennium.assets.intake import files as intake
+from quadrennium.assets.planning.declarations import graph_of, name_of
+from quadrennium.assets.planning.graph import BY_OFFICE, Graph
+from quadrennium.assets.publishing import stage as publish
+from quadrennium.assets.reports.stage import reporting
 from quadrennium.assets.resources.open_workspace import LockedWorkspace
-from quadrennium.assets.resources.workspace.coverage import Coverage
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.snapshot import Snapshot
-from quadrennium.assets.resources.workspace.storage import safe_name
+from quadrennium.assets.settlement.stage import settlement
+from quadrennium.assets.statistics import delay, development, glm, graduation, provenance, results, tables
+from quadrennium.assets.workspace.coverage import Coverage
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.snapshot import Snapshot
+from quadrennium.assets.workspace.storage import safe_name
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.jobs import refresh_job
 from quadrennium.orchestration.sensor import inbox_sensor_for
@@ -28,12 +31,11 @@ WORKSPACE_VARIABLE = "QUAD_WORKSPACE"
 
 
 def stages_and_graph(workspace: Workspace) -> tuple[list[dg.AssetsDefinition], Graph]:
-    """Each module at the top of `assets` is a stage. One that dbt builds has `define`, which takes dbt's manifest."""
-    names = [module.name for module in pkgutil.iter_modules(assets.__path__) if not module.ispkg]
-    modules = [import_module(f"{assets.__name__}.{name}") for name in names]
     manifest = dbt.manifest(workspace).writable_manifest().to_dict()
-    stages = [stage for stage in dg.load_assets_from_modules(modules) if isinstance(stage, dg.AssetsDefinition)]
-    stages += [module.define(manifest) for module in modules if hasattr(module, "define")]
+    stages = [intake.intake, coverage.coverage, across_files.across_files, ledger.ledger, exposure.define(manifest)]
+    stages += [tables.tables, delay.delay, development.development, settlement, variables.variables]
+    stages += [experience.define(manifest), results.results, glm.glm, graduation.graduation, provenance.provenance]
+    stages += [analysis.define(manifest), reporting]
     stages += local.define_own(workspace, stages)
     stages.append(publish.define_last(stages))
     return stages, graph_of(stages, [intake.inbox])

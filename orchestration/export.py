@@ -10,7 +10,7 @@ import pyarrow.csv
 import pyarrow.parquet as pq
 
 from quadrennium.assets.reports.spreadsheet import MAX_COLUMNS, MAX_ROWS, stream_workbook
-from quadrennium.assets.resources.workspace.storage import replacing
+from quadrennium.assets.workspace.storage import replacing
 from quadrennium.models.errors import QuadError
 
 

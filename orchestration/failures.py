@@ -43,7 +43,7 @@ def explain(error: Exception, folder: Path | None) -> str:
 
 def interruptible(work: Callable[[], Result]) -> Result:
     """Ends at once on Ctrl-C, which a run survives at any point. Dagster, dbt and DuckDB would each put it off."""
-    from quadrennium.assets.resources.workspace.publication import SWAPPING
+    from quadrennium.assets.workspace.publication import SWAPPING
 
     results: list[Result] = []
     errors: list[BaseException] = []

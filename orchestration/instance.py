@@ -9,9 +9,9 @@ from typing import Any
 import dagster as dg
 from sqlalchemy import Engine, event
 
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.lock import exclusive
-from quadrennium.assets.resources.workspace.storage import fresh_folder
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.lock import exclusive
+from quadrennium.assets.workspace.storage import fresh_folder
 from quadrennium.models.errors import QuadError
 
 COMMAND_TAG = {"quadrennium/started_by": "quad run"}

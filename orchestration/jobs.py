@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import dagster as dg
 
-from quadrennium.assets.resources.declarations import name_of
-from quadrennium.assets.resources.graph import Graph
+from quadrennium.assets.planning.declarations import name_of
+from quadrennium.assets.planning.graph import Graph
 
 
 def _just_before(graph: Graph) -> dict[str, set[str]]:

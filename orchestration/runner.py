@@ -6,13 +6,13 @@ from concurrent.futures import Executor
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 
+from quadrennium.assets.intake.reading import read_submission, readings, rows_in, unread
+from quadrennium.assets.planning.built import Built
 from quadrennium.assets.resources import progress
-from quadrennium.assets.resources.built import Built
-from quadrennium.assets.resources.reading import read_submission, readings, rows_in, unread
 from quadrennium.assets.resources.workers import Workers
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.lock import exclusive
-from quadrennium.assets.resources.workspace.snapshot import Snapshot
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.lock import exclusive
+from quadrennium.assets.workspace.snapshot import Snapshot
 
 
 @dataclass(frozen=True)

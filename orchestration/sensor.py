@@ -2,10 +2,10 @@
 
 import dagster as dg
 
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.lock import is_in_use
-from quadrennium.assets.resources.workspace.snapshot import Snapshot
-from quadrennium.assets.resources.workspace.storage import digest
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.lock import is_in_use
+from quadrennium.assets.workspace.snapshot import Snapshot
+from quadrennium.assets.workspace.storage import digest
 from quadrennium.models.errors import QuadError
 
 

@@ -12,9 +12,9 @@ import typer
 from support.workspaces import DATA, quad, query, value
 
 from quadrennium.assets import read_mart
-from quadrennium.assets.resources.workspace import releases
-from quadrennium.assets.resources.workspace.ledger import FORMAT
-from quadrennium.assets.resources.workspace.template import sections
+from quadrennium.assets.workspace import releases
+from quadrennium.assets.workspace.ledger import FORMAT
+from quadrennium.assets.workspace.template import sections
 from quadrennium.orchestration.cli import app
 
 RELEASED = (DATA / "released.txt").read_text(encoding="utf-8").splitlines()

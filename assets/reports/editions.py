@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import duckdb
 
 from quadrennium.assets.reports.marts import exact_sum
-from quadrennium.assets.reports.settings import ReportSettings
 from quadrennium.assets.reports.words import business, counted, listed, lower
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.resources.warehouse import open_warehouse
-from quadrennium.assets.resources.workspace import releases
-from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.workspace import releases
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.report_settings import ReportSettings
 from quadrennium.models.confidentiality.rules import Rules
 from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import ALL

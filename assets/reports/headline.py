@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from quadrennium.assets.resources.database import Connection
-from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.workspace.layout import Workspace
 
 
 def headline_file(workspace: Workspace) -> Path:

@@ -4,9 +4,22 @@ import re
 from typing import Any
 
 from quadrennium.assets.resources.database import Connection, identifier
-from quadrennium.assets.resources.workspace.settings import Settings
+from quadrennium.assets.workspace.settings import Settings
 
 Row = dict[str, Any]
+MARTS_READ = [
+    *("claims", "claims_by_cause", "experience_by_band", "experience_by_factor", "exposure_by_age"),
+    *("off_rates", "prior_off_rates", "reconciliation", "sensitivities"),
+    *("findings", "investigation", "notes", "office_years", "settings", "submissions"),
+    *("date_completeness", "observation_periods", "delay_basis", "delay_curves", "delay_deciles"),
+    *("delay_errors", "delay_fits", "delay_sample", "delay_terms", "delay_waterfall"),
+    *("development_factors", "run_off", "triangles", "unsettled_claims", "unsettled_totals"),
+    *("annual_review", "comparisons", "office_estimates", "office_results", "persistency"),
+    *("smoker_differentials", "table_results", "trend_slopes", "valuation_basis", "variance_ratios"),
+    *("glm_coefficients", "glm_confounding", "glm_deviance", "glm_steps"),
+    *("graduations", "graduation_experience", "graduation_fit", "graduation_sensitivities"),
+    *("graduation_tests", "rates", "select_factors"),
+]
 
 
 def exact_sum(column: str) -> str:

@@ -2,11 +2,11 @@
 
 import re
 
+from quadrennium.assets.intake.doubts import TOPIC as DOUBTS
 from quadrennium.assets.reports.document import Block, Section, Text
 from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import capital, factor_label, label, lower
-from quadrennium.assets.resources.doubts import TOPIC as DOUBTS
 from quadrennium.expectations.contract import FIELDS
 from quadrennium.models.development.analysis import TOPIC as UNSETTLED
 from quadrennium.models.development.run_off import TOPIC as RUN_OFF

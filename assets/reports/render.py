@@ -18,8 +18,8 @@ from quadrennium.assets.reports.sections.graduation import basis_of_rates, gradu
 from quadrennium.assets.reports.sections.table_fit import is_of_part
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.resources.database import Connection
-from quadrennium.assets.resources.workspace.settings import Settings
-from quadrennium.assets.resources.workspace.storage import safe_name
+from quadrennium.assets.workspace.settings import Settings
+from quadrennium.assets.workspace.storage import safe_name
 from quadrennium.models.vocabulary import ALL, GROUP
 
 _FILES = "select office, submission_id, file_name, version, rows, status from marts.submissions order by all"

@@ -1,1 +1,1 @@
-"""What the stages work with: the workspace, the databases, dbt and the workers."""
+"""What Dagster hands to a stage: the workspace, its databases and the workers."""

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import duckdb
 
+from quadrennium.assets.planning.graph import WHOLE, Partition
 from quadrennium.assets.resources.database import Connection, connect, identifier, literal
-from quadrennium.assets.resources.graph import WHOLE, Partition
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.storage import digest, replacing
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.storage import digest, replacing
 
 # DuckDB 1.0 and later read this format. Each partition rewrites the last row group, and threads share out the others,
 # so small ones are quicker.

@@ -5,8 +5,8 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from pathlib import Path
 
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.snapshot import code_version
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.snapshot import code_version
 from quadrennium.models.errors import QuadError
 
 _SECONDS = 5

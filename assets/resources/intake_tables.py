@@ -6,12 +6,12 @@ These hold nothing that a snapshot does not, so their data versions are known be
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from quadrennium.assets.planning.graph import Partition
 from quadrennium.assets.resources.database import Connection, create_table, files_query
-from quadrennium.assets.resources.graph import Partition
-from quadrennium.assets.resources.workspace.coverage import OfficeYear
-from quadrennium.assets.resources.workspace.ledger import Submission, years_text
-from quadrennium.assets.resources.workspace.snapshot import Snapshot
-from quadrennium.assets.resources.workspace.storage import digest
+from quadrennium.assets.workspace.coverage import OfficeYear
+from quadrennium.assets.workspace.ledger import Submission, years_text
+from quadrennium.assets.workspace.snapshot import Snapshot
+from quadrennium.assets.workspace.storage import digest
 from quadrennium.expectations.contract import parquet_schema
 from quadrennium.models.vocabulary import KINDS
 

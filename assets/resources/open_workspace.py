@@ -7,18 +7,18 @@ from typing import Any
 
 import dagster as dg
 
+from quadrennium.assets.planning.built import Built
+from quadrennium.assets.planning.graph import Graph
+from quadrennium.assets.planning.staleness import Staleness
+from quadrennium.assets.planning.step import Step
 from quadrennium.assets.resources.build_database import open_build
-from quadrennium.assets.resources.built import Built
 from quadrennium.assets.resources.cluster import cluster_at
 from quadrennium.assets.resources.database import Connection
-from quadrennium.assets.resources.graph import Graph
 from quadrennium.assets.resources.intake_tables import create_intake_tables
-from quadrennium.assets.resources.staleness import Staleness
-from quadrennium.assets.resources.step import Step
 from quadrennium.assets.resources.workers import Workers
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.lock import exclusive
-from quadrennium.assets.resources.workspace.snapshot import Snapshot
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.lock import exclusive
+from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.models.errors import QuadError
 
 _DAGSTER_RUN = "Dagster run"

@@ -6,7 +6,7 @@ from pathlib import Path
 import duckdb
 
 from quadrennium.assets.resources.database import Connection, connect, identifier, literal
-from quadrennium.assets.resources.workspace.layout import WAREHOUSE_FILE
+from quadrennium.assets.workspace.layout import WAREHOUSE_FILE
 from quadrennium.models.errors import QuadError
 
 

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from quadrennium.assets.resources import progress
 from quadrennium.assets.resources.process import tune
-from quadrennium.assets.resources.workspace.settings import RunSettings
+from quadrennium.assets.workspace.settings import RunSettings
 from quadrennium.models.errors import QuadError
 
 Task = TypeVar("Task")

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.arrays import Floats, Ints
+from quadrennium.models.arrays import Floats, Ints, divide
 from quadrennium.models.delay.bands import AGES, DURATIONS, band, levels
-from quadrennium.models.development.mack import divided
 from quadrennium.models.vocabulary import ALL, SEGMENT
 
 FACTORS = (ALL, "year", "office", *SEGMENT, "cause", "age", "duration")
@@ -60,7 +59,7 @@ def adjustments(cut: Cut, claims: pd.DataFrame, diagnoses: pd.DataFrame, measure
     developed = share * diagnoses["to_ultimate" if measure == "lives" else "to_ultimate_amount"].to_numpy()
     settled = cut.claims_sum(size * claims["investigated"].to_numpy())
     diagnosed, ultimate = cut.diagnoses_sum(share), cut.diagnoses_sum(developed)
-    columns = cut.factor, cut.names, measure, settled, diagnosed, ultimate, divided(ultimate, settled)
+    columns = cut.factor, cut.names, measure, settled, diagnosed, ultimate, divide(ultimate, settled)
     return pd.DataFrame(dict(zip(ADJUSTMENT, columns, strict=True)))[sized & (settled + diagnosed > 0)]
 
 
@@ -74,7 +73,7 @@ def incremental_ratios(dated: pd.DataFrame) -> Floats:
     size = max(lag.max(initial=0), 1) + 2
     later = np.bincount(lag, value * (year > dated["period_first_year"].to_numpy()), size)
     earlier = np.bincount(lag, value * (year < dated["period_last_year"].to_numpy()), size)
-    return divided(later[1:], earlier[:-1])
+    return divide(later[1:], earlier[:-1])
 
 
 def still_to_come(ratios: Floats) -> Floats:

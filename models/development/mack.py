@@ -1,10 +1,8 @@
 """Link ratios and the errors of what they project (Mack, 1993). Arrays are by origin and development."""
 
-from typing import Any
-
 import numpy as np
 
-from quadrennium.models.arrays import Floats, Ints
+from quadrennium.models.arrays import Floats, Ints, divide
 
 
 def link_ratios(before: Floats, after: Floats) -> tuple[Floats, Floats, Floats]:
@@ -16,10 +14,10 @@ def link_ratios(before: Floats, after: Floats) -> tuple[Floats, Floats, Floats]:
     seen = ~np.isnan(before + after)
     before, after = np.where(seen, before, 0), np.where(seen, after, 0)
     volumes = before.sum(axis=0)
-    factors = divided(after.sum(axis=0), volumes)
-    squares = np.where(before > 0, divided((after - factors * before) ** 2, before), 0)
+    factors = divide(after.sum(axis=0), volumes)
+    squares = np.where(before > 0, divide((after - factors * before) ** 2, before), 0)
     ratios = (before > 0).sum(axis=0)
-    variances = divided(squares.sum(axis=0), ratios - 1)
+    variances = divide(squares.sum(axis=0), ratios - 1)
     for link in np.flatnonzero(ratios == 1):
         if link >= 2:
             older, newer = variances[link - 2 : link]
@@ -40,7 +38,7 @@ def poisson_variances(factors: Floats) -> Floats:
 
 def estimation_shocks(variances: Floats, volumes: Floats) -> Floats:
     """One row for each factor, in which it alone moves by its standard error."""
-    return np.diag(np.sqrt(divided(variances, volumes)))
+    return np.diag(np.sqrt(divide(variances, volumes)))
 
 
 def squared_errors(
@@ -59,8 +57,3 @@ def squared_errors(
     moves = np.where(to_come[:, None, :], (before * later)[:, None, :] * shocks, 0).sum(axis=2)
     groups = [group == code for code in range(group.max(initial=-1) + 1)]
     return np.array([process[rows].sum() + np.sum(moves[rows].sum(axis=0) ** 2) for rows in [*groups, group >= 0]])
-
-
-def divided(top: Any, bottom: Any) -> Floats:
-    """NaN where the divisor is not positive."""
-    return np.asarray(np.divide(top, bottom, out=np.full(np.shape(top), np.nan), where=bottom > 0))

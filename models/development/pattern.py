@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Floats, divide
 from quadrennium.models.delay.distribution import DAYS_A_YEAR, Delay
 from quadrennium.models.delay.settings import LAST_DAY
 from quadrennium.models.development import mack
@@ -44,7 +44,7 @@ def yearly_links(settled: Floats, growth: float, links: int) -> Floats:
     diagnosed = (np.arange(365) + 0.5) / 365
     days = (np.arange(1, links + 2)[:, None] - diagnosed) * DAYS_A_YEAR
     shares = (np.interp(days - 0.5, np.arange(len(settled)), settled) * np.exp(growth * diagnosed)).sum(axis=1)
-    return mack.divided(shares[1:], shares[:-1])
+    return divide(shares[1:], shares[:-1])
 
 
 def delay_pattern(delays: dict[str, Delay], growth: tuple[float, float], longest_window: int) -> Pattern:
@@ -81,7 +81,7 @@ def notification_pattern(settlement: Pattern, notified: pd.DataFrame, settled_in
 
     def factors_of(factors: Floats) -> Floats:
         known = 1 - np.fmin.accumulate((1 - 1 / mack.to_ultimate(factors)) * late_share)
-        return mack.divided(known[1:], known[:-1])
+        return divide(known[1:], known[:-1])
 
     factors = factors_of(settlement.factors)
     shocks = np.array([factors_of(settlement.factors + shock) - factors for shock in settlement.shocks])

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.arrays import Floats, Ints
+from quadrennium.models.arrays import Floats, Ints, divide
 from quadrennium.models.dates import as_dates, new_year
 from quadrennium.models.delay.distribution import DAYS_A_YEAR
 from quadrennium.models.delay.model import Mixture
@@ -39,13 +39,13 @@ class Relativities:
         end = np.where(origin >= dated["period_first_year"], dated["period_last_year"] - origin, 0)
         weights = dated["value"].to_numpy()[:, None] * ((links >= first[:, None]) & (links < end[:, None]))
         volumes = weights.sum(axis=0)
-        means = mack.divided((weights * self.gains[self.codes[dated["cell"]]]).sum(axis=0), volumes)
+        means = divide((weights * self.gains[self.codes[dated["cell"]]]).sum(axis=0), volumes)
         return np.where(volumes > 0, means, otherwise)
 
     def links(self, pattern: Pattern, mean_gains: Floats) -> Floats:
         """Each curve's links."""
         pooled = pattern.factors - 1
-        calibration = np.minimum(np.nan_to_num(mack.divided(pooled, mean_gains), nan=1.0), LARGEST_CALIBRATION)
+        calibration = np.minimum(np.nan_to_num(divide(pooled, mean_gains), nan=1.0), LARGEST_CALIBRATION)
         return np.asarray(1 + pooled + calibration * (self.gains - mean_gains))
 
     def to_ultimate(self, pattern: Pattern, mean_gains: Floats, lag: Ints) -> Floats:

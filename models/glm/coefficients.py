@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from quadrennium.models.arrays import divide
 from quadrennium.models.glm.cells import Cells, Term, label
 from quadrennium.models.glm.design import Space
 from quadrennium.models.glm.fit import Estimates, Fit
-from quadrennium.models.results.intervals import divide
 
 # With a standard error this large on the log scale, the estimate is only where the iteration stopped.
 _UNDETERMINED = 10.0

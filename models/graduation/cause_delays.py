@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from quadrennium.models.arrays import divide
 from quadrennium.models.graduation.data import ERROR_PREFIX
 from quadrennium.models.graduation.samples import Exposure, Grid
-from quadrennium.models.results.intervals import divide
 from quadrennium.models.vocabulary import CAUSE_PREFIX, CENTRAL
 
 

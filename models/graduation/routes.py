@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from quadrennium.models.arrays import Floats, Ints
+from quadrennium.models.arrays import Floats, Ints, divide
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.graduation.cause_delays import for_causes
 from quadrennium.models.graduation.choices import FEWEST_CLAIMS, by_formula, choose_ages
@@ -23,7 +23,6 @@ from quadrennium.models.graduation.settings import (
 )
 from quadrennium.models.graduation.smoothing import by_smoothing
 from quadrennium.models.multiple_policies import variance_ratio
-from quadrennium.models.results.intervals import divide
 from quadrennium.models.vocabulary import CATEGORIES, CAUSE_PREFIX, GROUP
 
 ULTIMATE_DURATION = 99

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from quadrennium.models.arrays import divide
 from quadrennium.models.errors import NotEnoughData
-from quadrennium.models.results.intervals import claim_limits, divide
+from quadrennium.models.results.intervals import claim_limits
 from quadrennium.models.results.totals import AGE_BAND, in_order, total
 from quadrennium.models.vocabulary import GROUP, UNKNOWN
 

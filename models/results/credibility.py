@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv, gammaln, softmax
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Floats, divide
 from quadrennium.models.errors import NotEnoughData
-from quadrennium.models.results.intervals import divide
 from quadrennium.models.results.ratios import KIND, claim_weight, pair, summarise
 from quadrennium.models.vocabulary import GROUP
 

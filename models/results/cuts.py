@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from quadrennium.models.results.intervals import divide
+from quadrennium.models.arrays import divide
 from quadrennium.models.results.ratios import KIND, RESULT, pair, part_columns, qualify, summarise
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.results.totals import AGE_BAND, DURATION_BAND, LEVEL, in_order, total, total_by_factor

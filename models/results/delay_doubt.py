@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from quadrennium.models.arrays import divide
 from quadrennium.models.delay.model import UNDATED_SCENARIOS
-from quadrennium.models.results.intervals import divide
 from quadrennium.models.results.ratios import DELAY_ERROR
 from quadrennium.models.vocabulary import ALL, CENTRAL
 

@@ -4,13 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaincinv, gammaincinv
 
-from quadrennium.models.arrays import Floats
-
-
-def divide(top: ArrayLike, bottom: ArrayLike) -> Floats:
-    """A ratio that is unknown, not infinite, where there is nothing to divide by."""
-    bottom = np.asarray(bottom, dtype=float)
-    return np.asarray(top, dtype=float) / np.where(bottom > 0, bottom, np.nan)
+from quadrennium.models.arrays import Floats, divide
 
 
 def claim_limits(actual: ArrayLike, variance: ArrayLike, size: ArrayLike, confidence: float) -> tuple[Floats, Floats]:

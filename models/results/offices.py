@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrik, betainc
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Floats, divide
 from quadrennium.models.results.delay_doubt import DelayDoubt
-from quadrennium.models.results.intervals import divide
 from quadrennium.models.results.ratios import DEFAULTS, KIND, RESULT, claim_weight, pair, qualify, summarise
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.vocabulary import ALL, GROUP

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from quadrennium.models.arrays import divide
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.results.cuts import SHAPE_FACTORS
-from quadrennium.models.results.intervals import divide
 from quadrennium.models.results.profiles import rates_at
 from quadrennium.models.results.ratios import BASES, KIND, claim_weight, pair, part_columns, relative, summarise
 from quadrennium.models.results.totals import AGE_BAND, DURATION_BAND, LEVEL, total, total_by_factor

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.results.intervals import divide, share_limits
+from quadrennium.models.arrays import divide
+from quadrennium.models.results.intervals import share_limits
 from quadrennium.models.results.totals import DURATION_BAND, in_order, total
 from quadrennium.models.vocabulary import ALL, UNKNOWN
 

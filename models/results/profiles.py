@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Floats, divide
 from quadrennium.models.results.cuts import CELL_FACTORS
-from quadrennium.models.results.intervals import claim_limits, divide
+from quadrennium.models.results.intervals import claim_limits
 from quadrennium.models.results.totals import AGE_BAND, DURATION_BAND, LEVEL, in_order, total, total_by_factor
 from quadrennium.models.vocabulary import ALL, GROUP
 

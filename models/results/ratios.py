@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Floats, divide
 from quadrennium.models.errors import QuadError
-from quadrennium.models.results.intervals import claim_limits, divide, odds_limits
+from quadrennium.models.results.intervals import claim_limits, odds_limits
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.results.totals import in_order, total
 

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from quadrennium.models.arrays import divide
 from quadrennium.models.errors import NotEnoughData
-from quadrennium.models.results.intervals import claim_limits, divide
+from quadrennium.models.results.intervals import claim_limits
 from quadrennium.models.results.totals import LEVEL, in_order, total, total_by_factor
 from quadrennium.models.vocabulary import ALL, GROUP
 

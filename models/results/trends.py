@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, softmax
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Floats, divide
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.results.delay_doubt import DelayDoubt
-from quadrennium.models.results.intervals import divide
 from quadrennium.models.results.ratios import KIND, RESULT, claim_weight, pair, qualify, summarise
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.vocabulary import GROUP

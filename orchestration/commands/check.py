@@ -7,17 +7,17 @@ from typing import Any
 
 import pandas as pd
 
+from quadrennium.assets.intake.cross_checks import compare_files, comparison
+from quadrennium.assets.intake.reading import fault_text, read_submission, readings
+from quadrennium.assets.intake.received import findings_of, submissions_of
 from quadrennium.assets.reports.queries.report import write_query_report
 from quadrennium.assets.reports.words import counted
-from quadrennium.assets.resources.cross_checks import compare_files, comparison
-from quadrennium.assets.resources.reading import fault_text, read_submission, readings
-from quadrennium.assets.resources.received import findings_of, submissions_of
-from quadrennium.assets.resources.workspace.inbox import Inbox, archive
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.ledger import Ledger, overlap
-from quadrennium.assets.resources.workspace.settings import Settings
-from quadrennium.assets.resources.workspace.settings_file import parse_settings, read_settings_text
-from quadrennium.assets.resources.workspace.snapshot import Snapshot
+from quadrennium.assets.workspace.inbox import Inbox, archive
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.ledger import Ledger, overlap
+from quadrennium.assets.workspace.settings import Settings
+from quadrennium.assets.workspace.settings_file import parse_settings, read_settings_text
+from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.expectations.findings import LEVELS, Finding
 from quadrennium.expectations.own_suites import read_own_suites
 from quadrennium.models.errors import QuadError

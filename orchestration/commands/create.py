@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from quadrennium.assets.resources.workspace.layout import SETTINGS_FILE, Workspace
-from quadrennium.assets.resources.workspace.template import create
+from quadrennium.assets.workspace.layout import SETTINGS_FILE, Workspace
+from quadrennium.assets.workspace.template import create
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.failures import DONE

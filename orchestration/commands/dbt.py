@@ -10,16 +10,16 @@ from typing import Any
 import duckdb
 import yaml
 
-from quadrennium.assets.resources import dbt
+from quadrennium.assets.dbt import project as dbt
+from quadrennium.assets.dbt.own_models import OwnModels, own_texts, plain
+from quadrennium.assets.planning.built import Built
 from quadrennium.assets.resources.build_database import open_build
-from quadrennium.assets.resources.built import Built
 from quadrennium.assets.resources.database import Connection
-from quadrennium.assets.resources.own_models import OwnModels, own_texts, plain
 from quadrennium.assets.resources.workers import Workers
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.lock import exclusive
-from quadrennium.assets.resources.workspace.snapshot import Snapshot
-from quadrennium.assets.resources.workspace.storage import fresh_folder, read_cache, sha256, write_json
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.lock import exclusive
+from quadrennium.assets.workspace.snapshot import Snapshot
+from quadrennium.assets.workspace.storage import fresh_folder, read_cache, sha256, write_json
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.failures import DONE, FAILED, interruptible
 from quadrennium.orchestration.terminal import show, tell

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from quadrennium.assets.resources.database import Connection
-from quadrennium.assets.resources.workspace import releases
-from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.workspace import releases
+from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.orchestration import comparison
 from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.rate_movements import rate_movements

@@ -15,9 +15,9 @@ import duckdb
 from quadrennium.assets.reports.words import counted
 from quadrennium.assets.resources.database import Connection, identifier
 from quadrennium.assets.resources.warehouse import mart_query, open_warehouse
-from quadrennium.assets.resources.workspace.layout import SETTINGS_FILE, Workspace
-from quadrennium.assets.resources.workspace.settings import RunSettings
-from quadrennium.assets.resources.workspace.settings_file import read_settings_text
+from quadrennium.assets.workspace.layout import SETTINGS_FILE, Workspace
+from quadrennium.assets.workspace.settings import RunSettings
+from quadrennium.assets.workspace.settings_file import read_settings_text
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.failures import DONE
 from quadrennium.orchestration.terminal import percent, show_csv, show_frame, show_table, tell, whole

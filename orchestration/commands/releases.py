@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
+from quadrennium.assets.planning.built import Built
 from quadrennium.assets.reports.editions import since_latest_release
-from quadrennium.assets.resources.built import Built
 from quadrennium.assets.resources.warehouse import open_warehouse
-from quadrennium.assets.resources.workspace import releases
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.lock import exclusive
-from quadrennium.assets.resources.workspace.snapshot import Snapshot, code_version
-from quadrennium.assets.resources.workspace.storage import remove
+from quadrennium.assets.workspace import releases
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.lock import exclusive
+from quadrennium.assets.workspace.snapshot import Snapshot, code_version
+from quadrennium.assets.workspace.storage import remove
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration import comparison, runner
 from quadrennium.orchestration.commands.status import tell_missing

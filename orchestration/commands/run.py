@@ -7,8 +7,8 @@ from typing import Any
 
 from quadrennium.assets.reports.headline import headline_file
 from quadrennium.assets.reports.words import counted
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.storage import read_cache
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.storage import read_cache
 from quadrennium.orchestration import runner
 from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.commands.status import problems, tell_missing, tell_problems

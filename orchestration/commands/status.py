@@ -5,14 +5,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from quadrennium.assets.resources.built import Built
-from quadrennium.assets.resources.graph import WHOLE, Graph
-from quadrennium.assets.resources.staleness import Stale, Staleness
-from quadrennium.assets.resources.workspace.coverage import Coverage
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.ledger import Submission
-from quadrennium.assets.resources.workspace.snapshot import Snapshot
-from quadrennium.assets.resources.workspace.storage import read_cache
+from quadrennium.assets.planning.built import Built
+from quadrennium.assets.planning.graph import WHOLE, Graph
+from quadrennium.assets.planning.staleness import Stale, Staleness
+from quadrennium.assets.workspace.coverage import Coverage
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.ledger import Submission
+from quadrennium.assets.workspace.snapshot import Snapshot
+from quadrennium.assets.workspace.storage import read_cache
 from quadrennium.expectations.findings import Finding
 from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.terminal import plain, show, show_table

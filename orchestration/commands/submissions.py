@@ -4,13 +4,13 @@ from pathlib import Path
 
 import typer
 
+from quadrennium.assets.intake.reading import read_submission, readings
 from quadrennium.assets.reports.words import counted
-from quadrennium.assets.resources.reading import read_submission, readings
-from quadrennium.assets.resources.workspace.inbox import Inbox, archive, take
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.ledger import Ledger, overlap, years_text
-from quadrennium.assets.resources.workspace.lock import exclusive
-from quadrennium.assets.resources.workspace.snapshot import Snapshot
+from quadrennium.assets.workspace.inbox import Inbox, archive, take
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.ledger import Ledger, overlap, years_text
+from quadrennium.assets.workspace.lock import exclusive
+from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.expectations.contract import Slot, place
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.commands.status import tell_rejection

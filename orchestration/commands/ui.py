@@ -11,11 +11,11 @@ from pathlib import Path
 
 from dagster_graphql import DagsterGraphQLClient, DagsterGraphQLClientError
 
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.ledger import Ledger
-from quadrennium.assets.resources.workspace.lock import is_in_use
-from quadrennium.assets.resources.workspace.snapshot import FILES, Snapshot
-from quadrennium.assets.resources.workspace.storage import digest
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.ledger import Ledger
+from quadrennium.assets.workspace.lock import is_in_use
+from quadrennium.assets.workspace.snapshot import FILES, Snapshot
+from quadrennium.assets.workspace.storage import digest
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.definitions import WORKSPACE_VARIABLE
 from quadrennium.orchestration.failures import DONE, FAILED

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from support.workspaces import WORKED_CASE, add_settings, copy, quad, query, value
 
-from quadrennium.assets.resources.dictionary import models_in
+from quadrennium.dbt_project.dictionary import models_in
 
 VIEWS = [name.removeprefix("analysis_") for name in models_in("analysis")]
 OLD_CLIENT = Path(sys.prefix) / "duckdb-1.1"

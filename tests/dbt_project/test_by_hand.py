@@ -8,10 +8,10 @@ import sys
 import pytest
 from support.workspaces import copy, quad, run
 
-from quadrennium.assets.resources.dictionary import PROJECT, marts
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.lock import exclusive
-from quadrennium.assets.resources.workspace.storage import sha256
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.lock import exclusive
+from quadrennium.assets.workspace.storage import sha256
+from quadrennium.dbt_project.dictionary import PROJECT, marts
 
 
 def written(root, name):

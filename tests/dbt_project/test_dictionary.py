@@ -7,7 +7,7 @@ import pytest
 from support.workspaces import query
 
 from quadrennium.assets import read_mart
-from quadrennium.assets.resources.dictionary import marts
+from quadrennium.dbt_project.dictionary import marts
 from quadrennium.orchestration.reference import data_dictionary, settings_reference
 
 DOCS = Path(__file__).parents[2] / "docs"

@@ -5,8 +5,8 @@ import re
 import pytest
 from support.workspaces import DATA, WORKED_CASE, add_settings, copy, differences, edit_settings, quad, query, run
 
-from quadrennium.assets.resources.dictionary import MODELS, PROJECT
-from quadrennium.assets.resources.workspace.reserved import reserved_names
+from quadrennium.assets.workspace.reserved import reserved_names
+from quadrennium.dbt_project.dictionary import MODELS, PROJECT
 
 # Keywords, aliases and working columns of the SQL, and names from the checks and the Python models.
 AWKWARD = ["order", "select", "weight", "rate", "share", "row", "left_out", "mid_year", "segment_number", "has_amounts"]

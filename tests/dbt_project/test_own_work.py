@@ -9,9 +9,9 @@ import duckdb
 import pytest
 from support.workspaces import copy, edit, quad, query, run, value
 
-from quadrennium.assets.resources.own_models import OwnModels
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.storage import sha256
+from quadrennium.assets.dbt.own_models import OwnModels
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.storage import sha256
 from quadrennium.models import QuadError
 from quadrennium.orchestration.definitions import definitions_for
 

@@ -7,11 +7,11 @@ import pytest
 from support.reports import Rendered, contents
 from support.workspaces import DATA, copy, edit, quad, run
 
-from quadrennium.assets.resources.doubts import doubts
-from quadrennium.assets.resources.received import findings_of
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.snapshot import Snapshot
-from quadrennium.assets.resources.workspace.storage import sha256
+from quadrennium.assets.intake.doubts import doubts
+from quadrennium.assets.intake.received import findings_of
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.snapshot import Snapshot
+from quadrennium.assets.workspace.storage import sha256
 from quadrennium.expectations.validation import gx
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.definitions import definitions_for

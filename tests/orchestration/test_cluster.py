@@ -11,7 +11,7 @@ import pytest
 from distributed import Client
 from support.workspaces import QUAD, copy, differences, quad
 
-from quadrennium.assets.resources.workspace.storage import remove
+from quadrennium.assets.workspace.storage import remove
 
 
 @pytest.fixture

@@ -9,12 +9,12 @@ import pytest
 from support.workspaces import copy, differences, edit_settings, quad, query, run, value
 
 from quadrennium import assets
-from quadrennium.assets.resources.built import Built
-from quadrennium.assets.resources.declared import UndeclaredRead
-from quadrennium.assets.resources.staleness import Staleness
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.settings import Settings
-from quadrennium.assets.resources.workspace.snapshot import Snapshot
+from quadrennium.assets.planning.built import Built
+from quadrennium.assets.planning.declared import UndeclaredRead
+from quadrennium.assets.planning.staleness import Staleness
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.settings import Settings
+from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration import definitions as module
 from quadrennium.orchestration.definitions import definitions_for
@@ -181,7 +181,7 @@ def test_a_strict_job_publishes_nothing_while_a_file_stands_rejected(root, worke
 
 STAGE = '''
 import dagster as dg
-from quadrennium.assets.resources.declarations import reads
+from quadrennium.assets.planning.declarations import reads
 from quadrennium.assets.resources.open_workspace import WorkspaceResource
 from quadrennium.models import Analysis
 

@@ -6,8 +6,8 @@ import shutil
 import pytest
 from support.workspaces import PROVENANCE, WORKED_CASE, copy, differences, quad, run
 
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.ledger import Ledger
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.ledger import Ledger
 
 BASE = (WORKED_CASE / "investigation.toml").read_text()
 CHANGES = [

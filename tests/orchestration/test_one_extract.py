@@ -5,9 +5,9 @@ import pytest
 from support.reports import contents
 from support.workspaces import DATA, add_settings, copy, edit_settings, quad, query
 
-from quadrennium.assets.resources.received import findings_of, notes_on_reading
-from quadrennium.assets.resources.workspace.layout import Workspace
-from quadrennium.assets.resources.workspace.snapshot import Snapshot
+from quadrennium.assets.intake.received import findings_of, notes_on_reading
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.snapshot import Snapshot
 
 SETTINGS = """
 [offices.ONE_FILE]

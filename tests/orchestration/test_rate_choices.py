@@ -5,8 +5,8 @@ import pytest
 from support.reports import Rendered, contents, read_page
 from support.workspaces import add_settings, copy, query, run, value
 
-from quadrennium.assets.resources.workspace.settings_file import parse_settings
-from quadrennium.assets.resources.workspace.storage import safe_name
+from quadrennium.assets.workspace.settings_file import parse_settings
+from quadrennium.assets.workspace.storage import safe_name
 from quadrennium.models.errors import QuadError
 
 EVERYONE = "benefit_type = 'all' and sex = 'all' and smoker = 'all'"

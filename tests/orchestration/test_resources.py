@@ -3,7 +3,7 @@
 import pytest
 from support.workspaces import copy, differences, edit_settings, run
 
-from quadrennium.assets.resources.workspace.storage import remove
+from quadrennium.assets.workspace.storage import remove
 
 
 @pytest.mark.slow

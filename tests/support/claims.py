@@ -6,7 +6,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from quadrennium.assets.resources.dictionary import marts_of
+from quadrennium.dbt_project.dictionary import marts_of
 from quadrennium.models.dates import completed_years, year_of
 from quadrennium.models.delay.analysis import analyse_delays
 from quadrennium.models.delay.model import MODEL_MARTS

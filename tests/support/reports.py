@@ -10,10 +10,10 @@ from python_calamine import CalamineWorkbook
 from support.workspaces import query
 
 from quadrennium.assets.reports.render import write_reports
-from quadrennium.assets.reports.settings import ReportSettings
 from quadrennium.assets.resources.database import connect, literal
 from quadrennium.assets.resources.warehouse import attach
-from quadrennium.assets.resources.workspace.settings_file import parse_settings
+from quadrennium.assets.workspace.report_settings import ReportSettings
+from quadrennium.assets.workspace.settings_file import parse_settings
 
 WITHHELD = "withheld"
 # The columns in which an office's name can appear.

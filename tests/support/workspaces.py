@@ -9,7 +9,7 @@ from pathlib import Path
 from typer.testing import CliRunner
 
 from quadrennium.assets.resources.warehouse import open_warehouse
-from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.orchestration import runner
 from quadrennium.orchestration.cli import app
 from quadrennium.orchestration.comparison import differing_marts, side_by_side

@@ -12,7 +12,7 @@ import pytest
 from support.reports import FACTORS, WITHHELD, business_sql, contents, plain, read_page, recoverable
 from support.workspaces import WORKED_CASE, copy, run
 
-from quadrennium.assets.resources.workspace.storage import safe_name
+from quadrennium.assets.workspace.storage import safe_name
 
 MARKETS = ["market", "patchy", pytest.param("lopsided", marks=pytest.mark.slow)]
 

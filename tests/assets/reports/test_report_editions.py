@@ -3,10 +3,10 @@
 import pytest
 
 from quadrennium.assets.reports.editions import Edition, differences, since_latest_release
-from quadrennium.assets.reports.settings import ReportSettings
 from quadrennium.assets.resources.database import connect
 from quadrennium.assets.resources.warehouse import attach, open_warehouse
-from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.report_settings import ReportSettings
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import sync_playwright
 
-from quadrennium.assets.resources.workspace.storage import safe_name
+from quadrennium.assets.workspace.storage import safe_name
 
 PHONE = 360
 # For each chart: its marks, whether a coordinate is not a number, and its labels that run outside it.

@@ -3,7 +3,7 @@ import pytest
 
 from quadrennium.assets.resources.build_database import copy_warehouse, open_build
 from quadrennium.assets.resources.database import files_query, literal
-from quadrennium.assets.resources.workspace.layout import Workspace
+from quadrennium.assets.workspace.layout import Workspace
 
 
 def test_a_moved_workspace_opens_after_some_of_its_files_were_read_again(tmp_path):

@@ -9,7 +9,7 @@ from support.canadian import canadian_data
 from support.claimants import claimants
 from support.graduation import CAUSE_SHARES, TRUTHS, Book, grouped_cells, known_at_once
 
-from quadrennium.assets.resources.dictionary import marts_of
+from quadrennium.dbt_project.dictionary import marts_of
 from quadrennium.models.bands import Bands
 from quadrennium.models.graduation.analysis import graduate_experience
 from quadrennium.models.graduation.by_factor import results_by_factor

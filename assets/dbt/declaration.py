@@ -1,0 +1,153 @@
+"""A stage that is one call of dbt: its models as assets, its tests as checks, and its partitions."""
+
+import json
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import dagster as dg
+from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings
+
+from quadrennium.assets.dbt import project as dbt
+from quadrennium.assets.dbt.remote_partitions import build_remotely, is_remote
+from quadrennium.assets.planning.declarations import Results, name_of, reads
+from quadrennium.assets.planning.graph import WHOLE, Partition
+from quadrennium.assets.planning.step import Step
+from quadrennium.assets.resources import progress
+from quadrennium.assets.resources.build_database import content_of
+from quadrennium.assets.resources.database import Connection, literal
+from quadrennium.assets.workspace.storage import digest
+from quadrennium.models.errors import QuadError
+
+
+class Translator(DagsterDbtTranslator):
+    """Each model reads what it `ref`s, and through dbt's variables its stage's `settings` and `deps`."""
+
+    def __init__(self, settings: Sequence[str], deps: Sequence[str] = ()) -> None:
+        super().__init__(
+            DagsterDbtTranslatorSettings(enable_duplicate_source_asset_keys=True, enable_source_metadata=False)
+        )
+        self._stage_settings, self._stage_deps = settings, deps
+
+    def get_asset_key(self, dbt_resource_props: Mapping[str, Any]) -> dg.AssetKey:
+        """An asset's name is its table's name."""
+        named = dbt_resource_props["config"].get("meta", {}).get("dagster", {}).get("asset_key")
+        return dg.AssetKey(named or dbt_resource_props["name"])
+
+    def get_asset_spec(self, manifest: Mapping[str, Any], unique_id: str, project: Any) -> dg.AssetSpec:
+        spec = super().get_asset_spec(manifest, unique_id, project)
+        config = self.get_resource_props(manifest, unique_id)["config"]
+        declared = reads(
+            settings=[*self._stage_settings, *config.get("meta", {}).get("settings", ())],
+            partitions=config.get("meta", {}).get("partitions"),
+            own_rows=[name_of(dep.asset_key) for dep in spec.deps],
+            is_view=config.get("materialized") == "view",
+            variables=self._stage_deps,
+        )
+        return spec.merge_attributes(metadata=declared, deps=self._stage_deps)
+
+
+class _Recorder:
+    """Follows dbt, so that which partitions a model needs is decided once the models before it have been built."""
+
+    def __init__(self, step: Step, connection: Connection) -> None:
+        self._step, self._connection = step, connection
+        self._new_keys: dict[str, dict[Partition, str]] = {}
+        self.errors: list[Exception] = []
+
+    def __call__(self, event: Any) -> None:
+        try:
+            self._follow(event)
+        except Exception as error:
+            # Raised as a model starts, it would leave dbt waiting for that model for ever.
+            self.errors.append(error)
+
+    def _follow(self, event: Any) -> None:
+        if event.info.name == "JinjaLogInfo" and (step := re.fullmatch(r"partition (\d+) of (\d+)", event.data.msg)):
+            progress.count(int(step[1]), int(step[2]))
+        if event.info.name in ("NodeStart", "NodeFinished") and event.data.node_info.resource_type == "model":
+            node = event.data.node_info
+            # dbt calls from the thread that builds the model, and a connection serves one thread.
+            with self._connection.cursor() as cursor:
+                if event.info.name == "NodeStart":
+                    self._plan(cursor, node.node_name)
+                elif event.data.run_result.status == "success":
+                    self._finish(cursor, node.node_name, node.node_relation.relation_name, node.node_path)
+                    self._record(cursor, node.node_name, node.node_relation.relation_name)
+
+    def _plan(self, cursor: Connection, model: str) -> None:
+        step, asset = self._step, self._step.assets[model]
+        if asset.partitions:
+            moving = step.to_build[model] if step.is_selection else step.staleness.stale(asset)
+            kept = {part: inputs for part, inputs in step.staleness.built_from(asset).items() if part not in moving}
+            new = {part: step.staleness.inputs(asset, part) for part in step.partitions(model) if part in moving}
+            self._new_keys[model] = {part: digest(part, inputs) for part, inputs in new.items()}
+            # dbt clears away whatever is not planned, and `_finish` then adds what a cluster builds.
+            planned = kept if is_remote(step, asset) else kept | new
+            rows = [(model, *part, digest(part, inputs), part in new) for part, inputs in planned.items()]
+            # With no row at all, the model would be taken to be built by hand.
+            cursor.executemany(
+                "insert into run.partitions values (?, ?, ?, ?, ?)", [*rows, (model, None, None, "", False)]
+            )
+
+    def _finish(self, cursor: Connection, model: str, table: str, path: str) -> None:
+        step, asset = self._step, self._step.assets[model]
+        if is_remote(step, asset):
+            sql = dbt.compiled_sql(step.for_dbt()[0], path)
+            build_remotely(step, cursor, asset, table, sql, self._new_keys[model])
+
+    def _record(self, cursor: Connection, model: str, table: str) -> None:
+        step, asset = self._step, self._step.assets[model]
+        if asset.is_view:
+            step.made(model)
+        elif not asset.partitions:
+            content, rows = content_of(cursor, table, step.staleness.snapshot.coverage.offices)
+            step.made(model, content=content, rows=rows)
+        for partition, key in self._new_keys.get(model, {}).items():
+            content, rows = content_of(cursor, table, [], f"build_key = {literal(key)}")
+            step.made(model, partition, content=content[WHOLE], rows=rows)
+
+
+def _build(step: Step, names: Sequence[str], variables: dict[str, Any]) -> list[Any]:
+    """Builds models and runs tests, and gives the tests' results."""
+    workspace, connection = step.for_dbt()
+    # One partition is too small to keep the cores busy, so two models are built at a time.
+    arguments = ["build", f"--threads={min(step.workers.count, 2)}", f"--vars={json.dumps(variables)}"]
+    arguments += ["--indirect-selection=empty", "--select", *names]
+    recorder = _Recorder(step, connection)
+    results = dbt.invoke(workspace, arguments, dbt.manifest(workspace), recorder)
+    if recorder.errors:
+        raise recorder.errors[0]
+    connection.execute("delete from run.partitions")
+    for result in results:
+        if result.status == "error":
+            if "Out of Memory" in result.message:
+                raise QuadError(
+                    f"There is too little memory to build {result.node.name}. Raise `memory_gb` under [run]."
+                )
+            raise RuntimeError(result.message)
+    return [result for result in results if result.node.resource_type == "test" and result.status != "skipped"]
+
+
+def build_models(step: Step, variables: Callable[[], dict[str, Any]]) -> Results:
+    """The tests compare models with each other, so a selection runs them only once it leaves none out of date."""
+    checks = {check: name for name, asset in step.assets.items() for check in asset.checks}
+    tested = []
+    if step.is_selection:
+        if step.to_build:
+            _build(step, list(step.to_build), variables())
+        if checks and not step.leaves_stale():
+            tested = _build(step, list(checks), variables())
+    elif step.to_build:
+        tested = _build(step, [*step.to_build, *checks], variables())
+    for test in tested:
+        blocking = test.node.config.severity.lower() == "error"
+        step.check(checks[test.node.name], test.node.name, test.status == "pass", blocking=blocking, rows=test.failures)
+    if failed := [test.node.name for test in tested if test.status == "fail"]:
+        yield from step.stop(
+            QuadError(
+                f"The marts failed these checks, so nothing was published: {', '.join(failed)}. Delete .quad/ and run "
+                "again. If they still fail, the fault is Quadrennium's: please report it."
+            )
+        )
+    yield from step.results()

@@ -1,0 +1,1 @@
+"""Taking, reading and checking the offices' files, and the marts of what was received."""

@@ -1,0 +1,77 @@
+"""The record of what each partition was last built from. It lives and dies with the build databases."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from quadrennium.assets.planning.graph import Asset, Graph, Partition
+from quadrennium.assets.workspace.snapshot import FILES, Snapshot, code_version
+from quadrennium.assets.workspace.storage import digest, read_cache, remove, write_json
+
+
+@dataclass
+class Record:
+    # The hash of each input, under the label that `quad status` gives as a reason. Empty if the work was cut short.
+    inputs: dict[str, str] = field(default_factory=dict)
+    # The hash of what was made, by office where that can be told. This is the data version.
+    content: dict[Partition, str] = field(default_factory=dict)
+
+
+class Built:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._folder = snapshot.workspace.build
+        # Either of these changes the columns of the tables, so nothing built under another can be kept.
+        self._shape = {
+            "the code version": code_version(),
+            "the own factors": list(snapshot.settings.investigation.factors),
+        }
+        self._own_models = digest(FILES["dbt"](snapshot.workspace))
+        stored = read_cache(self._folder / "state.json")
+        self.reset_because = self._why_not_to_keep(stored)
+        self.records: dict[str, dict[Partition, Record]] = {}
+        # Being rebuilt, so that work cut short is never taken for the old result.
+        self.unfinished: set[tuple[str, Partition]] = set()
+        # The fingerprint of the inputs when everything was last up to date, and the graph that did the work.
+        self.fingerprint: str | None = None
+        self.graph: Graph | None = None
+        if not self.reset_because:
+            self._load(stored)
+
+    def _why_not_to_keep(self, stored: Any) -> str | None:
+        if not stored or not all((self._folder / name).exists() for name in ("build.duckdb", "marts.duckdb")):
+            return "nothing is built yet"
+        changed = [label for label, value in self._shape.items() if stored["shape"].get(label) != value]
+        return f"{' and '.join(changed)} changed" if changed else None
+
+    def _load(self, stored: Any) -> None:
+        self.fingerprint = stored["fingerprint"]
+        if stored["own_models"] == self._own_models:
+            self.graph = {asset["name"]: Asset(**asset) for asset in stored["graph"]}
+        self.records = {asset: {} for asset in stored["assets"]}
+        for asset, partition, inputs, content in stored["records"]:
+            record = Record(inputs, {Partition(*part): version for part, version in content})
+            self.records.setdefault(asset, {})[Partition(*partition)] = record
+
+    def is_up_to_date(self, snapshot: Snapshot) -> bool:
+        return not snapshot.inbox.arrivals and self.fingerprint == snapshot.fingerprint()
+
+    def prepare(self, graph: Graph) -> None:
+        """Call with the lock held, before anything is built."""
+        if self.reset_because:
+            remove(self._folder)
+        self._folder.mkdir(parents=True, exist_ok=True)
+        self.graph = graph
+        # A model of the user's that has been removed must be built afresh if it comes back.
+        self.records = {name: records for name, records in self.records.items() if name in graph}
+
+    def save(self) -> None:
+        records = {(asset, part): record for asset, parts in self.records.items() for part, record in parts.items()}
+        records |= dict.fromkeys(self.unfinished, Record())
+        state = {
+            "shape": self._shape,
+            "fingerprint": self.fingerprint,
+            "own_models": self._own_models,
+            "graph": [asdict(asset) for asset in (self.graph or {}).values()],
+            "assets": list(self.records),
+            "records": [(*key, record.inputs, list(record.content.items())) for key, record in records.items()],
+        }
+        write_json(self._folder / "state.json", state)

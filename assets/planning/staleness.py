@@ -1,0 +1,143 @@
+"""The one rule for what is out of date, which is Dagster's own.
+
+A partition is out of date when its code, its settings or the data version of anything upstream differs from when it
+was built. A data version is a hash of content, so a rebuild that changes nothing makes nothing else out of date.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property, reduce
+from typing import Any
+
+from quadrennium.assets.planning.built import Built
+from quadrennium.assets.planning.graph import WHOLE, Asset, Graph, Partition, partitions_of
+from quadrennium.assets.resources.intake_tables import Observation, observe
+from quadrennium.assets.workspace.snapshot import FILES, Snapshot
+from quadrennium.assets.workspace.storage import digest
+
+# Partitions to build or to clear away, with the reasons. With none, it waits to see if something upstream changes.
+Stale = dict[Partition, list[str]]
+
+
+class Staleness:
+    def __init__(self, graph: Graph, snapshot: Snapshot, built: Built) -> None:
+        self.graph, self.snapshot, self._built = graph, snapshot, built
+
+    @cached_property
+    def observed(self) -> dict[str, list[Observation]]:
+        """The data versions that follow from the ledger and the settings, and so are known before any work."""
+        return observe(self.snapshot)
+
+    def partitions(self, asset: Asset) -> list[Partition]:
+        return partitions_of(asset.partitions, self.snapshot.coverage)
+
+    def upstream(self, asset: Asset) -> list[str]:
+        """What an asset reads, directly or through views."""
+        views = (self.graph[name] for name in asset.deps if name in self.graph and self.graph[name].is_view)
+        return sorted({*asset.deps, *(name for view in views for name in self.upstream(view))})
+
+    def _settings(self, asset: Asset, partition: Partition) -> Iterator[tuple[str, str]]:
+        for path in asset.settings:
+            value: Any = reduce(lambda section, key: section[key], path.split("."), self.snapshot.plain_settings)
+            if path == "offices" and partition.office:
+                value = value.get(partition.office)
+            section, _, key = path.partition(".")
+            yield f"[{section}] {key or 'settings'}", digest(value)
+            for named_by, content in self.snapshot.user_file_hashes.items():
+                if f"{named_by}.".startswith(f"{path}."):
+                    yield f"the file of {named_by}", content
+        for name in asset.files:
+            yield from FILES[name](self.snapshot.workspace).items()
+
+    def _made_from(self, asset: Asset) -> list[str]:
+        """A view holds no rows, so only what is written into its SQL can put it out of date."""
+        return asset.variables if asset.is_view else self.upstream(asset)
+
+    def _versions(self, asset: Asset, partition: Partition) -> Iterator[tuple[str, str]]:
+        for name in self._made_from(asset):
+            if name in self.observed:
+                yield from ((o.label, o.version) for o in self.observed[name] if o.partition.overlaps(partition))
+            else:
+                is_split = self.graph[name].partitions or name in asset.own_rows
+                for record in self._built.records.get(name, {}).values():
+                    for part, version in record.content.items():
+                        if not is_split or part.overlaps(partition):
+                            yield name, digest(part, version)
+
+    def inputs(self, asset: Asset, partition: Partition) -> dict[str, str]:
+        versions: dict[str, list[str]] = {}
+        for label, version in self._versions(asset, partition):
+            versions.setdefault(label, []).append(version)
+        upstream = {label: digest(sorted(own)) for label, own in versions.items()}
+        return {"its code": str(asset.code_version), **dict(self._settings(asset, partition)), **upstream}
+
+    def built_from(self, asset: Asset) -> dict[Partition, dict[str, str]]:
+        return {partition: record.inputs for partition, record in self._built.records.get(asset.name, {}).items()}
+
+    def stale(self, asset: Asset) -> Stale:
+        """Against its inputs as they stand."""
+        records, wanted = self.built_from(asset), self.partitions(asset)
+        if not wanted and asset.name not in self._built.records:
+            # Its tables must be made, though they will be empty.
+            return {WHOLE: [self._built.reset_because or "it is new"]}
+        reasons = {partition: ["it is no longer in effect"] for partition in records if partition not in wanted}
+        for partition in wanted:
+            if partition not in records:
+                reasons[partition] = [self._built.reset_because or "it is new"]
+            elif not records[partition]:
+                reasons[partition] = ["an earlier run stopped here"]
+            elif changes := _changes(records[partition], self.inputs(asset, partition)):
+                reasons[partition] = changes
+        return reasons
+
+    def outstanding(self, stage: str | None = None) -> dict[str, Stale]:
+        """By asset, what is stale and what lies below that, in the whole graph or in one stage."""
+        found: dict[str, Stale] = {}
+        for asset in self.graph.values():
+            if stage in (None, asset.stage):
+                upstream = [name for name in self._made_from(asset) if name not in self.observed]
+                moving = {part for name in upstream for part in found.get(name, ())}
+                waiting: Stale = {own: [] for own in self.partitions(asset) if any(map(own.overlaps, moving))}
+                if stale := waiting | self.stale(asset):
+                    found[asset.name] = stale
+        return found
+
+    def _ancestors(self, name: str, selected: dict[str, Stale]) -> list[Asset]:
+        """All that an asset is built from, however distantly, besides the selection and what is always up to date."""
+        found = {name}
+        for asset in reversed(self.graph.values()):
+            found.update(set(asset.deps) - set(self.observed) if asset.name in found else ())
+        return [asset for asset in self.graph.values() if asset.name in found - set(selected)]
+
+    def never_built(self, selected: dict[str, Stale]) -> list[str]:
+        ancestors = (asset for name in selected for asset in self._ancestors(name, selected))
+        return sorted({a.name for a in ancestors if not a.partitions and a.name not in self._built.records})
+
+    def stale_inputs(self, selected: dict[str, Stale]) -> list[str]:
+        outstanding = self.outstanding()
+        stale = (
+            f"{asset.name} {part}".strip()
+            for name, partitions in selected.items()
+            for asset in self._ancestors(name, selected)
+            for part, why in outstanding.get(asset.name, {}).items()
+            if why and any(map(part.overlaps, partitions))
+        )
+        return list(dict.fromkeys(stale))
+
+    def files_not_in(self, other: "Staleness", selected: dict[str, Stale]) -> list[str]:
+        """The selection's inputs that files unknown to `other` would change."""
+        waiting = (
+            f"{partition.office or ''} {label}".strip()
+            for name, partitions in selected.items()
+            for partition in partitions
+            for label, _ in self.inputs(self.graph[name], partition).items()
+            - other.inputs(self.graph[name], partition).items()
+        )
+        return sorted(set(waiting))
+
+
+def _changes(before: dict[str, str], now: dict[str, str]) -> list[str]:
+    return [
+        f"{label} {'is new' if label not in before else 'changed' if label in now else 'has gone'}"
+        for label in now | before
+        if before.get(label) != now.get(label)
+    ]

@@ -1,0 +1,1 @@
+"""Putting the finished warehouse and reports in place."""

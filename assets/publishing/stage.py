@@ -1,0 +1,96 @@
+"""Puts a copy of the finished marts and reports in place, with a description on every mart and column."""
+
+import shutil
+from collections.abc import Sequence
+
+import dagster as dg
+
+from quadrennium.assets.planning.declarations import Results, reads
+from quadrennium.assets.planning.staleness import Staleness
+from quadrennium.assets.planning.step import Step
+from quadrennium.assets.publishing.kept import keeping_hand_made
+from quadrennium.assets.reports.headline import headline, headline_file
+from quadrennium.assets.resources.build_database import copy_warehouse
+from quadrennium.assets.resources.database import Connection, identifier, literal
+from quadrennium.assets.resources.open_workspace import OpenWorkspace, Refused, WorkspaceResource
+from quadrennium.assets.workspace import publication
+from quadrennium.assets.workspace.layout import WAREHOUSE_FILE
+from quadrennium.assets.workspace.storage import fresh_folder, write_json
+from quadrennium.dbt_project.dictionary import OWN_FACTOR, OWN_PREFIX, mart_named, models_in
+from quadrennium.models.errors import QuadError
+
+
+def _refuse_a_mixture(workspace: OpenWorkspace) -> None:
+    """Files that wait in the inbox are in none of the results, but all that has been taken must be in every one."""
+    snapshot = workspace.snapshot.taken()
+    if workspace.strict and snapshot.has_rejections:
+        raise Refused
+    outstanding = Staleness(workspace.graph, snapshot, workspace.built).outstanding()
+    if stages := dict.fromkeys(workspace.graph[name].stage for name in outstanding if name != "warehouse"):
+        raise QuadError(
+            f"Nothing was published, because these stages are out of date: {', '.join(stages)}. "
+            "Launch the `refresh` job, or use `quad run`."
+        )
+
+
+def _describe(connection: Connection, own_factors: tuple[str, ...]) -> None:
+    relations = connection.execute("""
+        select schema_name, table_name, table_oid in (select view_oid from duckdb_views()),
+            list(column_name) filter (comment is null)
+        from duckdb_columns() where database_name = 'warehouse' and schema_name in ('marts', 'analysis') group by all
+    """).fetchall()
+    statements, views = [], models_in("analysis")
+    for schema, name, is_view, columns in relations:
+        mart = views[f"analysis_{name}"] if schema == "analysis" else mart_named(name)
+        relation = f"warehouse.{schema}.{identifier(name)}"
+        statements.append(f"comment on {'view' if is_view else 'table'} {relation} is {literal(mart.comment)}")
+        for column in columns or ():
+            is_own = column.removeprefix(OWN_PREFIX) in own_factors and column not in mart.descriptions
+            text = OWN_FACTOR if is_own else mart.describe(column)
+            statements.append(f"comment on column {relation}.{identifier(column)} is {literal(text)}")
+    connection.execute(";".join(["begin", *statements, "commit"]))
+
+
+def _publish(step: Step, workspace: OpenWorkspace) -> None:
+    place = workspace.snapshot.workspace
+    if not any(asset.stage == "local" for asset in workspace.graph.values()):
+        # The user has removed every model, so there is no stage to clear them away.
+        workspace.connection.execute("drop schema if exists warehouse.local cascade")
+    _describe(workspace.connection, step.settings.investigation.factors)
+    summary = headline(workspace.connection)
+    folder = fresh_folder(publication.staging(place))
+    copy_warehouse(workspace.connection, place, folder / WAREHOUSE_FILE)
+    workspace.disconnect()
+    shutil.copytree(step.folder.with_name("reporting"), folder / "reports")
+    with keeping_hand_made(place, folder / WAREHOUSE_FILE) as kept:
+        publication.publish(place)
+    if kept:
+        step.warn(kept)
+    write_json(headline_file(place), summary)
+
+
+def define_last(others: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
+    """It takes whatever the other stages make, so a new one needs no mention here."""
+
+    @dg.multi_asset(
+        specs=[
+            dg.AssetSpec(
+                "warehouse",
+                description="The published warehouse.duckdb and reports.",
+                deps=[key for stage in others for key in stage.keys],
+                metadata=reads(settings=["investigation.factors"], files=[WAREHOUSE_FILE]),
+            )
+        ]
+    )
+    def publish(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
+        """Publishing."""
+        _refuse_a_mixture(workspace)
+        step = workspace.step(context)
+        if step.to_build:
+            _publish(step, workspace)
+            step.made("warehouse")
+        yield from step.results()
+        workspace.built.fingerprint = workspace.snapshot.taken().fingerprint()
+        workspace.built.save()
+
+    return publish

@@ -1,0 +1,1 @@
+"""Carrying expected claims to settlement."""

@@ -1,0 +1,175 @@
+"""One worker's share of carrying expected claims to settlement: from typed Parquet files to Parquet files."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from quadrennium.assets.dbt.lives import reading_lives
+from quadrennium.assets.resources.database import literal
+from quadrennium.assets.workspace.storage import replacing
+from quadrennium.models.delay.model import DelayModel
+from quadrennium.models.settlement import summaries
+from quadrennium.models.settlement.cohorts import Lives
+from quadrennium.models.settlement.expected import Basis, Settlement
+from quadrennium.models.settlement.off_rates import SCENARIOS, OffRates
+from quadrennium.models.settlement.window import Window
+from quadrennium.models.tables import Rates
+
+_BATCH_ROWS = 600_000
+_GROUP = dict.fromkeys(("benefit_type", "sex", "smoker"), "varchar")
+_BANDS = dict.fromkeys(("year", "age_band_order", "duration_band_order"), "integer")
+_SETTLED = dict.fromkeys(("expected_settled", "expected_settled_amount"), "double")
+_CELL = dict.fromkeys(("age", "duration"), "integer")
+_SEGMENT = {"segment_id": "bigint", "year": "integer"}
+
+# The files that a task writes, with the columns that dbt sees when there are none.
+OUTPUTS = {
+    "expected_settled": _SEGMENT | _CELL | _SETTLED | {"expected_settled_ultimate": "double"},
+    "expected_observed": _SEGMENT | {"age_band": "integer", "duration_band": "integer", "expected": "double"},
+    "expected_by_table": {"table_name": "varchar", "cause": "varchar"} | _GROUP | _BANDS | _SETTLED,
+    "expected_by_scenario": {"scenario": "varchar"} | _GROUP | _BANDS | {"expected_settled": "double"},
+    "transitions": _GROUP
+    | _CELL
+    | dict.fromkeys(("settlement_age", "settlement_duration"), "integer")
+    | dict.fromkeys(("dated_central", "undated_central"), "double"),
+    "observed_share": {"portfolio": "varchar", "year": "integer", "duration": "integer"}
+    | dict.fromkeys(("life_years", "observable_life_years"), "double"),
+}
+
+_LIVES = """
+    select
+        segment_id,
+        is_new_business,
+        (date_of_birth - date '1970-01-01')::integer as date_of_birth,
+        (commencement_date - date '1970-01-01')::integer as commencement_date,
+        first_day,
+        end_day,
+        weight / days_in_year as level,
+        slope / days_in_year as slope,
+        coalesce(weight * sum_assured / days_in_year, 0) as amount_level,
+        coalesce(slope * sum_assured / days_in_year, 0) as amount_slope
+    from intermediate.{view}
+    where first_day < end_day
+"""
+# A life that is in both censuses becomes one row of constant weight, which is a quarter of the work to carry.
+_MERGED = "select * exclude ({weights}), sum(columns({names})) from ({lives}) group by all"
+_WEIGHTS = ["level", "slope", "amount_level", "amount_slope"]
+
+
+@dataclass(frozen=True)
+class ExposedYear:
+    """One year of a portfolio's window."""
+
+    # A row of `complete_years`, narrowed to the portfolio: what the dbt views of lives read.
+    partition: dict[str, Any]
+    # Its lives do not depend on the delay, so they are kept here from one run to the next.
+    file: Path
+    # The yearly rate at which new business lapses before any census sees it.
+    lapse_rate: float
+
+
+@dataclass(frozen=True)
+class PriorYears:
+    """All the years before a portfolio's window. They have no off rates if the file lists earlier exits."""
+
+    partition: dict[str, Any]
+    file: Path
+    off_rates: OffRates | None
+
+
+@dataclass(frozen=True)
+class SettlementTask:
+    """Some or all of the exposure whose claims can settle in one window of one portfolio."""
+
+    office: str
+    portfolio: str
+    # The days of that window that are in the investigation's years.
+    window: Window
+    exposure: list[ExposedYear | PriorYears]
+    views: list[str]
+    # The portfolio's segments, and the position of each one's benefit type, sex and smoker status.
+    segments: pd.Series
+    basis: Basis
+    tables: dict[tuple[str, str], Rates]
+    dated_share: dict[int, float]
+    folder: Path
+    memory_gb: float
+
+
+def scenarios_carried(delay: DelayModel) -> list[str]:
+    return [*delay.scenarios, *SCENARIOS] if delay else []
+
+
+def _write_lives(task: SettlementTask, exposure: ExposedYear | PriorYears) -> None:
+    view = "int_prior_lives" if isinstance(exposure, PriorYears) else "int_exposed_lives"
+    with (
+        replacing(exposure.file) as scratch,
+        reading_lives(task.views, exposure.partition, exposure.file.parent, task.memory_gb) as connection,
+    ):
+        lives = _LIVES.format(view=view)
+        merged = _MERGED.format(lives=lives, weights=", ".join(_WEIGHTS), names=_WEIGHTS)
+        try:
+            connection.execute(f"copy ({merged}) to {literal(scratch)} (format parquet)")
+        except duckdb.OutOfMemoryException:
+            # Merging needs some tens of megabytes even when it spills. The rows as they stand give the same results.
+            connection.execute(f"copy ({lives}) to {literal(scratch)} (format parquet, row_group_size 16384)")
+
+
+def _carry(task: SettlementTask, exposure: ExposedYear | PriorYears, settlement: Settlement) -> None:
+    if not exposure.file.exists():
+        _write_lives(task, exposure)
+    year = exposure.partition["year"]
+    with exposure.file.open("rb") as file:
+        for batch in pq.ParquetFile(file).iter_batches(_BATCH_ROWS, use_threads=False):
+            columns = {name: batch[name].to_numpy(zero_copy_only=False) for name in batch.column_names}
+            is_new = columns.pop("is_new_business")
+            lives = Lives(segment=task.segments.index.get_indexer(columns.pop("segment_id")), **columns)
+            if lives.segment.min() < 0:
+                raise ValueError(f"{exposure.file} has lives of a segment that has no exposure.")
+            if isinstance(exposure, PriorYears):
+                settlement.add_prior(lives, year, exposure.off_rates)
+            elif exposure.lapse_rate:
+                settlement.add(lives.take(~is_new), year)
+                settlement.add(lives.take(is_new), year, exposure.lapse_rate)
+            else:
+                settlement.add(lives, year)
+
+
+def _results(task: SettlementTask, settlement: Settlement) -> Iterator[tuple[str, pd.DataFrame]]:
+    def by_segment_id(frame: pd.DataFrame) -> pd.DataFrame:
+        return frame.assign(segment_id=task.segments.index.to_numpy()[frame["segment"]])
+
+    yield "expected_settled", by_segment_id(settlement.expected_settled())
+    yield "expected_observed", by_segment_id(settlement.expected_observed())
+    yield "observed_share", settlement.observed_share().assign(portfolio=task.portfolio)
+    basis, transitions, scenarios = task.basis, settlement.transitions(), scenarios_carried(task.basis.delay)
+    yield "expected_by_table", summaries.expected_by_table(transitions, basis, task.tables)
+    yield "expected_by_scenario", summaries.expected_by_scenario(transitions, basis, scenarios, task.dated_share)
+    yield "transitions", summaries.split_by_dating(transitions, basis, task.dated_share)
+
+
+def _write(path: Path, frame: pd.DataFrame, columns: dict[str, str]) -> None:
+    """These are read once or twice and then replaced, so no time goes on making them small."""
+    frame = frame.astype({name: "int32" for name, kind in columns.items() if kind == "integer"})
+    table, texts = pa.Table.from_pandas(frame, preserve_index=False), [n for n, k in columns.items() if k == "varchar"]
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        pq.write_table(table, file, use_dictionary=texts, compression="none", write_statistics=False)
+
+
+def carry_to_settlement(task: SettlementTask) -> int:
+    """Gives the number of cells written. Doing it twice, as a cluster may, is harmless."""
+    settlement = Settlement(task.basis, task.office, task.window, task.segments.to_numpy())
+    for exposure in task.exposure:
+        _carry(task, exposure, settlement)
+    rows = {}
+    for name, frame in _results(task, settlement) if settlement else ():
+        columns = list(frame if name == "transitions" else OUTPUTS[name])
+        _write(task.folder / f"{name}.parquet", frame[columns], OUTPUTS[name])
+        rows[name] = len(frame)
+    return rows.get("expected_settled", 0)

@@ -1,0 +1,1 @@
+"""The stages that are plain functions of marts and settings."""

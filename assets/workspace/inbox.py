@@ -1,0 +1,164 @@
+"""Finds the new files in the inbox, and copies files into the archive."""
+
+import hashlib
+import os
+import signal
+import sys
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.ledger import Ledger, overlap
+from quadrennium.assets.workspace.storage import make_folder, read_cache, rename_durably, sha256, write_json
+from quadrennium.expectations.contract import Slot, is_ignored, place
+from quadrennium.models.errors import QuadError
+
+
+@dataclass(frozen=True)
+class Arrival:
+    path: str
+    office: str
+    slot: Slot
+    sha256: str
+
+    @property
+    def file_name(self) -> str:
+        return self.path.rpartition("/")[2]
+
+
+@dataclass
+class Inbox:
+    arrivals: list[Arrival] = field(default_factory=list)
+    # Files that cannot be taken until someone acts.
+    problems: list[str] = field(default_factory=list)
+    still_copying: list[str] = field(default_factory=list)
+
+
+def _signature(path: Path) -> list[int]:
+    # The change time and inode move with any write, even one that restores the modification time.
+    status = path.stat()
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
+
+
+def _quiet_seconds(path: Path) -> float:
+    return abs(time.time() - path.stat().st_ctime if os.name == "posix" else time.time() - path.stat().st_mtime)
+
+
+def _open_for_writing(path: Path) -> bool:
+    """Linux refuses a read lease on a file that is open for writing. Windows refuses to read one being copied."""
+    try:
+        with path.open("rb") as file:
+            if sys.platform == "linux":
+                import fcntl
+
+                # Breaking a lease sends a signal, and by default one that kills.
+                fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
+                fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except BlockingIOError:
+        return True
+    except OSError as error:
+        return sys.platform == "win32" and isinstance(error, PermissionError)
+    return False
+
+
+def _files(folder: Path) -> list[Path]:
+    found = []
+    for path in sorted(folder.iterdir()) if folder.is_dir() else ():
+        if not is_ignored(path.name):
+            found += _files(path) if path.is_dir() else [path]
+    return found
+
+
+def _hashes(workspace: Workspace, paths: list[Path], settle_seconds: float, wait: bool) -> dict[Path, str | None]:
+    """Each file's hash, or None while it is still being written. A file that has not been touched is not read."""
+    cache_file = workspace.private / "inbox.json"
+    cache = read_cache(cache_file) or {}
+    signatures = {path: _signature(path) for path in paths}
+    hashes = {path: cache.get(str(signatures[path])) for path in paths}
+    unread = [path for path in paths if not hashes[path]]
+    if unread and wait:
+        time.sleep(max(settle_seconds - min(map(_quiet_seconds, unread)), 0))
+    for path in unread:
+        if not _open_for_writing(path):
+            content = sha256(path)
+            hashes[path] = content if _signature(path) == signatures[path] else None
+    if unread and wait:
+        # A write within the same tick of the clock would leave the signature as it is.
+        settled = [path for path in paths if hashes[path] and _quiet_seconds(path) > 0.05]
+        write_json(cache_file, {str(signatures[path]): hashes[path] for path in settled})
+    return hashes
+
+
+def scan(workspace: Workspace, ledger: Ledger, settle_seconds: float = 0, *, wait: bool = False) -> Inbox:
+    """The files whose bytes differ from those last taken from their path. Only a run may `wait`."""
+    inbox, placed = Inbox(), {}
+    for path in _files(workspace.inbox):
+        parts = path.relative_to(workspace.inbox).parts
+        name, slot = "/".join(("inbox", *parts)), place(path.name)
+        if len(parts) != 2 or slot is None:
+            inbox.problems.append(
+                f"{name} cannot be placed. Name it inbox/<office>/<kind>_<year>.<ext>, where kind is inforce, claims "
+                "or policies, or take it with `quad submit`."
+            )
+        elif not (path.is_file() and os.access(path, os.R_OK)):
+            inbox.problems.append(f"{name} cannot be read. Check that it is a file, and its permissions.")
+        else:
+            placed[path] = (name, parts[0], slot)
+
+    new = []
+    for path, content in _hashes(workspace, list(placed), settle_seconds, wait).items():
+        name, office, slot = placed[path]
+        if content is None:
+            inbox.still_copying.append(name)
+        elif ledger.inbox.get(name) != content:
+            new.append(Arrival(name, office, slot, content))
+
+    trial = Ledger(list(ledger.submissions))
+    for arrival in new:
+        rivals = [
+            a.path for a in new if a is not arrival and a.office == arrival.office and overlap(a.slot, arrival.slot)
+        ]
+        try:
+            trial.check_office(arrival.office)
+        except QuadError as error:
+            inbox.problems.append(f"{arrival.path}: {error}")
+            continue
+        if not rivals:
+            trial.add(arrival.office, arrival.slot, arrival.sha256, arrival.file_name)
+            inbox.arrivals.append(arrival)
+        elif arrival.path < max(rivals):
+            inbox.problems.append(
+                f"{arrival.path} and {' and '.join(rivals)} are new files for the same office, kind and year. "
+                "None was taken. Remove all but one."
+            )
+    return inbox
+
+
+def archive(workspace: Workspace, path: Path) -> str:
+    """Copy a file into the archive, and give the hash of the bytes that were copied."""
+    scratch = workspace.archived(".incoming")
+    make_folder(scratch.parent)
+    content = hashlib.sha256()
+    try:
+        with path.open("rb") as source, scratch.open("wb") as target:
+            while block := source.read(1 << 20):
+                content.update(block)
+                target.write(block)
+        rename_durably(scratch, workspace.archived(content.hexdigest()))
+    finally:
+        scratch.unlink(missing_ok=True)
+    return content.hexdigest()
+
+
+def take(workspace: Workspace, ledger: Ledger, inbox: Inbox) -> None:
+    """Archive and record the arrivals. One that changes while it is copied waits for the next run."""
+    ledger.save(workspace)
+    for arrival in inbox.arrivals:
+        if archive(workspace, workspace.root / arrival.path) == arrival.sha256:
+            ledger.add(arrival.office, arrival.slot, arrival.sha256, arrival.file_name)
+            ledger.inbox[arrival.path] = arrival.sha256
+        else:
+            inbox.still_copying.append(arrival.path)
+    ledger.save(workspace)
+    inbox.arrivals = []

@@ -1,0 +1,116 @@
+"""Frozen results, with all that is needed to rebuild them from the archive."""
+
+import json
+import os
+import re
+import shutil
+from pathlib import Path
+from typing import Any
+
+from quadrennium.assets.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
+from quadrennium.assets.workspace.ledger import FORMAT, Ledger, now
+from quadrennium.assets.workspace.own_work import copy_own_files
+from quadrennium.assets.workspace.snapshot import Snapshot, code_version
+from quadrennium.assets.workspace.storage import (
+    fresh_folder,
+    make_folder,
+    rename_durably,
+    safe_name,
+    sha256,
+    write_json,
+)
+from quadrennium.models.errors import QuadError
+
+MANIFEST = "release.json"
+
+
+def folder_of(workspace: Workspace, name: str) -> Path:
+    if not re.fullmatch(r"\w([\w .+-]{0,78}\w)?", name):
+        raise QuadError(f"{name!r} cannot name a release. Use letters, digits, spaces and . + - _ only.")
+    return workspace.releases / name
+
+
+def existing(workspace: Workspace, name: str) -> Path:
+    folder = folder_of(workspace, name)
+    if not (folder / MANIFEST).is_file():
+        names = ", ".join(sorted(path.parent.name for path in workspace.releases.glob(f"[!.]*/{MANIFEST}")))
+        raise QuadError(
+            f"There is no release {name!r}. " + (f"There are: {names}." if names else "Make one with `quad release`.")
+        )
+    return folder
+
+
+def latest(workspace: Workspace) -> Path | None:
+    """The release that was made last."""
+
+    def made(manifest: Path) -> tuple[str, int]:
+        # The manifest's time is only to the second, and the file's is lost in a copy.
+        return manifest_of(manifest.parent)["released_at"], manifest.stat().st_mtime_ns
+
+    manifests = list(workspace.releases.glob(f"[!.]*/{MANIFEST}"))
+    return max(manifests, key=made).parent if manifests else None
+
+
+def _hashes(folder: Path) -> dict[str, str]:
+    files = sorted(path for path in folder.rglob("*") if path.is_file() and path != folder / MANIFEST)
+    return {path.relative_to(folder).as_posix(): sha256(path) for path in files}
+
+
+def freeze(snapshot: Snapshot, name: str) -> Path:
+    """Call with the lock held and the published results up to date."""
+    workspace = snapshot.workspace
+    folder = folder_of(workspace, name)
+    if folder.exists():
+        raise QuadError(
+            f"The release {name!r} already exists, and a release is never overwritten. Choose another name."
+        )
+    make_folder(workspace.releases)
+    scratch = fresh_folder(workspace.releases / ".incoming")
+    shutil.copyfile(workspace.warehouse, scratch / WAREHOUSE_FILE)
+    shutil.copytree(workspace.reports, scratch / "reports")
+    (scratch / SETTINGS_FILE).write_text(snapshot.settings_text, encoding="utf-8", newline="")
+    snapshot.ledger.save(Workspace(scratch))
+    copy_own_files(workspace, scratch)
+    if workspace.simulated:
+        shutil.copyfile(workspace.root / "truth.json", scratch / "truth.json")
+    user_files = {key: f"tables/{safe_name(key)}/{path.name}" for key, path in snapshot.user_files.items()}
+    for key, copy in user_files.items():
+        (scratch / copy).parent.mkdir(parents=True)
+        shutil.copyfile(snapshot.user_files[key], scratch / copy)
+    manifest = {"format": FORMAT, "released_at": now(), "code_version": code_version(), "user_files": user_files}
+    write_json(scratch / MANIFEST, manifest | {"files": _hashes(scratch)}, durable=True)
+    rename_durably(scratch, folder)
+    return folder
+
+
+def manifest_of(folder: Path) -> Any:
+    try:
+        return json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+    except ValueError as error:
+        raise QuadError(f"{folder / MANIFEST} is damaged ({error}). Restore it from a backup.") from None
+
+
+def altered_files(folder: Path) -> list[str]:
+    present = _hashes(folder)
+    return [name for name, content in manifest_of(folder)["files"].items() if present.get(name) != content]
+
+
+def workspace_to_rebuild(workspace: Workspace, folder: Path, scratch: Path) -> Workspace:
+    """The release's settings and ledger over this workspace's archive, and its copies of the files that they name."""
+    frozen_files = {key: folder / copy for key, copy in manifest_of(folder)["user_files"].items()}
+    rebuilt = Workspace(fresh_folder(scratch), frozen_files)
+    for name in (SETTINGS_FILE, "truth.json"):
+        if (folder / name).exists():
+            shutil.copyfile(folder / name, scratch / name)
+    copy_own_files(Workspace(folder), scratch)
+    ledger = Ledger.load(Workspace(folder))
+    ledger.save(rebuilt)
+    rebuilt.archived("any").parent.mkdir()
+    for content in {submission.sha256 for submission in ledger.submissions}:
+        if not workspace.archived(content).is_file():
+            raise QuadError(f"{workspace.archived(content)} is missing from the archive. Restore it from a backup.")
+        try:
+            os.link(workspace.archived(content), rebuilt.archived(content))
+        except OSError:
+            shutil.copyfile(workspace.archived(content), rebuilt.archived(content))
+    return rebuilt

@@ -1,0 +1,181 @@
+"""A workspace's settings, ledger, inbox and own files at one moment: all that its results depend on."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from quadrennium import assets, dbt_project, expectations, models
+from quadrennium.assets.workspace.coverage import Coverage, Verdict
+from quadrennium.assets.workspace.inbox import Inbox, scan
+from quadrennium.assets.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
+from quadrennium.assets.workspace.ledger import Exits, Ledger, Submission
+from quadrennium.assets.workspace.own_work import own_files
+from quadrennium.assets.workspace.publication import signature
+from quadrennium.assets.workspace.settings import AC04, Settings
+from quadrennium.assets.workspace.settings_file import parse_settings, read_settings_text
+from quadrennium.assets.workspace.storage import digest, read_cache, sha256
+from quadrennium.expectations.own_suites import OwnSuite, read_own_suites
+from quadrennium.models.errors import QuadError
+from quadrennium.models.vocabulary import Kind
+
+_SOURCE = {".py", ".sql", ".yml", ".md", ".csv", ".j2", ".css", ".js"}
+
+# What a stage may declare under `files`, besides those that its settings name: each gives hashes by path.
+FILES: dict[str, Callable[[Workspace], dict[str, str]]] = {
+    "dbt": lambda workspace: own_files(workspace, "dbt"),
+    "expectations": lambda workspace: own_files(workspace, "expectations"),
+    "truth.json": lambda workspace: {"truth.json": "present"} if workspace.simulated else {},
+    WAREHOUSE_FILE: lambda workspace: {"what is published": digest(signature(workspace))},
+}
+
+
+@cache
+def code_version() -> str:
+    """The release, and a hash of the installed code and of DuckDB's version."""
+    content = hashlib.sha256(version("duckdb").encode())
+    for package in (assets, dbt_project, expectations, models):
+        for path in sorted(Path(package.__path__[0]).rglob("*")):
+            if path.suffix in _SOURCE:
+                content.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{version('quadrennium')}+{content.hexdigest()[:12]}"
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    workspace: Workspace
+    settings: Settings
+    settings_text: str
+    ledger: Ledger
+    inbox: Inbox
+
+    @classmethod
+    def read(cls, workspace: Workspace, *, wait: bool = False) -> "Snapshot":
+        ledger = Ledger.load(workspace)
+        text = read_settings_text(workspace.settings_file)
+        settings = parse_settings(text, SETTINGS_FILE)
+        inbox = scan(workspace, ledger, settings.run.settle_seconds, wait=wait)
+        return cls(workspace, settings, text, ledger, inbox)
+
+    def again(self) -> "Snapshot":
+        """The same settings, after files have been taken or examined."""
+        return replace(self)
+
+    def taken(self) -> "Snapshot":
+        """Without the files that wait in the inbox."""
+        return replace(self, inbox=replace(self.inbox, arrivals=[]))
+
+    def examined(self) -> "Snapshot":
+        """Without any file that has still to be read, so with only what can be built on."""
+        taken = self.taken()
+        read = [submission for submission in self.ledger.submissions if submission.number in taken.coverage.verdicts]
+        return replace(taken, ledger=Ledger(read))
+
+    def data_key(self) -> str:
+        """Two workspaces with the same key give the same results, in whatever order their files came."""
+        in_effect = [(slot, submission.sha256) for slot, submission in self.coverage.in_effect.items()]
+        return digest(code_version(), self.plain_settings, self.user_file_hashes, self.own_suites, in_effect)
+
+    def fingerprint(self) -> str:
+        """While this is as it was when the results were published, and the inbox has nothing new, they stand."""
+        files = [hashes(self.workspace) for hashes in FILES.values()]
+        submissions = self.ledger.submissions, sorted(self.coverage.verdicts)
+        return digest(code_version(), self.plain_settings, self.user_file_hashes, files, submissions)
+
+    @cached_property
+    def plain_settings(self) -> dict[str, Any]:
+        return self.settings.plain()
+
+    @cached_property
+    def own_suites(self) -> dict[Kind, OwnSuite]:
+        return read_own_suites(self.workspace.root / "expectations")
+
+    @property
+    def has_delay(self) -> bool:
+        return self.settings.delay.model != "none"
+
+    def examination_key(self, submission: Submission) -> str:
+        settings = self.settings
+        return digest(
+            code_version(),
+            submission.sha256,
+            submission.id,
+            submission.file_name,
+            settings.office(submission.office).mapping().model_dump(mode="json"),
+            self.plain_settings["checks"],
+            settings.investigation.factors,
+            self.own_suites.get(submission.kind),
+            self.has_delay or submission.kind != "claims",
+        )
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        """As it will be once the new inbox files are taken."""
+        ledger = Ledger(list(self.ledger.submissions))
+        for arrival in self.inbox.arrivals:
+            ledger.add(arrival.office, arrival.slot, arrival.sha256, arrival.file_name)
+        submissions = list(ledger.submissions)
+        verdicts = {file.number: self._verdict(self.examination_key(file)) for file in submissions}
+        for file in ledger.submissions:
+            verdict = verdicts[file.number]
+            if file.kind == "policies" and self.settings.office(file.office).claims_from_exits:
+                if verdict and not verdict.accepted:
+                    continue
+                # Coming last, these supersede any file of claims. One reading gives both verdicts, or neither.
+                submissions.append(exits := Exits.of(file))
+                verdicts[exits.number] = verdict and self._verdict(verdict.key + Exits.SUFFIX)
+                verdicts[file.number] = verdicts[exits.number] and verdict
+        return Coverage(submissions, {number: found for number, found in verdicts.items() if found}, self.settings)
+
+    def _verdict(self, key: str) -> Verdict | None:
+        path = self.workspace.typed / f"{key}.json"
+        stored = read_cache(path)
+        is_whole = stored and (not stored["accepted"] or path.with_suffix(".parquet").exists())
+        return Verdict(**stored) if is_whole else None
+
+    def typed_file(self, submission: Submission) -> Path:
+        return self.workspace.typed / f"{self.coverage.verdicts[submission.number].key}.parquet"
+
+    @cached_property
+    def user_files(self) -> dict[str, Path]:
+        """The files that the settings name, by the key that names each."""
+        if self.workspace.frozen_files is not None:
+            return self.workspace.frozen_files
+        settings = self.settings
+        files = (file for heading, table in settings.table_headings().items() for file in table.files(heading).items())
+        named = {key: part.source for key, part in files}
+        named |= {"graduation.reference": settings.graduation.reference or AC04}
+        named |= {f"comparisons.{name}": source for name, source in settings.comparisons.items()}
+        found = {}
+        for key, source in named.items():
+            if source != AC04:
+                path = self.workspace.root / source
+                found[key] = path / WAREHOUSE_FILE if key.startswith("comparisons") and path.is_dir() else path
+                if not found[key].is_file():
+                    raise QuadError(f"{SETTINGS_FILE}: `{key}` names {found[key]}, and there is no such file.")
+        return found
+
+    @cached_property
+    def user_file_hashes(self) -> dict[str, str]:
+        return {key: sha256(path) for key, path in self.user_files.items()}
+
+    @property
+    def has_rejections(self) -> bool:
+        return bool(self.inbox.problems or self.coverage.unanswered_rejections)
+
+    def warnings(self) -> list[str]:
+        """What the user should hear of on every run."""
+        unknown = set(self.settings.offices) - set(self.coverage.offices)
+        return [
+            *(
+                f"{path} is still being copied, so it was not taken. Run again when it is whole."
+                for path in self.inbox.still_copying
+            ),
+            *(
+                f"[offices.{name}] in {SETTINGS_FILE} matches no office that has sent a file."
+                for name in sorted(unknown)
+            ),
+        ]
