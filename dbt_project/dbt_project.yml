@@ -37,6 +37,8 @@ models:
       +materialized: view
     intermediate:
       +schema: intermediate
+      graduation:
+        +materialized: view
     marts:
       # A database of its own, so that publishing is a copy of one file.
       +database: warehouse

@@ -85,4 +85,5 @@ def mart_named(name: str) -> Mart:
 
 
 def marts_of(stage: str) -> list[Mart]:
-    return [mart for mart in marts().values() if mart.stage == stage]
+    """A stage with no file in `models/sources` makes one mart, of its name."""
+    return [mart for mart in marts().values() if mart.stage == stage] or [Mart(stage)]

@@ -3,23 +3,35 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import dagster as dg
 
-from quadrennium.assets.dbt import analysis, experience, exposure, local, variables
+from quadrennium.assets.analysis_stage import analysis_stage
 from quadrennium.assets.dbt import project as dbt
-from quadrennium.assets.intake import across_files, coverage, ledger
-from quadrennium.assets.intake import files as intake
+from quadrennium.assets.dbt.declaration import dbt_stage
+from quadrennium.assets.dbt.local import own_stage
+from quadrennium.assets.dbt.variables import variables
+from quadrennium.assets.intake.across_files import across_files
+from quadrennium.assets.intake.coverage import coverage
+from quadrennium.assets.intake.files import inbox, intake
+from quadrennium.assets.intake.ledger import ledger
 from quadrennium.assets.planning.declarations import graph_of, name_of
-from quadrennium.assets.planning.graph import BY_OFFICE, Graph
-from quadrennium.assets.publishing import stage as publish
+from quadrennium.assets.planning.graph import BY_OFFICE, Graph, grid_years
+from quadrennium.assets.publishing.stage import publish_stage
 from quadrennium.assets.reports.stage import reporting
 from quadrennium.assets.resources.open_workspace import LockedWorkspace
 from quadrennium.assets.settlement.stage import settlement
-from quadrennium.assets.statistics import delay, development, glm, graduation, provenance, results, tables
+from quadrennium.assets.statistics.delay import fit_delays
+from quadrennium.assets.statistics.development import develop
+from quadrennium.assets.statistics.glm import fit_glm
+from quadrennium.assets.statistics.graduation import graduate
+from quadrennium.assets.statistics.provenance import provenance_of
+from quadrennium.assets.statistics.results import work_out_results
+from quadrennium.assets.statistics.tables import lay_out_tables
 from quadrennium.assets.workspace.coverage import Coverage
 from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.snapshot import Snapshot
+from quadrennium.assets.workspace.snapshot import Snapshot, code_version
 from quadrennium.assets.workspace.storage import safe_name
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.jobs import refresh_job
@@ -30,27 +42,48 @@ __all__ = ["definitions", "definitions_for"]
 WORKSPACE_VARIABLE = "QUAD_WORKSPACE"
 
 
+def _stages(manifest: dict[str, Any]) -> list[dg.AssetsDefinition]:
+    """In order: each reads only what those before it make."""
+    return [
+        analysis_stage("tables", lay_out_tables),
+        intake,
+        coverage,
+        across_files,
+        ledger,
+        dbt_stage("exposure", "Building exposure and off rates.", manifest, "tag:exposure", first=True),
+        analysis_stage("delay", fit_delays),
+        analysis_stage("development", develop),
+        settlement,
+        variables,
+        dbt_stage(
+            "experience", "Building and reconciling the marts.", manifest, "quadrennium.intermediate quadrennium.marts"
+        ),
+        analysis_stage("results", work_out_results),
+        analysis_stage("glm", fit_glm),
+        analysis_stage("graduation", graduate),
+        dbt_stage("analysis", "Making the analysts' views.", manifest, "quadrennium.analysis"),
+    ]
+
+
 def stages_and_graph(workspace: Workspace) -> tuple[list[dg.AssetsDefinition], Graph]:
-    manifest = dbt.manifest(workspace).writable_manifest().to_dict()
-    stages = [intake.intake, coverage.coverage, across_files.across_files, ledger.ledger, exposure.define(manifest)]
-    stages += [tables.tables, delay.delay, development.development, settlement, variables.variables]
-    stages += [experience.define(manifest), results.results, glm.glm, graduation.graduation, provenance.provenance]
-    stages += [analysis.define(manifest), reporting]
-    stages += local.define_own(workspace, stages)
-    stages.append(publish.define_last(stages))
-    return stages, graph_of(stages, [intake.inbox])
+    stages = _stages(dbt.manifest(workspace).writable_manifest().to_dict())
+    # These gather what the others make, so a new stage needs no mention in them.
+    stages += [provenance_of(stages), reporting]
+    stages += own_stage(workspace, stages)
+    stages += [publish_stage(stages)]
+    return stages, graph_of(stages, inbox)
 
 
 def _laid_out(stages: Sequence[dg.AssetsDefinition], graph: Graph, coverage: Coverage) -> list[dg.AssetsDefinition]:
     """Grouped by stage, and partitioned by the offices and years that the workspace holds."""
     offices = dg.StaticPartitionsDefinition([safe_name(office) for office in coverage.offices])
-    years = dg.StaticPartitionsDefinition(sorted({str(key.year) for key in coverage.office_years}))
+    years = dg.StaticPartitionsDefinition([str(year) for year in grid_years(coverage)])
     office_years = dg.MultiPartitionsDefinition({"office": offices, "year": years})
 
     def lay_out(spec: dg.AssetSpec) -> dg.AssetSpec:
         asset = graph[name_of(spec.key)]
         partitions = None if not asset.partitions else offices if asset.partitions in BY_OFFICE else office_years
-        return spec.replace_attributes(group_name=asset.stage, partitions_def=partitions)
+        return spec.replace_attributes(group_name=asset.stage, partitions_def=partitions, code_version=code_version())
 
     return [stage.map_asset_specs(lay_out) for stage in stages]
 
@@ -66,7 +99,7 @@ def definitions_for(path: Path | str | Workspace, *, strict: bool = False) -> dg
     stages = _laid_out(stages, graph, Snapshot.read(workspace).coverage)
     refresh = refresh_job(stages, graph)
     return dg.Definitions(
-        assets=[intake.inbox, *stages],
+        assets=[inbox, *stages],
         jobs=[refresh],
         sensors=[inbox_sensor_for(workspace, refresh)],
         resources={"workspace": LockedWorkspace(folder=str(workspace.root), strict=strict, graph=graph)},

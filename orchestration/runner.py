@@ -55,7 +55,7 @@ def run(workspace: Workspace, *, strict: bool = False, cluster: Executor | None 
     """With `strict`, nothing is published while a file stands rejected."""
     with exclusive(workspace, "`quad run`"):
         snapshot = Snapshot.read(workspace, wait=True)
-        if Built(snapshot).is_up_to_date(snapshot):
+        if Built.of(snapshot).is_up_to_date(snapshot):
             return Finished(snapshot)
         with closing(Workers(snapshot.settings.run, cluster)) as workers:
             return _refresh(snapshot, workers, strict)

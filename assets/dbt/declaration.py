@@ -2,28 +2,30 @@
 
 import json
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dagster as dg
-from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings
+from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings, dbt_assets
 
 from quadrennium.assets.dbt import project as dbt
 from quadrennium.assets.dbt.remote_partitions import build_remotely, is_remote
-from quadrennium.assets.planning.declarations import Results, name_of, reads
+from quadrennium.assets.planning.declarations import name_of, reads
 from quadrennium.assets.planning.graph import WHOLE, Partition
 from quadrennium.assets.planning.step import Step
 from quadrennium.assets.resources import progress
 from quadrennium.assets.resources.build_database import content_of
 from quadrennium.assets.resources.database import Connection, literal
+from quadrennium.assets.resources.open_workspace import OpenWorkspace
+from quadrennium.assets.stage import op_function
 from quadrennium.assets.workspace.storage import digest
 from quadrennium.models.errors import QuadError
 
 
-class Translator(DagsterDbtTranslator):
+class _Translator(DagsterDbtTranslator):
     """Each model reads what it `ref`s, and through dbt's variables its stage's `settings` and `deps`."""
 
-    def __init__(self, settings: Sequence[str], deps: Sequence[str] = ()) -> None:
+    def __init__(self, settings: Sequence[str], deps: Sequence[str]) -> None:
         super().__init__(
             DagsterDbtTranslatorSettings(enable_duplicate_source_asset_keys=True, enable_source_metadata=False)
         )
@@ -40,7 +42,7 @@ class Translator(DagsterDbtTranslator):
         declared = reads(
             settings=[*self._stage_settings, *config.get("meta", {}).get("settings", ())],
             partitions=config.get("meta", {}).get("partitions"),
-            own_rows=[name_of(dep.asset_key) for dep in spec.deps],
+            by_office=[name_of(dep.asset_key) for dep in spec.deps],
             is_view=config.get("materialized") == "view",
             variables=self._stage_deps,
         )
@@ -50,8 +52,8 @@ class Translator(DagsterDbtTranslator):
 class _Recorder:
     """Follows dbt, so that which partitions a model needs is decided once the models before it have been built."""
 
-    def __init__(self, step: Step, connection: Connection) -> None:
-        self._step, self._connection = step, connection
+    def __init__(self, step: Step, workspace: OpenWorkspace) -> None:
+        self._step, self._workspace = step, workspace
         self._new_keys: dict[str, dict[Partition, str]] = {}
         self.errors: list[Exception] = []
 
@@ -68,11 +70,11 @@ class _Recorder:
         if event.info.name in ("NodeStart", "NodeFinished") and event.data.node_info.resource_type == "model":
             node = event.data.node_info
             # dbt calls from the thread that builds the model, and a connection serves one thread.
-            with self._connection.cursor() as cursor:
+            with self._workspace.connection.cursor() as cursor:
                 if event.info.name == "NodeStart":
                     self._plan(cursor, node.node_name)
                 elif event.data.run_result.status == "success":
-                    self._finish(cursor, node.node_name, node.node_relation.relation_name, node.node_path)
+                    self._finish(cursor, node.node_name, node.unique_id)
                     self._record(cursor, node.node_name, node.node_relation.relation_name)
 
     def _plan(self, cursor: Connection, model: str) -> None:
@@ -83,39 +85,38 @@ class _Recorder:
             new = {part: step.staleness.inputs(asset, part) for part in step.partitions(model) if part in moving}
             self._new_keys[model] = {part: digest(part, inputs) for part, inputs in new.items()}
             # dbt clears away whatever is not planned, and `_finish` then adds what a cluster builds.
-            planned = kept if is_remote(step, asset) else kept | new
+            planned = kept if is_remote(self._workspace.workers, asset) else kept | new
             rows = [(model, *part, digest(part, inputs), part in new) for part, inputs in planned.items()]
             # With no row at all, the model would be taken to be built by hand.
             cursor.executemany(
                 "insert into run.partitions values (?, ?, ?, ?, ?)", [*rows, (model, None, None, "", False)]
             )
 
-    def _finish(self, cursor: Connection, model: str, table: str, path: str) -> None:
-        step, asset = self._step, self._step.assets[model]
-        if is_remote(step, asset):
-            sql = dbt.compiled_sql(step.for_dbt()[0], path)
-            build_remotely(step, cursor, asset, table, sql, self._new_keys[model])
+    def _finish(self, cursor: Connection, model: str, unique_id: str) -> None:
+        place, workers = self._workspace.snapshot.workspace, self._workspace.workers
+        if is_remote(workers, self._step.assets[model]):
+            build_remotely(place, cursor, workers, dbt.manifest(place).nodes[unique_id], self._new_keys[model])
 
     def _record(self, cursor: Connection, model: str, table: str) -> None:
         step, asset = self._step, self._step.assets[model]
         if asset.is_view:
             step.made(model)
         elif not asset.partitions:
-            content, rows = content_of(cursor, table, step.staleness.snapshot.coverage.offices)
+            content, rows = content_of(cursor, table, self._workspace.examined.coverage.offices)
             step.made(model, content=content, rows=rows)
         for partition, key in self._new_keys.get(model, {}).items():
             content, rows = content_of(cursor, table, [], f"build_key = {literal(key)}")
             step.made(model, partition, content=content[WHOLE], rows=rows)
 
 
-def _build(step: Step, names: Sequence[str], variables: dict[str, Any]) -> list[Any]:
+def _build(step: Step, workspace: OpenWorkspace, names: Sequence[str], variables: dict[str, Any]) -> list[Any]:
     """Builds models and runs tests, and gives the tests' results."""
-    workspace, connection = step.for_dbt()
+    place, connection = workspace.snapshot.workspace, workspace.connection
     # One partition is too small to keep the cores busy, so two models are built at a time.
-    arguments = ["build", f"--threads={min(step.workers.count, 2)}", f"--vars={json.dumps(variables)}"]
+    arguments = ["build", f"--threads={min(workspace.workers.count, 2)}", f"--vars={json.dumps(variables)}"]
     arguments += ["--indirect-selection=empty", "--select", *names]
-    recorder = _Recorder(step, connection)
-    results = dbt.invoke(workspace, arguments, dbt.manifest(workspace), recorder)
+    recorder = _Recorder(step, workspace)
+    results = dbt.invoke(place, arguments, dbt.manifest(place), recorder)
     if recorder.errors:
         raise recorder.errors[0]
     connection.execute("delete from run.partitions")
@@ -129,25 +130,44 @@ def _build(step: Step, names: Sequence[str], variables: dict[str, Any]) -> list[
     return [result for result in results if result.node.resource_type == "test" and result.status != "skipped"]
 
 
-def build_models(step: Step, variables: Callable[[], dict[str, Any]]) -> Results:
+def _build_and_test(step: Step, workspace: OpenWorkspace, variables: dict[str, Any]) -> None:
     """The tests compare models with each other, so a selection runs them only once it leaves none out of date."""
     checks = {check: name for name, asset in step.assets.items() for check in asset.checks}
     tested = []
-    if step.is_selection:
-        if step.to_build:
-            _build(step, list(step.to_build), variables())
-        if checks and not step.leaves_stale():
-            tested = _build(step, list(checks), variables())
+    if not step.is_selection:
+        tested = _build(step, workspace, [*step.to_build, *checks], variables)
     elif step.to_build:
-        tested = _build(step, [*step.to_build, *checks], variables())
+        _build(step, workspace, list(step.to_build), variables)
+    if step.is_selection and checks and not any(map(step.staleness.stale, step.assets.values())):
+        tested = _build(step, workspace, list(checks), variables)
     for test in tested:
         blocking = test.node.config.severity.lower() == "error"
         step.check(checks[test.node.name], test.node.name, test.status == "pass", blocking=blocking, rows=test.failures)
     if failed := [test.node.name for test in tested if test.status == "fail"]:
-        yield from step.stop(
-            QuadError(
-                f"The marts failed these checks, so nothing was published: {', '.join(failed)}. Delete .quad/ and run "
-                "again. If they still fail, the fault is Quadrennium's: please report it."
-            )
+        raise QuadError(
+            f"The marts failed these checks, so nothing was published: {', '.join(failed)}. Delete .quad/ and run "
+            "again. If they still fail, the fault is Quadrennium's: please report it."
         )
-    yield from step.results()
+
+
+def dbt_stage(
+    name: str, title: str, manifest: dict[str, Any], select: str, *, first: bool = False
+) -> dg.AssetsDefinition:
+    """The `first` builds the models tagged `exposure`, which need only the variables that decide a life's cell."""
+
+    def build(step: Step, workspace: OpenWorkspace) -> None:
+        if step.to_build or step.is_selection:
+            settings = workspace.snapshot.settings
+            variables = dbt.cell_variables(settings) if first else dbt.all_variables(settings, workspace.connection)
+            _build_and_test(step, workspace, variables)
+
+    return dbt_assets(
+        name=name,
+        manifest=manifest,
+        select=select,
+        exclude="tag:audit" if first else "tag:audit tag:exposure",
+        dagster_dbt_translator=_Translator(
+            dbt.CELL_SETTINGS if first else dbt.ALL_SETTINGS, [] if first else ["dbt_variables"]
+        ),
+        backfill_policy=dg.BackfillPolicy.single_run(),
+    )(op_function(build, title, always=True))

@@ -6,14 +6,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from quadrennium.assets.planning.declared import DeclaredDatabase
 from quadrennium.assets.resources.database import Connection, connect
 
 # In the order in which they depend on each other.
-VIEWS = ("typed_inforce", "typed_policies", "stg_inforce", "stg_policies", "int_exposed_lives", "int_prior_lives")
+VIEWS = (
+    *("typed_inforce", "typed_policies", "stg_inforce", "stg_policies"),
+    *("int_exposed_lives", "int_prior_lives", "int_carried_lives"),
+)
 
 
-def view_statements(database: Connection | DeclaredDatabase) -> list[str]:
+def view_statements(database: Connection) -> list[str]:
     """Of those that have been built."""
     built = dict(database.execute("select view_name, sql from duckdb_views() where database_name = 'build'").fetchall())
     return [built[name] for name in VIEWS if name in built]

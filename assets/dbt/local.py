@@ -5,14 +5,16 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import dagster as dg
+from sqlglot.errors import SqlglotError
 
 from quadrennium.assets.dbt import project as dbt
 from quadrennium.assets.dbt.own_models import OwnModels, file_of, own_texts, plain
-from quadrennium.assets.planning.declarations import Results, name_of, reads
+from quadrennium.assets.planning.declarations import name_of, reads
 from quadrennium.assets.planning.step import Step
 from quadrennium.assets.resources.build_database import content_of
 from quadrennium.assets.resources.database import Connection, identifier, literal
-from quadrennium.assets.resources.open_workspace import WorkspaceResource
+from quadrennium.assets.resources.open_workspace import OpenWorkspace
+from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.own_work import own_files
 from quadrennium.models.errors import QuadError
@@ -27,9 +29,8 @@ def _spec(name: str, description: str, parents: Sequence[Any]) -> dg.AssetSpec:
         name,
         description=description,
         deps=sorted({*keys, "dbt_variables"}),
-        metadata=reads(settings=[*dbt.CELL_SETTINGS, "bands"], files=["dbt"]),
+        metadata=reads(settings=dbt.ALL_SETTINGS, files=["dbt"]),
         kinds={"dbt", "duckdb"},
-        skippable=True,
     )
 
 
@@ -57,7 +58,7 @@ def _describe(connection: Connection, model: Any) -> None:
             connection.execute(f"comment on column {model.relation_name}.{identifier(name)} is {literal(text)}")
 
 
-def _faults(step: Step, results: Sequence[Any]) -> Iterator[str]:
+def _faults(step: Step, workspace: OpenWorkspace, results: Sequence[Any]) -> Iterator[str]:
     """Reports each test as a check, and gives what blocks publication."""
     for result in results:
         node, is_test = result.node, result.node.resource_type in ("test", "unit_test")
@@ -72,23 +73,29 @@ def _faults(step: Step, results: Sequence[Any]) -> Iterator[str]:
             if result.status == "fail":
                 yield message
             else:
-                step.warn(message)
+                workspace.warn(message)
 
 
-def _build(step: Step, own: OwnModels) -> Results:
-    workspace, connection = step.for_dbt()
+def _build(step: Step, workspace: OpenWorkspace, own: OwnModels) -> None:
+    place, connection = workspace.snapshot.workspace, workspace.connection
     _drop_removed(connection, own)
     models = [model for model in own.models if model.name in step.to_build]
     nodes = [*models, *(own.tests if TESTS in step.to_build else ())]
-    variables = json.dumps(dbt.all_variables(step.settings, step.database))
+    variables = json.dumps(dbt.all_variables(workspace.snapshot.settings, connection))
     selection = ["--indirect-selection=empty", "--select", *(f"fqn:{node.name}" for node in nodes)]
-    results = dbt.invoke(workspace, ["build", f"--vars={variables}", *selection], own.manifest) if nodes else []
-    if faults := list(_faults(step, results)):
-        yield from step.stop(QuadError("\n".join(["Your own dbt files failed, so nothing was published.", *faults])))
+    results = dbt.invoke(place, ["build", f"--vars={variables}", *selection], own.manifest) if nodes else []
+    if faults := list(_faults(step, workspace, results)):
+        raise QuadError("\n".join(["Your own dbt files failed, so nothing was published.", *faults]))
     for result in results:
         if result.node.resource_type in ("model", "test"):
-            own.refuse_unseen_reads(result.node)
-    if own_texts(workspace) != own.texts:
+            try:
+                own.refuse_unseen_reads(result.node)
+            except SqlglotError:
+                workspace.warn(
+                    f"{file_of(result.node)} could not be checked for tables that it names without ref() or source(). "
+                    "It will not rerun when any of those change."
+                )
+    if own_texts(place) != own.texts:
         raise QuadError("A file in dbt/ changed during the run, so nothing was published. Run again.")
     for name in filter(step.to_build.__contains__, step.assets):
         if name == TESTS:
@@ -100,7 +107,7 @@ def _build(step: Step, own: OwnModels) -> Results:
             step.made(name, content=content, rows=rows)
 
 
-def define_own(folder: Workspace, others: Sequence[dg.AssetsDefinition]) -> list[dg.AssetsDefinition]:
+def own_stage(folder: Workspace, others: Sequence[dg.AssetsDefinition]) -> list[dg.AssetsDefinition]:
     """None if the user has no dbt files. A fault in one fails the step, so that Dagster still loads the rest."""
     if not own_files(folder, "dbt"):
         return []
@@ -109,16 +116,12 @@ def define_own(folder: Workspace, others: Sequence[dg.AssetsDefinition]) -> list
         own = OwnModels.read(folder, {TESTS, "inbox", "warehouse", *(name_of(k) for s in others for k in s.keys)})
     except QuadError as fault:
         own = fault
-    specs, checks = _specs(own)
 
-    @dg.multi_asset(specs=specs, check_specs=checks, can_subset=True)
-    def local(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
+    @stage(*_specs(own), always=isinstance(own, QuadError))
+    def local(step: Step, workspace: OpenWorkspace) -> None:
         """Building your own models."""
-        step = workspace.step(context)
         if isinstance(own, QuadError):
             raise own
-        if step.to_build:
-            yield from _build(step, own)
-        yield from step.results()
+        _build(step, workspace, own)
 
     return [local]

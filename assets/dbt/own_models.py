@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from quadrennium.assets.dbt import project as dbt
+from quadrennium.assets.dbt.named_tables import tables_named
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.own_work import own_files
 from quadrennium.models.errors import QuadError
@@ -19,8 +20,6 @@ _READ = {
     "macros": (".sql", ".yml", ".yaml", ".md"),
 }
 _MEANT_FOR_DBT = (".sql", ".py", ".yml", ".yaml", ".csv")
-_RELATION = re.compile(r'\b(?:warehouse"?\s*\.\s*"?\w+|intermediate|staging)"?\s*\.\s*"?(\w+)', re.IGNORECASE)
-_COMMENT_OR_TEXT = re.compile(r"--[^\n]*|/\*.*?\*/|'[^']*'", re.DOTALL)
 
 
 def own_texts(workspace: Workspace) -> dict[str, str]:
@@ -80,7 +79,7 @@ class OwnModels:
         return [node for node in nodes if file_of(node) in self.texts and node.resource_type in ("test", "unit_test")]
 
     def parents(self, node: Any) -> list[Any]:
-        return [self.manifest.nodes.get(key) or self.manifest.sources[key] for key in node.depends_on.nodes]
+        return dbt.parents(self.manifest, node)
 
     def _refuse_outside_sources(self, node: Any) -> None:
         for parent in self.parents(node):
@@ -92,9 +91,9 @@ class OwnModels:
 
     def refuse_unseen_reads(self, node: Any) -> None:
         """A table that is named outright is no dependency, so what reads it would silently fall out of date."""
-        declared = {parent.identifier.lower() for parent in self.parents(node)}
-        for table in _RELATION.findall(_COMMENT_OR_TEXT.sub("", node.compiled_code or "")):
-            if table.lower() not in declared:
+        declared = {(parent.schema.lower(), parent.identifier.lower()) for parent in self.parents(node)}
+        for schema, table in tables_named(node.compiled_code or "", getattr(node, "language", "sql")):
+            if (schema, table) not in declared:
                 raise QuadError(
                     f"{file_of(node)} names the table `{table}` outright. Use ref() or source(), so that it reruns "
                     "when that table changes."

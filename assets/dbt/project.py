@@ -11,7 +11,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from quadrennium.assets.planning.declared import DeclaredDatabase
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.settings import Settings
@@ -21,8 +20,9 @@ from quadrennium.models.bands import Bands
 from quadrennium.models.tables import OLDEST
 from quadrennium.models.vocabulary import CATEGORIES, HIGHEST_OFF_RATE
 
-# What `cell_variables` reads.
+# What `cell_variables` reads, and what `all_variables` reads.
 CELL_SETTINGS = ["investigation.age_basis", "investigation.factors", "bands.sum_assured", "bands.commencement"]
+ALL_SETTINGS = ["investigation.age_basis", "investigation.factors", "bands"]
 
 # A run gives its own account of what dbt does.
 _QUIET = ["--no-write-json", "--log-level=none", "--log-level-file=none"]
@@ -130,6 +130,11 @@ def manifest(workspace: Workspace) -> Any:
     return _parsed[0]
 
 
+def parents(parsed: Any, node: Any) -> list[Any]:
+    """The models and sources that a node of a parsed project reads."""
+    return [parsed.nodes.get(key) or parsed.sources[key] for key in node.depends_on.nodes]
+
+
 def copy_project(target: Path, own_texts: dict[str, str]) -> None:
     """The project, with the user's files at the paths that they have in the workspace, which dbt's messages give."""
     contents = {path.relative_to(PROJECT).as_posix(): path.read_bytes() for path in _project_files()}
@@ -161,7 +166,7 @@ def cell_variables(settings: Settings) -> dict[str, Any]:
     }
 
 
-def all_variables(settings: Settings, database: DeclaredDatabase | Connection) -> dict[str, Any]:
+def all_variables(settings: Settings, database: Connection) -> dict[str, Any]:
     [(from_data,)] = database.execute("select found from intermediate.dbt_variables as found").fetchall()
     bands = {name: asdict(banding) for name, banding in settings.bands.bandings().items()}
     return {**cell_variables(settings), **from_data, "bands": bands, "oldest_age": OLDEST}

@@ -4,38 +4,42 @@ import dagster as dg
 
 from quadrennium.assets.intake.cross_checks import compare_files, comparison, stored_findings, stored_result
 from quadrennium.assets.intake.suite_results import report_suite, suite_check
-from quadrennium.assets.planning.declarations import Results, reads
+from quadrennium.assets.planning.declarations import reads
 from quadrennium.assets.planning.step import Step
-from quadrennium.assets.resources.open_workspace import WorkspaceResource
+from quadrennium.assets.resources.open_workspace import OpenWorkspace
+from quadrennium.assets.resources.workers import Workers
+from quadrennium.assets.stage import stage
+from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import digest
 from quadrennium.expectations.across_files.rules import NAME, across_files_suite
 
 _SETTINGS = ["cross_checks", "offices", "investigation.observed_from", "investigation.observed_to", "delay.model"]
 
 
-def _compare(step: Step) -> None:
-    files, partitions = step.files, step.partitions("across_file_findings")
+def _compare(files: Snapshot, step: Step, workers: Workers) -> None:
+    partitions = step.partitions("across_file_findings")
     offices = [str(partition.office) for partition in partitions]
-    tasks = [comparison(files, office, step.workers.memory_gb) for office in offices]
+    tasks = [comparison(files, office, workers.memory_gb) for office in offices]
     rows = sum(files.coverage.verdicts[s.number].rows for s in files.coverage.years_in_effect if s.office in offices)
-    for _ in step.workers.map(compare_files, tasks, rows):
+    for _ in workers.map(compare_files, tasks, rows):
         pass
-    step.workers.close()
+    workers.close()
     for partition, office in zip(partitions, offices, strict=True):
         found = stored_findings(files.workspace, office)
         step.made("across_file_findings", partition, content=digest(found), rows=len(found))
 
 
-def _check(step: Step) -> None:
-    workspace, offices = step.files.workspace, step.files.coverage.offices
+def _check(files: Snapshot, step: Step) -> None:
+    workspace, offices = files.workspace, files.coverage.offices
     found = (row for office in offices for row in stored_findings(workspace, office))
     suspect = ", ".join(sorted({name for name, finding in found if finding.level == "suspect"}))
     step.check("across_file_findings", "files_agree_with_each_other", not suspect, suspect=suspect or "none")
     results = {(office, office): result for office in offices if (result := stored_result(workspace, office))}
-    report_suite(step, "across_file_findings", NAME, across_files_suite(step.settings.cross_checks).as_json(), results)
+    suite = across_files_suite(files.settings.cross_checks)
+    report_suite(step, workspace, "across_file_findings", NAME, suite.as_json(), results)
 
 
-@dg.multi_asset(
+@stage(
     specs=[
         dg.AssetSpec(
             "across_file_findings",
@@ -44,15 +48,13 @@ def _check(step: Step) -> None:
             metadata=reads(settings=_SETTINGS, partitions="offices"),
         )
     ],
-    check_specs=[
+    checks=[
         dg.AssetCheckSpec("files_agree_with_each_other", asset="across_file_findings"),
         suite_check(NAME, "across_file_findings", "The Great Expectations suite for an office's files together."),
     ],
-    backfill_policy=dg.BackfillPolicy.single_run(),
+    always=True,
 )
-def across_files(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
+def across_files(step: Step, workspace: OpenWorkspace) -> None:
     """Checking across files."""
-    step = workspace.step(context)
-    _compare(step)
-    _check(step)
-    yield from step.results()
+    _compare(workspace.examined, step, workspace.workers)
+    _check(workspace.examined, step)

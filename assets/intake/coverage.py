@@ -2,26 +2,22 @@
 
 import dagster as dg
 
-from quadrennium.assets.planning.declarations import Results, reads
-from quadrennium.assets.resources.intake_tables import TABLES, VIEWS
-from quadrennium.assets.resources.open_workspace import WorkspaceResource
+from quadrennium.assets.planning.declarations import reads
+from quadrennium.assets.planning.step import Step
+from quadrennium.assets.resources.open_workspace import OpenWorkspace
+from quadrennium.assets.stage import stage
+from quadrennium.assets.workspace.in_effect import TABLES, VIEWS
+from quadrennium.assets.workspace.storage import digest
 
-_SETTINGS = ["offices", "off_rates", "exposure", "delay.model"]
-_SETTINGS += [f"investigation.{key}" for key in ("first_year", "last_year", "observed_from", "observed_to")]
+_ASSETS = (*VIEWS.values(), *TABLES)
+PERIOD_SETTINGS = [f"investigation.{key}" for key in ("first_year", "last_year", "observed_from", "observed_to")]
+_SETTINGS = ["offices", "off_rates", "exposure", "delay.model", *PERIOD_SETTINGS]
 
 
-@dg.multi_asset(
-    specs=[
-        dg.AssetSpec(name, deps=["inbox", "typed_files"], metadata=reads(settings=_SETTINGS), skippable=True)
-        for name in (*VIEWS.values(), *TABLES)
-    ],
-    can_subset=True,
-)
-def coverage(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
+@stage([dg.AssetSpec(name, deps=["inbox", "typed_files"], metadata=reads(settings=_SETTINGS)) for name in _ASSETS])
+def coverage(step: Step, workspace: OpenWorkspace) -> None:
     """Listing the files in effect."""
-    step = workspace.step(context)
     for name in step.to_build:
         # Opening the database lays these out afresh, so that no selection can be built on old ones.
-        [(rows,)] = step.database.execute(f"select count(*) from intake.{name}").fetchall()
-        step.made(name, rows=rows)
-    yield from step.results()
+        [(rows,)] = workspace.connection.execute(f"select count(*) from intake.{name}").fetchall()
+        step.made(name, content=digest(step.staleness.given.observed[name]), rows=rows)

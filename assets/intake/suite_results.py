@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import dagster as dg
 
 from quadrennium.assets.planning.step import Step
+from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.storage import safe_name
 from quadrennium.expectations.store import Validation, write_suite
 from quadrennium.expectations.suites import SEVERITIES, Json
@@ -16,14 +17,14 @@ def suite_check(suite: str, asset: str, description: str) -> dg.AssetCheckSpec:
 
 
 def report_suite(
-    step: Step, asset: str, name: str, suite: Json | None, results: Mapping[tuple[str, str], Json]
+    step: Step, workspace: Workspace, asset: str, name: str, suite: Json | None, results: Mapping[tuple[str, str], Json]
 ) -> None:
     """`results` are by office and batch. With no `suite`, whatever was stored under its name is removed."""
     if step.to_build:
         validations = [
             Validation(safe_name(office), safe_name(batch), result) for (office, batch), result in results.items()
         ]
-        write_suite(step.files.workspace.private / "gx", name, suite, validations)
+        write_suite(workspace.private / "gx", name, suite, validations)
     failures = _failures({batch: result["results"] for (_, batch), result in results.items()})
     step.check(
         asset,
@@ -39,8 +40,8 @@ def _failures(results: Mapping[str, Sequence[Json]]) -> list[Json]:
     """Each expectation that failed anywhere, the most severe first."""
     batches: defaultdict[tuple[str, ...], list[str]] = defaultdict(list)
     values: Counter[tuple[str, ...]] = Counter()
-    for batch, own in results.items():
-        for result in (result for result in own if not result["success"]):
+    for batch, judged in results.items():
+        for result in (result for result in judged if not result["success"]):
             asked = result["expectation_config"]
             column = asked["kwargs"].get("column") or ", ".join(asked["kwargs"].get("column_list", ()))
             key = asked.get("severity", "critical"), asked["type"], column, asked.get("description") or ""

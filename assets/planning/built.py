@@ -1,6 +1,7 @@
 """The record of what each partition was last built from. It lives and dies with the build databases."""
 
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any
 
 from quadrennium.assets.planning.graph import Asset, Graph, Partition
@@ -12,19 +13,19 @@ from quadrennium.assets.workspace.storage import digest, read_cache, remove, wri
 class Record:
     # The hash of each input, under the label that `quad status` gives as a reason. Empty if the work was cut short.
     inputs: dict[str, str] = field(default_factory=dict)
-    # The hash of what was made, by office where that can be told. This is the data version.
+    # The hash of what was made, by office where that can be told.
     content: dict[Partition, str] = field(default_factory=dict)
+    rows: int | None = None
+
+    @property
+    def data_version(self) -> str:
+        return digest(sorted(self.content.values()))
 
 
 class Built:
-    def __init__(self, snapshot: Snapshot) -> None:
-        self._folder = snapshot.workspace.build
-        # Either of these changes the columns of the tables, so nothing built under another can be kept.
-        self._shape = {
-            "the code version": code_version(),
-            "the own factors": list(snapshot.settings.investigation.factors),
-        }
-        self._own_models = digest(FILES["dbt"](snapshot.workspace))
+    def __init__(self, folder: Path, shape: dict[str, Any], own_models: str = "") -> None:
+        """`shape` is what decides the columns of the tables, so nothing built under another can be kept."""
+        self._folder, self._shape, self._own_models = folder, shape, own_models
         stored = read_cache(self._folder / "state.json")
         self.reset_because = self._why_not_to_keep(stored)
         self.records: dict[str, dict[Partition, Record]] = {}
@@ -35,6 +36,11 @@ class Built:
         self.graph: Graph | None = None
         if not self.reset_because:
             self._load(stored)
+
+    @classmethod
+    def of(cls, snapshot: Snapshot) -> "Built":
+        shape = {"the code version": code_version(), "the own factors": list(snapshot.settings.investigation.factors)}
+        return cls(snapshot.workspace.build, shape, digest(FILES["dbt"](snapshot.workspace)))
 
     def _why_not_to_keep(self, stored: Any) -> str | None:
         if not stored or not all((self._folder / name).exists() for name in ("build.duckdb", "marts.duckdb")):
@@ -47,8 +53,8 @@ class Built:
         if stored["own_models"] == self._own_models:
             self.graph = {asset["name"]: Asset(**asset) for asset in stored["graph"]}
         self.records = {asset: {} for asset in stored["assets"]}
-        for asset, partition, inputs, content in stored["records"]:
-            record = Record(inputs, {Partition(*part): version for part, version in content})
+        for asset, partition, inputs, content, rows in stored["records"]:
+            record = Record(inputs, {Partition(*part): version for part, version in content}, rows)
             self.records.setdefault(asset, {})[Partition(*partition)] = record
 
     def is_up_to_date(self, snapshot: Snapshot) -> bool:
@@ -72,6 +78,6 @@ class Built:
             "own_models": self._own_models,
             "graph": [asdict(asset) for asset in (self.graph or {}).values()],
             "assets": list(self.records),
-            "records": [(*key, record.inputs, list(record.content.items())) for key, record in records.items()],
+            "records": [(*key, made.inputs, list(made.content.items()), made.rows) for key, made in records.items()],
         }
         write_json(self._folder / "state.json", state)

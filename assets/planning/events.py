@@ -1,39 +1,27 @@
-"""What Dagster's history records of a step, which is only what really happened."""
+"""Keeps Dagster's history in line with the workspace's record, so that both find the same things out of date.
 
-from dataclasses import dataclass
+Dagster calls a partition unsynced when an input's data version is not the one in its latest materialisation. It cannot
+tell that only another office's rows changed, or that an office has no data for a year. So a run records what it built,
+and whatever else is up to date, but would not look it, is reported outside the run.
+"""
+
+from collections.abc import Iterator
 from typing import Any
 
 import dagster as dg
 
-from quadrennium.assets.planning.declarations import Results, name_of
-from quadrennium.assets.planning.graph import WHOLE, Asset, Partition
+from quadrennium.assets.planning.built import Built, Record
+from quadrennium.assets.planning.graph import BY_OFFICE, WHOLE, Asset, Partition, grid_years
+from quadrennium.assets.planning.staleness import Staleness
+from quadrennium.assets.planning.step import Step
 from quadrennium.assets.workspace.coverage import Coverage
 from quadrennium.assets.workspace.snapshot import code_version
 from quadrennium.assets.workspace.storage import digest, safe_name
 
-
-@dataclass(frozen=True)
-class Made:
-    data_version: str
-    rows: int | None
-    why: list[str]
-    submission_ids: list[str]
-
-    def metadata(self) -> dict[str, Any]:
-        metadata = {
-            "why": "; ".join(self.why),
-            "dagster/row_count": self.rows,
-            "submission_ids": ", ".join(self.submission_ids) or None,
-        }
-        return {key: value for key, value in metadata.items() if value is not None}
-
-
-def submission_ids(coverage: Coverage, asset: Asset, partition: Partition) -> list[str]:
-    """The files that a partition was made from."""
-    if asset.partitions in ("complete_years", "opening_years"):
-        return [file.id for key in coverage.office_years if (key.office, key.year) == partition for file in key.lives]
-    files = coverage.submissions if asset.partitions == "submitted_years" else list(coverage.years_in_effect)
-    return [s.id for s in files if s.office == partition.office and (not partition.year or partition.year in s.years)]
+_DATA_VERSION = "dagster/data_version"
+_NO_DATA = Record(rows=0)
+# For an asset, the latest materialisation of each partition, newest first.
+Latest = dict[str | None, dg.EventLogRecord]
 
 
 def partition_key(partition: Partition) -> str | None:
@@ -42,69 +30,130 @@ def partition_key(partition: Partition) -> str | None:
     return partition.office and safe_name(partition.office)
 
 
-def _selected_keys(context: dg.OpExecutionContext) -> list[str]:
+def selected_keys(context: dg.OpExecutionContext) -> list[str]:
     return list(context.partition_keys) if context.has_partition_key or context.has_partition_key_range else []
 
 
-def is_selected(context: dg.OpExecutionContext, partition: Partition) -> bool:
-    """A run that names no partition takes them all."""
-    return partition == WHOLE or not (keys := _selected_keys(context)) or partition_key(partition) in keys
+def _submission_ids(coverage: Coverage, asset: Asset, partition: Partition) -> list[str]:
+    """The files in effect that a partition was made from."""
+    if asset.partitions in ("complete_years", "opening_years"):
+        return [file.id for key in coverage.office_years if (key.office, key.year) == partition for file in key.lives]
+    files = (
+        file for (office, _, year), file in coverage.in_effect.items() if partition.overlaps(Partition(office, year))
+    )
+    return list(dict.fromkeys(file.id for file in files)) if partition.office else []
 
 
-def _log(context: dg.OpExecutionContext, asset: Asset, made: dict[Partition, Made]) -> None:
-    for partition, one in made.items():
-        tags = {"dagster/data_version": one.data_version, "dagster/code_version": asset.code_version or code_version()}
-        context.log_event(
-            dg.AssetMaterialization(asset.name, partition=partition_key(partition), metadata=one.metadata(), tags=tags)
-        )
+class History:
+    """`seen` keeps what has been read of the history from one step to the next."""
 
+    def __init__(
+        self,
+        context: dg.OpExecutionContext,
+        staleness: Staleness,
+        built: Built,
+        coverage: Coverage,
+        seen: dict[str, Latest],
+    ) -> None:
+        self._context, self._staleness, self._built, self._coverage = context, staleness, built, coverage
+        self._seen = seen
+        self._offices = {partition_key(part): part for part in map(Partition, coverage.offices)}
+        office_years = (Partition(office, year) for office in coverage.offices for year in grid_years(coverage))
+        self._office_years = {partition_key(part): part for part in office_years}
 
-def _result(
-    context: dg.OpExecutionContext, asset: Asset, made: dict[Partition, Made], stale_inputs: list[str]
-) -> dg.MaterializeResult[None]:
-    metadata: dict[str, Any] = {"stale_inputs": ", ".join(stale_inputs)} if stale_inputs else {}
-    # Dagster gives a range of partitions one data version.
-    versions = [one.data_version for one in made.values()]
-    version = dg.DataVersion(versions[0] if len(versions) == 1 else digest(versions))
-    if not asset.partitions:
-        metadata |= made[WHOLE].metadata()
-    elif keys := _selected_keys(context):
-        by_key = {partition_key(partition): one.metadata() for partition, one in made.items()}
+    def _grid(self, name: str) -> dict[str | None, Partition]:
+        """An asset's partitions in Dagster, by key, with or without data."""
+        asset = self._staleness.graph.get(name)
+        if not (asset and asset.partitions):
+            return {None: WHOLE}
+        return self._offices if asset.partitions in BY_OFFICE else self._office_years
+
+    def _latest(self, name: str) -> Latest:
+        if name not in self._seen:
+            latest, grid, cursor = self._seen.setdefault(name, {}), self._grid(name), None
+            while not grid.keys() <= latest.keys():
+                page = self._context.instance.fetch_materializations(dg.AssetKey(name), len(grid), cursor)
+                for event in page.records:
+                    latest.setdefault(event.partition_key, event)
+                if not page.has_more:
+                    break
+                cursor = page.cursor
+        return self._seen[name]
+
+    def _tags(self, name: str, key: str | None) -> dict[str, str]:
+        event = self._latest(name).get(key)
+        return dict(event.event_log_entry.tags or {}) if event else {}
+
+    def _record(self, asset: Asset, partition: Partition) -> Record:
+        return self._built.records.get(asset.name, {}).get(partition, _NO_DATA)
+
+    def _versions(self, asset: Asset, partition: Partition) -> dict[str, str]:
+        """The tags by which Dagster judges it, for the partition as it stands."""
+        tags = {"dagster/code_version": code_version()}
+        for name in asset.deps:
+            keys = [key for key, part in self._grid(name).items() if part.overlaps(partition)]
+            versions = [self._tags(name, key).get(_DATA_VERSION, "INITIAL") for key in keys]
+            tags[f"dagster/input_data_version/{name}"] = versions[0] if len(versions) == 1 else digest(versions)
+        # A view changes with what it reads, without being built again.
+        return tags | {_DATA_VERSION: digest(tags) if asset.is_view else self._record(asset, partition).data_version}
+
+    def _metadata(self, asset: Asset, partition: Partition, step: Step) -> dict[str, Any]:
+        record = self._record(asset, partition)
+        if record is _NO_DATA:
+            return {"why": "there is no data for it", "dagster/row_count": 0}
+        metadata = {
+            "why": "it is still up to date, and was not rebuilt",
+            "dagster/row_count": record.rows,
+            "submission_ids": ", ".join(_submission_ids(self._coverage, asset, partition)) or None,
+            **step.details.get((asset.name, partition), {}),
+        }
+        return {name: value for name, value in metadata.items() if value is not None}
+
+    def _materialisation(self, asset: Asset, partition: Partition, step: Step) -> dg.AssetMaterialization:
+        tags = self._versions(asset, partition) | {"dagster/data_version_is_user_provided": "true"}
+        for name in asset.deps:
+            newest = next(iter(self._latest(name).values()), None)
+            tags[f"dagster/input_event_pointer/{name}"] = str(newest.storage_id) if newest else "NULL"
+        metadata = self._metadata(asset, partition, step)
+        return dg.AssetMaterialization(asset.name, partition=partition_key(partition), metadata=metadata, tags=tags)
+
+    def report(self, asset: Asset, step: Step, *, besides: list[Partition]) -> None:
+        """Tell Dagster of each partition that is up to date, and that it would call missing or unsynced."""
+        stale = self._staleness.stale(asset)
+        events = [
+            self._materialisation(asset, partition, step)
+            for key, partition in self._grid(asset.name).items()
+            if partition not in besides
+            and not any(map(partition.overlaps, stale))
+            and not self._versions(asset, partition).items() <= self._tags(asset.name, key).items()
+        ]
+        for event in events:
+            self._context.instance.report_runless_asset_event(event)
+            self._seen.pop(asset.name, None)
+
+    def log(self, asset: Asset, step: Step) -> None:
+        """Record in the run what it built, whichever partitions those are."""
+        made = [partition for name, partition in step.details if name == asset.name]
+        # First, so that an asset's latest event is the run's.
+        self.report(asset, step, besides=made)
+        for partition in made:
+            self._context.log_event(self._materialisation(asset, partition, step))
+            self._seen.pop(asset.name, None)
+
+    def result(self, asset: Asset, step: Step, metadata: dict[str, str]) -> Iterator[dg.MaterializeResult[None]]:
+        """For a selected asset, of which Dagster itself records each selected partition, with one data version."""
+        grid = self._grid(asset.name)
+        keys = selected_keys(self._context) if asset.partitions else []
+        if asset.partitions and not keys:
+            self.log(asset, step)
         for key in keys:
-            own = by_key.get(key, {"dagster/row_count": 0, "why": "there is no data for it"})
-            dg.AssetExecutionContext.get().add_asset_metadata(own, asset_key=asset.name, partition_key=key)
-    else:
-        _log(context, asset, made)
-    return dg.MaterializeResult(asset_key=asset.name, metadata=metadata, data_version=version)
-
-
-def materialisations(
-    context: dg.OpExecutionContext,
-    assets: dict[str, Asset],
-    made: dict[str, dict[Partition, Made]],
-    stale_inputs: list[str],
-) -> Results:
-    if context.has_assets_def:
-        selected = set(map(name_of, context.selected_asset_keys))
-        for name in filter(selected.__contains__, assets):
-            yield _result(context, assets[name], made.get(name, {}), stale_inputs)
-        return
-    for name in filter(made.__contains__, assets):
-        _log(context, assets[name], made[name])
-    # In the `refresh` job a step's first output only tells the next steps that they may start.
-    for position, output in enumerate(context.op_def.output_defs):
-        if position == 0 or output.is_required:
-            yield dg.Output(None, output.name)
-
-
-def checks(context: dg.OpExecutionContext, results: list[dg.AssetCheckResult]) -> Results:
-    selected = context.selected_asset_check_keys if context.has_assets_def else set()
-    for result in results:
-        assert result.asset_key and result.check_name
-        if dg.AssetCheckKey(result.asset_key, result.check_name) in selected:
-            yield result
-        else:
-            evaluation = dg.AssetCheckEvaluation(
-                result.asset_key, result.check_name, result.passed, result.metadata, severity=result.severity
-            )
-            context.log_event(evaluation)  # type: ignore[arg-type]  # Dagster takes it, and its annotation omits it.
+            details = self._metadata(asset, grid[key], step)
+            dg.AssetExecutionContext.get().add_asset_metadata(details, asset_key=asset.name, partition_key=key)
+        tags = self._versions(asset, grid[keys[0]] if keys else WHOLE)
+        yield dg.MaterializeResult(
+            asset_key=asset.name,
+            metadata=metadata if asset.partitions else metadata | self._metadata(asset, WHOLE, step),
+            data_version=dg.DataVersion(tags.pop(_DATA_VERSION)),
+            tags=tags,
+        )
+        self._seen.pop(asset.name, None)

@@ -1,6 +1,6 @@
 """The asset graph as plain data, so that what is out of date can be worked out without importing Dagster."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -17,7 +17,7 @@ class Partition(NamedTuple):
         return " ".join(str(part) for part in self if part)
 
     def overlaps(self, other: "Partition") -> bool:
-        return all(None in (own, theirs) or own == theirs for own, theirs in zip(self, other, strict=True))
+        return all(None in pair or pair[0] == pair[1] for pair in zip(self, other, strict=True))
 
 
 WHOLE = Partition()
@@ -35,29 +35,36 @@ _PARTITIONS: dict[Partitioning, Callable[[Coverage], Iterable[tuple[str, int | N
 }
 
 
-def partitions_of(partitioning: Partitioning | None, coverage: Coverage) -> list[Partition]:
-    if partitioning is None:
-        return [WHOLE]
-    return sorted({Partition(*cell) for cell in _PARTITIONS[partitioning](coverage)})
+def partitions_of(coverage: Coverage) -> dict[Partitioning, list[Partition]]:
+    return {kind: sorted({Partition(*cell) for cell in cells(coverage)}) for kind, cells in _PARTITIONS.items()}
+
+
+def grid_years(coverage: Coverage) -> list[int]:
+    return sorted({key.year for key in coverage.office_years})
 
 
 @dataclass(frozen=True)
 class Asset:
-    """What one asset's Dagster definition declares. `declarations.reads` explains the fields."""
+    """What one asset's Dagster definition declares."""
 
     name: str
     stage: str
     title: str
-    deps: list[str]
-    checks: list[str]
-    own_rows: list[str]
-    settings: list[str]
-    files: list[str]
-    partitions: Partitioning | None
-    schema: str | None
-    is_view: bool
-    variables: list[str]
-    code_version: str | None
+    deps: Sequence[str] = ()
+    checks: Sequence[str] = ()
+    # Sections such as `glm`, or single keys such as `investigation.age_basis`, with any files that they name. A
+    # partition depends on its office's part of `offices`.
+    settings: Sequence[str] = ()
+    # Other files of the workspace, among `snapshot.FILES`.
+    files: Sequence[str] = ()
+    # The offices or office-years that it has. `definitions_for` makes the `partitions_def` from this.
+    partitions: Partitioning | None = None
+    # Unpartitioned tables among its `deps` of which a partition reads only its office's rows.
+    by_office: Sequence[str] = ()
+    # A view holds no rows, so whatever reads it depends on what it reads.
+    is_view: bool = False
+    # For a view, those of its `deps` whose values dbt writes into its SQL.
+    variables: Sequence[str] = ()
 
 
 # By name, each after all that it depends on.

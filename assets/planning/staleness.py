@@ -1,17 +1,14 @@
-"""The one rule for what is out of date, which is Dagster's own.
+"""The one rule for what is out of date.
 
-A partition is out of date when its code, its settings or the data version of anything upstream differs from when it
-was built. A data version is a hash of content, so a rebuild that changes nothing makes nothing else out of date.
+A partition is out of date when its settings or the data version of anything that it reads differs from when it was
+built. A data version is a hash of content, so a rebuild that changes nothing makes nothing else out of date.
 """
 
-from collections.abc import Iterator
-from functools import cached_property, reduce
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from quadrennium.assets.planning.built import Built
-from quadrennium.assets.planning.graph import WHOLE, Asset, Graph, Partition, partitions_of
-from quadrennium.assets.resources.intake_tables import Observation, observe
-from quadrennium.assets.workspace.snapshot import FILES, Snapshot
+from quadrennium.assets.planning.graph import WHOLE, Asset, Graph, Partition
+from quadrennium.assets.planning.inputs import Inputs
 from quadrennium.assets.workspace.storage import digest
 
 # Partitions to build or to clear away, with the reasons. With none, it waits to see if something upstream changes.
@@ -19,45 +16,28 @@ Stale = dict[Partition, list[str]]
 
 
 class Staleness:
-    def __init__(self, graph: Graph, snapshot: Snapshot, built: Built) -> None:
-        self.graph, self.snapshot, self._built = graph, snapshot, built
-
-    @cached_property
-    def observed(self) -> dict[str, list[Observation]]:
-        """The data versions that follow from the ledger and the settings, and so are known before any work."""
-        return observe(self.snapshot)
+    def __init__(self, graph: Graph, given: Inputs, built: Built) -> None:
+        self.graph, self.given, self._built = graph, given, built
 
     def partitions(self, asset: Asset) -> list[Partition]:
-        return partitions_of(asset.partitions, self.snapshot.coverage)
+        return self.given.partitions[asset.partitions] if asset.partitions else [WHOLE]
 
     def upstream(self, asset: Asset) -> list[str]:
         """What an asset reads, directly or through views."""
         views = (self.graph[name] for name in asset.deps if name in self.graph and self.graph[name].is_view)
         return sorted({*asset.deps, *(name for view in views for name in self.upstream(view))})
 
-    def _settings(self, asset: Asset, partition: Partition) -> Iterator[tuple[str, str]]:
-        for path in asset.settings:
-            value: Any = reduce(lambda section, key: section[key], path.split("."), self.snapshot.plain_settings)
-            if path == "offices" and partition.office:
-                value = value.get(partition.office)
-            section, _, key = path.partition(".")
-            yield f"[{section}] {key or 'settings'}", digest(value)
-            for named_by, content in self.snapshot.user_file_hashes.items():
-                if f"{named_by}.".startswith(f"{path}."):
-                    yield f"the file of {named_by}", content
-        for name in asset.files:
-            yield from FILES[name](self.snapshot.workspace).items()
-
-    def _made_from(self, asset: Asset) -> list[str]:
+    def _made_from(self, asset: Asset) -> Sequence[str]:
         """A view holds no rows, so only what is written into its SQL can put it out of date."""
         return asset.variables if asset.is_view else self.upstream(asset)
 
     def _versions(self, asset: Asset, partition: Partition) -> Iterator[tuple[str, str]]:
         for name in self._made_from(asset):
-            if name in self.observed:
-                yield from ((o.label, o.version) for o in self.observed[name] if o.partition.overlaps(partition))
+            if name in self.given.observed:
+                observed = self.given.observed[name]
+                yield from ((seen.label, seen.version) for seen in observed if seen.partition.overlaps(partition))
             else:
-                is_split = self.graph[name].partitions or name in asset.own_rows
+                is_split = self.graph[name].partitions or name in asset.by_office
                 for record in self._built.records.get(name, {}).values():
                     for part, version in record.content.items():
                         if not is_split or part.overlaps(partition):
@@ -67,8 +47,8 @@ class Staleness:
         versions: dict[str, list[str]] = {}
         for label, version in self._versions(asset, partition):
             versions.setdefault(label, []).append(version)
-        upstream = {label: digest(sorted(own)) for label, own in versions.items()}
-        return {"its code": str(asset.code_version), **dict(self._settings(asset, partition)), **upstream}
+        upstream = {label: digest(sorted(found)) for label, found in versions.items()}
+        return dict(self.given.hashes_of_settings(asset, partition)) | upstream
 
     def built_from(self, asset: Asset) -> dict[Partition, dict[str, str]]:
         return {partition: record.inputs for partition, record in self._built.records.get(asset.name, {}).items()}
@@ -94,9 +74,9 @@ class Staleness:
         found: dict[str, Stale] = {}
         for asset in self.graph.values():
             if stage in (None, asset.stage):
-                upstream = [name for name in self._made_from(asset) if name not in self.observed]
+                upstream = [name for name in self._made_from(asset) if name not in self.given.observed]
                 moving = {part for name in upstream for part in found.get(name, ())}
-                waiting: Stale = {own: [] for own in self.partitions(asset) if any(map(own.overlaps, moving))}
+                waiting: Stale = {part: [] for part in self.partitions(asset) if any(map(part.overlaps, moving))}
                 if stale := waiting | self.stale(asset):
                     found[asset.name] = stale
         return found
@@ -105,7 +85,7 @@ class Staleness:
         """All that an asset is built from, however distantly, besides the selection and what is always up to date."""
         found = {name}
         for asset in reversed(self.graph.values()):
-            found.update(set(asset.deps) - set(self.observed) if asset.name in found else ())
+            found.update(set(asset.deps) - set(self.given.observed) if asset.name in found else ())
         return [asset for asset in self.graph.values() if asset.name in found - set(selected)]
 
     def never_built(self, selected: dict[str, Stale]) -> list[str]:

@@ -5,14 +5,16 @@ from collections.abc import Sequence
 
 import dagster as dg
 
-from quadrennium.assets.planning.declarations import Results, reads
+from quadrennium.assets.planning.declarations import reads
+from quadrennium.assets.planning.inputs import Inputs
 from quadrennium.assets.planning.staleness import Staleness
 from quadrennium.assets.planning.step import Step
 from quadrennium.assets.publishing.kept import keeping_hand_made
 from quadrennium.assets.reports.headline import headline, headline_file
 from quadrennium.assets.resources.build_database import copy_warehouse
 from quadrennium.assets.resources.database import Connection, identifier, literal
-from quadrennium.assets.resources.open_workspace import OpenWorkspace, Refused, WorkspaceResource
+from quadrennium.assets.resources.open_workspace import OpenWorkspace, Refused
+from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace import publication
 from quadrennium.assets.workspace.layout import WAREHOUSE_FILE
 from quadrennium.assets.workspace.storage import fresh_folder, write_json
@@ -25,7 +27,7 @@ def _refuse_a_mixture(workspace: OpenWorkspace) -> None:
     snapshot = workspace.snapshot.taken()
     if workspace.strict and snapshot.has_rejections:
         raise Refused
-    outstanding = Staleness(workspace.graph, snapshot, workspace.built).outstanding()
+    outstanding = Staleness(workspace.graph, Inputs.of(snapshot), workspace.built).outstanding()
     if stages := dict.fromkeys(workspace.graph[name].stage for name in outstanding if name != "warehouse"):
         raise QuadError(
             f"Nothing was published, because these stages are out of date: {', '.join(stages)}. "
@@ -51,45 +53,41 @@ def _describe(connection: Connection, own_factors: tuple[str, ...]) -> None:
     connection.execute(";".join(["begin", *statements, "commit"]))
 
 
-def _publish(step: Step, workspace: OpenWorkspace) -> None:
+def _publish(workspace: OpenWorkspace) -> None:
     place = workspace.snapshot.workspace
     if not any(asset.stage == "local" for asset in workspace.graph.values()):
         # The user has removed every model, so there is no stage to clear them away.
         workspace.connection.execute("drop schema if exists warehouse.local cascade")
-    _describe(workspace.connection, step.settings.investigation.factors)
+    _describe(workspace.connection, workspace.snapshot.settings.investigation.factors)
     summary = headline(workspace.connection)
     folder = fresh_folder(publication.staging(place))
     copy_warehouse(workspace.connection, place, folder / WAREHOUSE_FILE)
     workspace.disconnect()
-    shutil.copytree(step.folder.with_name("reporting"), folder / "reports")
+    shutil.copytree(place.build / "reporting", folder / "reports")
     with keeping_hand_made(place, folder / WAREHOUSE_FILE) as kept:
         publication.publish(place)
     if kept:
-        step.warn(kept)
+        workspace.warn(kept)
     write_json(headline_file(place), summary)
 
 
-def define_last(others: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
+def publish_stage(others: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
     """It takes whatever the other stages make, so a new one needs no mention here."""
-
-    @dg.multi_asset(
-        specs=[
-            dg.AssetSpec(
-                "warehouse",
-                description="The published warehouse.duckdb and reports.",
-                deps=[key for stage in others for key in stage.keys],
-                metadata=reads(settings=["investigation.factors"], files=[WAREHOUSE_FILE]),
-            )
-        ]
+    spec = dg.AssetSpec(
+        "warehouse",
+        description="The published warehouse.duckdb and reports.",
+        deps=[key for other in others for key in other.keys],
+        metadata=reads(settings=["investigation.factors"], files=[WAREHOUSE_FILE]),
     )
-    def publish(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
+
+    @stage([spec], always=True)
+    def publish(step: Step, workspace: OpenWorkspace) -> None:
         """Publishing."""
         _refuse_a_mixture(workspace)
-        step = workspace.step(context)
         if step.to_build:
-            _publish(step, workspace)
+            _publish(workspace)
             step.made("warehouse")
-        yield from step.results()
+            step.finish()
         workspace.built.fingerprint = workspace.snapshot.taken().fingerprint()
         workspace.built.save()
 

@@ -1,17 +1,17 @@
 """Writes the reports into the build folder. Each sets its subject against the pool, so they are made together."""
 
-from typing import cast
-
 import dagster as dg
 
-from quadrennium.assets.planning.declarations import Results, reads
+from quadrennium.assets.planning.declarations import reads
+from quadrennium.assets.planning.step import Step
 from quadrennium.assets.reports.disclosure import BLOCKED
 from quadrennium.assets.reports.editions import since_latest_release
 from quadrennium.assets.reports.marts import MARTS_READ
 from quadrennium.assets.reports.render import write_reports
 from quadrennium.assets.resources import progress
 from quadrennium.assets.resources.database import Connection
-from quadrennium.assets.resources.open_workspace import WorkspaceResource
+from quadrennium.assets.resources.open_workspace import OpenWorkspace
+from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace.storage import fresh_folder
 
 _SETTINGS = ["reports", "investigation", "table", "off_rates", "delay", "development", "results", "graduation"]
@@ -24,32 +24,34 @@ _REPORTS = {
 }
 
 
-@dg.multi_asset(
+def _declared_marts(connection: Connection) -> Connection:
+    """A connection whose schema `marts` holds only those that the stage declares, so that no read goes unseen."""
+    cursor = connection.cursor()
+    cursor.execute("attach or replace ':memory:' as declared; use declared; create schema marts")
+    cursor.execute("".join(f"create view marts.{name} as from warehouse.marts.{name};" for name in MARTS_READ))
+    return cursor
+
+
+@stage(
     specs=[
         dg.AssetSpec(name, description=description, deps=MARTS_READ, metadata=reads(settings=_SETTINGS))
         for name, description in _REPORTS.items()
     ],
     # The secretariat's report must still be published, to say why, so a failure empties the shared reports instead.
-    check_specs=[
-        dg.AssetCheckSpec(_AUDIT, asset="all_offices_report"),
-        dg.AssetCheckSpec(_EDITIONS, asset="all_offices_report"),
-    ],
+    checks=[dg.AssetCheckSpec(name, asset="all_offices_report") for name in (_AUDIT, _EDITIONS)],
 )
-def reporting(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
+def reporting(step: Step, workspace: OpenWorkspace) -> None:
     """Writing reports."""
-    step = workspace.step(context)
-    if step.to_build:
-        step.database.execute("use warehouse")
-        marts = cast(Connection, step.database)
+    place, settings = workspace.snapshot.workspace, workspace.snapshot.settings
+    with _declared_marts(workspace.connection) as marts:
         # Releases are no input of the results, or making one would leave them out of date.
-        differences = since_latest_release(workspace.snapshot.workspace, marts, step.settings.reports)
-        audit = write_reports(marts, step.settings, fresh_folder(step.folder), progress.count, differences)
-        failures = " ".join(audit.failures)
-        counts = {"cells": audit.cells, "withheld": audit.withheld}
-        step.check("all_offices_report", _AUDIT, not failures, blocking=True, failures=failures or "none", **counts)
-        step.check("all_offices_report", _EDITIONS, not differences, differences=" ".join(differences) or "none")
-        for warning in [f"{BLOCKED} {failures}", *differences] if failures else differences:
-            step.warn(warning)
-        for report in step.to_build:
-            step.made(report)
-    yield from step.results()
+        differences = since_latest_release(place, marts, settings.reports)
+        audit = write_reports(marts, settings, fresh_folder(place.build / "reporting"), progress.count, differences)
+    failures = " ".join(audit.failures)
+    counts = {"cells": audit.cells, "withheld": audit.withheld}
+    step.check("all_offices_report", _AUDIT, not failures, blocking=True, failures=failures or "none", **counts)
+    step.check("all_offices_report", _EDITIONS, not differences, differences=" ".join(differences) or "none")
+    for warning in [f"{BLOCKED} {failures}", *differences] if failures else differences:
+        workspace.warn(warning)
+    for report in step.to_build:
+        step.made(report)

@@ -2,19 +2,40 @@
 
 import glob
 import shutil
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
 from quadrennium.assets.planning.graph import WHOLE, Partition
-from quadrennium.assets.resources.database import Connection, connect, identifier, literal
+from quadrennium.assets.resources.database import Connection, connect, create_table, files_query, identifier, literal
+from quadrennium.assets.workspace.in_effect import TABLES, VIEWS, rows_of
 from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.ledger import Submission
+from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import digest, replacing
+from quadrennium.expectations.contract import parquet_schema
 
 # DuckDB 1.0 and later read this format. Each partition rewrites the last row group, and threads share out the others,
 # so small ones are quicker.
 _LAYOUT = "storage_version 'v1.0.0', row_group_size 32768"
 _MOST_WASTE = 0.045
+
+
+@dataclass(frozen=True)
+class Table:
+    """A mart or an intermediate model, by name."""
+
+    connection: Connection
+    name: str
+
+    def rows(self, **variables: Any) -> duckdb.DuckDBPyRelation:
+        """`variables` are for a view that reads some with `getvariable`."""
+        for name, value in variables.items():
+            self.connection.execute(f"set variable {name} = ?", [value])
+        schema = "intermediate" if self.name.startswith("int_") else "warehouse.marts"
+        return self.connection.sql(f"select columns(lambda name: name != 'build_key') from {schema}.{self.name}")
 
 
 def open_build(workspace: Workspace, memory_gb: float, threads: int, copy: Path | None = None) -> Connection:
@@ -34,6 +55,21 @@ def open_build(workspace: Workspace, memory_gb: float, threads: int, copy: Path 
     """)
     _follow_a_move(connection, workspace)
     return connection
+
+
+def create_intake_tables(connection: Connection, snapshot: Snapshot) -> None:
+    position: dict[Submission, int] = {}
+    connection.begin()
+    for kind, view in VIEWS.items():
+        files = [submission for submission in snapshot.coverage.years_in_effect if submission.kind == kind]
+        position |= {submission: index for index, submission in enumerate(files)}
+        schema = parquet_schema(kind, snapshot.settings.investigation.factors)
+        query = files_query([snapshot.typed_file(submission) for submission in files], schema)
+        connection.execute(f"create or replace view intake.{view} as {query}")
+    for name, rows in rows_of(snapshot).items():
+        values = [[position[value] if isinstance(value, Submission) else value for value in row] for row in rows]
+        create_table(connection, f"intake.{name}", TABLES[name], values)
+    connection.commit()
 
 
 def _blocks(connection: Connection, database: str) -> tuple[int, int]:

@@ -8,13 +8,13 @@ from typing import Any
 import dagster as dg
 
 from quadrennium.assets.planning.built import Built
+from quadrennium.assets.planning.events import Latest
 from quadrennium.assets.planning.graph import Graph
+from quadrennium.assets.planning.inputs import Inputs
 from quadrennium.assets.planning.staleness import Staleness
-from quadrennium.assets.planning.step import Step
-from quadrennium.assets.resources.build_database import open_build
+from quadrennium.assets.resources.build_database import create_intake_tables, open_build
 from quadrennium.assets.resources.cluster import cluster_at
 from quadrennium.assets.resources.database import Connection
-from quadrennium.assets.resources.intake_tables import create_intake_tables
 from quadrennium.assets.resources.workers import Workers
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.lock import exclusive
@@ -32,32 +32,35 @@ class Refused(QuadError):
 
 
 class OpenWorkspace:
-    """A workspace for the length of one run, whose caller holds the lock. A stage uses only `step`."""
+    """A workspace for the length of one run, whose caller holds the lock."""
 
     def __init__(self, graph: Graph, snapshot: Snapshot, workers: Workers, *, strict: bool) -> None:
         self.graph, self.workers, self.strict = graph, workers, strict
-        self.built = Built(snapshot)
+        self.built = Built.of(snapshot)
         self.built.prepare(graph)
         # The stages that found work to do, and what they want the user to hear.
         self.stages_run: list[str] = []
         self.warnings: list[str] = []
+        self.history: dict[str, Latest] = {}
         self.see(snapshot)
-
-    def step(self, context: dg.OpExecutionContext) -> Step:
-        return Step(self, context)
 
     def see(self, snapshot: Snapshot) -> None:
         """Take account of files that have been taken or examined."""
-        self.snapshot = snapshot
-        self.with_every_file = Staleness(self.graph, snapshot, self.built)
         # Only a selection that leaves out the intake finds files unread. It builds without them, and cannot publish.
-        self.with_files_read = Staleness(self.graph, snapshot.examined(), self.built)
+        self.snapshot, self.examined = snapshot, snapshot.examined()
+        self.with_every_file = Staleness(self.graph, Inputs.of(snapshot), self.built)
+        self.with_files_read = Staleness(self.graph, Inputs.of(self.examined), self.built)
         self.disconnect()
+
+    def warn(self, message: str) -> None:
+        """For the run's log, and the terminal."""
+        dg.get_dagster_logger().warning(message)
+        self.warnings.append(message)
 
     @cached_property
     def connection(self) -> Connection:
         connection = open_build(self.snapshot.workspace, self.snapshot.settings.run.memory_gb, self.workers.count)
-        create_intake_tables(connection, self.with_files_read.snapshot)
+        create_intake_tables(connection, self.examined)
         return connection
 
     def disconnect(self) -> None:
@@ -67,9 +70,6 @@ class OpenWorkspace:
     def close(self) -> None:
         self.workers.close()
         self.disconnect()
-
-
-WorkspaceResource = dg.ResourceParam[OpenWorkspace]
 
 
 class LockedWorkspace(dg.ConfigurableResource[OpenWorkspace]):

@@ -2,85 +2,84 @@
 
 import math
 from collections import Counter
+from itertools import chain
 from pathlib import Path
 
 import dagster as dg
 
-from quadrennium.assets.planning.declarations import Results, reads
+from quadrennium.assets.planning.declarations import reads
 from quadrennium.assets.planning.graph import Partition
 from quadrennium.assets.planning.step import Step
-from quadrennium.assets.resources.database import files_query
-from quadrennium.assets.resources.open_workspace import WorkspaceResource
+from quadrennium.assets.resources.build_database import Table
+from quadrennium.assets.resources.database import Connection, create_table, files_query
+from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.settlement.tasks import SettlementTasks, clear, result_folders
 from quadrennium.assets.settlement.worker import OUTPUTS, carry_to_settlement, scenarios_carried
-from quadrennium.assets.statistics.standard_tables import TABLE_SETTINGS
+from quadrennium.assets.stage import stage
+from quadrennium.assets.workspace.coverage import Coverage
 from quadrennium.models.delay.model import MODEL_MARTS, DelayModel
 
 # An office is split by year if it has more than a worker's share of the rows, within these limits.
 _FEWEST_ROWS, _MOST_ROWS = 500_000, 10_000_000
+_SETTINGS = ["bands", "table", "other_tables", "investigation.age_basis"]
+_BY_OFFICE = ["windows", "prior_off_rates", "int_segments_of_lives", "int_settled_claims"]
+_DEPS = [
+    *("int_carried_lives", "complete_years", "opening_years", "file_years", "investigation_years"),
+    *("new_business_off_rates", *MODEL_MARTS, *_BY_OFFICE),
+]
 
 
-def _carry(step: Step, delay: DelayModel) -> None:
-    coverage, offices = step.files.coverage, step.partitions("expected_settled")
+def _rows_of_lives(coverage: Coverage, offices: list[Partition]) -> Counter[str]:
     rows: Counter[str] = Counter()
     for key in coverage.portfolios:
-        if delay and Partition(key.office) in offices:
+        if Partition(key.office) in offices:
             rows[key.office] += sum(coverage.verdicts[file.number].rows for file in key.lives)
-    share = min(max(rows.total() / step.workers.count, _FEWEST_ROWS), _MOST_ROWS)
-    to_carry = SettlementTasks(step, delay)
-    tasks = {office: to_carry.of(office, math.ceil(count / share)) for office, count in rows.most_common()}
-    for partition in step.to_build.get("expected_settled", ()):
-        clear(step, str(partition.office), tasks.get(str(partition.office), []))
-    cells: Counter[str] = Counter()
-    every_task = [task for own in tasks.values() for task in own]
-    for task, count in step.workers.map(carry_to_settlement, every_task, rows.total(), thread_safe=True):
-        cells[task.office] += count
-    step.workers.close()
-    for partition in offices:
-        step.made("expected_settled", partition, rows=cells[str(partition.office)])
+    return rows
 
 
-def _show_to_sql(step: Step, delay: DelayModel) -> None:
+def _show_to_sql(database: Connection, folder: Path, coverage: Coverage, delay: DelayModel) -> None:
     """Each office's tasks take consecutive positions among the files."""
     folders: list[Path] = []
     offices = []
-    for office in sorted({key.office for key in step.files.coverage.portfolios}):
-        own = result_folders(step, office)
-        offices.append((office, len(folders), len(folders) + len(own) - 1))
-        folders += own
+    for office in sorted({key.office for key in coverage.portfolios}):
+        results = result_folders(folder, office)
+        offices.append((office, len(folders), len(folders) + len(results) - 1))
+        folders += results
     columns = {"office": "varchar", "first_file": "integer", "last_file": "integer"}
-    step.database.create_table("carried.offices", columns, offices)
-    scenarios = [(name,) for name in scenarios_carried(delay)]
-    step.database.create_table("carried.scenarios", {"scenario": "varchar"}, scenarios)
+    create_table(database, "carried.offices", columns, offices)
+    create_table(database, "carried.scenarios", {"scenario": "varchar"}, [(name,) for name in scenarios_carried(delay)])
     for name, schema in OUTPUTS.items():
-        query = files_query([folder / f"{name}.parquet" for folder in folders], schema)
-        step.database.execute(f"create or replace view carried.{name} as {query}")
+        query = files_query([results / f"{name}.parquet" for results in folders], schema)
+        database.execute(f"create or replace view carried.{name} as {query}")
 
 
-_OWN_ROWS = ["windows", "prior_off_rates", "int_segments_of_lives", "int_settled_claims"]
-
-
-@dg.multi_asset(
-    specs=[
+@stage(
+    [
         dg.AssetSpec(
             "expected_settled",
             description="Expected diagnoses, carried to their cells at settlement.",
-            deps=[
-                *("int_exposed_lives", "int_prior_lives", "complete_years", "opening_years", "file_years"),
-                *("investigation_years", "new_business_off_rates", *MODEL_MARTS, *_OWN_ROWS),
-            ],
-            metadata=reads(
-                settings=["bands", *TABLE_SETTINGS], partitions="exposed_offices", own_rows=_OWN_ROWS, schema="carried"
-            ),
+            deps=_DEPS,
+            metadata=reads(settings=_SETTINGS, partitions="exposed_offices", by_office=_BY_OFFICE),
         )
-    ],
-    backfill_policy=dg.BackfillPolicy.single_run(),
+    ]
 )
-def settlement(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
+def settlement(step: Step, workspace: OpenWorkspace) -> None:
     """Carrying expected claims to settlement."""
-    step = workspace.step(context)
-    if step.to_build:
-        delay = DelayModel({name: step.database.mart(name) for name in MODEL_MARTS})
-        _carry(step, delay)
-        _show_to_sql(step, delay)
-    yield from step.results()
+    files, database, workers = workspace.examined, workspace.connection, workspace.workers
+    folder, offices = files.workspace.build / "settlement", step.partitions("expected_settled")
+    delay = DelayModel({name: Table(database, name).rows().df() for name in MODEL_MARTS})
+
+    rows = _rows_of_lives(files.coverage, offices if delay else [])
+    share = min(max(rows.total() / workers.count, _FEWEST_ROWS), _MOST_ROWS)
+    to_carry = SettlementTasks(files, database, delay, folder, workers.memory_gb)
+    tasks = {office: to_carry.of(office, math.ceil(count / share)) for office, count in rows.most_common()}
+    for partition in step.to_build["expected_settled"]:
+        clear(folder, str(partition.office), tasks.get(str(partition.office), []))
+
+    cells: Counter[str] = Counter()
+    for task, count in workers.map(carry_to_settlement, list(chain(*tasks.values())), rows.total(), thread_safe=True):
+        cells[task.office] += count
+    workers.close()
+    for partition in offices:
+        step.made("expected_settled", partition, rows=cells[str(partition.office)])
+    _show_to_sql(database, folder, files.coverage, delay)

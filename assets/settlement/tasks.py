@@ -9,10 +9,11 @@ from typing import Any
 import pandas as pd
 
 from quadrennium.assets.dbt.lives import view_statements
-from quadrennium.assets.planning.step import Step
+from quadrennium.assets.dbt.project import cell_variables
+from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.settlement.worker import ExposedYear, PriorYears, SettlementTask
-from quadrennium.assets.statistics.standard_tables import basis_rates, standard_tables
-from quadrennium.assets.workspace.snapshot import code_version
+from quadrennium.assets.statistics.standard_tables import StandardTables
+from quadrennium.assets.workspace.snapshot import Snapshot, code_version
 from quadrennium.assets.workspace.storage import digest, remove
 from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.settlement.expected import Basis
@@ -22,36 +23,32 @@ from quadrennium.models.tables import group_codes
 from quadrennium.models.vocabulary import LONGEST_GIVEN_SELECT_PERIOD
 
 
-def _folder(step: Step, office: str) -> Path:
-    return step.folder / digest(office)
+def result_folders(folder: Path, office: str) -> list[Path]:
+    return sorted((folder / digest(office)).glob("results/*"))
 
 
-def result_folders(step: Step, office: str) -> list[Path]:
-    return sorted(_folder(step, office).glob("results/*"))
-
-
-def clear(step: Step, office: str, tasks: list[SettlementTask]) -> None:
+def clear(folder: Path, office: str, tasks: list[SettlementTask]) -> None:
     """Remove an office's earlier results, and the files of lives that its tasks will not read."""
-    folder = _folder(step, office)
+    folder = folder / digest(office)
     wanted = {exposure.file for task in tasks for exposure in task.exposure}
     for path in (folder / "results", *set(folder.glob("lives/*")) - wanted) if wanted else (folder,):
         remove(path)
 
 
 class SettlementTasks:
-    def __init__(self, step: Step, delay: DelayModel) -> None:
-        self._step, self._sql = step, step.database.execute
-        by_table = standard_tables(step).items()
+    def __init__(
+        self, files: Snapshot, database: Connection, delay: DelayModel, folder: Path, memory_gb: float
+    ) -> None:
+        self._files, self._sql, self._folder, self._memory_gb = files, database.execute, folder, memory_gb
+        settings, age_basis = files.settings, files.settings.investigation.age_basis
+        standard = StandardTables(settings.table, settings.other_tables, age_basis, files.user_files)
+        by_table, bandings = standard.by_name.items(), settings.bands.bandings()
         self._tables = {(name, cause): rates for name, causes in by_table for cause, rates in causes.items()}
-        self._basis = self._basis_with(delay)
-        self._views = view_statements(step.database)
-
-    def _basis_with(self, delay: DelayModel) -> Basis:
-        settings, bandings = self._step.settings, self._step.settings.bands.bandings()
-        return Basis(
-            age_basis=settings.investigation.age_basis,
-            first_year=self._step.investigation_years[0],
-            rates=basis_rates(self._step),
+        self._views = view_statements(database)
+        self._basis = Basis(
+            age_basis=age_basis,
+            first_year=files.coverage.investigation_years[0],
+            rates=standard.basis,
             delay=delay,
             age_bands=bandings["age_band"],
             duration_bands=bandings["duration_band"],
@@ -85,15 +82,15 @@ class SettlementTasks:
                     basis=self._basis,
                     tables=self._tables,
                     dated_share=dict(dated_share),
-                    folder=_folder(self._step, office) / "results" / f"{len(tasks):05}",
-                    memory_gb=self._step.workers.memory_gb,
+                    folder=self._folder / digest(office) / "results" / f"{len(tasks):05}",
+                    memory_gb=self._memory_gb,
                 )
                 tasks.append(task)
         return tasks
 
     def _windows(self, office: str) -> Iterator[tuple[str, int, Window]]:
         """Each window's portfolio and first year, with its days in the investigation's years."""
-        first_year, last_year = self._step.investigation_years
+        first_year, last_year = self._files.coverage.investigation_years
         query = """
             select portfolio, window_first_year,
                 greatest(window_first_day, ?) as opens, least(window_last_day, ?) as closes
@@ -104,7 +101,7 @@ class SettlementTasks:
 
     def _segments(self, office: str, portfolio: str) -> pd.Series:
         query = "from intermediate.int_segments_of_lives where office = ? and portfolio = ? order by segment_id"
-        segments = self._step.database.read(query, [office, portfolio])
+        segments = self._sql(query, [office, portfolio]).df()
         return pd.Series(group_codes(segments), index=segments["segment_id"])
 
     def _exposure(self, office: str, portfolio: str, first: int, last: int) -> Iterator[ExposedYear | PriorYears]:
@@ -124,14 +121,14 @@ class SettlementTasks:
 
     def _file_of_lives(self, partition: dict[str, Any], kind: str) -> Path:
         """Named after all that the lives are made from. A file's position in the views is none of that."""
-        coverage = self._step.files.coverage
+        coverage = self._files.coverage
         wanted = partition["office"], partition["year"]
         [year] = [key for key in coverage.portfolios if (key.office, key.year) == wanted]
         key = digest(
             code_version(),
-            # Not their SQL, which DuckDB words differently from one run to the next.
-            [self._step.data_version(view) for view in ("int_exposed_lives", "int_prior_lives")],
+            # What goes into the views, and not their SQL, which DuckDB words differently from one run to the next.
+            cell_variables(self._files.settings),
             [coverage.content(file) for file in year.lives],
             {name: value for name, value in partition.items() if not name.endswith("_file")},
         )
-        return _folder(self._step, year.office) / "lives" / f"{kind}_{key}.parquet"
+        return self._folder / digest(year.office) / "lives" / f"{kind}_{key}.parquet"

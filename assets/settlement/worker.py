@@ -42,21 +42,6 @@ OUTPUTS = {
     | dict.fromkeys(("life_years", "observable_life_years"), "double"),
 }
 
-_LIVES = """
-    select
-        segment_id,
-        is_new_business,
-        (date_of_birth - date '1970-01-01')::integer as date_of_birth,
-        (commencement_date - date '1970-01-01')::integer as commencement_date,
-        first_day,
-        end_day,
-        weight / days_in_year as level,
-        slope / days_in_year as slope,
-        coalesce(weight * sum_assured / days_in_year, 0) as amount_level,
-        coalesce(slope * sum_assured / days_in_year, 0) as amount_slope
-    from intermediate.{view}
-    where first_day < end_day
-"""
 # A life that is in both censuses becomes one row of constant weight, which is a quarter of the work to carry.
 _MERGED = "select * exclude ({weights}), sum(columns({names})) from ({lives}) group by all"
 _WEIGHTS = ["level", "slope", "amount_level", "amount_slope"]
@@ -107,12 +92,12 @@ def scenarios_carried(delay: DelayModel) -> list[str]:
 
 
 def _write_lives(task: SettlementTask, exposure: ExposedYear | PriorYears) -> None:
-    view = "int_prior_lives" if isinstance(exposure, PriorYears) else "int_exposed_lives"
+    is_prior = isinstance(exposure, PriorYears)
     with (
         replacing(exposure.file) as scratch,
         reading_lives(task.views, exposure.partition, exposure.file.parent, task.memory_gb) as connection,
     ):
-        lives = _LIVES.format(view=view)
+        lives = f"select * exclude (is_prior) from intermediate.int_carried_lives where is_prior = {is_prior}"
         merged = _MERGED.format(lives=lives, weights=", ".join(_WEIGHTS), names=_WEIGHTS)
         try:
             connection.execute(f"copy ({merged}) to {literal(scratch)} (format parquet)")

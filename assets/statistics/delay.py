@@ -1,24 +1,17 @@
 """Fits the delay from diagnosis to settlement."""
 
-import dagster as dg
 import pandas as pd
 
-from quadrennium.assets.planning.declarations import Results, described_marts, reads
-from quadrennium.assets.planning.step import Step
-from quadrennium.assets.resources.open_workspace import WorkspaceResource
+from quadrennium.models.analysis import Analysis
 from quadrennium.models.delay.analysis import analyse_delays
+from quadrennium.models.delay.settings import DelaySettings
 
 
-def settled_claims(step: Step) -> pd.DataFrame:
-    return step.database.read("from intermediate.int_settled_claims order by office, year, source_row")
+def as_received(claims: pd.DataFrame) -> pd.DataFrame:
+    """So that no result depends on the order in which the rows were stored."""
+    return claims.sort_values(["office", "year", "source_row"], ignore_index=True)
 
 
-@dg.multi_asset(
-    specs=described_marts("delay", deps=["int_settled_claims"], metadata=reads(settings=["delay"])), can_subset=True
-)
-def delay(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
+def fit_delays(int_settled_claims: pd.DataFrame, delay: DelaySettings) -> Analysis:
     """Fitting claim delays."""
-    step = workspace.step(context)
-    if step.to_build:
-        step.store(analyse_delays(settled_claims(step), step.settings.delay))
-    yield from step.results()
+    return analyse_delays(as_received(int_settled_claims), delay)

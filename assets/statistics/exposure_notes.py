@@ -1,28 +1,28 @@
 """What a reader should know of the exposure and claims that the results rest on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-from quadrennium.assets.planning.declared import DeclaredDatabase
+from duckdb import DuckDBPyRelation
+
 from quadrennium.models.analysis import Note
 
 _LARGE_SHARE = 0.1
-_CUT_YEARS = """
-    select distinct office, year
-    from (select office, unnest([observed_from - 1, observed_to]) as day, year(day) as year from intake.offices)
-    semi join (from intake.file_years where kind = 'inforce') using (office, year)
-    anti join (from intake.file_years where kind = 'policies') using (office, year)
-    where strftime(day, '%m-%d') != '12-31' order by all
-"""
+# The tables that `exposure_notes` takes.
+TABLES = (
+    *("int_cut_years", "prior_off_rates", "new_business_off_rates"),
+    *("int_offices", "windows", "exposure_by_age", "delay_basis"),
+)
+Tables = Mapping[str, DuckDBPyRelation]
 
 
-def _assumed_notes(database: DeclaredDatabase) -> Iterator[Note]:
+def _assumed_notes(tables: Tables) -> Iterator[Note]:
     """Where the files could not give what the count of exposure needs."""
 
     def offices(mart: str, source: str) -> list[str]:
-        query = f"select distinct office from warehouse.marts.{mart} where off_rate_source = ? order by 1"
-        return list(database.read(query, [source])["office"])
+        rates = tables[mart].df()
+        return sorted(set(rates.loc[rates["off_rate_source"] == source, "office"]))
 
-    for office, year in database.execute(_CUT_YEARS).fetchall():
+    for office, year in sorted(tables["int_cut_years"].fetchall()):
         message = (
             f"{year} is left out: observed_from or observed_to cuts it, and censuses can serve only a whole year. "
             "A `policies` file can serve part of one."
@@ -42,11 +42,9 @@ def _assumed_notes(database: DeclaredDatabase) -> Iterator[Note]:
         yield Note("exposure", message, office, "medium")
 
 
-def _lopsided_notes(database: DeclaredDatabase) -> Iterator[Note]:
+def _lopsided_notes(tables: Tables) -> Iterator[Note]:
     """Where an office gives amounts or smoker status for its lives and not its claims, or the reverse."""
-    offices = database.read(
-        "from intermediate.int_offices where office in (from warehouse.marts.windows select office)"
-    )
+    offices = tables["int_offices"].join(tables["windows"], "office", "semi").df()
     for office in offices.sort_values("office").to_dict("records"):
         if not office["has_amounts"] and office["exposure_share_with_amount"] > 0:
             yield Note(
@@ -76,13 +74,11 @@ def _lopsided_notes(database: DeclaredDatabase) -> Iterator[Note]:
         )
 
 
-def exposure_notes(database: DeclaredDatabase, table: str) -> Iterator[Note]:
-    yield from _assumed_notes(database)
-    years = database.read("""
-        select benefit_type, smoker, has_rate, sum(life_years) as life_years,
-            coalesce(sum(life_years) filter (outside_table), 0) as outside
-        from warehouse.marts.exposure_by_age where in_investigation group by all order by all
-    """)
+def exposure_notes(tables: Tables, table: str) -> Iterator[Note]:
+    yield from _assumed_notes(tables)
+    sums = "sum(life_years) as life_years, coalesce(sum(life_years) filter (outside_table), 0) as outside"
+    exposure = tables["exposure_by_age"].filter("in_investigation")
+    years = exposure.aggregate(f"benefit_type, smoker, has_rate, {sums}").order("all").df()
     total, unrated = years["life_years"].sum(), years[~years["has_rate"]]
     if not total:
         yield Note(
@@ -107,11 +103,11 @@ def exposure_notes(database: DeclaredDatabase, table: str) -> Iterator[Note]:
             f"{share:.1%} of the exposure is outside the ages of {table}, and takes the nearest age's rate.",
             seriousness="medium" if share > _LARGE_SHARE else "low",
         )
-    if database.mart("delay_basis").empty:
+    if not len(tables["delay_basis"]):
         yield Note(
             "results",
             "With no delay distribution there are no expected settled claims and no allowance for unsettled claims, "
             'so only the released basis is given. Give alpha, lambda and gamma under [delay], or model = "none".',
             seriousness="high",
         )
-    yield from _lopsided_notes(database)
+    yield from _lopsided_notes(tables)

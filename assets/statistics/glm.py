@@ -1,23 +1,21 @@
 """Fits the generalised linear model to the claims that could be observed."""
 
-import dagster as dg
 import pandas as pd
 
-from quadrennium.assets.planning.declarations import Results, described_marts, reads
-from quadrennium.assets.planning.step import Step
-from quadrennium.assets.resources.open_workspace import WorkspaceResource
+from quadrennium.assets.resources.build_database import Table
 from quadrennium.dbt_project.dictionary import OWN_PREFIX
 from quadrennium.models.analysis import Analysis, Note
+from quadrennium.models.bands import Bands
 from quadrennium.models.glm.analysis import analyse_glm
+from quadrennium.models.glm.settings import GlmSettings
 from quadrennium.models.vocabulary import CATEGORIES, SEGMENT, UNKNOWN
 
 
-def glm_cells(step: Step) -> pd.DataFrame:
+def _as_categories(table: Table, bands: Bands) -> pd.DataFrame:
     """With each factor as an ordered category."""
-    table = step.database.read_arrow("select * exclude (build_key) from intermediate.int_glm_cells")
-    cells: pd.DataFrame = table.to_pandas(strings_to_categorical=True)
+    cells: pd.DataFrame = table.rows().to_arrow_table().to_pandas(strings_to_categorical=True)
     cells = cells.rename(columns=lambda name: name.removeprefix(OWN_PREFIX))
-    bandings = step.settings.bands.bandings()
+    bandings = bands.bandings()
     for name in ("age_band", "duration_band"):
         cells[name] = pd.Categorical.from_codes(cells.pop(f"{name}_order"), pd.Index(bandings[name].labels))
     orders = CATEGORIES | {name: (*banding.labels, UNKNOWN) for name, banding in bandings.items()}
@@ -29,23 +27,12 @@ def glm_cells(step: Step) -> pd.DataFrame:
     return cells
 
 
-def _fit(step: Step) -> Analysis:
-    if step.database.mart("delay_basis").empty:
+def fit_glm(
+    int_glm_cells: Table, delay_basis: pd.DataFrame, glm: GlmSettings, bands: Bands, factors: tuple[str, ...]
+) -> Analysis:
+    """Fitting the GLM."""
+    if delay_basis.empty:
         message = "The GLM is skipped, because its offset needs a delay distribution. Give one under [delay]."
         return Analysis(notes=[Note("glm", message)])
-    factors = ["office", "year", *SEGMENT, "age_band", "duration_band", *step.settings.investigation.factors]
-    return analyse_glm(glm_cells(step), factors, step.settings.glm)
-
-
-@dg.multi_asset(
-    specs=described_marts(
-        "glm", deps=["int_glm_cells", "delay_basis"], metadata=reads(settings=["glm", "bands", "investigation.factors"])
-    ),
-    can_subset=True,
-)
-def glm(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
-    """Fitting the GLM."""
-    step = workspace.step(context)
-    if step.to_build:
-        step.store(_fit(step))
-    yield from step.results()
+    candidates = ["office", "year", *SEGMENT, "age_band", "duration_band", *factors]
+    return analyse_glm(_as_categories(int_glm_cells, bands), candidates, glm)

@@ -1,60 +1,121 @@
-"""Graduates the pooled experience into rate tables."""
+"""Graduates the pooled experience into rate tables. Its queries are dbt's `int_graduation_` views."""
 
-import dagster as dg
+from collections.abc import Iterator
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 
-from quadrennium.assets.planning.declarations import Results, described_marts, reads
-from quadrennium.assets.planning.step import Step
-from quadrennium.assets.resources.open_workspace import WorkspaceResource
-from quadrennium.assets.statistics.graduation_inputs import GraduationInputs
-from quadrennium.assets.statistics.standard_tables import TABLE_SETTINGS, reference_rates, standard_tables
+from quadrennium.assets.resources.build_database import Table
+from quadrennium.assets.statistics.standard_tables import StandardTables, reference_rates
+from quadrennium.assets.workspace.settings import TableSettings
+from quadrennium.dbt_project.dictionary import OWN_PREFIX
 from quadrennium.models.analysis import Analysis, Note
+from quadrennium.models.bands import Bands
 from quadrennium.models.graduation.analysis import graduate_experience
 from quadrennium.models.graduation.by_factor import cell_forces, results_by_factor
 from quadrennium.models.graduation.data import TOPIC, GraduationData
-from quadrennium.models.vocabulary import ALL
+from quadrennium.models.graduation.settings import GraduationSettings
+from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, CAUSE_PREFIX, GROUP, SEGMENT, AgeBasis
+
+_LARGE_CORRECTION = 0.04
 
 
-def _graduate(step: Step) -> Analysis:
-    inputs, settings = GraduationInputs(step), step.settings.graduation
-    tables = {name: causes[ALL] for name, causes in standard_tables(step).items()}
-    first_year, last_year = step.investigation_years
+def _by_scenario(transitions: pd.DataFrame) -> pd.DataFrame:
+    """Once for each scenario of the delay."""
+    keys = transitions[[*GROUP, "causes_known", "age", "duration", "settlement_age", "settlement_duration"]]
+    keys = keys.astype(dict.fromkeys(GROUP, "category"))
+    scenarios = [name.removeprefix("dated_") for name in transitions.columns if name.startswith("dated_")]
+    parts = [
+        keys.assign(
+            scenario=name,
+            dated_life_years=transitions[f"dated_{name}"],
+            undated_life_years=transitions[f"undated_{name}"],
+        )
+        for name in scenarios
+        if name != CAUSE_PREFIX + ALL_BUT_DEATH
+    ]
+    return pd.concat(parts, ignore_index=True).astype({"scenario": "category"})
+
+
+def _may_be_misplaced(transitions: pd.DataFrame, used: pd.DataFrame, basis_rates: pd.DataFrame) -> bool:
+    """Whether the transitions needed much scaling at some duration, or had no rates by which to tell."""
+    flows = transitions.groupby("settlement_duration")[["dated_central", "undated_central", "before_scaling"]].sum()
+    scaling = (flows["dated_central"] + flows["undated_central"]) / flows["before_scaling"]
+    is_rated = used.set_index(list(GROUP)).index.isin(basis_rates.set_index(list(GROUP)).index)
+    return bool((abs(scaling - 1) > _LARGE_CORRECTION).any()) or not is_rated.all()
+
+
+def _unknown_levels(graduation: GraduationSettings, segments: Table, factors: tuple[str, ...]) -> Iterator[str]:
+    for name, levels in graduation.where.items():
+        column = OWN_PREFIX + name if name in factors else name
+        if name not in SEGMENT and set(levels) - set(segments.rows()[f'"{column}"'].distinct().df()[column]):
+            yield f"[graduation] where lists a level of `{name}` that no business has. Check its spelling."
+
+
+def graduate(
+    int_graduation_exposure: Table,
+    int_graduation_diagnosed: Table,
+    int_graduation_transitions: Table,
+    int_graduation_claims: Table,
+    int_graduation_cuts: Table,
+    int_graduation_segments: Table,
+    int_graduation_cells: Table,
+    int_basis_rates: Table,
+    segments: Table,
+    investigation_years: tuple[int, int],
+    graduation: GraduationSettings,
+    bands: Bands,
+    factors: tuple[str, ...],
+    age_basis: AgeBasis,
+    table: TableSettings,
+    other_tables: dict[str, TableSettings],
+    named_files: dict[str, Path],
+) -> Analysis:
+    """Graduating rates."""
+    choices = {
+        "on_amounts": graduation.measure == "amounts",
+        "ultimate_duration": graduation.longest_select_period,
+        "chosen_factors": list(graduation.where),
+        "chosen_levels": [f"{name}={level}" for name, levels in graduation.where.items() for level in levels],
+    }
+
+    def read(view: Table, **more: object) -> pd.DataFrame:
+        return view.rows(**choices, **more).order("all").df()
+
+    standard = StandardTables(table, other_tables, age_basis, named_files)
+    tables = {name: causes[ALL] for name, causes in standard.by_name.items()}
+    transitions, reference = read(int_graduation_transitions), graduation.reference
     data = GraduationData(
-        exposure=inputs.exposure(),
-        diagnosed=inputs.diagnosed(),
-        transitions=inputs.transitions(),
-        claims=inputs.claims(),
-        age_basis=step.settings.investigation.age_basis,
-        first_year=first_year,
-        last_year=last_year,
+        exposure=read(int_graduation_exposure),
+        diagnosed=read(int_graduation_diagnosed),
+        transitions=_by_scenario(transitions),
+        claims=read(int_graduation_claims),
+        age_basis=age_basis,
+        first_year=investigation_years[0],
+        last_year=investigation_years[1],
         tables=dict(tables),
         table_ages={
             name: (int(np.nanmin(rates.youngest)), int(np.nanmax(rates.oldest))) for name, rates in tables.items()
         },
-        reference=reference_rates(step),
+        reference=reference_rates(reference, named_files.get("graduation.reference"), age_basis) if reference else None,
     )
-    analysis = graduate_experience(data, settings)
-    analysis.notes += [Note(TOPIC, message, seriousness="medium") for message in inputs.cautions()]
+    analysis = graduate_experience(data, graduation)
+
+    cautions = list(_unknown_levels(graduation, segments, factors))
+    used = int_graduation_segments.rows(**choices).filter("is_used")
+    if graduation.where and _may_be_misplaced(transitions, used.df(), int_basis_rates.rows().df()):
+        cautions.append(
+            "Sales of the business in [graduation] where may have begun or ended lately. Its rates are then right "
+            'in total, but rough at each select duration. Check them against route = "diagnosed".'
+        )
+    cells = int_graduation_cells.rows(**choices).filter("year between {} and {}".format(*investigation_years))
+    if len(cells.filter("is_chosen and not is_measured and life_years > 0").limit(1)):
+        cautions.append("The rates are on amounts, so they leave out the business that lacks sums assured.")
+    analysis.notes += [Note(TOPIC, message, seriousness="medium") for message in cautions]
+
     if "rates" in analysis.marts:
-        forces = cell_forces(analysis.marts["rates"], data.age_basis, settings.longest_select_period + 1)
-        analysis.marts |= results_by_factor(inputs.cuts(forces), data.claims, settings.measure, step.settings.bands)
+        forces = cell_forces(analysis.marts["rates"], age_basis, graduation.longest_select_period + 1)
+        cuts = read(int_graduation_cuts, forces=forces.dropna().to_dict("records"))
+        analysis.marts |= results_by_factor(cuts, data.claims, graduation.measure, bands)
     return analysis
-
-
-@dg.multi_asset(
-    specs=described_marts(
-        "graduation",
-        deps=[
-            *("cells", "segments", "claims", "prior_exposure", "expected_settled", "investigation_years"),
-            *("int_basis_rates", "int_claim_cells", "int_offices", "int_transitions"),
-        ],
-        metadata=reads(settings=["graduation", "bands", "investigation.factors", *TABLE_SETTINGS]),
-    ),
-    can_subset=True,
-)
-def graduation(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
-    """Graduating rates."""
-    step = workspace.step(context)
-    if step.to_build:
-        step.store(_graduate(step))
-    yield from step.results()

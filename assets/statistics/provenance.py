@@ -1,19 +1,22 @@
 """Records what the results were made from, and gathers every stage's notes."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
 import dagster as dg
 import pandas as pd
 
-from quadrennium.assets.planning.declarations import Results, described_marts, reads
+from quadrennium.assets.analysis_stage import HAS_NOTES, described_marts, store
+from quadrennium.assets.planning.declarations import name_of, reads
 from quadrennium.assets.planning.step import Step
-from quadrennium.assets.resources.open_workspace import WorkspaceResource
-from quadrennium.assets.statistics.exposure_notes import exposure_notes
+from quadrennium.assets.resources.build_database import Table
+from quadrennium.assets.resources.open_workspace import OpenWorkspace
+from quadrennium.assets.stage import stage
+from quadrennium.assets.statistics.exposure_notes import TABLES, exposure_notes
 from quadrennium.assets.workspace.settings import Settings
-from quadrennium.assets.workspace.snapshot import code_version
+from quadrennium.assets.workspace.snapshot import Snapshot, code_version
 from quadrennium.models.analysis import Analysis
 
 
@@ -25,9 +28,9 @@ def _flattened(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str
             yield f"{prefix}{key}", json.dumps(value, ensure_ascii=False)
 
 
-def _record(step: Step) -> Analysis:
-    files, settings = step.files, step.settings
-    first_year, last_year = step.investigation_years if files.coverage.portfolios else (None, None)
+def _record(files: Snapshot, notes: pd.DataFrame) -> Analysis:
+    settings = files.settings
+    first_year, last_year = files.coverage.investigation_years if files.coverage.portfolios else (None, None)
     investigation = {
         "name": settings.investigation.name,
         "first_year": first_year,
@@ -39,33 +42,28 @@ def _record(step: Step) -> Analysis:
         "build_key": files.data_key(),
     }
     hashes = [(f"{key}.sha256", json.dumps(content)) for key, content in files.user_file_hashes.items()]
-    own_notes = [asdict(note) for note in exposure_notes(step.database, settings.table.title)]
     return Analysis(
         {
             "investigation": pd.DataFrame([investigation]),
             "settings": pd.DataFrame([*_flattened(files.plain_settings), *hashes], columns=["setting", "value"]),
-            "notes": pd.concat([step.notes(), pd.DataFrame(own_notes)], ignore_index=True),
+            "notes": notes,
         }
     )
 
 
-@dg.multi_asset(
-    specs=described_marts(
-        "reports",
-        deps=[
-            *("inbox", "investigation_years", "exposure_by_age", "int_offices", "windows", "prior_off_rates"),
-            *("new_business_off_rates", "offices", "file_years"),
-            # A mart of each stage that has notes.
-            *("submissions", "table_rates", "delay_basis", "claim_dates", "actual_expected"),
-            *("glm_coefficients", "rates"),
-        ],
-        metadata=reads(settings=[name for name in Settings.model_fields if name != "run"], files=["truth.json"]),
-    ),
-    can_subset=True,
-)
-def provenance(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
-    """Recording settings and notes."""
-    step = workspace.step(context)
-    if step.to_build:
-        step.store(_record(step))
-    yield from step.results()
+def provenance_of(stages: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
+    # Any one mart of a stage changes when its notes do.
+    with_notes = {s.op.name: name_of(min(s.keys)) for s in stages if any(HAS_NOTES in a.metadata for a in s.specs)}
+    deps = sorted({"inbox", "file_years", "investigation_years", *TABLES, *with_notes.values()})
+    settings = [name for name in Settings.model_fields if name != "run"]
+
+    @stage(described_marts("reports", deps, reads(settings=settings, files=["truth.json"])))
+    def provenance(step: Step, workspace: OpenWorkspace) -> None:
+        """Recording settings and notes."""
+        connection, files = workspace.connection, workspace.examined
+        gathered = connection.execute(" union all ".join(f"from notes.{name}" for name in with_notes)).df()
+        tables = {name: Table(connection, name).rows() for name in TABLES}
+        added = pd.DataFrame([asdict(note) for note in exposure_notes(tables, files.settings.table.title)])
+        store(_record(files, pd.concat([gathered, added], ignore_index=True)), step, workspace)
+
+    return provenance

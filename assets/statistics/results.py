@@ -2,18 +2,17 @@
 
 from pathlib import Path
 
-import dagster as dg
 import pandas as pd
 
-from quadrennium.assets.planning.declarations import Results, described_marts, reads
-from quadrennium.assets.planning.step import Step
-from quadrennium.assets.resources.open_workspace import WorkspaceResource
+from quadrennium.assets.resources.build_database import Table
 from quadrennium.assets.resources.warehouse import open_warehouse
+from quadrennium.assets.workspace.settings import TableSettings
 from quadrennium.expectations.tables import read_published_results
 from quadrennium.models.analysis import Analysis
 from quadrennium.models.results.analysis import analyse_results
 from quadrennium.models.results.data import ResultsData
 from quadrennium.models.results.delay_doubt import DelayDoubt
+from quadrennium.models.results.settings import ResultsSettings, ValuationSettings
 
 _RELEASED_RESULTS = """
     select (select table_name from marts.investigation) as table_name, 'settled' as basis,
@@ -21,9 +20,8 @@ _RELEASED_RESULTS = """
     from marts.experience_by_band group by all having expected is not null order by all
 """
 _CLAIMS = """
-    select office, sex, date_of_birth, cause, claim_amount,
-        if(diagnosis_date_source = 'actual', diagnosis_date, null) as diagnosis_date
-    from warehouse.marts.claims where in_investigation order by claim_id
+    office, sex, date_of_birth, cause, claim_amount,
+    if(diagnosis_date_source = 'actual', diagnosis_date, null) as diagnosis_date
 """
 
 
@@ -34,50 +32,50 @@ def _comparison(path: Path) -> pd.DataFrame:
         return connection.execute(_RELEASED_RESULTS).df()
 
 
-def _analyse(step: Step) -> Analysis:
-    def read(relation: str, where: str = "true") -> pd.DataFrame:
-        return step.database.read(f"select columns(lambda name: name != 'build_key') from {relation} where {where}")
-
-    first_year, last_year = step.investigation_years
-    others = {name: step.named_file(f"comparisons.{name}") for name in step.settings.comparisons}
-    data = ResultsData(
-        cells=read("warehouse.marts.experience_by_band"),
-        cuts=read("warehouse.marts.experience_by_factor"),
-        exposure=read("warehouse.marts.exposure_by_age", "in_investigation"),
-        observed=read("intermediate.int_observed"),
-        by_table=read("warehouse.marts.experience_by_table"),
-        causes=read("warehouse.marts.claims_by_cause"),
-        claims=step.database.read(_CLAIMS),
-        unknown_cause_offices=tuple(read("intermediate.int_offices", "not causes_known")["office"]),
-        notified=read("intermediate.int_notified"),
-        off_rates=read("warehouse.marts.off_rates", f"year between {first_year} and {last_year}"),
-        exits=read("warehouse.marts.exits", f"year between {first_year} and {last_year}"),
-        unsettled=read("warehouse.marts.unsettled_claims"),
-        delay_doubt=DelayDoubt(
-            read("intermediate.int_expected_by_scenario", f"year between {first_year} and {last_year}"),
-            read("warehouse.marts.diagnosed_by_scenario"),
-        ),
-        basis_rates=read("intermediate.int_basis_rates", "not outside_table"),
-        comparisons={name: _comparison(file.path) for name, file in others.items() if file},
-        table_name=step.settings.table.title,
-        first_year=first_year,
-        last_year=last_year,
-    )
-    return analyse_results(data, step.settings.results, step.settings.valuation)
-
-
-_DEPS = [
-    *("experience_by_band", "experience_by_factor", "experience_by_table", "exposure_by_age", "off_rates", "exits"),
-    *("claims", "claims_by_cause", "unsettled_claims", "diagnosed_by_scenario", "investigation_years"),
-    *("int_expected_by_scenario", "int_observed", "int_offices", "int_notified", "int_basis_rates"),
-]
-_SETTINGS = ["results", "valuation", "comparisons", "table"]
-
-
-@dg.multi_asset(specs=described_marts("results", deps=_DEPS, metadata=reads(settings=_SETTINGS)), can_subset=True)
-def results(context: dg.OpExecutionContext, workspace: WorkspaceResource) -> Results:
+def work_out_results(
+    experience_by_band: pd.DataFrame,
+    experience_by_factor: pd.DataFrame,
+    experience_by_table: pd.DataFrame,
+    exposure_by_age: Table,
+    claims: Table,
+    claims_by_cause: pd.DataFrame,
+    unsettled_claims: pd.DataFrame,
+    off_rates: Table,
+    exits: Table,
+    diagnosed_by_scenario: pd.DataFrame,
+    int_expected_by_scenario: Table,
+    int_observed: pd.DataFrame,
+    int_offices: pd.DataFrame,
+    int_notified: pd.DataFrame,
+    int_basis_rates: Table,
+    investigation_years: tuple[int, int],
+    results: ResultsSettings,
+    valuation: ValuationSettings,
+    table: TableSettings,
+    comparisons: dict[str, str],
+    named_files: dict[str, Path],
+) -> Analysis:
     """Working out actual over expected."""
-    step = workspace.step(context)
-    if step.to_build:
-        step.store(_analyse(step))
-    yield from step.results()
+    in_years = "year between {} and {}".format(*investigation_years)
+    others = {name: named_files.get(f"comparisons.{name}") for name in comparisons}
+    data = ResultsData(
+        cells=experience_by_band,
+        cuts=experience_by_factor,
+        exposure=exposure_by_age.rows().filter("in_investigation").df(),
+        observed=int_observed,
+        by_table=experience_by_table,
+        causes=claims_by_cause,
+        claims=claims.rows().filter("in_investigation").order("claim_id").select(_CLAIMS).df(),
+        unknown_cause_offices=tuple(int_offices.loc[~int_offices["causes_known"], "office"]),
+        notified=int_notified,
+        off_rates=off_rates.rows().filter(in_years).df(),
+        exits=exits.rows().filter(in_years).df(),
+        unsettled=unsettled_claims,
+        delay_doubt=DelayDoubt(int_expected_by_scenario.rows().filter(in_years).df(), diagnosed_by_scenario),
+        basis_rates=int_basis_rates.rows().filter("not outside_table").df(),
+        comparisons={name: _comparison(file) for name, file in others.items() if file},
+        table_name=table.title,
+        first_year=investigation_years[0],
+        last_year=investigation_years[1],
+    )
+    return analyse_results(data, results, valuation)

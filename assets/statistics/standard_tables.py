@@ -1,13 +1,12 @@
 """The standard tables that the settings name, ready for use."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 
-from quadrennium.assets.planning.step import NamedFile, Step
-from quadrennium.assets.workspace.settings import TablePart, TableSettings
+from quadrennium.assets.workspace.settings import TablePart, TableSettings, table_headings
 from quadrennium.expectations.reading.standard import StandardTable
 from quadrennium.expectations.tables import described_table, read_ac04
 from quadrennium.models import tables
@@ -16,15 +15,7 @@ from quadrennium.models.errors import QuadError
 from quadrennium.models.tables import Rates
 from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, CATEGORIES, GROUP, AgeBasis
 
-Table = dict[str, Rates]
-# What a stage that calls `standard_tables` declares.
-TABLE_SETTINGS = ["table", "other_tables", "investigation.age_basis"]
-
-
-@dataclass(frozen=True)
-class _Loaded:
-    causes: Table
-    notes: tuple[Note, ...] = ()
+Causes = dict[str, Rates]
 
 
 def _words(group: dict[str, str]) -> str:
@@ -46,7 +37,7 @@ def _notes_on(table: StandardTable, part: TablePart, name: str) -> Iterator[Note
 
 
 def _rows_of(table: StandardTable, part: TablePart, name: str) -> pd.DataFrame:
-    """The rates for the part's own group."""
+    """The rates for the part's group."""
     rates = table.rates
     for key, value in part.group.items():
         rates = rates[rates[key] == value] if key in rates else rates.assign(**{key: value})
@@ -72,63 +63,57 @@ def _joined(parts: list[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
     return table.drop(columns="part")
 
 
-@lru_cache(maxsize=16)
-def _load(settings: TableSettings, files: tuple[tuple[TablePart, NamedFile], ...], age_basis: AgeBasis) -> _Loaded:
+def _load(
+    settings: TableSettings, files: list[tuple[TablePart, Path]], age_basis: AgeBasis
+) -> tuple[Causes, list[Note]]:
     if not files:
-        return _Loaded(tables.lay_out(read_ac04(), "exact", age_basis))
+        return tables.lay_out(read_ac04(), "exact", age_basis), []
     parts = []
     notes: list[Note] = []
     for part, file in files:
-        sheet, name = part.sheet or settings.sheet, file.path.name
-        table = described_table(
-            file.path, settings.select_rows, sheet, settings.encoding, settings.decimal, settings.per
-        )
+        sheet, name = part.sheet or settings.sheet, file.name
+        table = described_table(file, settings.select_rows, sheet, settings.encoding, settings.decimal, settings.per)
         parts.append((name, _rows_of(table, part, name)))
         notes += _notes_on(table, part, name)
     causes = tables.lay_out(_joined(parts), settings.age_basis or "exact", age_basis)
     if ALL not in causes:
-        raise QuadError(f"{files[0][1].path} has no rates for all causes together. Add rows whose cause is `all`.")
-    return _Loaded(causes, tuple(notes))
+        raise QuadError(f"{files[0][1]} has no rates for all causes together. Add rows whose cause is `all`.")
+    return causes, notes
 
 
-def _under(step: Step, heading: str, settings: TableSettings) -> _Loaded:
-    files = tuple((part, file) for key, part in settings.files(heading).items() if (file := step.named_file(key)))
-    return _load(settings, files, step.settings.investigation.age_basis)
+class StandardTables:
+    """`named_files` are the paths of the files that the settings name, by the key that names each."""
+
+    def __init__(
+        self, table: TableSettings, others: dict[str, TableSettings], age_basis: AgeBasis, named_files: dict[str, Path]
+    ) -> None:
+        # Each table's rates by cause, the basis first, with the rates that can be derived from them.
+        self.by_name: dict[str, Causes] = {}
+        # What the tables' files say of themselves.
+        self.notes: list[Note] = []
+        imputed = {}
+        for heading, settings in table_headings(table, others).items():
+            name = heading.partition(".")[2] or table.title
+            files = [(part, named_files[key]) for key, part in settings.files(heading).items() if key in named_files]
+            causes, notes = _load(settings, files, age_basis)
+            # Only the basis can make the headline results wrong.
+            self.notes += [
+                replace(note, seriousness="medium") if heading != "table" and note.seriousness == "high" else note
+                for note in notes
+            ]
+            if "death" in causes and tables.rates_benefit(tables.without_deaths(causes), "accelerated"):
+                causes[ALL_BUT_DEATH] = tables.without_deaths(causes)
+                if settings.is_built_in:
+                    causes[ALL] = tables.combined(causes[ALL], tables.imputed_stand_alone(causes))
+                elif not tables.rates_benefit(causes[ALL], "stand_alone"):
+                    imputed[f"{name} (imputed)"] = {ALL: tables.imputed_stand_alone(causes)}
+            self.by_name[name] = causes
+        self.by_name |= imputed
+        self.basis = self.by_name[table.title][ALL]
 
 
-def table_notes(step: Step) -> list[Note]:
-    """What the tables' files say of themselves. Only the basis can make the headline results wrong."""
-    return [
-        replace(note, seriousness="medium") if heading != "table" and note.seriousness == "high" else note
-        for heading, settings in step.settings.table_headings().items()
-        for note in _under(step, heading, settings).notes
-    ]
-
-
-def standard_tables(step: Step) -> dict[str, Table]:
-    """Each table's rates by cause, the basis first, with the rates that can be derived from them."""
-    found, imputed = {}, {}
-    for heading, (name, settings) in zip(step.settings.table_headings(), step.settings.tables().items(), strict=True):
-        causes = found[name] = dict(_under(step, heading, settings).causes)
-        if "death" in causes and tables.rates_benefit(tables.without_deaths(causes), "accelerated"):
-            causes[ALL_BUT_DEATH] = tables.without_deaths(causes)
-            if settings.is_built_in:
-                causes[ALL] = tables.combined(causes[ALL], tables.imputed_stand_alone(causes))
-            elif not tables.rates_benefit(causes[ALL], "stand_alone"):
-                imputed[f"{name} (imputed)"] = {ALL: tables.imputed_stand_alone(causes)}
-    return found | imputed
-
-
-def basis_rates(step: Step) -> Rates:
-    return standard_tables(step)[step.settings.table.title][ALL]
-
-
-def reference_rates(step: Step) -> Rates | None:
+def reference_rates(source: str, file: Path | None, age_basis: AgeBasis) -> Rates:
     """The table that old-age rates head towards, read as by exact age."""
-    source = step.settings.graduation.reference
-    if source is None:
-        return None
-    file = step.named_file("graduation.reference")
-    files = ((TablePart(source=source), file),) if file else ()
-    settings = TableSettings(source=source, age_basis="exact")
-    return _load(settings, files, step.settings.investigation.age_basis).causes[ALL]
+    files = [(TablePart(source=source), file)] if file else []
+    causes, _ = _load(TableSettings(source=source, age_basis="exact"), files, age_basis)
+    return causes[ALL]

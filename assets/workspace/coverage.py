@@ -120,6 +120,11 @@ class Coverage:
         latest = {(s.office, s.kind, year): s for s in self.submissions if not s.withdrawn_at for year in s.years}
         return [s for s in dict.fromkeys(latest.values()) if not self.is_acceptable(s)]
 
+    def standing_for(self, rejected: Submission) -> list[str]:
+        """The IDs of the files that stay in effect for a rejected one's years."""
+        files = {self.in_effect.get((rejected.office, rejected.kind, year)) for year in rejected.years}
+        return sorted(file.id for file in files if file)
+
     def _office_year(self, office: str, year: int) -> OfficeYear:
         slots: list[tuple[Kind, int]] = [("inforce", year), ("inforce", year + 1), ("policies", year), ("claims", year)]
         opening, closing, policies, claims = (self.in_effect.get((office, *slot)) for slot in slots)
@@ -134,8 +139,8 @@ class Coverage:
     @cached_property
     def _years_sent(self) -> dict[str, range]:
         """From the first year to the last that each office has sent anything for."""
-        years = {name: [y for s in self.submissions if s.office == name for y in s.years] for name in self.offices}
-        return {office: range(min(own), max(own) + 1) for office, own in years.items()}
+        sent = {name: [y for s in self.submissions if s.office == name for y in s.years] for name in self.offices}
+        return {office: range(min(years), max(years) + 1) for office, years in sent.items()}
 
     def _last_year_in(self, office: str) -> int:
         """After this the office has left, by its settings."""
@@ -172,9 +177,9 @@ class Coverage:
     def is_absent(self, office_year: OfficeYear) -> bool:
         """Whether the office has sent nothing for the year or any later one, beyond closing the year before."""
         year = office_year.year
-        own = [s for s in self.submissions if s.office == office_year.office]
+        sent = [s for s in self.submissions if s.office == office_year.office]
         return year > self._years_sent[office_year.office][0] and all(
-            s.last_year < year or (s.kind, s.last_year) == ("inforce", year) for s in own
+            s.last_year < year or (s.kind, s.last_year) == ("inforce", year) for s in sent
         )
 
     def _portfolios_in(self, submission: Submission) -> list[str | None]:

@@ -188,6 +188,11 @@ class RunSettings(Section):
     )
 
 
+def table_headings(table: TableSettings, others: dict[str, TableSettings]) -> dict[str, TableSettings]:
+    """Every standard table by its heading in the settings, the basis first."""
+    return {"table": table, **{f"other_tables.{name}": other for name, other in others.items()}}
+
+
 def _off_rate_key(key: str) -> str:
     if key != "default" and not re.fullmatch(r"(19|20|21)\d\d", key):
         raise ValueError("use `default`, or a year such as 2000")
@@ -227,7 +232,7 @@ class Settings(Section):
     run: RunSettings = Field(default_factory=RunSettings)
 
     @model_validator(mode="after")
-    def _tables_have_their_own_names(self) -> Self:
+    def _tables_have_different_names(self) -> Self:
         if self.table.title in self.other_tables:
             raise ValueError(f"[other_tables.{self.table.title}] has the same name as [table]; rename one")
         return self
@@ -260,19 +265,11 @@ class Settings(Section):
 
     def observed(self, office: str | None) -> tuple[date, date]:
         """The first and last day on which an office is observed. With no limit they are `date.min` and `date.max`."""
-        own, shared = self.office(office or ""), self.investigation
-        return own.observed_from or shared.observed_from or date.min, own.observed_to or shared.observed_to or date.max
+        its, every = self.office(office or ""), self.investigation
+        return its.observed_from or every.observed_from or date.min, its.observed_to or every.observed_to or date.max
 
     def office(self, name: str) -> OfficeSettings:
         return self.offices.get(name) or OfficeSettings()
-
-    def tables(self) -> dict[str, TableSettings]:
-        """Every standard table by name, the basis first."""
-        return {self.table.title: self.table, **self.other_tables}
-
-    def table_headings(self) -> dict[str, TableSettings]:
-        """Every standard table by its heading in the settings, the basis first."""
-        return {"table": self.table, **{f"other_tables.{name}": table for name, table in self.other_tables.items()}}
 
     def plain(self) -> dict[str, Any]:
         """Every setting that can change a result, defaults included."""

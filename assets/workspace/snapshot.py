@@ -15,7 +15,7 @@ from quadrennium.assets.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, W
 from quadrennium.assets.workspace.ledger import Exits, Ledger, Submission
 from quadrennium.assets.workspace.own_work import own_files
 from quadrennium.assets.workspace.publication import signature
-from quadrennium.assets.workspace.settings import AC04, Settings
+from quadrennium.assets.workspace.settings import AC04, Settings, table_headings
 from quadrennium.assets.workspace.settings_file import parse_settings, read_settings_text
 from quadrennium.assets.workspace.storage import digest, read_cache, sha256
 from quadrennium.expectations.own_suites import OwnSuite, read_own_suites
@@ -145,8 +145,8 @@ class Snapshot:
         if self.workspace.frozen_files is not None:
             return self.workspace.frozen_files
         settings = self.settings
-        files = (file for heading, table in settings.table_headings().items() for file in table.files(heading).items())
-        named = {key: part.source for key, part in files}
+        tables = table_headings(settings.table, settings.other_tables).items()
+        named = {key: part.source for heading, table in tables for key, part in table.files(heading).items()}
         named |= {"graduation.reference": settings.graduation.reference or AC04}
         named |= {f"comparisons.{name}": source for name, source in settings.comparisons.items()}
         found = {}

@@ -39,7 +39,7 @@ def _refresh_copy(workspace: Workspace, folder: Path) -> None:
 
 
 def _open_copy(snapshot: Snapshot, folder: Path) -> Connection:
-    built, limits = Built(snapshot), snapshot.settings.run
+    built, limits = Built.of(snapshot), snapshot.settings.run
     if built.reset_because:
         raise QuadError(_NOT_BUILT.format(built.reset_because))
     if not built.is_up_to_date(snapshot):
@@ -92,7 +92,7 @@ def run_dbt(folder: Path, arguments: Sequence[str]) -> int:
         # The parse that a run would use. dbt writes out only one that it has made itself.
         manifest = OwnModels.read(workspace, ()).manifest
         manifest.write(str(place / "target" / "manifest.json"))
-        if arguments[0] in _NEED_NO_DATA and Built(snapshot).reset_because:
+        if arguments[0] in _NEED_NO_DATA and Built.of(snapshot).reset_because:
             _write_project(workspace, place / "project", {})
             return _call(arguments, place, manifest)
         with closing(_open_copy(snapshot, place / "databases")) as connection:

@@ -27,7 +27,7 @@ def release(folder: Path, name: str) -> int:
     workspace = Workspace.at(folder)
     with exclusive(workspace, "`quad release`"):
         snapshot = Snapshot.read(workspace)
-        if not releases.folder_of(workspace, name).exists() and not Built(snapshot).is_up_to_date(snapshot):
+        if not releases.folder_of(workspace, name).exists() and not Built.of(snapshot).is_up_to_date(snapshot):
             raise QuadError("The published results are out of date; `quad status` says why. Use `quad run` first.")
         differences = _differences(snapshot) if not releases.folder_of(workspace, name).exists() else []
         show(f"Released {releases.freeze(snapshot, name)}")

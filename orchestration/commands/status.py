@@ -7,6 +7,7 @@ from typing import Any
 
 from quadrennium.assets.planning.built import Built
 from quadrennium.assets.planning.graph import WHOLE, Graph
+from quadrennium.assets.planning.inputs import Inputs
 from quadrennium.assets.planning.staleness import Stale, Staleness
 from quadrennium.assets.workspace.coverage import Coverage
 from quadrennium.assets.workspace.layout import Workspace
@@ -27,8 +28,7 @@ def tell_rejection(coverage: Coverage, submission: Submission, say: Callable[[st
         say(plain(f"    {fault}"))
     if (more := verdict.findings.get("illegal", 0) - len(verdict.first_faults)) > 0:
         say(f"    and {more:,} more, which a run lists in the office's query report")
-    standing = {coverage.in_effect.get((submission.office, submission.kind, year)) for year in submission.years}
-    for earlier in sorted(file.id for file in standing if file):
+    for earlier in coverage.standing_for(submission):
         say(plain(f"    {earlier} stays in effect."))
 
 
@@ -107,7 +107,7 @@ def _graph(snapshot: Snapshot, built: Built) -> Graph:
 
 def _show_plan(snapshot: Snapshot) -> bool:
     """Gives whether everything is up to date."""
-    built = Built(snapshot)
+    built = Built.of(snapshot)
     if snapshot.inbox.arrivals:
         show(f"New in the inbox: {_some([arrival.path for arrival in snapshot.inbox.arrivals], ', ')}")
     if built.reset_because:
@@ -115,14 +115,14 @@ def _show_plan(snapshot: Snapshot) -> bool:
         return False
     graph = {} if built.is_up_to_date(snapshot) else _graph(snapshot, built)
     by_stage: dict[str, dict[str, Stale]] = {}
-    for name, stale in Staleness(graph, snapshot, built).outstanding().items():
+    for name, stale in Staleness(graph, Inputs.of(snapshot), built).outstanding().items():
         by_stage.setdefault(graph[name].title, {})[name] = stale
     if not by_stage:
         show("Everything is up to date.")
         return True
     unread = len(snapshot.coverage.verdicts) < len(snapshot.coverage.submissions)
     show("Out of date" + (", if the files not yet read are accepted:" if unread else ":"))
-    waiting = [title for title, stale in by_stage.items() if not any(any(own.values()) for own in stale.values())]
+    waiting = [title for title, stale in by_stage.items() if not any(any(why.values()) for why in stale.values())]
     for title in by_stage:
         if title not in waiting:
             show(f"  {title}")

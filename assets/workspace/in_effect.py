@@ -1,18 +1,12 @@
-"""Schema `intake`: the typed files in effect, and what the ledger and the settings say of them.
+"""The tables of schema `intake`: which files are in effect, and what the ledger and the settings say of them.
 
 These hold nothing that a snapshot does not, so their data versions are known before any work is done.
 """
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
-from quadrennium.assets.planning.graph import Partition
-from quadrennium.assets.resources.database import Connection, create_table, files_query
 from quadrennium.assets.workspace.coverage import OfficeYear
-from quadrennium.assets.workspace.ledger import Submission, years_text
 from quadrennium.assets.workspace.snapshot import Snapshot
-from quadrennium.assets.workspace.storage import digest
-from quadrennium.expectations.contract import parquet_schema
 from quadrennium.models.vocabulary import KINDS
 
 _YEARS = {
@@ -48,13 +42,7 @@ TABLES = {
 VIEWS = {kind: f"typed_{kind}" for kind in KINDS}
 
 
-class Observation(NamedTuple):
-    partition: Partition
-    label: str
-    version: str
-
-
-def _rows(snapshot: Snapshot) -> dict[str, list[tuple[Any, ...]]]:
+def rows_of(snapshot: Snapshot) -> dict[str, list[tuple[Any, ...]]]:
     """A file is given as its submission: SQL sees its position in the view of its kind, and a version its content."""
     coverage, office_settings = snapshot.coverage, snapshot.settings.office
     left_out = {(key.office, key.year) for key in coverage.office_years if key.excluded}
@@ -92,49 +80,3 @@ def _rows(snapshot: Snapshot) -> dict[str, list[tuple[Any, ...]]]:
         ],
         "investigation_years": [coverage.investigation_years],
     }
-
-
-def create_intake_tables(connection: Connection, snapshot: Snapshot) -> None:
-    position: dict[Submission, int] = {}
-    connection.begin()
-    for kind, view in VIEWS.items():
-        files = [submission for submission in snapshot.coverage.years_in_effect if submission.kind == kind]
-        position |= {submission: index for index, submission in enumerate(files)}
-        schema = parquet_schema(kind, snapshot.settings.investigation.factors)
-        query = files_query([snapshot.typed_file(submission) for submission in files], schema)
-        connection.execute(f"create or replace view intake.{view} as {query}")
-    for name, rows in _rows(snapshot).items():
-        values = [[position[value] if isinstance(value, Submission) else value for value in row] for row in rows]
-        create_table(connection, f"intake.{name}", TABLES[name], values)
-    connection.commit()
-
-
-def observe(snapshot: Snapshot) -> dict[str, list[Observation]]:
-    """The data versions of the submissions, and of each table and view of the schema."""
-    coverage = snapshot.coverage
-
-    def of_file(partition: Partition, file: Submission) -> Observation:
-        return Observation(
-            partition, f"{file.kind}_{years_text(file.first_year, file.last_year)}", coverage.content(file)
-        )
-
-    def of_row(table: str, row: dict[str, Any]) -> Iterator[Observation]:
-        partition = Partition(row["office"], row.get("year")) if "office" in row else Partition()
-        yield from (of_file(partition, value) for value in row.values() if isinstance(value, Submission))
-        yield Observation(partition, table, digest([isinstance(value, Submission) or value for value in row.values()]))
-
-    def of_submission(s: Submission) -> str:
-        is_read = s.number in coverage.verdicts
-        return digest(snapshot.examination_key(s), s.number, s.received_at, s.withdrawn_at) if is_read else "unread"
-
-    observed = {
-        table: [found for row in rows for found in of_row(table, dict(zip(TABLES[table], row, strict=True)))]
-        for table, rows in _rows(snapshot).items()
-    }
-    for kind, view in VIEWS.items():
-        files = coverage.in_effect.items()
-        observed[view] = [of_file(Partition(office, year), s) for (office, _, year), s in files if s.kind == kind]
-    observed["inbox"] = [
-        Observation(Partition(s.office, year), s.id, of_submission(s)) for s in coverage.submissions for year in s.years
-    ]
-    return observed

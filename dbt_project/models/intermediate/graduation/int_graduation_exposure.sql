@@ -1,0 +1,10 @@
+select
+    {{ group_of_rates() }},
+    age,
+    duration,
+    sum(measured_years) as life_years,
+    coalesce(sum(measured_years) filter (causes_known), 0) as cause_life_years,
+    sum(measured_years) / sum(cells.life_years) as average_amount
+from {{ ref('int_graduation_cells') }} as cells
+where {{ in_investigation('year') }} and measured_years > 0 and is_used
+group by all

@@ -1,0 +1,1 @@
+{{ marked(ref('segments'), 'segment_number, segment_id') }}

@@ -1,0 +1,106 @@
+{% set group = group_of_rates() %}
+{% set is_all_on_lives = '(len(' ~ chosen('factors') ~ ') = 0 and not ' ~ on_amounts() ~ ')' %}
+{% set prior %}
+    year, age, duration, known_life_years + synthetic_life_years as life_years,
+    if({{ on_amounts() }}, known_amount_years + synthetic_amount_years, life_years) as measured_years
+{% endset %}
+
+with flows as not materialized (
+    select * replace ({{ capped('duration') }}, {{ capped('settlement_duration') }})
+    from {{ ref('int_transitions') }}
+),
+
+exposure as (
+    select * from {{ ref('int_graduation_cells') }}
+    union all by name
+    select * replace ({{ capped('duration') }})
+    from ({{ marked(with_own_prefix(ref('prior_exposure')), prior) }})
+),
+
+-- Each year's mix of business counts in proportion to the chance that its claims settle in the observed years.
+chances as (
+    select
+        office,
+        portfolio,
+        year,
+        {{ capped('duration') }},
+        sum(observable_life_years) / sum(life_years) as chance
+    from {{ source('carried', 'observed_share') }}
+    inner join {{ source('carried', 'offices') }} on file between first_file and last_file
+    group by all
+),
+
+-- Settlement carries all of a group's business together, so each diagnosis cell is shared out by exposure.
+shares as (
+    select
+        office,
+        {{ group }},
+        age,
+        duration,
+        sum(life_years * chance) filter (is_used) / sum(life_years * chance) as lives,
+        sum(measured_years * chance) filter (is_used) / sum(life_years * chance) as measured
+    from exposure
+    inner join chances using (office, portfolio, year, duration)
+    group by all
+    having sum(life_years * chance) filter (is_used) > 0
+),
+
+shared as (
+    select * from flows inner join shares using (office, {{ group }}, age, duration)
+),
+
+-- That misplaces business whose sales began or ended lately, as it lies unevenly within a calendar year. Expected
+-- settled claims are known exactly for each segment, so each duration at settlement is scaled to match them.
+rough as (
+    select
+        office,
+        {{ group }},
+        settlement_duration,
+        sum((dated_central + undated_central) * lives * ultimate_rate) as claims
+    from shared
+    inner join {{ ref('int_basis_rates') }} as rates using ({{ group }}, age)
+    where rates.duration = 0
+    group by all
+    having claims > 0
+),
+
+exact as (
+    select
+        office,
+        {{ group }},
+        duration as settlement_duration,
+        sum(expected_settled_ultimate) as claims
+    from {{ ref('int_graduation_cells') }}
+    where {{ in_investigation('year') }} and is_used
+    group by all
+),
+
+weighted as (
+    select
+        shared.*,
+        measured * coalesce(coalesce(exact.claims, 0) / rough.claims, 1) as weight
+    from shared
+    left join rough using (office, {{ group }}, settlement_duration)
+    left join exact using (office, {{ group }}, settlement_duration)
+    where not {{ is_all_on_lives }}
+
+    union all by name
+
+    select
+        *,
+        1 as weight
+    from flows
+    where {{ is_all_on_lives }}
+)
+
+select
+    {{ group }},
+    causes_known,
+    age,
+    duration,
+    settlement_age,
+    settlement_duration,
+    sum(columns('.*dated_.*') * weight) as "\0",  -- noqa: RF05
+    sum((weighted.dated_central + weighted.undated_central) * measured) as before_scaling
+from weighted
+group by all
