@@ -48,9 +48,7 @@ def _look_at_inputs(step: Step, workspace: OpenWorkspace) -> dict[str, str]:
 def _materialisations(
     context: dg.OpExecutionContext, step: Step, workspace: OpenWorkspace, metadata: dict[str, str]
 ) -> Iterator[Any]:
-    history = History(
-        context, workspace.with_every_file, workspace.built, workspace.snapshot.coverage, workspace.history
-    )
+    history = History(context, workspace.with_every_file, workspace.snapshot.coverage, workspace.history)
     if step.is_selection:
         names = set(map(name_of, context.selected_asset_keys))
         for name in filter(names.__contains__, step.assets):

@@ -1,4 +1,5 @@
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -7,13 +8,42 @@ ROOT = Path(__file__).parents[1]
 LAYERS = ["models", "expectations", "dbt_project", "assets", "orchestration"]
 
 
+def imported_by(path):
+    """Inside functions and for type checking too."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
 def imports(folder):
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+    return (name for path in (ROOT / folder).rglob("*.py") for name in imported_by(path))
+
+
+def module_graph():
+    paths = (path for layer in LAYERS for path in (ROOT / layer).rglob("*.py") if path.stem != "__init__")
+    modules = {".".join(("quadrennium", *path.relative_to(ROOT).with_suffix("").parts)): path for path in paths}
+    return {
+        module: {found for name in imported_by(path) for found in (name, name.rpartition(".")[0]) if found in modules}
+        for module, path in modules.items()
+    }
+
+
+def test_no_modules_import_each_other():
+    graph = module_graph()
+    assert "quadrennium.assets.planning.step" in graph["quadrennium.assets.stage"]
+    TopologicalSorter(graph).prepare()
+
+
+def test_no_folders_of_assets_import_each_other():
+    folders = {}
+    for module, used in module_graph().items():
+        if module.startswith("quadrennium.assets."):
+            folder, others = module.split(".")[2], {name.split(".")[2] for name in used if ".assets." in name}
+            folders.setdefault(folder, set()).update(others - {folder})
+    assert folders["planning"] == {"workspace"}
+    TopologicalSorter(folders).prepare()
 
 
 @pytest.mark.parametrize("layer", LAYERS)

@@ -81,7 +81,7 @@ class _Recorder:
         step, asset = self._step, self._step.assets[model]
         if asset.partitions:
             moving = step.to_build[model] if step.is_selection else step.staleness.stale(asset)
-            kept = {part: inputs for part, inputs in step.staleness.built_from(asset).items() if part not in moving}
+            kept = {part: made.inputs for part, made in step.staleness.records(asset).items() if part not in moving}
             new = {part: step.staleness.inputs(asset, part) for part in step.partitions(model) if part in moving}
             self._new_keys[model] = {part: digest(part, inputs) for part, inputs in new.items()}
             # dbt clears away whatever is not planned, and `_finish` then adds what a cluster builds.

@@ -11,9 +11,9 @@ from quadrennium.assets.workspace.storage import digest, read_cache, remove, wri
 
 @dataclass
 class Record:
-    # The hash of each input, under the label that `quad status` gives as a reason. Empty if the work was cut short.
+    # The hash of each input, under the label that `quad status` gives as a reason.
     inputs: dict[str, str] = field(default_factory=dict)
-    # The hash of what was made, by office where that can be told.
+    # The hash of what was made, by office where that can be told. Empty if the work was cut short.
     content: dict[Partition, str] = field(default_factory=dict)
     rows: int | None = None
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import dagster as dg
 
-from quadrennium.assets.planning.built import Built, Record
+from quadrennium.assets.planning.built import Record
 from quadrennium.assets.planning.graph import BY_OFFICE, WHOLE, Asset, Partition, grid_years
 from quadrennium.assets.planning.staleness import Staleness
 from quadrennium.assets.planning.step import Step
@@ -51,12 +51,10 @@ class History:
         self,
         context: dg.OpExecutionContext,
         staleness: Staleness,
-        built: Built,
         coverage: Coverage,
         seen: dict[str, Latest],
     ) -> None:
-        self._context, self._staleness, self._built, self._coverage = context, staleness, built, coverage
-        self._seen = seen
+        self._context, self._staleness, self._coverage, self._seen = context, staleness, coverage, seen
         self._offices = {partition_key(part): part for part in map(Partition, coverage.offices)}
         office_years = (Partition(office, year) for office in coverage.offices for year in grid_years(coverage))
         self._office_years = {partition_key(part): part for part in office_years}
@@ -85,7 +83,7 @@ class History:
         return dict(event.event_log_entry.tags or {}) if event else {}
 
     def _record(self, asset: Asset, partition: Partition) -> Record:
-        return self._built.records.get(asset.name, {}).get(partition, _NO_DATA)
+        return self._staleness.records(asset).get(partition, _NO_DATA)
 
     def _versions(self, asset: Asset, partition: Partition) -> dict[str, str]:
         """The tags by which Dagster judges it, for the partition as it stands."""

@@ -6,7 +6,7 @@ built. A data version is a hash of content, so a rebuild that changes nothing ma
 
 from collections.abc import Iterator, Sequence
 
-from quadrennium.assets.planning.built import Built
+from quadrennium.assets.planning.built import Built, Record
 from quadrennium.assets.planning.graph import WHOLE, Asset, Graph, Partition
 from quadrennium.assets.planning.inputs import Inputs
 from quadrennium.assets.workspace.storage import digest
@@ -50,12 +50,12 @@ class Staleness:
         upstream = {label: digest(sorted(found)) for label, found in versions.items()}
         return dict(self.given.hashes_of_settings(asset, partition)) | upstream
 
-    def built_from(self, asset: Asset) -> dict[Partition, dict[str, str]]:
-        return {partition: record.inputs for partition, record in self._built.records.get(asset.name, {}).items()}
+    def records(self, asset: Asset) -> dict[Partition, Record]:
+        return self._built.records.get(asset.name, {})
 
     def stale(self, asset: Asset) -> Stale:
         """Against its inputs as they stand."""
-        records, wanted = self.built_from(asset), self.partitions(asset)
+        records, wanted = self.records(asset), self.partitions(asset)
         if not wanted and asset.name not in self._built.records:
             # Its tables must be made, though they will be empty.
             return {WHOLE: [self._built.reset_because or "it is new"]}
@@ -63,9 +63,9 @@ class Staleness:
         for partition in wanted:
             if partition not in records:
                 reasons[partition] = [self._built.reset_because or "it is new"]
-            elif not records[partition]:
+            elif not records[partition].content:
                 reasons[partition] = ["an earlier run stopped here"]
-            elif changes := _changes(records[partition], self.inputs(asset, partition)):
+            elif changes := _changes(records[partition].inputs, self.inputs(asset, partition)):
                 reasons[partition] = changes
         return reasons
 

@@ -81,7 +81,8 @@ def graduate(
     }
 
     def read(view: Table, **more: object) -> pd.DataFrame:
-        return view.rows(**choices, **more).order("all").df()
+        rows: pd.DataFrame = view.rows(**choices, **more).order("all").df()
+        return rows
 
     standard = StandardTables(table, other_tables, age_basis, named_files)
     tables = {name: causes[ALL] for name, causes in standard.by_name.items()}

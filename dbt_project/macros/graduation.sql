@@ -16,16 +16,19 @@
     coalesce(getvariable('chosen_{{ what }}')::varchar[], [])
 {%- endmacro %}
 
+{% macro has_chosen_level(factor, prefix='') -%}
+    ('{{ factor }}' not in {{ chosen('factors') }} or '{{ factor }}=' || "{{ prefix ~ factor }}" in {{ chosen('levels') }})
+{%- endmacro %}
+
 {# Some `columns` of a relation that has every factor, with whether each row's business is to be graduated. #}
 {% macro marked(relation, columns) -%}
     select
         office, portfolio, {{ group_of_rates() }}, causes_known, {{ columns }},
-        {%- for name in ['office', 'portfolio', 'sum_assured_band', 'commencement_band'] + var('categories') + var('own_factors') %}
-        (
-            '{{ name }}' not in {{ chosen('factors') }}
-            or '{{ name }}=' || "{{ 'own:' if name in var('own_factors') }}{{ name }}" in {{ chosen('levels') }}
-        ) {{ 'as is_chosen,' if loop.last else 'and' }}
+        {%- for name in ['office', 'portfolio', 'sum_assured_band', 'commencement_band'] %}
+        {{ has_chosen_level(name) }}{{ ' and' if not loop.last }}
         {%- endfor %}
+        {%- for name in var('categories') %} and {{ has_chosen_level(name) }}{% endfor %}
+        {%- for name in var('own_factors') %} and {{ has_chosen_level(name, 'own:') }}{% endfor %} as is_chosen,
         -- As in the results, amounts leave out the business that lacks them on either side.
         not {{ on_amounts() }} or (has_amounts and sum_assured_band != 'unknown') as is_measured,
         is_chosen and is_measured as is_used

@@ -86,6 +86,17 @@ def test_faults_block_publication_and_removed_models_go(with_examples, tmp_path)
     assert len(list(root.glob("kept/*"))) == 1
 
 
+def test_a_table_named_outright_is_refused_and_a_name_that_only_looks_like_one_is_not(with_examples, tmp_path):
+    root = copy(with_examples[0], tmp_path / "workspace")
+    model = "dbt/models/offices_seen.sql"
+    write(root, {model: "select office from {{ source('carried', 'offices') }} natural join intake.offices"})
+    with pytest.raises(QuadError, match=f"{model} names the table `offices` outright"):
+        run(root)
+    write(root, {model: "with staging as (from {{ ref('claims') }}) select distinct staging.office from staging"})
+    run(root)
+    assert len(query(root, "from local.offices_seen")) == 2
+
+
 @pytest.mark.long
 def test_a_release_is_rebuilt_from_its_own_copies(with_examples, tmp_path):
     root = copy(with_examples[0], tmp_path / "workspace")

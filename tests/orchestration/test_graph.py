@@ -1,16 +1,17 @@
 """The Dagster definitions, used as an engineer would use them in an instance of their own."""
 
+import re
 import shutil
-import sys
+from pathlib import Path
 
 import dagster as dg
 import duckdb
 import pytest
-from support.workspaces import copy, differences, edit_settings, quad, query, run, value
+from support.workspaces import add_settings, copy, differences, edit_settings, quad, query, run, value
 
-from quadrennium import assets
+from quadrennium.assets.analysis_stage import analysis_stage
 from quadrennium.assets.planning.built import Built
-from quadrennium.assets.planning.declared import UndeclaredRead
+from quadrennium.assets.planning.inputs import Inputs
 from quadrennium.assets.planning.staleness import Staleness
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.settings import Settings
@@ -82,7 +83,7 @@ def test_loading_outside_a_workspace_says_what_to_set(tmp_path, monkeypatch):
 def test_every_section_of_the_settings_makes_its_readers_stale_and_no_others(worked_case):
     """On the plan alone. `test_reruns` makes real changes, and runs them."""
     snapshot = Snapshot.read(Workspace.at(worked_case))
-    built = Built(snapshot)
+    built = Built.of(snapshot)
     expected = {
         "investigation": {"intake", "coverage", "exposure", "tables", "development", "settlement", "experience"},
         "checks": {"intake"},
@@ -102,7 +103,7 @@ def test_every_section_of_the_settings_makes_its_readers_stale_and_no_others(wor
         assert changed.coverage
         before = changed.plain_settings[section]
         changed.plain_settings[section] = dict.fromkeys([*before, "ASH"], "changed")
-        outstanding = Staleness(built.graph, changed, built).outstanding()
+        outstanding = Staleness(built.graph, Inputs.of(changed), built).outstanding()
         told = {
             built.graph[name].stage
             for name, stale in outstanding.items()
@@ -179,54 +180,41 @@ def test_a_strict_job_publishes_nothing_while_a_file_stands_rejected(root, worke
     assert differences(worked_case, root) == {}
 
 
-STAGE = '''
-import dagster as dg
-from quadrennium.assets.planning.declarations import reads
-from quadrennium.assets.resources.open_workspace import WorkspaceResource
-from quadrennium.models import Analysis
-
-@dg.asset(deps=["claims"], metadata=reads(settings=["investigation.name"]))
-def claims_by_sex(context: dg.OpExecutionContext, workspace: WorkspaceResource):
-    """Counting claims by sex."""
-    step = workspace.step(context)
-    if step.to_build:
-        counts = step.database.read("select sex, count(*) as claims from warehouse.marts.claims group by sex")
-        step.store(Analysis({"claims_by_sex": counts.assign(study=step.settings.investigation.name)}))
-    yield from step.results()
-'''
+ARCHITECTURE = (Path(__file__).parents[2] / "docs/reference/architecture.md").read_text(encoding="utf-8")
+[STAGE] = re.findall(r"```python\n(.*?)```", ARCHITECTURE, re.DOTALL)
 
 
 @pytest.fixture
-def add_stage(tmp_path, monkeypatch):
+def add_stage(monkeypatch):
     def add(text):
-        (tmp_path / "stages").mkdir()
-        (tmp_path / "stages" / "throwaway.py").write_text(text)
-        monkeypatch.setattr(assets, "__path__", [*assets.__path__, str(tmp_path / "stages")])
+        names, listed = {}, module._stages
+        exec(text, names)
+        stage = analysis_stage("large_claims", names["list_large_claims"])
+        monkeypatch.setattr(module, "_stages", lambda manifest: [*listed(manifest), stage])
 
-    yield add
-    sys.modules.pop("quadrennium.assets.throwaway", None)
+    return add
 
 
-def test_a_stage_is_one_file(root, add_stage):
+def test_the_manuals_example_stage_runs_and_follows_what_it_reads(root, add_stage):
     add_stage(STAGE)
-    edit_settings(root, "Worked case", "First")
-    assert "claims_by_sex" in run(root).stages_run
-    assert value(root, "select sum(claims) from claims_by_sex") == value(root, "select count(*) from claims")
-    edit_settings(root, "First", "Second")
-    assert "Counting claims by sex\n      [investigation] name changed" in quad("status", "-w", root).stdout
+    add_settings(root, "[bands]\nsum_assured = [20000, 50000]")
+    assert "large_claims" in run(root).stages_run
+    large = value(root, "select count(*) from claims where claim_amount > 50000")
+    assert 0 < large == value(root, "select count(*) from large_claims")
+    edit_settings(root, "50000]", "60000]")
+    assert "Listing large claims\n      [bands] settings changed" in quad("status", "-w", root).stdout
 
 
 @pytest.mark.parametrize(
     ("old", "new", "error", "message"),
     [
-        ("marts.claims group", "marts.exposure group", UndeclaredRead, "reads marts.exposure"),
-        ("settings.investigation.name)}", "settings.glm.confidence)}", UndeclaredRead, "reads the setting `glm`"),
-        ('{"claims_by_sex"', '{"claims_by_sx"', ValueError, "claims_by_sx"),
-        ('deps=["claims"]', 'deps=["clams"]', dg.DagsterInvalidDefinitionError, "which nothing makes"),
+        ("bands: Bands", "bans: Bands", dg.DagsterInvalidDefinitionError, "neither a table nor a setting"),
+        ("claims: pd", "clams: pd", dg.DagsterInvalidDefinitionError, "which nothing before it makes"),
+        ('{"large_claims"', '{"large_clams"', ValueError, "large_clams"),
     ],
 )
-def test_a_stage_gets_only_what_it_declared(root, add_stage, instance, old, new, error, message):
+def test_a_fault_in_a_stages_declaration_is_named(root, add_stage, instance, old, new, error, message):
     assert old in STAGE
-    add_stage(STAGE.replace(old, new))
     with pytest.raises(error, match=message):
-        materialise(definitions_for(root), instance, ["claims_by_sex"])
+        add_stage(STAGE.replace(old, new))
+        materialise(definitions_for(root), instance, ["large_claims"])

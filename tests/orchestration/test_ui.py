@@ -53,7 +53,7 @@ def sees(page, text):
 
 def test_partitions_and_checks_show_what_quad_run_did(page):
     page.goto("/assets/int_exposure?view=partitions")
-    sees(page, "Materialized (6)")
+    sees(page, "Materialized (10)")
     page.goto("/assets/typed_files?view=checks")
     sees(page, "every_row_is_legal")
     page.goto("/assets/experience_by_band?view=checks")

@@ -12,8 +12,8 @@
         weight / days_in_year as level,
         slope / days_in_year as slope,
         coalesce(weight * sum_assured / days_in_year, 0) as amount_level,
-        coalesce(lives.slope * sum_assured / days_in_year, 0) as amount_slope
-    from {{ ref(view) }} as lives
+        coalesce(slope * sum_assured / days_in_year, 0) as amount_slope
+    from {{ ref(view) }}
     where first_day < end_day
     {{ 'union all' if not loop.last }}
 {% endfor %}

@@ -4,7 +4,7 @@ select
     duration,
     sum(measured_years) as life_years,
     coalesce(sum(measured_years) filter (causes_known), 0) as cause_life_years,
-    sum(measured_years) / sum(cells.life_years) as average_amount
-from {{ ref('int_graduation_cells') }} as cells
+    sum(measured_years) / sum(life_years) as average_amount
+from {{ ref('int_graduation_cells') }}
 where {{ in_investigation('year') }} and measured_years > 0 and is_used
 group by all

@@ -101,6 +101,6 @@ select
     settlement_age,
     settlement_duration,
     sum(columns('.*dated_.*') * weight) as "\0",  -- noqa: RF05
-    sum((weighted.dated_central + weighted.undated_central) * measured) as before_scaling
+    sum((dated_central + undated_central) * measured) as before_scaling
 from weighted
 group by all
