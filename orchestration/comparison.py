@@ -6,14 +6,10 @@ from pathlib import Path
 
 from quadrennium.assets.resources.database import Connection, connect, identifier, literal
 from quadrennium.assets.resources.warehouse import attach
+from quadrennium.models.results.bases import BASES
 
 # Sums in parallel differ in their last digits, and an optimiser magnifies that.
 _RELATIVE, _ABSOLUTE = 1e-5, 1e-7
-_BASES = {
-    "released": ("settled_by_diagnosis", "expected_census"),
-    "settled": ("settled", "expected_settled"),
-    "diagnosed": ("diagnosed_with_ibns", "expected_diagnosed"),
-}
 
 
 @contextmanager
@@ -94,7 +90,9 @@ SETTINGS = _changes(
 
 
 def _by_office(side: str) -> str:
-    measures = ", ".join(f"sum({name}) as {name}" for pair in _BASES.values() for name in pair)
+    measures = ", ".join(
+        f"sum({name}) as {name}" for _, *sides in BASES.values() for name in sides
+    )
     return f"""
         select * from (
             select office, sum(life_years) as life_years from {side}.marts.exposure_by_age
@@ -135,7 +133,7 @@ def steps(changed: list[str]) -> str:
             )
         """)
     ratios = ", ".join(
-        f"sum({actual}) / nullif(sum({expected}), 0) as {name}" for name, (actual, expected) in _BASES.items()
+        f"sum({actual}) / nullif(sum({expected}), 0) as {name}" for name, (_, actual, expected) in BASES.items()
     )
     return f"""
         with earlier_offices as materialized ({_by_office("earlier")}),
@@ -148,7 +146,7 @@ def steps(changed: list[str]) -> str:
 def office_movements() -> str:
     ratios = ", ".join(
         f"b.{actual} / nullif(b.{expected}, 0) - a.{actual} / nullif(a.{expected}, 0) as {name}"
-        for name, (actual, expected) in _BASES.items()
+        for name, (_, actual, expected) in BASES.items()
     )
     return f"""
         select office, coalesce(b.life_years, 0) - coalesce(a.life_years, 0) as life_years,

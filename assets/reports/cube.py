@@ -16,8 +16,9 @@ from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.linked import Parents
 from quadrennium.models.confidentiality.rules import round_claims
 from quadrennium.models.confidentiality.suppression import under_one_total, with_totals
+from quadrennium.models.results.bases import BASES, SUFFIXES
 from quadrennium.models.results.delay_doubt import with_delay_errors
-from quadrennium.models.results.ratios import BASES, PARTS, RESULT, SUFFIXES, VARIANCE_RATIOS, pair, qualify
+from quadrennium.models.results.ratios import PARTS, RESULT, VARIANCE_RATIOS, pair, qualify
 from quadrennium.models.results.totals import in_order
 from quadrennium.models.vocabulary import ALL, GROUP, SEGMENT
 
@@ -129,6 +130,11 @@ class Cube:
 
     def cut(self, factor: str, level: str) -> int | None:
         return next((cut for cut in self.factors.get(factor, ()) if self.levels[cut] == level), None)
+
+    def variance_per_claim(self, basis: str) -> float:
+        """For the whole market, on lives."""
+        whole = self.parts[0, 0, 0, :, KINDS.index((basis, "lives"))].sum(axis=0)
+        return float(whole[_VARIANCE] / (whole[_ACTUAL] or 1))
 
     def results(self, offices: Flags, wanted: Flags, round_to: int = 1, *, of_market: bool = False) -> Floats:
         """These offices' `RESULT` for each of `KINDS`, in the wanted cells; NaN where there is none.

@@ -5,6 +5,18 @@ from typing import Any
 
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.models.results.bases import BASES
+
+# Without a delay there is no settled basis, and the released one counts the same claims.
+_RATIOS = f"""
+    select if(sex = 'all', '', concat_ws(' ', benefit_type, sex, smoker)) as business,
+        coalesce(max(claims) filter (basis = 'settled'), max(claims) filter (basis = 'released'), 0) as claims,
+        {", ".join(f"max(actual_over_expected) filter (basis = '{basis}') as {basis}" for basis in BASES)}
+    from warehouse.marts.actual_expected
+    where factor = 'all' and measure = 'lives'
+        and ('all' not in (benefit_type, sex, smoker) or (benefit_type, sex, smoker) = ('all', 'all', 'all'))
+    group by benefit_type, sex, smoker order by sex = 'all', benefit_type, sex desc, smoker
+"""
 
 
 def headline_file(workspace: Workspace) -> Path:
@@ -22,13 +34,6 @@ def headline(connection: Connection) -> dict[str, Any]:
                 (select count(*) from warehouse.marts.claims where in_investigation) as claims
             from warehouse.marts.exposure_by_age where in_investigation
         """)[0],
-        "ratios": rows("""
-            select concat_ws(' ', benefit_type, sex, smoker) as business, sum(settled) as claims,
-                sum(settled_by_diagnosis) / nullif(sum(expected_census), 0) as released,
-                sum(settled) / nullif(sum(expected_settled), 0) as settled,
-                sum(diagnosed_with_ibns) / nullif(sum(expected_diagnosed), 0) as diagnosed
-            from warehouse.marts.experience_by_band group by grouping sets ((benefit_type, sex, smoker), ())
-            having count(*) > 0 order by benefit_type nulls last, sex desc, smoker
-        """),
+        "ratios": rows(_RATIOS),
         "notes": rows("from warehouse.marts.notes"),
     }

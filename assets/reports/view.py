@@ -17,7 +17,7 @@ from quadrennium.assets.reports.words import business, label, lower
 from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.protection import Reason
 from quadrennium.models.confidentiality.rules import NOTHING_WITHHELD, Rules, round_claims
-from quadrennium.models.results.intervals import claim_limits
+from quadrennium.models.results.intervals import ratio_with_limits
 from quadrennium.models.results.ratios import PARTS, RESULT
 from quadrennium.models.vocabulary import ALL, GROUP
 
@@ -210,18 +210,15 @@ class View:
 
     def _as_rounded(self, row: Row) -> Row:
         """The ratio, its limits and its credibility would each give the exact count back."""
-        shown = {**row, "claims": self.rounded(row["claims"] or 0)}
-        shown["credibility"] = min(1, math.sqrt(shown["claims"] / self.settings.results.full_credibility_claims))
+        shown = row | {"claims": self.rounded(row["claims"] or 0), "credibility": None}
         if row.get("measure") == "amounts":
             return shown
         exact = row.get("actual", row["claims"]) or 0
-        actual, expected = self.rounded(exact), row.get("expected") or (row[RATIO] and exact / row[RATIO])
-        shown |= {"actual": actual, RATIO: self.rescaled(row[RATIO], exact), "p_value": None}
-        whole = self.cube.parts[0, 0, 0, :, _KIND[row.get("basis", self.basis), "lives"]].sum(axis=0)
-        weight = whole[PARTS.index("variance")] / (whole[PARTS.index("actual")] or 1)
-        limits = claim_limits(actual, weight * actual, 1, self.settings.results.confidence)
-        lower, upper = (float(limit) / expected if expected else None for limit in limits)
-        return shown | {"lower": lower, "upper": upper}
+        actual, expected = self.rounded(exact), row.get("expected") or np.nan
+        variance = actual * self.cube.variance_per_claim(row.get("basis", self.basis))
+        _, lower, upper = map(float, ratio_with_limits(actual, expected, variance, 1, self.settings.results.confidence))
+        ratio = self.rescaled(row[RATIO], exact)
+        return shown | {"actual": actual, RATIO: ratio, "lower": lower, "upper": upper, "p_value": None}
 
     def hides(self, row: Row, year: int | None = None, cut: int = 0) -> bool:
         """Whether to withhold a mart's row, by its business and its measure."""

@@ -7,7 +7,7 @@ import pandas as pd
 
 from quadrennium.models.arrays import divide
 from quadrennium.models.errors import NotEnoughData
-from quadrennium.models.results.intervals import claim_limits
+from quadrennium.models.results.intervals import ratio_with_limits
 from quadrennium.models.results.totals import AGE_BAND, in_order, total
 from quadrennium.models.vocabulary import GROUP, UNKNOWN
 
@@ -35,13 +35,13 @@ def cause_results(
         years = sums.merge(known, on=_KEYS, how="left")["life_years"].to_numpy(dtype=float)
     claims = sums["diagnosed_with_ibns"]
     variance = (variance_ratio * sums[_SPREAD[0]] + sums[_SPREAD[1]] ** 2).replace(np.inf, np.nan)
-    lower, upper = claim_limits(claims, variance, variance_ratio, confidence)
+    rate, lower, upper = ratio_with_limits(claims, years, variance, variance_ratio, confidence)
     return sums[[*_KEYS, "cause", *_SETTLED]].assign(
         share=divide(sums["settled"], sums.groupby(_KEYS)["settled"].transform("sum")),
         diagnosed_with_ibns=claims,
-        crude_rate=divide(claims, years),
-        lower=divide(lower, years),
-        upper=divide(upper, years),
+        crude_rate=rate,
+        lower=lower,
+        upper=upper,
     )
 
 

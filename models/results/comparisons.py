@@ -8,8 +8,9 @@ import pandas as pd
 from quadrennium.models.analysis import Note
 from quadrennium.models.arrays import divide
 from quadrennium.models.errors import QuadError
+from quadrennium.models.results.bases import BASES, SUFFIXES
 from quadrennium.models.results.data import ResultsData
-from quadrennium.models.results.ratios import BASES, KIND, SUFFIXES, pair, qualify, summarise
+from quadrennium.models.results.ratios import KIND, pair, qualify, summarise
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.results.totals import AGE_BAND, DURATION_BAND, in_order, total
 from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP

@@ -12,7 +12,7 @@ from scipy.special import gammaincinv, gammaln, softmax
 
 from quadrennium.models.arrays import Floats, divide
 from quadrennium.models.errors import NotEnoughData
-from quadrennium.models.results.ratios import KIND, claim_weight, pair, summarise
+from quadrennium.models.results.ratios import KIND, pair, summarise, weight_with_error
 from quadrennium.models.vocabulary import GROUP
 
 _SPREADS = np.geomspace(0.005, 2, 60)[:, None]
@@ -27,7 +27,7 @@ def office_estimates(cells: pd.DataFrame, confidence: float) -> pd.DataFrame:
     rows = summarise(pair(cells), [*GROUP, "office"], GROUP)
     rows = rows[rows["expected"] > 0].reset_index(drop=True)
     # Amounts, grossed-up claims and multiple policies are scaled to counts that are as precise.
-    weight = claim_weight(rows, line) + np.nan_to_num(divide(rows["error"] ** 2, rows["actual"]))
+    weight = weight_with_error(rows, line)
     claims, expected = divide(rows["actual"], weight), divide(rows["expected"], weight)
     estimates = np.full((len(rows), len(_ESTIMATES)), np.nan)
     for offices in rows.groupby(line).indices.values():

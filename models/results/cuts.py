@@ -3,6 +3,7 @@
 import pandas as pd
 
 from quadrennium.models.arrays import divide
+from quadrennium.models.results.bases import BASES
 from quadrennium.models.results.ratios import KIND, RESULT, pair, part_columns, qualify, summarise
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.results.totals import AGE_BAND, DURATION_BAND, LEVEL, in_order, total, total_by_factor
@@ -34,7 +35,7 @@ def age_duration_results(cells: pd.DataFrame, settings: ResultsSettings) -> pd.D
 def adjusted_results(cells: pd.DataFrame) -> pd.DataFrame:
     """The eight columns of CMI Working Paper 33, Appendix C."""
     keys = [*GROUP, *DURATION_BAND, *AGE_BAND]
-    released, settled = ["settled_by_diagnosis", "expected_census"], ["settled", "expected_settled"]
+    released, settled = ([BASES[basis].actual, BASES[basis].expected] for basis in ("released", "settled"))
     sums = total(cells, keys, [*released, "expected_diagnosed", *settled], _BANDED)
     # A column that is known for only part of a row would not match its neighbours.
     gaps = total(cells[keys].join(cells[[*released, *settled]].isna()), keys, [*released, *settled], _BANDED)

@@ -7,8 +7,10 @@ from scipy.special import betaincinv, gammaincinv
 from quadrennium.models.arrays import Floats, divide
 
 
-def claim_limits(actual: ArrayLike, variance: ArrayLike, size: ArrayLike, confidence: float) -> tuple[Floats, Floats]:
-    """Gamma limits for the mean of a weighted sum of Poisson claims, after Fay and Feuer (1997).
+def ratio_with_limits(
+    actual: ArrayLike, base: ArrayLike, variance: ArrayLike, size: ArrayLike, confidence: float
+) -> tuple[Floats, Floats, Floats]:
+    """A weighted sum of Poisson claims over expected claims or exposure, with Fay and Feuer's (1997) gamma limits.
 
     With unit weights they are the exact Poisson limits. The upper limit allows for one more claim, of the
     expected `size` at least, so a few small claims do not pass for precision.
@@ -19,7 +21,8 @@ def claim_limits(actual: ArrayLike, variance: ArrayLike, size: ArrayLike, confid
     lower = np.where(actual == 0, 0.0, weight * gammaincinv(divide(actual, weight), tail))
     extra = np.fmax(weight, np.asarray(size, dtype=float))
     scale = divide(variance + extra**2, actual + extra)
-    return lower, scale * gammaincinv(divide(actual + extra, scale), 1 - tail)
+    upper = scale * gammaincinv(divide(actual + extra, scale), 1 - tail)
+    return divide(actual, base), divide(lower, base), divide(upper, base)
 
 
 def odds_limits(first: Floats, second: Floats, confidence: float) -> tuple[Floats, Floats]:

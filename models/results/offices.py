@@ -8,7 +8,7 @@ from scipy.special import bdtrik, betainc
 
 from quadrennium.models.arrays import Floats, divide
 from quadrennium.models.results.delay_doubt import DelayDoubt
-from quadrennium.models.results.ratios import DEFAULTS, KIND, RESULT, claim_weight, pair, qualify, summarise
+from quadrennium.models.results.ratios import DEFAULTS, KIND, RESULT, pair, qualify, summarise, weight_with_error
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.vocabulary import ALL, GROUP
 
@@ -28,8 +28,7 @@ def compare_offices(
     rows = qualify(summarise(pair(cells), [*by, "office"], margins), settings)
     rows = rows[rows["expected"] > 0].reset_index(drop=True)
     pool = [*by, *KIND]
-    # Error from the delay makes a count less precise, as if it were of fewer and larger claims.
-    weight = claim_weight(rows, pool) + np.nan_to_num(divide(rows["error"] ** 2, rows["actual"]))
+    weight = weight_with_error(rows, pool)
     grouped = rows.assign(spread=rows["expected"] * weight, ratio=rows["actual_over_expected"].round(12)).groupby(pool)
     sums, offices = grouped[["actual", "expected", "spread"]].transform("sum"), grouped["office"].transform("size")
     others = (sums["expected"] - rows["expected"]).where(offices > 1)

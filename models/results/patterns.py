@@ -6,9 +6,10 @@ from scipy.special import stdtrit
 
 from quadrennium.models.arrays import divide
 from quadrennium.models.errors import NotEnoughData
+from quadrennium.models.results.bases import BASES
 from quadrennium.models.results.cuts import SHAPE_FACTORS
 from quadrennium.models.results.profiles import rates_at
-from quadrennium.models.results.ratios import BASES, KIND, claim_weight, pair, part_columns, relative, summarise
+from quadrennium.models.results.ratios import KIND, claim_weight, pair, part_columns, relative, summarise
 from quadrennium.models.results.totals import AGE_BAND, DURATION_BAND, LEVEL, total, total_by_factor
 from quadrennium.models.vocabulary import GROUP
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from quadrennium.models.arrays import Floats, divide
 from quadrennium.models.results.cuts import CELL_FACTORS
-from quadrennium.models.results.intervals import claim_limits
+from quadrennium.models.results.intervals import ratio_with_limits
 from quadrennium.models.results.totals import AGE_BAND, DURATION_BAND, LEVEL, in_order, total, total_by_factor
 from quadrennium.models.vocabulary import ALL, GROUP
 
@@ -65,9 +65,9 @@ def crude_rates(
     keys = [*GROUP, *DURATION_BAND, "age"]
     sums = in_order(total(cells, keys, ["claims", "observable_life_years", "expected"], ["duration_band"]), keys)
     claims, years = sums["claims"], sums["observable_life_years"]
-    lower, upper = claim_limits(claims, variance_ratio * claims, variance_ratio, confidence)
-    sums = sums.assign(crude_rate=divide(claims, years), lower=divide(lower, years), upper=divide(upper, years))
-    return sums.assign(table_rate=divide(sums["expected"], years)).drop(columns="expected")
+    rate, lower, upper = ratio_with_limits(claims, years, variance_ratio * claims, variance_ratio, confidence)
+    table_rate = divide(sums.pop("expected"), years)
+    return sums.assign(crude_rate=rate, lower=lower, upper=upper, table_rate=table_rate)
 
 
 def _duration_bands(durations: pd.Series, exposure: pd.DataFrame) -> pd.DataFrame:

@@ -1,32 +1,17 @@
 """Actual over expected on each basis and measure, with limits and credibility."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from quadrennium.models.arrays import Floats, divide
 from quadrennium.models.errors import QuadError
-from quadrennium.models.results.intervals import claim_limits, odds_limits
+from quadrennium.models.results.bases import BASES, SUFFIXES
+from quadrennium.models.results.intervals import odds_limits, ratio_with_limits
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.results.totals import in_order, total
 
-
-class Sides(NamedTuple):
-    """The measures that a basis reads, for lives."""
-
-    claims: str
-    actual: str
-    expected: str
-
-
-BASES = {
-    "released": Sides("settled_by_diagnosis", "settled_by_diagnosis", "expected_census"),
-    "settled": Sides("settled", "settled", "expected_settled"),
-    "diagnosed": Sides("diagnosed", "diagnosed_with_ibns", "expected_diagnosed"),
-}
-SUFFIXES = {"lives": "", "amounts": "_amount"}
 MEASURES = (
     "life_years",
     "amount_years",
@@ -143,14 +128,11 @@ def qualify(sums: pd.DataFrame, settings: ResultsSettings) -> pd.DataFrame:
     """Add the ratio, its limits and its credibility to the output of `summarise`."""
     actual, expected = sums["actual"].to_numpy(), sums["expected"].to_numpy()
     variance = (sums["variance"] + sums["error"] ** 2).to_numpy()
-    lower, upper = claim_limits(actual, variance, divide(expected, sums["expected_claims"]), settings.confidence)
+    size = divide(expected, sums["expected_claims"])
+    ratio, lower, upper = ratio_with_limits(actual, expected, variance, size, settings.confidence)
     effective_claims = np.where(actual == 0, 0.0, divide(actual**2, variance))
-    return sums.assign(
-        actual_over_expected=divide(actual, expected),
-        lower=divide(lower, expected),
-        upper=divide(upper, expected),
-        credibility=np.minimum(1.0, np.sqrt(effective_claims / settings.full_credibility_claims)),
-    )
+    credibility = np.minimum(1.0, np.sqrt(effective_claims / settings.full_credibility_claims))
+    return sums.assign(actual_over_expected=ratio, lower=lower, upper=upper, credibility=credibility)
 
 
 def claim_weight(sums: pd.DataFrame, pool: Sequence[str]) -> Floats:
@@ -163,6 +145,11 @@ def claim_weight(sums: pd.DataFrame, pool: Sequence[str]) -> Floats:
     scaled["lacking"] = sums["variance"].isna()
     pooled = scaled.groupby(list(pool), sort=False).transform("sum")
     return np.where(pooled["lacking"] > 0, np.nan, size * divide(pooled["variance"], pooled["actual"]))
+
+
+def weight_with_error(sums: pd.DataFrame, pool: Sequence[str]) -> Floats:
+    """Error from the delay makes a count less precise, as if it were of fewer and larger claims."""
+    return claim_weight(sums, pool) + np.nan_to_num(divide(sums["error"] ** 2, sums["actual"]))
 
 
 def relative(rows: pd.DataFrame, confidence: float) -> tuple[Floats, Floats, Floats]:

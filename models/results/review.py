@@ -5,7 +5,7 @@ import pandas as pd
 
 from quadrennium.models.arrays import divide
 from quadrennium.models.errors import NotEnoughData
-from quadrennium.models.results.intervals import claim_limits
+from quadrennium.models.results.intervals import ratio_with_limits
 from quadrennium.models.results.totals import LEVEL, in_order, total, total_by_factor
 from quadrennium.models.vocabulary import ALL, GROUP
 
@@ -43,11 +43,11 @@ def annual_review(
     values, keys = ["notified", "expected_notified", "open_rows"], [*GROUP, *LEVEL, "year"]
     sums = in_order(total(total_by_factor(rows, [*GROUP, "year"], _FACTORS, values), keys, values, GROUP), keys)
     claims, expected = sums["notified"], sums["expected_notified"]
-    lower, upper = claim_limits(claims, variance_ratio * claims, variance_ratio, confidence)
+    ratio, lower, upper = ratio_with_limits(claims, expected, variance_ratio * claims, variance_ratio, confidence)
     return sums.drop(columns="open_rows").assign(
-        notified_over_expected=divide(claims, expected),
-        lower=divide(lower, expected),
-        upper=divide(upper, expected),
+        notified_over_expected=ratio,
+        lower=lower,
+        upper=upper,
         is_provisional=sums["open_rows"] > 0,
     )
 

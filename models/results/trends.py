@@ -7,7 +7,7 @@ from scipy.special import ndtri, softmax
 from quadrennium.models.arrays import Floats, divide
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.results.delay_doubt import DelayDoubt
-from quadrennium.models.results.ratios import KIND, RESULT, claim_weight, pair, qualify, summarise
+from quadrennium.models.results.ratios import KIND, RESULT, pair, qualify, summarise, weight_with_error
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.vocabulary import GROUP
 
@@ -61,7 +61,7 @@ def _by_year(cells: pd.DataFrame, settings: ResultsSettings) -> pd.DataFrame:
 def _slopes(rows: pd.DataFrame, confidence: float) -> pd.DataFrame:
     """Poisson regression on year, for every series at once. Claims are scaled to counts of equal precision."""
     rows = rows[rows["expected"] > 0]
-    weight = claim_weight(rows, _SERIES) + np.nan_to_num(divide(rows["error"] ** 2, rows["actual"]))
+    weight = weight_with_error(rows, _SERIES)
     grouped = rows.groupby(_SERIES, sort=False)
     result = grouped.agg(offices=("offices", "max"), claims=("claims", "sum")).reset_index()
     time = np.arange(rows["year"].max() - rows["year"].min() + 1 if len(rows) else 1, dtype=float)

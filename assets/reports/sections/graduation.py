@@ -17,7 +17,7 @@ from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import business, label, lower
 from quadrennium.models.confidentiality.suppression import protect_table, with_totals
 from quadrennium.models.graduation.settings import BY_AIC
-from quadrennium.models.results.intervals import claim_limits
+from quadrennium.models.results.intervals import ratio_with_limits
 from quadrennium.models.vocabulary import ALL, GROUP
 
 _TESTS = (
@@ -88,8 +88,8 @@ def _crude_as_rounded(view: View, row: Row) -> Row:
     claims, expected = view.rounded(row["claims"]), row["expected_claims"]
     if not expected:
         return row | dict.fromkeys(_CRUDE)
-    lower, upper = (float(limit) * row["mu"] / expected for limit in claim_limits(claims, claims, 1, 0.95))
-    crude = claims, expected, claims * row["mu"] / expected, lower, upper, (claims - expected) / expected**0.5
+    rates = (row["mu"] * float(ratio) for ratio in ratio_with_limits(claims, expected, claims, 1, 0.95))
+    crude = claims, expected, *rates, (claims - expected) / expected**0.5
     return row | dict(zip(_CRUDE, crude, strict=True))
 
 

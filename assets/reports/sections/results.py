@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import product
 
-import numpy as np
+import pandas as pd
 
 from quadrennium.assets.reports.charts import LIMITS, with_limits
 from quadrennium.assets.reports.cube import BANDS
@@ -13,7 +13,7 @@ from quadrennium.assets.reports.notes import section
 from quadrennium.assets.reports.sections.data import bands_grid, subtotals
 from quadrennium.assets.reports.view import RATIO, Place, View
 from quadrennium.assets.reports.words import business, factor_label, label, lower
-from quadrennium.models.results.intervals import odds_limits
+from quadrennium.models.results.ratios import relative
 from quadrennium.models.results.totals import ALL_ORDER
 from quadrennium.models.vocabulary import ALL, GROUP
 
@@ -189,9 +189,9 @@ def _comparisons(view: View) -> Table:
             duration,
             f"{label(row['basis'])}, {row['measure']}",
         ]
-        [own], theirs = view.figures(row, RATIO, hidden=hidden), row["other_actual_over_expected"]
-        relative = own / theirs if isinstance(own, float) and theirs else None
-        rows.append([*names, own, figure(theirs), figure(relative, hidden=hidden, few=view.few(row["claims"]))])
+        [ours], theirs = view.figures(row, RATIO, hidden=hidden), row["other_actual_over_expected"]
+        multiple = ours / theirs if isinstance(ours, float) and theirs else None
+        rows.append([*names, ours, figure(theirs), figure(multiple, hidden=hidden, few=view.few(row["claims"]))])
     columns = dict.fromkeys(("Investigation", "Business", "Age", "Duration", "Basis"), "text")
     columns |= dict.fromkeys(("Our A/E", "Their A/E", "Ours over theirs"), "percent")
     return Table("Other investigations", columns, rows, place="folded" if len(rows) > 20 else "page")
@@ -202,9 +202,11 @@ def _differential_as_rounded(view: View, row: Row) -> Row:
     smokers, others = row["claims"], row["non_smoker_claims"]
     if not (smokers and row["differential"] and view.rounded(others)):
         return row | dict.fromkeys(("differential", "lower", "upper"))
-    scale, rounded = row["differential"] * others / smokers, np.array([view.rounded(smokers), view.rounded(others)])
-    lower, upper = odds_limits(rounded[:1], rounded[1:], view.settings.results.confidence)
-    return row | {"differential": scale * rounded[0] / rounded[1], "lower": scale * lower[0], "upper": scale * upper[0]}
+    scale = row["differential"] * others / smokers
+    sides = {"actual": view.rounded(smokers), "actual_other": view.rounded(others), "expected_other": scale}
+    rounded = pd.DataFrame([sides]).assign(expected=1, weight=1, weight_other=1)
+    [differential], [lower], [upper] = relative(rounded, view.settings.results.confidence)
+    return row | {"differential": differential, "lower": lower, "upper": upper}
 
 
 def smoker_differentials(view: View) -> Table:
