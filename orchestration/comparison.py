@@ -90,9 +90,7 @@ SETTINGS = _changes(
 
 
 def _by_office(side: str) -> str:
-    measures = ", ".join(
-        f"sum({name}) as {name}" for _, *sides in BASES.values() for name in sides
-    )
+    measures = ", ".join(f"sum({name}) as {name}" for _, *sides in BASES.values() for name in sides)
     return f"""
         select * from (
             select office, sum(life_years) as life_years from {side}.marts.exposure_by_age

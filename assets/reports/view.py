@@ -1,6 +1,5 @@
 """What one readership may see of a set of offices. Every figure in a report is asked for here, or checked here."""
 
-import math
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from quadrennium.assets.reports.cube import EXPOSURES, KINDS, Cube, Line
-from quadrennium.assets.reports.document import WITHHELD, Cell, Few, figure
+from quadrennium.assets.reports.document import WITHHELD, Cell, figure
 from quadrennium.assets.reports.guard import Guard
 from quadrennium.assets.reports.marts import Marts, Row
 from quadrennium.assets.reports.side_tables import Headings, withheld_cells
@@ -79,26 +78,30 @@ class View:
         return np.asarray(unsafe)
 
     @cached_property
-    def _visible(self) -> Floats:
-        """The results with NaN where there is no figure, and infinity where it is withheld."""
-        visible = np.where(np.isfinite(self._results), self._results, np.nan)
+    def _disclosed(self) -> tuple[Floats, Flags]:
+        """The results with NaN for each that is not shown, and which of those are to be called withheld."""
+        values = np.where(np.isfinite(self._results), self._results, np.nan)
+        called_withheld = np.zeros(values.shape[:-1], dtype=bool)
         for basis, measure in self.kinds if self.rules.withholds else ():
-            own, withheld = visible[..., _KIND[basis, measure], :], self.guard.protected(measure).withheld
+            kind = _KIND[basis, measure]
             # Even a cell that is empty on this basis is withheld, or it would be a known zero in the totals.
-            own[withheld] = np.inf
+            withheld, left_out = self.guard.protected(measure).withheld, np.zeros(self.cube.shape, dtype=bool)
             if measure == "amounts":
-                # With no claims, an amount could only be nil, so it is left out and not called withheld.
-                own[withheld & self.guard.no_claims(basis)] = np.nan
-                own[:, :, len(self.cube.levels) :] = np.nan
-                own[:, :, self.guard.second_amounts & (basis == "released")] = np.nan
+                # With no claims, an amount could only be nil.
+                left_out |= withheld & self.guard.no_claims(basis)
+                left_out[:, :, len(self.cube.levels) :] = True
+                left_out[:, :, self.guard.second_amounts & (basis == "released")] = True
             if self._is_pool:
-                # The office could subtract itself from the market, so these are left out and not called withheld.
-                own[self.withheld(measure) & np.isfinite(own[..., _FIELD[RATIO]])] = np.nan
-        return visible
+                # The market shows these, and the office could subtract itself from it.
+                left_out |= self.withheld(measure) & ~withheld & np.isfinite(values[..., kind, _FIELD[RATIO]])
+            values[withheld | left_out, kind] = np.nan
+            called_withheld[..., kind] = withheld & ~left_out
+        return values, called_withheld
 
     def ratios_and_expected(self) -> Floats:
         """Every one that this reader may see."""
-        values = self._visible[..., [_FIELD[RATIO], _FIELD["expected"]]]
+        values, _ = self._disclosed
+        values = values[..., [_FIELD[RATIO], _FIELD["expected"]]]
         return np.asarray(values[np.isfinite(values)])
 
     @cached_property
@@ -167,14 +170,12 @@ class View:
         return [factor for factor, cuts in self.cube.factors.items() if filled[cuts].sum() > 1]
 
     def results(self, place: Place, basis: str, measure: str, *fields: str) -> list[Cell]:
-        values = self._visible[(*place, _KIND[basis, measure])].tolist()
-        found: list[Cell] = [
-            value if math.isfinite(value := values[_FIELD[name]]) else WITHHELD if value > 0 else None
-            for name in fields
-        ]
-        if RATIO in fields and math.isfinite(ratio := values[_FIELD[RATIO]]) and self.few(values[0]):
-            found[fields.index(RATIO)] = Few(ratio)
-        return found
+        values, called_withheld = self._disclosed
+        cell = (*place, _KIND[basis, measure])
+        if called_withheld[cell]:
+            return [WITHHELD] * len(fields)
+        result = dict(zip(RESULT, values[cell].tolist(), strict=True))
+        return [figure(result[name], few=name == RATIO and self.few(result["claims"])) for name in fields]
 
     def ratio(self, place: Place, basis: str = "", measure: str = "lives") -> Cell:
         return self.results(place, basis or self.basis, measure, RATIO)[0]
