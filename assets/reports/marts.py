@@ -1,9 +1,8 @@
 """The marts as the reports read them."""
 
-import re
 from typing import Any
 
-from quadrennium.assets.resources.database import Connection, identifier
+from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.workspace.settings import Settings
 
 Row = dict[str, Any]
@@ -20,6 +19,14 @@ MARTS_READ = [
     *("graduations", "graduation_experience", "graduation_fit", "graduation_sensitivities"),
     *("graduation_tests", "rates", "select_factors"),
 ]
+# The claims without the user's own factors, whose names could clash with those in a query.
+CLAIMS = """(
+    select claim_id, office, portfolio, year, benefit_type, sex, smoker, sales_channel, product_type, policy_type,
+        sum_assured_band, cause, diagnosis_date, diagnosis_date_source, notification_date, admission_date,
+        settlement_date, settlement_date_source, age_at_diagnosis, age_at_settlement, duration_at_diagnosis,
+        in_investigation, has_rate
+    from marts.claims
+)"""
 
 
 def exact_sum(column: str) -> str:
@@ -43,7 +50,7 @@ class Marts:
         """The query's rows that have the wanted values."""
         query = f"from ({query}) order by {order}"
         if query not in self._answers:
-            answer = self._execute(query)
+            answer = self.connection.execute(query)
             names = [column[0] for column in answer.description]
             self._answers[query] = [dict(zip(names, row, strict=True)) for row in answer.fetchall()]
         if not wanted:
@@ -55,10 +62,4 @@ class Marts:
         return self._indexes[index].get(tuple(wanted.values()), [])
 
     def frame(self, query: str) -> Any:
-        return self._execute(query).df()
-
-    def _execute(self, query: str) -> Connection:
-        """`claims` comes without the user's own factors, whose names could clash with those in a query."""
-        if own := ", ".join(map(identifier, self.settings.investigation.factors)):
-            query = re.sub(r"\bmarts\.claims\b", f"(select * exclude ({own}) from marts.claims)", query)
-        return self.connection.execute(query)
+        return self.connection.execute(query).df()

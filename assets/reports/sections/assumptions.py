@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from quadrennium.assets.reports.document import Points, Section, Table, Text
+from quadrennium.assets.reports.marts import CLAIMS
 from quadrennium.assets.reports.sections.delay import central_fit
 from quadrennium.assets.reports.sections.graduation import graduations
 from quadrennium.assets.reports.view import View
@@ -82,7 +83,7 @@ def _delay(view: View) -> Assumptions:
 
 def _dates(view: View) -> Assumptions:
     settings = view.settings.development
-    if view.marts.rows("select 1 from marts.claims where diagnosis_date_source != 'actual' limit 1"):
+    if view.marts.rows(f"select 1 from {CLAIMS} where diagnosis_date_source != 'actual' limit 1"):
         rule = {
             "median": "the date of settlement less the median delay",
             "fixed": f"{settings.notification_days} days before notification, "
@@ -94,7 +95,7 @@ def _dates(view: View) -> Assumptions:
             "Missing dates of diagnosis",
             f"Taken as {rule}, and never before commencement.{spread * (settings.undated == 'spread')}",
         )
-    if view.marts.rows("select 1 from marts.claims where settlement_date_source != 'actual' limit 1"):
+    if view.marts.rows(f"select 1 from {CLAIMS} where settlement_date_source != 'actual' limit 1"):
         yield (
             "Missing dates of settlement",
             "Taken as 1 July of the file's year, or the claim's latest other date if that is later.",

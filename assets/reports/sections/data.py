@@ -6,7 +6,7 @@ import numpy as np
 
 from quadrennium.assets.reports.cube import BANDS, EXPOSURES
 from quadrennium.assets.reports.document import WITHHELD, Block, Cell, Chart, Section, Series, Table, Text, figure
-from quadrennium.assets.reports.marts import Row
+from quadrennium.assets.reports.marts import CLAIMS, Row
 from quadrennium.assets.reports.notes import section
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import label, lower
@@ -14,12 +14,12 @@ from quadrennium.models.vocabulary import ALL, KINDS
 
 _DATES = ("diagnosis", "notification", "admission", "settlement")
 _STEPS = "select step_order, step, step_type, kind, office, sum(records) as size from marts.reconciliation group by all"
-_CLAIMS = """
+_DATES_GIVEN = f"""
     select year, office, if(in_investigation and has_rate, 'in the results', 'not in the results') as use,
         diagnosis_date_source = 'actual' as diagnosis, notification_date is not null as notification,
         admission_date is not null as admission, settlement_date_source = 'actual' as settlement,
         diagnosis and settlement as dated, count(*) as size
-    from marts.claims group by all
+    from {CLAIMS} group by all
 """
 # A file that is not in effect is nearly always one office's, and its size is that office's business.
 _NOT_IN_EFFECT = ("withdrawn", "rejected", "superseded")
@@ -90,7 +90,7 @@ def _records(view: View, kind: str, steps: list[Row]) -> dict[str, Cell]:
 
 def _hidden_claims(view: View) -> set[object]:
     """The years, and `all`, whose whole count of claims is withheld. Less the results' count, it gives the rest."""
-    claims, gone = view.marts.rows(_CLAIMS), {year for (year,) in view.hidden_years()}
+    claims, gone = view.marts.rows(_DATES_GIVEN), {year for (year,) in view.hidden_years()}
     already = [(year, use) for year in gone for use in (ALL, *{row["use"] for row in claims})]
     published = [(year or ALL, "in the results") for year in view.cube.years if view.kinds]
     hidden = view.hidden_cells(claims, "year", "use", already=already, published=published, title="Claims received")
@@ -103,7 +103,7 @@ def total_claims_hidden(view: View) -> bool:
 
 def _dates(view: View) -> Table:
     """A share with the count beside it gives the claims that lack the date, which may be one office's."""
-    claims, gone = view.marts.rows(_CLAIMS), _hidden_claims(view)
+    claims, gone = view.marts.rows(_DATES_GIVEN), _hidden_claims(view)
     years = [ALL, *{row["year"] for row in claims}]
     already = [(year, given) for year in gone for given in (ALL, True, False)]
     published = [(year, ALL) for year in years]

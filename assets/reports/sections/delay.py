@@ -1,7 +1,7 @@
 """The delay from diagnosis to settlement."""
 
 from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
-from quadrennium.assets.reports.marts import Row
+from quadrennium.assets.reports.marts import CLAIMS, Row
 from quadrennium.assets.reports.notes import section
 from quadrennium.assets.reports.sections import delay_model
 from quadrennium.assets.reports.sections.causes import counts_left_out, hidden_causes
@@ -13,7 +13,7 @@ from quadrennium.models.vocabulary import ALL
 TITLE = "Delay from diagnosis to settlement"
 NO_DELAY = "The settings say that claims are settled at once, so there is no delay."
 FITS = "from marts.delay_fits"
-_SAMPLE = "marts.claims inner join marts.delay_sample using (claim_id)"
+_SAMPLE = f"{CLAIMS} inner join marts.delay_sample using (claim_id)"
 _STEPS = f"select step, office, count(*) as size from {_SAMPLE} group by all"
 _FACTORS = (
     "benefit_type",

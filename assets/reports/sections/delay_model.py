@@ -1,7 +1,7 @@
 """What the delay in use varies by, and what doubt about it does to the headline."""
 
 from quadrennium.assets.reports.document import Block, Table, Text, figure
-from quadrennium.assets.reports.marts import Row, exact_sum
+from quadrennium.assets.reports.marts import CLAIMS, Row, exact_sum
 from quadrennium.assets.reports.sections.causes import hidden_causes
 from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import capital, label, listed
@@ -12,9 +12,9 @@ from quadrennium.models.vocabulary import ALL, CENTRAL, GROUP
 
 _TERMS = "from marts.delay_terms where in_use"
 _OF_OFFICES = ("office", "office_year")
-_FITTED = """
+_FITTED = f"""
     select office, cause, duration_at_diagnosis as duration, year(diagnosis_date) as year, count(*) as size
-    from marts.claims inner join marts.delay_sample using (claim_id) where step = 'fitted' group by all
+    from {CLAIMS} inner join marts.delay_sample using (claim_id) where step = 'fitted' group by all
 """
 _SETTLED = f"""
     select scenario, office, year, benefit_type, sex, smoker, {exact_sum("expected_settled")} as expected

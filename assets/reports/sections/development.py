@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure
-from quadrennium.assets.reports.marts import Row, exact_sum
+from quadrennium.assets.reports.marts import CLAIMS, Row, exact_sum
 from quadrennium.assets.reports.notes import section
 from quadrennium.assets.reports.sections.delay_model import varies_by
 from quadrennium.assets.reports.view import View
@@ -15,9 +15,9 @@ from quadrennium.models.vocabulary import ALL
 TITLE = "Unsettled claims (IBNS)"
 _MOST_PERIODS = 20
 # The claims in the triangles, and the last year to which each is followed.
-_DATED = """
+_DATED = f"""
     select basis, office, year(diagnosis_date) as origin, period_last_year as last_year, count(*) as size
-    from marts.claims inner join marts.observation_periods using (office, portfolio, year)
+    from {CLAIMS} inner join marts.observation_periods using (office, portfolio, year)
     where diagnosis_date_source = 'actual' and year(diagnosis_date) >= period_first_year
         and if(basis = 'ibns', settlement_date_source = 'actual', notification_date is not null)
     group by all

@@ -5,7 +5,7 @@ import pandas as pd
 
 from quadrennium.assets.reports.charts import LIMITS
 from quadrennium.assets.reports.document import Block, Cell, Chart, Points, Section, Series, Table, Text, figure
-from quadrennium.assets.reports.marts import Row, exact_sum
+from quadrennium.assets.reports.marts import CLAIMS, Row, exact_sum
 from quadrennium.assets.reports.notes import section
 from quadrennium.assets.reports.sections.table_fit import (
     business_graduated,
@@ -33,9 +33,9 @@ _AGES = f"""
     select benefit_type, sex, smoker, age, age_band, office, {exact_sum("life_years")} as size
     from marts.exposure_by_age where in_investigation group by all
 """
-_CLAIMS = """
+_CLAIMS_BY_AGE = f"""
     select benefit_type, sex, smoker, office, age_at_diagnosis, age_at_settlement, count(*) as size
-    from marts.claims where in_investigation group by all
+    from {CLAIMS} where in_investigation group by all
 """
 
 
@@ -70,7 +70,7 @@ def _shown_ages(view: View, group: Row) -> set[int]:
     for row in found:
         sizes[places[row["age"]], 0, view.offices.index(row["office"])] += row["size"]
     counts = np.zeros((len(parents), 2, len(view.offices)))
-    for row in view.marts.rows(_CLAIMS, **group_of(group)):
+    for row in view.marts.rows(_CLAIMS_BY_AGE, **group_of(group)):
         for basis, age in enumerate((row["age_at_diagnosis"], row["age_at_settlement"])):
             if age in places:
                 counts[places[age], basis, view.offices.index(row["office"])] += row["size"]

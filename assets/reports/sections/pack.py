@@ -16,6 +16,7 @@ from quadrennium.assets.reports.document import (
     figure,
     is_number,
 )
+from quadrennium.assets.reports.marts import CLAIMS
 from quadrennium.assets.reports.notes import in_words
 from quadrennium.assets.reports.queries.report import ADVICE
 from quadrennium.assets.reports.sections import best_estimate, data, delay, offices, results, summary
@@ -24,9 +25,9 @@ from quadrennium.assets.reports.words import label, listed
 from quadrennium.expectations.findings import LEVELS
 from quadrennium.models.vocabulary import ALL
 
-_DELAYS = """
+_DELAYS = f"""
     select year, office, count(*) as size, sum(settlement_date - diagnosis_date) as days
-    from marts.claims where in_investigation and diagnosis_date_source = 'actual' and settlement_date_source = 'actual'
+    from {CLAIMS} where in_investigation and diagnosis_date_source = 'actual' and settlement_date_source = 'actual'
     group by all
 """
 

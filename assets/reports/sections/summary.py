@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from quadrennium.assets.reports.document import Cell, Few, Points, Section, is_number, shown
+from quadrennium.assets.reports.marts import CLAIMS
 from quadrennium.assets.reports.notes import doubts, remarks
 from quadrennium.assets.reports.sections import causes, delay, delay_model, development, glm, graduation
 from quadrennium.assets.reports.view import RATIO, Place, View
@@ -28,7 +29,7 @@ def headlines(view: View, year: int = 0) -> list[tuple[str, str]]:
 
 
 def _rated_only(view: View) -> str:
-    unrated = view.marts.rows("select 1 from marts.claims where in_investigation and not has_rate limit 1")
+    unrated = view.marts.rows(f"select 1 from {CLAIMS} where in_investigation and not has_rate limit 1")
     return " with a rate in the table" if unrated and not view.private else ""
 
 
@@ -37,7 +38,7 @@ def claims_settled(view: View, place: Place) -> Cell:
         # Claims that have no rate may be one office's, and would be the difference from the claims in the results.
         return view.results(place, "settled" if "settled" in view.bases else "released", "lives", "claims")[0]
     found = view.marts.rows(
-        "select office, year, count(*) as claims from marts.claims where in_investigation group by all"
+        f"select office, year, count(*) as claims from {CLAIMS} where in_investigation group by all"
     )
     year = view.cube.years[place[1]]
     claims = sum(row["claims"] for row in found if row["office"] in view.offices and year in (0, row["year"]))
