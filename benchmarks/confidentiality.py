@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from quadrennium.assets.reports.cube import Cube
-from quadrennium.assets.reports.guard import PART_OF, Guard
+from quadrennium.assets.reports.disclosure.cube import Cube
+from quadrennium.assets.reports.disclosure.guard import PART_OF, Guard
 from quadrennium.assets.reports.marts import Marts
 from quadrennium.assets.resources.warehouse import open_warehouse
 from quadrennium.assets.workspace.layout import SETTINGS_FILE

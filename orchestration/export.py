@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet as pq
 
-from quadrennium.assets.reports.spreadsheet import MAX_COLUMNS, MAX_ROWS, stream_workbook
+from quadrennium.assets.reports.rendering.spreadsheet import MAX_COLUMNS, MAX_ROWS, stream_workbook
 from quadrennium.assets.workspace.storage import replacing
 from quadrennium.models.errors import QuadError
 

@@ -1,9 +1,12 @@
-"""What a report is made of. Each table is built once, and both the page and the workbook render it."""
+"""What disclosure hands to rendering. Each table is built once, and both the page and the workbook show it."""
 
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
+
+import pandas as pd
 
 WITHHELD = "withheld"
 Cell = float | str | None
@@ -181,3 +184,24 @@ class Report:
     sections: list[Section]
     confidential: str = ""
     headlines: list[tuple[str, str]] = field(default_factory=list)
+
+
+class RateTables(NamedTuple):
+    rates: pd.DataFrame
+    basis: pd.DataFrame
+
+
+class Queries(NamedTuple):
+    findings: pd.DataFrame
+    files: pd.DataFrame
+    title: str
+
+
+class Folder(NamedTuple):
+    """All that one reader is given. `path` is within the reports."""
+
+    path: Path
+    report: Report
+    has_workbook: bool = True
+    rate_tables: RateTables | None = None
+    queries: Queries | None = None

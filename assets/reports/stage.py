@@ -5,10 +5,10 @@ from typing import cast
 import dagster as dg
 
 from quadrennium.assets.planning.declarations import Results, reads
-from quadrennium.assets.reports.disclosure import BLOCKED
-from quadrennium.assets.reports.editions import since_latest_release
+from quadrennium.assets.reports.disclosure.audit import BLOCKED
+from quadrennium.assets.reports.disclosure.editions import since_latest_release
 from quadrennium.assets.reports.marts import MARTS_READ
-from quadrennium.assets.reports.render import write_reports
+from quadrennium.assets.reports.write import write_reports
 from quadrennium.assets.resources import progress
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.resources.open_workspace import WorkspaceResource

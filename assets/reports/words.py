@@ -45,6 +45,20 @@ _LABELS = {
     "thinly_dated": "Less: from a thinly dated year",
     "in_tail": "Less: in the tail",
 }
+# What to do about each level of query, and why.
+ADVICE = {
+    "illegal": (
+        "Must be corrected",
+        "These cannot be right. Correct them and send the file again. If the file was accepted even so, "
+        "these rows were left out of the results.",
+    ),
+    "suspect": (
+        "Probably wrong",
+        "These are possible but unlikely. They do not stop a file being used, so a mistake here reaches the results. "
+        "Correct them, or confirm that they are right.",
+    ),
+    "warning": ("Worth a look", "These are unusual but may well be right. They do not stop a file being used."),
+}
 
 
 def label(code: object) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from quadrennium.assets.intake.cross_checks import compare_files, comparison
 from quadrennium.assets.intake.reading import fault_text, read_submission, readings
 from quadrennium.assets.intake.received import findings_of, submissions_of
-from quadrennium.assets.reports.queries.report import write_query_report
+from quadrennium.assets.reports.rendering.queries import write_query_report
 from quadrennium.assets.reports.words import counted
 from quadrennium.assets.workspace.inbox import Inbox, archive
 from quadrennium.assets.workspace.layout import Workspace

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from quadrennium.assets.planning.built import Built
-from quadrennium.assets.reports.editions import since_latest_release
+from quadrennium.assets.reports.disclosure.editions import since_latest_release
 from quadrennium.assets.resources.warehouse import open_warehouse
 from quadrennium.assets.workspace import releases
 from quadrennium.assets.workspace.layout import Workspace

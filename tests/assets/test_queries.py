@@ -9,8 +9,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from quadrennium.assets.reports.queries.report import write_query_report
-from quadrennium.assets.reports.spreadsheet import Sheet, write_workbook
+from quadrennium.assets.reports.rendering.queries import write_query_report
+from quadrennium.assets.reports.rendering.spreadsheet import Sheet, write_workbook
 from quadrennium.models.errors import QuadError
 
 COLUMNS = ["submission_id", "file_name", "year", "kind", "level", "rule", "source_row", "field", "value", "message"]

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from support.graduation import TRUTHS, grouped_cells, known_at_once
 
-from quadrennium.assets.reports.rate_tables import KEYS, export_rate_tables
+from quadrennium.assets.reports.rendering.rate_tables import KEYS, export_rate_tables
 from quadrennium.expectations.tables import read_standard_table
 from quadrennium.models.graduation.analysis import graduate_experience
 from quadrennium.models.graduation.settings import GraduationSettings

@@ -9,7 +9,7 @@ import numpy as np
 from python_calamine import CalamineWorkbook
 from support.workspaces import query
 
-from quadrennium.assets.reports.render import write_reports
+from quadrennium.assets.reports.write import write_reports
 from quadrennium.assets.resources.database import connect, literal
 from quadrennium.assets.resources.warehouse import attach
 from quadrennium.assets.workspace.report_settings import ReportSettings

@@ -153,7 +153,7 @@ def test_a_table_that_goes_round_the_guard_blocks_the_shared_reports(render, dem
         rows = [["Any", figure(row["expected"])] for row in view.marts.rows(query)]
         return Section("Careless", [Table("Straight from a mart", {"Business": "text", "Expected": "tenths"}, rows)])
 
-    monkeypatch.setattr("quadrennium.assets.reports.contents.glm", careless)
+    monkeypatch.setattr("quadrennium.assets.reports.disclosure.contents.glm", careless)
     reports = render(demo, owner=f"if(benefit_type = 'stand_alone', '{offices[1]}', office)")
     assert_blocked(reports, "“Straight from a mart”, in All-offices results, holds 1 figure")
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from quadrennium.assets.reports.editions import Edition, differences, since_latest_release
+from quadrennium.assets.reports.disclosure.editions import Edition, differences, since_latest_release
 from quadrennium.assets.resources.database import connect
 from quadrennium.assets.resources.warehouse import attach, open_warehouse
 from quadrennium.assets.workspace.layout import Workspace

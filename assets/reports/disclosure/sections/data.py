@@ -4,11 +4,11 @@ from collections.abc import Collection
 
 import numpy as np
 
-from quadrennium.assets.reports.cube import BANDS, EXPOSURES
+from quadrennium.assets.reports.disclosure.cube import BANDS, EXPOSURES
+from quadrennium.assets.reports.disclosure.notes import section
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import WITHHELD, Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import CLAIMS, Row
-from quadrennium.assets.reports.notes import section
-from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import label, lower
 from quadrennium.models.vocabulary import ALL, KINDS
 

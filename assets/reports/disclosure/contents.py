@@ -2,21 +2,21 @@
 
 from collections.abc import Sequence
 
-from quadrennium.assets.reports.cube import BANDS
-from quadrennium.assets.reports.disclosure import Disclosure
+from quadrennium.assets.reports.disclosure.audit import AuditResult
+from quadrennium.assets.reports.disclosure.cube import BANDS
+from quadrennium.assets.reports.disclosure.sections import basis, offices, pack, results, summary, withheld
+from quadrennium.assets.reports.disclosure.sections.assumptions import assumptions, confidentiality
+from quadrennium.assets.reports.disclosure.sections.best_estimate import best_estimate
+from quadrennium.assets.reports.disclosure.sections.causes import causes
+from quadrennium.assets.reports.disclosure.sections.data import data, exposure, exposure_by_business
+from quadrennium.assets.reports.disclosure.sections.delay import delay
+from quadrennium.assets.reports.disclosure.sections.development import development
+from quadrennium.assets.reports.disclosure.sections.glm import glm
+from quadrennium.assets.reports.disclosure.sections.graduation import graduation
+from quadrennium.assets.reports.disclosure.sections.persistency import persistency
+from quadrennium.assets.reports.disclosure.sections.sensitivities import sensitivities
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Points, Report, Section, Text, is_number
-from quadrennium.assets.reports.sections import basis, offices, pack, results, summary, withheld
-from quadrennium.assets.reports.sections.assumptions import assumptions, confidentiality
-from quadrennium.assets.reports.sections.best_estimate import best_estimate
-from quadrennium.assets.reports.sections.causes import causes
-from quadrennium.assets.reports.sections.data import data, exposure, exposure_by_business
-from quadrennium.assets.reports.sections.delay import delay
-from quadrennium.assets.reports.sections.development import development
-from quadrennium.assets.reports.sections.glm import glm
-from quadrennium.assets.reports.sections.graduation import graduation
-from quadrennium.assets.reports.sections.persistency import persistency
-from quadrennium.assets.reports.sections.sensitivities import sensitivities
-from quadrennium.assets.reports.view import View
 
 
 def findings(view: View) -> list[Section]:
@@ -114,14 +114,14 @@ def office_pack(own: View, pool: View | None, market: View) -> Report:
 
 
 def secretariat(
-    view: View, body: list[Section], market: View, disclosure: Disclosure, differences: Sequence[str]
+    view: View, body: list[Section], market: View, audit: AuditResult, differences: Sequence[str]
 ) -> Report:
     opening = summary.summary(view)
-    before_sharing, attention = withheld.warnings(disclosure, differences), offices.attention(view)
+    before_sharing, attention = withheld.warnings(audit, differences), offices.attention(view)
     for heading, points in (("Before you share the reports", before_sharing), ("Offices", attention)):
         opening.blocks += [Text(heading, "heading"), points] if points else []
     sections = [opening, offices.submissions(view), offices.by_name(view), offices.review(view), *body]
-    sections += [withheld.withheld(market, view, disclosure)] if market.rules.withholds or disclosure.failures else []
+    sections += [withheld.withheld(market, view, audit)] if market.rules.withholds or audit.failures else []
     sections += [assumptions(view), basis.provenance(view)]
     warning = "Confidential to the secretariat. It names offices and withholds nothing. Do not send it to any office."
     return Report(_name(view), "Secretariat's report", sections, warning, summary.headlines(view))

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from quadrennium.assets.reports.disclosure import BLOCKED, Disclosure
+from quadrennium.assets.reports.disclosure.audit import BLOCKED, AuditResult
+from quadrennium.assets.reports.disclosure.guard import PART_OF
+from quadrennium.assets.reports.disclosure.sections.data import bands_grid
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Points, Section, Table, Text, figure
-from quadrennium.assets.reports.guard import PART_OF
-from quadrennium.assets.reports.sections.data import bands_grid
-from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import factor_label, label, listed, lower
 from quadrennium.models.confidentiality.protection import Reason
 
@@ -24,12 +24,12 @@ _REASONS = {
 _MOST_ON_PAGE = 40
 
 
-def warnings(disclosure: Disclosure, differences: Sequence[str]) -> Points:
-    return Points([*([BLOCKED] if disclosure.failures else []), *disclosure.failures, *differences])
+def warnings(audit: AuditResult, differences: Sequence[str]) -> Points:
+    return Points([*([BLOCKED] if audit.failures else []), *audit.failures, *differences])
 
 
-def withheld(market: View, everything: View, disclosure: Disclosure) -> Section:
-    if disclosure.failures:
+def withheld(market: View, everything: View, audit: AuditResult) -> Section:
+    if audit.failures:
         return Section(TITLE, [Text("Everything, since the audit failed. The summary says where.", "remark")])
     if market.too_few_offices:
         reason = "Everything: the offices are too few, or too unequal in size, to hide one another."

@@ -1,8 +1,8 @@
 """How far the results move under other assumptions."""
 
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Cell, Section, Table, Text, figure, is_number
 from quadrennium.assets.reports.marts import exact_sum
-from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import label, lower
 from quadrennium.models.delay.model import UNDATED_SCENARIOS
 from quadrennium.models.vocabulary import ALL, GROUP

@@ -10,7 +10,8 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 
-from quadrennium.assets.reports.spreadsheet import Sheet, cells_of, visible, write_workbook
+from quadrennium.assets.reports.rendering.spreadsheet import Sheet, cells_of, visible, write_workbook
+from quadrennium.assets.reports.words import ADVICE
 from quadrennium.expectations.findings import LEVELS
 
 ROWS_ON_PAGE = 50
@@ -20,20 +21,6 @@ JINJA: dict[str, Any] = {"autoescape": True, "undefined": StrictUndefined, "trim
 SIMULATED = "This data is simulated. It describes no real office or person."
 NOTHING_TO_FIX = "There is nothing to fix. No check raised a query."
 ROW_NUMBERS = "Row numbers are those of your own file, counting its header and any title or blank rows."
-# What to do about each level, and why.
-ADVICE = {
-    "illegal": (
-        "Must be corrected",
-        "These cannot be right. Correct them and send the file again. If the file was accepted even so, "
-        "these rows were left out of the results.",
-    ),
-    "suspect": (
-        "Probably wrong",
-        "These are possible but unlikely. They do not stop a file being used, so a mistake here reaches the results. "
-        "Correct them, or confirm that they are right.",
-    ),
-    "warning": ("Worth a look", "These are unusual but may well be right. They do not stop a file being used."),
-}
 _HEADINGS = {
     "level": "Level",
     "query": "Query",

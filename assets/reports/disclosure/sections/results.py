@@ -5,13 +5,13 @@ from itertools import product
 
 import pandas as pd
 
-from quadrennium.assets.reports.charts import LIMITS, with_limits
-from quadrennium.assets.reports.cube import BANDS
+from quadrennium.assets.reports.disclosure.charts import LIMITS, with_limits
+from quadrennium.assets.reports.disclosure.cube import BANDS
+from quadrennium.assets.reports.disclosure.notes import section
+from quadrennium.assets.reports.disclosure.sections.data import bands_grid, subtotals
+from quadrennium.assets.reports.disclosure.view import RATIO, Place, View
 from quadrennium.assets.reports.document import Block, Cell, Chart, Explorer, Section, Table, Text, figure
 from quadrennium.assets.reports.marts import Row
-from quadrennium.assets.reports.notes import section
-from quadrennium.assets.reports.sections.data import bands_grid, subtotals
-from quadrennium.assets.reports.view import RATIO, Place, View
 from quadrennium.assets.reports.words import business, factor_label, label, lower
 from quadrennium.models.results.ratios import relative
 from quadrennium.models.results.totals import ALL_ORDER

@@ -1,12 +1,12 @@
 """The delay from diagnosis to settlement."""
 
+from quadrennium.assets.reports.disclosure.notes import section
+from quadrennium.assets.reports.disclosure.sections import delay_model
+from quadrennium.assets.reports.disclosure.sections.causes import counts_left_out, hidden_causes
+from quadrennium.assets.reports.disclosure.sections.data import total_claims_hidden
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import CLAIMS, Row
-from quadrennium.assets.reports.notes import section
-from quadrennium.assets.reports.sections import delay_model
-from quadrennium.assets.reports.sections.causes import counts_left_out, hidden_causes
-from quadrennium.assets.reports.sections.data import total_claims_hidden
-from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import factor_label, label
 from quadrennium.models.vocabulary import ALL
 

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from itertools import product
 
-from quadrennium.assets.reports.cube import KINDS
+from quadrennium.assets.reports.disclosure.cube import KINDS
+from quadrennium.assets.reports.disclosure.notes import section
+from quadrennium.assets.reports.disclosure.view import RATIO, View
 from quadrennium.assets.reports.document import WITHHELD, Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Row, exact_sum
-from quadrennium.assets.reports.notes import section
-from quadrennium.assets.reports.view import RATIO, View
 from quadrennium.assets.reports.words import capital, label, lower
 from quadrennium.models.results.ratios import PARTS
 from quadrennium.models.vocabulary import ALL, CAUSES, UNKNOWN

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from quadrennium.assets.reports.cube import EXPOSURES, KINDS, Cube
+from quadrennium.assets.reports.disclosure.cube import EXPOSURES, KINDS, Cube
 from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.audit import Figure, figure_for_any_reader, figure_for_each_reader
 from quadrennium.models.confidentiality.linked import Layout, LinkedTables, sums_of

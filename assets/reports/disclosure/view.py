@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from quadrennium.assets.reports.cube import EXPOSURES, KINDS, Cube, Line
+from quadrennium.assets.reports.disclosure.cube import EXPOSURES, KINDS, Cube, Line
+from quadrennium.assets.reports.disclosure.guard import Guard
+from quadrennium.assets.reports.disclosure.side_tables import Headings, withheld_cells
 from quadrennium.assets.reports.document import WITHHELD, Cell, figure
-from quadrennium.assets.reports.guard import Guard
 from quadrennium.assets.reports.marts import Marts, Row
-from quadrennium.assets.reports.side_tables import Headings, withheld_cells
 from quadrennium.assets.reports.words import business, label, lower
 from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.protection import Reason

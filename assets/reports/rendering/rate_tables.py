@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 import pandas as pd
 
-from quadrennium.assets.reports.spreadsheet import Sheet, visible, write_workbook
+from quadrennium.assets.reports.rendering.spreadsheet import Sheet, visible, write_workbook
 from quadrennium.models.graduation.data import describe
 from quadrennium.models.vocabulary import ALL, GROUP
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from quadrennium.assets.reports.disclosure.sections.delay import central_fit
+from quadrennium.assets.reports.disclosure.sections.graduation import graduations
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Points, Section, Table, Text
 from quadrennium.assets.reports.marts import CLAIMS
-from quadrennium.assets.reports.sections.delay import central_fit
-from quadrennium.assets.reports.sections.graduation import graduations
-from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import counted, label, listed
 
 # A subject, and what is assumed about it.

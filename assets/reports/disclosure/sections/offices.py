@@ -1,14 +1,13 @@
 """Offices side by side: unnamed for members, and by name for the secretariat."""
 
-from quadrennium.assets.reports.charts import LIMITS, with_limits
+from quadrennium.assets.reports.disclosure.charts import LIMITS, with_limits
+from quadrennium.assets.reports.disclosure.notes import in_words, section
+from quadrennium.assets.reports.disclosure.sections.data import date_columns, date_row
+from quadrennium.assets.reports.disclosure.sections.delay import FITS
+from quadrennium.assets.reports.disclosure.view import RATIO, View
 from quadrennium.assets.reports.document import Block, Cell, Chart, Points, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Marts, Row
-from quadrennium.assets.reports.notes import in_words, section
-from quadrennium.assets.reports.queries.report import ADVICE
-from quadrennium.assets.reports.sections.data import date_columns, date_row
-from quadrennium.assets.reports.sections.delay import FITS
-from quadrennium.assets.reports.view import RATIO, View
-from quadrennium.assets.reports.words import counted, label, listed
+from quadrennium.assets.reports.words import ADVICE, counted, label, listed
 from quadrennium.expectations.findings import LEVELS
 from quadrennium.models.vocabulary import ALL
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+from quadrennium.assets.reports.disclosure.notes import section
+from quadrennium.assets.reports.disclosure.sections.delay_model import varies_by
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure
 from quadrennium.assets.reports.marts import CLAIMS, Row, exact_sum
-from quadrennium.assets.reports.notes import section
-from quadrennium.assets.reports.sections.delay_model import varies_by
-from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import label
 from quadrennium.models.development.triangles import PER_YEAR
 from quadrennium.models.vocabulary import ALL

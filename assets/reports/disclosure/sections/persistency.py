@@ -1,9 +1,9 @@
 """Off rates by duration, product, year and reason for exit."""
 
-from quadrennium.assets.reports.charts import LOWER, UPPER
+from quadrennium.assets.reports.disclosure.charts import LOWER, UPPER
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure
 from quadrennium.assets.reports.marts import Row
-from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import factor_label, label
 from quadrennium.models.vocabulary import ALL
 

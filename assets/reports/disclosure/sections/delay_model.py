@@ -1,9 +1,9 @@
 """What the delay in use varies by, and what doubt about it does to the headline."""
 
+from quadrennium.assets.reports.disclosure.sections.causes import hidden_causes
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Table, Text, figure
 from quadrennium.assets.reports.marts import CLAIMS, Row, exact_sum
-from quadrennium.assets.reports.sections.causes import hidden_causes
-from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import capital, label, listed
 from quadrennium.models.delay.bands import FIT_DURATIONS, band
 from quadrennium.models.delay.model import UNDATED_SCENARIOS

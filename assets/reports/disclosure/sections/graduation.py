@@ -3,17 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from quadrennium.assets.reports.charts import LIMITS
-from quadrennium.assets.reports.document import Block, Cell, Chart, Points, Section, Series, Table, Text, figure
-from quadrennium.assets.reports.marts import CLAIMS, Row, exact_sum
-from quadrennium.assets.reports.notes import section
-from quadrennium.assets.reports.sections.table_fit import (
+from quadrennium.assets.reports.disclosure.charts import LIMITS
+from quadrennium.assets.reports.disclosure.notes import section
+from quadrennium.assets.reports.disclosure.sections.table_fit import (
     business_graduated,
     gives_an_office_away,
     is_of_part,
     table_fit,
 )
-from quadrennium.assets.reports.view import View
+from quadrennium.assets.reports.disclosure.view import View
+from quadrennium.assets.reports.document import Block, Cell, Chart, Points, Section, Series, Table, Text, figure
+from quadrennium.assets.reports.marts import CLAIMS, Row, exact_sum
 from quadrennium.assets.reports.words import business, label, lower
 from quadrennium.models.confidentiality.suppression import protect_table, with_totals
 from quadrennium.models.graduation.settings import BY_AIC

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from quadrennium.assets.reports.charts import LIMITS
+from quadrennium.assets.reports.disclosure.charts import LIMITS
+from quadrennium.assets.reports.disclosure.view import RATIO, View
 from quadrennium.assets.reports.document import Block, Cell, Table, Text, figure
 from quadrennium.assets.reports.marts import Row
-from quadrennium.assets.reports.view import RATIO, View
 from quadrennium.assets.reports.words import factor_label, label, listed, lower
 from quadrennium.models.results.ratios import PARTS, qualify
 from quadrennium.models.results.settings import ResultsSettings

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quadrennium.assets.reports.disclosure.guard import PART_OF
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Explorer, Report, Table
-from quadrennium.assets.reports.guard import PART_OF
-from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import counted, label, lower
 from quadrennium.models.arrays import Flags, Floats
 
@@ -15,7 +15,7 @@ BLOCKED = "The audit of confidentiality failed, so the shared reports and the pa
 _SAME = 1e-11
 
 
-class Disclosure(NamedTuple):
+class AuditResult(NamedTuple):
     """`failures` are sentences. If there are any, the shared reports hold no results."""
 
     failures: list[str]
@@ -23,7 +23,7 @@ class Disclosure(NamedTuple):
     withheld: int
 
 
-def audit(market: View, everything: View, shared: Sequence[Report]) -> Disclosure:
+def audit(market: View, everything: View, shared: Sequence[Report]) -> AuditResult:
     """Every withheld cell must have a wide enough range, and no table may print a figure that is withheld."""
     failures = [
         f"The totals shown would give away {counted(exposed, 'withheld cell')} of {lower(label(kind))}."
@@ -39,7 +39,7 @@ def audit(market: View, everything: View, shared: Sequence[Report]) -> Disclosur
         ]
     cells = [market.guard.shown_cells(kind) for kind in PART_OF]
     withheld = sum(int(market.withheld(kind)[own].sum()) for kind, own in zip(PART_OF, cells, strict=True))
-    return Disclosure(failures, int(np.sum(cells)), withheld)
+    return AuditResult(failures, int(np.sum(cells)), withheld)
 
 
 def _secrets(market: View, everything: View) -> Floats:

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 
-from quadrennium.assets.reports.cube import BANDS
+from quadrennium.assets.reports.disclosure.cube import BANDS
+from quadrennium.assets.reports.disclosure.notes import in_words
+from quadrennium.assets.reports.disclosure.sections import best_estimate, data, delay, offices, results, summary
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import (
     Block,
     Cell,
@@ -17,11 +20,7 @@ from quadrennium.assets.reports.document import (
     is_number,
 )
 from quadrennium.assets.reports.marts import CLAIMS
-from quadrennium.assets.reports.notes import in_words
-from quadrennium.assets.reports.queries.report import ADVICE
-from quadrennium.assets.reports.sections import best_estimate, data, delay, offices, results, summary
-from quadrennium.assets.reports.view import View
-from quadrennium.assets.reports.words import label, listed
+from quadrennium.assets.reports.words import ADVICE, label, listed
 from quadrennium.expectations.findings import LEVELS
 from quadrennium.models.vocabulary import ALL
 

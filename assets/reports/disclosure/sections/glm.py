@@ -1,10 +1,10 @@
 """The generalised linear model."""
 
-from quadrennium.assets.reports.charts import LIMITS, LOWER, UPPER
+from quadrennium.assets.reports.disclosure.charts import LIMITS, LOWER, UPPER
+from quadrennium.assets.reports.disclosure.notes import section
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Row
-from quadrennium.assets.reports.notes import section
-from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import factor_label, label, listed, lower
 from quadrennium.models.vocabulary import GROUP
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from quadrennium.assets.reports.charts import LIMITS, with_limits
+from quadrennium.assets.reports.disclosure.charts import LIMITS, with_limits
+from quadrennium.assets.reports.disclosure.sections.data import subtotals
+from quadrennium.assets.reports.disclosure.view import RATIO, View
 from quadrennium.assets.reports.document import Cell, Section, Table, Text, figure, is_number
 from quadrennium.assets.reports.marts import Row
-from quadrennium.assets.reports.sections.data import subtotals
-from quadrennium.assets.reports.view import RATIO, View
 from quadrennium.models.vocabulary import GROUP
 
 _BLENDED = ("typical_office", "own_weight", "best_estimate", "lower", "upper")

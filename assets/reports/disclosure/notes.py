@@ -3,9 +3,9 @@
 import re
 
 from quadrennium.assets.intake.doubts import TOPIC as DOUBTS
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Section, Text
 from quadrennium.assets.reports.marts import Row
-from quadrennium.assets.reports.view import View
 from quadrennium.assets.reports.words import capital, factor_label, label, lower
 from quadrennium.expectations.contract import FIELDS
 from quadrennium.models.development.analysis import TOPIC as UNSETTLED

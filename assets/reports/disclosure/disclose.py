@@ -1,0 +1,86 @@
+"""Decides what each reader is given."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from quadrennium.assets.reports.disclosure import contents
+from quadrennium.assets.reports.disclosure.audit import AuditResult, audit
+from quadrennium.assets.reports.disclosure.cube import Cube
+from quadrennium.assets.reports.disclosure.guard import PART_OF
+from quadrennium.assets.reports.disclosure.sections.causes import split_hidden
+from quadrennium.assets.reports.disclosure.sections.graduation import basis_of_rates, graduations, group_of
+from quadrennium.assets.reports.disclosure.sections.table_fit import is_of_part
+from quadrennium.assets.reports.disclosure.view import View
+from quadrennium.assets.reports.document import Folder, Queries, RateTables
+from quadrennium.assets.reports.marts import Marts
+from quadrennium.assets.workspace.storage import safe_name
+from quadrennium.models.vocabulary import ALL, GROUP
+
+_FILES = "select office, submission_id, file_name, version, rows, status from marts.submissions order by all"
+_FINDINGS = """
+    select findings.*, file_name from marts.findings inner join marts.submissions using (submission_id)
+    where is_open order by all
+"""
+
+
+def disclose(marts: Marts, differences: Sequence[str]) -> tuple[list[Folder], AuditResult]:
+    """If the audit fails, only the secretariat is given results of the market."""
+    cube, settings = Cube(marts), marts.settings.reports
+    rules, round_to = settings.rules(len(marts.members)), settings.round_claims_to
+    market = everything = View(marts, cube, marts.offices, None, in_depth=True)
+    if len(marts.members) > 1 or rules.withholds or round_to > 1:
+        market = View(marts, cube, marts.offices, rules, in_depth=True, round_to=round_to)
+
+    in_full = contents.findings(everything)
+    body = in_full if market is everything else [] if market.too_few_offices else contents.findings(market)
+    shared = [contents.all_offices(market, body), *(contents.annual(market, y) for y in range(1, len(cube.years)))]
+    result = audit(market, everything, shared)
+    blocked = bool(result.failures)
+    all_offices, *annual = map(contents.blocked, shared) if blocked else shared
+
+    folders = [Folder(Path("all_offices"), all_offices, rate_tables=None if blocked else _rate_tables(market))]
+    for year, report in zip(cube.years[1:], annual, strict=True):
+        folders.append(Folder(Path("years", str(year)), report, has_workbook=False))
+    secretariat = contents.secretariat(everything, in_full, market, result, differences)
+    further_rates = _rate_tables(everything) if blocked or _rates_shown(market) != _rates_shown(everything) else None
+    folders.append(Folder(Path("secretariat"), secretariat, rate_tables=further_rates))
+    return [*folders, *_packs(market, blocked)], result
+
+
+def _packs(market: View, blocked: bool) -> Iterator[Folder]:
+    marts = market.marts
+    files, findings = marts.frame(_FILES), marts.frame(_FINDINGS)
+    for name in marts.offices:
+        office = View(marts, market.cube, [name], None, in_depth=False)
+        others = [other for other in marts.members if other != name]
+        pool = _pool(market, others) if others and office.contributors() and not blocked else None
+        title = f"Data queries for {name}"
+        queries = Queries(findings[findings["office"] == name], files[files["office"] == name], title)
+        yield Folder(Path("offices", safe_name(name)), contents.office_pack(office, pool, market), queries=queries)
+
+
+def _pool(market: View, others: list[str]) -> View | None:
+    """The other offices, for one office's pack. If the market shares nothing, they are audited on their own."""
+    shared = None if market.too_few_offices else market
+    pool = View(
+        market.marts, market.cube, others, market.rules, in_depth=False, round_to=market.round_to, market=shared
+    )
+    return None if any(pool.guard.protected(kind).exposed.any() for kind in PART_OF) else pool
+
+
+def _rates_shown(view: View) -> set[tuple[object, ...]]:
+    """Each group, with True for its rates for all causes and False for those by cause."""
+    groups = [] if view.too_few_offices else [group_of(row) for row in graduations(view)]
+    return {
+        (*group.values(), whole)
+        for group in groups
+        for whole in (True, False)
+        if whole or not (split_hidden(view, group) or (view.rules.withholds and is_of_part(view)))
+    }
+
+
+def _rate_tables(view: View) -> RateTables:
+    rates = view.marts.frame("from marts.rates order by all")
+    shown = _rates_shown(view)
+    keys = zip(*(rates[key].tolist() for key in GROUP), rates["cause"] == ALL, strict=True)
+    return RateTables(rates.loc[[key in shown for key in keys]], basis_of_rates(view))

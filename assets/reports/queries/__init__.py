@@ -1,1 +1,0 @@
-"""The report that tells an office what to fix in its files."""
