@@ -10,14 +10,14 @@ from quadrennium.models.arrays import divide
 from quadrennium.models.errors import QuadError
 from quadrennium.models.results.bases import BASES, SUFFIXES
 from quadrennium.models.results.data import ResultsData
-from quadrennium.models.results.ratios import KIND, pair, qualify, summarise
+from quadrennium.models.results.ratios import KIND, RATIO, pair, qualify, summarise
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.results.totals import AGE_BAND, DURATION_BAND, in_order, total
 from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP
 
 _CELL = [*GROUP, "age_band", "duration_band"]
 _KEYS = [*GROUP, *AGE_BAND, *DURATION_BAND]
-_SIDES, _RATIO = ["actual", "expected"], "actual_over_expected"
+_SIDES = ["actual", "expected"]
 _CHOICES = {**{name: (*CATEGORIES[name], ALL) for name in GROUP}, "basis": tuple(BASES), "measure": tuple(SUFFIXES)}
 
 
@@ -39,7 +39,7 @@ def compare(data: ResultsData, settings: ResultsSettings, notes: list[Note]) -> 
             ours = qualify(summarise(pair(cells), _KEYS, _CELL), settings)
             theirs = _with_totals(theirs, ours, messages)
             rows = ours.merge(
-                theirs.rename(columns={_RATIO: "other"}), on=[key for key in (*_CELL, *KIND) if key in theirs]
+                theirs.rename(columns={RATIO: "other"}), on=[key for key in (*_CELL, *KIND) if key in theirs]
             )
             if rows.empty:
                 messages.append("has no cell in common with this investigation. Check its bands, basis and measure.")
@@ -48,9 +48,9 @@ def compare(data: ResultsData, settings: ResultsSettings, notes: list[Note]) -> 
                 "other_table_name": pd.Series([table] * len(rows), dtype="str").array,
                 "table_name": our_table,
             }
-            figures = rows[[*_KEYS, *KIND, "claims", _RATIO, "lower", "upper"]].assign(
+            figures = rows[[*_KEYS, *KIND, "claims", RATIO, "lower", "upper"]].assign(
                 other_actual_over_expected=rows["other"],
-                relative_to_other=divide(rows[_RATIO], rows["other"]) if same_table else np.nan,
+                relative_to_other=divide(rows[RATIO], rows["other"]) if same_table else np.nan,
             )
             parts.append(pd.DataFrame(labels, index=rows.index).join(figures))
         notes += [Note("comparisons", f"The comparison {name} {message}") for message in dict.fromkeys(messages)]
@@ -66,9 +66,9 @@ def _assumptions(frame: pd.DataFrame, table_name: str) -> Iterator[str]:
 
 def _read(name: str, frame: pd.DataFrame) -> pd.DataFrame:
     """Check a comparison, and give it every key."""
-    values = _SIDES if set(_SIDES) <= set(frame) else [_RATIO]
+    values = _SIDES if set(_SIDES) <= set(frame) else [RATIO]
     if frame.empty or not set(values) <= set(frame):
-        raise QuadError(f"The comparison {name} needs rows with `{_RATIO}`, or with `actual` and `expected`.")
+        raise QuadError(f"The comparison {name} needs rows with `{RATIO}`, or with `actual` and `expected`.")
     frame = frame.reset_index(drop=True)
     keys = ["table_name", *_CELL, "measure", *(["basis"] if "basis" in frame else [])]
     defaults = {**dict.fromkeys(_CELL, ALL), "measure": "lives", "table_name": None}
@@ -88,9 +88,9 @@ def _read(name: str, frame: pd.DataFrame) -> pd.DataFrame:
         refuse(column, ~np.isfinite(rows[column]) | (rows[column] < 0), "Give a number, 0 or more")
     if values == _SIDES:
         return total(rows, keys, _SIDES)
-    if rows[_RATIO].median() > 10:
-        refuse(_RATIO, rows[_RATIO] > 10, "Give fractions, such as 0.45 for 45%")
-    refuse(_RATIO, rows.duplicated(keys), "An earlier row is for the same cell; keep one, or give actual and expected")
+    if rows[RATIO].median() > 10:
+        refuse(RATIO, rows[RATIO] > 10, "Give fractions, such as 0.45 for 45%")
+    refuse(RATIO, rows.duplicated(keys), "An earlier row is for the same cell; keep one, or give actual and expected")
     return rows
 
 
@@ -114,7 +114,7 @@ def _with_totals(theirs: pd.DataFrame, ours: pd.DataFrame, messages: list[str]) 
                 f"has {column} values that this investigation lacks ({', '.join(strange)}). They are compared only in "
                 "totals, which need `actual` and `expected` and may cover other ages or durations. Match the [bands]."
             )
-        if _RATIO in theirs or ALL in set(theirs[column]):
+        if RATIO in theirs or ALL in set(theirs[column]):
             continue
         # Totals are checked one by one, since they may publish both sexes for one benefit type and not for another.
         rest = [key for key in keys if key != column]
@@ -124,5 +124,5 @@ def _with_totals(theirs: pd.DataFrame, ours: pd.DataFrame, messages: list[str]) 
         needed = ours[ours[column] != ALL].groupby(shared)[column].nunique().rename("needed")
         whole = (sums["levels"] >= sums.join(needed, on=shared)["needed"].fillna(len(mine))) | bool(strange)
         theirs = pd.concat([theirs, sums[whole].drop(columns="levels").assign(**{column: ALL})], ignore_index=True)
-    ratio = theirs[_RATIO] if _RATIO in theirs else divide(theirs["actual"], theirs["expected"])
-    return theirs[keys].assign(**{_RATIO: ratio})
+    ratio = theirs[RATIO] if RATIO in theirs else divide(theirs["actual"], theirs["expected"])
+    return theirs[keys].assign(**{RATIO: ratio})

@@ -31,7 +31,8 @@ VARIANCE_RATIOS = {"lives": "variance_ratio", "amounts": "amount_variance_ratio"
 # Another, as in the `delay_errors` mart: the relative error that an office's own delay leaves on the settled basis.
 DELAY_ERROR = "delay_error"
 KIND = ("basis", "measure")
-RESULT = ("claims", "actual", "expected", "actual_over_expected", "lower", "upper", "credibility")
+RATIO = "actual_over_expected"
+RESULT = ("claims", "actual", "expected", RATIO, "lower", "upper", "credibility")
 # What a result is worked out from. `expected_claims` is how many lives the table expects to have been seen to claim.
 PARTS = ("claims", "actual", "expected", "variance", "error", "expected_claims")
 DEFAULTS = ResultsSettings()

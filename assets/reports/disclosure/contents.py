@@ -30,7 +30,7 @@ def findings(view: View) -> list[Section]:
 def _nothing_to_share(view: View, year: int = 0) -> list[Section]:
     if not view.contributors(year):
         reason = []
-    elif view.too_few_offices:
+    elif view.guard.too_few_offices:
         reason = [
             "Every result is withheld: the offices are too few, or too unequal in size, to hide one another. "
             "The thresholds are minimum_offices and dominant_share under [reports]."
@@ -63,7 +63,7 @@ def blocked(report: Report) -> Report:
 
 def all_offices(view: View, body: list[Section]) -> Report:
     subtitle = "Results" if view.alone else "All-offices results"
-    if view.too_few_offices:
+    if view.guard.too_few_offices:
         return Report(_name(view), subtitle, _nothing_to_share(view))
     spread = [] if view.alone else [offices.anonymous(view)]
     sections = [summary.summary(view), *body, *spread, assumptions(view), basis.provenance(view)]
@@ -73,7 +73,7 @@ def all_offices(view: View, body: list[Section]) -> Report:
 def annual(view: View, year: int) -> Report:
     subtitle = f"{'Results' if view.alone else 'All-offices results'} for {view.cube.years[year]}"
     filled = view.sizes("exposure")[:, year, 0].any(axis=(1, 2))
-    if view.too_few_offices or view.withheld("exposure")[filled, year, 0].all():
+    if view.guard.too_few_offices or view.withheld("exposure")[filled, year, 0].all():
         return Report(_name(view), subtitle, _nothing_to_share(view, year))
     points = [*summary.scope(view, year), *summary.overall(view, year), *summary.spread(view, year)]
     sections = [Section("Summary", [Points(points)]), Section("Exposure", [exposure_by_business(view, year)])]

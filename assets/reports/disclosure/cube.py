@@ -158,6 +158,10 @@ class Cube:
         return results
 
 
+def covers(line: Line, group: Sequence[str]) -> bool:
+    return all(code in (ALL, part) for code, part in zip(line, group, strict=True))
+
+
 def _variance_ratios(marts: Marts) -> tuple[dict[str, float], Floats]:
     """The market's ratios, and each office's over them, by office and kind.
 

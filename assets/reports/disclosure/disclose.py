@@ -32,7 +32,7 @@ def disclose(marts: Marts, differences: Sequence[str]) -> tuple[list[Folder], Au
         market = View(marts, cube, marts.offices, rules, in_depth=True, round_to=round_to)
 
     in_full = contents.findings(everything)
-    body = in_full if market is everything else [] if market.too_few_offices else contents.findings(market)
+    body = in_full if market is everything else [] if market.guard.too_few_offices else contents.findings(market)
     shared = [contents.all_offices(market, body), *(contents.annual(market, y) for y in range(1, len(cube.years)))]
     result = audit(market, everything, shared)
     blocked = bool(result.failures)
@@ -61,7 +61,7 @@ def _packs(market: View, blocked: bool) -> Iterator[Folder]:
 
 def _pool(market: View, others: list[str]) -> View | None:
     """The other offices, for one office's pack. If the market shares nothing, they are audited on their own."""
-    shared = None if market.too_few_offices else market
+    shared = None if market.guard.too_few_offices else market
     pool = View(
         market.marts, market.cube, others, market.rules, in_depth=False, round_to=market.round_to, market=shared
     )
@@ -70,7 +70,7 @@ def _pool(market: View, others: list[str]) -> View | None:
 
 def _rates_shown(view: View) -> set[tuple[object, ...]]:
     """Each group, with True for its rates for all causes and False for those by cause."""
-    groups = [] if view.too_few_offices else [group_of(row) for row in graduations(view)]
+    groups = [] if view.guard.too_few_offices else [group_of(row) for row in graduations(view)]
     return {
         (*group.values(), whole)
         for group in groups

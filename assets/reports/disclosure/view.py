@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from quadrennium.assets.reports.disclosure.cube import EXPOSURES, KINDS, Cube, Line
+from quadrennium.assets.reports.disclosure.cube import EXPOSURES, KINDS, Cube, Line, covers
 from quadrennium.assets.reports.disclosure.guard import Guard
+from quadrennium.assets.reports.disclosure.rounding import rounded_result
 from quadrennium.assets.reports.disclosure.side_tables import Headings, withheld_cells
 from quadrennium.assets.reports.document import WITHHELD, Cell, figure
 from quadrennium.assets.reports.marts import Marts, Row
@@ -16,13 +17,11 @@ from quadrennium.assets.reports.words import business, label, lower
 from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.protection import Reason
 from quadrennium.models.confidentiality.rules import NOTHING_WITHHELD, Rules, round_claims
-from quadrennium.models.results.intervals import ratio_with_limits
-from quadrennium.models.results.ratios import PARTS, RESULT
+from quadrennium.models.results.ratios import PARTS, RATIO, RESULT
 from quadrennium.models.vocabulary import ALL, GROUP
 
 # Line of business, year and cut, as positions in the cube.
 Place = tuple[int, int, int]
-RATIO = "actual_over_expected"
 _KIND = {kind: place for place, kind in enumerate(KINDS)}
 _FIELD = {name: place for place, name in enumerate(RESULT)}
 
@@ -105,11 +104,6 @@ class View:
         return np.asarray(values[np.isfinite(values)])
 
     @cached_property
-    def too_few_offices(self) -> bool:
-        """Whether even the figures for the whole market would give an office away."""
-        return bool(self.rules.unsafe(self.sizes("exposure")[0, 0, 0]).any())
-
-    @cached_property
     def alone(self) -> bool:
         """Whether the workspace has a single office, whose reports are nobody else's."""
         return len(self.marts.members) <= 1
@@ -127,6 +121,10 @@ class View:
         """The broadest line of business that can be shown."""
         filled = self.sizes("lives" if self.kinds else "exposure")[:, 0, 0].any(axis=(1, 2))
         return int(np.argmax(filled & ~self.hidden_lines))
+
+    def leads(self, row: Row) -> bool:
+        """Whether a mart's row is part of the leading line of business."""
+        return covers(self.cube.lines[self.lead], [row[key] for key in GROUP])
 
     @cached_property
     def hidden_lines(self) -> Flags:
@@ -199,34 +197,25 @@ class View:
         """A number of claims as this reader may see it."""
         return figure(None if claims is None else self.rounded(claims), hidden=hidden)
 
-    def rescaled(self, value: float | None, claims: float | None) -> float | None:
-        """A figure that is in proportion to a number of claims, as it would be for the rounded number."""
-        return value * self.rounded(claims) / claims if value and claims and self.round_to > 1 else value
+    def over(self, claims: float, expected: float | None, *, hidden: bool = False) -> Cell:
+        """A number of claims as this reader may see it, over those expected."""
+        return figure(self.rounded(claims) / expected, hidden=hidden, few=self.few(claims)) if expected else None
 
     def figures(self, row: Row, *names: str, hidden: bool | None = None) -> list[Cell]:
         """Cells from a mart's row of A/E, which has `claims`. Unless `hidden` is given, its business decides."""
         hidden = self.hides(row) if hidden is None else hidden
-        shown = self._as_rounded(row) if self.round_to > 1 else row
-        return [figure(shown[name], hidden=hidden, few=name == RATIO and self.few(row["claims"])) for name in names]
-
-    def _as_rounded(self, row: Row) -> Row:
-        """The ratio, its limits and its credibility would each give the exact count back."""
-        shown = row | {"claims": self.rounded(row["claims"] or 0), "credibility": None}
-        if row.get("measure") == "amounts":
-            return shown
-        exact = row.get("actual", row["claims"]) or 0
-        actual, expected = self.rounded(exact), row.get("expected") or np.nan
-        variance = actual * self.cube.variance_per_claim(row.get("basis", self.basis))
-        _, lower, upper = map(float, ratio_with_limits(actual, expected, variance, 1, self.settings.results.confidence))
-        ratio = self.rescaled(row[RATIO], exact)
-        return shown | {"actual": actual, RATIO: ratio, "lower": lower, "upper": upper, "p_value": None}
+        few = self.few(row["claims"])
+        if self.round_to > 1:
+            variance = self.cube.variance_per_claim(row.get("basis", self.basis))
+            row = rounded_result(row, self.round_to, variance, self.settings.results.confidence)
+        return [figure(row[name], hidden=hidden, few=few and name == RATIO) for name in names]
 
     def hides(self, row: Row, year: int | None = None, cut: int = 0) -> bool:
         """Whether to withhold a mart's row, by its business and its measure."""
         line: Line = tuple(row.get(name, ALL) for name in GROUP)
         lines = self.cube.lines
         # A total that the cube does not have could be set against its parts.
-        parts = [i for i in self.cube.groups if all(a in (ALL, b) for a, b in zip(line, lines[i], strict=True))]
+        parts = [i for i in self.cube.groups if covers(line, lines[i])]
         exact = [lines.index(line)] if line in lines else [0] if parts == self.cube.groups else parts
         if not exact or (year is not None and year not in self.cube.years):
             return self.rules.withholds

@@ -4,8 +4,9 @@ import json
 
 from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.sections.graduation import name_of
-from quadrennium.assets.reports.disclosure.view import RATIO, View
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text
+from quadrennium.models.results.ratios import RATIO
 
 # Settings whose keys or values are offices' names, or what only one office may use.
 _PRIVATE = ("graduation.where", "offices", "delay.fault_lines", "glm.base_levels")

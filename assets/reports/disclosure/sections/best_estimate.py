@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from quadrennium.assets.reports.disclosure.charts import LIMITS, with_limits
 from quadrennium.assets.reports.disclosure.sections.data import subtotals
-from quadrennium.assets.reports.disclosure.view import RATIO, View
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Cell, Section, Table, Text, figure, is_number
 from quadrennium.assets.reports.marts import Row
+from quadrennium.models.results.ratios import RATIO
 from quadrennium.models.vocabulary import GROUP
 
 _BLENDED = ("typical_office", "own_weight", "best_estimate", "lower", "upper")

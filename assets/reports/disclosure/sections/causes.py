@@ -3,13 +3,13 @@
 from collections import defaultdict
 from itertools import product
 
-from quadrennium.assets.reports.disclosure.cube import KINDS
+from quadrennium.assets.reports.disclosure.cube import KINDS, covers
 from quadrennium.assets.reports.disclosure.notes import section
-from quadrennium.assets.reports.disclosure.view import RATIO, View
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import WITHHELD, Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Row, exact_sum
 from quadrennium.assets.reports.words import capital, label, lower
-from quadrennium.models.results.ratios import PARTS
+from quadrennium.models.results.ratios import PARTS, RATIO
 from quadrennium.models.vocabulary import ALL, CAUSES, UNKNOWN
 
 _TITLE = "Causes of claim"
@@ -26,13 +26,7 @@ _FEWEST_FOR_SHARES = 100
 
 
 def _claims(view: View) -> list[Row]:
-    line = view.cube.lines[view.lead]
-    keys = ("benefit_type", "sex", "smoker")
-    return [
-        row
-        for row in view.marts.rows(_CLAIMS)
-        if row["office"] in view.offices and all(code in (ALL, row[key]) for key, code in zip(keys, line, strict=True))
-    ]
+    return [row for row in view.marts.rows(_CLAIMS) if row["office"] in view.offices and view.leads(row)]
 
 
 def _without_causes(view: View, claims: list[Row]) -> list[Row]:
@@ -42,7 +36,7 @@ def _without_causes(view: View, claims: list[Row]) -> list[Row]:
     basis = "settled" if "settled" in view.bases else "released"
     counts = cube.parts[:, 0, 0, :, KINDS.index((basis, "lives")), PARTS.index("claims")]
     for line in cube.groups if view.kinds else ():
-        if all(code in (ALL, own) for code, own in zip(cube.lines[view.lead], cube.lines[line], strict=True)):
+        if covers(cube.lines[view.lead], cube.lines[line]):
             for office, number in zip(cube.offices, counts[line], strict=True):
                 gaps[office, cube.lines[line][1]] += number
     for row in claims if view.kinds else ():

@@ -8,7 +8,7 @@ from quadrennium.assets.reports.words import capital, label, listed
 from quadrennium.models.delay.bands import FIT_DURATIONS, band
 from quadrennium.models.delay.model import UNDATED_SCENARIOS
 from quadrennium.models.delay.model_fit import FACTOR_NAMES
-from quadrennium.models.vocabulary import ALL, CENTRAL, GROUP
+from quadrennium.models.vocabulary import CENTRAL
 
 _TERMS = "from marts.delay_terms where in_use"
 _OF_OFFICES = ("office", "office_year")
@@ -62,10 +62,9 @@ def _too_few_offices(view: View, term: Row) -> bool:
 
 def undated_moves(view: View, year: int = 0) -> list[float]:
     """What the headline's settled A/E is multiplied by: 1, and in each scenario for undated claims."""
-    line, expected = view.cube.lines[view.lead], dict.fromkeys((CENTRAL, *UNDATED_SCENARIOS), 0.0)
+    expected = dict.fromkeys((CENTRAL, *UNDATED_SCENARIOS), 0.0)
     for row in view.marts.rows(_SETTLED) if view.basis == "settled" else ():
-        in_line = all(code in (ALL, row[key]) for key, code in zip(GROUP, line, strict=True))
         in_view = row["office"] in view.offices and view.cube.years[year] in (0, row["year"])
-        if row["scenario"] in expected and in_line and in_view:
+        if row["scenario"] in expected and view.leads(row) and in_view:
             expected[row["scenario"]] += row["expected"]
     return [expected[CENTRAL] / moved for moved in expected.values() if moved] or [1.0]

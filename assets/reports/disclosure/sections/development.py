@@ -1,8 +1,5 @@
 """Claims diagnosed but not yet settled."""
 
-from collections.abc import Callable
-from typing import Any
-
 from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.sections.delay_model import varies_by
 from quadrennium.assets.reports.disclosure.view import View
@@ -132,14 +129,21 @@ def reserves(view: View, measure: str) -> list[tuple[Row, Row, bool]]:
     ]
 
 
+def _reserve_cells(view: View, row: Row, hidden: bool, *names: str) -> list[Cell]:
+    """Numbers of claims are rounded. Amounts and standard errors are not."""
+    cells: list[Cell] = [label(row["year"] or ALL)]
+    for name in names:
+        cell = view.count if row["measure"] == "lives" and not name.endswith("_error") else figure
+        cells.append(None if row[name] is None else cell(row[name], hidden=hidden))
+    return cells
+
+
 def _unsettled(view: View, measure: str) -> Table:
     number = view.count if measure == "lives" else figure
-    names = {"settled": number, "reserve": number, "ultimate": number, "poisson_error": figure}
-    names |= {"reserve_lower": number, "reserve_upper": number}
+    names = ("settled", "reserve", "ultimate", "poisson_error", "reserve_lower", "reserve_upper")
     rows = [
         [
-            label(row["year"] or ALL),
-            *(cell(row[name], hidden=hidden) if row[name] is not None else None for name, cell in names.items()),
+            *_reserve_cells(view, row, hidden, *names),
             number(unreported["reserve"], hidden=hidden or _hidden(view, "ibnr")) if unreported else None,
         ]
         for row, unreported, hidden in reserves(view, measure)
@@ -158,15 +162,8 @@ def _unsettled(view: View, measure: str) -> Table:
 
 
 def _beside_the_chain_ladder(view: View) -> Table:
-    names: dict[str, Callable[..., Any]] = dict.fromkeys(("reserve", "chain_ladder_reserve"), view.count)
-    names |= dict.fromkeys(("chain_ladder_error", "mack_error"), figure)
-    rows = [
-        [
-            label(row["year"] or ALL),
-            *(cell(row[name], hidden=hidden) if row[name] is not None else None for name, cell in names.items()),
-        ]
-        for row, _, hidden in reserves(view, "lives")
-    ]
+    names = ("reserve", "chain_ladder_reserve", "chain_ladder_error", "mack_error")
+    rows = [_reserve_cells(view, row, hidden, *names) for row, _, hidden in reserves(view, "lives")]
     headings = ("In use", "Pooled chain ladder", "Poisson error", "Mack's error")
     columns = {"Year of diagnosis": "text", **dict.fromkeys(headings, "tenths")}
     note = "The pooled chain ladder, and its standard errors, take every claim in every year to settle at one speed."
@@ -181,9 +178,6 @@ def _run_off(view: View) -> Table:
         hidden = view.unsafe([count for count in dated if count["origin"] <= year < count["last_year"]])
         for name, column in (("Pooled chain ladder", "expected"), ("With the delay model", "model_expected")):
             if row[column] and (column == "expected" or varies_by(view)):
-                ratio = view.rounded(row["claims"]) / row[column]
-                rows.append(
-                    [f"{name}, at the end of {year}", figure(ratio, hidden=hidden, few=view.few(row["claims"]))]
-                )
+                rows.append([f"{name}, at the end of {year}", view.over(row["claims"], row[column], hidden=hidden)])
     note = "Dated claims settled since an earlier valuation, over those that its link ratios expected."
     return Table("Run-off test", {"Estimate": "text", "Settled over expected": "percent"}, rows, note)

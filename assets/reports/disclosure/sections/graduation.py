@@ -5,6 +5,7 @@ import pandas as pd
 
 from quadrennium.assets.reports.disclosure.charts import LIMITS
 from quadrennium.assets.reports.disclosure.notes import section
+from quadrennium.assets.reports.disclosure.rounding import CRUDE, rounded_crude_rate
 from quadrennium.assets.reports.disclosure.sections.table_fit import (
     business_graduated,
     gives_an_office_away,
@@ -17,14 +18,12 @@ from quadrennium.assets.reports.marts import CLAIMS, Row, exact_sum
 from quadrennium.assets.reports.words import business, label, lower
 from quadrennium.models.confidentiality.suppression import protect_table, with_totals
 from quadrennium.models.graduation.settings import BY_AIC
-from quadrennium.models.results.intervals import ratio_with_limits
 from quadrennium.models.vocabulary import ALL, GROUP
 
 _TESTS = (
     *("deviance", "chi_square", "standardised_deviations", "signs", "runs", "serial_correlation"),
     *("cumulative_deviations", "young_ages", "old_ages"),
 )
-_CRUDE = ("claims", "expected_claims", "crude_mu", "crude_lower", "crude_upper", "standardised_deviation")
 _ULTIMATE = f"""
     select benefit_type, sex, smoker, age, arg_max(columns('^q.*'), duration) as "\\0"
     from marts.rates where cause = '{ALL}' group by all
@@ -83,25 +82,15 @@ def _shown_ages(view: View, group: Row) -> set[int]:
     return {age for age, at in places.items() if sizes[at].any() and not (hidden[at] or hidden[parents[at]])}
 
 
-def _crude_as_rounded(view: View, row: Row) -> Row:
-    """The crude rate, its limits and its deviation would each give the exact count back."""
-    claims, expected = view.rounded(row["claims"]), row["expected_claims"]
-    if not expected:
-        return row | dict.fromkeys(_CRUDE)
-    rates = (row["mu"] * float(ratio) for ratio in ratio_with_limits(claims, expected, claims, 1, 0.95))
-    crude = claims, expected, *rates, (claims - expected) / expected**0.5
-    return row | dict(zip(_CRUDE, crude, strict=True))
-
-
 def _fit(view: View, group: Row) -> Table:
     shown, rows = None, []
     if view.rules.withholds:
         shown = set() if is_of_part(view) else _shown_ages(view, group)
     for exact in view.marts.rows("from marts.graduation_fit where not extrapolated", **group_of(group)):
-        row = exact if view.round_to == 1 else _crude_as_rounded(view, exact)
+        row = exact if view.round_to == 1 else rounded_crude_rate(exact, view.round_to)
         # Left out and not called withheld, since a band with no claims shows that its ages have none.
-        row = row if shown is None or row["age"] in shown else row | dict.fromkeys(_CRUDE)
-        crude = [figure(row[name], few=name == "crude_mu" and view.few(row["claims"])) for name in _CRUDE]
+        row = row if shown is None or row["age"] in shown else row | dict.fromkeys(CRUDE)
+        crude = [figure(row[name], few=name == "crude_mu" and view.few(row["claims"])) for name in CRUDE]
         rows.append([name_of(group), row["age"], *crude, *(figure(row[name]) for name in ("mu", "lower", "upper"))])
     columns = {"Business": "text", "Age": "count", "Actual": "tenths", "Expected": "tenths"}
     columns |= dict.fromkeys(("Crude μ", "Crude lower", "Crude upper"), "rate") | {"Deviation": "ratio"}
@@ -127,10 +116,7 @@ def _overview(view: View, groups: list[Row]) -> Table:
             + (", pooled" if row["status"] == "pooled" else ""),
             f"{row['first_age']}–{row['last_age']}",
             view.count(row["claims"]),
-            figure(
-                view.rounded(row["claims"]) / row["expected_claims"] if row["expected_claims"] else None,
-                few=view.few(row["claims"]),
-            ),
+            view.over(row["claims"], row["expected_claims"]),
             figure(row["select_period"]),
             f"{row['central_date']:%b %Y}",
         ]

@@ -4,11 +4,12 @@ from quadrennium.assets.reports.disclosure.charts import LIMITS, with_limits
 from quadrennium.assets.reports.disclosure.notes import in_words, section
 from quadrennium.assets.reports.disclosure.sections.data import date_columns, date_row
 from quadrennium.assets.reports.disclosure.sections.delay import FITS
-from quadrennium.assets.reports.disclosure.view import RATIO, View
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Chart, Points, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Marts, Row
 from quadrennium.assets.reports.words import ADVICE, counted, label, listed
 from quadrennium.expectations.findings import LEVELS
+from quadrennium.models.results.ratios import RATIO
 from quadrennium.models.vocabulary import ALL
 
 _RESULTS = """
@@ -72,10 +73,7 @@ def by_name(view: View) -> Section:
         [
             row["office"],
             _VERDICTS.get(row["verdict"]),
-            *(
-                figure(row[name], few=name == RATIO and view.few(row["claims"]))
-                for name in ("actual", "expected", RATIO, "lower", "upper", "p_value")
-            ),
+            *view.figures(row, "actual", "expected", RATIO, "lower", "upper", "p_value", hidden=False),
             figure(modelled.get(row["office"])),
         ]
         for row in found

@@ -3,17 +3,15 @@
 from collections.abc import Sequence
 from itertools import product
 
-import pandas as pd
-
 from quadrennium.assets.reports.disclosure.charts import LIMITS, with_limits
 from quadrennium.assets.reports.disclosure.cube import BANDS
 from quadrennium.assets.reports.disclosure.notes import section
+from quadrennium.assets.reports.disclosure.rounding import rounded_differential
 from quadrennium.assets.reports.disclosure.sections.data import bands_grid, subtotals
-from quadrennium.assets.reports.disclosure.view import RATIO, Place, View
+from quadrennium.assets.reports.disclosure.view import Place, View
 from quadrennium.assets.reports.document import Block, Cell, Chart, Explorer, Section, Table, Text, figure
-from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.words import business, factor_label, label, lower
-from quadrennium.models.results.ratios import relative
+from quadrennium.models.results.ratios import RATIO
 from quadrennium.models.results.totals import ALL_ORDER
 from quadrennium.models.vocabulary import ALL, GROUP
 
@@ -197,26 +195,14 @@ def _comparisons(view: View) -> Table:
     return Table("Other investigations", columns, rows, place="folded" if len(rows) > 20 else "page")
 
 
-def _differential_as_rounded(view: View, row: Row) -> Row:
-    """The differential and its limits are each the odds of a smoker's claim, times a ratio of expected claims."""
-    smokers, others = row["claims"], row["non_smoker_claims"]
-    if not (smokers and row["differential"] and view.rounded(others)):
-        return row | dict.fromkeys(("differential", "lower", "upper"))
-    scale = row["differential"] * others / smokers
-    sides = {"actual": view.rounded(smokers), "actual_other": view.rounded(others), "expected_other": scale}
-    rounded = pd.DataFrame([sides]).assign(expected=1, weight=1, weight_other=1)
-    [differential], [lower], [upper] = relative(rounded, view.settings.results.confidence)
-    return row | {"differential": differential, "lower": lower, "upper": upper}
-
-
 def smoker_differentials(view: View) -> Table:
     query = "from marts.smoker_differentials where factor = 'all' and measure = 'lives'"
-    rows = []
+    rows, confidence = [], view.settings.results.confidence
     for row in view.marts.rows(query, "benefit_type, sex desc, basis", basis=view.basis):
         if ALL not in (row["benefit_type"], row["sex"]):
             hidden = any(view.hides({**row, "smoker": smoker}) for smoker in ("smoker", "non_smoker"))
             few = view.few(min(row["claims"], row["non_smoker_claims"]))
-            shown = row if view.round_to == 1 else _differential_as_rounded(view, row)
+            shown = row if view.round_to == 1 else rounded_differential(row, view.round_to, confidence)
             cells = [
                 figure(shown[n], hidden=hidden, few=few and n == "differential")
                 for n in ("differential", "lower", "upper", "table_differential")

@@ -1,11 +1,11 @@
 """How far the results move under other assumptions."""
 
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Cell, Section, Table, Text, figure, is_number
+from quadrennium.assets.reports.document import Cell, Section, Table, Text, is_number
 from quadrennium.assets.reports.marts import exact_sum
 from quadrennium.assets.reports.words import label, lower
 from quadrennium.models.delay.model import UNDATED_SCENARIOS
-from quadrennium.models.vocabulary import ALL, GROUP
+from quadrennium.models.vocabulary import ALL
 
 _SENSITIVITIES = f"""
     select scenario, benefit_type, sex, smoker, duration_band,
@@ -15,9 +15,7 @@ _SENSITIVITIES = f"""
 
 
 def sensitivities(view: View) -> Section:
-    cube, line = view.cube, view.cube.lines[view.lead]
-    found = view.marts.rows(_SENSITIVITIES)
-    found = [row for row in found if all(code in (ALL, row[key]) for key, code in zip(GROUP, line, strict=True))]
+    found = [row for row in view.marts.rows(_SENSITIVITIES) if view.leads(row)]
     order = ["central", "short", "mid_short", "mid_long", "long"]
     scenarios = sorted({row["scenario"] for row in found}, key=lambda name: ([*order, name].index(name), name))
     places = view.breakdown("duration_band", view.lead)
@@ -25,16 +23,10 @@ def sensitivities(view: View) -> Section:
     for scenario in scenarios if len(scenarios) > 1 else ():
         cells: list[Cell] = [label(scenario) + (" delay" if scenario in order[1:] else "")]
         for _, place in places:
-            own = [
-                row
-                for row in found
-                if row["scenario"] == scenario and cube.levels[place[2]] in (ALL, row["duration_band"])
-            ]
-            claims, expected = (sum(row[name] for row in own) for name in ("settled", "expected"))
-            hidden = bool(view.withheld("lives")[place])
-            cells.append(
-                figure(view.rounded(claims) / expected, hidden=hidden, few=view.few(claims)) if expected else None
-            )
+            band = view.cube.levels[place[2]]
+            parts = [row for row in found if row["scenario"] == scenario and band in (ALL, row["duration_band"])]
+            claims, expected = (sum(row[name] for row in parts) for name in ("settled", "expected"))
+            cells.append(view.over(claims, expected, hidden=bool(view.withheld("lives")[place])))
         rows.append(cells)
     columns = {"Assumption": "text", **{name if name == "All" else f"Duration {name}": "percent" for name, _ in places}}
     table = Table(f"Settled A/E under other assumptions: {lower(view.name(view.lead))}", columns, rows, totals=[0])

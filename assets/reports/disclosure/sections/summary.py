@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from quadrennium.assets.reports.disclosure.notes import doubts, remarks
 from quadrennium.assets.reports.disclosure.sections import causes, delay, delay_model, development, glm, graduation
-from quadrennium.assets.reports.disclosure.view import RATIO, Place, View
+from quadrennium.assets.reports.disclosure.view import Place, View
 from quadrennium.assets.reports.document import Cell, Few, Points, Section, is_number, shown
 from quadrennium.assets.reports.marts import CLAIMS
 from quadrennium.assets.reports.words import capital, counted, factor_label, listed, lower, span
+from quadrennium.models.results.ratios import RATIO
 
 _SIGNIFICANT = 0.05
 _TREND = "from marts.trend_slopes where measure = 'lives'"

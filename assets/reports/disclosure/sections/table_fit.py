@@ -3,11 +3,12 @@
 import pandas as pd
 
 from quadrennium.assets.reports.disclosure.charts import LIMITS
-from quadrennium.assets.reports.disclosure.view import RATIO, View
+from quadrennium.assets.reports.disclosure.rounding import rescaled
+from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Table, Text, figure
 from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.words import factor_label, label, listed, lower
-from quadrennium.models.results.ratios import PARTS, qualify
+from quadrennium.models.results.ratios import PARTS, RATIO, qualify
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.vocabulary import ALL, GROUP, SEGMENT
 
@@ -82,7 +83,7 @@ def _levels(view: View, factor: str, rows: list[Row]) -> list[list[Cell]]:
         if row["level"] in hidden:
             continue
         name = row["level"] if factor in (*view.settings.investigation.factors, "office") else label(row["level"])
-        ratio = view.rescaled(row[RATIO], row["claims"])
+        ratio = rescaled(row[RATIO], row["claims"], view.round_to)
         claims, low, high = (figure(row[name]) if view.private else None for name in ("claims", "lower", "upper"))
         verdict = "Heavier" if row["lower"] > 1 else "Lighter" if row["upper"] < 1 else "In line"
         name += "" if row["is_graduated"] else " (not graduated)"

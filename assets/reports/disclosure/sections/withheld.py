@@ -31,7 +31,7 @@ def warnings(audit: AuditResult, differences: Sequence[str]) -> Points:
 def withheld(market: View, everything: View, audit: AuditResult) -> Section:
     if audit.failures:
         return Section(TITLE, [Text("Everything, since the audit failed. The summary says where.", "remark")])
-    if market.too_few_offices:
+    if market.guard.too_few_offices:
         reason = "Everything: the offices are too few, or too unequal in size, to hide one another."
         return Section(TITLE, [Text(reason, "remark")])
     cells = [*_cube_cells(market, everything), *_other_cells(market)]
