@@ -24,10 +24,6 @@ _TESTS = (
     *("deviance", "chi_square", "standardised_deviations", "signs", "runs", "serial_correlation"),
     *("cumulative_deviations", "young_ages", "old_ages"),
 )
-_ULTIMATE = f"""
-    select benefit_type, sex, smoker, age, arg_max(columns('^q.*'), duration) as "\\0"
-    from marts.rates where cause = '{ALL}' group by all
-"""
 _AGES = f"""
     select benefit_type, sex, smoker, age, age_band, office, {exact_sum("life_years")} as size
     from marts.exposure_by_age where in_investigation group by all
@@ -35,6 +31,10 @@ _AGES = f"""
 _CLAIMS_BY_AGE = f"""
     select benefit_type, sex, smoker, office, age_at_diagnosis, age_at_settlement, count(*) as size
     from {CLAIMS} where in_investigation group by all
+"""
+_UNDATED = """
+    select benefit_type, sex, smoker, duration, scenario, avg(ratio_to_central) - 1 as change
+    from marts.graduation_sensitivities where scenario in ('undated_faster', 'undated_slower') group by all
 """
 
 
@@ -183,7 +183,7 @@ def _specimens(view: View, groups: list[Row]) -> list[Block]:
     rows: list[list[Cell]] = []
     limits: list[list[Cell]] = []
     for group in groups:
-        found = view.marts.rows(_ULTIMATE, **group_of(group))
+        found = view.marts.rows("from marts.rates", **group_of(group), cause=ALL, duration=group["select_period"])
         rates = {row["age"]: row for row in found if group["first_age"] <= row["age"] <= group["last_age"]}
         rows.append([name_of(group), *(figure(rates[age]["q"]) if age in rates else None for age in ages)])
         limits += [
@@ -222,22 +222,14 @@ def _introduction(view: View, groups: list[Row], withheld: bool) -> list[Block]:
 
 def _delay_doubt(view: View, groups: list[Row]) -> Table:
     """What the limits cannot hold, since no data shows it."""
-    query = """
-        select benefit_type, sex, smoker, scenario, avg(ratio_to_central) filter (duration = 0) - 1 as first_year,
-            avg(ratio_to_central) filter (duration = longest) - 1 as ultimate
-        from (
-            select *, max(duration) over (partition by benefit_type, sex, smoker) as longest
-            from marts.graduation_sensitivities
-        )
-        where scenario in ('undated_faster', 'undated_slower') group by all
-    """
     rows: list[list[Cell]] = []
     for group in groups:
-        found = view.marts.rows(query, "benefit_type, sex, smoker, scenario", **group_of(group))
-        if len(found) == 2 and any(abs(row["first_year"]) >= 0.005 for row in found):
-            rows.append(
-                [name_of(group), *(figure(round(row[name], 3)) for name in ("first_year", "ultimate") for row in found)]
-            )
+        first_year, ultimate = (
+            [row["change"] for row in view.marts.rows(_UNDATED, **group_of(group), duration=duration)]
+            for duration in (0, group["select_period"])
+        )
+        if len(first_year) == 2 and any(abs(change) >= 0.005 for change in first_year):
+            rows.append([name_of(group), *(figure(round(change, 3)) for change in (*first_year, *ultimate))])
     headings = [f"{rates}, if {pace}" for rates in ("Duration 0", "Ultimate") for pace in ("faster", "slower")]
     note = (
         "Claims with no date of diagnosis are taken to settle at the same pace as the rest. The limits assume so too."
