@@ -186,11 +186,6 @@ class Report:
     headlines: list[tuple[str, str]] = field(default_factory=list)
 
 
-class RateTables(NamedTuple):
-    rates: pd.DataFrame
-    basis: pd.DataFrame
-
-
 class Queries(NamedTuple):
     findings: pd.DataFrame
     files: pd.DataFrame
@@ -203,5 +198,5 @@ class Folder(NamedTuple):
     path: Path
     report: Report
     has_workbook: bool = True
-    rate_tables: RateTables | None = None
+    rates: pd.DataFrame | None = None
     queries: Queries | None = None

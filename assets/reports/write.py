@@ -5,8 +5,11 @@ from pathlib import Path
 
 from quadrennium.assets.reports.disclosure.audit import AuditResult
 from quadrennium.assets.reports.disclosure.disclose import disclose
+from quadrennium.assets.reports.document import Folder
 from quadrennium.assets.reports.marts import Marts
-from quadrennium.assets.reports.rendering.formats import Legend, write_folder
+from quadrennium.assets.reports.rendering.formats import Legend, write_page, write_results
+from quadrennium.assets.reports.rendering.queries import write_query_report
+from quadrennium.assets.reports.rendering.rate_tables import export_rate_tables
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.workspace.settings import Settings
 
@@ -26,6 +29,17 @@ def write_reports(
     disclosed, audit = disclose(source, differences)
     legend = Legend(bool(source.investigation["simulated"]), settings.reports.few_claims)
     for written, contents in enumerate(disclosed, 1):
-        write_folder(contents, legend, folder / contents.path)
+        _render(contents, legend, folder / contents.path)
         progress(written, len(disclosed))
     return audit
+
+
+def _render(contents: Folder, legend: Legend, folder: Path) -> None:
+    report, simulated = contents.report, legend.simulated
+    write_page(report, legend, folder, has_workbook=contents.has_workbook)
+    if contents.has_workbook:
+        write_results(report, legend, folder)
+    if contents.rates is not None:
+        export_rate_tables(contents.rates, folder / "rate_tables", investigation=report.title, simulated=simulated)
+    if contents.queries:
+        write_query_report(*contents.queries, folder, simulated=simulated)

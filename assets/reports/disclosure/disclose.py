@@ -3,19 +3,25 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import pandas as pd
+
 from quadrennium.assets.reports.disclosure import contents
 from quadrennium.assets.reports.disclosure.audit import AuditResult, audit
 from quadrennium.assets.reports.disclosure.cube import Cube
 from quadrennium.assets.reports.disclosure.guard import PART_OF
 from quadrennium.assets.reports.disclosure.sections.causes import split_hidden
-from quadrennium.assets.reports.disclosure.sections.graduation import basis_of_rates, graduations, group_of
-from quadrennium.assets.reports.disclosure.sections.table_fit import is_of_part
+from quadrennium.assets.reports.disclosure.sections.graduation import graduations, group_of
+from quadrennium.assets.reports.disclosure.sections.table_fit import business_graduated, is_of_part
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Folder, Queries, RateTables
+from quadrennium.assets.reports.document import Folder, Queries
 from quadrennium.assets.reports.marts import Marts
 from quadrennium.assets.workspace.storage import safe_name
 from quadrennium.models.vocabulary import ALL, GROUP
 
+_RATES = """
+    select rates.*, measure, central_date::varchar as central_date
+    from marts.rates inner join marts.graduations using (benefit_type, sex, smoker) order by all
+"""
 _FILES = "select office, submission_id, file_name, version, rows, status from marts.submissions order by all"
 _FINDINGS = """
     select findings.*, file_name from marts.findings inner join marts.submissions using (submission_id)
@@ -38,12 +44,12 @@ def disclose(marts: Marts, differences: Sequence[str]) -> tuple[list[Folder], Au
     blocked = bool(result.failures)
     all_offices, *annual = map(contents.blocked, shared) if blocked else shared
 
-    folders = [Folder(Path("all_offices"), all_offices, rate_tables=None if blocked else _rate_tables(market))]
+    folders = [Folder(Path("all_offices"), all_offices, rates=None if blocked else _rates(market))]
     for year, report in zip(cube.years[1:], annual, strict=True):
         folders.append(Folder(Path("years", str(year)), report, has_workbook=False))
     secretariat = contents.secretariat(everything, in_full, market, result, differences)
-    further_rates = _rate_tables(everything) if blocked or _rates_shown(market) != _rates_shown(everything) else None
-    folders.append(Folder(Path("secretariat"), secretariat, rate_tables=further_rates))
+    further_rates = _rates(everything) if blocked or _rates_shown(market) != _rates_shown(everything) else None
+    folders.append(Folder(Path("secretariat"), secretariat, rates=further_rates))
     return [*folders, *_packs(market, blocked)], result
 
 
@@ -79,8 +85,8 @@ def _rates_shown(view: View) -> set[tuple[object, ...]]:
     }
 
 
-def _rate_tables(view: View) -> RateTables:
-    rates = view.marts.frame("from marts.rates order by all")
-    shown = _rates_shown(view)
+def _rates(view: View) -> pd.DataFrame:
+    """The rates that may be shown, with what each table rests on."""
+    rates, shown = view.marts.frame(_RATES), _rates_shown(view)
     keys = zip(*(rates[key].tolist() for key in GROUP), rates["cause"] == ALL, strict=True)
-    return RateTables(rates.loc[[key in shown for key in keys]], basis_of_rates(view))
+    return pd.DataFrame(rates.loc[[key in shown for key in keys]]).assign(business=business_graduated(view))

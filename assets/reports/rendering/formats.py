@@ -14,20 +14,8 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, Template
 from markupsafe import Markup, escape
 
-from quadrennium.assets.reports.document import (
-    STYLES,
-    WITHHELD,
-    Block,
-    Chart,
-    Explorer,
-    Few,
-    Folder,
-    Report,
-    Table,
-    shown,
-)
-from quadrennium.assets.reports.rendering.queries import JINJA, SIMULATED, write_query_report
-from quadrennium.assets.reports.rendering.rate_tables import export_rate_tables
+from quadrennium.assets.reports.document import STYLES, WITHHELD, Block, Chart, Explorer, Few, Report, Table, shown
+from quadrennium.assets.reports.rendering.queries import JINJA, SIMULATED
 from quadrennium.assets.reports.rendering.spreadsheet import Sheet, visible, write_workbook
 
 _HERE = Path(__file__).parent
@@ -44,19 +32,7 @@ class Legend(NamedTuple):
     few_claims: int
 
 
-def write_folder(contents: Folder, legend: Legend, folder: Path) -> None:
-    report, simulated = contents.report, legend.simulated
-    _write_page(report, legend, folder, has_workbook=contents.has_workbook)
-    if contents.has_workbook:
-        _write_results(report, legend, folder)
-    if contents.rate_tables:
-        rates, basis = contents.rate_tables
-        export_rate_tables(rates, folder / "rate_tables", investigation=report.title, simulated=simulated, basis=basis)
-    if contents.queries:
-        write_query_report(*contents.queries, folder, simulated=simulated)
-
-
-def _write_page(report: Report, legend: Legend, folder: Path, *, has_workbook: bool) -> None:
+def write_page(report: Report, legend: Legend, folder: Path, *, has_workbook: bool) -> None:
     drawn: list[Any] = []
 
     def register(block: Chart | Explorer) -> int:
@@ -78,7 +54,7 @@ def _write_page(report: Report, legend: Legend, folder: Path, *, has_workbook: b
     (folder / "index.html").write_text(page, encoding="utf-8", newline="\n")
 
 
-def _write_results(report: Report, legend: Legend, folder: Path) -> None:
+def write_results(report: Report, legend: Legend, folder: Path) -> None:
     notes = [text for text in (SIMULATED * legend.simulated, report.confidential) if text]
     sheets = [_sheet(number, table, notes) for number, table in _numbered(report)]
     title = f"{report.title}: {report.subtitle}" + (" (simulated data)" if legend.simulated else "")

@@ -13,19 +13,16 @@ KEYS = [*GROUP, "cause", "age", "duration"]
 COLUMNS = ["table", *KEYS, "rate", "mu", "q", "lower", "upper", "extrapolated", "q_lower", "q_upper"]
 
 
-def export_rate_tables(
-    rates: pd.DataFrame, folder: Path, *, investigation: str, simulated: bool, basis: pd.DataFrame | None = None
-) -> list[Path]:
+def export_rate_tables(rates: pd.DataFrame, folder: Path, *, investigation: str, simulated: bool) -> list[Path]:
     """Write the `rates` mart as rates.csv, rates.xlsx and an XTbML file for each all-causes table.
 
-    `basis` has the `business`, `measure` and `central_date` of each `table`, which every file then states.
+    If it also has each table's `measure`, `central_date` and `business`, every file states them.
     """
     if rates.empty:
         return []
     folder.mkdir(parents=True, exist_ok=True)
-    long = rates.assign(table=rates["table_name"], rate=rates["q"]).sort_values(KEYS)[COLUMNS]
-    if basis is not None:
-        long = long.merge(basis.assign(business=basis["business"].map(visible)), on="table", how="left")
+    basis = {name: rates[name].map(visible) for name in ("measure", "central_date", "business") if name in rates}
+    long = rates.assign(table=rates["table_name"], rate=rates["q"], **basis).sort_values(KEYS)[[*COLUMNS, *basis]]
     origin = (
         f"Graduated from the {'simulated' if simulated else 'submitted'} data of {visible(investigation)}. "
         "These are the investigation's own rates, neither issued nor endorsed by the CMI."

@@ -1,7 +1,6 @@
 """The graduated rates and their tests."""
 
 import numpy as np
-import pandas as pd
 
 from quadrennium.assets.reports.disclosure.charts import LIMITS
 from quadrennium.assets.reports.disclosure.notes import section
@@ -50,13 +49,6 @@ def graduations(view: View) -> list[Row]:
     """The groups that have rates that may be shown."""
     found = view.marts.rows("from marts.graduations where status != 'skipped'", "benefit_type, sex desc, smoker")
     return [row for row in found if not (view.hides(row) or gives_an_office_away(view, group_of(row)))]
-
-
-def basis_of_rates(view: View) -> pd.DataFrame:
-    """What each exported table rests on."""
-    rows = [(row["table_name"], row["measure"], str(row["central_date"])) for row in graduations(view)]
-    basis = pd.DataFrame(rows, columns=["table", "measure", "central_date"])
-    return basis.assign(business=business_graduated(view))
 
 
 def _shown_ages(view: View, group: Row) -> set[int]:
