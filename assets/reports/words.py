@@ -7,7 +7,6 @@ from quadrennium.models.vocabulary import ALL, UNKNOWN
 _LABELS = {
     "stand_alone": "Stand-alone",
     "non_smoker": "Non-smoker",
-    "smoker": "Smoker",
     "ifa": "IFA",
     "cabg": "CABG",
     "tpd": "TPD",

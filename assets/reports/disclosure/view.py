@@ -112,9 +112,9 @@ class View:
     def hidden_everywhere(self) -> bool:
         return bool((self.withheld("lives") | ~self.sizes("lives").any(axis=(-2, -1)))[:, 0, 0].all())
 
-    @cached_property
-    def amounts_too_few(self) -> bool:
-        return bool(self.rules.unsafe(self.sizes("sums_assured")[0, 0, 0]).any())
+    def breaks_rules(self, kind: str, cut: int = 0) -> bool:
+        """Whether a figure for all business and all years rests on too few offices."""
+        return bool(self.rules.unsafe(self.sizes(kind)[0, 0, cut]).any())
 
     @cached_property
     def lead(self) -> int:
@@ -145,7 +145,7 @@ class View:
 
     def may_name(self, cut: int) -> bool:
         """A level of the user's own factor is free text, which may itself tell whose it is."""
-        return not self.rules.unsafe(self.sizes("lives")[0, 0, cut]).any()
+        return not self.breaks_rules("lives", cut)
 
     def level(self, factor: str, cut: int) -> str:
         if factor not in self.settings.investigation.factors:

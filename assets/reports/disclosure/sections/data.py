@@ -13,6 +13,7 @@ from quadrennium.assets.reports.words import label, lower
 from quadrennium.models.vocabulary import ALL, KINDS
 
 _DATES = ("diagnosis", "notification", "admission", "settlement")
+_DATE_COLUMNS = {"Claims": "count", **dict.fromkeys((*map(label, _DATES), "Diagnosis and settlement"), "percent")}
 _STEPS = "select step_order, step, step_type, kind, office, sum(records) as size from marts.reconciliation group by all"
 _DATES_GIVEN = f"""
     select year, office, if(in_investigation and has_rate, 'in the results', 'not in the results') as use,
@@ -116,22 +117,21 @@ def _dates(view: View) -> Table:
     for row in found:
         year = ALL if row["level"] == ALL else int(row["level"])
         dates = [date for date, cells in hidden.items() if {(year, True), (year, False)} & cells]
-        rows.append(date_row(view, row, ["claims", *hidden] if year in gone else dates))
+        rows.append(_date_row(view, row, ["claims", *hidden] if year in gone else dates))
     outside = any(row["level"] != ALL and int(row["level"]) not in view.cube.years for row in found)
     note = "This includes years outside the investigation, whose claims serve to measure delays." if outside else ""
-    return Table("Dates given on claims", date_columns("Year of settlement"), rows, note, totals=[len(rows) - 1])
+    return Table(
+        "Dates given on claims", {"Year of settlement": "text", **_DATE_COLUMNS}, rows, note, totals=[len(rows) - 1]
+    )
 
 
-def date_columns(first: str) -> dict[str, str]:
-    return {
-        first: "text",
-        "Claims": "count",
-        **{label(d): "percent" for d in _DATES},
-        "Diagnosis and settlement": "percent",
-    }
+def dates_by_office(view: View) -> Table:
+    found = view.marts.rows("from marts.date_completeness", factor="office")
+    rows = [_date_row(view, row) for row in found if row["level"] in view.offices]
+    return Table("Dates given on claims", {"Office": "text", **_DATE_COLUMNS}, rows)
 
 
-def date_row(view: View, row: Row, hidden: Collection[str] = ()) -> list[Cell]:
+def _date_row(view: View, row: Row, hidden: Collection[str] = ()) -> list[Cell]:
     cells = ["All" if row["factor"] == ALL else row["level"], view.count(row["claims"], hidden="claims" in hidden)]
     for date in (*_DATES, "dated"):
         share, whole = row[f"{date}_share"], view.rounded(row["claims"])

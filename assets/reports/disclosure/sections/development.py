@@ -98,7 +98,7 @@ def _factors(view: View) -> Table:
         row = by_key.get((basis, measure, year))
         # The link before a thin year would give back that year's factor to ultimate.
         gone = year in thin[basis] or (name == "factor" and year + 1 in thin[basis])
-        gone = gone or _hidden(view, basis) or (measure == "amounts" and view.amounts_too_few)
+        gone = gone or _hidden(view, basis) or (measure == "amounts" and view.breaks_rules("sums_assured"))
         return figure(row[name], hidden=gone) if row else None
 
     rows = [

@@ -13,10 +13,6 @@ _COEFFICIENTS = "from marts.glm_coefficients where model = 'main_effects' and fa
 _STATUS = {"base": "base", "combined": "with an aliased level", "no_claims": "no claims", "aliased": "aliased"}
 
 
-def model_hidden(view: View) -> bool:
-    return bool(view.rules.unsafe(view.sizes("lives")[0, 0, 0]).any())
-
-
 def _level(view: View, factor: str, level: str) -> str:
     if factor in (*GROUP, "year"):
         return label(level)
@@ -67,7 +63,7 @@ def _chart(table: Table, factor: Cell) -> Chart:
 
 def terms(view: View) -> list[Row]:
     found = view.marts.rows("from marts.glm_deviance where model = 'main_effects'", "p_value, factor")
-    return [] if model_hidden(view) else [row for row in found if not _tells(view, row["factor"])]
+    return [] if view.breaks_rules("lives") else [row for row in found if not _tells(view, row["factor"])]
 
 
 def _tells(view: View, factor: str) -> bool:
@@ -101,7 +97,7 @@ def _steps(view: View) -> Table:
 def glm(view: View) -> Section:
     if not view.kinds:
         return Section(_TITLE, [Text("There is no model, as there is no actual over expected.", "remark")])
-    if model_hidden(view):
+    if view.breaks_rules("lives"):
         return Section(_TITLE, [Text("The model is withheld: too few offices have business with a rate.", "remark")])
     table = _relativities(view)
     blocks: list[Block | None] = [

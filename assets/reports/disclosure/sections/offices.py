@@ -2,7 +2,7 @@
 
 from quadrennium.assets.reports.disclosure.charts import LIMITS, with_limits
 from quadrennium.assets.reports.disclosure.notes import in_words, section
-from quadrennium.assets.reports.disclosure.sections.data import date_columns, date_row
+from quadrennium.assets.reports.disclosure.sections.data import dates_by_office
 from quadrennium.assets.reports.disclosure.sections.delay import FITS
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Chart, Points, Section, Series, Table, Text, figure
@@ -100,9 +100,8 @@ def by_name(view: View) -> Section:
         table,
         with_limits(table, "A/E by office", heading, half=False),
         _delays(view),
+        dates_by_office(view),
     ]
-    dates = [date_row(view, row) for row in view.marts.rows("from marts.date_completeness", factor="office")]
-    blocks.append(Table("Dates given on claims", date_columns("Office"), dates))
     return section(view, "Offices compared", "offices", blocks, "No office has results to compare.")
 
 

@@ -76,9 +76,6 @@ def own_data(own: View, pool: View | None) -> Section:
         if own.exposure(place)
     ]
     columns = {"Year": "text", "Life-years": "count", "Off rate": "share", "Off rate, other offices": "share"}
-    dates = [
-        data.date_row(own, row) for row in marts.rows("from marts.date_completeness", factor="office", level=office)
-    ]
     notes = marts.rows("select distinct * from marts.notes", office=office)
     return Section(
         "Your data and queries",
@@ -88,7 +85,7 @@ def own_data(own: View, pool: View | None) -> Section:
             offices.submission_grid(marts, [office]),
             data.reconciliation(own),
             Table("Exposure and off rates", columns, rows, totals=[len(rows) - 1]),
-            Table("Dates given on claims", data.date_columns("Office"), dates),
+            data.dates_by_office(own),
             *(Text(in_words(note["message"]), "remark") for note in notes),
         ],
     )
@@ -109,16 +106,11 @@ def own_results(own: View, pool: View | None) -> list[Section]:
     ]
     by_year = results.ratios(own, "A/E by business and year", "Business and year", places, pool)
     by_year.place, by_year.totals = "folded", ()
-    return [
-        Section(results.TITLE, [*combined, *results.by_factors(own, ["year", *BANDS], pool=pool), by_year]),
-        *(
-            [Section("Other factors", results.by_factors(own, results.other_factors(own), pool=pool))]
-            * bool(results.other_factors(own))
-        ),
-        Section(
-            "Explore", [results.explorer(own, pool=pool) or Text("There is nothing to cut the results by.", "remark")]
-        ),
-    ]
+    sections = [Section(results.TITLE, [*combined, *results.by_factors(own, ["year", *BANDS], pool=pool), by_year])]
+    if factors := results.other_factors(own):
+        sections.append(Section("Other factors", results.by_factors(own, factors, pool=pool)))
+    explorer = results.explorer(own, pool=pool) or Text("There is nothing to cut the results by.", "remark")
+    return [*sections, Section("Explore", [explorer])]
 
 
 def _mean_delays(view: View) -> dict[object, tuple[Cell, Cell]]:
