@@ -271,6 +271,6 @@ class View:
         by_office = list(sizes.values())
         return bool(self.rules.unsafe(by_office) or (personal and self.rules.too_few_claims(by_office)))
 
-    def hidden_years(self, measure: str = "lives") -> set[tuple[Hashable, ...]]:
+    def hidden_years(self) -> set[tuple[Hashable, ...]]:
         """The years whose totals are withheld, as cells of a table by year."""
-        return {(year or ALL,) for year in self.cube.years if self.hides({"measure": measure}, year)}
+        return {(year or ALL,) for year in self.cube.years if self.hides({}, year)}

@@ -120,9 +120,8 @@ def _dates(view: View) -> Table:
         rows.append(_date_row(view, row, ["claims", *hidden] if year in gone else dates))
     outside = any(row["level"] != ALL and int(row["level"]) not in view.cube.years for row in found)
     note = "This includes years outside the investigation, whose claims serve to measure delays." if outside else ""
-    return Table(
-        "Dates given on claims", {"Year of settlement": "text", **_DATE_COLUMNS}, rows, note, totals=[len(rows) - 1]
-    )
+    columns = {"Year of settlement": "text", **_DATE_COLUMNS}
+    return Table("Dates given on claims", columns, rows, note, totals=[len(rows) - 1])
 
 
 def dates_by_office(view: View) -> Table:

@@ -8,23 +8,14 @@ from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import CLAIMS, Row
 from quadrennium.assets.reports.words import factor_label, label
-from quadrennium.models.vocabulary import ALL
+from quadrennium.models.vocabulary import ALL, GROUP
 
 TITLE = "Delay from diagnosis to settlement"
 NO_DELAY = "The settings say that claims are settled at once, so there is no delay."
 FITS = "from marts.delay_fits"
 _SAMPLE = f"{CLAIMS} inner join marts.delay_sample using (claim_id)"
 _STEPS = f"select step, office, count(*) as size from {_SAMPLE} group by all"
-_FACTORS = (
-    "benefit_type",
-    "sex",
-    "smoker",
-    "sum_assured_band",
-    "cause",
-    "sales_channel",
-    "product_type",
-    "policy_type",
-)
+_FACTORS = (*GROUP, "sum_assured_band", "cause", "sales_channel", "product_type", "policy_type")
 # The claims behind each subset's fit. Only benefit types reach beyond the central sample.
 _SUBSETS = f"""
     select factor, level, office, count(*) as size
@@ -69,16 +60,12 @@ def delay(view: View) -> Section:
     return section(view, TITLE, "delay", blocks, "There is no delay distribution: too few claims have both dates.")
 
 
-def curve(view: View, name: str) -> tuple[list[Cell], list[Cell]]:
-    rows = [row for row in view.marts.rows("from marts.delay_curves", curve=name) if row["delay_days"] <= _CURVE_DAYS]
-    return [row["delay_days"] for row in rows], [figure(row["share_settled"]) for row in rows]
-
-
 def _curves(view: View) -> Chart:
     series = []
     fitted = view.settings.delay.model
     for name in ("given",) if sample_hidden(view) else ("given", fitted, "crude", "ratio"):
-        days, shares = curve(view, name)
+        rows = view.marts.rows(f"from marts.delay_curves where delay_days <= {_CURVE_DAYS}", curve=name)
+        days, shares = [row["delay_days"] for row in rows], [figure(row["share_settled"]) for row in rows]
         title = {fitted: f"Fitted {label(name)}", "given": "Given in the settings"}.get(name) or label(name)
         series.append(
             Series(title, "points" if name == "ratio" else "dashes" if name == "crude" else "line", shares, days)

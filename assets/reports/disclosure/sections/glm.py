@@ -10,7 +10,6 @@ from quadrennium.models.vocabulary import GROUP
 
 _TITLE = "Factors together (GLM)"
 _COEFFICIENTS = "from marts.glm_coefficients where model = 'main_effects' and factor != 'intercept' and office is null"
-_STATUS = {"base": "base", "combined": "with an aliased level", "no_claims": "no claims", "aliased": "aliased"}
 
 
 def _level(view: View, factor: str, level: str) -> str:
@@ -34,16 +33,14 @@ def _relativities(view: View) -> Table:
         base_hidden = any(hidden for row, _, hidden in levels if row["status"] == "base")
         for row, name, hidden in levels:
             gone, few = hidden or base_hidden, view.few(row["actual"])
-            status = (
-                ""
-                if gone or row["status"] == "estimated"
-                else f" ({_STATUS.get(row['status'], lower(label(row['status'])))})"
-            )
+            if not gone and row["status"] != "estimated":
+                status = "with an aliased level" if row["status"] == "combined" else lower(label(row["status"]))
+                name += f" ({status})"
             names = ("relativity", "lower", "upper", "p_value")
             rows.append(
                 [
                     factor_label(factor),
-                    name + status,
+                    name,
                     *(figure(row[n], hidden=gone, few=few and n == names[0]) for n in names),
                     # It is a ratio of two exact A/Es, and would give their counts back.
                     figure(row["one_way_relativity"], hidden=gone) if view.round_to == 1 else None,

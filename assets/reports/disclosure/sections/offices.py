@@ -21,7 +21,6 @@ _REJECTED = """
     select office, year, last_year from marts.submissions
     where status = 'rejected' and submission_id in (select submission_id from marts.findings where is_open)
 """
-_VERDICTS = {"in_line": "In line", "heavier": "Heavier", "lighter": "Lighter"}
 
 
 def office_results(view: View) -> list[Row]:
@@ -72,7 +71,7 @@ def by_name(view: View) -> Section:
     rows = [
         [
             row["office"],
-            _VERDICTS.get(row["verdict"]),
+            row["verdict"] and label(row["verdict"]),
             *view.figures(row, "actual", "expected", RATIO, "lower", "upper", "p_value", hidden=False),
             figure(modelled.get(row["office"])),
         ]

@@ -174,10 +174,8 @@ def _comparisons(view: View) -> Table:
         "from marts.comparisons",
         "investigation, benefit_type, sex desc, smoker, age_band_order, duration_band_order, basis, measure",
     ):
-        age, duration = (
-            label(row["age_band"]),
-            "All" if row["duration_band_order"] == ALL_ORDER else f"Duration {row['duration_band']}",
-        )
+        age = label(row["age_band"])
+        duration = "All" if row["duration_band_order"] == ALL_ORDER else f"Duration {row['duration_band']}"
         cuts = dict(zip(durations, dict(ages).get(age, ()), strict=False))
         hidden = view.hides(row, cut=cuts[duration]) if duration in cuts else view.rules.withholds
         names = [
