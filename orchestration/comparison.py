@@ -103,7 +103,7 @@ def _by_office(side: str) -> str:
 
 
 def offices_that_changed(connection: Connection) -> list[str]:
-    """Those with other files in effect, or other settings of their own."""
+    """Those with other files in effect, or other settings under their names."""
     changed = {row[0] for row in connection.execute(SUBMISSIONS).fetchall()}
     settings = [row[0] for row in connection.execute(SETTINGS).fetchall()]
     everyone = connection.execute(

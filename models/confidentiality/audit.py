@@ -26,7 +26,7 @@ _FRICTION = 1e-3
 
 
 class Figure(NamedTuple):
-    """One quantity in every cell. `unknown` has a row for each reader: the value less the reader's own part of it.
+    """One quantity in every cell. `unknown` has a row for each reader: the value less the reader's part of it.
 
     No withheld cell may have a range under `narrowest`. A `whole` figure has only whole numbers in its range.
     `known` cells are given away by other means, and so hide nothing.
@@ -39,28 +39,30 @@ class Figure(NamedTuple):
     value: Floats | None = None
 
 
-def figure_for_each_reader(by_office: Floats, narrowest: float, *, own: Flags | bool, whole: bool = False) -> Figure:
-    """For an outsider, and for each office with its `own` part of those cells. `by_office` is by cell and office."""
+def figure_for_each_reader(
+    by_office: Floats, narrowest: float, *, in_packs: Flags | bool, whole: bool = False
+) -> Figure:
+    """For an outsider, and for each office with its part of the cells `in_packs`. `by_office` is by cell and office."""
     total = by_office.sum(axis=1)
-    return Figure(np.vstack([total, *(total - by_office.T * own if np.any(own) else ())]), narrowest, whole)
+    return Figure(np.vstack([total, *(total - by_office.T * in_packs if np.any(in_packs) else ())]), narrowest, whole)
 
 
 def figure_for_any_reader(
-    by_office: Floats, narrowest: float, *, own: Flags | bool, known: Flags | bool = False
+    by_office: Floats, narrowest: float, *, in_packs: Flags | bool, known: Flags | bool = False
 ) -> Figure:
-    """For one reader who knows the largest office's part of each `own` cell. It is quicker, and withholds more.
+    """For one reader who knows the largest office's part of the cells `in_packs`. It is quicker, and withholds more.
 
     `by_office` is by cell, variant and office. The variants, such as expected claims on each basis, are audited as one.
     """
     total = by_office.sum(axis=2)
-    unknown = (total.T - by_office.max(axis=2).T * own).min(axis=0)
+    unknown = (total.T - by_office.max(axis=2).T * in_packs).min(axis=0)
     return Figure(unknown[None], narrowest, known=known, value=total.max(axis=1))
 
 
 class Audit:
     """Arrays have a row for each figure and reader, in units of the figure's `narrowest`, and a column for each cell.
 
-    `withheld` is the caller's own array, to which it may add. `unshown` cells are in no table, and need no range.
+    `withheld` is the caller's array, to which it may add. `unshown` cells are in no table, and need no range.
     """
 
     def __init__(

@@ -21,7 +21,7 @@ class LinkedTables:
     """`sums` has a row for each sum and a column for each cell, with 1 for the total and -1 for each part.
 
     A broad table has a lower `depth` than its breakdowns, and is settled before them. Cells to hide one behind
-    are looked for in its own `region` first.
+    are looked for in its `region` first.
     """
 
     sums: Any

@@ -30,7 +30,7 @@ class Reason(IntEnum):
 
 
 @dataclass(frozen=True)
-class Cells:
+class CellsToProtect:
     """`sizes` are by cell, measure and office. So are `claims`, which are given if the figures tell of people.
 
     Cells are withheld smallest first, by their first measure times `worth`. A `published` one is a last resort.
@@ -56,13 +56,13 @@ class Protected(NamedTuple):
         return np.asarray(self.reasons != Reason.SHOWN)
 
 
-def protect(tables: LinkedTables, cells: Cells, rules: Rules) -> Protected:
+def protect(tables: LinkedTables, cells: CellsToProtect, rules: Rules) -> Protected:
     """Secondary suppression by linear programming, one cell at a time, after Kelly, Golden and Assad (1992)."""
     return _Protection(tables, cells, rules).run()
 
 
 class _Protection:
-    def __init__(self, tables: LinkedTables, cells: Cells, rules: Rules) -> None:
+    def __init__(self, tables: LinkedTables, cells: CellsToProtect, rules: Rules) -> None:
         self.tables, self.cells, self.rules = tables, cells, rules
         # A cell with no business is seen to be empty, so it is never withheld.
         self.filled = np.asarray(cells.sizes.any(axis=(1, 2)))

@@ -22,12 +22,12 @@ class Rules:
 
     @property
     def against_members(self) -> bool:
-        """Whether figures must stay safe once an office subtracts its own part. Between two offices none could."""
+        """Whether figures must stay safe once an office subtracts its part. Between two offices none could."""
         return self.minimum_offices > 2
 
     @property
     def pair_share(self) -> float:
-        """The most that two offices may hold, since each can take its own part away and be left with the other's."""
+        """The most that two offices may hold, since each can take its part away and be left with the other's."""
         return 1 - (1 - self.dominant_share) ** 2 if self.against_members else 1.0
 
     def unsafe(self, sizes: ArrayLike) -> Flags:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from quadrennium.models.arrays import Floats
 from quadrennium.models.confidentiality.audit import figure_for_any_reader, figure_for_each_reader
 from quadrennium.models.confidentiality.linked import LinkedTables, Parents, sums_of
-from quadrennium.models.confidentiality.protection import Cells, Protected, protect
+from quadrennium.models.confidentiality.protection import CellsToProtect, Protected, protect
 from quadrennium.models.confidentiality.rules import Rules
 
 # The narrowest range of a figure that is not a count, as a share of the grand total.
@@ -59,11 +59,11 @@ def protect_table(
     """
     shape, size = sizes.shape[:-2], int(np.prod(sizes.shape[:-2]))
     sizes = sizes.reshape(size, *sizes.shape[-2:])
-    figures = [figure_for_any_reader(sizes, NARROWEST_SHARE * sizes[0].sum() or 1, own=rules.against_members)]
+    figures = [figure_for_any_reader(sizes, NARROWEST_SHARE * sizes[0].sum() or 1, in_packs=rules.against_members)]
     if counts is not None:
         counts = counts.reshape(size, *counts.shape[-2:])
         for by_office in counts.swapaxes(0, 1):
-            figure = figure_for_each_reader(by_office, 1, own=rules.against_members, whole=True)
+            figure = figure_for_each_reader(by_office, 1, in_packs=rules.against_members, whole=True)
             # Where every count of nil is shown, a reader knows that a withheld one is at least 1.
             if by_office[sizes.any(axis=(1, 2))].any(axis=1).all():
                 figure = figure._replace(unknown=np.minimum(figure.unknown, figure.unknown[0] - 1))
@@ -71,6 +71,6 @@ def protect_table(
     alike = np.zeros(size, dtype=np.intp)
     tables = LinkedTables(sums_of([(np.arange(size).reshape(shape), sides)], size), alike, alike)
     already, published, unshown = (np.broadcast_to(flags, shape).ravel() for flags in (already, published, False))
-    cells = Cells(sizes, figures, already, published, unshown, np.ones(size), counts if personal else None)
+    cells = CellsToProtect(sizes, figures, already, published, unshown, np.ones(size), counts if personal else None)
     found = protect(tables, cells, rules)
     return Protected(found.reasons.reshape(shape), found.exposed.reshape(shape))

@@ -1,8 +1,8 @@
-"""Each office's best estimate: its own result, blended with the market's by greatest-accuracy credibility.
+"""Each office's best estimate: its result, blended with the market's by greatest-accuracy credibility.
 
 Offices' true ratios are taken to be gamma distributed, with mean m and a standard deviation of `spread` × m. An office
 that expects n claims at m then has the Bühlmann-Straub weight Z = n / (n + 1 / spread²), and the estimate
-Z × its own ratio + (1 - Z) × m. A handful of offices cannot pin the spread down, so the estimate is averaged over
+Z × its ratio + (1 - Z) × m. A handful of offices cannot pin the spread down, so the estimate is averaged over
 every spread by its likelihood, and the limits allow for that doubt and for the doubt in m.
 """
 
@@ -45,24 +45,24 @@ def office_estimates(cells: pd.DataFrame, confidence: float) -> pd.DataFrame:
 
 def blend(claims: Floats, expected: Floats, confidence: float) -> Floats:
     """A row of `_ESTIMATES` for each office. Within the function, rows are spreads and columns are offices."""
-    own, shape = claims / expected, _SPREADS**-2
+    ratios, shape = claims / expected, _SPREADS**-2
     mean = np.full_like(_SPREADS, claims.sum() / expected.sum())
     # The mean weighs offices by their credibility, which depends a little on the mean.
     for _ in range(10):
         weight = expected * mean / (expected * mean + shape)
-        mean = (weight @ own / weight.sum(axis=1))[:, None]
+        mean = (weight @ ratios / weight.sum(axis=1))[:, None]
     mean_variance = (mean * _SPREADS) ** 2 / weight.sum(axis=1, keepdims=True)
     chances = _chances(claims, weight, mean_variance / mean**2)
 
-    estimates = weight * own + (1 - weight) * mean
+    estimates = weight * ratios + (1 - weight) * mean
     variances = weight * estimates / expected + (1 - weight) ** 2 * mean_variance
-    best, own_weight = chances @ estimates, chances @ weight
+    best, mean_weight = chances @ estimates, chances @ weight
     variance = chances @ (variances + (estimates - best) ** 2)
     tail = (1 - confidence) / 2
     lower, upper = (variance / best * gammaincinv(best**2 / variance, share) for share in (tail, 1 - tail))
     typical = chances @ ((1 - weight) * mean) / (chances @ (1 - weight))
-    spread = np.full(len(own), chances @ _SPREADS[:, 0])
-    return np.column_stack([typical, spread, own_weight, best, lower, upper])
+    spread = np.full(len(ratios), chances @ _SPREADS[:, 0])
+    return np.column_stack([typical, spread, mean_weight, best, lower, upper])
 
 
 def _chances(claims: Floats, weight: Floats, relative_mean_variance: Floats) -> Floats:

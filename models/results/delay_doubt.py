@@ -1,4 +1,4 @@
-"""What doubt about the delay does to a result: the error of an office's own delay, and the scenarios."""
+"""What doubt about the delay does to a result: the error of an office's fitted delay, and the scenarios."""
 
 from dataclasses import dataclass, field
 
@@ -48,14 +48,14 @@ class DelayDoubt:
         return [self.under(cells, scenario) for scenario in UNDATED_SCENARIOS if scenario in self.scenarios]
 
     def errors(self, cells: pd.DataFrame) -> pd.DataFrame:
-        """The `delay_errors` mart: the offices whose own delay is in doubt enough to matter on the settled basis."""
+        """The `delay_errors` mart: the offices whose fitted delay is in doubt enough to matter on the settled basis."""
         if cells.empty or "error_office" not in set(self.settled.get("scenario", ())):
             return pd.DataFrame()
         overall = _moves(self.settled, "expected_settled", "error_office", ["office"])
         claims = cells.groupby("office")["settled"].sum()
         doubtful = overall.index[overall.abs() * np.sqrt(claims.reindex(overall.index)) > NOTICEABLE_ERROR]
-        own = self.settled[self.settled["office"].isin(doubtful)]
-        both = pd.concat([own, own.assign(**{_BAND: ALL})])
+        settled = self.settled[self.settled["office"].isin(doubtful)]
+        both = pd.concat([settled, settled.assign(**{_BAND: ALL})])
         moves = _moves(both, "expected_settled", "error_office", [*_OFFICE_YEAR, _BAND]).dropna()
         return (-moves).rename(DELAY_ERROR).reset_index()
 

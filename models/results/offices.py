@@ -35,12 +35,13 @@ def compare_offices(
     other_weight = divide(sums["spread"] - rows["expected"] * weight, others)
 
     # Given the claims of the pool, those of one office are binomial. Amounts are first scaled to counts.
-    own, rest = divide(rows["actual"], weight), divide((sums["actual"] - rows["actual"]).clip(lower=0), other_weight)
+    claims = divide(rows["actual"], weight)
+    rest = divide((sums["actual"] - rows["actual"]).clip(lower=0), other_weight)
     size = divide(rows["expected"], weight)
     share = divide(size, size + divide(others, other_weight))
-    at_least, at_most = _tail(own, rest, share), _tail(rest, own, 1 - share)
+    at_least, at_most = _tail(claims, rest, share), _tail(rest, claims, 1 - share)
     tail = (1 - settings.funnel_confidence) / 2
-    lowest, highest = bdtrik(tail, own + rest, share), bdtrik(1 - tail, own + rest, share) + 1
+    lowest, highest = bdtrik(tail, claims + rest, share), bdtrik(1 - tail, claims + rest, share) + 1
     verdict = np.select([at_least < tail, at_most < tail], ["heavier", "lighter"], "in_line")
 
     pooled = divide(sums["actual"], sums["expected"])
@@ -80,7 +81,7 @@ def _surviving(central: pd.DataFrame, others: Sequence[pd.DataFrame]) -> pd.Data
 def office_results(
     cells: pd.DataFrame, by_table: pd.DataFrame, settings: ResultsSettings, doubt: DelayDoubt
 ) -> pd.DataFrame:
-    """All causes, then each cause re-indexed to the office's own result as in section 6.4.5 of the Irish report.
+    """All causes, then each cause re-indexed to the office's overall result as in section 6.4.5 of the Irish report.
 
     An office is heavier or lighter only if it is so whether undated claims are faster than dated ones or slower.
     """
@@ -99,6 +100,6 @@ def office_results(
             parts.append(compared(causes.assign(smoker=ALL), ["sex"]))
     rows = pd.concat(parts, ignore_index=True)
     same = [*GROUP, "office", *KIND]
-    own = rows[same].merge(overall, how="left")["actual_over_expected"]
-    rows.insert(list(rows).index("funnel_lower"), "reindexed", divide(rows["actual_over_expected"], own))
+    all_causes = rows[same].merge(overall, how="left")["actual_over_expected"]
+    rows.insert(list(rows).index("funnel_lower"), "reindexed", divide(rows["actual_over_expected"], all_causes))
     return rows

@@ -46,19 +46,19 @@ def smoker_differentials(
 
 
 def _expected_both_ways(exposure: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:
-    """Smokers' exposure × their own rates (columns ending `_smoker`), and × non-smokers' rates."""
+    """Smokers' exposure × their rates (columns ending `_smoker`), and × non-smokers' rates."""
     years = ["life_years", "amount_years"]
     keys = [*GROUP, "year", "age", "duration", *AGE_BAND, *DURATION_BAND]
     cells = total(exposure[exposure["smoker"] == "smoker"], keys, years)
-    own, other = rates_at(cells, rates), rates_at(cells.assign(smoker="non_smoker"), rates)
+    smokers, others = rates_at(cells, rates), rates_at(cells.assign(smoker="non_smoker"), rates)
     for name in years:
-        cells[f"{name}_smoker"], cells[name] = cells[name] * own, cells[name] * other
+        cells[f"{name}_smoker"], cells[name] = cells[name] * smokers, cells[name] * others
     values = [*years, *(f"{name}_smoker" for name in years)]
     return total_by_factor(cells, ["benefit_type", "sex"], SHAPE_FACTORS, values).drop(columns="level_order")
 
 
 def select_patterns(cells: pd.DataFrame, confidence: float) -> pd.DataFrame:
-    """Against the table's ultimate rates, so that its own select discounts do not hide the pattern."""
+    """Against the table's ultimate rates, so that its select discounts do not hide the pattern."""
     keys = [*GROUP, *DURATION_BAND]
     at_ultimate = {
         BASES[basis].expected: cells[f"{BASES[basis].expected}_ultimate"] for basis in ("settled", "diagnosed")

@@ -71,7 +71,7 @@ def crude_rates(
 
 
 def _duration_bands(durations: pd.Series, exposure: pd.DataFrame) -> pd.DataFrame:
-    """The band of each duration, read from the exposure. One that the exposure cannot place is a band of its own."""
+    """The band of each duration, read from the exposure. One that the exposure cannot place is a separate band."""
     known = exposure.reindex(columns=["duration", *DURATION_BAND]).drop_duplicates("duration").set_index("duration")
     bands = known.reindex(np.union1d(known.index.to_numpy(dtype=int), durations.to_numpy(dtype=int)))
     below, above = (filled["duration_band"].astype("str") for filled in (bands.ffill(), bands.bfill()))

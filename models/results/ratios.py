@@ -28,7 +28,7 @@ MEASURES = (
 )
 # Optional columns of the cells: see `multiple_policies.variance_ratio`.
 VARIANCE_RATIOS = {"lives": "variance_ratio", "amounts": "amount_variance_ratio"}
-# Another, as in the `delay_errors` mart: the relative error that an office's own delay leaves on the settled basis.
+# Another, as in the `delay_errors` mart: the relative error that an office's fitted delay leaves on the settled basis.
 DELAY_ERROR = "delay_error"
 KIND = ("basis", "measure")
 RATIO = "actual_over_expected"
@@ -91,8 +91,8 @@ def pair(cells: pd.DataFrame) -> pd.DataFrame:
             # An unknown variance must spoil any sum that holds it, and sums skip NaN.
             variance = np.where(actual == 0, 0.0, np.where(np.isnan(variance), np.inf, variance))
             ratio = np.nan_to_num(read(VARIANCE_RATIOS[measure]), nan=1.0)
-            own_error = error * np.nan_to_num(divide(actual, lives))
-            values = claims, actual, expected, variance * ratio, own_error, expected_claims / ratio
+            scaled_error = error * np.nan_to_num(divide(actual, lives))
+            values = claims, actual, expected, variance * ratio, scaled_error, expected_claims / ratio
             for part, value in zip(PARTS, values, strict=True):
                 parts[f"{basis}.{measure}.{part}"] = np.where(known, value, np.nan)
     labels = cells[[column for column in cells if column not in MEASURES]]
@@ -139,7 +139,7 @@ def qualify(sums: pd.DataFrame, settings: ResultsSettings) -> pd.DataFrame:
 def claim_weight(sums: pd.DataFrame, pool: Sequence[str]) -> Floats:
     """The variance of each row's actual for each unit of its mean: 1 for a count of claims.
 
-    The spread of claim sizes is pooled over rows that share `pool`, because one row's own is too noisy to test it by.
+    The spread of claim sizes is pooled over rows that share `pool`, because that of one row is too noisy to test it by.
     """
     size = divide(sums["expected"], sums["expected_claims"])
     scaled = sums[list(pool)].assign(variance=sums["variance"] / size**2, actual=sums["actual"] / size)

@@ -21,7 +21,7 @@ def trends(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The yearly results, and the slopes fitted to them.
 
-    A change in the speed of settlement passes for a trend. So a slope's limits allow for the error of the delay's own
+    A change in the speed of settlement passes for a trend. So a slope's limits allow for the error of the delay's
     trend, and reach as far as they would if undated claims were faster than dated ones, or slower.
     """
     rows = _by_year(cells, settings)

@@ -24,8 +24,8 @@ def shown_cells(reports, basis, measure, heading):
     return cells
 
 
-def own_cells(reports, office, basis):
-    """An office's own claims, from its pack."""
+def pack_cells(reports, office, basis):
+    """An office's claims, from its pack."""
     return _explored(reports.page(f"offices/{office}"), ALL, basis, "Lives", "Actual")
 
 
@@ -52,15 +52,15 @@ def _finest_cells(cells):
         if factor not in (ALL, GRID):
             levels.setdefault(factor, {})[level] = None
     ages, durations = levels.pop("Age"), levels.pop("Duration")
-    families = {factor: [[(factor, level)] for level in own] for factor, own in levels.items()}
+    families = {factor: [[(factor, level)] for level in names] for factor, names in levels.items()}
     families[GRID] = [
         [("Age", age), ("Duration", duration), (GRID, f"{age}, duration {duration}"), (ALL, ALL)]
         for age, duration in product(ages, durations)
     ]
     has_grid, parts = any(factor == GRID for _, _, factor, _ in cells), []
-    for group, year, (family, own) in product(groups, years, families.items()):
+    for group, year, (family, members) in product(groups, years, families.items()):
         lines = [group, f"All {group.split()[0].lower()}", "All business"]
-        for cuts in own:
+        for cuts in members:
             # A cell with no row has no business in it.
             listed = [(group, ALL if cut[0] == GRID else year, *cut) for cut in cuts if has_grid or cut[0] != GRID]
             if all(cell in cells for cell in listed):

@@ -38,12 +38,12 @@ class Rendered:
         self.connection.execute("create schema marts")
         columns = """select table_name, list(column_name) from duckdb_columns()
             where database_name = 'source' and schema_name = 'marts' group by 1"""
-        for mart, own in self.connection.execute(columns).fetchall():
+        for mart, held in self.connection.execute(columns).fetchall():
             changes = {}
             for old, new in (names or {}).items():
-                for column in set(_NAMING) & set(own):
+                for column in set(_NAMING) & set(held):
                     changes[column] = f"replace({changes.get(column, column)}, {literal(old)}, {literal(new)})"
-            if owner and {"office", "year", "benefit_type", "sex", "smoker"} <= set(own):
+            if owner and {"office", "year", "benefit_type", "sex", "smoker"} <= set(held):
                 changes["office"] = owner
             replaced = f"replace ({', '.join(f'{sql} as {name}' for name, sql in changes.items())})" if changes else ""
             more = f"union all by name {extra[mart]}" if mart in (extra or {}) else ""
@@ -180,10 +180,10 @@ def recoverable(known, wanted):
 
 
 def business_sql():
-    """SQL for the three names under which a cell's business is reported: its own, its benefit type's, and all."""
+    """SQL for the three names under which a cell's business is reported: its group's, its benefit type's, and all."""
     benefit = "replace(benefit_type, '_', '-')"
-    own = f"upper({benefit}[1]) || {benefit}[2:] || ' ' || sex || ' ' || replace(smoker, '_', '-')"
-    return f"[{own}, 'All ' || {benefit}, 'All business']"
+    group = f"upper({benefit}[1]) || {benefit}[2:] || ' ' || sex || ' ' || replace(smoker, '_', '-')"
+    return f"[{group}, 'All ' || {benefit}, 'All business']"
 
 
 # The explorer's factors, and the columns of the experience mart that they are.

@@ -38,7 +38,7 @@ def audit(market: View, everything: View, shared: Sequence[Report]) -> AuditResu
             if (stray := _among(figures, secrets).sum())
         ]
     cells = [market.guard.shown_cells(kind) for kind in PART_OF]
-    withheld = sum(int(market.withheld(kind)[own].sum()) for kind, own in zip(PART_OF, cells, strict=True))
+    withheld = sum(int(market.withheld(kind)[filled].sum()) for kind, filled in zip(PART_OF, cells, strict=True))
     return AuditResult(failures, int(np.sum(cells)), withheld)
 
 

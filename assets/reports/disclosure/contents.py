@@ -51,7 +51,7 @@ def _name(view: View) -> str:
 
 
 def _one_office(view: View) -> str:
-    """The first office of a market to send its files looks just like an insurer studying its own business."""
+    """The first office of a market to send its files looks just like an insurer studying only its business."""
     return "Confidential. These are the results of a single office." if view.alone and view.contributors() > 0 else ""
 
 
@@ -97,20 +97,20 @@ def annual(view: View, year: int) -> Report:
     return Report(_name(view), subtitle, sections, _one_office(view), summary.headlines(view, year))
 
 
-def office_pack(own: View, pool: View | None, market: View) -> Report:
-    office = own.offices[0]
+def office_pack(office: View, pool: View | None, market: View) -> Report:
+    name = office.offices[0]
     sections = [
-        pack.overview(own, pool),
-        *best_estimate(own, pool),
-        *pack.own_results(own, pool),
-        pack.own_delays(own, pool, market),
-        persistency(own),
-        pack.own_data(own, pool),
+        pack.overview(office, pool),
+        *best_estimate(office, pool),
+        *pack.results_section(office, pool),
+        pack.delays_section(office, pool, market),
+        persistency(office),
+        pack.data_section(office, pool),
     ]
     if pool and (rules := confidentiality(pool, "other offices")):
         sections.append(Section("Confidentiality", [rules]))
-    sections.append(basis.provenance(own, with_settings=False))
-    return Report(_name(own), f"Results for {office}", sections, f"Confidential to {office}.", summary.headlines(own))
+    sections.append(basis.provenance(office, with_settings=False))
+    return Report(_name(office), f"Results for {name}", sections, f"Confidential to {name}.", summary.headlines(office))
 
 
 def secretariat(

@@ -45,7 +45,7 @@ class Cube:
         exposure = marts.frame(
             f"select {keys}, {sums} from marts.exposure_by_age where in_investigation group by all order by all"
         )
-        pooled, self._own_over_pooled = _variance_ratios(marts)
+        pooled, self._office_over_pooled = _variance_ratios(marts)
         cells, by_factor = (
             marts.frame(f"select * exclude (build_key) from marts.{name} order by {order}").assign(**pooled)
             for name, order in (("experience_by_band", keys), ("experience_by_factor", "all"))
@@ -83,9 +83,9 @@ class Cube:
                 parent = len(self.lines)
                 self.lines.append((benefit_type, ALL, ALL))
                 parents.append(0)
-            own = [group for group in groups if group[0] == benefit_type]
-            self.lines += own
-            parents += [parent] * len(own)
+            parts = [group for group in groups if group[0] == benefit_type]
+            self.lines += parts
+            parents += [parent] * len(parts)
         self.parents: Parents = tuple(parents)
         self.groups = [place for place, line in enumerate(self.lines) if ALL not in line]
         self.totals_last = _totals_last(self.parents, 0)
@@ -106,7 +106,7 @@ class Cube:
         self.grid[1:, 0], self.grid[0, 1:] = ages, durations
         self.grid[1:, 1:] = len(self.levels) + np.arange(len(ages) * len(durations)).reshape(len(ages), len(durations))
         self.shape = (len(self.lines), len(self.years), len(self.levels) + len(ages) * len(durations))
-        # An office's pack has its own figures by year and by each factor, but by no two of them.
+        # An office's pack has its figures by year and by each factor, but by no two of them.
         self.in_packs: Flags = np.zeros(self.shape, dtype=bool)
         self.in_packs[:, 0, : len(self.levels)] = self.in_packs[:, :, 0] = True
 
@@ -123,7 +123,7 @@ class Cube:
             age, duration = (1 + _places([self.levels[i] for i in self.factors[b]], banded[b]) for b in BANDS)
             add(banded, values, 0, self.grid[age, 0], self.grid[0, duration], self.grid[age, duration])
         if by_factor is not None and len(by_factor):
-            cuts = {(factor, self.levels[cut]): cut for factor, own in self.factors.items() for cut in own}
+            cuts = {(factor, self.levels[cut]): cut for factor, places in self.factors.items() for cut in places}
             keys = zip(by_factor["factor"].tolist(), by_factor["level"].tolist(), strict=True)
             add(by_factor, _rated(by_factor), np.array([cuts[key] for key in keys]))
         return with_totals(sums, [self.parents, under_one_total(len(self.years) - 1)])
@@ -139,14 +139,14 @@ class Cube:
     def results(self, offices: Flags, wanted: Flags, round_to: int = 1, *, of_market: bool = False) -> Floats:
         """These offices' `RESULT` for each of `KINDS`, in the wanted cells; NaN where there is none.
 
-        With `of_market`, rounding starts from the market's rounded count less the remaining offices' own, so that
+        With `of_market`, rounding starts from the market's rounded count less that of the remaining offices, so that
         they learn nothing from it that the market's did not tell them.
         """
         parts = self.parts[wanted]
         sums = parts[:, offices].sum(axis=1)
         if offices.sum() == 1:
-            sums[..., _VARIANCE] *= self._own_over_pooled[offices]
-            sums[..., PARTS.index("expected_claims")] /= self._own_over_pooled[offices]
+            sums[..., _VARIANCE] *= self._office_over_pooled[offices]
+            sums[..., PARTS.index("expected_claims")] /= self._office_over_pooled[offices]
         known = (sums[..., _ACTUAL] > 0) | (sums[..., PARTS.index("expected")] > 0)
         if round_to > 1:
             _round(sums, parts[:, ~offices].sum(axis=1) * of_market, round_to)
@@ -165,13 +165,14 @@ def covers(line: Line, group: Sequence[str]) -> bool:
 def _variance_ratios(marts: Marts) -> tuple[dict[str, float], Floats]:
     """The market's ratios, and each office's over them, by office and kind.
 
-    Several offices share the market's: with their own, a small cell's limits would tell whose its claims were.
+    Several offices share the market's: with one each, a small cell's limits would tell whose its claims were.
     """
     names = list(VARIANCE_RATIOS.values())
     found = marts.frame("from marts.variance_ratios order by office").set_index("office")
     means = np.average(found[names], axis=0, weights=found["claims"]) if len(found) else np.ones(len(names))
-    own = (found[names].reindex(marts.offices) / means).fillna(1.0)
-    return dict(zip(names, means, strict=True)), own[[VARIANCE_RATIOS[measure] for _, measure in KINDS]].to_numpy(float)
+    each = (found[names].reindex(marts.offices) / means).fillna(1.0)
+    by_kind = [VARIANCE_RATIOS[measure] for _, measure in KINDS]
+    return dict(zip(names, means, strict=True)), each[by_kind].to_numpy(float)
 
 
 def _round(sums: Floats, rest: Floats, step: int) -> None:

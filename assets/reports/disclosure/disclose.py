@@ -66,7 +66,7 @@ def _packs(market: View, blocked: bool) -> Iterator[Folder]:
 
 
 def _pool(market: View, others: list[str]) -> View | None:
-    """The other offices, for one office's pack. If the market shares nothing, they are audited on their own."""
+    """The other offices, for one office's pack. If the market shares nothing, they are audited separately."""
     shared = None if market.guard.too_few_offices else market
     pool = View(
         market.marts, market.cube, others, market.rules, in_depth=False, round_to=market.round_to, market=shared

@@ -8,7 +8,7 @@ from quadrennium.assets.reports.disclosure.cube import EXPOSURES, KINDS, Cube
 from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.audit import Figure, figure_for_any_reader, figure_for_each_reader
 from quadrennium.models.confidentiality.linked import Layout, LinkedTables, sums_of
-from quadrennium.models.confidentiality.protection import Cells, Protected, Reason, protect
+from quadrennium.models.confidentiality.protection import CellsToProtect, Protected, Reason, protect
 from quadrennium.models.confidentiality.rules import Rules
 from quadrennium.models.confidentiality.suppression import NARROWEST_SHARE, under_one_total
 from quadrennium.models.results.ratios import PARTS
@@ -58,7 +58,7 @@ class Guard:
         # Cells that are in no table are made to look empty.
         sizes = sizes * (shown | implied)[:, None, None]
         claims = self._part("claims", "amounts", self._amount_bases) if kind == "amounts" else None
-        cells = Cells(sizes, self._figures(kind), already, nowhere, ~shown, self._worth(kind), claims)
+        cells = CellsToProtect(sizes, self._figures(kind), already, nowhere, ~shown, self._worth(kind), claims)
         found = protect(tables, cells, self.rules)
         # A cell that was not audited must not be shown.
         return Protected(np.where(shown, found.reasons, Reason.FOLLOWS), found.exposed)
@@ -75,7 +75,7 @@ class Guard:
 
     def _bases(self, measure: str) -> list[str]:
         expected = np.asarray(self.cube.parts[0, 0, 0, self._offices, :, PARTS.index("expected")].any(axis=0))
-        return [basis for (basis, own), known in zip(KINDS, expected, strict=True) if known and own == measure]
+        return [basis for (basis, unit), known in zip(KINDS, expected, strict=True) if known and unit == measure]
 
     @cached_property
     def _amount_bases(self) -> list[str]:
@@ -100,10 +100,10 @@ class Guard:
         return np.asarray(none & ~self.protected("lives").withheld & (not self._rounded))
 
     def _figures(self, kind: str) -> list[Figure]:
-        own = self.cube.in_packs.ravel() & self.rules.against_members
+        in_packs = self.cube.in_packs.ravel() & self.rules.against_members
 
         def smooth(by_office: Floats) -> Figure:
-            return figure_for_any_reader(by_office, NARROWEST_SHARE * by_office[0].sum() or 1, own=own)
+            return figure_for_any_reader(by_office, NARROWEST_SHARE * by_office[0].sum() or 1, in_packs=in_packs)
 
         if kind not in _RATED:
             names = ("life_years", "census_life_years") if kind == "exposure" else ("amount_years",)
@@ -117,11 +117,11 @@ class Guard:
             if kind == "lives":
                 counted = basis != "diagnosed"
                 narrowest = 1 if counted else _NARROWEST_ESTIMATE
-                figures.append(figure_for_each_reader(actual[:, 0], narrowest, own=own, whole=counted))
+                figures.append(figure_for_each_reader(actual[:, 0], narrowest, in_packs=in_packs, whole=counted))
             else:
                 narrowest = _NARROWEST_AMOUNT * actual[0].sum() / max(claims[0].sum(), 1) or 1
                 known = self.no_claims(basis).ravel()
-                figures.append(figure_for_any_reader(actual, narrowest, own=own, known=known))
+                figures.append(figure_for_any_reader(actual, narrowest, in_packs=in_packs, known=known))
         return [*figures, smooth(self._part("expected", kind, bases))]
 
     def _worth(self, kind: str) -> Floats:

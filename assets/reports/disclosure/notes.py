@@ -72,7 +72,7 @@ def remarks(view: View, section: str) -> list[Text]:
 
 
 def doubts(view: View) -> list[str]:
-    """Why the headline may be wrong. An office's own view is private too, so it takes no other office's notes."""
+    """Why the headline may be wrong. An office's view is private too, so it takes no other office's notes."""
     if not view.private:
         return [remark.text for remark in remarks(view, "summary")]
     notes = view.marts.rows("select distinct * from marts.notes", "office nulls last, message", topic=DOUBTS)

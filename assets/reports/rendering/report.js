@@ -172,13 +172,13 @@ function draw(holder, chart) {
   chart.series.forEach((series, i) => {
     const colour = colourOf(chart, i), shift = dodged.includes(series) ? 7 * (dodged.indexOf(series) - (dodged.length - 1) / 2) : 0;
     const at = (x, y) => place(x, y).map((pixel, side) => pixel + (side === Number(chart.sideways) ? shift : 0));
-    const own = points[i].filter(Boolean), limited = own.filter((point) => point.upper !== null);
+    const present = points[i].filter(Boolean), limited = present.filter((point) => point.upper !== null);
     if (series.mark === "line" || series.mark === "dashes") {
       const edge = [...limited.map((point) => at(point.x, point.upper)), ...limited.map((point) => at(point.x, point.lower)).reverse()];
       if (limited.length) add(svg, "path", { d: `M${edge.join("L")}Z`, fill: colour, opacity: 0.16 });
       stroke(svg, chart, i, points[i].map((point, n) => (point ? `${points[i][n - 1] ? "L" : "M"}${at(point.x, point.y)}` : "")).join(""));
     }
-    for (const point of own) {
+    for (const point of present) {
       const spot = at(point.x, point.base + point.y);
       if (series.mark === "bars") add(svg, "path", { d: `M${at(point.x, point.base)}L${spot}`, stroke: colour, "stroke-width": thickness });
       if (series.mark === "points") {

@@ -20,7 +20,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from quadrennium.models.errors import QuadError
 
-# Excel's own limits.
+# Excel's limits.
 MAX_ROWS, MAX_COLUMNS, MAX_TEXT, MAX_NAME = 1_048_576, 16_384, 32_767, 31
 FIRST_DATE = datetime(1900, 3, 1)  # Excel has no dates before 1900, and wrongly takes 1900 as a leap year.
 MAX_EXACT = 10**15
@@ -111,7 +111,7 @@ class _Book:
             page.write_url(row, 0, f"internal:'{name}'!A1", string=name)
 
     def add(self, name: str, sheet: Sheet, more: Iterable[pd.DataFrame] = ()) -> Any:
-        """`more` has further rows. The sheet's own set the widths and styles."""
+        """`more` has further rows. Those of the sheet set the widths and styles."""
         page = self.workbook.add_worksheet(name)
         top, frame = _header_row(sheet), sheet.frame
         if top:
@@ -158,7 +158,7 @@ class _Book:
     def _text(self, page: Any, row: int, column: int, text: str, style: Any) -> None:
         text = visible(text)
         if text.startswith("<r>") and text.endswith("</r>"):
-            # XlsxWriter would take this for its own rich text and write it as raw XML.
+            # XlsxWriter would take this for rich text and write it as raw XML.
             page.write_rich_string(row, column, text[0], text[1], text[2:], *([style] if style else []))
         elif text:
             page.write_string(row, column, text, style)

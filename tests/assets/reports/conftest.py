@@ -40,7 +40,7 @@ def lopsided(render, demo, offices):
 
 @pytest.fixture(scope="session")
 def hostile(render, demo, offices):
-    """Offices whose names are markup and formulas. Settings, notes and one office's own codes name them too."""
+    """Offices whose names are markup and formulas. Settings, notes and one office's codes name them too."""
     names = dict(zip(offices, HOSTILE, strict=False))
     extra = {
         "experience_by_factor": f"""select * replace ('Scheme =1+1' as level) from source.marts.experience_by_factor

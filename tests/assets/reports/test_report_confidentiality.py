@@ -177,9 +177,9 @@ def test_a_sparse_market_gives_nothing_away(render, tmp_path):
         header, *rows = path.read_text(encoding="utf-8").splitlines()
         born = header.split(",").index("date_of_birth")
         for part in range(3):
-            own = [row for row in rows if zlib.crc32(row.split(",")[born].encode()) % 3 == part]
+            kept = [row for row in rows if zlib.crc32(row.split(",")[born].encode()) % 3 == part]
             (folder := root / "inbox" / f"{path.parent.name}{part}").mkdir(exist_ok=True)
-            (folder / path.name).write_text("\n".join([header, *own, ""]), encoding="utf-8")
+            (folder / path.name).write_text("\n".join([header, *kept, ""]), encoding="utf-8")
         path.unlink()
     run(root)
     for settings in ({}, {"minimum_offices": 2, "dominant_share": 1}):
@@ -279,7 +279,7 @@ def withheld_in(reports, *places):
     return any(WITHHELD in text for text in [*(f"{page.text} {page.data}" for page in pages), *map(contents, books)])
 
 
-def test_an_insurer_on_its_own_has_nothing_withheld(render, worked_case):
+def test_a_lone_insurer_has_nothing_withheld(render, worked_case):
     reports = render(worked_case, names={"ELM": "ASH"})
     assert not withheld_in(reports, "all_offices", "years", "offices")
     assert reports.workbook("all_offices")["A/E by business"][-1]["Actual claims"] == 8

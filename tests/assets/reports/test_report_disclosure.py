@@ -1,7 +1,7 @@
 """A reader who has only the shared files, or those and one pack, against the audit."""
 
 import pytest
-from support.reader import ALL, own_cells, recovered, shown_cells
+from support.reader import ALL, pack_cells, recovered, shown_cells
 from support.reports import WITHHELD, sampled
 
 from quadrennium.assets.reports.document import Section, Table, figure
@@ -30,7 +30,7 @@ def test_no_withheld_count_can_be_worked_out_even_with_a_pack(seeded):
     assert 20 < list(counts.values()).count(WITHHELD) < len(counts) - 200
     assert isinstance(counts["All business", ALL, ALL, ALL], float)
     # An office knows all that an outsider does, and more.
-    assert not recovered(counts, whole=True, at_least=own_cells(seeded, seeded.offices[1], "Settled"))
+    assert not recovered(counts, whole=True, at_least=pack_cells(seeded, seeded.offices[1], "Settled"))
 
 
 @slow
@@ -39,7 +39,7 @@ def test_no_other_withheld_figure_can_be_worked_out(seeded):
     for basis in ("Settled", "Released"):
         counts = shown_cells(seeded, basis, "Lives", "Actual")
         for office in seeded.offices:
-            assert not recovered(counts, whole=True, at_least=own_cells(seeded, office, basis)), (basis, office)
+            assert not recovered(counts, whole=True, at_least=pack_cells(seeded, office, basis)), (basis, office)
     assert not recovered(shown_cells(seeded, "Diagnosed", "Lives", "Actual"), margin=1e-3)
     assert not recovered(shown_cells(seeded, "Settled", "Lives", "Expected"), margin=1e-5)
     nil = {cell for cell, claims in shown_cells(seeded, "Settled", "Lives", "Actual").items() if claims == 0}
@@ -53,7 +53,7 @@ def test_the_reader_would_recover_a_cell_that_had_no_others_to_hide_behind(marke
 
 
 def test_a_pack_withholds_of_the_other_offices_just_what_the_market_does(patchy):
-    """Or the office would find the one from the other, and its own figures."""
+    """Or the office would find the one from the other, and its pack."""
     market, seen = patchy.page("all_offices").explored(), set()
     for office in patchy.offices:
         for cell, row in patchy.page(f"offices/{office}").explored().items():
@@ -124,8 +124,9 @@ def test_counts_are_rounded_and_ratios_are_worked_from_them(rounded):
         headings = [name for name in rows[0] if name in counted or (name.isdigit() and "Claims settled" in title)]
         counts = [row[name] for row in rows for name in headings if isinstance(row[name], float)]
         assert "by amount" in title or not [count for count in counts if count % 5], title
-    own = rounded.workbook(f"offices/{rounded.offices[0]}")["A/E by business"][-1]["Actual claims"]
-    assert [own] == rounded.column(f"select sum(settled) from marts.experience where office = '{rounded.offices[0]}'")
+    in_pack = rounded.workbook(f"offices/{rounded.offices[0]}")["A/E by business"][-1]["Actual claims"]
+    query = f"select sum(settled) from marts.experience where office = '{rounded.offices[0]}'"
+    assert [in_pack] == rounded.column(query)
 
 
 def test_the_secretariat_is_told_what_is_withheld_and_why(patchy):

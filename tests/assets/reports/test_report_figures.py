@@ -52,7 +52,7 @@ def test_the_explorer_holds_the_sums_of_the_experience_mart(market):
     assert compare_explorer(market.page("secretariat"), expected) == sum(any(pair) for pair in expected.values())
 
 
-def test_an_annual_report_holds_its_own_year(market):
+def test_an_annual_report_holds_only_its_year(market):
     assert compare_explorer(market.page("years/2005"), sums(market, "year = 2005")) > 1000
 
 

@@ -23,7 +23,7 @@ def study(offices, true_ratios, runs=150):
 @pytest.mark.parametrize("spread", [0.1, 0.25])
 def test_the_blend_beats_both_the_office_and_the_pool(offices, spread):
     raw, pooled, blended, coverage = study(offices, lambda rng, n: 0.8 * rng.lognormal(0, spread, n))
-    print(f"RMS error: own {raw:.3f}, pool {pooled:.3f}, blended {blended:.3f}; coverage {coverage:.1%}")
+    print(f"RMS error: raw {raw:.3f}, pool {pooled:.3f}, blended {blended:.3f}; coverage {coverage:.1%}")
     assert blended < 0.97 * min(raw, pooled)
     assert 0.92 < coverage < 0.985
 

@@ -98,9 +98,9 @@ def test_the_eight_columns_match_working_paper_33(data):
 
 def test_exposure_profile_and_methods(data, marts):
     row = marts["exposure_profile"].query(f"{EVERYONE} and level == 'Office 2'").iloc[0]
-    own = data.exposure.query("office == 'Office 2'")
-    assert row["share"] == pytest.approx(own["life_years"].sum() / data.exposure["life_years"].sum())
-    assert row["average_age"] == pytest.approx(np.average(own["age"], weights=own["life_years"]))
+    office = data.exposure.query("office == 'Office 2'")
+    assert row["share"] == pytest.approx(office["life_years"].sum() / data.exposure["life_years"].sum())
+    assert row["average_age"] == pytest.approx(np.average(office["age"], weights=office["life_years"]))
     assert row["average_sum_assured"] == pytest.approx(100)
     np.testing.assert_allclose(marts["exposure_methods"]["day_count_over_census"], 1.02)
 
@@ -127,7 +127,7 @@ def test_causes_share_one_exposure_and_unknown_offices_leave_both_sides(data):
     assert tuple(sites[["settled", "share"]].sum()) == pytest.approx((rows.loc["cancer", "settled"], 1))
 
 
-def test_the_smoker_differential_includes_the_tables_own(marts):
+def test_the_smoker_differential_includes_that_of_the_table(marts):
     rows = marts["smoker_differentials"]
     np.testing.assert_allclose(rows["table_differential"], 2)
     assert 0.88 < ((rows["lower"] < 2.5) & (rows["upper"] > 2.5)).mean() < 1
@@ -200,9 +200,9 @@ def test_the_review_allows_for_missing_dates_and_marks_open_years(data, marts):
     notified = data.notified.assign(**data.notified[["notified", "settled_with_notification"]].mul(dated, axis=0))
     rows, before = annual_review(notified, data.cells, 0.95), marts["annual_review"]
     assert "Office 0" not in set(rows["level"])
-    own = [frame.query(f"{EVERYONE} and level == 'Office 1'") for frame in (rows, before)]
-    np.testing.assert_allclose(*(frame["notified_over_expected"] for frame in own))
-    assert list(own[0]["is_provisional"]) == [False, False, True, True]
+    both = [frame.query(f"{EVERYONE} and level == 'Office 1'") for frame in (rows, before)]
+    np.testing.assert_allclose(*(frame["notified_over_expected"] for frame in both))
+    assert list(both[0]["is_provisional"]) == [False, False, True, True]
     indicators = marts["annual_indicators"][["notification_delay_days", "settlement_delay_days", "off_rate"]]
     np.testing.assert_allclose(indicators, np.tile([60, 170, 0.09], (20, 1)))
 

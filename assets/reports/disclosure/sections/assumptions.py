@@ -72,11 +72,11 @@ def _delay(view: View) -> Assumptions:
             if fit["subset"] == "given"
             else f"fitted to {counted(view.rounded(fit['claims']), 'claim')}"
         )
-        own = " An office with enough claims has its own." if settings.by_office else ""
-        own += " Stand-alone business uses the fit without deaths." if settings.stand_alone_without_deaths else ""
+        but = " An office with enough claims has its own." if settings.by_office else ""
+        but += " Stand-alone business uses the fit without deaths." if settings.stand_alone_without_deaths else ""
         yield (
             "Delay",
-            f"A {label(fit['model'])} distribution, {origin}, serves every year and cause.{own} It runs in a straight "
+            f"A {label(fit['model'])} distribution, {origin}, serves every year and cause.{but} It runs in a straight "
             f"line from day {settings.line_from_day:,} to day {settings.last_day:,}, when every claim is settled.",
         )
 

@@ -1,4 +1,4 @@
-"""An office's own experience blended with the market's, for its pack."""
+"""An office's experience blended with the market's, for its pack."""
 
 from collections.abc import Iterator
 
@@ -13,34 +13,36 @@ from quadrennium.models.vocabulary import GROUP
 _BLENDED = ("typical_office", "own_weight", "best_estimate", "lower", "upper")
 
 
-def _estimates(own: View, pool: View | None) -> dict[int, Row]:
+def _estimates(office: View, pool: View | None) -> dict[int, Row]:
     """By line of business. Each is a mean of the offices' results, so it is shown only where the others' result is."""
-    if pool is None or not own.kinds:
+    if pool is None or not office.kinds:
         return {}
-    found = own.marts.rows("from marts.office_estimates", office=own.offices[0], basis=own.basis, measure="lives")
+    found = office.marts.rows(
+        "from marts.office_estimates", office=office.offices[0], basis=office.basis, measure="lives"
+    )
     by_line = {tuple(row[key] for key in GROUP): row for row in found}
     return {
         # Unrounded, these would be further equations in the other offices' claims.
         line: row | {name: None if row[name] is None else round(row[name], 2) for name in _BLENDED}
-        for line in own.cube.totals_last
-        if (row := by_line.get(own.cube.lines[line])) and is_number(pool.ratio((line, 0, 0), own.basis))
+        for line in office.cube.totals_last
+        if (row := by_line.get(office.cube.lines[line])) and is_number(pool.ratio((line, 0, 0), office.basis))
     }
 
 
-def headline(own: View, pool: View | None) -> Iterator[str]:
-    if row := _estimates(own, pool).get(0):
+def headline(office: View, pool: View | None) -> Iterator[str]:
+    if row := _estimates(office, pool).get(0):
         yield (
             f"Blended with the market's, the best estimate of your underlying A/E is {row['best_estimate']:.0%}, with "
-            f"{own.settings.results.confidence:.0%} limits of {row['lower']:.0%} to {row['upper']:.0%}."
+            f"{office.settings.results.confidence:.0%} limits of {row['lower']:.0%} to {row['upper']:.0%}."
         )
 
 
-def best_estimate(own: View, pool: View | None) -> list[Section]:
-    if pool is None or not own.kinds:
+def best_estimate(office: View, pool: View | None) -> list[Section]:
+    if pool is None or not office.kinds:
         return []
     rows: list[list[Cell]] = [
-        [own.name(line), *own.figures(row, "claims", RATIO), *(figure(row[name]) for name in _BLENDED)]
-        for line, row in _estimates(own, pool).items()
+        [office.name(line), *office.figures(row, "claims", RATIO), *(figure(row[name]) for name in _BLENDED)]
+        for line, row in _estimates(office, pool).items()
     ]
     if not rows:
         reason = "There is no blend with the market: it would give another office's results away, or there are none."
@@ -50,7 +52,7 @@ def best_estimate(own: View, pool: View | None) -> list[Section]:
     introduction = Text(
         "Part of the gap between your A/E and the market's is chance, and part is real. The best estimate weighs your "
         "own result against the typical office's. Yours counts for more when you have more claims, and when offices "
-        f"are seen to differ. Figures are on lives, on the {own.basis} basis, against {own.table}."
+        f"are seen to differ. Figures are on lives, on the {office.basis} basis, against {office.table}."
     )
     note = (
         "Each row is blended on its own, and is left out where the other offices' result is. The typical office "

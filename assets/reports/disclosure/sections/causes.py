@@ -119,7 +119,7 @@ def _by_site(view: View, causes: Table) -> Table:
     sites: dict[str, list[Row]] = {}
     for row in cancers:
         sites.setdefault(row["cancer_site"], []).append(row)
-    # A site is an office's own text, so one that few offices use is not even named.
+    # A site is an office's free text, so one that few offices use is not even named.
     pooled = "sites not shown"
     unnamed = {site for site, rows in sites.items() if view.unsafe(rows, personal=True)}
     cancers = [{**row, "cancer_site": pooled} if row["cancer_site"] in unnamed else row for row in cancers]

@@ -222,9 +222,9 @@ def off_rate_cells(view: View) -> dict[object, Cell]:
     hidden = view.hidden_cells(found, "year", already=view.hidden_years(), title="Off rates")
     cells = {}
     for year in (*view.cube.years[1:], ALL):
-        own = [row for row in found if year in (ALL, row["year"])]
-        if in_force := sum(row["size"] for row in own):
-            cells[year] = figure(sum(row["offs"] for row in own) / in_force, hidden=(year,) in hidden)
+        rows = [row for row in found if year in (ALL, row["year"])]
+        if in_force := sum(row["size"] for row in rows):
+            cells[year] = figure(sum(row["offs"] for row in rows) / in_force, hidden=(year,) in hidden)
     return cells
 
 

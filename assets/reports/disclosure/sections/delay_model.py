@@ -56,8 +56,8 @@ def _too_few_offices(view: View, term: Row) -> bool:
     levels = [row[term["factor"]] for row in fitted]
     if term["factor"] == "duration":
         levels = list(band(levels, FIT_DURATIONS))
-    own = [row for row, level in zip(fitted, levels, strict=True) if str(level) == term["level"]]
-    return not own or view.unsafe(own, personal=term["factor"] == "cause")
+    claims = [row for row, level in zip(fitted, levels, strict=True) if str(level) == term["level"]]
+    return not claims or view.unsafe(claims, personal=term["factor"] == "cause")
 
 
 def undated_moves(view: View, year: int = 0) -> list[float]:

@@ -28,7 +28,7 @@ def office_results(view: View) -> list[Row]:
 
 
 def office_fits(marts: Marts) -> list[Row]:
-    """Each office's own fit to its delays. One without deaths comes after it, under a longer name."""
+    """Each office's fit to its delays. One without deaths comes after it, under a longer name."""
     found = marts.rows(FITS, "subset desc, model", factor="office", converged=True)
     return list({row["level"]: row for row in found}.values())
 

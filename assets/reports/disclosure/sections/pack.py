@@ -31,10 +31,10 @@ _DELAYS = f"""
 """
 
 
-def _against_the_pool(own: View, pool: View | None) -> Iterator[str]:
-    if pool is None or not own.kinds:
+def _against_the_pool(office: View, pool: View | None) -> Iterator[str]:
+    if pool is None or not office.kinds:
         return
-    theirs = pool.ratio((0, 0, 0), own.basis)
+    theirs = pool.ratio((0, 0, 0), office.basis)
     if not is_number(theirs):
         yield "The other offices' overall result is not shown, as it would give one of them away."
         return
@@ -43,73 +43,80 @@ def _against_the_pool(own: View, pool: View | None) -> Iterator[str]:
         "heavier": "significantly heavier than",
         "lighter": "significantly lighter than",
     }
-    found = [row["verdict"] for row in offices.office_results(own) if row["office"] in own.offices and row["verdict"]]
+    found = [
+        row["verdict"] for row in offices.office_results(office) if row["office"] in office.offices and row["verdict"]
+    ]
     verdict = "".join(f" Your experience is {verdicts[verdict]} theirs." for verdict in found)
-    yield f"The other offices together had an A/E of {summary.percent(theirs)} on the {own.basis} basis.{verdict}"
+    yield f"The other offices together had an A/E of {summary.percent(theirs)} on the {office.basis} basis.{verdict}"
 
 
-def _queries(own: View) -> str:
-    found = offices.open_queries(own.marts, own.offices[0])
+def _queries(office: View) -> str:
+    found = offices.open_queries(office.marts, office.offices[0])
     counts = {level: sum(row["count"] for row in found if row["level"] == level) for level in LEVELS}
     parts = [f"{count:,} {ADVICE[level][0].lower()}" for level, count in counts.items() if count]
     return f"Queries on your data: {listed(parts)}." if parts else "There are no open queries on your data."
 
 
-def overview(own: View, pool: View | None) -> Section:
+def overview(office: View, pool: View | None) -> Section:
     points = [
-        *summary.scope(own),
-        *summary.overall(own),
-        *_against_the_pool(own, pool),
-        *best_estimate.headline(own, pool),
-        *summary.spread(own),
-        _queries(own),
+        *summary.scope(office),
+        *summary.overall(office),
+        *_against_the_pool(office, pool),
+        *best_estimate.headline(office, pool),
+        *summary.spread(office),
+        _queries(office),
     ]
     return Section("Summary", [Points(points)])
 
 
-def own_data(own: View, pool: View | None) -> Section:
-    marts, office = own.marts, own.offices[0]
-    off_rates, their_rates = data.off_rate_cells(own), data.off_rate_cells(pool) if pool else {}
+def data_section(office: View, pool: View | None) -> Section:
+    marts, name = office.marts, office.offices[0]
+    off_rates, their_rates = data.off_rate_cells(office), data.off_rate_cells(pool) if pool else {}
     rows = [
-        [name, own.exposure(place), off_rates.get(year := own.cube.years[place[1]] or ALL), their_rates.get(year)]
-        for name, place in own.breakdown("year", 0)
-        if own.exposure(place)
+        [
+            heading,
+            office.exposure(place),
+            off_rates.get(year := office.cube.years[place[1]] or ALL),
+            their_rates.get(year),
+        ]
+        for heading, place in office.breakdown("year", 0)
+        if office.exposure(place)
     ]
     columns = {"Year": "text", "Life-years": "count", "Off rate": "share", "Off rate, other offices": "share"}
-    notes = marts.rows("select distinct * from marts.notes", office=office)
+    notes = marts.rows("select distinct * from marts.notes", office=name)
     return Section(
         "Your data and queries",
         [
-            Text(_queries(own)),
+            Text(_queries(office)),
             Link("Open the list of queries", "queries.html"),
-            offices.submission_grid(marts, [office]),
-            data.reconciliation(own),
+            offices.submission_grid(marts, [name]),
+            data.reconciliation(office),
             Table("Exposure and off rates", columns, rows, totals=[len(rows) - 1]),
-            data.dates_by_office(own),
+            data.dates_by_office(office),
             *(Text(in_words(note["message"]), "remark") for note in notes),
         ],
     )
 
 
-def own_results(own: View, pool: View | None) -> list[Section]:
-    if not own.kinds:
-        return [Section(results.TITLE, [results.no_results(own)])]
+def results_section(office: View, pool: View | None) -> list[Section]:
+    if not office.kinds:
+        return [Section(results.TITLE, [results.no_results(office)])]
     # A column of nothing but `withheld` would say less than the summary does.
     pool = None if pool is None or pool.hidden_everywhere else pool
     others = Text("Other offices means all the offices but yours, on the same basis.") if pool else None
-    combined = [results.bases_explained(own), others, *results.by_business(own, pool=pool)]
+    combined = [results.bases_explained(office), others, *results.by_business(office, pool=pool)]
     places = [
-        (f"{own.name(line)}, {year}", (line, place, 0))
-        for line in own.cube.totals_last[:-1]
-        for place, year in enumerate(own.cube.years)
+        (f"{office.name(line)}, {year}", (line, place, 0))
+        for line in office.cube.totals_last[:-1]
+        for place, year in enumerate(office.cube.years)
         if place
     ]
-    by_year = results.ratios(own, "A/E by business and year", "Business and year", places, pool)
+    by_year = results.ratios(office, "A/E by business and year", "Business and year", places, pool)
     by_year.place, by_year.totals = "folded", ()
-    sections = [Section(results.TITLE, [*combined, *results.by_factors(own, ["year", *BANDS], pool=pool), by_year])]
-    if factors := results.other_factors(own):
-        sections.append(Section("Other factors", results.by_factors(own, factors, pool=pool)))
-    explorer = results.explorer(own, pool=pool) or Text("There is nothing to cut the results by.", "remark")
+    sections = [Section(results.TITLE, [*combined, *results.by_factors(office, ["year", *BANDS], pool=pool), by_year])]
+    if factors := results.other_factors(office):
+        sections.append(Section("Other factors", results.by_factors(office, factors, pool=pool)))
+    explorer = results.explorer(office, pool=pool) or Text("There is nothing to cut the results by.", "remark")
     return [*sections, Section("Explore", [explorer])]
 
 
@@ -125,12 +132,12 @@ def _mean_delays(view: View) -> dict[object, tuple[Cell, Cell]]:
     return cells
 
 
-def own_delays(own: View, pool: View | None, market: View) -> Section:
+def delays_section(office: View, pool: View | None, market: View) -> Section:
     central = delay.central_fit(market)
     if central and central["model"] == "none":
         return Section(delay.TITLE, [Text(delay.NO_DELAY, "remark")])
     theirs = _mean_delays(pool) if pool else {}
-    rows = [[label(year), *cells, theirs.get(year, (None, None))[1]] for year, cells in _mean_delays(own).items()]
+    rows = [[label(year), *cells, theirs.get(year, (None, None))[1]] for year, cells in _mean_delays(office).items()]
     columns = {
         "Year of settlement": "text",
         "Claims with both dates": "count",
@@ -139,14 +146,14 @@ def own_delays(own: View, pool: View | None, market: View) -> Section:
     }
     note = "These are crude means, which are too short for a growing book."
     crude = Table("Mean delay of the claims settled", columns, rows, note, totals=[len(rows) - 1])
-    fits = [("Your claims", fit) for fit in offices.office_fits(own.marts) if fit["level"] in own.offices]
+    fits = [("Your claims", fit) for fit in offices.office_fits(office.marts) if fit["level"] in office.offices]
     # The market's fit holds this office's claims too, so it would tell of the others if they are few.
     if central and central["subset"] == ALL and pool and not delay.sample_hidden(pool):
         fits.append(("All offices", central))
     fitted = Table(
         "Days by which each tenth of claims is settled, as fitted",
         {"Fitted to": "text", **delay.DECILES},
-        [[name, *delay.deciles(own, fit)] for name, fit in fits],
+        [[name, *delay.deciles(office, fit)] for name, fit in fits],
     )
     series = [Series(str(name), "points", days) for name, *days in fitted.rows]
     chart = Chart(

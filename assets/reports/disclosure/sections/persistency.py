@@ -77,7 +77,7 @@ def _grid(view: View, hidden: set[tuple[str, str, str]]) -> Table | None:
 
 
 def _by_reason(view: View) -> Table | None:
-    """A reason is an office's own wording, so one that is withheld is not even named."""
+    """A reason is an office's free text, so one that is withheld is not even named."""
     by_office = [
         row | {"size": row["offs"]} for office in view.offices for row in _cut(view, "exit_reason", office=office)
     ]

@@ -121,8 +121,8 @@ def _every_cut(view: View) -> Table:
     durations, ages = bands_grid(view)
     cuts = [
         ("Age and duration", f"{age}, {lower(d)}", cut)
-        for age, own in ages[:-1]
-        for d, cut in zip(durations[:-1], own, strict=False)
+        for age, of_age in ages[:-1]
+        for d, cut in zip(durations[:-1], of_age, strict=False)
     ]
     rows = []
     for line in view.cube.totals_last:

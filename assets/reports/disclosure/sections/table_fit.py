@@ -99,8 +99,8 @@ def _hidden_levels(view: View, factor: str, rows: list[Row]) -> set[str]:
         return set()
     hidden = {level for level in {row["level"] for row in rows} if view.hides_level(factor, level)}
     for part in (True, False):
-        own = [row for row in rows if row["is_graduated"] == part]
+        some = [row for row in rows if row["is_graduated"] == part]
         already = [(level,) for level in hidden]
         title = f"A/E against the graduated rates by {lower(factor_label(factor))}"
-        hidden |= {level for (level,) in view.hidden_cells(own, "level", already=already, counts=False, title=title)}
+        hidden |= {level for (level,) in view.hidden_cells(some, "level", already=already, counts=False, title=title)}
     return hidden
