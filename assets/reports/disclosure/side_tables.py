@@ -1,31 +1,37 @@
 """Guards a table that is not cut from the cube, such as claims by cause."""
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Iterable
 from itertools import product
+from typing import Any
 
 import numpy as np
 
+from quadrennium.assets.reports.disclosure.view import Headings, View
 from quadrennium.assets.reports.marts import Row
 from quadrennium.models.arrays import Flags
 from quadrennium.models.confidentiality.protection import Reason
-from quadrennium.models.confidentiality.rules import Rules
 from quadrennium.models.confidentiality.suppression import protect_table, under_one_total, with_totals
 from quadrennium.models.vocabulary import ALL
 
-Headings = tuple[Hashable, ...]
 
+def hidden_cells(
+    view: View,
+    rows: Iterable[Row],
+    *keys: str,
+    already: Collection[Headings] = (),
+    published: Collection[Headings] = (),
+    counts: bool = True,
+    personal: bool = False,
+    title: str = "",
+) -> set[tuple[Any, ...]]:
+    """The cells to withhold from a table by `keys` that has `all` totals. Each row has an `office` and a `size`.
 
-def withheld_cells(
-    rows: Sequence[Row],
-    keys: Sequence[str],
-    rules: Rules,
-    *,
-    already: Collection[Headings],
-    published: Collection[Headings],
-    counts: bool,
-    personal: bool,
-) -> dict[Headings, Reason]:
-    """The cells to withhold, and why. `View.hidden_cells` describes the arguments."""
+    Other tables have `already` withheld some cells, and `published` others. Sizes are whole `counts`, or else
+    exposure. A `personal` table tells of people, as causes do. The secretariat's report lists it under `title`.
+    """
+    rows, rules = [row for row in rows if row["office"] in view.offices], view.rules
+    if not (rows and rules.withholds):
+        return set()
     headings = [[ALL, *dict.fromkeys(row[key] for row in rows)] for key in keys]
     offices = sorted({row["office"] for row in rows})
     sizes = np.zeros((*map(len, headings), 1, len(offices)))
@@ -52,4 +58,6 @@ def withheld_cells(
     if found.exposed.any() or (found.withheld & elsewhere).any():
         # There is nothing to hide a cell behind but what other tables show, so this one adds nothing to them.
         reasons = np.where(found.withheld, reasons, Reason.HIDES_ANOTHER) * ~elsewhere
-    return {cell: Reason(reason) for cell, reason in zip(cells, reasons.ravel().tolist(), strict=True) if reason}
+    hidden = {cell: Reason(reason) for cell, reason in zip(cells, reasons.ravel().tolist(), strict=True) if reason}
+    view.side_cells |= {(title, keys, cell): reason for cell, reason in hidden.items()}
+    return set(hidden)

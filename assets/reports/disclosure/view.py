@@ -1,16 +1,14 @@
 """What one readership may see of a set of offices. Every figure in a report is asked for here, or checked here."""
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from quadrennium.assets.reports.disclosure.cube import EXPOSURES, KINDS, Cube, Line, covers
 from quadrennium.assets.reports.disclosure.guard import Guard
 from quadrennium.assets.reports.disclosure.rounding import rounded_result
-from quadrennium.assets.reports.disclosure.side_tables import Headings, withheld_cells
 from quadrennium.assets.reports.document import WITHHELD, Cell, figure
 from quadrennium.assets.reports.marts import Marts, Row
 from quadrennium.assets.reports.words import business, label, lower
@@ -22,6 +20,8 @@ from quadrennium.models.vocabulary import ALL, GROUP
 
 # Line of business, year and cut, as positions in the cube.
 Place = tuple[int, int, int]
+# A cell of a table that is not cut from the cube.
+Headings = tuple[Hashable, ...]
 _KIND = {kind: place for place, kind in enumerate(KINDS)}
 _FIELD = {name: place for place, name in enumerate(RESULT)}
 
@@ -238,30 +238,6 @@ class View:
         # A level may be shown for the leading business though one office holds all of the rest.
         return self.rules.withholds if cut is None else self.hides(line, cut=cut) or not self.may_name(cut)
 
-    def hidden_cells(
-        self,
-        rows: Iterable[Row],
-        *keys: str,
-        already: Collection[tuple[Hashable, ...]] = (),
-        published: Collection[tuple[Hashable, ...]] = (),
-        counts: bool = True,
-        personal: bool = False,
-        title: str = "",
-    ) -> set[tuple[Any, ...]]:
-        """The cells to withhold from a table by `keys` that has `all` totals. Each row has an `office` and a `size`.
-
-        Other tables have `already` withheld some cells, and `published` others. Sizes are whole `counts`, or else
-        exposure. A `personal` table tells of people, as causes do. The secretariat's report lists it under `title`.
-        """
-        rows = [row for row in rows if row["office"] in self.offices]
-        if not (rows and self.rules.withholds):
-            return set()
-        found = withheld_cells(
-            rows, keys, self.rules, already=already, published=published, counts=counts, personal=personal
-        )
-        self.side_cells |= {(title, keys, cell): reason for cell, reason in found.items()}
-        return set(found)
-
     def unsafe(self, rows: Sequence[Row], *, personal: bool = False) -> bool:
         """Whether a single figure made from these rows must be withheld."""
         sizes = dict.fromkeys(self.offices, 0.0)
@@ -271,6 +247,6 @@ class View:
         by_office = list(sizes.values())
         return bool(self.rules.unsafe(by_office) or (personal and self.rules.too_few_claims(by_office)))
 
-    def hidden_years(self) -> set[tuple[Hashable, ...]]:
+    def hidden_years(self) -> set[Headings]:
         """The years whose totals are withheld, as cells of a table by year."""
         return {(year or ALL,) for year in self.cube.years if self.hides({}, year)}

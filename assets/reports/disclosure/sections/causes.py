@@ -5,6 +5,7 @@ from itertools import product
 
 from quadrennium.assets.reports.disclosure.cube import KINDS, covers
 from quadrennium.assets.reports.disclosure.notes import section
+from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import WITHHELD, Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Row, exact_sum
@@ -57,7 +58,7 @@ def _split(view: View, claims: list[Row], key: str, levels: list[str]) -> list[l
     gone = any(view.hides({"benefit_type": benefit_type, "sex": sex}) for sex in sexes)
     already = [(level, sex) for level in (*levels, ALL) for sex in sexes if gone]
     published = [(ALL, sex) for sex in _SEXES]
-    hidden = view.hidden_cells(claims, key, "sex", already=already, published=published, personal=True, title=_TITLE)
+    hidden = hidden_cells(view, claims, key, "sex", already=already, published=published, personal=True, title=_TITLE)
 
     counts: dict[tuple[str, str], float] = defaultdict(float)
     for row in claims:

@@ -6,6 +6,7 @@ import numpy as np
 
 from quadrennium.assets.reports.disclosure.cube import BANDS, EXPOSURES
 from quadrennium.assets.reports.disclosure.notes import section
+from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import WITHHELD, Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import CLAIMS, Row
@@ -94,7 +95,7 @@ def _hidden_claims(view: View) -> set[object]:
     claims, gone = view.marts.rows(_DATES_GIVEN), {year for (year,) in view.hidden_years()}
     already = [(year, use) for year in gone for use in (ALL, *{row["use"] for row in claims})]
     published = [(year or ALL, "in the results") for year in view.cube.years if view.kinds]
-    hidden = view.hidden_cells(claims, "year", "use", already=already, published=published, title="Claims received")
+    hidden = hidden_cells(view, claims, "year", "use", already=already, published=published, title="Claims received")
     return {year for year, use in hidden if use == ALL}
 
 
@@ -109,7 +110,7 @@ def _dates(view: View) -> Table:
     already = [(year, given) for year in gone for given in (ALL, True, False)]
     published = [(year, ALL) for year in years]
     hidden = {
-        date: view.hidden_cells(claims, "year", date, already=already, published=published, title="Dates given")
+        date: hidden_cells(view, claims, "year", date, already=already, published=published, title="Dates given")
         for date in (*_DATES, "dated")
     }
     query, rows = "from marts.date_completeness", []
@@ -205,7 +206,8 @@ def _grid(view: View) -> Table:
     # Expected claims would give a close estimate of life-years, and so the two are withheld together.
     already = [name for cut, name in names.items() if view.withheld("lives")[view.lead, 0, cut]]
     already += [(ALL, ALL)] * bool(view.hidden_lines[view.lead])
-    hidden = view.hidden_cells(found, *BANDS, already=already, published=[(ALL, ALL)], counts=False, title="Life-years")
+    total = [(ALL, ALL)]
+    hidden = hidden_cells(view, found, *BANDS, already=already, published=total, counts=False, title="Life-years")
     rows = [
         [age, *(figure(life_years[cut].sum() or None, hidden=names[cut] in hidden) for cut in cuts)]
         for age, cuts in ages
@@ -219,7 +221,7 @@ def off_rate_cells(view: View) -> dict[object, Cell]:
     """By year, and for `all` years."""
     query = "select year, office, sum(in_force) as size, sum(offs) as offs from marts.off_rates group by all"
     found = [row for row in view.marts.rows(query) if row["year"] in view.cube.years and row["office"] in view.offices]
-    hidden = view.hidden_cells(found, "year", already=view.hidden_years(), title="Off rates")
+    hidden = hidden_cells(view, found, "year", already=view.hidden_years(), title="Off rates")
     cells = {}
     for year in (*view.cube.years[1:], ALL):
         rows = [row for row in found if year in (ALL, row["year"])]

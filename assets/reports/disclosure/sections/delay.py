@@ -4,6 +4,7 @@ from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.sections import delay_model
 from quadrennium.assets.reports.disclosure.sections.causes import counts_left_out, hidden_causes
 from quadrennium.assets.reports.disclosure.sections.data import total_claims_hidden
+from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import CLAIMS, Row
@@ -101,7 +102,7 @@ def _waterfall(view: View) -> Table:
     gone = [(ALL,)] * total_claims_hidden(view)
     elsewhere = [(ALL,), ("fitted",), ("missing_dates",)]
     # Other tables give the large steps, so a small one that must be withheld has nothing to hide behind.
-    if view.hidden_cells(view.marts.rows(_STEPS), "step", already=gone, published=elsewhere, title="Claims fitted"):
+    if hidden_cells(view, view.marts.rows(_STEPS), "step", already=gone, published=elsewhere, title="Claims fitted"):
         return Table("", {}, [])
     steps = [row for row in view.marts.rows("from marts.delay_waterfall", "step_order") if row["claims"]]
     rows = [[label(row["step"]), view.count(row["claims"])] for row in steps]
@@ -125,7 +126,8 @@ def _subsets(view: View) -> list[Block]:
         # Where every claim is dated, these counts are those of the results.
         levels = {row["level"] for row in claims if factor != "cause"}
         already = [(level,) for level in levels if view.hides_level(factor, level)]
-        hidden = view.hidden_cells(
+        hidden = hidden_cells(
+            view,
             claims,
             "level",
             already=withheld_causes if factor == "cause" else already,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from quadrennium.assets.reports.disclosure.cube import BANDS
 from quadrennium.assets.reports.disclosure.notes import in_words
 from quadrennium.assets.reports.disclosure.sections import best_estimate, data, delay, offices, results, summary
+from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import (
     Block,
@@ -123,7 +124,7 @@ def results_section(office: View, pool: View | None) -> list[Section]:
 def _mean_delays(view: View) -> dict[object, tuple[Cell, Cell]]:
     """Dated claims and their mean delay, by year of settlement and for `all`."""
     found = [row for row in view.marts.rows(_DELAYS) if row["office"] in view.offices]
-    hidden, cells = view.hidden_cells(found, "year"), {}
+    hidden, cells = hidden_cells(view, found, "year"), {}
     for year in (*view.cube.years[1:], ALL):
         rows = [row for row in found if year in (ALL, row["year"])]
         if claims := sum(row["size"] for row in rows):

@@ -1,6 +1,7 @@
 """Off rates by duration, product, year and reason for exit."""
 
 from quadrennium.assets.reports.disclosure.charts import LOWER, UPPER
+from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure
 from quadrennium.assets.reports.marts import Row
@@ -41,9 +42,9 @@ def _hidden(view: View) -> set[tuple[str, str, str]]:
     )
     already = [*((product, ALL) for product in products), *((ALL, duration) for duration in durations)]
     already += [(ALL, ALL)] * view.hides({})
-    grid = view.hidden_cells(sizes, "product_type", "duration_band", already=already, title="Persistency")
+    grid = hidden_cells(view, sizes, "product_type", "duration_band", already=already, title="Persistency")
     by_year = [row | {"year": int(row["year"])} for row in sizes]
-    years = view.hidden_cells(by_year, "year", already=view.hidden_years(), title="Persistency by year")
+    years = hidden_cells(view, by_year, "year", already=view.hidden_years(), title="Persistency by year")
     return {(ALL, *cell) for cell in grid} | {(str(year), ALL, ALL) for (year,) in years}
 
 
@@ -87,7 +88,7 @@ def _by_reason(view: View) -> Table | None:
     # An exit may be a claim, whose count the rates would give exactly.
     if not reasons or view.unsafe(reasons) or view.unsafe(rest) or view.round_to > 1:
         return None
-    hidden = view.hidden_cells(reasons, "exit_reason", personal=True, title="Off rates by reason")
+    hidden = hidden_cells(view, reasons, "exit_reason", personal=True, title="Off rates by reason")
     rows: list[list[Cell]] = [
         [row["exit_reason"], *_rates(row, False)]
         for row in _cut(view, "exit_reason")

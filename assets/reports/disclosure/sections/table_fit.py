@@ -4,6 +4,7 @@ import pandas as pd
 
 from quadrennium.assets.reports.disclosure.charts import LIMITS
 from quadrennium.assets.reports.disclosure.rounding import rescaled
+from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Table, Text, figure
 from quadrennium.assets.reports.marts import Row
@@ -102,5 +103,5 @@ def _hidden_levels(view: View, factor: str, rows: list[Row]) -> set[str]:
         some = [row for row in rows if row["is_graduated"] == part]
         already = [(level,) for level in hidden]
         title = f"A/E against the graduated rates by {lower(factor_label(factor))}"
-        hidden |= {level for (level,) in view.hidden_cells(some, "level", already=already, counts=False, title=title)}
+        hidden |= {level for (level,) in hidden_cells(view, some, "level", already=already, counts=False, title=title)}
     return hidden
