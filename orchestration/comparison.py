@@ -116,13 +116,9 @@ def offices_that_changed(connection: Connection) -> list[str]:
 def steps(changed: list[str]) -> str:
     """The pool as it was, with the changed offices replaced one by one, and then with the others replaced too."""
     titles = ["before", *(f"after {name}'s own changes" for name in changed), "after the effect on the other offices"]
+    so_far = [f"office in ({', '.join(map(literal, ['', *changed[:count]]))})" for count in range(len(changed) + 1)]
     parts = []
-    for position, title in enumerate(titles):
-        replaced = (
-            "true"
-            if position == len(titles) - 1
-            else f"office in ({', '.join(map(literal, ['', *changed[:position]]))})"
-        )
+    for position, (title, replaced) in enumerate(zip(titles, [*so_far, "true"], strict=True)):
         parts.append(f"""
             select {position} as position, {literal(title)} as step, *
             from (

@@ -17,9 +17,8 @@ def _estimates(office: View, pool: View | None) -> dict[int, Row]:
     """By line of business. Each is a mean of the offices' results, so it is shown only where the others' result is."""
     if pool is None or not office.kinds:
         return {}
-    found = office.marts.rows(
-        "from marts.office_estimates", office=office.offices[0], basis=office.basis, measure="lives"
-    )
+    [name] = office.offices
+    found = office.marts.rows("from marts.office_estimates", office=name, basis=office.basis, measure="lives")
     by_line = {tuple(row[key] for key in GROUP): row for row in found}
     return {
         # Unrounded, these would be further equations in the other offices' claims.

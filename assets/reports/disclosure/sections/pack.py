@@ -44,10 +44,8 @@ def _against_the_pool(office: View, pool: View | None) -> Iterator[str]:
         "heavier": "significantly heavier than",
         "lighter": "significantly lighter than",
     }
-    found = [
-        row["verdict"] for row in offices.office_results(office) if row["office"] in office.offices and row["verdict"]
-    ]
-    verdict = "".join(f" Your experience is {verdicts[verdict]} theirs." for verdict in found)
+    found = [row for row in offices.office_results(office) if row["office"] in office.offices and row["verdict"]]
+    verdict = "".join(f" Your experience is {verdicts[row['verdict']]} theirs." for row in found)
     yield f"The other offices together had an A/E of {summary.percent(theirs)} on the {office.basis} basis.{verdict}"
 
 
@@ -73,16 +71,11 @@ def overview(office: View, pool: View | None) -> Section:
 def data_section(office: View, pool: View | None) -> Section:
     marts, name = office.marts, office.offices[0]
     off_rates, their_rates = data.off_rate_cells(office), data.off_rate_cells(pool) if pool else {}
-    rows = [
-        [
-            heading,
-            office.exposure(place),
-            off_rates.get(year := office.cube.years[place[1]] or ALL),
-            their_rates.get(year),
-        ]
-        for heading, place in office.breakdown("year", 0)
-        if office.exposure(place)
-    ]
+    rows = []
+    for heading, place in office.breakdown("year", 0):
+        year = office.cube.years[place[1]] or ALL
+        if life_years := office.exposure(place):
+            rows.append([heading, life_years, off_rates.get(year), their_rates.get(year)])
     columns = {"Year": "text", "Life-years": "count", "Off rate": "share", "Off rate, other offices": "share"}
     notes = marts.rows("select distinct * from marts.notes", office=name)
     return Section(
