@@ -1,5 +1,9 @@
 """A reader who has only the shared files, or those and one pack, against the audit."""
 
+import re
+import subprocess
+import sys
+
 import pytest
 from support.reader import ALL, pack_cells, recovered, shown_cells
 from support.reports import WITHHELD, sampled
@@ -163,3 +167,9 @@ def test_a_table_that_goes_round_the_guard_blocks_the_shared_reports(render, dem
 def test_a_range_that_cannot_be_shown_wide_enough_blocks_the_shared_reports(render, demo, monkeypatch):
     monkeypatch.setattr(Audit, "_solve", lambda *_: None)
     assert_blocked(render(demo), "The totals shown would give away")
+
+
+def test_rendering_can_reach_no_mart_and_no_rule():
+    code = "import sys, quadrennium.assets.reports.rendering.formats, quadrennium.assets.reports.rendering.rate_tables"
+    loaded = subprocess.check_output([sys.executable, "-c", f"{code}; print(*sys.modules)"], text=True).split()
+    assert [name for name in loaded if re.search(r"reports[.](marts|disclosure)|confidentiality|duckdb", name)] == []

@@ -52,6 +52,20 @@ def test_the_explorer_holds_the_sums_of_the_experience_mart(market):
     assert compare_explorer(market.page("secretariat"), expected) == sum(any(pair) for pair in expected.values())
 
 
+def test_the_reports_agree_with_the_results_mart(market):
+    """Disclosure adds up offices for itself, to know who holds each cell, and must reach the mart's figures."""
+    names = {"all": "Year", "year": "Year"} | {column: name for name, column in FACTORS.items()}
+    explored = {(*choice, plain(level)): row for (*choice, level), row in market.page("secretariat").explored().items()}
+    results = market.rows("""
+        select factor, level, basis, measure, actual, expected, actual_over_expected, lower, upper
+        from marts.actual_expected where benefit_type = 'all' and sex = 'all' and smoker = 'all' and factor != 'office'
+    """)
+    assert len(results) > 150
+    for factor, level, basis, measure, *figures in results:
+        row = explored["All business", names[factor], basis.title(), measure.title(), plain(level)]
+        assert list(row.values())[:5] == pytest.approx(figures, abs=1e-6), (factor, level, basis, measure)
+
+
 def test_an_annual_report_holds_only_its_year(market):
     assert compare_explorer(market.page("years/2005"), sums(market, "year = 2005")) > 1000
 
@@ -179,6 +193,12 @@ def test_causes_delays_relativities_and_offices_equal_the_marts(market):
         select incremental from marts.triangles
         where (basis, measure, period, development) = ('ibns', 'lives', 'quarter', 2) order by origin_date
     """)
+
+
+def test_the_names_of_a_users_factors_clash_with_none_in_the_queries(render, worked_case, two_offices):
+    factors = ", ".join(f"'any' as {name}" for name in ("step", "diagnosis", "settlement", "period_last_year", "size"))
+    reports = render(worked_case, instead={"claims": f"select *, {factors} from source.marts.claims"})
+    assert reports.page("secretariat").text == two_offices.page("secretariat").text
 
 
 def test_the_summary_quotes_the_marts(market):
