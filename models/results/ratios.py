@@ -1,32 +1,17 @@
 """Actual over expected on each basis and measure, with limits and credibility."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from quadrennium.models.arrays import Floats, divide
 from quadrennium.models.errors import QuadError
-from quadrennium.models.results.intervals import claim_limits, odds_limits
+from quadrennium.models.results.bases import BASES, SUFFIXES
+from quadrennium.models.results.intervals import odds_limits, ratio_with_limits
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.results.totals import in_order, total
 
-
-class Sides(NamedTuple):
-    """The measures that a basis reads, for lives."""
-
-    claims: str
-    actual: str
-    expected: str
-
-
-BASES = {
-    "released": Sides("settled_by_diagnosis", "settled_by_diagnosis", "expected_census"),
-    "settled": Sides("settled", "settled", "expected_settled"),
-    "diagnosed": Sides("diagnosed", "diagnosed_with_ibns", "expected_diagnosed"),
-}
-SUFFIXES = {"lives": "", "amounts": "_amount"}
 MEASURES = (
     "life_years",
     "amount_years",
@@ -43,10 +28,11 @@ MEASURES = (
 )
 # Optional columns of the cells: see `multiple_policies.variance_ratio`.
 VARIANCE_RATIOS = {"lives": "variance_ratio", "amounts": "amount_variance_ratio"}
-# Another, as in the `delay_errors` mart: the relative error that an office's own delay leaves on the settled basis.
+# Another, as in the `delay_errors` mart: the relative error that an office's fitted delay leaves on the settled basis.
 DELAY_ERROR = "delay_error"
 KIND = ("basis", "measure")
-RESULT = ("claims", "actual", "expected", "actual_over_expected", "lower", "upper", "credibility")
+RATIO = "actual_over_expected"
+RESULT = ("claims", "actual", "expected", RATIO, "lower", "upper", "credibility")
 # What a result is worked out from. `expected_claims` is how many lives the table expects to have been seen to claim.
 PARTS = ("claims", "actual", "expected", "variance", "error", "expected_claims")
 DEFAULTS = ResultsSettings()
@@ -105,8 +91,8 @@ def pair(cells: pd.DataFrame) -> pd.DataFrame:
             # An unknown variance must spoil any sum that holds it, and sums skip NaN.
             variance = np.where(actual == 0, 0.0, np.where(np.isnan(variance), np.inf, variance))
             ratio = np.nan_to_num(read(VARIANCE_RATIOS[measure]), nan=1.0)
-            own_error = error * np.nan_to_num(divide(actual, lives))
-            values = claims, actual, expected, variance * ratio, own_error, expected_claims / ratio
+            scaled_error = error * np.nan_to_num(divide(actual, lives))
+            values = claims, actual, expected, variance * ratio, scaled_error, expected_claims / ratio
             for part, value in zip(PARTS, values, strict=True):
                 parts[f"{basis}.{measure}.{part}"] = np.where(known, value, np.nan)
     labels = cells[[column for column in cells if column not in MEASURES]]
@@ -143,26 +129,28 @@ def qualify(sums: pd.DataFrame, settings: ResultsSettings) -> pd.DataFrame:
     """Add the ratio, its limits and its credibility to the output of `summarise`."""
     actual, expected = sums["actual"].to_numpy(), sums["expected"].to_numpy()
     variance = (sums["variance"] + sums["error"] ** 2).to_numpy()
-    lower, upper = claim_limits(actual, variance, divide(expected, sums["expected_claims"]), settings.confidence)
+    size = divide(expected, sums["expected_claims"])
+    ratio, lower, upper = ratio_with_limits(actual, expected, variance, size, settings.confidence)
     effective_claims = np.where(actual == 0, 0.0, divide(actual**2, variance))
-    return sums.assign(
-        actual_over_expected=divide(actual, expected),
-        lower=divide(lower, expected),
-        upper=divide(upper, expected),
-        credibility=np.minimum(1.0, np.sqrt(effective_claims / settings.full_credibility_claims)),
-    )
+    credibility = np.minimum(1.0, np.sqrt(effective_claims / settings.full_credibility_claims))
+    return sums.assign(actual_over_expected=ratio, lower=lower, upper=upper, credibility=credibility)
 
 
 def claim_weight(sums: pd.DataFrame, pool: Sequence[str]) -> Floats:
     """The variance of each row's actual for each unit of its mean: 1 for a count of claims.
 
-    The spread of claim sizes is pooled over rows that share `pool`, because one row's own is too noisy to test it by.
+    The spread of claim sizes is pooled over rows that share `pool`, because that of one row is too noisy to test it by.
     """
     size = divide(sums["expected"], sums["expected_claims"])
     scaled = sums[list(pool)].assign(variance=sums["variance"] / size**2, actual=sums["actual"] / size)
     scaled["lacking"] = sums["variance"].isna()
     pooled = scaled.groupby(list(pool), sort=False).transform("sum")
     return np.where(pooled["lacking"] > 0, np.nan, size * divide(pooled["variance"], pooled["actual"]))
+
+
+def weight_with_error(sums: pd.DataFrame, pool: Sequence[str]) -> Floats:
+    """Error from the delay makes a count less precise, as if it were of fewer and larger claims."""
+    return claim_weight(sums, pool) + np.nan_to_num(divide(sums["error"] ** 2, sums["actual"]))
 
 
 def relative(rows: pd.DataFrame, confidence: float) -> tuple[Floats, Floats, Floats]:

@@ -1,0 +1,148 @@
+"""The assumptions actually in force, and the rules of confidentiality."""
+
+from collections.abc import Iterator
+
+from quadrennium.assets.reports.disclosure.sections.delay import central_fit
+from quadrennium.assets.reports.disclosure.sections.graduation import graduations
+from quadrennium.assets.reports.disclosure.view import View
+from quadrennium.assets.reports.document import Points, Section, Table, Text
+from quadrennium.assets.reports.marts import CLAIMS
+from quadrennium.assets.reports.words import counted, label, listed
+
+# A subject, and what is assumed about it.
+Assumptions = Iterator[tuple[str, str]]
+_PER_POLICY = """
+    select distinct policies_submission_id is not null as per_policy from marts.office_years where status = 'complete'
+"""
+_WITH_LAPSES = "from marts.settings where setting = 'exposure.new_business_lapses' and value = 'true'"
+_OBSERVED_DATES = "from marts.settings where regexp_matches(setting, '[.]observed_(from|to)$') and value != 'null'"
+
+
+def _delayed(view: View) -> bool:
+    return view.settings.delay.model != "none"
+
+
+def _exposure(view: View) -> Assumptions:
+    age_basis = view.settings.investigation.age_basis
+    yield "Age", f"Age {age_basis} birthday. Duration is completed years since commencement."
+    if view.marts.rows(_PER_POLICY, per_policy=False):
+        unseen = "are allowed for at the off rate of recent business"
+        yield (
+            "Exposure from censuses",
+            "Exits are spread evenly over the year. Policies that start and end between two censuses "
+            f"{unseen if view.marts.rows(_WITH_LAPSES) else 'are not seen'}, "
+            "and exposure does not stop at diagnosis.",
+        )
+    if view.marts.rows(_PER_POLICY, per_policy=True):
+        yield "Exposure from policies", "Each life counts from its entry to its exit, both days included."
+    if view.marts.rows(_OBSERVED_DATES):
+        yield "Part years", "Exposure and claims count only between the observed dates that the settings give."
+    found = view.marts.rows("select distinct off_rate_source from marts.prior_off_rates")
+    if _delayed(view) and (sources := {row["off_rate_source"] for row in found}):
+        rates = view.settings.off_rates.items()
+        given = [f"{rate:.1%} ({'by default' if key == 'default' else key})" for key, rate in rates]
+        ways = [f"given in the settings: {listed(given)}"] if "given" in sources else []
+        ways += ["measured in each office's first year"] * (sources != {"given"})
+        yield (
+            "Earlier exposure",
+            f"Exposure before an office's first census is rebuilt with off rates {', and otherwise '.join(ways)}.",
+        )
+
+
+def _claims(view: View) -> Assumptions:
+    if view.kinds:
+        credit = " AC04 is from CMI Working Paper 58, © Institute and Faculty of Actuaries."
+        yield (
+            "Expected claims",
+            f"Exposure times the rates of {view.table}. Ages beyond the table take the nearest age's rate. "
+            "Business with no rate is left out of actual and expected alike."
+            + credit
+            * (view.settings.table.is_built_in),
+        )
+    yield "Claims counted", "Rated lives and children's, partial, declined and pending claims are left out."
+
+
+def _delay(view: View) -> Assumptions:
+    settings = view.settings.delay
+    if not _delayed(view):
+        yield "Delay", "None: claims are taken to be settled on the day of diagnosis."
+    elif fit := central_fit(view):
+        origin = (
+            "given in the settings"
+            if fit["subset"] == "given"
+            else f"fitted to {counted(view.rounded(fit['claims']), 'claim')}"
+        )
+        but = " An office with enough claims has its own." if settings.by_office else ""
+        but += " Stand-alone business uses the fit without deaths." if settings.stand_alone_without_deaths else ""
+        yield (
+            "Delay",
+            f"A {label(fit['model'])} distribution, {origin}, serves every year and cause.{but} It runs in a straight "
+            f"line from day {settings.line_from_day:,} to day {settings.last_day:,}, when every claim is settled.",
+        )
+
+
+def _dates(view: View) -> Assumptions:
+    settings = view.settings.development
+    if view.marts.rows(f"select 1 from {CLAIMS} where diagnosis_date_source != 'actual' limit 1"):
+        rule = {
+            "median": "the date of settlement less the median delay",
+            "fixed": f"{settings.notification_days} days before notification, "
+            f"or else {settings.settlement_days} days before settlement",
+            "by_duration": "the date of settlement less the mean delay for its duration",
+        }[settings.missing_diagnosis]
+        spread = " For the diagnosed basis the claim is shared among its possible dates."
+        yield (
+            "Missing dates of diagnosis",
+            f"Taken as {rule}, and never before commencement.{spread * (settings.undated == 'spread')}",
+        )
+    if view.marts.rows(f"select 1 from {CLAIMS} where settlement_date_source != 'actual' limit 1"):
+        yield (
+            "Missing dates of settlement",
+            "Taken as 1 July of the file's year, or the claim's latest other date if that is later.",
+        )
+
+
+def _models(view: View) -> Assumptions:
+    if "diagnosed" in view.bases and _delayed(view):
+        yield (
+            "Unsettled claims",
+            "Claims with both dates develop like those without, and every office follows one pattern.",
+        )
+    if graduations(view):
+        yield (
+            "Graduation",
+            "Claims are Poisson. Rates outside the graduated ages are extrapolated, and rest on assumptions alone.",
+        )
+    yield "Data", "What passed the checks is taken to be right. Offices may define the date of diagnosis differently."
+
+
+def confidentiality(view: View, whose: str = "offices") -> Points:
+    rules = view.rules
+    tests = [f"it rests on fewer than {rules.minimum_offices} {whose}"] * (rules.minimum_offices > 1)
+    for holders, share in (("one office holds", rules.dominant_share), ("two hold", rules.pair_share)):
+        tests += [f"{holders} more than {100 * share:g}% of what is behind it"] * (share < 1)
+    points = [f"A figure is withheld if {', or if '.join(tests)}."] if tests else []
+    if rules.minimum_claims > 1:
+        besides = ", not counting the office with most of them" if rules.against_members else ""
+        points.append(f"An amount or a cause is withheld if it has fewer than {rules.minimum_claims} claims{besides}.")
+    if rules.withholds:
+        points += [
+            "Further figures are withheld so that totals do not give one back, so a withheld figure need not be thin.",
+            "Amounts are not cut by age and duration at once, nor on the released basis where a claim may fall in "
+            "another band than on the settled basis.",
+        ]
+    if rules.withholds and whose != "offices":
+        points.append("Where the all-offices report gives a figure but the other offices are too few, there is a dash.")
+    if view.round_to > 1:
+        points.append(
+            f"The {whose}' counts of claims are rounded to a multiple of {view.round_to}, so they need not add up. "
+            "Ratios and limits are worked from the rounded counts."
+        )
+    return Points(points)
+
+
+def assumptions(view: View) -> Section:
+    rows = [list(row) for part in (_exposure, _claims, _delay, _dates, _models) for row in part(view)]
+    table = Table("Assumptions in force", {"Subject": "text", "Assumption": "text"}, rows)
+    rules = confidentiality(view)
+    return Section("Assumptions", [table, Text("Confidentiality", "heading") if rules else None, rules])

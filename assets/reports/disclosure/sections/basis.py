@@ -1,0 +1,56 @@
+"""The valuation basis, and what made the report."""
+
+import json
+
+from quadrennium.assets.reports.disclosure.notes import section
+from quadrennium.assets.reports.disclosure.sections.graduation import name_of
+from quadrennium.assets.reports.disclosure.view import View
+from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text
+from quadrennium.models.results.ratios import RATIO
+
+# Settings whose keys or values are offices' names, or what only one office may use.
+_PRIVATE = ("graduation.where", "offices", "delay.fault_lines", "glm.base_levels")
+
+
+def valuation(view: View) -> Section:
+    found = view.marts.rows("from marts.valuation_basis", "benefit_type, sex desc, smoker")
+    names = (RATIO, "best_estimate", "margin", "deterioration", "valuation_factor")
+    rows = [[name_of(row), *view.figures(row, *names)] for row in found]
+    columns = {"Business": "text", "A/E": "percent", "Best estimate": "percent", "Margin": "percent"}
+    columns |= {"Yearly deterioration": "share", "Multiple of the table": "percent"}
+    blocks: list[Block | None] = [
+        Text(
+            f"The best estimate is the {row['basis']} A/E on {row['measure']}, rounded up. A margin for variation is "
+            f"added, then {row['deterioration_years']:g} years of deterioration, to the end of "
+            f"{row['valuation_year']}. The result is a multiple of the table “{row['table_name']}”. "
+            "The margins are settings, for the actuary to judge."
+        )
+        for row in found[:1]
+    ]
+    blocks.append(Table("Valuation basis", columns, rows))
+    otherwise = "There is no valuation basis: it needs enough claims, and a table to measure them against."
+    return section(view, "Valuation basis", "valuation", blocks, otherwise)
+
+
+def _value(text: str) -> str:
+    value = json.loads(text)
+    return value if isinstance(value, str) else text
+
+
+def provenance(view: View, *, with_settings: bool = True) -> Section:
+    made = view.marts.investigation
+    rows: list[list[Cell]] = [
+        [row["setting"], _value(row["value"])]
+        for row in view.marts.rows("from marts.settings")
+        if with_settings
+        and row["value"] not in ("null", "{}")
+        and (view.private or not row["setting"].startswith(_PRIVATE))
+    ]
+    left_out = " Settings that may name an office are left out." if with_settings and not view.private else ""
+    text = (
+        f"Made by Quadrennium {made['code_version']}, from inputs with the fingerprint {made['build_key']}.{left_out}"
+    )
+    table = Table(
+        "Settings", {"Setting": "text", "Value": "text"}, rows, "Settings with no value are not listed.", place="folded"
+    )
+    return Section("Version and settings" if with_settings else "Version", [Text(text), table])

@@ -1,0 +1,149 @@
+"""The delay from diagnosis to settlement."""
+
+from quadrennium.assets.reports.disclosure.notes import section
+from quadrennium.assets.reports.disclosure.sections import delay_model
+from quadrennium.assets.reports.disclosure.sections.causes import counts_left_out, hidden_causes
+from quadrennium.assets.reports.disclosure.sections.data import total_claims_hidden
+from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
+from quadrennium.assets.reports.disclosure.view import View
+from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
+from quadrennium.assets.reports.marts import CLAIMS, Row
+from quadrennium.assets.reports.words import factor_label, label
+from quadrennium.models.vocabulary import ALL, GROUP
+
+TITLE = "Delay from diagnosis to settlement"
+NO_DELAY = "The settings say that claims are settled at once, so there is no delay."
+FITS = "from marts.delay_fits"
+_SAMPLE = f"{CLAIMS} inner join marts.delay_sample using (claim_id)"
+_STEPS = f"select step, office, count(*) as size from {_SAMPLE} group by all"
+_FACTORS = (*GROUP, "sum_assured_band", "cause", "sales_channel", "product_type", "policy_type")
+# The claims behind each subset's fit. Only benefit types reach beyond the central sample.
+_SUBSETS = f"""
+    select factor, level, office, count(*) as size
+    from (unpivot (select office, step, {", ".join(_FACTORS)} from {_SAMPLE})
+        on {", ".join(_FACTORS)} into name factor value level)
+    where step = 'fitted' or (factor = 'benefit_type' and step = 'other_benefit_type') group by all
+"""
+_CURVE_DAYS = 730
+DECILES = {f"{decile}0%": "count" for decile in range(1, 10)}
+
+
+def sample_hidden(view: View) -> bool:
+    return view.unsafe(view.marts.rows(_STEPS, step="fitted"))
+
+
+def central_fit(view: View) -> Row | None:
+    """The pooled distribution, if it may be shown."""
+    fits = [row for row in view.marts.rows(FITS, in_use=True) if row["subset"] in (ALL, "given")]
+    return fits[0] if fits and (fits[0]["subset"] == "given" or not sample_hidden(view)) else None
+
+
+def delay(view: View) -> Section:
+    central = central_fit(view)
+    if central and central["model"] == "none":
+        return section(view, TITLE, "delay", [], NO_DELAY)
+    if sample_hidden(view) and not central:
+        return Section(TITLE, [Text("This is withheld: too few offices give dates for their claims.", "remark")])
+    whole = [row for row in view.marts.rows(FITS) if row["subset"] == "given" or row["factor"] == ALL]
+    whole = [row for row in whole if row["median_days"] is not None and row["subset"] in (ALL, "given")]
+    whole = [row for row in whole if row["subset"] == "given" or not sample_hidden(view)]
+    blocks: list[Block | None] = [
+        Text(
+            "Only claims that settle while their office is observed can be seen, so crude delays are too short. "
+            "The fitted distributions allow for that, claim by claim."
+        ),
+        *([] if sample_hidden(view) else delay_model.model(view)),
+        _curves(view),
+        _fits(view, sorted(whole, key=lambda row: not row["in_use"])),
+    ]
+    if not sample_hidden(view):
+        blocks += [_waterfall(view), *_subsets(view)]
+    return section(view, TITLE, "delay", blocks, "There is no delay distribution: too few claims have both dates.")
+
+
+def _curves(view: View) -> Chart:
+    series = []
+    fitted = view.settings.delay.model
+    for name in ("given",) if sample_hidden(view) else ("given", fitted, "crude", "ratio"):
+        rows = view.marts.rows(f"from marts.delay_curves where delay_days <= {_CURVE_DAYS}", curve=name)
+        days, shares = [row["delay_days"] for row in rows], [figure(row["share_settled"]) for row in rows]
+        title = {fitted: f"Fitted {label(name)}", "given": "Given in the settings"}.get(name) or label(name)
+        series.append(
+            Series(title, "points" if name == "ratio" else "dashes" if name == "crude" else "line", shares, days)
+        )
+    return Chart("Share of claims settled, by time since diagnosis", "Days since diagnosis", "Settled", "share", series)
+
+
+def _fits(view: View, fits: list[Row]) -> Table:
+    names = {"alpha": "α", "lambda": "λ", "gamma": "γ", "median_days": "Median days", "mean_days": "Mean days"}
+    names |= {"tail_share": "In the tail", "aic": "AIC", "p_value": "p-value"}
+    styles = ("factor", "count", "factor", "count", "count", "share", "count", "p")
+    in_use = " (pooled)" if delay_model.varies_by(view) else " (in use)"
+    rows = [
+        [
+            label(fit["model"]) + (", given" if fit["subset"] == "given" else "") + in_use * fit["in_use"],
+            # Another model's parameters would be misread under the Burr's formula.
+            *(figure(fit[name]) if fit["model"] == "burr" else None for name in list(names)[:3]),
+            *(figure(fit[n], few=n == "median_days" and view.few(fit["claims"] or None)) for n in list(names)[3:]),
+        ]
+        for fit in fits
+    ]
+    note = (
+        "The Burr distribution is F(t) = 1 − (λ / (λ + t^γ))^α, with t in days. The tail is beyond day "
+        f"{view.settings.delay.line_from_day:,}."
+    )
+    note += " A lower AIC is better, and a small p-value marks a poor fit." if any(fit["aic"] for fit in fits) else ""
+    return Table(
+        "Distributions of the delay", {"Model": "text", **dict(zip(names.values(), styles, strict=True))}, rows, note
+    )
+
+
+def _waterfall(view: View) -> Table:
+    gone = [(ALL,)] * total_claims_hidden(view)
+    elsewhere = [(ALL,), ("fitted",), ("missing_dates",)]
+    # Other tables give the large steps, so a small one that must be withheld has nothing to hide behind.
+    if hidden_cells(view, view.marts.rows(_STEPS), "step", already=gone, published=elsewhere, title="Claims fitted"):
+        return Table("", {}, [])
+    steps = [row for row in view.marts.rows("from marts.delay_waterfall", "step_order") if row["claims"]]
+    rows = [[label(row["step"]), view.count(row["claims"])] for row in steps]
+    totals = [place for place, row in enumerate(steps) if row["step"] in ("settled", "fitted")]
+    return Table("From claims settled to claims fitted", {"Step": "text", "Claims": "count"}, rows, totals=totals)
+
+
+def deciles(view: View, fit: Row, hidden: bool = False) -> list[Cell]:
+    found = view.marts.rows("select decile, * from marts.delay_deciles", subset=fit["subset"], model=fit["model"])
+    days = {row["decile"]: row["delay_days"] for row in found}
+    return [figure(days.get(decile), hidden=hidden, few=view.few(fit["claims"])) for decile in range(1, 10)]
+
+
+def _subsets(view: View) -> list[Block]:
+    fits = [row for row in view.marts.rows(FITS, "level_order, subset, model") if row["converged"]]
+    withheld_causes = {(cause,) for cause in hidden_causes(view)}
+    overall = [fit for fit in fits if fit["subset"] == ALL and fit["model"] == view.settings.delay.model]
+    rows = [["All claims fitted", view.count(fit["claims"]), *deciles(view, fit)] for fit in overall]
+    for factor in _FACTORS:
+        claims = view.marts.rows(_SUBSETS, factor=factor)
+        # Where every claim is dated, these counts are those of the results.
+        levels = {row["level"] for row in claims if factor != "cause"}
+        already = [(level,) for level in levels if view.hides_level(factor, level)]
+        hidden = hidden_cells(
+            view,
+            claims,
+            "level",
+            already=withheld_causes if factor == "cause" else already,
+            published=[(ALL,)],
+            personal=factor == "cause",
+            title=f"Delay by {factor_label(factor).lower()}",
+        )
+        for fit in (fit for fit in fits if fit["factor"] == factor):
+            gone = (fit["level"],) in hidden
+            name = f"{factor_label(factor)}: {label(fit['level'])}"
+            count = None if factor == "cause" and counts_left_out(view) else view.count(fit["claims"], hidden=gone)
+            rows.append([name, count, *deciles(view, fit, gone)])
+    title = "Days by which each tenth of claims is settled"
+    note = f"Each subset has its own fit. One with fewer than {view.settings.delay.min_claims} claims has none."
+    table = Table(title, {"Subset": "text", "Claims": "count", **DECILES}, rows, note, totals=[0], place="folded")
+    series = [Series("Median", "points", table["50%"], lower=table["10%"], upper=table["90%"])]
+    chart = Chart("Median delay, with the first and ninth deciles", "Subset", "Days", "count", series, table["Subset"])
+    chart.sideways = chart.whole_limits = True
+    return [chart, table]

@@ -1,0 +1,50 @@
+"""How far the results move under other assumptions."""
+
+from quadrennium.assets.reports.disclosure.view import View
+from quadrennium.assets.reports.document import Cell, Section, Table, Text, is_number
+from quadrennium.assets.reports.marts import exact_sum
+from quadrennium.assets.reports.words import label, lower
+from quadrennium.models.delay.model import UNDATED_SCENARIOS
+from quadrennium.models.vocabulary import ALL
+
+_SENSITIVITIES = f"""
+    select scenario, benefit_type, sex, smoker, duration_band,
+        {exact_sum("settled")} as settled, {exact_sum("expected_settled")} as expected
+    from marts.sensitivities group by all
+"""
+
+
+def sensitivities(view: View) -> Section:
+    found = [row for row in view.marts.rows(_SENSITIVITIES) if view.leads(row)]
+    order = ["central", "short", "mid_short", "mid_long", "long"]
+    scenarios = sorted({row["scenario"] for row in found}, key=lambda name: ([*order, name].index(name), name))
+    places = view.breakdown("duration_band", view.lead)
+    rows = []
+    for scenario in scenarios if len(scenarios) > 1 else ():
+        cells: list[Cell] = [label(scenario) + (" delay" if scenario in order[1:] else "")]
+        for _, place in places:
+            band = view.cube.levels[place[2]]
+            parts = [row for row in found if row["scenario"] == scenario and band in (ALL, row["duration_band"])]
+            claims, expected = (sum(row[name] for row in parts) for name in ("settled", "expected"))
+            cells.append(view.over(claims, expected, hidden=bool(view.withheld("lives")[place])))
+        rows.append(cells)
+    columns = {"Assumption": "text", **{name if name == "All" else f"Duration {name}": "percent" for name, _ in places}}
+    table = Table(f"Settled A/E under other assumptions: {lower(view.name(view.lead))}", columns, rows, totals=[0])
+    if not any(map(is_number, table["All"])):
+        reason = "There are no sensitivities: they need results on the settled basis, and a delay to vary."
+        return Section("Sensitivities", [Text(reason, "remark")])
+    introduction = (
+        "The settled basis depends on the delay distribution, and on the off rates that rebuild exposure before each "
+        "office's first census. Early durations move most."
+    )
+    if "long" in scenarios:
+        introduction += (
+            " The four delays are stresses built from the limits of the fit. They are not confidence limits for the "
+            "results, and the short and long ones are extreme."
+        )
+    if "undated_slower" in scenarios:
+        introduction += (
+            f" Claims with no date of diagnosis are made {UNDATED_SCENARIOS['undated_slower']:g} times as fast as "
+            "the rest, and as slow, since the data cannot show which they are."
+        )
+    return Section("Sensitivities", [Text(introduction), table])
