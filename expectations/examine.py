@@ -17,7 +17,7 @@ from quadrennium.expectations.reading.grid import Refusal, printable
 from quadrennium.expectations.rows import repeats
 from quadrennium.expectations.rows.fields import OfficeFile
 from quadrennium.expectations.rows.own_rules import check_own_suite
-from quadrennium.expectations.rows.remarks import Remarks
+from quadrennium.expectations.rows.remarks import FileRemarks
 from quadrennium.expectations.rows.rules import file_suite
 from quadrennium.expectations.rows.tally import Tally
 from quadrennium.expectations.settings import Checks, Layout, OfficeMapping
@@ -69,7 +69,7 @@ def examine(
         parquet = Path(scratch) / "rows.parquet"
         try:
             file = OfficeFile(path, slot, _layout(mapping, slot, own_factors, where), own_factors)
-            remarks = Remarks(file, where)
+            remarks = FileRemarks(file, where)
             with parquet.open("wb") as sink, _writer(sink, file.schema) as writer:
                 for rows in file:
                     failed, table = tally.check(rows), file.table(rows)

@@ -21,7 +21,7 @@ EXAMPLES = 20
 
 @dataclass(frozen=True)
 class Expect:
-    """One of Great Expectations' own types of expectation, and its arguments."""
+    """One of Great Expectations' types of expectation, and its arguments."""
 
     type: str
     kwargs: Json

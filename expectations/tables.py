@@ -129,13 +129,13 @@ def read_grouped(
 
 
 def _years(table: SmallTable) -> pd.Series:
-    """A total over years, or a span beside its own years, would count their experience twice."""
+    """A total over years, or a span beside the years in it, would count their experience twice."""
     written = table.frame["year"]
     years = {text: [int(year) for year in re.findall(r"(?:18|19|20|21)\d\d", text)] for text in written.unique()}
     singles = {span[0] for span in years.values() if len(span) == 1}
     twice = [text for text, span in years.items() if len(span) > 1 and singles & set(range(span[0], span[-1] + 1))]
-    is_own = written.str.contains(r"\d") & ~written.isin(twice)
-    table.require("year", is_own, "is not a year of its own, and years are added up. Remove any totals.")
+    is_single = written.str.contains(r"\d") & ~written.isin(twice)
+    table.require("year", is_single, "is not a year of its own, and years are added up. Remove any totals.")
     return written
 
 

@@ -50,7 +50,7 @@ def expectation(stored: dict[str, Any]) -> Expectation:
 
 
 def validate(frame: pd.DataFrame, expectations: Sequence[Expectation], parameters: dict[str, Any]) -> list[Any]:
-    """The library's own result for each expectation, with the positions of any rows that fail it."""
+    """The library's result for each expectation, with the positions of any rows that fail it."""
     with_examples = _WITH_ROWS | {"partial_unexpected_count": EXAMPLES}
     verdicts = _validate(frame, dict(enumerate(expectations)), with_examples, parameters)
     return [verdicts[place] for place in range(len(expectations))]
@@ -94,7 +94,7 @@ def _validate(
 
 
 def _raise_internal_error(result: Any) -> None:
-    """Great Expectations reports its own errors as failed expectations, either directly or by metric."""
+    """Great Expectations reports internal errors as failed expectations, either directly or by metric."""
     info = result.exception_info or {}
     for error in [info] if "raised_exception" in info else info.values():
         if error["raised_exception"]:

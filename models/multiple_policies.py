@@ -7,7 +7,7 @@ import pandas as pd
 
 # A smaller ratio is allowed for, but not worth a remark.
 NOTICEABLE_RATIO = 1.05
-# An office's own ratio counts for as much as the pool's when it has this many claims.
+# An office's ratio counts for as much as the pool's when it has this many claims.
 _HALF_CREDIBLE_CLAIMS = 50
 # Matches that exceed chance by fewer standard errors than this are put down to chance.
 _STANDARD_ERRORS = 3
@@ -35,8 +35,8 @@ def office_variance_ratios(claims: pd.DataFrame, offices: list[str]) -> pd.DataF
     for name, weight in (("variance_ratio", None), ("amount_variance_ratio", "claim_amount")):
         sums = _excess_by_office(claims, (), weight).reindex(offices, fill_value=0.0)
         pooled = sums["excess"].sum() / sums["squares"].sum() if sums["squares"].any() else 0.0
-        own = (sums["excess"] / sums["squares"]).fillna(pooled)
-        ratios[name] = 1 + (credibility * own + (1 - credibility) * pooled).clip(lower=0)
+        by_office = (sums["excess"] / sums["squares"]).fillna(pooled)
+        ratios[name] = 1 + (credibility * by_office + (1 - credibility) * pooled).clip(lower=0)
     return ratios.rename_axis("office").reset_index()
 
 

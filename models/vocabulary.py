@@ -12,7 +12,7 @@ ALL = "all"
 ALL_BUT_DEATH = "all_but_death"
 # The scenario in which nothing is varied.
 CENTRAL = "central"
-# The scenario for a cause with a delay of its own, as in `cause_tpd`.
+# The scenario for a cause with a separate delay, as in `cause_tpd`.
 CAUSE_PREFIX = "cause_"
 
 CATEGORIES: dict[str, tuple[str, ...]] = {

@@ -32,8 +32,8 @@ def write_examples(root: Path) -> None:
             rows = _with_a_mistyped_year(rows)
         rows.to_csv(root / "ASH" / name, index=False)
     for name, rows in _files(elm).items():
-        own = rows.assign(sex=rows["sex"].map({"male": 1, "female": 2})).rename(columns={"date_of_birth": "LIFE1_DT"})
-        own.to_csv(root / "ELM" / name, index=False, sep=";", date_format="%d/%m/%Y")
+        sent = rows.assign(sex=rows["sex"].map({"male": 1, "female": 2})).rename(columns={"date_of_birth": "LIFE1_DT"})
+        sent.to_csv(root / "ELM" / name, index=False, sep=";", date_format="%d/%m/%Y")
     _extract(oak.files[0].rows).to_csv(root / "OAK" / "policies_2003-2006.csv", index=False)
 
 

@@ -12,19 +12,19 @@ from quadrennium.expectations.across_files import claim_exits, claim_lives, clai
 from quadrennium.expectations.across_files.observations import FileInEffect, Observation
 from quadrennium.expectations.across_files.rules import across_files_suite
 from quadrennium.expectations.across_files.settings import CrossChecks
-from quadrennium.expectations.across_files.summaries import Office
+from quadrennium.expectations.across_files.summaries import OfficeTables
 from quadrennium.expectations.findings import MAX_LISTED, Finding, Level, not_listed
 from quadrennium.expectations.judging import Judge
 from quadrennium.expectations.suites import Json, Suite
 
 __all__ = ["FileInEffect", "OfficeVerdict", "check_office"]
 
-Measurer = Callable[[Office], Iterable[Observation]]
+Measurer = Callable[[OfficeTables], Iterable[Observation]]
 
 _OF_LIVES: tuple[Measurer, ...] = (
     in_force.volumes,
     in_force.mixes,
-    in_force.cohorts,
+    in_force.cohort_changes,
     in_force.joint_lives,
     continuity.off_rates,
     continuity.appearances,
@@ -65,7 +65,7 @@ def check_office(
     """Only the days `observed` count. Without `has_delay`, claims settle at once. Nothing is left behind in `con`."""
     files = sorted((file for file in files if file.years), key=lambda file: (file.kind, min(file.years)))
     with con.cursor() as cursor:
-        office = Office(cursor, files, settings, observed, has_delay)
+        office = OfficeTables(cursor, files, settings, observed, has_delay)
         office.summarise()
         # This comes first, because it decides whether the rest go by portfolio.
         observations = list(in_force.portfolios(office))

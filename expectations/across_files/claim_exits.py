@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from quadrennium.expectations.across_files.observations import Observation, period
-from quadrennium.expectations.across_files.summaries import FILE, Office
+from quadrennium.expectations.across_files.summaries import FILE, OfficeTables
 from quadrennium.expectations.findings import Finding
 from quadrennium.expectations.reading.codes import read_code
 from quadrennium.models.vocabulary import UNKNOWN
@@ -13,7 +13,7 @@ _DEATH = re.compile(r"\b(death|died|dead|deceased)\b")
 _CLAIM = re.compile(r"\b(claim|claimed|critical|ci|illness)\b")
 _NO_CLAIM = re.compile(r"\b(no|non|not|without|declined|rejected)\b")
 
-# The partner on a joint policy leaves with the claimant, and has no claim of its own. Nor has a death on
+# The partner on a joint policy leaves with the claimant, and has no claim. Nor has a death on
 # stand-alone cover.
 _EXITS = f"""
 insert into claim_exits
@@ -53,7 +53,7 @@ def _is_claim(reason: str) -> bool:
     return (is_cause or _is_death(reason) or bool(_CLAIM.search(words))) and not _NO_CLAIM.search(words)
 
 
-def unclaimed_exits(office: Office) -> Iterator[Observation]:
+def unclaimed_exits(office: OfficeTables) -> Iterator[Observation]:
     """Each year alone, and then all years together, which a small office needs."""
     if not office.numbered("policies"):
         return
@@ -76,7 +76,7 @@ def unclaimed_exits(office: Office) -> Iterator[Observation]:
         yield Observation("unclaimed_exit_share", share, office.files[file], finding, ("exits",), pooled)
 
 
-def _wait(office: Office) -> int:
+def _wait(office: OfficeTables) -> int:
     """Days to allow from an exit to its claim's settlement. Some offices date the exit at diagnosis.
 
     The longest waits are not over yet, so the allowance is twice the time in which nine in ten were.
@@ -85,7 +85,7 @@ def _wait(office: Office) -> int:
     return 0 if not office.has_delay else 365 if days is None else max(2 * int(days), 0)
 
 
-def claimants(office: Office) -> Iterator[Observation]:
+def claimants(office: OfficeTables) -> Iterator[Observation]:
     """Uses the `sightings` of `claim_lives`. Of several policies that are alike, one leaving is enough."""
     query = """
         select lives_file, count(*) filter (stays), count(*)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from quadrennium.expectations.across_files.observations import Observation, period
-from quadrennium.expectations.across_files.summaries import FILE, LIFE, Office
+from quadrennium.expectations.across_files.summaries import FILE, LIFE, OfficeTables
 from quadrennium.expectations.findings import Finding
 
 # The last day on which each file shows the claim's life in force. A month's grace allows for a paid-to date.
@@ -54,7 +54,7 @@ from dated inner join due using (file, source_row) left join seen using (file, s
 """
 
 
-def not_in_force(office: Office) -> Iterator[Observation]:
+def not_in_force(office: OfficeTables) -> Iterator[Observation]:
     # When most undated claims are nowhere to be seen, early diagnosis cannot be the reason.
     unseen, undated = office.rows(
         "select count(*) filter (not matched), count(*) from matches where possible and not is_dated"
@@ -91,7 +91,7 @@ def not_in_force(office: Office) -> Iterator[Observation]:
         yield Observation("unmatched_claim_share", share, office.files[file], finding)
 
 
-def match_claims(office: Office) -> None:
+def match_claims(office: OfficeTables) -> None:
     """Makes the tables `sightings`, of each claim's life in each file of lives, and `matches`."""
     office.con.execute("""
         create temp table sightings (
@@ -111,7 +111,7 @@ def match_claims(office: Office) -> None:
     office.con.execute(_MATCHES)
 
 
-# Each claim's amount over the nearest sum assured that its life has in any file, or else over that on its own row.
+# Each claim's amount over the nearest sum assured that its life has in any file, or else over that on the claim's row.
 _AMOUNTS = """
 with ratios as (
     select file, year, claim_amount / coalesce(
@@ -127,7 +127,7 @@ from judged group by file, rollup (year) order by 1, 2, 3
 """
 
 
-def amounts(office: Office) -> Iterator[Observation]:
+def amounts(office: OfficeTables) -> Iterator[Observation]:
     """Each year alone, and then all the years of a file together."""
     limit = office.settings.claim_amount_ratio
     for file, pooled, first, last, odd, claims, ratio in office.rows(_AMOUNTS, limit=limit):
@@ -141,7 +141,7 @@ def amounts(office: Office) -> Iterator[Observation]:
         yield Observation("odd_amount_share", share, office.files[file], finding, ("amounts", file), pooled)
 
 
-def in_two_years(office: Office) -> Iterator[Observation]:
+def in_two_years(office: OfficeTables) -> Iterator[Observation]:
     """Without policy numbers two lives can look alike by chance, so more must agree and it is only a warning."""
     query = f"""
         select later.file, later.source_row, later.policy_id, earlier.year, earlier.source_row,

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from quadrennium.expectations.across_files.observations import Chance, Observation, in_portfolio, period
 from quadrennium.expectations.across_files.settings import CrossChecks
-from quadrennium.expectations.across_files.summaries import Office
+from quadrennium.expectations.across_files.summaries import OfficeTables
 from quadrennium.expectations.findings import Finding
 
 _ILLNESS = ("cause <> 'death'", "illness claims")
@@ -30,7 +30,7 @@ USUAL_CAUSES = (
 )
 
 
-def causes(office: Office) -> Iterator[Observation]:
+def causes(office: OfficeTables) -> Iterator[Observation]:
     """Each year alone, and then all years together, which a small office needs."""
     counts = ", ".join(
         f"[count(*) filter (cause = '{cause}' and {among}), count(*) filter ({among})]"
@@ -80,7 +80,7 @@ select portfolio, year, file, coalesce(claims, 0) as claims, yardstick
 from exposed inner join file_years using (year) left join settled using (year, portfolio)
 where kind = 'claims'
 """
-# Death-only business has no yardstick but its own other years.
+# Death-only business has no yardstick but its other years.
 _COUNTS = f"""
 select portfolio, grouping(year), min(year), max(year), arg_max(file, year), sum(claims), sum(yardstick)
 from ({_YEARS.format(yardstick="yardstick", business="benefit_type <> 'life'")})
@@ -93,7 +93,7 @@ NEAREST_YEARS = 4
 SHORTFALL_FALSE_ALARMS = 0.01
 
 
-def counts(office: Office) -> Iterator[Observation]:
+def counts(office: OfficeTables) -> Iterator[Observation]:
     for portfolio, pooled, first, last, file, claims, yardstick in office.rows(_COUNTS):
         low, high = office.chance.mean(claims)
         ratio = min(max(yardstick, low), high) / yardstick if yardstick else 1 + low
@@ -109,7 +109,7 @@ def counts(office: Office) -> Iterator[Observation]:
         )
 
 
-def steps(office: Office) -> Iterator[Observation]:
+def steps(office: OfficeTables) -> Iterator[Observation]:
     """Each year's claims for its yardstick, over those of the nearest years.
 
     How much less new business claims is not known, so a year is judged with the allowance for it and without, and
@@ -119,7 +119,7 @@ def steps(office: Office) -> Iterator[Observation]:
         yield min(verdicts, key=lambda verdict: abs(verdict.value - 1))
 
 
-def _steps(office: Office, column: str) -> Iterator[Observation]:
+def _steps(office: OfficeTables, column: str) -> Iterator[Observation]:
     years = office.rows(f"from ({_YEARS.format(yardstick=column, business='true')}) where yardstick > 0 order by all")
     for portfolio, year, file, claims, yardstick in years:
         others = sorted((abs(y - year), n, other) for name, y, _, n, other in years if name == portfolio and y != year)
@@ -143,12 +143,12 @@ def _steps(office: Office, column: str) -> Iterator[Observation]:
         yield Observation("claims_over_other_years", ratio, office.files[file], finding, ("step", portfolio), rank)
 
 
-def _shortfall_chance(office: Office, tests: int) -> Chance:
+def _shortfall_chance(office: OfficeTables, tests: int) -> Chance:
     caution = office.settings.standard_errors / CrossChecks().standard_errors
     return Chance(-ndtri(SHORTFALL_FALSE_ALARMS / tests) * caution)
 
 
-def dated_shares(office: Office) -> Iterator[Observation]:
+def dated_shares(office: OfficeTables) -> Iterator[Observation]:
     for field in ("diagnosis_date", "settlement_date"):
         query = f"select year, file, count({field}), count(*) from claims where in_use group by all order by all"
         for (earlier, _, was, all_was), (year, file, now, all_now) in pairwise(office.rows(query)):

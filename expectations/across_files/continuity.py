@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from quadrennium.expectations.across_files.observations import Observation, in_portfolio
-from quadrennium.expectations.across_files.summaries import FILE, Office
+from quadrennium.expectations.across_files.summaries import FILE, OfficeTables
 from quadrennium.expectations.findings import Finding
 
 # Enough to measure an off rate to a fifth of a point. More would only take longer.
@@ -67,7 +67,7 @@ order by all
 """
 
 
-def follow_lives(office: Office) -> None:
+def follow_lives(office: OfficeTables) -> None:
     """Makes the table `followed`, from a sample of the lives where there are many."""
     codes = ", ".join(f"{name} varchar" for name in _CODED)
     office.con.execute(f"""
@@ -100,7 +100,7 @@ class _Year:
         return self.offs / self.opening
 
 
-def off_rates(office: Office) -> Iterator[Observation]:
+def off_rates(office: OfficeTables) -> Iterator[Observation]:
     """Each year's off rate against that of the office's other years, leaving out any that are themselves absurd."""
     years = [_Year(*row) for row in office.rows(_OFFS) if row[-1]]
     highest = USUAL_OFF_RATES[1] + office.settings.off_rate_rise
@@ -109,7 +109,7 @@ def off_rates(office: Office) -> Iterator[Observation]:
         yield from _off_rate(office, this, [year for year in others if LOWEST_OFF_RATE < year.off_rate < highest])
 
 
-def _off_rate(office: Office, this: _Year, others: list[_Year]) -> Iterator[Observation]:
+def _off_rate(office: OfficeTables, this: _Year, others: list[_Year]) -> Iterator[Observation]:
     low, high = office.chance.share(this.offs, this.opening)
     if others:
         offs, opening = sum(year.offs for year in others), sum(year.opening for year in others)
@@ -139,7 +139,7 @@ def _off_rate(office: Office, this: _Year, others: list[_Year]) -> Iterator[Obse
         yield Observation("off_rate_above_usual", this.off_rate - most if too_many else 0, file, finding, topic, 1)
 
 
-def appearances(office: Office) -> Iterator[Observation]:
+def appearances(office: OfficeTables) -> Iterator[Observation]:
     """A life that is in a census was in the one before, if its cover had begun. The earlier census is queried."""
     query = """
         select earlier, year, portfolio, appeared, established from followed
@@ -156,7 +156,7 @@ def appearances(office: Office) -> Iterator[Observation]:
         yield Observation("missing_life_share", share, office.files[file], finding)
 
 
-def codings(office: Office) -> Iterator[Observation]:
+def codings(office: OfficeTables) -> Iterator[Observation]:
     query = f"select later, year, portfolio, {', '.join(_CODED)} from followed order by 1, 2, 3"
     for file, year, portfolio, *counts in office.rows(query):
         for field, (changed, matched) in zip(_CODED, counts, strict=True):

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import bdtr
 
 from quadrennium.expectations.across_files.observations import Chance, FileInEffect, Observation
-from quadrennium.expectations.across_files.summaries import FILE, Office
+from quadrennium.expectations.across_files.summaries import FILE, OfficeTables
 from quadrennium.expectations.findings import Finding
 from quadrennium.models.dates import Dates, anniversary, as_dates, year_of
 
@@ -91,15 +91,15 @@ class _Events:
         return min(lulls, key=lambda lull: lull.pace, default=None)
 
 
-def _period(office: Office, years: tuple[int, ...]) -> tuple[date, date]:
+def _period(office: OfficeTables, years: tuple[int, ...]) -> tuple[date, date]:
     return max(date(min(years), 1, 1), office.observed[0]), min(date(max(years), 12, 31), office.observed[1])
 
 
-def _by_day(office: Office, file: FileInEffect, column: str) -> list[tuple[date, int]]:
+def _by_day(office: OfficeTables, file: FileInEffect, column: str) -> list[tuple[date, int]]:
     return office.read(file, f"select {column}, count(*) from {FILE} where {column} is not null group by all")
 
 
-def movements(office: Office) -> Iterator[Observation]:
+def movements(office: OfficeTables) -> Iterator[Observation]:
     """Exits in a policies file. New business may stop for good reason, so it counts only where all movement does."""
     for number, file in office.numbered("policies"):
         first, last = _period(office, file.years)
@@ -119,7 +119,7 @@ def movements(office: Office) -> Iterator[Observation]:
             yield Observation("late_exits_over_usual", lull.pace, file, finding, ("lives", number), rank=-1)
 
 
-def new_business(office: Office) -> Iterator[Observation]:
+def new_business(office: OfficeTables) -> Iterator[Observation]:
     """The last census of a run, since the next one shows what any other lacks."""
     censuses = {file.years[0]: (number, file) for number, file in office.numbered("inforce")}
     for year, (number, file) in censuses.items():
@@ -136,12 +136,12 @@ def new_business(office: Office) -> Iterator[Observation]:
             yield Observation("late_sales_over_usual", lull.pace, file, finding, ("lives", number), rank=1)
 
 
-def _had_closed(office: Office, census: FileInEffect) -> bool:
+def _had_closed(office: OfficeTables, census: FileInEffect) -> bool:
     ((latest,),) = office.read(census, f"select max(commencement_date) from {FILE}")
     return latest is None or latest < date(census.years[0], 1, 1) - timedelta(2 * MONTH_DAYS)
 
 
-def settlements(office: Office) -> Iterator[Observation]:
+def settlements(office: OfficeTables) -> Iterator[Observation]:
     by_day = office.rows("select settlement_date, count(*) from claims where settlement_date is not null group by all")
     undated = office.rows(
         f"select year from claims group by year having count(settlement_date) < {DATED_SHARE} * count(*)"

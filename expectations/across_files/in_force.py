@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from quadrennium.expectations.across_files.observations import Observation, in_portfolio
-from quadrennium.expectations.across_files.summaries import FILE, Office
+from quadrennium.expectations.across_files.summaries import FILE, OfficeTables
 from quadrennium.expectations.findings import Finding, Level
 from quadrennium.models.vocabulary import CATEGORIES
 
@@ -35,7 +35,7 @@ def _both(column: str) -> str:
     return f"coalesce(sum({column}) filter (not is_later), 0), coalesce(sum({column}) filter (is_later), 0)"
 
 
-def portfolios(office: Office) -> Iterator[Observation]:
+def portfolios(office: OfficeTables) -> Iterator[Observation]:
     """Where only some rows name a portfolio, the product ignores the names, and so do the rules after this one."""
     unnamed = office.rows(
         """
@@ -55,7 +55,7 @@ def portfolios(office: Office) -> Iterator[Observation]:
         yield Observation("files_without_portfolio", 1, office.files[file], finding)
 
 
-def volumes(office: Office) -> Iterator[Observation]:
+def volumes(office: OfficeTables) -> Iterator[Observation]:
     query = f"""
         select file, year, portfolio, {_both("lives")}, {_both("amounts")}, {_both("log_amounts")}
         from {_CHANGES} group by all order by all
@@ -81,7 +81,7 @@ def volumes(office: Office) -> Iterator[Observation]:
             yield Observation("sum_assured_over_last_year", math.exp(change), office.files[file], finding)
 
 
-def mixes(office: Office) -> Iterator[Observation]:
+def mixes(office: OfficeTables) -> Iterator[Observation]:
     """For each category, the level whose share moved most."""
     query = f"""
         with counts (file, year, portfolio, field, level, was, now) as (
@@ -109,7 +109,7 @@ def mixes(office: Office) -> Iterator[Observation]:
         yield Observation("mix_change", office.chance.change(was, all_was, now, all_now), office.files[file], finding)
 
 
-def cohorts(office: Office) -> Iterator[Observation]:
+def cohort_changes(office: OfficeTables) -> Iterator[Observation]:
     query = f"""
         select * from (
             select file, year, portfolio, cohort, {_both("lives")} from {_CHANGES}
@@ -128,7 +128,7 @@ def cohorts(office: Office) -> Iterator[Observation]:
         yield Observation("cohort_growth", growth, office.files[file], finding)
 
 
-def joint_lives(office: Office) -> Iterator[Observation]:
+def joint_lives(office: OfficeTables) -> Iterator[Observation]:
     """Two signs of one row per policy: policy numbers that appear once, and far more of one sex than of the other."""
     query = f"""
         select count(*) filter (numbered), count(*) filter (numbered and lives = 1), sum(males), sum(lives - males)

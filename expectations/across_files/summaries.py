@@ -100,7 +100,7 @@ select distinct year from file_years where make_date(year, 1, 1) >= $first_day a
 
 
 @dataclass(frozen=True)
-class Office:
+class OfficeTables:
     """`file` in the tables is a position in `files`."""
 
     con: duckdb.DuckDBPyConnection

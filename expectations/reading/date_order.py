@@ -67,7 +67,7 @@ def _weigh(batches: Iterable[Batch], records: Records, latest: Mapping[str, date
 
 
 def _stated(records: Records, name: str, evidence: Evidence) -> tuple[int, Cell] | None:
-    """The order that a column's heading or units give, unless its own dates rule that out."""
+    """The order that a column's heading or units give, unless its dates rule that out."""
     place = records.places[name]
     for row, text in ((1, records.headings[place]), (2, records.units.get(place, ""))):
         if (order := stated_order(text)) and ORDERS.index(order) not in evidence.against:
@@ -80,9 +80,9 @@ def _shared_order(evidence: Mapping[str, Evidence]) -> int:
     if (order := whole.possible(len(ORDERS))) is None:
         day, month = whole.against[0], whole.against[1]
         problem = f"The dates are not all in one order: {day} cannot be day first, and {month} cannot be month first."
-        own = {name: way for name, seen in evidence.items() if (way := seen.possible(len(ORDERS))) is not None}
-        if len(own) == len(evidence):
-            proven = {name: way for name, way in own.items() if not evidence[name].doubt()}
+        by_column = {name: way for name, seen in evidence.items() if (way := seen.possible(len(ORDERS))) is not None}
+        if len(by_column) == len(evidence):
+            proven = {name: way for name, way in by_column.items() if not evidence[name].doubt()}
             raise day.refusal("ambiguous_dates", problem, by_field_setting(proven))
         raise day.refusal(
             "ambiguous_dates", f"{problem} Correct them, or have those in the wrong order listed.", _SETTING

@@ -18,7 +18,7 @@ _LEFT = re.compile(r"(lapsed?|surrender(ed)?|cancell?ed|terminated|matured|expir
 
 
 @dataclass
-class Sample:
+class FirstValues:
     """The first distinct values of a column."""
 
     values: list[str] = field(default_factory=list)
@@ -80,7 +80,7 @@ _NEEDED_CODES = {
 _NOT_COVER = r"prem|reins|reass|commis|age\b|\b(no|id|ref|num|number|code|term|year)\b"
 
 
-def needed_field(heading: str, sample: Sample, absent: Collection[str]) -> str | None:
+def needed_field(heading: str, sample: FirstValues, absent: Collection[str]) -> str | None:
     """An `absent` field that the results need, and that this column looks like."""
     words = _words(heading)
     says_something = any(read_code("flag", text) is not False for text in sample.values)
@@ -104,7 +104,7 @@ def _words(heading: str) -> str:
     return re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])).lower().strip()
 
 
-def _says_unpaid(words: str, sample: Sample) -> bool:
+def _says_unpaid(words: str, sample: FirstValues) -> bool:
     if any(read_code("status", text) in UNPAID for text in sample.values):
         return True
     flags = {read_code("flag", text) for text in sample.values}
@@ -121,7 +121,7 @@ def _by_words(words: str, patterns: dict[str, str], among: Collection[str]) -> s
     return next((name for name, pattern in patterns.items() if name in among and re.search(pattern, words)), None)
 
 
-def other_field(heading: str, sample: Sample, absent: Collection[str]) -> str | None:
+def other_field(heading: str, sample: FirstValues, absent: Collection[str]) -> str | None:
     """Any `absent` field that the column might be."""
     if "exit_reason" in absent and sample.first_exit():
         return "exit_reason"

@@ -110,8 +110,8 @@ def shows_percentages(path: Path) -> bool:
         with workbook.open("xl/styles.xml") as file:
             styles = file.read(2**22).partition(b"</cellXfs>")[0]
     in_use = set(re.findall(rb'numFmtId="(\d+)"', styles.partition(b"<cellXfs")[2]))
-    own = re.findall(rb'<numFmt numFmtId="(\d+)" formatCode="[^"]*0 ?%', styles)
-    return bool(in_use & {b"9", b"10", *own})
+    custom = re.findall(rb'<numFmt numFmtId="(\d+)" formatCode="[^"]*0 ?%', styles)
+    return bool(in_use & {b"9", b"10", *custom})
 
 
 def group_described(titles: Sequence[str]) -> dict[str, str]:

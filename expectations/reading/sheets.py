@@ -107,7 +107,7 @@ class _Finder:
         return Tables([records], {name: level for name, level in levels.items() if level})
 
     def continuation(self, grid: Grid, before: OfficeRecords) -> OfficeRecords:
-        """A later sheet has headings of its own, or starts with a record and has the same columns."""
+        """A later sheet has headings, or starts with a record and has the same columns."""
         first = next((row for row in grid.head if any(row)), [])
         has_headings = any(len(self._fields_in(row)) > 1 for row in grid.head)
         if has_headings or _width(first) < len(self.required):

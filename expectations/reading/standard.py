@@ -50,7 +50,7 @@ _BY_ENTRY = recogniser({"age": _ENTRY_AGE})
 @dataclass(frozen=True)
 class StandardTable:
     rates: pd.DataFrame
-    # The sex or smoker status that the file's own title gives, where no column does.
+    # The sex or smoker status that the file's title gives, where no column does.
     describes: dict[str, str]
     # What the rates were divided by, and the heading or title that said so, if one did.
     per: float = 1
@@ -237,8 +237,9 @@ def _check(rates: pd.DataFrame) -> None:
 
 
 def _spelt_out(rates: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Rates for `all` stand for each value of the category that has none of its own."""
+    """Rates for `all` stand for each value of the category that has no rates."""
     keys = [key for key in KEYS if key in rates]
-    own, general = rates[rates[name] != ALL], rates[rates[name] == ALL]
+    named, general = rates[rates[name] != ALL], rates[rates[name] == ALL]
     spelt = pd.concat([general.assign(**{name: value}) for value in CATEGORIES[name]])
-    return pd.concat([own, spelt[~pd.MultiIndex.from_frame(spelt[keys]).isin(pd.MultiIndex.from_frame(own[keys]))]])
+    is_named = pd.MultiIndex.from_frame(spelt[keys]).isin(pd.MultiIndex.from_frame(named[keys]))
+    return pd.concat([named, spelt[~is_named]])

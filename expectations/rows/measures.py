@@ -1,4 +1,4 @@
-"""The columns that a file's suite is about: its own fields, and what is measured from them."""
+"""The columns that a file's suite is about: its fields, and what is measured from them."""
 
 from datetime import date
 

@@ -72,7 +72,7 @@ def check_own_suite(suite: OwnSuite, parquet: Path, tally: Tally) -> OwnVerdict:
 
 
 def _build(suite: OwnSuite, place: int, schema: pa.Schema) -> Expectation:
-    """One at a time, because the library's own suite drops an expectation that it cannot build, and goes on."""
+    """One at a time, because the library's suite drops an expectation that it cannot build, and goes on."""
     stored = suite.expectations[place]
     kwargs = stored["kwargs"]
     for name in _columns_of(kwargs):

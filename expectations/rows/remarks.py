@@ -19,7 +19,7 @@ from quadrennium.expectations.settings import UNPAID, for_field
 _SPREADSHEET_ROWS = (2**16, 2**20)
 
 
-class Remarks:
+class FileRemarks:
     """Shown each batch of a file, and then asked for its findings."""
 
     def __init__(self, file: OfficeFile, where: str) -> None:
@@ -80,7 +80,7 @@ class Remarks:
 
 
 class _TableRemarks:
-    """Its findings give rows as they are numbered on the table's own sheet."""
+    """Its findings give rows as they are numbered on the table's sheet."""
 
     def __init__(self, table: OfficeTable, file: OfficeFile, where: str) -> None:
         self.table, self.records, self.file, self.where = table, table.records, file, where

@@ -21,7 +21,7 @@ _IDENTITY = {
     "policies": (*_LIFE, "entry_date"),
     "claims": (*_LIFE, "cause", "diagnosis_date", "child", "partial"),
 }
-# Births and diagnoses fall evenly through the calendar. The office's own dates favour certain days.
+# Births and diagnoses fall evenly through the calendar. Dates that the office sets favour certain days.
 _EVEN_DATES = ("date_of_birth", "diagnosis_date")
 _CLUSTERED_DATES = ("commencement_date", "notification_date", "admission_date", "settlement_date")
 _CLUSTERING = 10
@@ -36,8 +36,8 @@ READER_RULES = (
 
 def file_suite(kind: Kind, checks: Checks, *, has_delay: bool = True) -> Suite:
     """Without `has_delay`, claims are taken to be settled on the day of diagnosis."""
-    own = {"inforce": _census_rules(), "policies": _policy_rules(), "claims": _claim_rules(has_delay)}[kind]
-    rules = [*READER_RULES, *_cell_rules(kind), *_life_rules(kind, checks), *own, *_repeat_rules(kind, checks)]
+    of_kind = {"inforce": _census_rules(), "policies": _policy_rules(), "claims": _claim_rules(has_delay)}[kind]
+    rules = [*READER_RULES, *_cell_rules(kind), *_life_rules(kind, checks), *of_kind, *_repeat_rules(kind, checks)]
     notes = f"Quadrennium's checks on each {kind} file, on its fields and on columns measured from them."
     return Suite(kind, notes, sorted(rules, key=lambda rule: rule.level != "illegal"))
 

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 
 from quadrennium.expectations.findings import Finding, Level
 from quadrennium.expectations.reading.grid import printable, quoted
-from quadrennium.expectations.reading.lookalikes import Sample, date_kept_apart, needed_field, other_field
+from quadrennium.expectations.reading.lookalikes import FirstValues, date_kept_apart, needed_field, other_field
 from quadrennium.expectations.rows.fields import OfficeTable, Rows
 
 
 class UnreadColumns:
     def __init__(self, table: OfficeTable, where: str) -> None:
         self.table, self.records, self.where = table, table.records, where
-        self.samples = {place: Sample() for place in self.records.unread}
+        self.samples = {place: FirstValues() for place in self.records.unread}
         # What a column holds in the rows where a date field is blank.
         self.gaps = {
-            place: (name, Sample())
+            place: (name, FirstValues())
             for place in self.samples
             if (name := date_kept_apart(self.records.headings[place], self.records.places))
         }

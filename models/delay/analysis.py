@@ -8,7 +8,7 @@ import pandas as pd
 from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.delay import subsets as fitting
 from quadrennium.models.delay.choice import GIVEN, TOPIC, Choice, choose, given_delay
-from quadrennium.models.delay.curves import DECILES, compare
+from quadrennium.models.delay.curves import DECILES, compare_curves
 from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.delay.fit import DelayFit, tail_share
 from quadrennium.models.delay.goodness import goodness
@@ -64,7 +64,7 @@ def analyse_delays(claims: pd.DataFrame, settings: DelaySettings | None = None) 
     delays = {subset.fit.model: subset.fit.delay for subset in subsets if subset.name == ALL and subset.fit.delay}
     if given := given_delay(settings):
         delays[GIVEN] = given
-    result.marts |= compare(
+    result.marts |= compare_curves(
         central, delays | {name: in_use[name] for name in SIDES if name in in_use}, settings.last_day
     )
     if deciles := _deciles(subsets):
@@ -105,7 +105,7 @@ def _fits(subsets: list[Subset], choice: Choice, settings: DelaySettings) -> pd.
     rows = [fitting.fit_row(subset, subset.name in used and subset.fit.model == settings.model) for subset in subsets]
     if given := given_delay(settings):
         place = {"subset": GIVEN, "factor": ALL, "level": ALL, "level_order": 0, "model": given.model, "in_use": True}
-        rows.append(place | fitting.describe(given) | {"lambda": settings.lambda_, "message": "From the settings."})
+        rows.append(place | fitting.as_row(given) | {"lambda": settings.lambda_, "message": "From the settings."})
     types = dict.fromkeys(fitting.COLUMNS[fitting.COLUMNS.index("alpha") :], "float64")
     types |= {"claims": "float64", "converged": "boolean", "tail_identified": "boolean", "message": "str"}
     return pd.DataFrame(rows, columns=fitting.COLUMNS).astype(types)

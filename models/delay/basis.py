@@ -19,12 +19,12 @@ def basis_row(delay: Delay) -> dict[str, Any]:
 def delays_in_use(delay_basis: pd.DataFrame, office: str | None, benefit_type: str) -> dict[str, Delay]:
     """The distributions for one office's business of one benefit type, by scenario, `central` first.
 
-    Rows with no office hold for every office that has none of its own. The result is empty if there is no delay.
+    Rows with no office hold for every office that has no rows. The result is empty if there is no delay.
     """
     if delay_basis.empty:
         return {}
-    own = delay_basis[delay_basis["office"].isin([office] if office is not None else [])]
-    rows = own if len(own) else delay_basis[delay_basis["office"].isna()]
+    of_office = delay_basis[delay_basis["office"].isin([office] if office is not None else [])]
+    rows = of_office if len(of_office) else delay_basis[delay_basis["office"].isna()]
     of_benefit = rows[rows["benefit_type"] == benefit_type]
     rows = of_benefit if len(of_benefit) else rows[rows["benefit_type"] == ALL]
     delays = {

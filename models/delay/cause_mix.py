@@ -13,7 +13,7 @@ from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.vocabulary import ALL, CATEGORIES
 
 CELL = ["office", "benefit_type", "sex", "from_age", "from_duration"]
-# A level's own mix of a cause counts for half when so many claims of that cause are expected in it.
+# A level's observed mix of a cause counts for half when so many claims of that cause are expected in it.
 CREDIBLE_CLAIMS = 10
 
 
@@ -59,7 +59,7 @@ def cause_mix(claims: pd.DataFrame, delays: Mapping[str, Delay], growth: float) 
         level = grid.get_level_values(name)
         expected = shares * actual.sum(axis=1, keepdims=True)
         found, due = (pd.DataFrame(side).groupby(level).transform("sum").to_numpy() for side in (actual, expected))
-        # Life cover has a mix of its own however few its claims.
+        # Life cover has a separate mix however few its claims.
         credible = 1 if name == "benefit_type" else CREDIBLE_CLAIMS
         shares *= (found + credible) / (due + credible)
         shares /= shares.sum(axis=1, keepdims=True)

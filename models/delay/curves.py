@@ -10,7 +10,7 @@ GROWTH_RATES = (-0.1, 0.0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
 DECILES = np.arange(1, 10)
 
 
-def compare(sample: pd.DataFrame, delays: dict[str, Delay], last_day: int) -> dict[str, pd.DataFrame]:
+def compare_curves(sample: pd.DataFrame, delays: dict[str, Delay], last_day: int) -> dict[str, pd.DataFrame]:
     """The `delay_curves` and `delay_grossing_up` marts. `sample` has no rows if it is too thin to show."""
     grid = np.unique([*range(0, 365, 5), *range(365, last_day, 30), last_day])
     days = np.arange(last_day + 1)

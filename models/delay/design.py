@@ -26,11 +26,11 @@ class Factor:
 
 
 @dataclass(frozen=True, eq=False)
-class Design(Factor):
+class AllFactors(Factor):
     """All the factors side by side."""
 
     @classmethod
-    def of(cls, factors: list[Factor]) -> "Design":
+    def of(cls, factors: list[Factor]) -> "AllFactors":
         return cls(
             [term for factor in factors for term in factor.terms],
             sparse.hstack([factor.columns for factor in factors], format="csr"),
@@ -56,9 +56,9 @@ def factors(rows: pd.DataFrame, offices: list[str], causes: list[str], varies_by
     yield _by_time(times, years, rows["share"].to_numpy())
     if "office" in varies_by and rows["office"].nunique() > 1:
         for office in offices:
-            own = (rows["office"] == office).to_numpy()
-            if own.any():
-                yield _office_steps(office, times, years, rows["share"].to_numpy() * own)
+            in_office = (rows["office"] == office).to_numpy()
+            if in_office.any():
+                yield _office_steps(office, times, years, rows["share"].to_numpy() * in_office)
 
 
 def _levels(factor: str, names: list[str], claims: Floats, years: np.ndarray | None = None) -> pd.DataFrame:
@@ -92,7 +92,7 @@ def _by_time(times: Floats, years: np.ndarray, shares: Floats) -> Factor:
 
 
 def _office_steps(office: str, times: Floats, years: np.ndarray, shares: Floats) -> Factor:
-    """An office's own step at each new year that has claims of its on both sides."""
+    """An office's step at each new year that has claims of that office on both sides."""
     steps = years[2:][(years[2:] > times[shares > 0].min()) & (years[2:] <= times[shares > 0].max())]
     after = times[:, None] >= steps
     mean = shares @ after / shares.sum()

@@ -56,7 +56,7 @@ class DelayModel:
 
     Attributes:
         scenarios: `central` first. Each `error_*` moves one independent source of error by its standard error.
-        causes: Those that have a delay of their own. Any other cause has the delay of all causes.
+        causes: Those that have a separate delay. Any other cause has the delay of all causes.
         age_starts: The first age at diagnosis of each band within which the delay is the same.
         duration_starts: The same for completed years of policy duration at diagnosis.
     """

@@ -7,7 +7,7 @@ import pandas as pd
 
 from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.delay.choice import TOPIC, Choice
-from quadrennium.models.delay.scenarios import Z
+from quadrennium.models.delay.scenarios import ROUNDED_Z95
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.delay.shapes import fit_shapes
 from quadrennium.models.delay.terms import Terms, fit_terms
@@ -51,7 +51,8 @@ def _term_notes(terms: Terms) -> Iterator[Note]:
     offices = terms.effects[(terms.effects["factor"] == "office") & (terms.effects["log_error"] > DOUBTFUL_DELAY)]
     for office, error in zip(offices["level"], offices["log_error"], strict=True):
         message = (
-            f"Too few of this office's claims are dated to fix its delay, which could be {math.exp(Z * error):.1f} "
-            "times as long or as short as is assumed. Its limits are wider to allow for that."
+            f"Too few of this office's claims are dated to fix its delay, which could be "
+            f"{math.exp(ROUNDED_Z95 * error):.1f} times as long or as short as is assumed. "
+            "Its limits are wider to allow for that."
         )
         yield Note(TOPIC, message, office, "medium")

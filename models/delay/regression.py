@@ -9,11 +9,11 @@ from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.bands import levels
 from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.delay.likelihood import Likelihood
-from quadrennium.models.delay.scenarios import Z
+from quadrennium.models.delay.scenarios import ROUNDED_Z95
 from quadrennium.models.errors import NotEnoughData
 
 FACTORS = ("office", "cause", "sum_assured_band")
-# A level needs one parameter, not three, so it can do with fewer claims than a fit of its own.
+# A level needs one parameter, not three, so it can do with fewer claims than a separate fit.
 FEWEST_CLAIMS = 20
 
 
@@ -56,8 +56,8 @@ def regress(sample: pd.DataFrame, start: Delay) -> pd.DataFrame:
     log[~result["reference"]], error[~result["reference"]] = estimates[1:], errors[1:]
     return result.assign(
         delay_ratio=np.exp(log),
-        delay_ratio_lower=np.exp(log - Z * error),
-        delay_ratio_upper=np.exp(log + Z * error),
+        delay_ratio_lower=np.exp(log - ROUNDED_Z95 * error),
+        delay_ratio_upper=np.exp(log + ROUNDED_Z95 * error),
         p_value=2 * ndtr(-np.abs(log / error)),
     )
 

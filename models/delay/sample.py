@@ -28,7 +28,7 @@ def checked(claims: pd.DataFrame) -> pd.DataFrame:
         raise QuadError(f"The claims have no column {', '.join(absent)}. Take them from the `claims` mart.")
     claims = claims.reset_index(drop=True).astype(dict.fromkeys(dates, "datetime64[s]") | dict.fromkeys(years, "int64"))
     if "diagnosis_date_source" in claims:
-        # The `claims` mart holds our own estimates, which must not come back as data.
+        # The `claims` mart holds our estimates, which must not come back as data.
         claims["diagnosis_date"] = claims["diagnosis_date"].where(claims["diagnosis_date_source"] == "actual")
     whole_years = new_year(claims["window_first_year"]), new_year(claims["window_last_year"] + 1) - 1
     for name, default in zip(WINDOW_DAYS, whole_years, strict=True):

@@ -10,12 +10,13 @@ from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.distribution import PARAMETERS, Delay, tails
 from quadrennium.models.delay.fit import DelayFit
 
-Z = 1.96
+# As the CMI's papers round it. The exact quantile would move the scenarios, and every result that rests on them.
+ROUNDED_Z95 = 1.96
 # Whether α, λ and γ are at their upper or lower 95% limits (CMI Working Paper 58, 2.12).
 SIDES = {"short": (1, -1, 1), "mid_short": (1, 1, 1), "mid_long": (-1, -1, -1), "long": (-1, 1, -1)}
 LARGEST_LOG_ERROR = 1.0
 # Where those cannot be had, the mean delay is moved by so many standard errors instead.
-MEAN_MOVES = {"short": -2 * Z, "mid_short": -Z, "mid_long": Z, "long": 2 * Z}
+MEAN_MOVES = {"short": -2 * ROUNDED_Z95, "mid_short": -ROUNDED_Z95, "mid_long": ROUNDED_Z95, "long": 2 * ROUNDED_Z95}
 
 
 def log_estimates(fit: DelayFit) -> dict[str, tuple[float, float]]:
@@ -64,7 +65,7 @@ def corners(fit: DelayFit) -> dict[str, Delay] | None:
         return None
     found = {}
     for name, sides in SIDES.items():
-        alpha, lambda_, gamma = values + Z * errors * sides
+        alpha, lambda_, gamma = values + ROUNDED_Z95 * errors * sides
         found[name] = fit.moved(
             np.array([lambda_ / math.exp(gamma), alpha, gamma]) - np.log(fit.distribution().parameters)
         )

@@ -19,7 +19,7 @@ ENTRY_COST = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class NearPeak:
     """The log-likelihood of the coefficients β near its peak, as b'β - β'Hβ / 2. `terms` names each one's term."""
 
     terms: np.ndarray
@@ -27,7 +27,7 @@ class Evidence:
     information: Floats
 
     @classmethod
-    def at(cls, peak: Peak, terms: np.ndarray, means: Floats, precisions: Floats) -> "Evidence":
+    def at(cls, peak: Peak, terms: np.ndarray, means: Floats, precisions: Floats) -> "NearPeak":
         """The values that come before the coefficients have the given priors, and are integrated out."""
         shape = len(means)
         slope = peak.score + peak.information @ peak.values

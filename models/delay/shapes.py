@@ -31,9 +31,9 @@ def fit_shapes(
         raise NotEnoughData(reason)
     shapes = Choice()
     for (office, benefit_type), (subset, _) in pooled.used.items():
-        own = sample[sample["office"] == office] if subset.startswith("office") else sample
-        own = own[own["cause"] != "death"] if subset.endswith(WITHOUT_DEATHS) else own
-        fit = common if subset == ALL else fitted(own)
+        members = sample[sample["office"] == office] if subset.startswith("office") else sample
+        members = members[members["cause"] != "death"] if subset.endswith(WITHOUT_DEATHS) else members
+        fit = common if subset == ALL else fitted(members)
         shapes.used[office, benefit_type] = (ALL, scenarios(common)) if objection(fit) else (subset, scenarios(fit))
     return shapes, p_value(sample, common)
 

@@ -13,7 +13,7 @@ from quadrennium.models.delay.distribution import PARAMETERS, Delay
 from quadrennium.models.delay.fit import DelayFit, fit_delay, tail_share
 from quadrennium.models.delay.goodness import p_value
 from quadrennium.models.delay.sample import WINDOW_DAYS, within
-from quadrennium.models.delay.scenarios import Z, log_estimates, log_lambda, mean_days
+from quadrennium.models.delay.scenarios import ROUNDED_Z95, log_estimates, log_lambda, mean_days
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.vocabulary import ALL
 
@@ -91,7 +91,7 @@ def _reweighted(sample: pd.DataFrame, claims: pd.DataFrame) -> pd.DataFrame:
     return sample.assign(weight=weight / weight.mean())
 
 
-def describe(delay: Delay) -> dict[str, Any]:
+def as_row(delay: Delay) -> dict[str, Any]:
     """The columns of `delay_fits` that need no data."""
     row: dict[str, Any] = dict(zip(PARAMETERS[delay.model], delay.parameters, strict=True))
     if "gamma" in row:
@@ -107,11 +107,11 @@ def fit_row(subset: Subset, in_use: bool) -> dict[str, Any]:
     row["message"] = fit.message
     if fit.delay is None:
         return row
-    row |= describe(fit.delay)
+    row |= as_row(fit.delay)
     for name, (log, error) in log_estimates(fit).items():
         if error > 0:
             row[f"{name}_error"] = _exp(log) * error
-            row |= {f"{name}_lower": _exp(log - Z * error), f"{name}_upper": _exp(log + Z * error)}
+            row |= {f"{name}_lower": _exp(log - ROUNDED_Z95 * error), f"{name}_upper": _exp(log + ROUNDED_Z95 * error)}
     row |= {"mean_days_error": fit.error(mean_days), "tail_share_error": fit.error(tail_share)}
     row |= {"tail_identified": fit.tail_identified, "log_likelihood": fit.log_likelihood}
     return row | {"aic": fit.aic, "p_value": subset.p_value}

@@ -10,12 +10,12 @@ from scipy import sparse
 from quadrennium.models.arrays import Floats
 from quadrennium.models.dates import completed_years
 from quadrennium.models.delay.cause_mix import CELL, cause_mix, cells_of
-from quadrennium.models.delay.design import Design, factors
+from quadrennium.models.delay.design import AllFactors, factors
 from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.delay.growth import claims_growth
 from quadrennium.models.delay.likelihood import Likelihood, Peak
 from quadrennium.models.delay.model import UNKNOWN_OFFICE_ERROR
-from quadrennium.models.delay.selection import Evidence
+from quadrennium.models.delay.selection import NearPeak
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.vocabulary import CAUSES, UNKNOWN
 
@@ -68,7 +68,7 @@ class _Regression:
             guesses = rows[unknown].drop(columns=["office", "cause", "share"]).join(cells).merge(mix, on=CELL)
             rows = pd.concat([rows[~unknown], guesses[list(rows)]], ignore_index=True)
         self.rows = rows
-        self.design = Design.of(list(factors(rows, sorted(set(claims["office"])), causes, settings.varies_by)))
+        self.design = AllFactors.of(list(factors(rows, sorted(set(claims["office"])), causes, settings.varies_by)))
         self.terms = np.array(self.design.terms)
         alpha, gamma = np.clip(pooled.parameters[1:], 0.2, 10) if pooled.model == "burr" else (1.0, 2.0)
         scale = max(pooled.median_days, 1) / (2 ** (1 / alpha) - 1) ** (1 / gamma)
@@ -106,7 +106,7 @@ def fit_terms(claims: pd.DataFrame, pooled: Delay, settings: DelaySettings) -> T
         return Terms(pd.DataFrame(columns=["factor", "in_use"]).astype({"in_use": bool}), None, pd.Series())
     regression = _Regression(claims, mix, pooled, settings)
     peak, free = regression.fit(FREE)
-    evidence = Evidence.at(peak, regression.terms, regression.shape, SHAPE_DEVIATIONS**-2.0)
+    evidence = NearPeak.at(peak, regression.terms, regression.shape, SHAPE_DEVIATIONS**-2.0)
     spreads = evidence.choose() if len(regression.sample) >= FEWEST_CLAIMS else {}
 
     if "cause" in spreads:
@@ -118,10 +118,10 @@ def fit_terms(claims: pd.DataFrame, pooled: Delay, settings: DelaySettings) -> T
     return Terms(effects, mix if "cause" in spreads else None, regression.stretch(coefficients, "cause" in spreads))
 
 
-def _effects(design: Design, coefficients: Floats, evidence: Evidence, spreads: dict[str, float]) -> pd.DataFrame:
+def _effects(design: AllFactors, coefficients: Floats, evidence: NearPeak, spreads: dict[str, float]) -> pd.DataFrame:
     """Each level's ratio, with the root mean square of its error had its factor been left free.
 
-    So a level that is shrunk or left out keeps the doubt that its own claims leave, and the gap from what they say.
+    So a level that is shrunk or left out keeps the doubt that its claims leave, and the gap from what they say.
     """
     effects = design.levels.assign(in_use=False, delay_ratio=np.exp(design.contrasts @ coefficients), log_error=0.0)
     used = evidence.posterior(spreads)[0]

@@ -84,9 +84,9 @@ def chain_ladders(
     cells, unobserved = without_future_zeros(cells, cumulative)
     diagonal, ladders = latest_diagonal(cells), {}
     in_file_order = cells.join(triangles[lines].reset_index(drop=True)).sort_index()
-    for line, own in in_file_order.groupby(lines, sort=False) if lines else [((), cells)]:
+    for line, of_line in in_file_order.groupby(lines, sort=False) if lines else [((), cells)]:
         try:
-            ladders[line] = _project(own, cumulative, diagonal, [])
+            ladders[line] = _project(of_line, cumulative, diagonal, [])
         except QuadError as error:
             raise QuadError(f"{listed(line)}: {error}" if line else str(error)) from None
     return ladders, notes + unobserved

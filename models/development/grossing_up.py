@@ -11,7 +11,7 @@ from quadrennium.models.delay.bands import AGES, DURATIONS, band, levels
 from quadrennium.models.vocabulary import ALL, SEGMENT
 
 FACTORS = (ALL, "year", "office", *SEGMENT, "cause", "age", "duration")
-# Fewer dated claims than this give a subset no pattern of its own.
+# Fewer dated claims than this give a subset no separate pattern.
 FEWEST_CLAIMS = 200
 ADJUSTMENT = ["factor", "level", "measure", "settled", "diagnosed", "diagnosed_with_ibns", "adjustment"]
 GROSSING_UP = ["factor", "level", "pattern", "settled", "diagnosed", "reserve", "grossing_up"]
@@ -90,7 +90,7 @@ def still_to_come(ratios: Floats) -> Floats:
 
 
 def grossing_up(cut: Cut, claims: pd.DataFrame, diagnoses: pd.DataFrame, dated: pd.DataFrame) -> pd.DataFrame:
-    """Project each window's last year of settlements by incremental ratios, on the common pattern and a level's own."""
+    """Project each window's last year of settlements by incremental ratios, on the common pattern and each level's."""
     settled = cut.claims_sum(claims["investigated"].to_numpy(float))
     diagnosed = cut.diagnoses_sum(diagnoses["share"].to_numpy())
     latest = (claims["year"] == claims["window_last_year"]).to_numpy()[diagnoses["row"]]
@@ -103,8 +103,8 @@ def grossing_up(cut: Cut, claims: pd.DataFrame, diagnoses: pd.DataFrame, dated: 
     rows = []
     for code in np.flatnonzero(settled + diagnosed > 0):
         patterns = {"common": common}
-        if cut.factor not in (ALL, "year") and len(own := dated[cut.of_claims[dated.index] == code]) >= FEWEST_CLAIMS:
-            patterns["own"] = still_to_come(incremental_ratios(own))
+        if cut.factor not in (ALL, "year") and len(some := dated[cut.of_claims[dated.index] == code]) >= FEWEST_CLAIMS:
+            patterns["own"] = still_to_come(incremental_ratios(some))
         for name, to_come in patterns.items():
             if not np.isnan(to_come[0]):
                 reserve = share[level == code] @ to_come[np.minimum(lag[level == code], len(to_come) - 1)]

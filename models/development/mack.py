@@ -9,7 +9,7 @@ def link_ratios(before: Floats, after: Floats) -> tuple[Floats, Floats, Floats]:
     """Volume-weighted factors, the volumes behind them and Mack's σ², from cumulative values either side of each link.
 
     A pair with NaN on either side was not observed. An origin with nothing before a link counts in its factor, but
-    has no ratio of its own to count in σ². What cannot be estimated is NaN.
+    has no ratio to count in σ². What cannot be estimated is NaN.
     """
     seen = ~np.isnan(before + after)
     before, after = np.where(seen, before, 0), np.where(seen, after, 0)

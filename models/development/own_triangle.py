@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.development.periods import calendar_periods, in_order
+from quadrennium.models.development.periods import calendar_periods, in_time_order
 from quadrennium.models.errors import QuadError
 
 TOTAL = "total"
@@ -57,7 +57,7 @@ def _typed(triangle: pd.DataFrame) -> pd.DataFrame:
         if (numbers[name] % 1 == 0).all() and (numbers[name].abs() < 1e15).all():
             cells[name] = numbers[name].astype(np.int64)
     if cells["origin"].dtype != np.int64:
-        cells["origin"] = pd.Categorical(text["origin"], in_order(text["origin"].unique()), ordered=True)
+        cells["origin"] = pd.Categorical(text["origin"], in_time_order(text["origin"].unique()), ordered=True)
     return cells
 
 
@@ -163,13 +163,13 @@ def without_future_zeros(cells: pd.DataFrame, cumulative: bool) -> tuple[pd.Data
 
 
 def _squares_off(cells: pd.DataFrame, future: pd.Series) -> bool:
-    """Whether the newest origin has zeros to the last period, and nothing else after its own first."""
+    """Whether the newest origin has zeros to the last period, and nothing else after its first."""
     if cells["start"].nunique() < 2:
         return False
     before, newest = np.unique(cells["start"])[-2:]
-    own = cells[cells["start"] == newest].dropna()
-    reaches_end = own["development"].max() == cells["development"].max()
-    developed = own.loc[~future, "development"] - cells["development"].min()
+    of_newest = cells[cells["start"] == newest].dropna()
+    reaches_end = of_newest["development"].max() == cells["development"].max()
+    developed = of_newest.loc[~future, "development"] - cells["development"].min()
     return bool(reaches_end and (developed < newest - before).all())
 
 

@@ -93,17 +93,17 @@ def fit_pattern(triangle: Triangle, otherwise: Pattern) -> Pattern:
     found = mack.link_ratios(triangle.previous[:, 1:], triangle.cumulative[:, 1:])
     spare = len(otherwise.factors) - len(found[0])
     factors, volumes, variances = (np.pad(array, (0, spare), constant_values=np.nan) for array in found)
-    own = ~np.isnan(factors)
-    shocks = mack.estimation_shocks(mack.poisson_variances(factors), volumes)[own]
+    observed = ~np.isnan(factors)
+    shocks = mack.estimation_shocks(mack.poisson_variances(factors), volumes)[observed]
     return Pattern(
-        factors=np.where(own, factors, otherwise.factors),
-        sources=np.where(own, "triangle", otherwise.sources),
-        shocks=np.vstack([shocks, np.where(own, 0, otherwise.shocks)]),
-        volumes=np.where(own, volumes, 0),
-        mack_variances=np.where(own, variances, 0),
+        factors=np.where(observed, factors, otherwise.factors),
+        sources=np.where(observed, "triangle", otherwise.sources),
+        shocks=np.vstack([shocks, np.where(observed, 0, otherwise.shocks)]),
+        volumes=np.where(observed, volumes, 0),
+        mack_variances=np.where(observed, variances, 0),
     )
 
 
 def for_amounts(lives: Pattern) -> Pattern:
-    """What amounts fall back on where they have no link ratio of their own."""
+    """What amounts fall back on where they have no link ratio."""
     return replace(lives, sources=np.where(lives.sources == "triangle", "lives", lives.sources))

@@ -63,7 +63,7 @@ def _months(parts: dict[str, str], length: int) -> Months:
     return Months(first, first + length - 1)
 
 
-def in_order(labels: Iterable[str]) -> list[str]:
+def in_time_order(labels: Iterable[str]) -> list[str]:
     """By date if they are calendar periods. Otherwise digits compare as numbers, so that Y9 comes before Y10."""
 
     def by_numbers(label: str) -> list[str | float]:

@@ -2,7 +2,7 @@
 
 Let g be what a link adds to a class of claims under the model, ḡ its mean over the claims that gave the triangle its
 link ratio f, and c = (f - 1) / ḡ. The class's link is 1 + c g. So the triangle sets the level, which needs no curve to
-be right, and the model the differences. With one delay for all, every class has the chain ladder's own links.
+be right, and the model the differences. With one delay for all, every class has the chain ladder's links.
 """
 
 from dataclasses import dataclass

@@ -8,7 +8,7 @@ import pandas as pd
 
 from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.model import TERM_ERRORS, UNDATED_SCENARIOS
-from quadrennium.models.delay.scenarios import Z
+from quadrennium.models.delay.scenarios import ROUNDED_Z95
 from quadrennium.models.development import mack
 from quadrennium.models.development.pattern import Pattern
 from quadrennium.models.development.pooled import Pooled
@@ -33,10 +33,10 @@ def _chain_ladder(cohorts: pd.DataFrame, settlement: Pattern, pattern: Pattern) 
     def errors(variances: Floats, shocks: Floats) -> Floats:
         return np.sqrt(mack.squared_errors(latest, position, pattern.factors, variances, shocks, group))
 
-    own = pattern.volumes > 0
-    mack_error = errors(pattern.mack_variances, mack.estimation_shocks(pattern.mack_variances, pattern.volumes)[own])
+    seen = pattern.volumes > 0
+    mack_error = errors(pattern.mack_variances, mack.estimation_shocks(pattern.mack_variances, pattern.volumes)[seen])
     # Mack's method says nothing of a reserve that lies wholly beyond the triangle.
-    in_triangle = totals(np.array([own[at:].any() for at in position], dtype=float)) > 0
+    in_triangle = totals(np.array([seen[at:].any() for at in position], dtype=float)) > 0
     reserve = totals(ultimate - latest)
     return pd.DataFrame(
         {
@@ -92,7 +92,7 @@ def reserves(
     variance += np.maximum(process - pooled_process * _ratio(reserve, whole_years["reserve"]) ** 2, 0)
     variance += sum((by_scenario[name] - reserve) ** 2 for name in TERM_ERRORS if name in by_scenario)
     moves = [by_scenario.get(name, reserve) - reserve for name in (CENTRAL, *UNDATED_SCENARIOS)]
-    below, above = (np.hypot(Z * np.sqrt(variance), furthest(moves, axis=0)) for furthest in (np.min, np.max))
+    below, above = (np.hypot(ROUNDED_Z95 * np.sqrt(variance), furthest(moves, axis=0)) for furthest in (np.min, np.max))
     return whole_years[["year", "settled"]].assign(
         ultimate=totals(share * size * factor),
         reserve=reserve,

@@ -18,7 +18,7 @@ MISS_SHARE = 0.05
 
 
 class RunOff:
-    """The dated claims settled since a valuation, against those that its own link ratios projected."""
+    """The dated claims settled since a valuation, against those that the link ratios then projected."""
 
     def __init__(self, dated: pd.DataFrame, tail: Pattern, model: Relativities, tail_gains: Floats, year: int) -> None:
         then = up_to(dated, year)

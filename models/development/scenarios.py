@@ -42,7 +42,7 @@ class Developer:
         cells, pooled = self._diagnoses.cells, self._pooled
         relativities = self.central if scenario == CENTRAL else self._relativities(scenario)
         part_year = part_year_scales(cells, *self._diagnoses.curves(scenario), pooled.growth)
-        # Amounts take the link for lives where they have none of their own, and lives that of the pooled delay.
+        # Amounts take the link for lives where they have none, and lives that of the pooled delay.
         mean_gains, factors = pooled.tail_gains, {}
         for measure in pooled.measures:
             mean_gains = relativities.in_triangle(self.with_cells(pooled.dated["ibns", measure]), mean_gains)
@@ -51,7 +51,7 @@ class Developer:
         return Developed(self._diagnoses.shares(scenario), factors, part_year)
 
     def by_scenario(self) -> dict[str, Developed]:
-        """The errors of the curve's own parameters are not among these: the pooled pattern has them."""
+        """The errors of the curve's parameters are not among these: the pooled pattern has them."""
         moved = [name for name in self._model.scenarios if name in TERM_ERRORS or name in UNDATED_SCENARIOS]
         return {scenario: self._develop(scenario) for scenario in (CENTRAL, *moved)}
 

@@ -8,12 +8,12 @@ import pandas as pd
 from scipy.special import chdtrc, gammaln, xlogy
 
 from quadrennium.models.analysis import Analysis, Note
-from quadrennium.models.glm.cells import Cells, Term, label, read_cells
+from quadrennium.models.glm.cells import GlmCells, Term, label, read_cells
 from quadrennium.models.glm.choices import TOPIC, choose_bases, choose_factors, choose_interactions
 from quadrennium.models.glm.coefficients import coefficients
 from quadrennium.models.glm.design import Space
 from quadrennium.models.glm.diagnostics import block_factors, confounding, residuals
-from quadrennium.models.glm.fit import Fit, estimate, maximise
+from quadrennium.models.glm.fit import GlmFit, estimate, maximise
 from quadrennium.models.glm.search import Move, Search, droppable
 from quadrennium.models.glm.settings import GlmSettings
 
@@ -32,7 +32,7 @@ _STATUS_NOTES = {
 class _Study:
     """What the models of one analysis share."""
 
-    whole: Cells
+    whole: GlmCells
     search: Search
     blocks: tuple[str, ...]
     settings: GlmSettings
@@ -107,7 +107,7 @@ def _main_terms(bases: Mapping[str, int]) -> list[Term]:
     return [(), *((factor,) for factor in bases)]
 
 
-def _too_few(cells: Cells, settings: GlmSettings, notes: list[Note]) -> bool:
+def _too_few(cells: GlmCells, settings: GlmSettings, notes: list[Note]) -> bool:
     if few := (claims := cells.actual.sum()) < settings.minimum_claims - 1e-6:
         message = (
             f"There is no GLM: it has {claims:,.1f} claims with expected claims to fit, "
@@ -117,7 +117,7 @@ def _too_few(cells: Cells, settings: GlmSettings, notes: list[Note]) -> bool:
     return bool(few)
 
 
-def _without_thin_levels(cells: Cells, settings: GlmSettings, notes: list[Note]) -> Cells:
+def _without_thin_levels(cells: GlmCells, settings: GlmSettings, notes: list[Note]) -> GlmCells:
     if not settings.minimum_level_claims:
         return cells
     keep = np.ones(len(cells.actual), bool)
@@ -130,8 +130,8 @@ def _without_thin_levels(cells: Cells, settings: GlmSettings, notes: list[Note])
 
 
 def _without_outliers(
-    cells: Cells, blocks: tuple[str, ...], settings: GlmSettings, notes: list[Note]
-) -> tuple[Cells, list[pd.DataFrame]]:
+    cells: GlmCells, blocks: tuple[str, ...], settings: GlmSettings, notes: list[Note]
+) -> tuple[GlmCells, list[pd.DataFrame]]:
     """Blocks go one at a time, because a gross outlier drags the fit and makes its neighbours look wrong too."""
     outliers: list[pd.DataFrame] = []
     while settings.outlier_threshold and cells.actual.any():
@@ -158,7 +158,7 @@ def _without_outliers(
     return cells, outliers
 
 
-def _stepwise(search: Search, fit: Fit, settings: GlmSettings, notes: list[Note]) -> tuple[list[Move], Fit]:
+def _stepwise(search: Search, fit: GlmFit, settings: GlmSettings, notes: list[Note]) -> tuple[list[Move], GlmFit]:
     steps: list[Move] = []
     for move, better in search.stepwise(fit, settings.penalty):
         if len(steps) == settings.max_steps:
@@ -191,7 +191,7 @@ def _steps_mart(steps: Sequence[Move], penalty: float) -> pd.DataFrame:
     return path
 
 
-def _describe(study: _Study, model: str, fit: Fit, notes: list[Note]) -> dict[str, pd.DataFrame]:
+def _describe(study: _Study, model: str, fit: GlmFit, notes: list[Note]) -> dict[str, pd.DataFrame]:
     """One model's rows of each mart."""
     search, settings, whole = study.search, study.settings, study.whole
     space, cells = search.space, search.space.cells

@@ -18,7 +18,7 @@ Term = tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Cells:
+class GlmCells:
     """Each factor's `codes` index its `levels`."""
 
     levels: dict[str, list[str]]
@@ -44,7 +44,7 @@ class Cells:
         """`values` summed by the term's levels."""
         return np.bincount(self.code(term), values, self.size(term)).astype(float).reshape(self.shape(term))
 
-    def where(self, keep: Flags) -> "Cells":
+    def where(self, keep: Flags) -> "GlmCells":
         if keep.all():
             return self
         rows = np.flatnonzero(keep)
@@ -64,15 +64,15 @@ class Cells:
         example[group] = np.arange(len(group))
         return example, group
 
-    def collapse(self) -> "Cells":
+    def collapse(self) -> "GlmCells":
         """Merge cells that the factors cannot tell apart."""
         example, group = self.group(list(self.levels))
         codes = {factor: code[example] for factor, code in self.codes.items()}
         actual, expected = (np.bincount(group, values).astype(float) for values in (self.actual, self.expected))
-        return Cells(self.levels, codes, actual, expected)
+        return GlmCells(self.levels, codes, actual, expected)
 
 
-def read_cells(frame: pd.DataFrame, factors: Sequence[str]) -> Cells:
+def read_cells(frame: pd.DataFrame, factors: Sequence[str]) -> GlmCells:
     """Check the frame, and collapse it to `factors`."""
     for column in (*factors, "actual", "expected"):
         if column not in frame:
@@ -90,7 +90,7 @@ def read_cells(frame: pd.DataFrame, factors: Sequence[str]) -> Cells:
         if bad := np.count_nonzero(~np.isfinite(side) | (side < 0)):
             raise QuadError(f"{bad:,} of the GLM's cells have a missing or negative {column!r}. Give 0 or more.")
         sides.append(side)
-    return Cells(levels, codes, *sides).collapse()
+    return GlmCells(levels, codes, *sides).collapse()
 
 
 def suggest(wrong: str, valid: Sequence[str]) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from quadrennium.models.analysis import Note
 from quadrennium.models.errors import QuadError
-from quadrennium.models.glm.cells import Cells, Term, label, suggest
+from quadrennium.models.glm.cells import GlmCells, Term, label, suggest
 from quadrennium.models.glm.settings import GlmSettings
 
 TOPIC = "glm"
@@ -30,7 +30,7 @@ def choose_factors(available: Sequence[str], settings: GlmSettings) -> list[str]
     return sorted(chosen, key=lambda name: name != "office")
 
 
-def choose_bases(cells: Cells, settings: GlmSettings, notes: list[Note]) -> dict[str, int]:
+def choose_bases(cells: GlmCells, settings: GlmSettings, notes: list[Note]) -> dict[str, int]:
     """The base level of each factor that can be modelled."""
     bases, constant = {}, []
     for factor, levels in cells.levels.items():
@@ -59,7 +59,9 @@ def choose_bases(cells: Cells, settings: GlmSettings, notes: list[Note]) -> dict
     return bases
 
 
-def choose_interactions(cells: Cells, factors: Sequence[str], settings: GlmSettings, notes: list[Note]) -> list[Term]:
+def choose_interactions(
+    cells: GlmCells, factors: Sequence[str], settings: GlmSettings, notes: list[Note]
+) -> list[Term]:
     pairs: list[Term] = list(combinations(factors, 2))
     if settings.interactions != "all":
         pairs = [pair for pair in pairs if pair in settings.interactions or pair[::-1] in settings.interactions]

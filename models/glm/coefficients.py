@@ -7,15 +7,15 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from quadrennium.models.arrays import divide
-from quadrennium.models.glm.cells import Cells, Term, label
+from quadrennium.models.glm.cells import GlmCells, Term, label
 from quadrennium.models.glm.design import Space
-from quadrennium.models.glm.fit import Estimates, Fit
+from quadrennium.models.glm.fit import Estimates, GlmFit
 
 # With a standard error this large on the log scale, the estimate is only where the iteration stopped.
 _UNDETERMINED = 10.0
 
 
-def coefficients(space: Space, fit: Fit, estimates: Estimates, whole: Cells, confidence: float) -> pd.DataFrame:
+def coefficients(space: Space, fit: GlmFit, estimates: Estimates, whole: GlmCells, confidence: float) -> pd.DataFrame:
     """One row for every level of every term. `whole` still holds the cells that were not fitted."""
     estimate, error = np.full((2, len(space.actual)), np.nan)
     estimate[estimates.columns] = estimates.estimate
@@ -68,7 +68,7 @@ def coefficients(space: Space, fit: Fit, estimates: Estimates, whole: Cells, con
     return labels.assign(**{name: values[columns] for name, values in figures.items()})
 
 
-def _labels(cells: Cells, term: Term) -> list[tuple[str, str, int, str | None]]:
+def _labels(cells: GlmCells, term: Term) -> list[tuple[str, str, int, str | None]]:
     rows = []
     for order, levels in enumerate(product(*(cells.levels[factor] for factor in term))):
         named = dict(zip(term, levels, strict=True))

@@ -11,11 +11,11 @@ import numpy as np
 from scipy import sparse
 
 from quadrennium.models.arrays import Flags, Floats
-from quadrennium.models.glm.cells import Cells, Codes, Term
+from quadrennium.models.glm.cells import Codes, GlmCells, Term
 
 
 @dataclass(frozen=True)
-class Sheet:
+class TermSheet:
     """`matrix` has a row for each value of `code`, and holds the indicators of the model's `columns`."""
 
     code: Codes
@@ -25,7 +25,7 @@ class Sheet:
     def rows(self, weights: Floats) -> Floats:
         return np.asarray(np.bincount(self.code, weights, self.matrix.shape[0]), dtype=float)
 
-    def against(self, other: "Sheet", weights: Floats) -> Floats:
+    def against(self, other: "TermSheet", weights: Floats) -> Floats:
         """X'WZ, for this sheet's columns X and the other's Z."""
         if other is self:
             return np.asarray((self.matrix.T @ sparse.diags_array(self.rows(weights)) @ self.matrix).toarray())
@@ -37,10 +37,10 @@ class Sheet:
         return np.asarray(self.matrix.T @ product)
 
 
-class Design:
+class ModelMatrix:
     """Some terms, with a column for every level of each, numbered as `columns` says."""
 
-    def __init__(self, cells: Cells, columns: Mapping[Term, Codes], terms: Sequence[Term]) -> None:
+    def __init__(self, cells: GlmCells, columns: Mapping[Term, Codes], terms: Sequence[Term]) -> None:
         self.width = sum(len(numbers) for numbers in columns.values())
         self.columns = np.sort(np.concatenate([columns[term] for term in terms]))
         self.sheets = [_sheet(cells, columns, factors, held) for factors, held in _pack(cells, terms)]
@@ -59,8 +59,8 @@ class Design:
             sums[sheet.columns] = sheet.matrix.T @ sheet.rows(weights)
         return sums
 
-    def information(self, weights: Floats, other: "Design | None" = None) -> Floats:
-        """X'WZ, with a row for each of this design's `columns` and a column for each of the other's (or its own)."""
+    def information(self, weights: Floats, other: "ModelMatrix | None" = None) -> Floats:
+        """X'WZ, with a row for each of this matrix's `columns` and a column for each of the other's (or this one's)."""
         right = other or self
         result = np.zeros((len(self.columns), len(right.columns)))
         for i, first in enumerate(self.sheets):
@@ -76,7 +76,7 @@ class Design:
         return np.searchsorted(self.columns, columns)
 
 
-def _pack(cells: Cells, terms: Sequence[Term]) -> list[tuple[Term, list[Term]]]:
+def _pack(cells: GlmCells, terms: Sequence[Term]) -> list[tuple[Term, list[Term]]]:
     """Put each term on the sheet that it enlarges least. Sheets stay small beside the cells."""
     limit = min(max(len(cells.actual) // 40, 500), 10_000)
     sheets: list[tuple[Term, list[Term]]] = []
@@ -91,21 +91,21 @@ def _pack(cells: Cells, terms: Sequence[Term]) -> list[tuple[Term, list[Term]]]:
     return sheets
 
 
-def _sheet(cells: Cells, columns: Mapping[Term, Codes], factors: Term, terms: Sequence[Term]) -> Sheet:
+def _sheet(cells: GlmCells, columns: Mapping[Term, Codes], factors: Term, terms: Sequence[Term]) -> TermSheet:
     size = cells.size(factors)
     grid = np.indices(cells.shape(factors), dtype=np.int32).reshape(len(factors), size)
-    table = Cells(cells.levels, dict(zip(factors, grid, strict=True)), np.zeros(size), np.zeros(size))
+    table = GlmCells(cells.levels, dict(zip(factors, grid, strict=True)), np.zeros(size), np.zeros(size))
     starts = np.cumsum([0, *(cells.size(term) for term in terms)])
     indices = np.stack([table.code(term) + start for term, start in zip(terms, starts, strict=False)], axis=1).ravel()
     pointers = np.arange(0, len(indices) + 1, len(terms))
     matrix = sparse.csr_array((np.ones(len(indices)), indices, pointers), shape=(size, starts[-1]))
-    return Sheet(cells.code(factors), matrix, np.concatenate([columns[term] for term in terms]))
+    return TermSheet(cells.code(factors), matrix, np.concatenate([columns[term] for term in terms]))
 
 
 class Space:
     """Every term that a model of these cells may hold, with the sufficient statistics of each column."""
 
-    def __init__(self, cells: Cells, base: Mapping[str, int], terms: Sequence[Term]) -> None:
+    def __init__(self, cells: GlmCells, base: Mapping[str, int], terms: Sequence[Term]) -> None:
         self.cells, self.base, self.terms = cells, base, list(terms)
         ends = np.cumsum([cells.size(term) for term in terms])
         self.columns: dict[Term, Codes] = {
@@ -126,8 +126,8 @@ class Space:
             np.moveaxis(flags, axis, 0)[self.base[factor]] = True
         return flags
 
-    def design(self, terms: Sequence[Term]) -> Design:
-        return Design(self.cells, self.columns, terms)
+    def design(self, terms: Sequence[Term]) -> ModelMatrix:
+        return ModelMatrix(self.cells, self.columns, terms)
 
     def columns_of(self, terms: Sequence[Term]) -> Codes:
         return np.concatenate([self.columns[term] for term in terms])

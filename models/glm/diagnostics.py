@@ -9,15 +9,15 @@ from scipy import sparse
 from scipy.special import xlogy
 
 from quadrennium.models.arrays import Flags, Floats
-from quadrennium.models.glm.cells import Cells, Codes
-from quadrennium.models.glm.design import Design, Sheet, Space
-from quadrennium.models.glm.fit import Estimates, Fit
+from quadrennium.models.glm.cells import Codes, GlmCells
+from quadrennium.models.glm.design import ModelMatrix, Space, TermSheet
+from quadrennium.models.glm.fit import Estimates, GlmFit
 
 _CLAIMS_A_BLOCK = 10
 _MOST_BLOCKS = 2000
 
 
-def block_factors(cells: Cells) -> tuple[str, ...]:
+def block_factors(cells: GlmCells) -> tuple[str, ...]:
     """As many of the factors, in their order, as leave blocks ten claims on average."""
     limit = min(cells.actual.sum() / _CLAIMS_A_BLOCK, _MOST_BLOCKS)
     chosen: tuple[str, ...] = ()
@@ -41,8 +41,8 @@ class Residuals:
     is_overdispersed: bool
 
 
-def residuals(space: Space, fit: Fit, estimates: Estimates, factors: tuple[str, ...]) -> Residuals:
-    """Nearly every cell is empty, so its own residual says nothing. Sums over blocks are close to normal."""
+def residuals(space: Space, fit: GlmFit, estimates: Estimates, factors: tuple[str, ...]) -> Residuals:
+    """Nearly every cell is empty, so its residual says nothing. Sums over blocks are close to normal."""
     cells = space.cells
     example, block = cells.group(factors)
     actual, expected, fitted = (np.bincount(block, values) for values in (cells.actual, cells.expected, fit.fitted))
@@ -71,17 +71,17 @@ def residuals(space: Space, fit: Fit, estimates: Estimates, factors: tuple[str, 
     return Residuals(frame, block, pearson / degrees, degrees, bool(pearson - degrees > 3 * spread))
 
 
-def _gradient(design: Design, block: Codes, fitted: Floats) -> Floats:
+def _gradient(design: ModelMatrix, block: Codes, fitted: Floats) -> Floats:
     """How each block's fitted claims move with each coefficient."""
     count = int(block.max()) + 1
-    blocks = Sheet(block.astype(np.int32), sparse.eye_array(count, format="csr"), np.arange(count))
+    blocks = TermSheet(block.astype(np.int32), sparse.eye_array(count, format="csr"), np.arange(count))
     gradient = np.zeros((count, len(design.columns)))
     for sheet in design.sheets:
         gradient[:, design.place(sheet.columns)] = blocks.against(sheet, fitted)
     return gradient
 
 
-def confounding(design: Design, space: Space, threshold: float) -> pd.DataFrame:
+def confounding(design: ModelMatrix, space: Space, threshold: float) -> pd.DataFrame:
     """Canonical correlations of each pair of the design's factors, weighted by expected claims."""
     information = design.information(space.cells.expected)
     used = {

@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.glm.algebra import covariance, independent, whiten
 from quadrennium.models.glm.cells import Codes, Term
-from quadrennium.models.glm.design import Design, Space
+from quadrennium.models.glm.design import ModelMatrix, Space
 
 # Iteration stops when the deviance has about this far to fall.
 PRECISE, ROUGH = 1e-11, 1e-4
@@ -20,11 +20,11 @@ _LONGEST_MOVE = 20
 
 
 @dataclass(frozen=True)
-class Fit:
+class GlmFit:
     """A fitted model. `beta` has a place for every column of the space, and need not be zero at base levels."""
 
     terms: tuple[Term, ...]
-    design: Design
+    design: ModelMatrix
     beta: Floats
     fitted: Floats
     deviance: float
@@ -34,11 +34,11 @@ class Fit:
 def maximise(
     space: Space,
     terms: Sequence[Term],
-    design: Design,
+    design: ModelMatrix,
     start: Floats | None = None,
     root: Floats | None = None,
     tolerance: float = PRECISE,
-) -> Fit:
+) -> GlmFit:
     """Fit `terms`, which `design` holds. `root` whitens an approximate information matrix of their free columns."""
     free = space.contrasts(terms, with_claims=True)
     beta, fitted = _starting_point(space, terms, design, start)
@@ -54,10 +54,12 @@ def maximise(
             break
     converged = to_go < tolerance
     deviance = 2 * (space.saturated - float(space.actual @ beta - fitted.sum())) - (to_go if converged else 0)
-    return Fit(tuple(terms), design, beta, fitted, deviance, converged)
+    return GlmFit(tuple(terms), design, beta, fitted, deviance, converged)
 
 
-def _starting_point(space: Space, terms: Sequence[Term], design: Design, start: Floats | None) -> tuple[Floats, Floats]:
+def _starting_point(
+    space: Space, terms: Sequence[Term], design: ModelMatrix, start: Floats | None
+) -> tuple[Floats, Floats]:
     """Coefficients and fitted claims: `start`, unless an intercept alone fits better.
 
     A level with no claims has its maximum at minus infinity, so its fitted claims are put at zero at once.
@@ -75,7 +77,7 @@ def _starting_point(space: Space, terms: Sequence[Term], design: Design, start: 
 
 
 def _climb(
-    actual: Floats, design: Design, directions: Floats, fitted: Floats, tolerance: float
+    actual: Floats, design: ModelMatrix, directions: Floats, fitted: Floats, tolerance: float
 ) -> tuple[Floats, Floats, float]:
     """A round of L-BFGS: the change in the coefficients, the fitted claims, and the deviance still to lose.
 
@@ -113,7 +115,7 @@ class Estimates:
     combined: Flags
 
 
-def estimate(space: Space, fit: Fit) -> Estimates:
+def estimate(space: Space, fit: GlmFit) -> Estimates:
     """Of a set of aliased columns, the last is given up."""
     design, expected = fit.design, space.cells.expected
     information = structure = design.information(fit.fitted)

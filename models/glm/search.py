@@ -13,7 +13,7 @@ from quadrennium.models.arrays import Floats
 from quadrennium.models.glm.algebra import whiten
 from quadrennium.models.glm.cells import Codes, Term
 from quadrennium.models.glm.design import Space
-from quadrennium.models.glm.fit import ROUGH, Fit, maximise
+from quadrennium.models.glm.fit import ROUGH, GlmFit, maximise
 
 # Changes in AIC smaller than this are rounding.
 _TIE = 1e-3
@@ -39,7 +39,7 @@ def droppable(terms: Sequence[Term]) -> list[Term]:
 class Search:
     """Works from one information matrix, at weights near the main-effects fit, filled in as terms enter."""
 
-    def __init__(self, space: Space, main: Fit) -> None:
+    def __init__(self, space: Space, main: GlmFit) -> None:
         self.space = space
         # Every cell keeps some weight, so a level with no claims still counts as a parameter.
         floor = space.cells.expected * (0.1 * space.actual[0] / space.expected[0])
@@ -66,7 +66,7 @@ class Search:
     def parameters(self, terms: Sequence[Term]) -> int:
         return len(self._root(terms, self.space.contrasts(terms)))
 
-    def toggle(self, fit: Fit, term: Term) -> tuple[Move, Fit]:
+    def toggle(self, fit: GlmFit, term: Term) -> tuple[Move, GlmFit]:
         """Refit with `term` dropped if the model has it, and added if not."""
         space, columns = self.space, self.space.columns[term]
         terms = [other for other in space.terms if (other in fit.terms) != (other == term)]
@@ -83,7 +83,7 @@ class Search:
         parameters = self.parameters(terms) - self.parameters(fit.terms)
         return Move(term, parameters, new.deviance - fit.deviance if parameters else 0.0), new
 
-    def _forecasts(self, fit: Fit) -> list[Move]:
+    def _forecasts(self, fit: GlmFit) -> list[Move]:
         """Every move that respects the hierarchy of terms, with its likely change in deviance."""
         space, mass, moves = self.space, self._mass, []
         held = space.contrasts(fit.terms)
@@ -99,7 +99,7 @@ class Search:
         explained = self._against(space.everything.columns, fit.terms, held) @ root.T
         fitted = space.everything.margins(fit.fitted)
         score = space.actual - fitted
-        # A term's own table gives the exact gain with all else held, which sparse tables need.
+        # The table of a term alone gives the exact gain with all else held, which sparse tables need.
         # The score statistic adds what refitting the rest would bring.
         exact = 2 * (xlogy(space.actual, space.actual / np.where(fitted > 0, fitted, 1.0)) - score)
         correction = exact - score**2 / np.where(mass > 0, mass, 1.0)
@@ -113,7 +113,7 @@ class Search:
                 moves.append(Move(term, len(new_root), -float(gain)))
         return moves
 
-    def stepwise(self, fit: Fit, penalty: float) -> Iterator[tuple[Move, Fit]]:
+    def stepwise(self, fit: GlmFit, penalty: float) -> Iterator[tuple[Move, GlmFit]]:
         """Take the most promising move that lowers AIC until none does. A term that adds nothing is dropped first."""
         visited = {frozenset(fit.terms)}
         # How far a forecast was out when the move was last tried in vain.

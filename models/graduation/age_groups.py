@@ -95,8 +95,8 @@ def at_single_ages(groups: pd.DataFrame) -> pd.DataFrame:
     rates. So the running total of exposure is interpolated by a curve that never falls.
     """
     parts = []
-    for duration, own in groups.groupby("duration"):
-        totals = own.groupby(["age", "last_age"])["exposure"].sum().reset_index()
+    for duration, of_duration in groups.groupby("duration"):
+        totals = of_duration.groupby(["age", "last_age"])["exposure"].sum().reset_index()
         follows_a_gap = totals["age"] != totals["last_age"].shift() + 1
         for _, run in totals.groupby(follows_a_gap.cumsum()):
             edges = np.append(run["age"], run["last_age"].iloc[-1] + 1)

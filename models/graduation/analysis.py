@@ -125,7 +125,7 @@ class _Run:
         rates, verdicts = marts.finished_rates(table, table.mu, estimate), marts.verdicts(table)
         self._add("rates", group, rates, cause=ALL, table_name=self._name(group))
         self._add("graduation_choices", group, pd.DataFrame(estimate.options), cause=ALL)
-        self._add("graduation_fit", group, marts.crude_rates(table, rates))
+        self._add("graduation_fit", group, marts.crude_against_fitted(table, rates))
         self._add("graduation_tests", group, verdicts)
         self._add("select_factors", group, marts.select_factors(estimate))
         self._add("graduation_sensitivities", group, *marts.sensitivities(estimate))
@@ -156,7 +156,7 @@ class _Run:
         )
 
     def _other_routes(self, group: Group, chosen: Estimate, routes: list[Route]) -> None:
-        """Each route makes its own choices over the same ages."""
+        """Each route chooses afresh over the same ages."""
         for route in routes:
             try:
                 estimate = chosen if route == self.route else self.experience.graduate(group, route, chosen.ages)

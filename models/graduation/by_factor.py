@@ -49,7 +49,7 @@ def results_by_factor(cuts: pd.DataFrame, claims: pd.DataFrame, measure: str, ba
 
 
 def _level_order(cuts: pd.DataFrame, bands: Bands) -> list[int]:
-    """Bands have an order of their own. Other levels tie, and so sort by name, with `unknown` last."""
+    """Bands have a natural order. Other levels tie, and so sort by name, with `unknown` last."""
     places = {(name, label): i for name, banding in bands.bandings().items() for i, label in enumerate(banding.labels)}
     levels = zip(cuts["factor"], cuts["level"], strict=True)
     return [places.get((factor, level), 1000 * (level == UNKNOWN)) for factor, level in levels]

@@ -14,7 +14,7 @@ from quadrennium.models.graduation.routes import Experience
 from quadrennium.models.graduation.settings import BY_AIC, LAST_GRADUATED_AGE, Route
 from quadrennium.models.vocabulary import CAUSES, UNKNOWN
 
-# The causes with no rates of their own, taken together.
+# The causes with no separate rates, taken together.
 REMAINING = "remaining"
 # With fewer claims than this, they are a constant share of all causes.
 FEWEST_REMAINING = 50

@@ -49,9 +49,10 @@ def choose_ages(sample: Sample, given: tuple[int, int] | None, oldest: int) -> t
     inside = claims[ages[0] : ages[1] + 1].sum()
     if inside < FEWEST_CLAIMS:
         raise NotEnoughData(f"ages {span(ages)} have {inside:.0f} claims, and a curve needs {FEWEST_CLAIMS}")
-    own = sample.claims[(sample.counted[:, MEMBER] == 0) & np.isin(sample.counted[:, AGE], range(ages[0], ages[1] + 1))]
-    if own.sum() < FEWEST_CLAIMS / 2:
-        raise NotEnoughData(f"ages {span(ages)} have {own.sum():.0f} of the group's own claims, too few to set a level")
+    at_ages = np.isin(sample.counted[:, AGE], range(ages[0], ages[1] + 1))
+    alone = sample.claims[at_ages & (sample.counted[:, MEMBER] == 0)].sum()
+    if alone < FEWEST_CLAIMS / 2:
+        raise NotEnoughData(f"ages {span(ages)} have {alone:.0f} of the group's own claims, too few to set a level")
     reason = ("given" if given else "leaves out the thin ends") + f"; holds {inside / sample.total:.1%} of the claims"
     lost = {widest: "every age with a claim; a few claims at the ends would steer the curve", central: "overridden"}
     lost[wanted] = "runs beyond the exposure"

@@ -8,7 +8,7 @@ import numpy as np
 from quadrennium.models.arrays import Floats
 
 
-class Design(NamedTuple):
+class CurveTerms(NamedTuple):
     polynomial: Floats
     exponent: Floats
     offset: Floats
@@ -47,10 +47,10 @@ class GompertzMakeham:
     def _scale(self) -> tuple[float, float]:
         return (self.ages[0] + self.ages[1] + 1) / 2, (self.ages[1] + 1 - self.ages[0]) / 2
 
-    def design(self, ages: Floats) -> Design:
+    def design(self, ages: Floats) -> CurveTerms:
         middle, half = self._scale
         powers = np.vander((ages - middle) / half, max(self.r, self.s), increasing=True)
-        return Design(self.UNIT * powers[:, : self.r], powers[:, : self.s], np.zeros(len(ages)))
+        return CurveTerms(self.UNIT * powers[:, : self.r], powers[:, : self.s], np.zeros(len(ages)))
 
     def level(self, log_level: float) -> Floats:
         """The parameters that multiply exp(offset) by a constant."""
@@ -91,14 +91,14 @@ class Whittaker:
         differences = np.diff(np.eye(self.size), 2, axis=0)
         return self.smoothing * differences.T @ differences
 
-    def design(self, ages: Floats) -> Design:
+    def design(self, ages: Floats) -> CurveTerms:
         """Straight lines between the cells' centres, carried on at both ends."""
         position = ages - self.ages[0] - self.centre
         below = np.clip(np.floor(position).astype(int), 0, self.size - 2)
         weights, rows = np.zeros((len(ages), self.size)), np.arange(len(ages))
         weights[rows, below], weights[rows, below + 1] = 1 - (position - below), position - below
         offset = np.zeros(len(ages)) if self.base is None else weights @ self.base
-        return Design(weights[:, :0], weights, offset)
+        return CurveTerms(weights[:, :0], weights, offset)
 
     def level(self, log_level: float) -> Floats:
         return np.full(self.size, log_level)

@@ -35,7 +35,7 @@ class Table:
     """One group's finished rates."""
 
     estimate: Estimate
-    sample: Sample  # the group's own claims, at every age
+    sample: Sample  # the claims of this group alone, at every age
     mu: Floats  # by HALF_AGES and duration
     last_select_age: int
 
@@ -53,7 +53,7 @@ def reaches_target(estimate: Estimate) -> bool:
     return estimate.ages[1] + 1 > TARGET_AGE - 3
 
 
-def own_target(estimate: Estimate) -> float:
+def trend_target(estimate: Estimate) -> float:
     """μ at the target age if the growth over the last ten graduated years carries on."""
     first, join = estimate.ages[0], estimate.ages[1] + 1
     earlier = max(first, join - 10)
@@ -111,7 +111,7 @@ def extend(estimate: Estimate, sample: Sample, target: float | None, last_select
     slope, years = float(np.clip(after - start, 0, STEEPEST)), first - HALF_AGES[young]
 
     def falling(final_slope: float) -> Floats:
-        """Leaves with the graduation's own slope, and turns to the final one over a year or two."""
+        """Leaves with the graduation's slope, and turns to the final one over a year or two."""
         return np.asarray(start - final_slope * years + (slope - final_slope) * np.expm1(-years))
 
     bend(True, falling, (0, STEEPEST), slope, 0.2)

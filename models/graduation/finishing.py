@@ -15,9 +15,9 @@ from quadrennium.models.graduation.extension import (
     converge,
     extend,
     order_by_smoker,
-    own_target,
     reachable,
     reaches_target,
+    trend_target,
 )
 from quadrennium.models.graduation.remarks import Remarks
 from quadrennium.models.graduation.routes import Experience, look_up
@@ -120,7 +120,7 @@ def _targets(
             q = rate * experience.settings.for_group(group).target_percent / 100
             targets[group] = -float(np.log1p(-min(q, -np.expm1(-CLOSING_MU / 2))))
         else:
-            targets[group] = own_target(estimate)
+            targets[group] = trend_target(estimate)
             lack = "no reference table was given" if experience.data.reference is None else "the reference has no rate"
             remarks.add(
                 group,
@@ -130,7 +130,7 @@ def _targets(
                 "a table that reaches that age.",
             )
     for low, high in pairs:
-        # A reference with its own smoker rates already says how far apart they are.
+        # A reference with separate smoker rates already says how far apart they are.
         if low in targets and high in targets and references.get(low) == references.get(high):
             lives = [experience.frame("exposure", group)["life_years"].sum() for group in (low, high)]
             share = lives[1] / sum(lives) if sum(lives) else 0.5

@@ -15,9 +15,9 @@ from quadrennium.models.graduation.age_groups import age_label, at_single_ages, 
 from quadrennium.models.graduation.choices import by_formula, choose_ages
 from quadrennium.models.graduation.data import cell_centre
 from quadrennium.models.graduation.estimate import Estimate, Option
-from quadrennium.models.graduation.extension import TARGET_AGE, own_target, reachable, reaches_target
+from quadrennium.models.graduation.extension import TARGET_AGE, reachable, reaches_target, trend_target
 from quadrennium.models.graduation.goodness import Outcome, judge
-from quadrennium.models.graduation.samples import OLDEST_CELL, Grid, Sample
+from quadrennium.models.graduation.samples import OLDEST_CELL, Lattice, Sample
 from quadrennium.models.graduation.settings import FIRST_AGE, LAST_AGE, LONGEST_SELECT_PERIOD, GraduationSettings
 from quadrennium.models.vocabulary import CENTRAL, AgeBasis
 
@@ -84,7 +84,7 @@ def graduate(
     if (select_period or 0) > longest:
         raise QuadError(f"select_period is {select_period}, but the data has no duration above {longest}. Lower it.")
 
-    grid = Grid(cell_centre(age_basis), max(LONGEST_SELECT_PERIOD, select_period or 0))
+    grid = Lattice(cell_centre(age_basis), max(LONGEST_SELECT_PERIOD, select_period or 0))
     try:
         sample = grid.sample(grid.weighted_claims(numbers, "claims"), _exposure(grid, numbers))
         span, options = _choose_groups(sample, numbers, ages)
@@ -136,7 +136,7 @@ def _notes(estimate: Estimate, sample: Sample, options: list[Option], outcomes: 
         yield f"{outcome.test.replace('_', ' ').capitalize()} test. {outcome.verdict}"
 
 
-def _exposure(grid: Grid, groups: pd.DataFrame) -> dict[str, sparse.csr_array]:
+def _exposure(grid: Lattice, groups: pd.DataFrame) -> dict[str, sparse.csr_array]:
     """A group's claims are counted at its first age, and arise from the exposure at each of its ages."""
     ages = at_single_ages(groups)
     ages = ages[ages["exposure"] > 0]
@@ -165,7 +165,7 @@ def _extended(
     estimate: Estimate, sample: Sample, ages: tuple[int, int], last_select_age: int
 ) -> tuple[pd.DataFrame, str]:
     """The table as a run finishes it when it has no reference table, and a note of what that assumes."""
-    target = None if reaches_target(estimate) else reachable(estimate, own_target(estimate))
+    target = None if reaches_target(estimate) else reachable(estimate, trend_target(estimate))
     table = extension.extend(estimate, sample, target, max(last_select_age, estimate.ages[1]))
     rates = marts.finished_rates(table, table.mu, estimate)
     towards = "" if target is None else f"keep their recent growth to age {TARGET_AGE}, then "

@@ -66,7 +66,7 @@ def finished_rates(table: Table, mu: Floats, estimate: Estimate | None) -> pd.Da
     return rows[(rows["age"] >= FIRST_AGE) & ((rows["age"] <= table.last_select_age) | (rows["duration"] == period))]
 
 
-def crude_rates(table: Table, rates: pd.DataFrame) -> pd.DataFrame:
+def crude_against_fitted(table: Table, rates: pd.DataFrame) -> pd.DataFrame:
     """By age, the table's ultimate rate × actual over expected at all durations together."""
     age = np.clip(table.sample.counted[:, AGE], FIRST_AGE, LAST_AGE)
     rows = rates[rates["duration"] == table.estimate.select_period].drop(

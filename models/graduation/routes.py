@@ -13,7 +13,7 @@ from quadrennium.models.graduation.cause_delays import for_causes
 from quadrennium.models.graduation.choices import FEWEST_CLAIMS, by_formula, choose_ages
 from quadrennium.models.graduation.data import GraduationData, Group, RateLookup, cell_centre, with_actual_dates
 from quadrennium.models.graduation.estimate import Estimate
-from quadrennium.models.graduation.samples import Exposure, Grid, Sample, pool
+from quadrennium.models.graduation.samples import Exposure, Lattice, Sample, pool
 from quadrennium.models.graduation.settings import (
     BY_AIC,
     LAST_GRADUATED_AGE,
@@ -45,7 +45,7 @@ class Experience:
     _variance_ratios: dict[Group, tuple[float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.grid = Grid(cell_centre(self.data.age_basis), self.settings.longest_select_period)
+        self.grid = Lattice(cell_centre(self.data.age_basis), self.settings.longest_select_period)
         self._frames = {
             name: dict(iter(frame.groupby(list(GROUP), observed=True))) if len(frame) else {}
             for name in ("exposure", "diagnosed", "transitions", "claims")
@@ -210,7 +210,7 @@ class Experience:
         return by_formula(sample, ages, choices, self.settings.aic_margin, smooth_selection=choices.formula != BY_AIC)
 
     def base(self, group: Group, ages: tuple[int, int]) -> Floats | None:
-        """The basis table's ultimate log rates at these ages, carried on in a straight line beyond its own."""
+        """The basis table's ultimate log rates at these ages, carried on in a straight line beyond its ages."""
         name = next(iter(self.data.tables), None)
         if name is None:
             return None

@@ -71,7 +71,7 @@ def pool(samples: Sequence[Sample]) -> Sample:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Lattice:
     """Numbers the cells of age and duration, and builds each route's sample on them."""
 
     centre: float

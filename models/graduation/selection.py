@@ -95,7 +95,7 @@ def merge_falls(found: Fit, choices: GraduationChoices) -> Fit:
     """Merge the two neighbours with the steepest fall and refit, until none is left."""
     while choices.merge_durations is not False:
         steps = np.diff(found.log_factors)
-        # Undated claims can leave a duration with none of its own, and its factor then heads for zero.
+        # Undated claims can leave a duration with no claims, and its factor then heads for zero.
         steps[(found.log_factors[:-1] < -5) & (steps > 0)] = -np.inf
         if not len(steps) or steps.min() >= 0:
             break

@@ -33,7 +33,7 @@ from quadrennium.models.graduation.settings import GraduationChoices
 SMOOTHINGS = 10 ** np.arange(1, 8.1, 0.5)
 # The bounds' λ is at most this, which lets the slope of log μ move by about 0.02 a year, as AC04's does.
 BOUNDS_SMOOTHING = 2000.0
-# It is also at most this share of the rates' own.
+# It is also at most this share of the rates' λ.
 BOUNDS_SHARE = 0.25
 
 

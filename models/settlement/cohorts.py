@@ -81,7 +81,7 @@ class Cohorts:
 
 
 @dataclass(frozen=True)
-class Diagnoses:
+class DiagnosisYear:
     """The stretches of some cohorts in one year of diagnosis, one in each row."""
 
     year: int
@@ -93,7 +93,7 @@ class Diagnoses:
     new_year_duration: Ints
 
     @classmethod
-    def of(cls, book: Cohorts, year: int) -> "Diagnoses":
+    def of(cls, book: Cohorts, year: int) -> "DiagnosisYear":
         age, duration = (cell[:, 0] for cell in book.cells([year]))
         cohort, stretch = commenced = np.nonzero(duration >= 0)
         return cls(year, cohort, stretch, book.group[cohort], age[commenced], duration[commenced], duration[cohort, 0])

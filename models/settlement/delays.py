@@ -8,7 +8,7 @@ import numpy as np
 
 from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.delay.model import DelayModel, Mixture
-from quadrennium.models.settlement.cohorts import Diagnoses
+from quadrennium.models.settlement.cohorts import DiagnosisYear
 from quadrennium.models.settlement.kernel import RunningSums, tabulate
 from quadrennium.models.tables import GROUPS
 from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, CAUSE_PREFIX, CENTRAL
@@ -22,13 +22,13 @@ _STANDS_FOR = np.array([_GROUPS.index(group) for group in _GROUPS])
 
 
 def delay_columns(model: DelayModel) -> dict[str, tuple[str, str]]:
-    """The cause and scenario of each delay that is carried: all causes in every scenario, then each cause's own."""
+    """The cause and scenario of each delay that is carried: all causes in every scenario, then each cause alone."""
     causes = (*model.causes, ALL_BUT_DEATH) if model.causes else ()
     scenarios = {scenario: (ALL, scenario) for scenario in model.scenarios}
     return scenarios | {CAUSE_PREFIX + cause: (cause, CENTRAL) for cause in causes}
 
 
-def by_delay(model: DelayModel, office: str, diagnoses: Diagnoses) -> Iterator[tuple[Curves, Ints]]:
+def by_delay(model: DelayModel, office: str, diagnoses: DiagnosisYear) -> Iterator[tuple[Curves, Ints]]:
     """Each set of delays that holds for some of the diagnoses, with their rows."""
     age_band = np.searchsorted(model.age_starts[1:], diagnoses.age, side="right")
     duration_band = np.searchsorted(model.duration_starts[1:], diagnoses.duration, side="right")

@@ -11,9 +11,9 @@ import pandas as pd
 from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.bands import Banding
 from quadrennium.models.delay.model import DelayModel
-from quadrennium.models.settlement.cohorts import Cohorts, Diagnoses, Lives, cohorts
+from quadrennium.models.settlement.cohorts import Cohorts, DiagnosisYear, Lives, cohorts
 from quadrennium.models.settlement.delays import by_delay, delay_columns, running_sums, settled_by_day
-from quadrennium.models.settlement.kernel import Cells, carry_cohorts, carry_lives
+from quadrennium.models.settlement.kernel import Tallies, carry_cohorts, carry_lives
 from quadrennium.models.settlement.off_rates import SCENARIOS, OffRates
 from quadrennium.models.settlement.totals import GROUP, SEGMENT, WHOLE_YEARS, YEAR, Totals, sum_by
 from quadrennium.models.settlement.window import STRETCHES, Window, days_in
@@ -87,7 +87,7 @@ class Settlement:
 
     def _carry(self, book: Cohorts, rows: Ints, year: int, off_rates: OffRates, is_prior: bool) -> None:
         """One year of diagnosis: the stretches that share a set of delays are carried together."""
-        years, diagnoses = self._reached(year), Diagnoses.of(book, year)
+        years, diagnoses = self._reached(year), DiagnosisYear.of(book, year)
         days = self._window.calendar(year, years, book.year)
         summed = partial(running_sums, length=days_in(year), until=off_rates.days_before(year), longest_lag=days.closes)
         lives = book.weights
@@ -112,7 +112,7 @@ class Settlement:
         np.add.at(transitions[:, column(AMOUNTS)], moves.ravel(), amounts.ravel())
         self._keep_observed(diagnoses, cells.observed, exposure)
 
-    def _transition_rows(self, book: Cohorts, diagnoses: Diagnoses, years: list[int], is_prior: bool) -> Ints:
+    def _transition_rows(self, book: Cohorts, diagnoses: DiagnosisYear, years: list[int], is_prior: bool) -> Ints:
         """By stretch of diagnosis, and stretch of settlement."""
         age, duration = (cell.reshape(len(cell), -1)[diagnoses.cohort] for cell in book.cells(years))
         longest = self._basis.longest_duration
@@ -126,13 +126,13 @@ class Settlement:
             settlement_duration=np.minimum(duration, longest),
         )
 
-    def _cells(self, book: Cohorts, rows: Ints, years: list[int]) -> Cells:
+    def _cells(self, book: Cohorts, rows: Ints, years: list[int]) -> Tallies:
         later = (np.array(years) - self._years[0])[:, None]
         cell = np.ravel_multi_index((later, *book.risen(years)), (len(self._years), *_RISES))
         observed = np.zeros((len(self._group), np.prod(self._band_counts)))
-        return Cells(rows, book.lives.segment, cell.reshape(len(cell), -1), self._settled.sums, observed)
+        return Tallies(rows, book.lives.segment, cell.reshape(len(cell), -1), self._settled.sums, observed)
 
-    def _rates(self, diagnoses: Diagnoses) -> Floats:
+    def _rates(self, diagnoses: DiagnosisYear) -> Floats:
         table = self._basis.rates
         rates = [table.at(diagnoses.group, diagnoses.age, at) for at in (diagnoses.duration, table.ultimate)]
         return np.nan_to_num(np.stack(rates, axis=1))
@@ -141,12 +141,12 @@ class Settlement:
     def _band_counts(self) -> tuple[int, int]:
         return len(self._basis.age_bands.labels), len(self._basis.duration_bands.labels)
 
-    def _bands(self, diagnoses: Diagnoses) -> Ints:
+    def _bands(self, diagnoses: DiagnosisYear) -> Ints:
         age_band = np.searchsorted(self._basis.age_bands.tops, diagnoses.age)
         duration_band = np.searchsorted(self._basis.duration_bands.tops, diagnoses.duration)
         return np.ravel_multi_index((age_band, duration_band), self._band_counts)
 
-    def _keep_observed(self, diagnoses: Diagnoses, observed: Floats, exposure: Floats) -> None:
+    def _keep_observed(self, diagnoses: DiagnosisYear, observed: Floats, exposure: Floats) -> None:
         segment, band = np.nonzero(observed)
         age_band, duration_band = np.unravel_index(band, self._band_counts)
         cells = {"segment": segment, "age_band": age_band, "duration_band": duration_band}
@@ -180,7 +180,7 @@ class Settlement:
     def transitions(self) -> pd.DataFrame:
         """Life-years from each diagnosis cell to each settlement cell, free of rates. A cell may come twice.
 
-        There is a column for each scenario and each cause with its own delay, and one for amounts.
+        There is a column for each scenario and each cause with a separate delay, and one for amounts.
         """
         kept = self._transitions.sums.any(axis=1)
         keys = {name: key[kept] for name, key in self._transitions.keys().items()}

@@ -56,7 +56,7 @@ class Weights(NamedTuple):
 
 
 class Calendar(NamedTuple):
-    # Of the year of diagnosis: whether it is a leap year, and the day from which the lives' own days count.
+    # Of the year of diagnosis: whether it is a leap year, and the day from which the lives' days count.
     leap: int
     origin: int
     # By boundary: its year's 1 January, whether that is a leap year, and the stretch that it begins.
@@ -136,7 +136,7 @@ def carry_cohorts(
                     totals[rows[at, j], column + k] += flow * chosen.scale[at]
 
 
-class Cells(NamedTuple):
+class Tallies(NamedTuple):
     """Where `carry_lives` adds up expected claims."""
 
     # By life: its row of `settled`, and its row of `observed`.
@@ -152,9 +152,9 @@ class Cells(NamedTuple):
 
 @_compiled
 def carry_lives(
-    lives: Weights, chosen: Stretches, days: Calendar, sums: RunningSums, rates: Floats, band: Ints, cells: Cells
+    lives: Weights, chosen: Stretches, days: Calendar, sums: RunningSums, rates: Floats, band: Ints, cells: Tallies
 ) -> tuple[Floats, Floats]:
-    """Add each life's expected claims, under the one delay, to the cells of its own segment.
+    """Add each life's expected claims, under the one delay, to the cells of its segment.
 
     `rates` has each stretch's rate and its ultimate rate. Gives each stretch's exposure beside the part of it whose
     claims would be seen to settle, and the amount-years that it settles between each boundary and the next.
@@ -176,7 +176,7 @@ def carry_lives(
             if start >= end:
                 continue
             a, b, amount_a, amount_b = level[life], slope[life], amount_level[life], amount_slope[life]
-            growth_at_start, growth_at_end, own = growth[start], growth[end], settled[row[life]]
+            growth_at_start, growth_at_end, tally = growth[start], growth[end], settled[row[life]]
             noise = _NOISE * (2 * a + b * (start + end)) * growth_at_start
             seen = lives_before = amount_before = 0.0
             for j in range(len(new_year)):
@@ -189,9 +189,9 @@ def carry_lives(
                 flow, amount_flow = lives_now - lives_before, amount_now - amount_before
                 if j > 0 and flow > noise:
                     place = cell[cohort, j - 1]
-                    own[place, 0] += flow * rate
-                    own[place, 1] += amount_flow * rate
-                    own[place, 2] += flow * ultimate_rate
+                    tally[place, 0] += flow * rate
+                    tally[place, 1] += amount_flow * rate
+                    tally[place, 2] += flow * ultimate_rate
                     amounts[at, j - 1] += amount_flow * scale
                     seen += flow
                 lives_before, amount_before = lives_now, amount_now

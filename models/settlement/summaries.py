@@ -47,7 +47,7 @@ def _dated_share(transitions: pd.DataFrame, by_year: Mapping[int, float]) -> Flo
 
 
 def expected_by_table(transitions: pd.DataFrame, basis: Basis, tables: Mapping[tuple[str, str], Rates]) -> pd.DataFrame:
-    """Expected settled claims on each table's rates for each cause, under that cause's own delay.
+    """Expected settled claims on each table's rates for each cause, under that cause's delay.
 
     Amounts are carried under the delay of all causes, and take a cause's delay in the same ratio as lives do.
     """

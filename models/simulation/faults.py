@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from quadrennium.models.errors import QuadError
-from quadrennium.models.simulation.files import OfficeFile
+from quadrennium.models.simulation.files import SentFile
 from quadrennium.models.simulation.settings import Fault
 
 DAY = pd.Timedelta(days=1)
@@ -27,28 +27,28 @@ class Planted:
 class _Planter:
     """Changes the office's last file of lives, or its last file of claims."""
 
-    files: list[OfficeFile]
+    files: list[SentFile]
     fault: Fault
     planted: list[Planted] = field(default_factory=list)
 
-    def of_kind(self, *kinds: str) -> list[OfficeFile]:
+    def of_kind(self, *kinds: str) -> list[SentFile]:
         found = [file for file in self.files if file.kind in kinds]
         if not found:
             raise QuadError(f"The fault {self.fault} needs the override kind={kinds[0]!r}.")
         return found
 
-    def last(self, *kinds: str, back: int = 0) -> OfficeFile:
+    def last(self, *kinds: str, back: int = 0) -> SentFile:
         return self.of_kind(*kinds)[-1 - back]
 
     @property
-    def lives(self) -> OfficeFile:
+    def lives(self) -> SentFile:
         return self.last("inforce", "policies")
 
     @property
-    def claims(self) -> OfficeFile:
+    def claims(self) -> SentFile:
         return self.last("claims")
 
-    def pick(self, file: OfficeFile, *given: str, where: Any = True) -> pd.Series:
+    def pick(self, file: SentFile, *given: str, where: Any = True) -> pd.Series:
         """A row with no fault yet and with values in the `given` columns."""
         used = [fault.source_row for fault in self.planted if fault.stem == file.stem]
         free = file.rows.index[file.rows[list(given)].notna().all(axis=1) & where & ~(file.rows.index + 2).isin(used)]
@@ -57,18 +57,18 @@ class _Planter:
         row: pd.Series = file.rows.loc[free[len(free) // 2]]
         return row
 
-    def change(self, file: OfficeFile, row: pd.Series, **values: Any) -> None:
+    def change(self, file: SentFile, row: pd.Series, **values: Any) -> None:
         for name, value in values.items():
             if isinstance(value, str):
                 file.rows[name] = file.rows[name].astype("str")
             file.rows.loc[row.name, name] = value
         self.planted.append(Planted(self.fault, file.stem, cast(int, row.name) + 2))
 
-    def append(self, file: OfficeFile, rows: pd.DataFrame) -> None:
+    def append(self, file: SentFile, rows: pd.DataFrame) -> None:
         file.rows = pd.concat([file.rows, rows], ignore_index=True)
         self.planted.append(Planted(self.fault, file.stem, len(file.rows) + 1))
 
-    def replace(self, file: OfficeFile, rows: pd.DataFrame) -> None:
+    def replace(self, file: SentFile, rows: pd.DataFrame) -> None:
         file.rows = rows.reset_index(drop=True)
         self.planted.append(Planted(self.fault, file.stem))
 
@@ -81,7 +81,7 @@ def _fault(planter: Callable[[_Planter], None]) -> Callable[[_Planter], None]:
     return planter
 
 
-def plant(files: list[OfficeFile], faults: Collection[Fault]) -> list[Planted]:
+def plant(files: list[SentFile], faults: Collection[Fault]) -> list[Planted]:
     """Changes `files` in place. Faults go in as ordered below, whole files first, so that row numbers stay true."""
     planted: list[Planted] = []
     for fault in sorted(set(faults), key=list(_PLANTERS).index):

@@ -14,7 +14,7 @@ BLANK_SHARES = {"notification_date": 0.10, "admission_date": 0.25, "settlement_d
 
 
 @dataclass
-class OfficeFile:
+class SentFile:
     """The rows of one file, in the input columns. Categories are pandas categoricals, to save memory."""
 
     kind: Kind
@@ -31,21 +31,21 @@ def with_policy_ids(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(policy_id="P" + (rows["policy_id"] + 10_000_000).astype("int64[pyarrow]").astype("str"))
 
 
-def censuses(lives: pd.DataFrame, years: tuple[int, ...]) -> Iterator[OfficeFile]:
+def censuses(lives: pd.DataFrame, years: tuple[int, ...]) -> Iterator[SentFile]:
     columns = lives.columns.drop(["exit_date", "exit_reason"])
     for year in (*years, years[-1] + 1):
         day = new_year(year)
         in_force = (lives["commencement_date"] < day) & (lives["exit_date"] >= day)
-        yield OfficeFile("inforce", (year,), lives.loc[in_force, columns].reset_index(drop=True))
+        yield SentFile("inforce", (year,), lives.loc[in_force, columns].reset_index(drop=True))
 
 
-def policies(lives: pd.DataFrame, years: tuple[int, ...]) -> Iterator[OfficeFile]:
+def policies(lives: pd.DataFrame, years: tuple[int, ...]) -> Iterator[SentFile]:
     gone = lives["exit_date"] < new_year(years[-1] + 1)
     rows = lives.assign(exit_date=lives["exit_date"].where(gone), exit_reason=lives["exit_reason"].where(gone))
-    yield OfficeFile("policies", years, rows.reset_index(drop=True))
+    yield SentFile("policies", years, rows.reset_index(drop=True))
 
 
-def claim_files(claims: pd.DataFrame, office: TrueOffice, undated_slope: float, rng: Generator) -> Iterator[OfficeFile]:
+def claim_files(claims: pd.DataFrame, office: TrueOffice, undated_slope: float, rng: Generator) -> Iterator[SentFile]:
     claims = claims.sort_values("settlement_date", kind="stable")
     settled_in = claims["settlement_date"].dt.year
     slowness = (claims["settlement_date"] - claims["diagnosis_date"]).rank(pct=True)
@@ -54,4 +54,4 @@ def claim_files(claims: pd.DataFrame, office: TrueOffice, undated_slope: float, 
     for name, share in shares.items():
         claims[name] = claims[name].mask(rng.random(len(claims)) < share)
     for year in range(office.first_year, office.last_year + 1):
-        yield OfficeFile("claims", (year,), claims[settled_in == year].reset_index(drop=True))
+        yield SentFile("claims", (year,), claims[settled_in == year].reset_index(drop=True))

@@ -13,7 +13,7 @@ from quadrennium.models.errors import QuadError
 from quadrennium.models.simulation import files
 from quadrennium.models.simulation.design import TARGETS, design
 from quadrennium.models.simulation.faults import Planted, plant
-from quadrennium.models.simulation.files import OfficeFile
+from quadrennium.models.simulation.files import SentFile
 from quadrennium.models.simulation.lives import simulate_lives
 from quadrennium.models.simulation.settings import Overrides, Size
 from quadrennium.models.simulation.truth import TrueOffice, Truth, true_rates
@@ -30,7 +30,7 @@ class Office:
 
     name: str
     years: tuple[int, ...]
-    files: list[OfficeFile]
+    files: list[SentFile]
     true_claims: pd.DataFrame
     planted: list[Planted]
 

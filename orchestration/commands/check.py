@@ -32,9 +32,9 @@ _FINDING = list(Finding.__annotations__)
 def _show(files: pd.DataFrame, findings: pd.DataFrame) -> None:
     for file in files.to_dict("records"):
         show(f"{file['file_name']}: {file['status']}, {counted(file['rows'], 'row')}")
-        own = findings[findings["submission_id"] == file["submission_id"]]
+        of_file = findings[findings["submission_id"] == file["submission_id"]]
         for level in LEVELS:
-            for rule, rows in own[own["level"] == level].groupby("rule", sort=False):
+            for rule, rows in of_file[of_file["level"] == level].groupby("rule", sort=False):
                 show(f"  {level}: {str(rule).replace('_', ' ')} ({rows['count'].sum():,})")
                 for row in rows[_FINDING].head(_ROWS_SHOWN).to_numpy():
                     show(f"      {fault_text(Finding(*row))}")

@@ -10,7 +10,7 @@ from support.graduation import TRUTHS, grouped_cells
 from quadrennium.models.graduation import goodness
 from quadrennium.models.graduation.choices import by_formula
 from quadrennium.models.graduation.fitting import fit, group_small
-from quadrennium.models.graduation.samples import Grid
+from quadrennium.models.graduation.samples import Lattice
 from quadrennium.models.graduation.settings import GraduationChoices
 
 DEVIATIONS = np.array([0.3, 1.2, 0.1, -0.4, -1.5, -0.2, -0.9, 0.8, 2.1, 0.6, 0.4, -0.3])
@@ -46,7 +46,7 @@ def test_small_cells_are_grouped_and_none_is_lost():
 
 def failures(mu, seeds, life_years):
     """How often each test fails a Gompertz graduation."""
-    grid, rows, model = Grid(0.5, 5), [], None
+    grid, rows, model = Lattice(0.5, 5), [], None
     for seed in seeds:
         cells = grouped_cells(seed, mu, life_years)
         sample = grid.sample(grid.weighted_claims(cells, "claims"), grid.direct(cells, "life_years"))
