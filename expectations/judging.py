@@ -27,7 +27,7 @@ class _Range:
 
     def __init__(self, expect: Expect) -> None:
         self.lowest, self.highest = np.inf, -np.inf
-        # Once the range's own ends have passed, so has every number between them.
+        # Once the range's ends have passed, so has every number between them.
         self.ends = [expect.kwargs.get("min_value", -np.inf), expect.kwargs.get("max_value", np.inf)]
 
     def doubtful(self, values: Floats) -> list[Any]:
@@ -86,8 +86,15 @@ _memories: dict[str, _Range | _Set | _Nullity] = {}
 
 def _memory(expect: Expect) -> _Range | _Set | _Nullity:
     if expect.key not in _memories:
-        is_range, is_set = expect.type.endswith("between"), expect.type.endswith("in_set")
-        _memories[expect.key] = _Range(expect) if is_range else _Set() if is_set else _Nullity()
+        match expect.type.removeprefix("expect_column_values_"):
+            case "to_be_between":
+                _memories[expect.key] = _Range(expect)
+            case "to_be_in_set" | "to_not_be_in_set":
+                _memories[expect.key] = _Set()
+            case "to_be_null" | "to_not_be_null":
+                _memories[expect.key] = _Nullity()
+            case _:
+                raise NotImplementedError(f"{expect.type} cannot be judged a value at a time.")
     return _memories[expect.key]
 
 
