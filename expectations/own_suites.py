@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from quadrennium.expectations.suites import SEVERITIES, Json, stable_id
+from quadrennium.expectations.suites import SEVERITIES, Json
 from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import KINDS, Kind
 
@@ -26,9 +26,8 @@ class OwnSuite:
         return QuadError(self.file + ("" if place is None else f", expectation {place + 1}") + f": {problem}")
 
     def as_json(self) -> Json:
-        expectations = [rule | {"id": stable_id(self.name, str(n))} for n, rule in enumerate(self.expectations)]
-        suite = {"id": stable_id(self.name), "name": self.name, "notes": f"A copy of expectations/{self.kind}.json."}
-        return suite | {"expectations": expectations, "suite_parameters": self.parameters}
+        suite = {"name": self.name, "notes": f"A copy of expectations/{self.kind}.json."}
+        return suite | {"expectations": self.expectations, "suite_parameters": self.parameters}
 
 
 def own_suite_name(kind: Kind) -> str:

@@ -1,10 +1,9 @@
 """Suites and their results, as the JSON that Great Expectations stores.
 
-They are plain data, so that listing or storing one does not cost the seconds that the library takes to import.
+They are plain data, so that listing one does not cost the seconds that the library takes to import.
 """
 
 import json
-import uuid
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -76,7 +75,6 @@ class Rule:
 
     def as_json(self) -> Json:
         return {
-            "id": stable_id(self.level, self.name, self.expect.key),
             "type": self.expect.type,
             "kwargs": self.expect.kwargs,
             "description": self.description,
@@ -92,8 +90,7 @@ class Suite:
     rules: Sequence[Rule]
 
     def as_json(self) -> Json:
-        expectations = [rule.as_json() for rule in self.rules]
-        return {"id": stable_id(self.name), "name": self.name, "notes": self.notes, "expectations": expectations}
+        return {"name": self.name, "notes": self.notes, "expectations": [rule.as_json() for rule in self.rules]}
 
 
 @dataclass
@@ -129,8 +126,3 @@ def validation_result(suite_name: str, results: Sequence[Json]) -> Json:
         "success_percent": 100 * passed / len(results) if results else None,
     }
     return {"suite_name": suite_name, "success": passed == len(results), "results": results, "statistics": statistics}
-
-
-def stable_id(*names: str) -> str:
-    """Great Expectations wants an id for all that it stores. The same names always give the same one."""
-    return str(uuid.uuid5(uuid.NAMESPACE_OID, "/".join(names)))

@@ -5,10 +5,12 @@ Import `gxe` from here, so that usage data is switched off before the library lo
 
 import copy
 import os
+import sys
 import threading
 import warnings
 from collections.abc import Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,11 +25,13 @@ with warnings.catch_warnings():
     warnings.simplefilter("ignore")
     import great_expectations as gx
     from great_expectations import expectations as gxe
+    from great_expectations.data_context.data_context.file_data_context import FileDataContext
     from great_expectations.data_context.types import base
+    from great_expectations.data_context.types import resource_identifiers as identifiers
     from great_expectations.expectations.expectation import Expectation
     from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
-__all__ = ["EvaluationError", "Expectation", "expectation", "failing_rows", "gx", "gxe", "validate"]
+__all__ = ["EvaluationError", "Expectation", "expectation", "failing_rows", "gx", "gxe", "identifiers", "validate"]
 
 _WITH_ROWS = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
 # A context holds one active batch at a time.
@@ -47,6 +51,19 @@ def expectation(stored: dict[str, Any]) -> Expectation:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         return ExpectationConfiguration(**copy.deepcopy(stored) | {"id": None}).to_domain_obj()
+
+
+def open_project(folder: Path) -> Any:
+    """A file context with the default configuration, whatever a killed run or an edit has made of the last."""
+    for file in ("great_expectations.yml", "uncommitted/config_variables.yml"):
+        (folder / file).unlink(missing_ok=True)
+    # The library needs a current context. That stays the one that validates, which `get_context` would replace.
+    _batch_definition()
+    context = FileDataContext(context_root_dir=folder)
+    context.enable_analytics(False)
+    # Nothing in a workspace is for Python to import.
+    sys.path[:] = [entry for entry in sys.path if entry != context.plugins_directory]
+    return context
 
 
 def validate(frame: pd.DataFrame, expectations: Sequence[Expectation], parameters: dict[str, Any]) -> list[Any]:

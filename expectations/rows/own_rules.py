@@ -54,7 +54,7 @@ def check_own_suite(suite: OwnSuite, parquet: Path, tally: Tally) -> OwnVerdict:
 
     results, illegal_rows, refuses_file = [], set[int](), False
     for place, verdict in zip(places, verdicts, strict=True):
-        stored = suite.as_json()["expectations"][place]
+        stored = suite.expectations[place]
         rows = frame.iloc[sorted(verdict.result.get("unexpected_index_list") or [])]
         for name in _LONG_LISTS:
             verdict.result.pop(name, None)

@@ -1,7 +1,11 @@
 """The named suites and their stored results, held against Great Expectations alone; and the user's own suites."""
 
 import json
+import socket
+import subprocess
+import sys
 from datetime import date
+from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
@@ -11,12 +15,14 @@ from support.examining import examined, lives
 from quadrennium.expectations.across_files.rules import across_files_suite
 from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.contract import place
-from quadrennium.expectations.own_suites import read_own_suites
+from quadrennium.expectations.judging import Judge
+from quadrennium.expectations.own_suites import OwnSuite, read_own_suites
 from quadrennium.expectations.rows.fields import OfficeFile
 from quadrennium.expectations.rows.measures import measures
 from quadrennium.expectations.rows.rules import file_suite
 from quadrennium.expectations.settings import Checks, OfficeMapping
 from quadrennium.expectations.store import Validation, write_suite
+from quadrennium.expectations.suites import Expect, Rule
 from quadrennium.expectations.validation import expectation, gx, validate
 from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import KINDS
@@ -65,6 +71,56 @@ def test_great_expectations_opens_the_suites_and_results(tmp_path):
     assert found["smoker", "critical"]["partial_unexpected_list"] == ["Q7", "Q7"]
 
 
+def store_claims(folder, result):
+    write_suite(folder / "gx", "claims", file_suite("claims", Checks()).as_json(), [Validation("A", "2005", result)])
+
+
+def stored_in(folder):
+    context = gx.get_context(mode="file", project_root_dir=folder)
+    assert context.config.analytics_enabled is False
+    store = context.validation_results_store
+    return [suite.name for suite in context.suites.all()], [store.get(key).success for key in store.list_keys()]
+
+
+def test_a_store_under_an_odd_path_opens_no_socket_and_prints_nothing(tmp_path, monkeypatch, capfd):
+    (result,) = examined(tmp_path, CLAIMS, "claims_2005.csv").examination.results
+    folder, path, sockets = tmp_path / "it's [é] 100% ${HOME} $x {0} #?", list(sys.path), []
+    monkeypatch.setattr(socket, "socket", lambda *arguments, **_: sockets.append(arguments))
+    monkeypatch.setattr(socket, "getaddrinfo", lambda *arguments, **_: sockets.append(arguments))
+    store_claims(folder, result)
+    assert validate(pd.DataFrame({"a": [1]}), [expectation(expect("column_to_exist", column="a"))], {})[0].success
+    assert (sockets, sys.path, capfd.readouterr()) == ([], path, ("", ""))
+    assert stored_in(folder) == (["claims"], [False])
+    assert gx.get_context(mode="file", project_root_dir=folder).build_data_docs()
+    assert list(folder.glob("gx/uncommitted/data_docs/local_site/validations/claims/A/*/2005.html"))
+
+
+def test_a_store_that_a_killed_run_left_half_written_is_mended(tmp_path):
+    (result,) = examined(tmp_path, CLAIMS, "claims_2005.csv").examination.results
+    store_claims(tmp_path, result)
+    for share in (0.5, 0):
+        for file in filter(Path.is_file, (tmp_path / "gx").rglob("*")):
+            file.write_bytes(file.read_bytes()[: int(share * file.stat().st_size)])
+        store_claims(tmp_path, result)
+        assert stored_in(tmp_path) == (["claims"], [False])
+    write_suite(tmp_path / "gx", "claims", None, [])
+    assert stored_in(tmp_path) == ([], [])
+
+
+def test_the_library_is_not_loaded_until_there_is_a_suite_to_store():
+    script = "import sys, quadrennium.expectations.store; sys.exit('great_expectations' in sys.modules)"
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize(
+    "type_", ["values_to_be_unique", "value_lengths_to_be_between", "distinct_values_to_be_in_set"]
+)
+def test_a_type_that_cannot_be_judged_by_value_is_not_passed(type_):
+    rule = Rule("illegal", "new", Expect(f"expect_column_{type_}", {"column": "sex"}), "A new rule.")
+    with pytest.raises(NotImplementedError, match=type_):
+        Judge().broken([rule], {"sex": pa.array(["male", "male"])})
+
+
 def test_a_file_that_cannot_be_read_fails_its_suite(tmp_path):
     (result,) = examined(tmp_path, "no,headings\n1,2\n").examination.results
     (failed,) = (each for each in result["results"] if not each["success"])
@@ -110,6 +166,20 @@ def test_an_own_suite_raises_findings_at_its_severities(tmp_path):
     assert (outcome.examination.set_aside, outcome.column("source_row")) == (1, [2, 4, 5])
     assert outcome.column("commencement_date")[1] == date(1991, 2, 3)
     assert json.loads(json.dumps(outcome.examination.results))[1]["statistics"]["successful_expectations"] == 1
+
+
+def test_an_own_suite_may_use_any_type_that_the_library_has(tmp_path):
+    outcome = with_own(tmp_path, BOOK, expect("column_values_to_be_unique", "warning", column="sum_assured"))
+    assert [found.source_row for found in outcome.examination.findings if found.level == "suspect"] == [2, 4, 5]
+
+
+def test_a_faulty_own_suite_that_has_checked_no_file_does_not_stop_the_store(tmp_path):
+    expectations = [expect("miracles", column="sex"), expect("column_to_exist", column="sex") | {"id": "theirs"}]
+    suite = OwnSuite("policies", "expectations/policies.json", expectations, {"most": 3})
+    write_suite(tmp_path / "gx", suite.name, suite.as_json(), [])
+    opened = gx.get_context(mode="file", project_root_dir=tmp_path).suites.get("own_policies")
+    assert [each.expectation_type for each in opened.expectations] == ["expect_column_to_exist"]
+    assert opened.suite_parameters == {"most": 3}
 
 
 def test_a_critical_expectation_of_the_whole_file_rejects_it_whatever_is_tolerated(tmp_path):
