@@ -1,6 +1,7 @@
 """The workspace's Dagster instance: its history of runs, kept under .quad/ with usage data off."""
 
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,10 +12,12 @@ from sqlalchemy import Engine, event
 
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.lock import exclusive
-from quadrennium.assets.workspace.storage import fresh_folder
+from quadrennium.assets.workspace.storage import fresh_folder, replacing
 from quadrennium.models.errors import QuadError
 
 COMMAND_TAG = {"quadrennium/started_by": "quad run"}
+# The statuses that hold the queue, with the seconds for which a healthy run from the UI may be silent without the lock.
+_PATIENCE = {dg.DagsterRunStatus.STARTING: 180, dg.DagsterRunStatus.STARTED: 30, dg.DagsterRunStatus.CANCELING: 30}
 
 # Capturing a step's output would pass the terminal's through `tail` processes.
 _SETTINGS = """\
@@ -25,6 +28,8 @@ nux:
 compute_logs:
   module: dagster.core.storage.noop_compute_log_manager
   class: NoOpComputeLogManager
+python_logs:
+  python_log_level: INFO
 concurrency:
   runs:
     max_concurrent_runs: 1
@@ -42,6 +47,9 @@ def dagster_home(workspace: Workspace) -> Path:
             instance.all_asset_keys()
             instance.all_instigator_state()
         scratch.replace(home)
+    if not (settings := home / "dagster.yaml").exists() or settings.read_text(encoding="utf-8") != _SETTINGS:
+        with replacing(settings) as scratch:
+            scratch.write_text(_SETTINGS, encoding="utf-8")
     return home
 
 
@@ -72,17 +80,28 @@ def _quick_history(workspace: Workspace) -> Iterator[None]:
             connection.close()
 
 
+def _killed_if_unlocked(instance: dg.DagsterInstance) -> Iterator[dg.DagsterRun]:
+    """`quad run` holds the lock from first to last. A run from the UI takes it only once it has started."""
+    for run in instance.get_runs(dg.RunsFilter(statuses=list(_PATIENCE))):
+        latest = instance.get_records_for_run(run.run_id, limit=1, ascending=False).records
+        is_recent = any(time.time() - record.timestamp < _PATIENCE[run.status] for record in latest)
+        if COMMAND_TAG.items() <= run.tags.items() or not is_recent:
+            yield run
+
+
 @contextmanager
 def open_instance(workspace: Workspace) -> Iterator[dg.DagsterInstance]:
-    """Call with the lock held. Any other run that Dagster thinks has started must then have been killed."""
+    """Call with the lock held. Fails the runs that were killed, which would hold the UI's queue for ever."""
     home = dagster_home(workspace)
     with _quick_history(workspace), dg.DagsterInstance.from_config(str(home)) as instance:
-        for run in instance.get_runs(dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED])):
+        for run in _killed_if_unlocked(instance):
             instance.report_run_failed(run, "The process ended before the run did.")
         yield instance
 
 
 def fail_abandoned_runs(workspace: Workspace) -> None:
-    """A killed run would otherwise hold the UI's queue for ever."""
-    with suppress(QuadError), exclusive(workspace, "`quad ui`"), open_instance(workspace):
-        pass
+    """Takes the lock only if some run may have been killed, because holding it turns other runs away."""
+    with dg.DagsterInstance.from_config(str(dagster_home(workspace))) as instance:
+        if any(_killed_if_unlocked(instance)):
+            with suppress(QuadError), exclusive(workspace, "`quad ui`"), open_instance(workspace):
+                pass

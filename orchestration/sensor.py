@@ -3,7 +3,7 @@
 import dagster as dg
 
 from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.lock import is_in_use
+from quadrennium.assets.workspace.lock import is_in_use, last_turned_away
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import digest
 from quadrennium.models.errors import QuadError
@@ -22,6 +22,7 @@ def inbox_sensor_for(workspace: Workspace, refresh: dg.JobDefinition) -> dg.Sens
         if not snapshot.inbox.arrivals:
             return dg.SkipReason(" ".join(snapshot.inbox.problems) or "Nothing new in the inbox.")
         state = snapshot.inbox.arrivals, len(snapshot.ledger.submissions), snapshot.settings_text
-        return dg.RunRequest(run_key=digest(*state))
+        # Dagster runs a key once. So a run that failed is tried again only if the lock turned it away.
+        return dg.RunRequest(run_key=digest(*state, last_turned_away(workspace)))
 
     return inbox_sensor

@@ -2,6 +2,7 @@
 
 import errno
 import getpass
+import json
 import os
 import socket
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ _NO_LOCKS = (
     "The file system that holds this workspace has no locks, so two runs could write at once. Nothing was changed. "
     "Move the workspace to a local disk, or turn on locking for the share."
 )
+_TURNED_AWAY = "turned_away.json"
 
 
 def _user() -> str:
@@ -34,7 +36,12 @@ def _holder_file(workspace: Workspace) -> Path:
     return workspace.private / "holder.json"
 
 
-def _acquire(workspace: Workspace, wait_for: str | None) -> BaseFileLock:
+def last_turned_away(workspace: Workspace) -> object:
+    """The purpose of the last who would have waited for some holders, but met another."""
+    return read_cache(workspace.private / _TURNED_AWAY)
+
+
+def _acquire(workspace: Workspace, purpose: str, wait_for: str | None) -> BaseFileLock:
     lock = FileLock(workspace.private / "lock", thread_local=False, fallback_to_soft=False)
     if isinstance(lock, SoftFileLock):
         raise QuadError(_NO_LOCKS)
@@ -44,10 +51,14 @@ def _acquire(workspace: Workspace, wait_for: str | None) -> BaseFileLock:
             return lock
         except Timeout:
             holder = read_cache(_holder_file(workspace))
-            if not (wait_for and (holder or wait_for).startswith(wait_for)):
-                raise QuadError(
-                    f"This workspace is in use by {holder or 'another process'}. Wait for it to end, then try again."
-                ) from None
+            if wait_for and (holder or wait_for).startswith(wait_for):
+                continue
+            if wait_for:
+                # Several may write at once, so there is no scratch file for them to fight over.
+                (workspace.private / _TURNED_AWAY).write_text(json.dumps(purpose), encoding="utf-8")
+            raise QuadError(
+                f"This workspace is in use by {holder or 'another process'}. Wait for it to end, then try again."
+            ) from None
         except OSError as error:
             if error.errno in (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP):
                 raise QuadError(_NO_LOCKS) from None
@@ -63,7 +74,7 @@ def exclusive(workspace: Workspace, purpose: str, wait_for: str | None = None) -
     # A newer format must be refused before anything is written.
     Ledger.load(workspace)
     workspace.private.mkdir(exist_ok=True)
-    holder_file, lock = _holder_file(workspace), _acquire(workspace, wait_for)
+    holder_file, lock = _holder_file(workspace), _acquire(workspace, purpose, wait_for)
     try:
         write_json(
             holder_file, f"{purpose} (process {os.getpid()} of {_user()} on {socket.gethostname()}, since {now()})"

@@ -42,6 +42,13 @@ def _reload_if_changed(workspace: Workspace, loaded: str, port: int) -> str:
     return loaded
 
 
+def bypass_proxies() -> None:
+    """For loopback calls, from this process and those that it starts. gRPC reads the second variable, if it is set."""
+    for name in ("no_proxy", "no_grpc_proxy"):
+        others = os.environ.get(name) or os.environ.get(name.upper())
+        os.environ[name] = ",".join(filter(None, [others, LOOPBACK, "localhost"]))
+
+
 def ui(folder: Path, port: int) -> int:
     workspace = Workspace.at(folder)
     Snapshot.read(workspace)
@@ -53,7 +60,7 @@ def ui(folder: Path, port: int) -> int:
         except OSError as error:
             raise QuadError(f"Port {port} cannot be used ({error.strerror}). Choose another with --port.") from None
     home = dagster_home(workspace)
-    fail_abandoned_runs(workspace)
+    bypass_proxies()
     command = [sys.executable, "-W", "ignore", "-m", "dagster", "dev", "-m", _MODULE]
     command += ["--host", LOOPBACK, "--port", str(port), "--log-level", "warning", "--code-server-log-level", "error"]
     environment = os.environ | {
@@ -68,6 +75,7 @@ def ui(folder: Path, port: int) -> int:
         signal.signal(signal.SIGTERM, lambda *_: server.terminate())
         try:
             while server.poll() is None:
+                fail_abandoned_runs(workspace)
                 time.sleep(_SECONDS_BETWEEN_LOOKS)
                 loaded = _reload_if_changed(workspace, loaded, port)
             return FAILED if server.returncode else DONE
