@@ -1,6 +1,6 @@
 """The one door to Great Expectations: a frame and expectations in, the failing rows out.
 
-Import `gxe` from here, so that usage data is switched off before the library loads.
+Import `gx` from here, so that usage data is switched off before the library loads.
 """
 
 import copy
@@ -24,14 +24,14 @@ os.environ["GX_ANALYTICS_ENABLED"] = "false"
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")
     import great_expectations as gx
-    from great_expectations import expectations as gxe
     from great_expectations.data_context.data_context.file_data_context import FileDataContext
     from great_expectations.data_context.types import base
     from great_expectations.data_context.types import resource_identifiers as identifiers
     from great_expectations.expectations.expectation import Expectation
     from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
-__all__ = ["EvaluationError", "Expectation", "expectation", "failing_rows", "gx", "gxe", "identifiers", "validate"]
+# What is passed on from the library.
+__all__ = ["Expectation", "gx", "identifiers"]
 
 _WITH_ROWS = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
 # A context holds one active batch at a time.

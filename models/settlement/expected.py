@@ -10,6 +10,7 @@ import pandas as pd
 
 from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.bands import Banding
+from quadrennium.models.dates import new_year, year_of
 from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.settlement.cohorts import Cohorts, DiagnosisYear, Lives, cohorts
 from quadrennium.models.settlement.delays import by_delay, delay_columns, running_sums, settled_by_day
@@ -73,7 +74,7 @@ class Settlement:
             return
         book = cohorts(lives, self._group, counted_from, self._basis.age_basis)
         rows = self._rows_of(book)
-        first, last = (_year_of(day, counted_from) for day in (lives.first_day.min(), lives.end_day.max() - 1))
+        first, last = year_of(new_year(counted_from) + np.array([lives.first_day.min(), lives.end_day.max() - 1], int))
         for year in filter(self._reached, range(first, last + 1)):
             self._carry(book, rows, year, off_rates or OffRates({year: 0.0}, date(year + 1, 1, 1)), bool(off_rates))
 
@@ -188,10 +189,6 @@ class Settlement:
         is_prior = keys.pop("is_prior")
         flows |= {name: np.where(is_prior, flows[name], flows[CENTRAL]) for name in SCENARIOS}
         return pd.DataFrame(keys | flows, copy=False)
-
-
-def _year_of(day: int, counted_from: int) -> int:
-    return date.fromordinal(date(counted_from, 1, 1).toordinal() + int(day)).year
 
 
 def _added_up(frames: list[pd.DataFrame], keys: list[str]) -> pd.DataFrame:

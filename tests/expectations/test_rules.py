@@ -14,7 +14,7 @@ from quadrennium.expectations.contract import Slot
 from quadrennium.expectations.examine import examine
 from quadrennium.expectations.reading import text
 from quadrennium.expectations.settings import Checks, OfficeMapping
-from quadrennium.expectations.validation import failing_rows, gxe
+from quadrennium.expectations.validation import failing_rows, gx
 from quadrennium.models.simulation.market import simulate_market
 
 # Changes to an ordinary row, and what each should raise.
@@ -217,8 +217,8 @@ def test_a_fault_of_the_machine_is_raised(tmp_path):
 
 def test_failing_rows_are_positions_in_the_order_asked():
     frame = pd.DataFrame({"a": [1, None, 9, 7], "b": list("xyxz")}, index=[5, 5, 3, 1])
-    between = gxe.ExpectColumnValuesToBeBetween
-    in_set = gxe.ExpectColumnValuesToBeInSet(column="b", value_set=["x"])
+    between = gx.expectations.ExpectColumnValuesToBeBetween
+    in_set = gx.expectations.ExpectColumnValuesToBeInSet(column="b", value_set=["x"])
     asked = [
         between(column="a", max_value=7),
         in_set,
@@ -230,7 +230,9 @@ def test_failing_rows_are_positions_in_the_order_asked():
 
 def test_an_internal_error_is_not_taken_for_a_failed_expectation():
     with pytest.raises(RuntimeError, match="could not evaluate"):
-        failing_rows(pd.DataFrame([LIFE]), [gxe.ExpectColumnValuesToBeBetween(column="absent", min_value=0)])
+        failing_rows(
+            pd.DataFrame([LIFE]), [gx.expectations.ExpectColumnValuesToBeBetween(column="absent", min_value=0)]
+        )
 
 
 def test_usage_data_is_off_and_the_contract_is_light():
