@@ -2,7 +2,6 @@
 
 import errno
 import getpass
-import json
 import os
 import socket
 from collections.abc import Iterator
@@ -37,7 +36,7 @@ def _holder_file(workspace: Workspace) -> Path:
 
 
 def last_turned_away(workspace: Workspace) -> object:
-    """The purpose of the last who would have waited for some holders, but met another."""
+    """The latest Dagster run to be refused the lock. Only those give `exclusive` a `wait_for`."""
     return read_cache(workspace.private / _TURNED_AWAY)
 
 
@@ -51,14 +50,12 @@ def _acquire(workspace: Workspace, purpose: str, wait_for: str | None) -> BaseFi
             return lock
         except Timeout:
             holder = read_cache(_holder_file(workspace))
-            if wait_for and (holder or wait_for).startswith(wait_for):
-                continue
-            if wait_for:
-                # Several may write at once, so there is no scratch file for them to fight over.
-                (workspace.private / _TURNED_AWAY).write_text(json.dumps(purpose), encoding="utf-8")
-            raise QuadError(
-                f"This workspace is in use by {holder or 'another process'}. Wait for it to end, then try again."
-            ) from None
+            if not (wait_for and (holder or wait_for).startswith(wait_for)):
+                if wait_for:
+                    write_json(workspace.private / _TURNED_AWAY, purpose)
+                raise QuadError(
+                    f"This workspace is in use by {holder or 'another process'}. Wait for it to end, then try again."
+                ) from None
         except OSError as error:
             if error.errno in (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP):
                 raise QuadError(_NO_LOCKS) from None
