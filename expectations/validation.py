@@ -1,14 +1,16 @@
 """The one door to Great Expectations: a frame and expectations in, the failing rows out.
 
-Import `gxe` from here, so that usage data is switched off before the library loads.
+Import `gx` from here, so that usage data is switched off before the library loads.
 """
 
 import copy
 import os
+import sys
 import threading
 import warnings
 from collections.abc import Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,12 +24,14 @@ os.environ["GX_ANALYTICS_ENABLED"] = "false"
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")
     import great_expectations as gx
-    from great_expectations import expectations as gxe
+    from great_expectations.data_context.data_context.file_data_context import FileDataContext
     from great_expectations.data_context.types import base
+    from great_expectations.data_context.types import resource_identifiers as identifiers
     from great_expectations.expectations.expectation import Expectation
     from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
-__all__ = ["EvaluationError", "Expectation", "expectation", "failing_rows", "gx", "gxe", "validate"]
+# What is passed on from the library.
+__all__ = ["Expectation", "gx", "identifiers"]
 
 _WITH_ROWS = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
 # A context holds one active batch at a time.
@@ -49,8 +53,21 @@ def expectation(stored: dict[str, Any]) -> Expectation:
         return ExpectationConfiguration(**copy.deepcopy(stored) | {"id": None}).to_domain_obj()
 
 
+def open_project(folder: Path) -> Any:
+    """A file context with the default configuration, whatever a killed run or an edit has made of the last."""
+    for file in ("great_expectations.yml", "uncommitted/config_variables.yml"):
+        (folder / file).unlink(missing_ok=True)
+    # The library needs a current context. That stays the one that validates, which `get_context` would replace.
+    _batch_definition()
+    context = FileDataContext(context_root_dir=folder)
+    context.enable_analytics(False)
+    # Nothing in a workspace is for Python to import.
+    sys.path[:] = [entry for entry in sys.path if entry != context.plugins_directory]
+    return context
+
+
 def validate(frame: pd.DataFrame, expectations: Sequence[Expectation], parameters: dict[str, Any]) -> list[Any]:
-    """The library's own result for each expectation, with the positions of any rows that fail it."""
+    """The library's result for each expectation, with the positions of any rows that fail it."""
     with_examples = _WITH_ROWS | {"partial_unexpected_count": EXAMPLES}
     verdicts = _validate(frame, dict(enumerate(expectations)), with_examples, parameters)
     return [verdicts[place] for place in range(len(expectations))]
@@ -94,7 +111,7 @@ def _validate(
 
 
 def _raise_internal_error(result: Any) -> None:
-    """Great Expectations reports its own errors as failed expectations, either directly or by metric."""
+    """Great Expectations reports internal errors as failed expectations, either directly or by metric."""
     info = result.exception_info or {}
     for error in [info] if "raised_exception" in info else info.values():
         if error["raised_exception"]:

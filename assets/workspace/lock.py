@@ -21,6 +21,7 @@ _NO_LOCKS = (
     "The file system that holds this workspace has no locks, so two runs could write at once. Nothing was changed. "
     "Move the workspace to a local disk, or turn on locking for the share."
 )
+_TURNED_AWAY = "turned_away.json"
 
 
 def _user() -> str:
@@ -34,7 +35,12 @@ def _holder_file(workspace: Workspace) -> Path:
     return workspace.private / "holder.json"
 
 
-def _acquire(workspace: Workspace, wait_for: str | None) -> BaseFileLock:
+def last_turned_away(workspace: Workspace) -> object:
+    """The latest Dagster run to be refused the lock. Only those give `exclusive` a `wait_for`."""
+    return read_cache(workspace.private / _TURNED_AWAY)
+
+
+def _acquire(workspace: Workspace, purpose: str, wait_for: str | None) -> BaseFileLock:
     lock = FileLock(workspace.private / "lock", thread_local=False, fallback_to_soft=False)
     if isinstance(lock, SoftFileLock):
         raise QuadError(_NO_LOCKS)
@@ -45,6 +51,8 @@ def _acquire(workspace: Workspace, wait_for: str | None) -> BaseFileLock:
         except Timeout:
             holder = read_cache(_holder_file(workspace))
             if not (wait_for and (holder or wait_for).startswith(wait_for)):
+                if wait_for:
+                    write_json(workspace.private / _TURNED_AWAY, purpose)
                 raise QuadError(
                     f"This workspace is in use by {holder or 'another process'}. Wait for it to end, then try again."
                 ) from None
@@ -63,7 +71,7 @@ def exclusive(workspace: Workspace, purpose: str, wait_for: str | None = None) -
     # A newer format must be refused before anything is written.
     Ledger.load(workspace)
     workspace.private.mkdir(exist_ok=True)
-    holder_file, lock = _holder_file(workspace), _acquire(workspace, wait_for)
+    holder_file, lock = _holder_file(workspace), _acquire(workspace, purpose, wait_for)
     try:
         write_json(
             holder_file, f"{purpose} (process {os.getpid()} of {_user()} on {socket.gethostname()}, since {now()})"
