@@ -38,21 +38,16 @@ def _submission_ids(coverage: Coverage, asset: Asset, partition: Partition) -> l
     """The files in effect that a partition was made from."""
     if asset.partitions in ("complete_years", "opening_years"):
         return [file.id for key in coverage.office_years if (key.office, key.year) == partition for file in key.lives]
-    files = (
-        file for (office, _, year), file in coverage.in_effect.items() if partition.overlaps(Partition(office, year))
-    )
-    return list(dict.fromkeys(file.id for file in files)) if partition.office else []
+    in_effect = coverage.in_effect.items() if partition.office else ()
+    files = (file for (office, _, year), file in in_effect if partition.overlaps(Partition(office, year)))
+    return list(dict.fromkeys(file.id for file in files))
 
 
 class History:
     """`seen` keeps what has been read of the history from one step to the next."""
 
     def __init__(
-        self,
-        context: dg.OpExecutionContext,
-        staleness: Staleness,
-        coverage: Coverage,
-        seen: dict[str, Latest],
+        self, context: dg.OpExecutionContext, staleness: Staleness, coverage: Coverage, seen: dict[str, Latest]
     ) -> None:
         self._context, self._staleness, self._coverage, self._seen = context, staleness, coverage, seen
         self._offices = {partition_key(part): part for part in map(Partition, coverage.offices)}
@@ -67,15 +62,20 @@ class History:
         return self._offices if asset.partitions in BY_OFFICE else self._office_years
 
     def _latest(self, name: str) -> Latest:
-        if name not in self._seen:
-            latest, grid, cursor = self._seen.setdefault(name, {}), self._grid(name), None
-            while not grid.keys() <= latest.keys():
-                page = self._context.instance.fetch_materializations(dg.AssetKey(name), len(grid), cursor)
-                for event in page.records:
+        instance, graph, grid = self._context.instance, self._staleness.graph, self._grid(name)
+        if name not in self._seen and None in grid:
+            # One query serves all the unpartitioned assets.
+            unseen = {other for other in (name, *graph) if other not in self._seen and None in self._grid(other)}
+            self._seen.update({other: {} for other in unseen})
+            for found in instance.get_asset_records([dg.AssetKey(other) for other in unseen]):
+                if event := found.asset_entry.last_materialization_record:
+                    self._seen[found.asset_entry.asset_key.path[-1]] = {None: event}
+        elif name not in self._seen:
+            latest, cursor, has_more = self._seen.setdefault(name, {}), None, True
+            while has_more and not grid.keys() <= latest.keys():
+                events, cursor, has_more = instance.fetch_materializations(dg.AssetKey(name), len(grid), cursor)
+                for event in events:
                     latest.setdefault(event.partition_key, event)
-                if not page.has_more:
-                    break
-                cursor = page.cursor
         return self._seen[name]
 
     def _tags(self, name: str, key: str | None) -> dict[str, str]:
@@ -140,8 +140,9 @@ class History:
 
     def result(self, asset: Asset, step: Step, metadata: dict[str, str]) -> Iterator[dg.MaterializeResult[None]]:
         """For a selected asset, of which Dagster itself records each selected partition, with one data version."""
-        grid = self._grid(asset.name)
         keys = selected_keys(self._context) if asset.partitions else []
+        # The definitions may still list an office whose files have left the inbox.
+        grid = {key: Partition(key) for key in keys} | self._grid(asset.name)
         if asset.partitions and not keys:
             self.log(asset, step)
         for key in keys:

@@ -15,6 +15,7 @@ the year of diagnosis.
 from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any, NamedTuple, TypeVar, cast
+from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +30,8 @@ _NOISE = 2e-10
 
 def _compiled(function: Function) -> Function:
     """Numba keeps the machine code beside this file, or else in the user's cache folder, or in NUMBA_CACHE_DIR."""
+    # It names those files after the function, and cannot read ones that were made for classes since renamed.
+    function.__qualname__ += f"_{crc32(str(function.__annotations__).encode())}"
 
     @cache
     def machine_code() -> Any:

@@ -16,7 +16,10 @@ from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.orchestration import definitions as module
 from quadrennium.orchestration.definitions import definitions_for
 
-STATUSES = "{ assetNodes { assetKey { path } isExecutable partitionKeys staleStatus staleStatusByPartition } }"
+WHOLE = "{ assetNodes { assetKey { path } isPartitioned staleStatus } }"
+PARTITIONS = """query ($keys: [AssetKeyInput!]) {
+    assetNodes(assetKeys: $keys) { assetKey { path } partitionKeys staleStatusByPartition }
+}"""
 
 
 @pytest.fixture
@@ -34,11 +37,12 @@ def not_in_sync(root, instance, monkeypatch):
     """By asset and partition, whatever Dagster calls STALE or MISSING."""
     monkeypatch.setenv("QUAD_WORKSPACE", str(root))
     with define_out_of_process_context(module.__file__, "definitions", instance) as context:
-        nodes = execute_dagster_graphql(context, STATUSES).data["assetNodes"]
-    statuses = {}
-    for node in nodes:
-        by_partition = zip(node["partitionKeys"], node["staleStatusByPartition"], strict=False)
-        for key, status in dict(by_partition).items() or [(None, node["staleStatus"])]:
+        nodes = execute_dagster_graphql(context, WHOLE).data["assetNodes"]
+        keys = [node["assetKey"] for node in nodes if node["isPartitioned"]]
+        partitioned = execute_dagster_graphql(context, PARTITIONS, {"keys": keys}).data["assetNodes"]
+    statuses = {(node["assetKey"]["path"][-1], None): node["staleStatus"] for node in nodes}
+    for node in partitioned:
+        for key, status in zip(node["partitionKeys"], node["staleStatusByPartition"], strict=True):
             statuses[node["assetKey"]["path"][-1], key] = status
     assert len(statuses) > 200
     return {key: status for key, status in statuses.items() if status != "FRESH"}
