@@ -1,4 +1,4 @@
-"""The description of every mart and column, read from the dbt project's own YAML without starting dbt."""
+"""The description of every mart and column, read from the dbt project's YAML without starting dbt."""
 
 import re
 from dataclasses import dataclass, field

@@ -103,7 +103,7 @@ def definitions_for(path: Path | str | Workspace, *, strict: bool = False) -> dg
         jobs=[refresh],
         sensors=[inbox_sensor_for(workspace, refresh)],
         resources={"workspace": LockedWorkspace(folder=str(workspace.root), strict=strict, graph=graph)},
-        # DuckDB lets one process write. The heavy stages share their work out among processes of their own.
+        # DuckDB lets one process write. The heavy stages share their work out among workers.
         executor=dg.in_process_executor,
     )
 

@@ -18,7 +18,7 @@ def _just_before(graph: Graph) -> dict[str, set[str]]:
 
 
 def refresh_job(stages: Sequence[dg.AssetsDefinition], graph: Graph) -> dg.JobDefinition:
-    """The assets' own ops, joined by the assets' own dependencies: a step for each stage.
+    """The assets' ops, joined by the assets' dependencies: a step for each stage.
 
     `define_asset_job` cannot serve. It takes one partitions definition where the stages have two, and it records each
     asset that a step passes as materialised, where this job rebuilds and records only what is out of date.

@@ -1,4 +1,4 @@
-"""Lets a worker, which cannot open the build database, read an office-year's lives through dbt's own views."""
+"""Lets a worker, which cannot open the build database, read an office-year's lives through dbt's views."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager

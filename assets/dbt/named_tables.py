@@ -8,8 +8,8 @@ import sqlglot
 from sqlglot import exp
 from sqlglot.errors import SqlglotError
 
-# DuckDB's catalogue, which no run fills.
-_SYSTEM = ("", "information_schema", "pg_catalog")
+# All that a run fills. None is on the search path, so a bare name is no table of theirs.
+_SCHEMAS = ("intake", "staging", "intermediate", "carried", "notes", "run", "marts", "analysis", "local")
 
 
 def _in_sql(sql: str) -> Iterator[exp.Table]:
@@ -31,6 +31,6 @@ def _in_python(code: str) -> Iterator[exp.Table]:
 
 
 def tables_named(code: str, language: str) -> list[tuple[str, str]]:
-    """Each table's schema and name, in lower case. No run's schema is on the search path, so a bare name is none."""
+    """Each table's schema and name, in lower case."""
     tables = _in_python(code) if language == "python" else _in_sql(code)
-    return [(table.db.lower(), table.name.lower()) for table in tables if table.db.lower() not in _SYSTEM]
+    return [(table.db.lower(), table.name.lower()) for table in tables if table.db.lower() in _SCHEMAS]

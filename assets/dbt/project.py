@@ -24,7 +24,7 @@ from quadrennium.models.vocabulary import CATEGORIES, HIGHEST_OFF_RATE
 CELL_SETTINGS = ["investigation.age_basis", "investigation.factors", "bands.sum_assured", "bands.commencement"]
 ALL_SETTINGS = ["investigation.age_basis", "investigation.factors", "bands"]
 
-# A run gives its own account of what dbt does.
+# The run says what dbt does.
 _QUIET = ["--no-write-json", "--log-level=none", "--log-level-file=none"]
 _OUR_FILES = ("dbt_project.yml", "profiles.yml", "macros", "models", "tests")
 _SAVED_PARSE = "partial_parse.msgpack"

@@ -53,6 +53,6 @@ def doubts(coverage: Coverage, findings: pd.DataFrame) -> list[Note]:
         message = (
             "The results for all offices together use data that is suspect and has been queried, and may be wrong."
         )
-        # The run prints each office's own note, which says more.
+        # The run prints each office's note, which says more.
         notes.append(Note(TOPIC, message, seriousness="medium"))
     return notes

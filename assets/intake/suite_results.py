@@ -1,4 +1,4 @@
-"""Shows how each Great Expectations suite fared: as a Dagster asset check, and in that library's own store."""
+"""Shows how each Great Expectations suite fared: as a Dagster asset check, and in that library's store."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence

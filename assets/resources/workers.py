@@ -34,7 +34,7 @@ def _prepare() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     tune()
     if hasattr(os, "nice"):
-        # Half weight, because whenever the parent has work of its own the run is waiting on that.
+        # Half weight, because whenever the parent has work to do the run is waiting on that.
         os.nice(3)
     threading.Thread(target=watch, daemon=True).start()
 
@@ -60,7 +60,7 @@ class Workers:
         return self._pool
 
     def start_early(self, work: Callable[[Task], Any], tasks: Sequence[Task], rows: float) -> None:
-        """Have local workers begin while this process makes its slow imports. `work` must keep its own results."""
+        """Have local workers begin while this process makes its slow imports. `work` must store its results."""
         if tasks and not self._cluster and self.count > 1:
             pool = self._start(min(self.count, len(tasks)) if rows >= WORTH_SHARING else 1)
             self._early = [pool.submit(work, task) for task in tasks]

@@ -164,7 +164,7 @@ class Coverage:
             return "complete"
         if office_year.excluded:
             return "excluded"
-        # The last census closes the year before, and says nothing of its own.
+        # The last census closes the year before, and says nothing of the year that it opens.
         if self.is_absent(office_year) and office_year.opening and year > self._last_year_due(office):
             return "closing_census"
         return "excluded" if year > self._last_year_in(office) else "incomplete"
@@ -188,7 +188,7 @@ class Coverage:
 
     @cached_property
     def by_portfolio(self) -> dict[str, bool]:
-        """Claims can be set against their own portfolio's exposure only if every row of every file names one."""
+        """Claims can be set against their portfolio's exposure only if every row of every file names one."""
         named: dict[str, set[str | None]] = {office: set() for office in self.offices}
         for submission in self.years_in_effect:
             named[submission.office].update(self._portfolios_in(submission))

@@ -12,7 +12,7 @@ WAREHOUSE_FILE = "warehouse.duckdb"
 @dataclass(frozen=True)
 class Workspace:
     root: Path
-    # When a release is rebuilt, its own copies of the files that its settings name.
+    # When a release is rebuilt, its copies of the files that its settings name.
     frozen_files: dict[str, Path] | None = field(default=None, compare=False)
 
     @classmethod

@@ -62,8 +62,8 @@ class Exits(Submission):
 
     @classmethod
     def of(cls, policies: Submission) -> "Exits":
-        own = {"number": policies.number + cls.NUMBERED_FROM, "file_name": f"{policies.file_name} (exits)"}
-        return cls(**asdict(policies) | own | {"kind": "claims"})
+        changed = {"number": policies.number + cls.NUMBERED_FROM, "file_name": f"{policies.file_name} (exits)"}
+        return cls(**asdict(policies) | changed | {"kind": "claims"})
 
     @property
     def id(self) -> str:

@@ -57,7 +57,7 @@ def read_settings_text(path: Path) -> str:
 
 def _check_headings(text: str, name: str) -> None:
     """A setting whose heading is still a comment would join the section above, which may have a key of that name."""
-    keys = {heading: {key.name for key in own} for heading, _, own in sections()}
+    keys = {heading: {key.name for key in listed} for heading, _, listed in sections()}
     in_effect = commented = ""
     for number, line in enumerate(text.split("\n"), start=1):
         if heading := re.match(r"\s*\[(\w+)", line):

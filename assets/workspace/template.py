@@ -26,7 +26,7 @@ _OPEN_KEYS = {
 @dataclass(frozen=True)
 class Key:
     name: str
-    # As TOML; None where leaving the key out has a meaning of its own.
+    # As TOML; None where leaving the key out has a meaning.
     default: str | None
     description: str
 
@@ -66,18 +66,18 @@ def settings_template(given: dict[str, dict[str, Any]]) -> str:
         "# Remove the # before a setting, and before its heading, to change it. The values shown are the defaults."
     ]
     for heading, about, keys in sections():
-        own = given.get(heading, {})
+        values = given.get(heading, {})
         lines += [
             "",
             "",
-            f"{'' if own else '# '}[{heading}]",
+            f"{'' if values else '# '}[{heading}]",
             *textwrap.wrap(about, 118, initial_indent="## ", subsequent_indent="## "),
         ]
         for key in keys:
             lines += ["", *textwrap.wrap(key.description, 118, initial_indent="## ", subsequent_indent="## ")]
             lines.append(
-                f"{key.name} = {toml(own[key.name])}"
-                if key.name in own
+                f"{key.name} = {toml(values[key.name])}"
+                if key.name in values
                 else f"# {key.name} = {key.default or ''}".rstrip()
             )
     for heading in sorted(set(given) - {heading for heading, _, _ in sections()}):

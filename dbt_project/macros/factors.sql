@@ -101,7 +101,7 @@
     {{- own_factors('"own:NAME" as "NAME"') }}
 {%- endmacro %}
 
-{# Bands have an order of their own. Other levels tie, and so sort by name, with `unknown` last. #}
+{# Bands have an order. Other levels tie, and so sort by name, with `unknown` last. #}
 {% macro level_order() -%}
     case
         when level = 'unknown' then 1000

@@ -17,7 +17,7 @@
     in `run.partitions` those to keep and those to build, each under a `build_key` that is a hash of its inputs.
     With no such list, as when dbt is run by hand, all are built.
 
-    A partition counts as depending only on its own office's rows of what it `ref`s, and on its own year's partition.
+    A partition counts as depending only on its office's rows of what it `ref`s, and on its year's partition.
 #}
 {% materialization by_partition, adapter='duckdb' %}
     {% set plan = "(from run.partitions where model = '" ~ this.name ~ "')" %}

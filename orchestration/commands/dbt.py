@@ -76,7 +76,7 @@ def run_dbt(folder: Path, arguments: Sequence[str]) -> int:
     workspace, words = Workspace.at(folder), set(arguments)
     place = workspace.private / "by_hand"
     if words & {"--version", "-V", "-v"}:
-        # dbt's own answer asks PyPI for the latest release.
+        # dbt's answer asks PyPI for the latest release.
         show(f"dbt-core {version('dbt-core')}, dbt-duckdb {version('dbt-duckdb')}")
         return DONE
     if words & {"--help", "-h"}:

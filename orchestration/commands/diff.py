@@ -7,13 +7,13 @@ from typing import Any
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.workspace import releases
 from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.models.results.bases import BASES
 from quadrennium.orchestration import comparison
 from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.rate_movements import rate_movements
 from quadrennium.orchestration.terminal import Format, show, show_table, whole
 
 Rows = list[dict[str, Any]]
-_BASES = ("released", "settled", "diagnosed")
 _CHANGE = "{:+z.2%}".format
 
 
@@ -51,9 +51,9 @@ def _show(found: dict[str, Any]) -> None:
     show(f"Median delay: {before} before, {after} after.")
     show("An unchanged office moves through the refitted delay and development, and any shared setting.")
     show()
-    levels = {"life_years": whole, "claims": whole} | dict.fromkeys(_BASES, "{:.2%}".format)
+    levels = {"life_years": whole, "claims": whole} | dict.fromkeys(BASES, "{:.2%}".format)
     _section("All offices: exposure, claims and A/E, step by step", found["steps"], levels)
-    moves = dict.fromkeys(("life_years", "claims"), "{:+z,.0f}".format) | dict.fromkeys(_BASES, _CHANGE)
+    moves = dict.fromkeys(("life_years", "claims"), "{:+z,.0f}".format) | dict.fromkeys(BASES, _CHANGE)
     _section("Movement by office, with A/E in percentage points", found["offices"], moves)
     rates = {"old": "{:.6f}".format, "new": "{:.6f}".format, "change": _CHANGE}
     _section("Graduated ultimate rates", found["rates"], rates)

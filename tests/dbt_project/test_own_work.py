@@ -93,7 +93,8 @@ def test_a_table_named_outright_is_refused_and_a_name_that_only_looks_like_one_i
     with pytest.raises(QuadError, match=f"{model} names the table `offices` outright"):
         run(root)
     write(root, {model: "with staging as (from {{ ref('claims') }}) select distinct staging.office from staging"})
-    run(root)
+    write(root, {"dbt/models/spelt_out.sql": "from query('from ' || 'range(1)')"})
+    assert any("spelt_out.sql could not be checked" in warning for warning in run(root).warnings)
     assert len(query(root, "from local.offices_seen")) == 2
 
 

@@ -90,6 +90,7 @@ def test_dagster_agrees_with_the_record_through_a_resubmission(root, instance, m
     assert not_in_sync(root, instance, monkeypatch) == {}
 
 
+@pytest.mark.long
 def test_refresh_brings_an_instance_with_no_history_into_line_and_builds_nothing(root, monkeypatch):
     run(root)
     with dg.DagsterInstance.local_temp(overrides={"telemetry": {"enabled": False}}) as instance:

@@ -1,4 +1,4 @@
--- Measured in the window's own first year: the nearest evidence, and one that later censuses cannot move.
+-- Measured in the window's first year: the nearest evidence, and one that later censuses cannot move.
 -- A part year may be too short to show a rate, so it is taken together with the next.
 with counted as (
     select

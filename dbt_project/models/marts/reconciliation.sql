@@ -5,7 +5,7 @@
     'used_outside_investigation', 'used_without_rate',
 ] %}
 
--- A census serves its own year and the one before.
+-- A census serves its year and the one before.
 with served as (
     select
         files.submission_id,

@@ -11,7 +11,7 @@ CLAIMS = [("intake", "typed_claims")]
         ("with staging as (select 1 as office) select staging.office from staging", []),
         ("select intermediate.a, 'from staging.x' from (select 1 as a) as intermediate -- from intake.offices", []),
         ("select warehouse.place.town from (select {'town': 1} as place) as warehouse", []),
-        ("from range(3), unnest([1]), information_schema.tables, read_csv('a.b.csv')", []),
+        ("from range(3), unnest([1]), information_schema.tables, read_csv('a.b.csv'), regions.csv", []),
         ("from intake.typed_claims", CLAIMS),
         ('select * from "build" . /* here */ "INTAKE"."Typed_Claims";', CLAIMS),
         ("select (select count(*) from intake.typed_claims) as n", CLAIMS),
