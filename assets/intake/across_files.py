@@ -23,18 +23,18 @@ def _compare(files: Snapshot, step: Step, workers: Workers) -> None:
     rows = sum(files.coverage.verdicts[s.number].rows for s in files.coverage.years_in_effect if s.office in offices)
     for _ in workers.map(compare_files, tasks, rows):
         pass
-    workers.close()
     for partition, office in zip(partitions, offices, strict=True):
         found = stored_findings(files.workspace, office)
         step.made("across_file_findings", partition, content=digest(found), rows=len(found))
 
 
-def _check(files: Snapshot, step: Step) -> None:
-    workspace, offices = files.workspace, files.coverage.offices
-    found = (row for office in offices for row in stored_findings(workspace, office))
+def _check(step: Step, workspace: OpenWorkspace) -> None:
+    files = workspace.examined
+    place, offices = files.workspace, files.coverage.offices
+    found = (row for office in offices for row in stored_findings(place, office))
     suspect = ", ".join(sorted({name for name, finding in found if finding.level == "suspect"}))
     step.check("across_file_findings", "files_agree_with_each_other", not suspect, suspect=suspect or "none")
-    results = {(office, office): result for office in offices if (result := stored_result(workspace, office))}
+    results = {(office, office): result for office in offices if (result := stored_result(place, office))}
     suite = across_files_suite(files.settings.cross_checks)
     report_suite(step, workspace, "across_file_findings", NAME, suite.as_json(), results)
 
@@ -57,4 +57,5 @@ def _check(files: Snapshot, step: Step) -> None:
 def across_files(step: Step, workspace: OpenWorkspace) -> None:
     """Checking across files."""
     _compare(workspace.examined, step, workspace.workers)
-    _check(workspace.examined, step)
+    _check(step, workspace)
+    workspace.workers.close()

@@ -90,13 +90,14 @@ def _record(files: Snapshot, step: Step) -> None:
     step.check("typed_files", "every_row_is_legal", not rejected, rejected=", ".join(rejected) or "none")
 
 
-def _report_suites(files: Snapshot, step: Step) -> None:
+def _report_suites(step: Step, workspace: OpenWorkspace) -> None:
+    files = workspace.snapshot.taken()
     results = stored_results(files)
     for kind in KINDS:
         ours, theirs = file_suite(kind, files.settings.checks, has_delay=files.has_delay), files.own_suites.get(kind)
         for name, suite in ((kind, ours), (own_suite_name(kind), theirs)):
             report_suite(
-                step, files.workspace, "typed_files", name, suite.as_json() if suite else None, results.get(name, {})
+                step, workspace, "typed_files", name, suite.as_json() if suite else None, results.get(name, {})
             )
 
 
@@ -134,6 +135,6 @@ def intake(step: Step, workspace: OpenWorkspace) -> None:
     workspace.see(_read(taken, step, workspace.workers))
     step.staleness = workspace.with_every_file
     _record(workspace.snapshot.taken(), step)
-    _report_suites(workspace.snapshot.taken(), step)
+    _report_suites(step, workspace)
     if workspace.strict and workspace.snapshot.has_rejections:
         raise Refused

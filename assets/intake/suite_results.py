@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import dagster as dg
 
 from quadrennium.assets.planning.step import Step
-from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.workspace.storage import safe_name
 from quadrennium.expectations.store import Validation, write_suite
 from quadrennium.expectations.suites import SEVERITIES, Json
@@ -17,14 +18,21 @@ def suite_check(suite: str, asset: str, description: str) -> dg.AssetCheckSpec:
 
 
 def report_suite(
-    step: Step, workspace: Workspace, asset: str, name: str, suite: Json | None, results: Mapping[tuple[str, str], Json]
+    step: Step,
+    workspace: OpenWorkspace,
+    asset: str,
+    name: str,
+    suite: Json | None,
+    results: Mapping[tuple[str, str], Json],
 ) -> None:
     """`results` are by office and batch. With no `suite`, whatever was stored under its name is removed."""
     if step.to_build:
         validations = [
             Validation(safe_name(office), safe_name(batch), result) for (office, batch), result in results.items()
         ]
-        write_suite(workspace.private / "gx", name, suite, validations)
+        # By a worker, if one is running: it has already made the library's slow import.
+        write = partial(write_suite, workspace.snapshot.workspace.private / "gx", name, suite)
+        list(workspace.workers.map(write, [validations], rows=0))
     failures = _failures({batch: result["results"] for (_, batch), result in results.items()})
     step.check(
         asset,
