@@ -49,7 +49,7 @@ def _may_be_misplaced(transitions: pd.DataFrame, used: pd.DataFrame, basis_rates
 def _unknown_levels(graduation: GraduationSettings, segments: Table, factors: tuple[str, ...]) -> Iterator[str]:
     for name, levels in graduation.where.items():
         column = OWN_PREFIX + name if name in factors else name
-        if name not in SEGMENT and set(levels) - set(segments.rows()[f'"{column}"'].distinct().df()[column]):
+        if name not in SEGMENT and set(levels) - set(segments.rows()[column].distinct().df()[column]):
             yield f"[graduation] where lists a level of `{name}` that no business has. Check its spelling."
 
 
