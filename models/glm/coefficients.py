@@ -4,12 +4,13 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from quadrennium.models.arrays import divide
 from quadrennium.models.glm.cells import GlmCells, Term, label
 from quadrennium.models.glm.design import Space
 from quadrennium.models.glm.fit import Estimates, GlmFit
+from quadrennium.models.results.intervals import normal_quantile
 
 # With a standard error this large on the log scale, the estimate is only where the iteration stopped.
 _UNDETERMINED = 10.0
@@ -46,7 +47,7 @@ def coefficients(space: Space, fit: GlmFit, estimates: Estimates, whole: GlmCell
             scaled[columns] = relativity * space.actual[0] / np.nansum(relativity * space.expected[columns])
     status[(status == "empty") & (expected > 0)] = "left_out"
 
-    reach = ndtri(0.5 + confidence / 2) * error
+    reach = normal_quantile(confidence) * error
     figures = {
         "status": status,
         "estimate": estimate,

@@ -6,13 +6,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
 from quadrennium.models.arrays import Floats
 from quadrennium.models.graduation.data import ERROR_PREFIX
 from quadrennium.models.graduation.fitting import Fit, fit
+from quadrennium.models.results.intervals import normal_quantile
 
-EXACT_Z95 = float(ndtri(0.975))
+# Of the bounds on graduated rates, and of the crude rates beside them.
+CONFIDENCE = 0.95
 # The standard errors by which a duration's rate must exceed a later one's. There are up to 15 pairs to look at.
 _CLEAR_FALL = 3.5
 
@@ -69,7 +70,7 @@ class Estimate:
     def _bounds(self, logs: Callable[[Fit], Floats], poisson: Floats) -> tuple[Floats, Floats]:
         fitted = logs(self.fit)
         delay = sum((logs(moved) - fitted) ** 2 for moved in self._delay_errors)
-        margin = np.minimum(EXACT_Z95 * np.sqrt(self.fit.dispersion * poisson + delay), 100)
+        margin = np.minimum(normal_quantile(CONFIDENCE) * np.sqrt(self.fit.dispersion * poisson + delay), 100)
         margin[..., self.select_period :] = margin[..., -1:]
         # However far a rate lies from the centre, it stays inside its bounds.
         shift = logs(self.centre) - fitted

@@ -2,16 +2,16 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaincinv
 
 from quadrennium.models.arrays import Floats
 from quadrennium.models.graduation.data import ERROR_PREFIX, GraduationData, Group
-from quadrennium.models.graduation.estimate import Estimate
+from quadrennium.models.graduation.estimate import CONFIDENCE, Estimate
 from quadrennium.models.graduation.extension import HALF_AGES, Table, q_from
 from quadrennium.models.graduation.goodness import extension_test, judge
 from quadrennium.models.graduation.routes import ULTIMATE_DURATION, look_up
 from quadrennium.models.graduation.samples import AGE
 from quadrennium.models.graduation.settings import FIRST_AGE, LAST_AGE
+from quadrennium.models.results.intervals import ratio_with_limits
 from quadrennium.models.vocabulary import CENTRAL
 
 BENEFIT_CODES = {"accelerated": "AC", "stand_alone": "SA", "life": "LF"}
@@ -75,13 +75,14 @@ def crude_against_fitted(table: Table, rates: pd.DataFrame) -> pd.DataFrame:
     rows = rows[rows["age"].isin(age)]
     actual, expected = (np.bincount(age, values)[rows["age"]] for values in (table.sample.claims, table.expected()))
     # Grossed-up claims carry the information of a smaller Poisson count.
-    ratio, scale = table.sample.variance_ratio, rows["mu"].to_numpy() / expected
+    ratio, life_years = table.sample.variance_ratio, expected / rows["mu"].to_numpy()
+    crude, lower, upper = ratio_with_limits(actual, life_years, ratio * actual, ratio, CONFIDENCE)
     return rows.assign(
         claims=actual,
         expected_claims=expected,
-        crude_mu=scale * actual,
-        crude_lower=scale * ratio * np.nan_to_num(gammaincinv(actual / ratio, 0.025)),
-        crude_upper=scale * ratio * gammaincinv(actual / ratio + 1, 0.975),
+        crude_mu=crude,
+        crude_lower=lower,
+        crude_upper=upper,
         standardised_deviation=(actual - expected) / np.sqrt(ratio * expected),
     )
 

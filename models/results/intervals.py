@@ -1,10 +1,15 @@
-"""Confidence limits for sums of claims, and for the ratio of two such sums."""
+"""Confidence limits for sums of claims, for the ratio of two such sums, and for normal estimates."""
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaincinv, gammaincinv
+from scipy.special import betaincinv, gammaincinv, ndtri
 
 from quadrennium.models.arrays import Floats, divide
+
+
+def normal_quantile(confidence: float) -> float:
+    """How many standard errors the limits lie on each side of a normal estimate."""
+    return float(ndtri(0.5 + confidence / 2))
 
 
 def ratio_with_limits(
@@ -27,10 +32,7 @@ def ratio_with_limits(
 
 def odds_limits(first: Floats, second: Floats, confidence: float) -> tuple[Floats, Floats]:
     """Exact limits for the ratio of the means of two Poisson counts; unknown where the second count is zero."""
-    tail = (1 - confidence) / 2
-    second = np.where(second > 0, second, np.nan)
-    low = np.where(first == 0, 0 * second, betaincinv(np.where(first > 0, first, np.nan), second + 1, tail))
-    high = betaincinv(first + 1, second, 1 - tail)
+    low, high = share_limits(first, first + np.where(second > 0, second, np.nan), confidence)
     return divide(low, 1 - low), divide(high, 1 - high)
 
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri, softmax
+from scipy.special import softmax
 
 from quadrennium.models.arrays import Floats, divide
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.results.delay_doubt import DelayDoubt
+from quadrennium.models.results.intervals import normal_quantile
 from quadrennium.models.results.ratios import KIND, RESULT, pair, qualify, summarise, weight_with_error
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.vocabulary import GROUP
@@ -32,7 +33,7 @@ def trends(
         return (other["yearly_change"] - slopes["yearly_change"]).fillna(0)
 
     drift = move(doubt.under(cells, "error_year")) if "error_year" in doubt.scenarios else 0.0
-    reach, centre = ndtri(0.5 + settings.confidence / 2) * drift, slopes["yearly_change"]
+    reach, centre = normal_quantile(settings.confidence) * drift, slopes["yearly_change"]
     undated: list[Floats | pd.Series] = [np.zeros(len(slopes)), *map(move, doubt.undated(cells))]
     slopes["lower"] = centre - np.hypot(centre - slopes["lower"], reach) + np.min(undated, axis=0)
     slopes["upper"] = centre + np.hypot(slopes["upper"] - centre, reach) + np.max(undated, axis=0)
@@ -81,6 +82,6 @@ def _slopes(rows: pd.DataFrame, confidence: float) -> pd.DataFrame:
         slope += step
         if np.all(np.abs(step) < 1e-10):
             break
-    reach = ndtri(0.5 + confidence / 2) / np.sqrt(claims * variance)
+    reach = normal_quantile(confidence) / np.sqrt(claims * variance)
     limits = {"lower": np.expm1(slope - reach), "upper": np.expm1(slope + reach)}
     return result.loc[np.asarray(fits)].reset_index(drop=True).assign(yearly_change=np.expm1(slope), **limits)
