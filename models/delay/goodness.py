@@ -7,11 +7,11 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from quadrennium.models.arrays import Floats
+from quadrennium.models.counts import chi_square, group_small
 from quadrennium.models.delay.distribution import PARAMETERS, Delay
 from quadrennium.models.delay.fit import DelayFit
 
 STARTS = (1, 15, 31, 46, 61, 76, 91, 121, 151, 183, 274, 366, 548, 731, 913)
-FEWEST_EXPECTED = 5
 
 
 def goodness(sample: pd.DataFrame, delay: Delay) -> pd.DataFrame:
@@ -28,16 +28,12 @@ def p_value(sample: pd.DataFrame, fit: DelayFit) -> float:
         return math.nan
     end = fit.delay.line_from_day
     actual, expected = _by_band(sample, fit.delay, [start for start in STARTS if start < end], end - 1)
-    groups, so_far = [0], 0.0
-    for at, claims in enumerate(expected[:-1]):
-        so_far += claims
-        if min(so_far, expected[at + 1 :].sum()) >= FEWEST_EXPECTED:
-            groups, so_far = [*groups, at + 1], 0.0
-    freedom = len(groups) - 1 - len(PARAMETERS[fit.model])
+    group = group_small(expected)
+    actual, expected = (np.bincount(group, claims).astype(float) for claims in (actual, expected))
+    freedom = len(actual) - 1 - len(PARAMETERS[fit.model])
     if freedom < 1:
         return math.nan
-    actual, expected = np.add.reduceat(actual, groups), np.add.reduceat(expected, groups)
-    return float(chdtrc(freedom, np.sum((actual - expected) ** 2 / expected)))
+    return float(chdtrc(freedom, chi_square(actual, expected)))
 
 
 def _by_band(sample: pd.DataFrame, delay: Delay, starts: list[int], end: float) -> tuple[Floats, Floats]:

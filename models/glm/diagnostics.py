@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.special import xlogy
+from scipy.special import kl_div
 
 from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.glm.cells import Codes, GlmCells
@@ -50,7 +50,7 @@ def residuals(space: Space, fit: GlmFit, estimates: Estimates, factors: tuple[st
     leverage = np.sum(gradient @ estimates.covariance * gradient, axis=1) / np.where(fitted > 0, fitted, 1.0)
     usable: Flags = (fitted >= 1) & (leverage < 0.999)
     mean, freedom = np.where(usable, fitted, np.nan), np.where(usable, 1 - leverage, np.nan)
-    deviance = np.maximum(2 * (xlogy(actual, actual / mean) - (actual - mean)), 0)
+    deviance = np.maximum(2 * kl_div(actual, mean), 0)
     names = {factor: np.array(cells.levels[factor], object)[cells.codes[factor][example]] for factor in factors}
     others = [factor for factor in factors if factor != "office"]
     frame = pd.DataFrame(

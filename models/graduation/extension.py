@@ -8,8 +8,8 @@ from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
 from scipy.optimize import minimize_scalar
 
 from quadrennium.models.arrays import Floats
+from quadrennium.models.counts import poisson_deviance
 from quadrennium.models.graduation.estimate import Estimate
-from quadrennium.models.graduation.fitting import poisson_deviance
 from quadrennium.models.graduation.samples import AGE, DURATION, Sample
 from quadrennium.models.graduation.settings import FIRST_AGE, LAST_AGE
 from quadrennium.models.vocabulary import CENTRAL

@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import xlogy
 
-from quadrennium.models.arrays import Floats, Ints
+from quadrennium.models.arrays import Floats
+from quadrennium.models.counts import chi_square, group_small, poisson_deviance
 from quadrennium.models.graduation.curves import Curve
 from quadrennium.models.graduation.samples import AGE, DURATION, KIND, MEMBER, Sample
 from quadrennium.models.vocabulary import CENTRAL
@@ -15,8 +15,6 @@ from quadrennium.models.vocabulary import CENTRAL
 # For each duration, the number of the select factor that it shares with its neighbours. The last is the ultimate.
 Blocks = tuple[int, ...]
 
-# Cells are grouped until they expect this many independent claims before their deviations are judged.
-SMALLEST_EXPECTED = 5.0
 # A claim that settles at the youngest graduated age was diagnosed a little earlier. The curve is trusted this far.
 YEARS_BELOW = 3
 
@@ -120,7 +118,7 @@ class Fit:
         """Variance over mean: Pearson's estimate, but never less than the counts are known to have."""
         actual, expected = self.grouped
         freedom = len(actual) - self.parameters
-        pearson = float(np.sum((actual - expected) ** 2 / expected)) / freedom if freedom >= 3 else 0.0
+        pearson = chi_square(actual, expected) / freedom if freedom >= 3 else 0.0
         return max(pearson, self.sample.variance_ratio)
 
     def mu(self, ages: Floats) -> Floats:
@@ -148,21 +146,6 @@ class Fit:
     @cached_property
     def _factor_gradient(self) -> Floats:
         return _factor_gradient(self.blocks, self.curve.size, len(self.coefficients))
-
-
-def group_small(claims: Floats, enough: float = SMALLEST_EXPECTED) -> Ints:
-    """Number runs of neighbours so that each has enough claims. A short last run joins the one before."""
-    labels, label, held = [], 0, 0.0
-    for value in claims.tolist():
-        labels.append(label)
-        held += value
-        if held >= enough:
-            label, held = label + 1, 0.0
-    return np.minimum(np.array(labels, dtype=np.int64), max(label - 1, 0))
-
-
-def poisson_deviance(actual: Floats, expected: Floats) -> float:
-    return float(2 * np.sum(xlogy(actual, actual / expected) - actual + expected))
 
 
 def _indicators(blocks: Blocks) -> Floats:

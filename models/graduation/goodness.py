@@ -6,7 +6,8 @@ import numpy as np
 from scipy.special import bdtr, chdtrc, comb, ndtr
 
 from quadrennium.models.arrays import Floats
-from quadrennium.models.graduation.fitting import SMALLEST_EXPECTED, Fit, group_small, poisson_deviance
+from quadrennium.models.counts import SMALLEST_EXPECTED, chi_square, group_small, poisson_deviance
+from quadrennium.models.graduation.fitting import Fit
 from quadrennium.models.graduation.samples import AGE
 
 LEVEL = 0.05
@@ -77,7 +78,7 @@ def standardised_deviations(deviations: Floats) -> Outcome:
     if expected[0] < 3:
         return _outcome("standardised_deviations")
     actual = np.bincount(np.digitize(deviations, [-1, 1]), minlength=3)
-    statistic = float(np.sum((actual - expected) ** 2 / expected))
+    statistic = chi_square(actual, expected)
     return _outcome("standardised_deviations", statistic, chdtrc(2, statistic), 2)
 
 

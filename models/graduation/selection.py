@@ -9,7 +9,8 @@ import numpy as np
 from scipy.special import softmax
 
 from quadrennium.models.arrays import Floats
-from quadrennium.models.graduation.fitting import Blocks, Fit, SelectPrior, fit, group_small
+from quadrennium.models.counts import group_small
+from quadrennium.models.graduation.fitting import Blocks, Fit, SelectPrior, fit
 from quadrennium.models.graduation.samples import DURATION, Sample
 from quadrennium.models.graduation.settings import LONGEST_SELECT_PERIOD, GraduationChoices
 

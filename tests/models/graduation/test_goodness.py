@@ -7,9 +7,10 @@ from scipy import stats
 from statsmodels.tsa.stattools import acf
 from support.graduation import TRUTHS, grouped_cells
 
+from quadrennium.models.counts import group_small
 from quadrennium.models.graduation import goodness
 from quadrennium.models.graduation.choices import by_formula
-from quadrennium.models.graduation.fitting import fit, group_small
+from quadrennium.models.graduation.fitting import fit
 from quadrennium.models.graduation.samples import Lattice
 from quadrennium.models.graduation.settings import GraduationChoices
 
