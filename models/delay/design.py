@@ -25,18 +25,14 @@ class Factor:
     contrasts: Floats
 
 
-@dataclass(frozen=True, eq=False)
-class AllFactors(Factor):
-    """All the factors side by side."""
-
-    @classmethod
-    def of(cls, factors: list[Factor]) -> "AllFactors":
-        return cls(
-            [term for factor in factors for term in factor.terms],
-            sparse.hstack([factor.columns for factor in factors], format="csr"),
-            pd.concat([factor.levels for factor in factors], ignore_index=True),
-            block_diag(*(factor.contrasts for factor in factors)),
-        )
+def side_by_side(factors: list[Factor]) -> Factor:
+    """All the factors as one."""
+    return Factor(
+        [term for factor in factors for term in factor.terms],
+        sparse.hstack([factor.columns for factor in factors], format="csr"),
+        pd.concat([factor.levels for factor in factors], ignore_index=True),
+        block_diag(*(factor.contrasts for factor in factors)),
+    )
 
 
 def factors(rows: pd.DataFrame, offices: list[str], causes: list[str], varies_by: Collection[str]) -> Iterator[Factor]:

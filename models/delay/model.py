@@ -40,10 +40,6 @@ class Mixture:
     def last_day(self) -> int:
         return self.delays[0].last_day
 
-    def cdf(self, days: Any) -> Floats:
-        """The share of claims settled within so many days."""
-        return np.asarray(sum(share * delay.cdf(days) for delay, share in zip(self.delays, self.shares, strict=True)))
-
     def settled(self) -> Floats:
         """The share settled by the end of the day of diagnosis, of the next day, and so on to `last_day`."""
         if len(self.delays) == 1:

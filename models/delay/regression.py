@@ -11,6 +11,7 @@ from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.delay.likelihood import Likelihood
 from quadrennium.models.delay.scenarios import ROUNDED_Z95
 from quadrennium.models.errors import NotEnoughData
+from quadrennium.models.glm.algebra import independent
 
 FACTORS = ("office", "cause", "sum_assured_band")
 # A level needs one parameter, not three, so it can do with fewer claims than a separate fit.
@@ -20,14 +21,7 @@ FEWEST_CLAIMS = 20
 def regress(sample: pd.DataFrame, start: Delay) -> pd.DataFrame:
     """The `delay_regression` mart. Each factor's commonest level is its reference, and rare levels are left out."""
     factors = [factor for factor in FACTORS if factor in sample]
-    sample = sample.loc[
-        sample["delay_days"] < start.line_from_day,
-        [
-            *factors,
-            *sample.columns.intersection(["sum_assured", "delay_days", "shortest_days", "longest_days"]),
-            "weight",
-        ],
-    ]
+    sample = sample[sample["delay_days"] < start.line_from_day]
     for factor in factors:
         sample = sample[sample.groupby(factor)["weight"].transform("size") >= FEWEST_CLAIMS]
     rows, columns = [], [np.ones(len(sample))]
@@ -43,10 +37,7 @@ def regress(sample: pd.DataFrame, start: Delay) -> pd.DataFrame:
 
     design = np.column_stack(columns)
     # A level that only repeats earlier ones, such as the unknown amounts of a single office, cannot be estimated.
-    cross, kept = design.T @ design, [0]
-    for column in range(1, len(columns)):
-        if np.linalg.matrix_rank(cross[np.ix_([*kept, column], [*kept, column])]) > len(kept):
-            kept.append(column)
+    kept = independent(design.T @ design)
     estimates, errors = np.full((2, len(columns)), np.nan)
     with np.errstate(all="ignore"):
         estimates[kept], errors[kept] = _maximise(sample, design[:, kept], start)

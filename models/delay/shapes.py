@@ -5,11 +5,10 @@ import pandas as pd
 
 from quadrennium.models.dates import as_dates
 from quadrennium.models.delay.choice import Choice, objection
-from quadrennium.models.delay.fit import DelayFit, fit_delay
 from quadrennium.models.delay.goodness import p_value
 from quadrennium.models.delay.scenarios import scenarios
 from quadrennium.models.delay.settings import DelaySettings
-from quadrennium.models.delay.subsets import WITHOUT_DEATHS
+from quadrennium.models.delay.subsets import WITHOUT_DEATHS, fit_claims
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.vocabulary import ALL
 
@@ -21,19 +20,14 @@ def fit_shapes(
 ) -> tuple[Choice, float]:
     """A curve in place of each that `pooled` uses, and the p-value of the common one's fit."""
     sample = _unstretched(central.join(stretch.rename("stretch"), how="inner"), settings)
-
-    def fitted(claims: pd.DataFrame) -> DelayFit:
-        limits = claims["delay_days"], claims["shortest_days"], claims["longest_days"]
-        return fit_delay(*limits, model=settings.model, weights=claims["weight"], settings=settings)
-
-    common = fitted(sample)
+    common = fit_claims(sample, settings.model, settings)
     if reason := objection(common):
         raise NotEnoughData(reason)
     shapes = Choice()
     for (office, benefit_type), (subset, _) in pooled.used.items():
         members = sample[sample["office"] == office] if subset.startswith("office") else sample
         members = members[members["cause"] != "death"] if subset.endswith(WITHOUT_DEATHS) else members
-        fit = common if subset == ALL else fitted(members)
+        fit = common if subset == ALL else fit_claims(members, settings.model, settings)
         shapes.used[office, benefit_type] = (ALL, scenarios(common)) if objection(fit) else (subset, scenarios(fit))
     return shapes, p_value(sample, common)
 

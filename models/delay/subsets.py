@@ -43,6 +43,11 @@ class Subset:
     level_order: int = 0
 
 
+def fit_claims(claims: pd.DataFrame, model: str, settings: DelaySettings) -> DelayFit:
+    limits = claims["delay_days"], claims["shortest_days"], claims["longest_days"]
+    return fit_delay(*limits, model=model, weights=claims["weight"], settings=settings)
+
+
 def fit_subsets(sample: pd.DataFrame, settings: DelaySettings) -> list[Subset]:
     """Every model for the whole sample, and the chosen one for each subset."""
     model = settings.model if settings.model in MODELS else "burr"
@@ -50,8 +55,7 @@ def fit_subsets(sample: pd.DataFrame, settings: DelaySettings) -> list[Subset]:
     central = usable[usable["central"]]
 
     def fitted(name: str, claims: pd.DataFrame, model: str, *place: Any) -> Subset:
-        limits = claims["delay_days"], claims["shortest_days"], claims["longest_days"]
-        fit = fit_delay(*limits, model=model, weights=claims["weight"], settings=settings)
+        fit = fit_claims(claims, model, settings)
         return Subset(name, fit, p_value(claims, fit), *place)
 
     subsets = [fitted(ALL, central, model) for model in MODELS]

@@ -10,7 +10,7 @@ from scipy import sparse
 from quadrennium.models.arrays import Floats
 from quadrennium.models.dates import completed_years
 from quadrennium.models.delay.cause_mix import CELL, cause_mix, cells_of
-from quadrennium.models.delay.design import AllFactors, factors
+from quadrennium.models.delay.design import Factor, factors, side_by_side
 from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.delay.growth import claims_growth
 from quadrennium.models.delay.likelihood import Likelihood, Peak
@@ -68,7 +68,7 @@ class _Regression:
             guesses = rows[unknown].drop(columns=["office", "cause", "share"]).join(cells).merge(mix, on=CELL)
             rows = pd.concat([rows[~unknown], guesses[list(rows)]], ignore_index=True)
         self.rows = rows
-        self.design = AllFactors.of(list(factors(rows, sorted(set(claims["office"])), causes, settings.varies_by)))
+        self.design = side_by_side(list(factors(rows, sorted(set(claims["office"])), causes, settings.varies_by)))
         self.terms = np.array(self.design.terms)
         alpha, gamma = np.clip(pooled.parameters[1:], 0.2, 10) if pooled.model == "burr" else (1.0, 2.0)
         scale = max(pooled.median_days, 1) / (2 ** (1 / alpha) - 1) ** (1 / gamma)
@@ -118,7 +118,7 @@ def fit_terms(claims: pd.DataFrame, pooled: Delay, settings: DelaySettings) -> T
     return Terms(effects, mix if "cause" in spreads else None, regression.stretch(coefficients, "cause" in spreads))
 
 
-def _effects(design: AllFactors, coefficients: Floats, evidence: NearPeak, spreads: dict[str, float]) -> pd.DataFrame:
+def _effects(design: Factor, coefficients: Floats, evidence: NearPeak, spreads: dict[str, float]) -> pd.DataFrame:
     """Each level's ratio, with the root mean square of its error had its factor been left free.
 
     So a level that is shrunk or left out keeps the doubt that its claims leave, and the gap from what they say.

@@ -78,7 +78,8 @@ def test_a_trend_stops_where_the_claims_do(varied):
 
     assert curve(1990) == curve(2002) != curve(2003)
     assert curve(2030) == curve(2006) != curve(2005)
-    assert curve(2005, "B").cdf(100) > curve(2005, "An office with no claims").cdf(100) > curve(2005).cdf(100)
+    fast, unknown, slow = (curve(2005, office).settled()[100] for office in ("B", "An office with no claims", "A"))
+    assert fast > unknown > slow
 
 
 @pytest.mark.parametrize("world", ["one delay", "gamma delay", "undated are fast", "thin"])
