@@ -9,8 +9,9 @@ from quadrennium.models.analysis import Note
 from quadrennium.models.arrays import divide
 from quadrennium.models.errors import QuadError
 from quadrennium.models.results.bases import BASES, SUFFIXES
+from quadrennium.models.results.cuts import age_duration_results
 from quadrennium.models.results.data import ResultsData
-from quadrennium.models.results.ratios import KIND, RATIO, pair, qualify, summarise
+from quadrennium.models.results.ratios import KIND, RATIO
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.results.totals import AGE_BAND, DURATION_BAND, in_order, total
 from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP
@@ -36,7 +37,7 @@ def compare(data: ResultsData, settings: ResultsSettings, notes: list[Note]) -> 
                     f"uses the table {table}, and this investigation {our_table}, so no ratio of the two is given. "
                     "Add that table to the settings under the same name."
                 )
-            ours = qualify(summarise(pair(cells), _KEYS, _CELL), settings)
+            ours = age_duration_results(cells, settings)
             theirs = _with_totals(theirs, ours, messages)
             rows = ours.merge(
                 theirs.rename(columns={RATIO: "other"}), on=[key for key in (*_CELL, *KIND) if key in theirs]

@@ -7,6 +7,7 @@ from quadrennium.models.arrays import Floats, divide
 from quadrennium.models.results.cuts import CELL_FACTORS
 from quadrennium.models.results.intervals import ratio_with_limits
 from quadrennium.models.results.totals import AGE_BAND, DURATION_BAND, LEVEL, in_order, total, total_by_factor
+from quadrennium.models.tables import lay_out
 from quadrennium.models.vocabulary import ALL, GROUP
 
 _KEYS = [*GROUP, *LEVEL]
@@ -48,13 +49,8 @@ def rates_at(cells: pd.DataFrame, rates: pd.DataFrame) -> Floats:
     """The rate for each cell's group, age and duration, or the nearest that the table has for the group."""
     if rates.empty:
         return np.full(len(cells), np.nan)
-    rates = rates.fillna({"duration": 0})
-    points = cells[[*GROUP, "age", "duration"]].reset_index(drop=True)
-    for name, within in (("age", [*GROUP]), ("duration", [*GROUP, "age"])):
-        ends = points.join(rates.groupby(within)[name].agg(["min", "max"]), on=within)
-        points[name] = points[name].astype(float).clip(ends["min"].astype(float), ends["max"].astype(float)).astype(int)
-    found = points.merge(rates[[*points.columns, "rate"]], how="left", validate="many_to_one")
-    return np.asarray(found["rate"], dtype=float)
+    # The rates are on the cells' age basis already, so either basis serves if it is given for both.
+    return lay_out(rates[[*GROUP, "age", "duration", "rate"]].fillna({"duration": 0}), "last", "last")[ALL](cells)
 
 
 def crude_rates(

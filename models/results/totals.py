@@ -1,6 +1,6 @@
 """Sums over groups, with `all` margins, and cuts by one factor at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -72,23 +72,18 @@ def in_order(frame: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
     return (frame.iloc[np.lexsort(keys[::-1])] if keys else frame).reset_index(drop=True)
 
 
-def one_way(frame: pd.DataFrame, factors: Sequence[str]) -> Iterator[pd.DataFrame]:
-    """The frame once for each factor, labelled with `factor, level, level_order`. The factor `all` has one level."""
-    for factor in factors:
-        if factor == ALL:
-            yield frame.assign(factor=ALL, level=ALL, level_order=0)
-            continue
-        codes, labels = pd.factorize(frame[factor], sort=True)
-        order = frame.get(f"{factor}_order", codes)
-        yield frame.assign(factor=factor, level=labels.astype("str").take(codes), level_order=order)
-
-
 def total_by_factor(
     frame: pd.DataFrame, by: Sequence[str], factors: Sequence[str], values: Sequence[str]
 ) -> pd.DataFrame:
-    """Sum `values` by `by` and the levels of each factor in turn."""
+    """Sum `values` by `by` and by `factor, level, level_order` for each factor. The factor `all` has one level."""
     parts = []
     for factor in factors:
         keys = [column for column in (factor, f"{factor}_order") if column in frame and column not in by]
-        parts += [part[[*by, *LEVEL, *values]] for part in one_way(total(frame, [*by, *keys], values), [factor])]
+        sums = total(frame, [*by, *keys], values)
+        if factor == ALL:
+            sums = sums.assign(level=ALL, level_order=0)
+        else:
+            codes, labels = pd.factorize(sums[factor], sort=True)
+            sums = sums.assign(level=labels.astype("str").take(codes), level_order=sums.get(f"{factor}_order", codes))
+        parts.append(sums.assign(factor=factor)[[*by, *LEVEL, *values]])
     return pd.concat(parts, ignore_index=True)
