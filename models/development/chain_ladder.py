@@ -1,6 +1,6 @@
 """The chain ladder on a triangle of the user's own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -71,9 +71,8 @@ def chain_ladder(triangle: pd.DataFrame, cumulative: bool = False) -> ChainLadde
     >>> result.factors.tolist(), result.to_frame()["reserve"].tolist()
     ([1.6], [0.0, 0.0, 30.0, 30.0])
     """
-    cells, notes = triangle_cells(triangle)
-    cells, unobserved = without_future_zeros(cells, cumulative)
-    return _project(cells, cumulative, latest_diagonal(cells), notes + unobserved)
+    ladders, notes = chain_ladders(triangle, [], cumulative)
+    return replace(ladders[()], notes=notes + ladders[()].notes)
 
 
 def chain_ladders(
@@ -86,7 +85,7 @@ def chain_ladders(
     in_file_order = cells.join(triangles[lines].reset_index(drop=True)).sort_index()
     for line, of_line in in_file_order.groupby(lines, sort=False) if lines else [((), cells)]:
         try:
-            ladders[line] = _project(of_line, cumulative, diagonal, [])
+            ladders[line] = _project(of_line, cumulative, diagonal)
         except QuadError as error:
             raise QuadError(f"{listed(line)}: {error}" if line else str(error)) from None
     return ladders, notes + unobserved
@@ -108,8 +107,8 @@ def looks_cumulative(triangles: pd.DataFrame) -> bool | None:
     return True if steps >= _ENOUGH_STEPS and sharp_falls <= steps / 10 and levels_off else None
 
 
-def _project(cells: pd.DataFrame, cumulative: bool, diagonal: float, notes: list[str]) -> ChainLadder:
-    table, filling = cumulative_table(cells, cumulative, diagonal)
+def _project(cells: pd.DataFrame, cumulative: bool, diagonal: float) -> ChainLadder:
+    table, notes = cumulative_table(cells, cumulative, diagonal)
     values = table.to_numpy(float)
     position = values.shape[1] - 1 - np.argmax(~np.isnan(values[:, ::-1]), axis=1)
     latest = values[np.arange(len(values)), position]
@@ -130,7 +129,7 @@ def _project(cells: pd.DataFrame, cumulative: bool, diagonal: float, notes: list
         to_ultimate=pd.Series(mack.to_ultimate(factors)[position], table.index),
         standard_error=errors(variances),
         poisson_error=errors(mack.poisson_variances(factors)) if counts else None,
-        notes=notes + filling,
+        notes=notes,
     )
     ladder.notes.extend(_cautions(ladder, position, falls))
     return ladder

@@ -56,13 +56,10 @@ def delay_pattern(delays: dict[str, Delay], growth: tuple[float, float], longest
         factors = np.where(np.arange(links) >= unsettled_years, 1.0, np.nan)
         return Pattern(factors, np.full(links, None), np.zeros((1, links)), np.zeros(links), np.zeros(links))
 
-    def factors_of(delay: Delay, force: float) -> Floats:
-        return yearly_links(delay.settled, force, links)
-
     force, error = growth
-    factors = factors_of(delays["central"], force)
-    moved = [factors_of(delay, force) for name, delay in delays.items() if name.startswith("error_")]
-    shocks = np.array([*moved, factors_of(delays["central"], force + error)]) - factors
+    factors = yearly_links(delays["central"].settled, force, links)
+    moved = [yearly_links(delay.settled, force, links) for name, delay in delays.items() if name.startswith("error_")]
+    shocks = np.array([*moved, yearly_links(delays["central"].settled, force + error, links)]) - factors
     return Pattern(factors, np.full(links, "delay", dtype=object), shocks, np.zeros(links), np.zeros(links))
 
 

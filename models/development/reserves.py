@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.delay.model import TERM_ERRORS, UNDATED_SCENARIOS
 from quadrennium.models.delay.scenarios import ROUNDED_Z95
 from quadrennium.models.development import mack
@@ -14,6 +14,11 @@ from quadrennium.models.development.pattern import Pattern
 from quadrennium.models.development.pooled import Pooled
 from quadrennium.models.development.scenarios import Developed
 from quadrennium.models.vocabulary import CENTRAL
+
+
+def _totals(group: Ints, values: Floats) -> Floats:
+    """The sum of each group, and last that of all."""
+    return np.append(np.bincount(group, values), values.sum())
 
 
 def _chain_ladder(cohorts: pd.DataFrame, settlement: Pattern, pattern: Pattern) -> pd.DataFrame:
@@ -27,21 +32,18 @@ def _chain_ladder(cohorts: pd.DataFrame, settlement: Pattern, pattern: Pattern) 
     ultimate = cohorts["settled"].to_numpy() * settlement.to_ultimate(position)
     latest = ultimate / pattern.to_ultimate(position)
 
-    def totals(values: Floats) -> Floats:
-        return np.append(np.bincount(group, values), values.sum())
-
     def errors(variances: Floats, shocks: Floats) -> Floats:
         return np.sqrt(mack.squared_errors(latest, position, pattern.factors, variances, shocks, group))
 
     seen = pattern.volumes > 0
     mack_error = errors(pattern.mack_variances, mack.estimation_shocks(pattern.mack_variances, pattern.volumes)[seen])
     # Mack's method says nothing of a reserve that lies wholly beyond the triangle.
-    in_triangle = totals(np.array([seen[at:].any() for at in position], dtype=float)) > 0
-    reserve = totals(ultimate - latest)
+    in_triangle = _totals(group, np.array([seen[at:].any() for at in position], dtype=float)) > 0
+    reserve = _totals(group, ultimate - latest)
     return pd.DataFrame(
         {
             "year": pd.array([*years, None], dtype="Int64"),
-            "settled": totals(cohorts["settled"].to_numpy()),
+            "settled": _totals(group, cohorts["settled"].to_numpy()),
             "reserve": reserve,
             "mack_error": np.where(in_triangle | (reserve == 0), mack_error, np.nan),
             "poisson_error": errors(mack.poisson_variances(pattern.factors), pattern.shocks),
@@ -68,25 +70,22 @@ def reserves(
         patterns = pooled.patterns["ibns", of], pooled.patterns[basis, of]
         return _chain_ladder(cohorts.assign(settled=cohorts[of]), *patterns)
 
-    def totals(values: Floats) -> Floats:
-        return np.append(np.bincount(group, values), values.sum())
-
     whole_years, by_count = by_chain_ladder(measure), by_chain_ladder("lives")
     pooled_factor = pooled.patterns["ibns", measure].to_ultimate(lag)
     # The part of what is unsettled that the basis counts: all of it, or what is also unreported.
     counted = _ratio(1 - 1 / pooled.patterns[basis, measure].to_ultimate(lag), 1 - 1 / pooled_factor)
     by_scenario = {
-        scenario: totals(found.share[at] * size * (found.to_ultimate[measure][at] - 1) * counted)
+        scenario: _totals(group, found.share[at] * size * (found.to_ultimate[measure][at] - 1) * counted)
         for scenario, found in developed.items()
     }
     reserve = by_scenario[CENTRAL]
-    chain_ladder = totals(share * size * (pooled_factor - 1) * central.part_year[at] * counted)
+    chain_ladder = _totals(group, share * size * (pooled_factor - 1) * central.part_year[at] * counted)
 
     # Claims of unequal amounts vary more than their number does.
     unevenness = np.sqrt(_ratio(np.sum(share * size**2) * np.sum(share), np.sum(share * size) ** 2))
     relative_error = unevenness * _ratio(by_count["poisson_error"], by_count["reserve"], otherwise=0)
     process, pooled_process = (
-        totals(share * size**2 * ratio * (ratio - 1) * counted) for ratio in (factor, pooled_factor)
+        _totals(group, share * size**2 * ratio * (ratio - 1) * counted) for ratio in (factor, pooled_factor)
     )
     variance = (relative_error * reserve) ** 2
     variance += np.maximum(process - pooled_process * _ratio(reserve, whole_years["reserve"]) ** 2, 0)
@@ -94,7 +93,7 @@ def reserves(
     moves = [by_scenario.get(name, reserve) - reserve for name in (CENTRAL, *UNDATED_SCENARIOS)]
     below, above = (np.hypot(ROUNDED_Z95 * np.sqrt(variance), furthest(moves, axis=0)) for furthest in (np.min, np.max))
     return whole_years[["year", "settled"]].assign(
-        ultimate=totals(share * size * factor),
+        ultimate=_totals(group, share * size * factor),
         reserve=reserve,
         mack_error=whole_years["mack_error"] * _ratio(chain_ladder, whole_years["reserve"]),
         poisson_error=np.sqrt(variance),
