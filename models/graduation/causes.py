@@ -51,7 +51,7 @@ def graduate_causes(experience: Experience, group: Group, route: Route, table: T
         choices = choices.model_copy(update={"formula": None})
 
     def fitted(name: str, causes: list[str]) -> CauseRates:
-        sample = experience.sample(group, route, causes)
+        sample = experience.sample(group, route, tuple(causes))
         try:
             choose_ages(sample, ages, LAST_GRADUATED_AGE)
             estimate = experience.estimate(sample, route, ages, choices)

@@ -7,7 +7,6 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 from pydantic import ValidationError
-from scipy import sparse
 
 from quadrennium.models.errors import NotEnoughData, QuadError
 from quadrennium.models.graduation import extension, marts
@@ -17,7 +16,7 @@ from quadrennium.models.graduation.data import cell_centre
 from quadrennium.models.graduation.estimate import Estimate, Option
 from quadrennium.models.graduation.extension import TARGET_AGE, reachable, reaches_target, trend_target
 from quadrennium.models.graduation.goodness import Outcome, judge
-from quadrennium.models.graduation.samples import OLDEST_CELL, Lattice, Sample
+from quadrennium.models.graduation.samples import OLDEST_CELL, Exposure, Lattice, Sample
 from quadrennium.models.graduation.settings import FIRST_AGE, LAST_AGE, LONGEST_SELECT_PERIOD, GraduationSettings
 from quadrennium.models.vocabulary import CENTRAL, AgeBasis
 
@@ -136,12 +135,10 @@ def _notes(estimate: Estimate, sample: Sample, options: list[Option], outcomes: 
         yield f"{outcome.test.replace('_', ' ').capitalize()} test. {outcome.verdict}"
 
 
-def _exposure(grid: Lattice, groups: pd.DataFrame) -> dict[str, sparse.csr_array]:
+def _exposure(grid: Lattice, groups: pd.DataFrame) -> Exposure:
     """A group's claims are counted at its first age, and arise from the exposure at each of its ages."""
     ages = at_single_ages(groups)
-    ages = ages[ages["exposure"] > 0]
-    places = grid.index(ages, "first_"), grid.index(ages)
-    return {CENTRAL: sparse.csr_array((ages["exposure"].to_numpy(), places), shape=(2 * grid.size, grid.size))}
+    return {CENTRAL: grid.matrix(ages["exposure"].to_numpy(), grid.index(ages, "first_"), grid.index(ages))}
 
 
 def _choose_groups(

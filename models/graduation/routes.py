@@ -1,7 +1,7 @@
 """Fitting one group by one route, pooled with others where it is thin."""
 
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -34,18 +34,15 @@ def look_up(table: RateLookup, group: Group, ages: object, durations: object = U
     return np.asarray(table(cells), dtype=float)
 
 
-@dataclass
 class Experience:
     """The data split by group, from which each route's samples are drawn."""
 
-    data: GraduationData
-    settings: GraduationSettings
-    _exposures: dict[tuple[Group, Route, bool], Exposure] = field(default_factory=dict)
-    _samples: dict[tuple[Group, Route, tuple[str, ...] | None], Sample] = field(default_factory=dict)
-    _variance_ratios: dict[Group, tuple[float, float]] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        self.grid = Lattice(cell_centre(self.data.age_basis), self.settings.longest_select_period)
+    def __init__(self, data: GraduationData, settings: GraduationSettings) -> None:
+        self.data, self.settings = data, settings
+        self.grid = Lattice(cell_centre(data.age_basis), settings.longest_select_period)
+        # Pools, routes and causes ask for the same ones many times.
+        self.sample, self._exposure = cache(self._draw_sample), cache(self._find_exposure)
+        self._multiple_policies = cache(self._variance_ratios)
         self._frames = {
             name: dict(iter(frame.groupby(list(GROUP), observed=True))) if len(frame) else {}
             for name in ("exposure", "diagnosed", "transitions", "claims")
@@ -68,14 +65,8 @@ class Experience:
         developed = len(self.data.diagnosed) and self.data.diagnosed["diagnosed_with_ibns"].notna().all()
         return None if developed else "the diagnosed claims could not be grossed up for IBNS"
 
-    def sample(self, group: Group, route: Route, causes: list[str] | None = None) -> Sample:
+    def _draw_sample(self, group: Group, route: Route, causes: tuple[str, ...] | None = None) -> Sample:
         """All causes, or some of them from the offices whose causes are known."""
-        key = group, route, None if causes is None else tuple(causes)
-        if key not in self._samples:
-            self._samples[key] = self._sample(group, route, causes)
-        return self._samples[key]
-
-    def _sample(self, group: Group, route: Route, causes: list[str] | None) -> Sample:
         claims = self.frame("diagnosed" if route == "diagnosed" else "claims", group)
         exposure = self._exposure(group, route, by_cause=causes is not None)
         if causes is not None:
@@ -93,7 +84,7 @@ class Experience:
             exposure = {name: (sparse.diags_array(1 / units) @ matrix).tocsr() for name, matrix in exposure.items()}
         counts = np.bincount(cells, weights, 2 * self.grid.size).astype(float)
         ratio = max(float(squares.sum() / weights.sum()), 1.0) if weights.any() else 1.0
-        overall, within_cells = self.multiple_policies(group)
+        overall, within_cells = self._multiple_policies(group)
         sample = self.grid.sample(counts, exposure, ratio * overall)
         return replace(sample, share_within_cells=min(within_cells / overall, 1.0))
 
@@ -119,34 +110,27 @@ class Experience:
     def _has_multiple_policies(self) -> bool:
         return "date_of_birth" in self.data.claims and variance_ratio(with_actual_dates(self.data.claims)) > 1
 
-    def multiple_policies(self, group: Group) -> tuple[float, float]:
+    def _variance_ratios(self, group: Group) -> tuple[float, float]:
         """The variance ratio from lives with several policies: of the group's claims, and of those in one cell."""
-        if group not in self._variance_ratios:
-            claims, overall, within_cells = self.frame("claims", group), 1.0, 1.0
-            weight = "amount" if self.settings.measure == "amounts" else None
-            if self._has_multiple_policies:
-                claims = with_actual_dates(claims)
-                overall = variance_ratio(claims, weight=weight)
-            if overall > 1:
-                cells = self.grid.counted_in(claims, use_dates=self.settings.route == "likelihood")
-                claims = claims.assign(kind=cells // self.grid.size, duration=cells % (self.grid.ultimate + 1))
-                within = ["duration", "kind"] if self.settings.route == "likelihood" else ["duration"]
-                within_cells = variance_ratio(claims, within=within, weight=weight)
-            self._variance_ratios[group] = overall, within_cells
-        return self._variance_ratios[group]
+        if not self._has_multiple_policies:
+            return 1.0, 1.0
+        claims = with_actual_dates(self.frame("claims", group))
+        weight = "amount" if self.settings.measure == "amounts" else None
+        overall = variance_ratio(claims, weight=weight)
+        if overall == 1:
+            return 1.0, 1.0
+        cells = self.grid.counted_in(claims, use_dates=self.settings.route == "likelihood")
+        claims = claims.assign(kind=cells // self.grid.size, duration=cells % (self.grid.ultimate + 1))
+        within = ["duration", "kind"] if self.settings.route == "likelihood" else ["duration"]
+        return overall, variance_ratio(claims, within=within, weight=weight)
 
-    def _exposure(self, group: Group, route: Route, *, by_cause: bool) -> Exposure:
-        key = group, route, by_cause
-        if key in self._exposures:
-            return self._exposures[key]
+    def _find_exposure(self, group: Group, route: Route, *, by_cause: bool) -> Exposure:
         if route == "diagnosed":
-            found = self.grid.direct(self.frame("exposure", group), "cause_life_years" if by_cause else "life_years")
-        else:
-            transitions = self.frame("transitions", group)
-            if by_cause:
-                transitions = transitions[transitions["causes_known"].to_numpy(dtype=bool)]
-            found = self.grid.transitions(transitions, use_dates=route == "likelihood")
-        return self._exposures.setdefault(key, found)
+            return self.grid.direct(self.frame("exposure", group), "cause_life_years" if by_cause else "life_years")
+        transitions = self.frame("transitions", group)
+        if by_cause:
+            transitions = transitions[transitions["causes_known"].to_numpy(dtype=bool)]
+        return self.grid.transitions(transitions, use_dates=route == "likelihood")
 
     def central_date(self, group: Group, route: Route) -> pd.Timestamp | None:
         """The mean date of diagnosis of the claims as fitted. If rates drift, the table is right for this date."""

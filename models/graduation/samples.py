@@ -94,7 +94,7 @@ class Lattice:
         for scenario, rows in transitions.groupby("scenario", observed=True).indices.items():
             counted = np.concatenate([(source if use_dates else settled)[rows], settled[rows]])
             life_years = np.concatenate([dated[rows], undated[rows]])
-            matrices[str(scenario)] = self._matrix(life_years, counted, np.tile(source[rows], 2))
+            matrices[str(scenario)] = self.matrix(life_years, counted, np.tile(source[rows], 2))
         return dict(sorted(matrices.items()))
 
     def counted_in(self, claims: pd.DataFrame, *, use_dates: bool) -> Ints:
@@ -105,7 +105,7 @@ class Lattice:
     def direct(self, exposure: pd.DataFrame, column: str) -> Exposure:
         """Exposure whose claims are counted in the cell where they arise."""
         cells = self.index(exposure)
-        return {CENTRAL: self._matrix(exposure[column].to_numpy(dtype=float), cells, cells)}
+        return {CENTRAL: self.matrix(exposure[column].to_numpy(dtype=float), cells, cells)}
 
     def weighted_claims(self, claims: pd.DataFrame, column: str) -> Floats:
         return np.bincount(self.index(claims), claims[column].to_numpy(dtype=float), 2 * self.size).astype(float)
@@ -129,6 +129,6 @@ class Lattice:
         )
         return whole.subset(exposed)
 
-    def _matrix(self, life_years: Floats, counted: Ints, source: Ints) -> sparse.csr_array:
+    def matrix(self, life_years: Floats, counted: Ints, source: Ints) -> sparse.csr_array:
         keep = life_years > 0
         return sparse.csr_array((life_years[keep], (counted[keep], source[keep])), shape=(2 * self.size, self.size))
