@@ -9,7 +9,6 @@ import pandas as pd
 
 from quadrennium.models.errors import QuadError
 from quadrennium.models.simulation.files import SentFile
-from quadrennium.models.simulation.settings import Fault
 
 DAY = pd.Timedelta(days=1)
 
@@ -18,7 +17,7 @@ DAY = pd.Timedelta(days=1)
 class Planted:
     """Where a fault is. `source_row` counts the header as row 1, and is absent for a fault of the whole file."""
 
-    fault: Fault
+    fault: str
     stem: str
     source_row: int | None = None
 
@@ -28,7 +27,7 @@ class _Planter:
     """Changes the office's last file of lives, or its last file of claims."""
 
     files: list[SentFile]
-    fault: Fault
+    fault: str
     planted: list[Planted] = field(default_factory=list)
 
     def of_kind(self, *kinds: str) -> list[SentFile]:
@@ -73,19 +72,19 @@ class _Planter:
         self.planted.append(Planted(self.fault, file.stem))
 
 
-_PLANTERS: dict[str, Callable[[_Planter], None]] = {}
+PLANTERS: dict[str, Callable[[_Planter], None]] = {}
 
 
 def _fault(planter: Callable[[_Planter], None]) -> Callable[[_Planter], None]:
-    _PLANTERS[planter.__name__.removeprefix("_")] = planter
+    PLANTERS[planter.__name__.removeprefix("_")] = planter
     return planter
 
 
-def plant(files: list[SentFile], faults: Collection[Fault]) -> list[Planted]:
+def plant(files: list[SentFile], faults: Collection[str]) -> list[Planted]:
     """Changes `files` in place. Faults go in as ordered below, whole files first, so that row numbers stay true."""
     planted: list[Planted] = []
-    for fault in sorted(set(faults), key=list(_PLANTERS).index):
-        _PLANTERS[fault](_Planter(files, fault, planted))
+    for fault in sorted(set(faults), key=list(PLANTERS).index):
+        PLANTERS[fault](_Planter(files, fault, planted))
     return planted
 
 

@@ -5,50 +5,12 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 
 from quadrennium.models.section import Section
+from quadrennium.models.simulation.faults import PLANTERS
 from quadrennium.models.simulation.truth import TRUE_CAUSES
 
 Stretch = Annotated[float, Field(ge=0.05, le=20)]
 Size = Literal["small", "cmi", "market"]
-Fault = Literal[
-    "unknown_code",
-    "impossible_date",
-    "birth_after_commencement",
-    "diagnosis_before_commencement",
-    "settlement_before_diagnosis",
-    "settlement_outside_years",
-    "exit_before_entry",
-    "negative_amount",
-    "death_on_stand_alone",
-    "commencement_after_census",
-    "extreme_age",
-    "extreme_sum_assured",
-    "old_commencement",
-    "same_day_settlement",
-    "duplicate",
-    "default_date_heap",
-    "claim_not_in_force",
-    "claim_in_two_years",
-    "volume_jump",
-    "mix_jump",
-    "cohort_grows",
-    "joint_life_missing",
-    "cause_mix",
-    "claim_count",
-    "dated_share_step",
-    "portfolio_missing",
-    "off_rate_low",
-    "off_rate_high",
-    "lives_missing",
-    "new_business_stops",
-    "coding_changes",
-    "claims_step",
-    "claims_stop",
-    "claim_amount_units",
-    "movement_stops",
-    "exits_without_claims",
-    "claimants_stay",
-    "month_first_column",
-]
+Fault: Any = Literal[*PLANTERS]
 
 
 class Overrides(Section):
