@@ -1,14 +1,19 @@
 """A standard table, laid out by whole age and duration on the investigation's age basis."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from quadrennium.models.arrays import Flags, Floats, Ints
 from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP, AgeBasis, TableAgeBasis
+
+# Gives the rate for each row of group, age and duration.
+RateLookup = Callable[[pd.DataFrame], ArrayLike]
 
 OLDEST = 130
 GROUPS = pd.MultiIndex.from_tuples(list(product(*(CATEGORIES[name] for name in GROUP))), names=GROUP)

@@ -21,7 +21,7 @@ from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.delay.subsets import Subset
 from quadrennium.models.delay.windows import find_periods
 from quadrennium.models.errors import NotEnoughData
-from quadrennium.models.vocabulary import ALL
+from quadrennium.models.vocabulary import ALL, CENTRAL
 
 SAMPLE_DAYS = ["delay_days", "shortest_days", "longest_days"]
 POOR_FIT = 0.001
@@ -87,7 +87,7 @@ def analyse_delays(claims: pd.DataFrame, settings: DelaySettings | None = None) 
             model, closeness = fit_model(sample, choice, closeness, settings)
             result.marts |= model.marts
             result.notes += model.notes
-        result.notes += _fit_notes(subsets, central, in_use["central"], None if given else closeness)
+        result.notes += _fit_notes(subsets, central, in_use[CENTRAL], None if given else closeness)
     try:
         result.marts["delay_regression"] = regress(central, subsets[0].fit.distribution())
     except NotEnoughData as reason:

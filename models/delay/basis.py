@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from quadrennium.models.delay.distribution import PARAMETERS, Delay
-from quadrennium.models.vocabulary import ALL
+from quadrennium.models.vocabulary import ALL, CENTRAL
 
 PARAMETER_COLUMNS = ["scale_days", "alpha", "gamma", "tau", "sigma"]
 COLUMNS = ["office", "benefit_type", "scenario", "subset", "model", *PARAMETER_COLUMNS, "line_from_day", "last_day"]
@@ -36,4 +36,4 @@ def delays_in_use(delay_basis: pd.DataFrame, office: str | None, benefit_type: s
         )
         for row in rows.to_dict("records")
     }
-    return dict(sorted(delays.items(), key=lambda item: (item[0] != "central", item[0])))
+    return dict(sorted(delays.items(), key=lambda item: (item[0] != CENTRAL, item[0])))

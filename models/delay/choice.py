@@ -11,7 +11,7 @@ from quadrennium.models.delay.fit import DelayFit, tail_share
 from quadrennium.models.delay.scenarios import corners, scenarios
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.delay.subsets import WITHOUT_DEATHS, Subset
-from quadrennium.models.vocabulary import ALL
+from quadrennium.models.vocabulary import ALL, CENTRAL
 
 TOPIC = "delay"
 GIVEN = "given"
@@ -59,7 +59,7 @@ def objection(fit: DelayFit) -> str | None:
 
 def choose(subsets: list[Subset], settings: DelaySettings) -> Choice:
     if given := given_delay(settings):
-        return Choice({(None, ALL): (GIVEN, {"central": given})})
+        return Choice({(None, ALL): (GIVEN, {CENTRAL: given})})
     fits = {subset.name: subset.fit for subset in subsets if subset.fit.model == settings.model}
     if reason := objection(fits[ALL]):
         others = [sub.fit.model for sub in subsets if sub.name == ALL and not objection(sub.fit)]

@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.distribution import PARAMETERS, Delay, tails
 from quadrennium.models.delay.fit import DelayFit
+from quadrennium.models.vocabulary import CENTRAL
 
 # As the CMI's papers round it. The exact quantile would move the scenarios, and every result that rests on them.
 ROUNDED_Z95 = 1.96
@@ -51,7 +52,7 @@ def scenarios(fit: DelayFit) -> dict[str, Delay]:
     # A column's sign is arbitrary. There is always room for a heavier tail, and there may be none for a lighter.
     columns = root.T * np.where(root[1] > 0, -1, 1)[:, None]
     errors = {f"error_{number}": _shifted(fit, column) for number, column in enumerate(columns, start=1)}
-    return {"central": fit.distribution(), **around, **errors}
+    return {CENTRAL: fit.distribution(), **around, **errors}
 
 
 def corners(fit: DelayFit) -> dict[str, Delay] | None:

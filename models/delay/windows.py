@@ -9,7 +9,7 @@ from scipy.special import chdtrc
 from quadrennium.models.arrays import Flags, Floats, Ints
 from quadrennium.models.delay.settings import DelaySettings
 
-BASES = ("ibns", "ibnr")
+RESERVE_BASES = ("ibns", "ibnr")
 OFFICE_YEAR = ["office", "portfolio", "year"]
 PERIOD = ["period_first_year", "period_last_year", "weight"]
 # A small office's share of dated claims jumps about by chance, so a change must also be significant.
@@ -30,7 +30,7 @@ def is_dated(claims: pd.DataFrame, basis: str) -> Flags:
 def find_periods(claims: pd.DataFrame, settings: DelaySettings) -> pd.DataFrame:
     """The `observation_periods` mart: each office-year's share of dated claims, and the period that holds it."""
     rows: list[dict[str, Any]] = []
-    dated = {basis: is_dated(claims, basis) for basis in BASES}
+    dated = {basis: is_dated(claims, basis) for basis in RESERVE_BASES}
     settled_in = claims["year"].to_numpy(np.int64)
     window = ["office", "portfolio", "window_first_year", "window_last_year"]
     windows: dict[Any, Any] = claims.groupby(window, dropna=False).indices
@@ -38,7 +38,7 @@ def find_periods(claims: pd.DataFrame, settings: DelaySettings) -> pd.DataFrame:
         years = np.arange(int(first), int(last) + 1)
         position = settled_in[members] - years[0]
         counts = np.bincount(position, minlength=len(years)).astype(float)
-        for basis in BASES:
+        for basis in RESERVE_BASES:
             with_dates = np.bincount(position, dated[basis][members], len(years)).astype(float)
             found = _cut(years, counts, with_dates, settings, settings.fault_lines.get(office), basis == "ibns")
             rows += [{"basis": basis, "office": office, "portfolio": portfolio, **row} for row in found]

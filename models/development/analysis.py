@@ -16,9 +16,10 @@ from quadrennium.models.development.reserves import reserves
 from quadrennium.models.development.run_off import RunOff
 from quadrennium.models.development.scenarios import Developed, Developer, diagnosed_by_scenario, to_ultimate_errors
 from quadrennium.models.development.settings import DevelopmentSettings
-from quadrennium.models.development.spread import Diagnoses, Rate, Spread, cells_on
+from quadrennium.models.development.spread import Diagnoses, Spread, cells_on
 from quadrennium.models.development.triangles import whole_years
 from quadrennium.models.errors import QuadError
+from quadrennium.models.tables import RateLookup
 from quadrennium.models.vocabulary import CENTRAL, HIGHEST_OFF_RATE, AgeBasis
 
 TOPIC = "unsettled claims"
@@ -38,7 +39,7 @@ def develop_claims(
     age_basis: AgeBasis = "last",
     first_year: int,
     last_year: int,
-    rate: Rate | None = None,
+    rate: RateLookup | None = None,
     off_rates: Any = 0.0,
     factors: Sequence[str] = (),
 ) -> Analysis:
@@ -113,7 +114,7 @@ def _spread(
     claims: pd.DataFrame,
     points: pd.DataFrame,
     model: DelayModel,
-    rate: Rate | None,
+    rate: RateLookup | None,
     age_basis: AgeBasis,
     result: Analysis,
 ) -> Diagnoses:

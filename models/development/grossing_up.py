@@ -8,7 +8,7 @@ import pandas as pd
 
 from quadrennium.models.arrays import Floats, Ints, divide
 from quadrennium.models.delay.bands import AGES, DURATIONS, band, levels
-from quadrennium.models.vocabulary import ALL, SEGMENT
+from quadrennium.models.vocabulary import ALL, SEGMENT, UNKNOWN
 
 FACTORS = (ALL, "year", "office", *SEGMENT, "cause", "age", "duration")
 # Fewer dated claims than this give a subset no separate pattern.
@@ -43,7 +43,7 @@ def cuts(claims: pd.DataFrame, diagnoses: pd.DataFrame, own_factors: Sequence[st
             yield Cut(factor, [str(name) for name in names], codes[: len(claims)], codes[len(claims) :])
         elif factor == ALL or factor in claims:
             found = (
-                [(ALL, np.arange(len(claims)))] if factor == ALL else levels(claims.fillna({factor: "unknown"}), factor)
+                [(ALL, np.arange(len(claims)))] if factor == ALL else levels(claims.fillna({factor: UNKNOWN}), factor)
             )
             codes = np.zeros(len(claims), dtype=np.int64)
             for code, (_, rows) in enumerate(found):

@@ -11,6 +11,7 @@ from quadrennium.models.delay.distribution import DAYS_A_YEAR, Delay
 from quadrennium.models.delay.settings import LAST_DAY
 from quadrennium.models.development import mack
 from quadrennium.models.development.triangles import Triangle
+from quadrennium.models.vocabulary import CENTRAL
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ def yearly_links(settled: Floats, growth: float, links: int) -> Floats:
 
 def delay_pattern(delays: dict[str, Delay], growth: tuple[float, float], longest_window: int) -> Pattern:
     """The pattern that the delay implies for a year's diagnoses."""
-    unsettled_years = int(np.ceil((delays["central"].last_day if delays else LAST_DAY) / DAYS_A_YEAR))
+    unsettled_years = int(np.ceil((delays[CENTRAL].last_day if delays else LAST_DAY) / DAYS_A_YEAR))
     links = max(longest_window, unsettled_years + 1 if delays else 0)
     if not delays:
         # No distribution in use would leave a claim unsettled for longer than this, whatever its parameters.
@@ -57,9 +58,9 @@ def delay_pattern(delays: dict[str, Delay], growth: tuple[float, float], longest
         return Pattern(factors, np.full(links, None), np.zeros((1, links)), np.zeros(links), np.zeros(links))
 
     force, error = growth
-    factors = yearly_links(delays["central"].settled, force, links)
+    factors = yearly_links(delays[CENTRAL].settled, force, links)
     moved = [yearly_links(delay.settled, force, links) for name, delay in delays.items() if name.startswith("error_")]
-    shocks = np.array([*moved, yearly_links(delays["central"].settled, force + error, links)]) - factors
+    shocks = np.array([*moved, yearly_links(delays[CENTRAL].settled, force + error, links)]) - factors
     return Pattern(factors, np.full(links, "delay", dtype=object), shocks, np.zeros(links), np.zeros(links))
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.basis import delays_in_use
 from quadrennium.models.delay.growth import claims_growth
-from quadrennium.models.delay.windows import BASES
+from quadrennium.models.delay.windows import RESERVE_BASES
 from quadrennium.models.development.pattern import (
     Pattern,
     delay_pattern,
@@ -39,7 +39,7 @@ class Pooled:
         self.dated: dict[Key, pd.DataFrame] = {}
         self.tails: dict[Key, Pattern] = {}
         self.patterns: dict[Key, Pattern] = {}
-        for key in ((basis, measure) for basis in BASES for measure in self.measures):
+        for key in ((basis, measure) for basis in RESERVE_BASES for measure in self.measures):
             basis, measure = key
             dated = dated_claims(claims, delay["observation_periods"], basis, measure)
             if key == ("ibnr", "lives") and dated.empty:

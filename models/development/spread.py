@@ -1,6 +1,5 @@
 """Each claim's year, age and duration at diagnosis: one cell if it is dated, and shares of many if it is not."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,8 @@ from quadrennium.models.dates import NEAREST_DAYS, age_on, anniversary, as_dates
 from quadrennium.models.delay.distribution import DAYS_A_YEAR
 from quadrennium.models.delay.model import UNDATED_SCENARIOS, DelayModel, Mixture
 from quadrennium.models.delay.sample import WINDOW_DAYS
+from quadrennium.models.tables import RateLookup
 from quadrennium.models.vocabulary import CENTRAL, GROUP, AgeBasis
-
-Rate = Callable[[pd.DataFrame], Any]
 
 # Smaller chances than this are rounding error.
 NEGLIGIBLE = 1e-11
@@ -43,7 +41,7 @@ class Spread:
     came: on its day, or at any time in its year if the day is not known. `claims` have an `off_rate`.
     """
 
-    def __init__(self, claims: pd.DataFrame, model: DelayModel, rate: Rate | None, age_basis: AgeBasis) -> None:
+    def __init__(self, claims: pd.DataFrame, model: DelayModel, rate: RateLookup | None, age_basis: AgeBasis) -> None:
         known = (claims["settlement_date_source"] == "actual").to_numpy()
         settled, year = as_dates(claims["settlement_date"]), claims["year"].to_numpy()
         opens, closes = (as_dates(claims[name]) for name in WINDOW_DAYS)
@@ -137,7 +135,7 @@ class Diagnoses:
         return self._curves[scenario]
 
 
-def _rates(claims: pd.DataFrame, owner: Ints, cells: pd.DataFrame, rate: Rate) -> Floats:
+def _rates(claims: pd.DataFrame, owner: Ints, cells: pd.DataFrame, rate: RateLookup) -> Floats:
     """The table's rate for each cell, looking up each different one once."""
     group = claims.groupby(list(GROUP), dropna=False).ngroup().to_numpy()[owner]
     key = (group * 4096 + cells["age"].to_numpy()) * 4096 + cells["duration"].to_numpy()

@@ -1,16 +1,14 @@
 """What a graduation is given."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import pandas as pd
 
-from quadrennium.models.arrays import Floats
-from quadrennium.models.vocabulary import AgeBasis
+from quadrennium.models.tables import RateLookup
+from quadrennium.models.vocabulary import UNKNOWN, AgeBasis
 
 # Benefit type, sex and smoker status.
 Group = tuple[str, ...]
-RateLookup = Callable[[pd.DataFrame], Floats]
 
 TOPIC = "graduation"
 # Scenarios that move the delay parameters by one standard error. The rest are sensitivities.
@@ -63,6 +61,6 @@ def cell_centre(age_basis: AgeBasis) -> float:
 def describe(group: Group) -> str:
     """A group in a sentence: "stand-alone female non-smokers"."""
     benefit_type, sex, smoker = (word.replace("_", "-") for word in group)
-    if smoker == "unknown":
+    if smoker == UNKNOWN:
         return f"{benefit_type} {sex}s of unknown smoker status"
     return f"{benefit_type} {sex} {smoker}s"

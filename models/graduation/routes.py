@@ -11,7 +11,7 @@ from quadrennium.models.arrays import Floats, Ints, divide
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.graduation.cause_delays import for_causes
 from quadrennium.models.graduation.choices import FEWEST_CLAIMS, by_formula, choose_ages
-from quadrennium.models.graduation.data import GraduationData, Group, RateLookup, cell_centre, with_actual_dates
+from quadrennium.models.graduation.data import GraduationData, Group, cell_centre, with_actual_dates
 from quadrennium.models.graduation.estimate import Estimate
 from quadrennium.models.graduation.samples import Exposure, Lattice, Sample, pool
 from quadrennium.models.graduation.settings import (
@@ -23,6 +23,7 @@ from quadrennium.models.graduation.settings import (
 )
 from quadrennium.models.graduation.smoothing import by_smoothing
 from quadrennium.models.multiple_policies import variance_ratio
+from quadrennium.models.tables import RateLookup
 from quadrennium.models.vocabulary import CATEGORIES, CAUSE_PREFIX, GROUP
 
 ULTIMATE_DURATION = 99

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from quadrennium.models.section import Section
-from quadrennium.models.vocabulary import CATEGORIES, GROUP
+from quadrennium.models.vocabulary import CATEGORIES, GROUP, LONGEST_GIVEN_SELECT_PERIOD
 
 Route = Literal["likelihood", "diagnosed", "settled"]
 
@@ -51,8 +51,10 @@ def _check_ages(ages: tuple[int, int]) -> tuple[int, int]:
 
 
 def _check_run(run: tuple[int, int]) -> tuple[int, int]:
-    if not 0 <= run[0] < run[1] <= 10:
-        raise ValueError("give the first and then the last of the durations to merge, from 0 to 10")
+    if not 0 <= run[0] < run[1] <= LONGEST_GIVEN_SELECT_PERIOD:
+        raise ValueError(
+            f"give the first and then the last of the durations to merge, from 0 to {LONGEST_GIVEN_SELECT_PERIOD}"
+        )
     return run
 
 
@@ -81,7 +83,7 @@ class GraduationChoices(Section):
     select_period: int | None = Field(
         default=None,
         ge=0,
-        le=10,
+        le=LONGEST_GIVEN_SELECT_PERIOD,
         description="Years until rates are ultimate, each with a factor that is not smoothed; left out, five years "
         "of smoothed factors.",
     )

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from quadrennium.models.arrays import Floats
-from quadrennium.models.vocabulary import ALL, CATEGORIES, CAUSES
+from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, CATEGORIES, CAUSES
 
 Codes = dict[str, NDArray[np.intp]]
 
@@ -16,7 +16,7 @@ AGE_BAND = ("age_band", "age_band_order")
 DURATION_BAND = ("duration_band", "duration_band_order")
 # Sorts an `all` band after every real one.
 ALL_ORDER = 9999
-_NATURAL = {**CATEGORIES, "cause": (ALL, "all_but_death", *CAUSES)}
+_NATURAL = {**CATEGORIES, "cause": (ALL, ALL_BUT_DEATH, *CAUSES)}
 
 
 def total(frame: pd.DataFrame, by: Sequence[str], values: Sequence[str], margins: Sequence[str] = ()) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from quadrennium.models.settlement.cohorts import Cohorts, DiagnosisYear, Lives,
 from quadrennium.models.settlement.delays import by_delay, delay_columns, running_sums, settled_by_day
 from quadrennium.models.settlement.kernel import Tallies, carry_cohorts, carry_lives
 from quadrennium.models.settlement.off_rates import SCENARIOS, OffRates
-from quadrennium.models.settlement.totals import GROUP, SEGMENT, WHOLE_YEARS, YEAR, Totals, sum_by
+from quadrennium.models.settlement.totals import GROUP_CODES, SEGMENTS, WHOLE_YEARS, YEARS, Totals, sum_by
 from quadrennium.models.settlement.window import STRETCHES, Window, days_in
 from quadrennium.models.tables import Rates
 from quadrennium.models.vocabulary import CENTRAL, AgeBasis
@@ -53,9 +53,9 @@ class Settlement:
         self._columns = [*delay_columns(basis.delay), AMOUNTS, *SCENARIOS]
         # A life stays in one row all its days: that of its age and duration as the window's first year begins.
         cells_of_row = len(self._years) * math.prod(_RISES)
-        self._settled = Totals((cells_of_row, len(_EXPECTED)), segment=SEGMENT, age=WHOLE_YEARS, duration=WHOLE_YEARS)
+        self._settled = Totals((cells_of_row, len(_EXPECTED)), segment=SEGMENTS, age=WHOLE_YEARS, duration=WHOLE_YEARS)
         cell = dict.fromkeys(("age", "duration", "settlement_age", "settlement_duration"), WHOLE_YEARS)
-        self._transitions = Totals((len(self._columns),), is_prior=(0, 2), group=GROUP, year=YEAR, **cell)
+        self._transitions = Totals((len(self._columns),), is_prior=(0, 2), group=GROUP_CODES, year=YEARS, **cell)
         self._observed: list[pd.DataFrame] = []
         self._observed_share: list[pd.DataFrame] = []
 

@@ -8,7 +8,7 @@ import pandas as pd
 from quadrennium.models.arrays import Floats, Ints
 
 # Each kind of key, as its lowest value and the number of values that it may take.
-SEGMENT, GROUP, YEAR, WHOLE_YEARS = (0, 2**24), (0, 2**5), (0, 2**12), (-(2**9), 2**10)
+SEGMENTS, GROUP_CODES, YEARS, WHOLE_YEARS = (0, 2**24), (0, 2**5), (0, 2**12), (-(2**9), 2**10)
 
 
 class Totals:
