@@ -38,12 +38,11 @@ def _by_scenario(transitions: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True).astype({"scenario": "category"})
 
 
-def _may_be_misplaced(transitions: pd.DataFrame, used: pd.DataFrame, basis_rates: pd.DataFrame) -> bool:
-    """Whether the transitions needed much scaling at some duration, or had no rates by which to tell."""
+def _scaled_much(transitions: pd.DataFrame) -> bool:
+    """Whether the chosen business's transitions needed a large correction at some duration."""
     flows = transitions.groupby("settlement_duration")[["dated_central", "undated_central", "before_scaling"]].sum()
     scaling = (flows["dated_central"] + flows["undated_central"]) / flows["before_scaling"]
-    is_rated = used.set_index(list(GROUP)).index.isin(basis_rates.set_index(list(GROUP)).index)
-    return bool((abs(scaling - 1) > _LARGE_CORRECTION).any()) or not is_rated.all()
+    return bool((abs(scaling - 1) > _LARGE_CORRECTION).any())
 
 
 def _unknown_levels(graduation: GraduationSettings, segments: Table, factors: tuple[str, ...]) -> Iterator[str]:
@@ -61,7 +60,6 @@ def graduate(
     int_graduation_cuts: Table,
     int_graduation_segments: Table,
     int_graduation_cells: Table,
-    int_basis_rates: Table,
     segments: Table,
     investigation_years: tuple[int, int],
     graduation: GraduationSettings,
@@ -104,8 +102,9 @@ def graduate(
     analysis = graduate_experience(data, graduation)
 
     cautions = list(_unknown_levels(graduation, segments, factors))
-    used = int_graduation_segments.rows(**choices).filter("is_used")
-    if graduation.where and _may_be_misplaced(transitions, used.df(), int_basis_rates.rows().df()):
+    # Without rates the transitions cannot be corrected at all.
+    unrated = int_graduation_segments.rows(**choices).filter("is_used and not has_rate")
+    if graduation.where and (len(unrated) or _scaled_much(transitions)):
         cautions.append(
             "Sales of the business in [graduation] where may have begun or ended lately. Its rates are then right "
             'in total, but rough at each select duration. Check them against route = "diagnosed".'

@@ -2,40 +2,36 @@
     Graduation's views take `[graduation]` from DuckDB's variables as they are read, and not from dbt's as they are
     built, so that a change to it reruns nothing but the graduation. With none set they show all business, on lives.
 #}
-{% macro on_amounts() -%}
+{% macro graduation_on_amounts() -%}
     coalesce(getvariable('on_amounts')::boolean, false)
 {%- endmacro %}
 
 {# Durations beyond the longest select period are taken together. #}
-{% macro capped(duration) -%}
+{% macro graduation_capped(duration) -%}
     least({{ duration }}, getvariable('ultimate_duration')::integer) as {{ duration }}
 {%- endmacro %}
 
 {# `where`: the factors that it names, and each of its levels as `factor=level`. #}
-{% macro chosen(what) -%}
+{% macro graduation_where(what) -%}
     coalesce(getvariable('chosen_{{ what }}')::varchar[], [])
 {%- endmacro %}
 
-{% macro has_chosen_level(factor, prefix='') -%}
-    ('{{ factor }}' not in {{ chosen('factors') }} or '{{ factor }}=' || "{{ prefix ~ factor }}" in {{ chosen('levels') }})
+{% macro graduation_is_chosen() -%}
+    {%- for name in ['office', 'portfolio', 'sum_assured_band', 'commencement_band'] + var('categories') | list
+        + var('own_factors') | list %}
+    (
+        '{{ name }}' not in {{ graduation_where('factors') }}
+        or '{{ name }}=' || "{{ 'own:' if name in var('own_factors') }}{{ name }}" in {{ graduation_where('levels') }}
+    ){{ ' and' if not loop.last }}
+    {%- endfor %}
 {%- endmacro %}
 
-{# Some `columns` of a relation that has every factor, with whether each row's business is to be graduated. #}
-{% macro marked(relation, columns) -%}
-    select
-        office, portfolio, {{ group_of_rates() }}, causes_known, {{ columns }},
-        {%- for name in ['office', 'portfolio', 'sum_assured_band', 'commencement_band'] %}
-        {{ has_chosen_level(name) }}{{ ' and' if not loop.last }}
-        {%- endfor %}
-        {%- for name in var('categories') %} and {{ has_chosen_level(name) }}{% endfor %}
-        {%- for name in var('own_factors') %} and {{ has_chosen_level(name, 'own:') }}{% endfor %} as is_chosen,
-        -- As in the results, amounts leave out the business that lacks them on either side.
-        not {{ on_amounts() }} or (has_amounts and sum_assured_band != 'unknown') as is_measured,
-        is_chosen and is_measured as is_used
-    from {{ relation }}
-    inner join {{ ref('int_offices') }} using (office)
+{# A mart that has every factor, beside each row's marks from `int_graduation_segments`. #}
+{% macro graduation_marks(mart) -%}
+    (select *, {{ segment_id() }} as segment_id from {{ with_own_prefix(mart) }})
+    inner join {{ ref('int_graduation_segments') }} using (office, segment_id, portfolio, {{ graduation_group() }})
 {%- endmacro %}
 
-{% macro group_of_rates() -%}
+{% macro graduation_group() -%}
     benefit_type, sex, smoker
 {%- endmacro %}

@@ -1,10 +1,5 @@
-{% set columns %}
-    in_investigation, cause, date_of_birth, diagnosis_date, diagnosis_date_source, claim_amount,
-    age_at_diagnosis, duration_at_diagnosis, age_at_settlement, duration_at_settlement
-{% endset %}
-
 select
-    {{ group_of_rates() }},
+    {{ graduation_group() }},
     cause,
     causes_known,
     diagnosis_date_source = 'actual' as dated,
@@ -16,5 +11,5 @@ select
     date_of_birth,
     diagnosis_date,
     coalesce(claim_amount, 0) as amount
-from ({{ marked(with_own_prefix(ref('claims')), columns) }})
+from {{ graduation_marks(ref('claims')) }}
 where in_investigation and is_used

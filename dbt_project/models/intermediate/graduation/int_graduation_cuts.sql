@@ -9,7 +9,7 @@
 with segments as (
     select
         *,
-        min(segment_number) over (partition by office, {{ group_of_rates() }}, is_chosen) as line
+        min(segment_number) over (partition by office, {{ graduation_group() }}, is_chosen) as line
     from {{ ref('int_graduation_segments') }}
     where is_measured
 ),
@@ -25,13 +25,14 @@ rates as (
         duration,
         rate
     from segments
-    inner join forces using ({{ group_of_rates() }})
+    inner join forces using ({{ graduation_group() }})
     where line = segment_number
 ),
 
 cells as (
     select
-        cells.* exclude (rate) replace (least(age, {{ var('oldest_age', 130) }}) as age, {{ capped('duration') }}),
+        cells.* exclude (rate)
+        replace (least(age, {{ var('oldest_age', 130) }}) as age, {{ graduation_capped('duration') }}),
         line
     from {{ ref('cells') }} as cells
     inner join segments using (segment_number)
@@ -84,7 +85,7 @@ levels as (
 select
     office,
     year,
-    {{ group_of_rates() }},
+    {{ graduation_group() }},
     is_chosen as is_graduated,
     factor,
     level,

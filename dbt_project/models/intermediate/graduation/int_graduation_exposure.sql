@@ -1,5 +1,5 @@
 select
-    {{ group_of_rates() }},
+    {{ graduation_group() }},
     age,
     duration,
     sum(measured_years) as life_years,

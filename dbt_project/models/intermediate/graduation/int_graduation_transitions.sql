@@ -1,20 +1,19 @@
-{% set group = group_of_rates() %}
-{% set is_all_on_lives = '(len(' ~ chosen('factors') ~ ') = 0 and not ' ~ on_amounts() ~ ')' %}
-{% set prior %}
-    year, age, duration, known_life_years + synthetic_life_years as life_years,
-    if({{ on_amounts() }}, known_amount_years + synthetic_amount_years, life_years) as measured_years
-{% endset %}
+{% set group = graduation_group() %}
+{% set is_all_on_lives = '(len(' ~ graduation_where('factors') ~ ') = 0 and not ' ~ graduation_on_amounts() ~ ')' %}
 
 with flows as not materialized (
-    select * replace ({{ capped('duration') }}, {{ capped('settlement_duration') }})
+    select * replace ({{ graduation_capped('duration') }}, {{ graduation_capped('settlement_duration') }})
     from {{ ref('int_transitions') }}
 ),
 
 exposure as (
     select * from {{ ref('int_graduation_cells') }}
     union all by name
-    select * replace ({{ capped('duration') }})
-    from ({{ marked(with_own_prefix(ref('prior_exposure')), prior) }})
+    select
+        * replace ({{ graduation_capped('duration') }}),
+        known_life_years + synthetic_life_years as life_years,
+        if({{ graduation_on_amounts() }}, known_amount_years + synthetic_amount_years, life_years) as measured_years
+    from {{ graduation_marks(ref('prior_exposure')) }}
 ),
 
 -- Each year's mix of business counts in proportion to the chance that its claims settle in the observed years.
@@ -23,7 +22,7 @@ chances as (
         office,
         portfolio,
         year,
-        {{ capped('duration') }},
+        {{ graduation_capped('duration') }},
         sum(observable_life_years) / sum(life_years) as chance
     from {{ source('carried', 'observed_share') }}
     inner join {{ source('carried', 'offices') }} on file between first_file and last_file
