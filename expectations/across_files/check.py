@@ -15,13 +15,14 @@ from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.across_files.summaries import OfficeTables
 from quadrennium.expectations.findings import MAX_LISTED, Finding, Level, not_listed
 from quadrennium.expectations.judging import Judge
-from quadrennium.expectations.suites import Json, Suite
+from quadrennium.expectations.suites import Json, Rule, Suite
 
 __all__ = ["FileInEffect", "OfficeVerdict", "check_office"]
 
 Measurer = Callable[[OfficeTables], Iterable[Observation]]
+Failure = tuple[Observation, Rule]
 
-_OF_LIVES: tuple[Measurer, ...] = (
+_MEASURERS: tuple[Measurer, ...] = (
     in_force.volumes,
     in_force.mixes,
     in_force.cohort_changes,
@@ -31,8 +32,6 @@ _OF_LIVES: tuple[Measurer, ...] = (
     continuity.codings,
     cut_offs.movements,
     cut_offs.new_business,
-)
-_OF_CLAIMS: tuple[Measurer, ...] = (
     claim_lives.not_in_force,
     claim_lives.in_two_years,
     claim_lives.amounts,
@@ -71,41 +70,42 @@ def check_office(
         observations = list(in_force.portfolios(office))
         continuity.follow_lives(office)
         claim_lives.match_claims(office)
-        for measure in (*_OF_LIVES, *_OF_CLAIMS, *([] if causes_unknown else [claim_totals.causes])):
+        for measure in (*_MEASURERS, *([] if causes_unknown else [claim_totals.causes])):
             observations += measure(office)
     suite, judge = across_files_suite(settings), Judge()
-    findings = _listed(_sharpest(_failures(observations, suite, judge)))
+    findings = _listed(_sharpest(_failures(observations, suite, judge)), files)
     return OfficeVerdict(findings, judge.result(suite))
 
 
-def _failures(observations: list[Observation], suite: Suite, judge: Judge) -> list[Observation]:
+def _failures(observations: list[Observation], suite: Suite, judge: Judge) -> list[Failure]:
     by_measure: dict[str, list[Observation]] = {rule.expect.column: [] for rule in suite.rules}
     for observation in observations:
         by_measure[observation.measure].append(observation)
     columns = {name: np.array([seen.value for seen in some], dtype=float) for name, some in by_measure.items()}
-    failed = {
-        by_measure[rule.expect.column][place]
+    broken = {
+        by_measure[rule.expect.column][place]: rule
         for rule, rows in judge.broken(suite.rules, columns).items()
         for place in np.flatnonzero(rows)
     }
-    return [seen for seen in observations if seen in failed]
+    return [(seen, broken[seen]) for seen in observations if seen in broken]
 
 
-def _sharpest(failures: list[Observation]) -> list[Observation]:
+def _sharpest(failures: list[Failure]) -> list[Failure]:
     best: dict[tuple[object, ...], float] = {}
-    for failure in failures:
-        best[failure.topic] = min(failure.rank, best.get(failure.topic, failure.rank))
-    return [failure for failure in failures if not failure.topic or failure.rank == best[failure.topic]]
+    for seen, _ in failures:
+        best[seen.topic] = min(seen.rank, best.get(seen.topic, seen.rank))
+    return [(seen, rule) for seen, rule in failures if not seen.topic or seen.rank == best[seen.topic]]
 
 
-def _listed(failures: list[Observation]) -> list[tuple[FileInEffect, Finding]]:
+def _listed(failures: list[Failure], files: Sequence[FileInEffect]) -> list[tuple[FileInEffect, Finding]]:
     counts: Counter[tuple[FileInEffect, Level, str]] = Counter()
     listed = []
-    for failure in failures:
-        key = (failure.file, failure.finding.level, failure.finding.rule)
+    for seen, rule in failures:
+        key = (files[seen.file], rule.level, rule.name)
         counts[key] += 1
         if counts[key] <= MAX_LISTED:
-            listed.append((failure.file, failure.finding))
+            finding = Finding(rule.level, rule.name, seen.row, seen.field, seen.text, seen.message)
+            listed.append((files[seen.file], finding))
     rest = [
         (file, not_listed(level, rule, n - MAX_LISTED)) for (file, level, rule), n in counts.items() if n > MAX_LISTED
     ]

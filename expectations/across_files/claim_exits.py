@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from quadrennium.expectations.across_files.observations import Observation, period
 from quadrennium.expectations.across_files.summaries import FILE, OfficeTables
-from quadrennium.expectations.findings import Finding
 from quadrennium.expectations.reading.codes import read_code
 from quadrennium.models.vocabulary import UNKNOWN
 
@@ -71,9 +70,8 @@ def unclaimed_exits(office: OfficeTables) -> Iterator[Observation]:
             "Missing claims understate the rates. Send them all, or if each such exit is a claim, set the office's "
             "`claims_from_exits` in the settings."
         )
-        finding = Finding.of_file("suspect", "exits_without_claims", message)
         share = office.chance.share(unclaimed, exits)[0]
-        yield Observation("unclaimed_exit_share", share, office.files[file], finding, ("exits",), pooled)
+        yield Observation("unclaimed_exit_share", share, file, message, topic=("exits",), rank=pooled)
 
 
 def _wait(office: OfficeTables) -> int:
@@ -106,6 +104,5 @@ def claimants(office: OfficeTables) -> Iterator[Observation]:
             f"{staying:,} of {seen:,} lives whose claim was settled are still in force in this file. They go on adding "
             "exposure. Check that the file shows who has left, and that any column of exit dates was read."
         )
-        finding = Finding.of_file("suspect", "claimants_stay", message)
         share = office.chance.share(staying, seen)[0]
-        yield Observation("staying_claimant_share", share, file, finding, ("lives", number), rank=1)
+        yield Observation("staying_claimant_share", share, number, message, topic=("lives", number), rank=1)

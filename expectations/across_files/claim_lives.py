@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from quadrennium.expectations.across_files.observations import Observation, period
 from quadrennium.expectations.across_files.summaries import FILE, LIFE, OfficeTables
-from quadrennium.expectations.findings import Finding
 
 # The last day on which each file shows the claim's life in force. A month's grace allows for a paid-to date.
 _SEEN_UNTIL = {"inforce": "make_date($year, 1, 1)", "policies": "least(lives.exit_date + 31, make_date($year, 12, 31))"}
@@ -78,17 +77,15 @@ def not_in_force(office: OfficeTables) -> Iterator[Observation]:
         else:
             problem = "No life in force has this claim's sex, date of birth, commencement date and benefit type."
         message = f"{problem} Correct the claim, or the file of lives in force."
-        finding = Finding("warning", "claim_not_in_force", row, "policy_id" if policy_id else None, policy_id, message)
-        yield Observation("lives_matching_claim", 0, office.files[file], finding)
+        yield Observation("lives_matching_claim", 0, file, message, "policy_id" if policy_id else None, policy_id, row)
 
     for (file, year), count in unmatched.items():
         message = (
             f"{count:,} of the {tested[file, year]:,} claims of {year} that should match a life in force do not. "
             "Check that the claims and the lives cover the same business: claims with no exposure overstate the rates."
         )
-        finding = Finding.of_file("suspect", "claim_not_in_force", message)
         share = office.chance.share(count, tested[file, year])[0]
-        yield Observation("unmatched_claim_share", share, office.files[file], finding)
+        yield Observation("unmatched_claim_share", share, file, message)
 
 
 def match_claims(office: OfficeTables) -> None:
@@ -136,9 +133,10 @@ def amounts(office: OfficeTables) -> Iterator[Observation]:
             f"typically {ratio or 1:,.3g} times it. Results by amounts need both in the same currency and units. "
             "Mark any partial payments as such."
         )
-        finding = Finding.of_file("suspect", "claim_amount_units", message, "claim_amount")
         share = office.chance.share(odd, claims)[0]
-        yield Observation("odd_amount_share", share, office.files[file], finding, ("amounts", file), pooled)
+        yield Observation(
+            "odd_amount_share", share, file, message, "claim_amount", topic=("amounts", file), rank=pooled
+        )
 
 
 def in_two_years(office: OfficeTables) -> Iterator[Observation]:
@@ -165,6 +163,5 @@ def in_two_years(office: OfficeTables) -> Iterator[Observation]:
             f"{earlier_row} of that year's file. Both are counted. Send a claim only for its year of settlement."
         )
         field = "policy_id" if policy_id else None
-        finding = Finding("suspect" if numbered else "warning", "claim_in_two_years", row, field, policy_id, message)
         measure = "earlier_claims_on_life" if numbered else "earlier_claims_alike"
-        yield Observation(measure, 1, office.files[file], finding)
+        yield Observation(measure, 1, file, message, field, policy_id, row)

@@ -10,7 +10,6 @@ from scipy.special import ndtri
 from quadrennium.expectations.across_files.observations import Chance, Observation, in_portfolio, period
 from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.across_files.summaries import OfficeTables
-from quadrennium.expectations.findings import Finding
 
 _ILLNESS = ("cause <> 'death'", "illness claims")
 # Cause, its usual share, the claims that is a share of, and whether too few can be queried as well as too many.
@@ -50,9 +49,8 @@ def causes(office: OfficeTables) -> Iterator[Observation]:
                     f"({count / total:.0%}), where about {usual:.0%} is usual. Check the coding. If it cannot be "
                     "corrected, the office's `causes_unknown` setting keeps these causes out of the results."
                 )
-                finding = Finding("suspect", "cause_mix", None, "cause", cause, message)
                 yield Observation(
-                    "cause_odds_over_usual", odds, office.files[file], finding, topic=("cause", cause), rank=pooled
+                    "cause_odds_over_usual", odds, file, message, "cause", cause, topic=("cause", cause), rank=pooled
                 )
 
 
@@ -103,10 +101,7 @@ def counts(office: OfficeTables) -> Iterator[Observation]:
             f"There are {claims:,} critical illness claims{in_portfolio(portfolio)} in {period(first, last)}, where "
             f"the number and ages of the lives in force suggest {usual}. Check whether {likely}."
         )
-        finding = Finding.of_file("suspect", "claim_count", message)
-        yield Observation(
-            "claims_over_usual", ratio, office.files[file], finding, topic=("count", portfolio), rank=pooled
-        )
+        yield Observation("claims_over_usual", ratio, file, message, topic=("count", portfolio), rank=pooled)
 
 
 def steps(office: OfficeTables) -> Iterator[Observation]:
@@ -136,11 +131,10 @@ def _steps(office: OfficeTables, column: str) -> Iterator[Observation]:
             f"There are {claims:,} claims{in_portfolio(portfolio)} in {year}, where the office's other years suggest "
             f"about {expected:,.0f} for these lives. Check whether {likely}."
         )
-        finding = Finding.of_file("suspect", "claims_step", message)
         ratio = 1 if low <= share <= high else claims / expected
         # Of two years, each is exactly as odd as the other, and the short one is the likelier to be wrong.
         rank = -round(oddness, 6) - is_short * 1e-7
-        yield Observation("claims_over_other_years", ratio, office.files[file], finding, ("step", portfolio), rank)
+        yield Observation("claims_over_other_years", ratio, file, message, topic=("step", portfolio), rank=rank)
 
 
 def _shortfall_chance(office: OfficeTables, tests: int) -> Chance:
@@ -157,6 +151,5 @@ def dated_shares(office: OfficeTables) -> Iterator[Observation]:
                 f"in {year}. A step like this distorts the estimated delay to settlement. Send the missing dates if "
                 "you hold them."
             )
-            finding = Finding.of_file("warning", "dated_share_step", message, field)
             change = office.chance.change(was, all_was, now, all_now)
-            yield Observation("dated_share_change", change, office.files[file], finding)
+            yield Observation("dated_share_change", change, file, message, field)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from quadrennium.expectations.across_files.observations import Observation, in_portfolio
 from quadrennium.expectations.across_files.summaries import FILE, OfficeTables
-from quadrennium.expectations.findings import Finding
 
 # Enough to measure an off rate to a fifth of a point. More would only take longer.
 SAMPLED_LIVES = 25_000
@@ -123,20 +122,20 @@ def _off_rate(office: OfficeTables, this: _Year, others: list[_Year]) -> Iterato
         usual = f"where {least:.0%} to {most:.0%} is usual"
     said = f"{this.off_rate:.1%} of the lives in force{in_portfolio(this.portfolio)} on 1 January {this.year} left"
     said += f" during the year, {usual}."
-    file, topic = office.files[this.file], ("lives", this.file)
+    topic = ("lives", this.file)
 
     if this.kind == "inforce":
         cure = f"Check that this is the census of 1 January {this.year + 1}, and not an earlier one sent again."
     else:
         cure = "Check that the file lists every life that left, and that its column of exit dates was read."
-    finding = Finding.of_file("suspect", "off_rate_low", f"{said} {cure}")
-    yield Observation("off_rate_over_usual", this.off_rate / least if too_few else 1, file, finding, topic)
+    ratio = this.off_rate / least if too_few else 1
+    yield Observation("off_rate_over_usual", ratio, this.file, f"{said} {cure}", topic=topic)
 
     # In a policies file each exit has its date, so the exposure is right however many leave.
     if this.kind == "inforce":
         cure = "Check that this census is complete, and that its dates of birth and commencement are as last year's."
-        finding = Finding.of_file("suspect", "off_rate_high", f"{said} {cure}")
-        yield Observation("off_rate_above_usual", this.off_rate - most if too_many else 0, file, finding, topic, 1)
+        excess = this.off_rate - most if too_many else 0
+        yield Observation("off_rate_above_usual", excess, this.file, f"{said} {cure}", topic=topic, rank=1)
 
 
 def appearances(office: OfficeTables) -> Iterator[Observation]:
@@ -151,9 +150,8 @@ def appearances(office: OfficeTables) -> Iterator[Observation]:
             f"commenced before {year} are not in this one. Check that this census is complete, and that the two give "
             "the same dates. If business was added, give it its own name in a portfolio column, in every file."
         )
-        finding = Finding.of_file("suspect", "lives_missing", message)
         share = office.chance.share(appeared, established)[0]
-        yield Observation("missing_life_share", share, office.files[file], finding)
+        yield Observation("missing_life_share", share, file, message)
 
 
 def codings(office: OfficeTables) -> Iterator[Observation]:
@@ -166,6 +164,5 @@ def codings(office: OfficeTables) -> Iterator[Observation]:
                     f"{year} and {year + 1} have a different {field} in each. Check what the codes mean in each year. "
                     "If they changed, say so in the office's `from_year` mapping in the settings."
                 )
-                finding = Finding.of_file("suspect", "coding_changes", message, field)
                 share = office.chance.share(changed, matched)[0]
-                yield Observation("recoded_life_share", share, office.files[file], finding)
+                yield Observation("recoded_life_share", share, file, message, field)

@@ -9,7 +9,6 @@ from scipy.special import bdtr
 
 from quadrennium.expectations.across_files.observations import Chance, FileInEffect, Observation
 from quadrennium.expectations.across_files.summaries import FILE, OfficeTables
-from quadrennium.expectations.findings import Finding
 from quadrennium.models.dates import Dates, anniversary, as_dates, year_of
 
 MONTH_DAYS = 30
@@ -115,8 +114,9 @@ def movements(office: OfficeTables) -> Iterator[Observation]:
                 f"{lull.words(events, last)} Every life is being exposed to that end. If the extract was taken "
                 "earlier, give its date as the office's `observed_to` in the settings."
             )
-            finding = Finding.of_file("suspect", "movement_stops", message, "exit_date")
-            yield Observation("late_exits_over_usual", lull.pace, file, finding, ("lives", number), rank=-1)
+            yield Observation(
+                "late_exits_over_usual", lull.pace, number, message, "exit_date", topic=("lives", number), rank=-1
+            )
 
 
 def new_business(office: OfficeTables) -> Iterator[Observation]:
@@ -132,8 +132,10 @@ def new_business(office: OfficeTables) -> Iterator[Observation]:
                 f"{lull.words('commencements', last)} Check that the census is of 1 January {year} and was not cut "
                 "short, or confirm that new business stopped."
             )
-            finding = Finding.of_file("suspect", "new_business_stops", message, "commencement_date")
-            yield Observation("late_sales_over_usual", lull.pace, file, finding, ("lives", number), rank=1)
+            topic = ("lives", number)
+            yield Observation(
+                "late_sales_over_usual", lull.pace, number, message, "commencement_date", topic=topic, rank=1
+            )
 
 
 def _had_closed(office: OfficeTables, census: FileInEffect) -> bool:
@@ -147,7 +149,7 @@ def settlements(office: OfficeTables) -> Iterator[Observation]:
         f"select year from claims group by year having count(settlement_date) < {DATED_SHARE} * count(*)"
     )
     usable = {year for _, file in office.numbered("claims") for year in file.years} - {year for (year,) in undated}
-    for _, file in office.numbered("claims"):
+    for number, file in office.numbered("claims"):
         if usable.issuperset(file.years):
             before = min(file.years) - 1
             first, last = _period(office, (before, *file.years) if before in usable else file.years)
@@ -157,5 +159,4 @@ def settlements(office: OfficeTables) -> Iterator[Observation]:
                     f"{lull.words('settlements', last)} Check that the file was not cut short. If the extract was "
                     "taken earlier, give its date as the office's `observed_to` in the settings."
                 )
-                finding = Finding.of_file("suspect", "claims_stop", message, "settlement_date")
-                yield Observation("late_claims_over_usual", lull.pace, file, finding)
+                yield Observation("late_claims_over_usual", lull.pace, number, message, "settlement_date")

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from quadrennium.expectations.across_files.observations import Observation, in_portfolio
 from quadrennium.expectations.across_files.summaries import FILE, OfficeTables
-from quadrennium.expectations.findings import Finding, Level
 from quadrennium.models.vocabulary import CATEGORIES
 
 _NEW_PORTFOLIO = (
@@ -51,8 +50,7 @@ def portfolios(office: OfficeTables) -> Iterator[Observation]:
         "mapping in the settings."
     )
     for (file,) in unnamed:
-        finding = Finding.of_file("suspect", "portfolio_missing", message, "portfolio")
-        yield Observation("files_without_portfolio", 1, office.files[file], finding)
+        yield Observation("files_without_portfolio", 1, file, message, "portfolio")
 
 
 def volumes(office: OfficeTables) -> Iterator[Observation]:
@@ -63,9 +61,8 @@ def volumes(office: OfficeTables) -> Iterator[Observation]:
     for file, year, portfolio, before, after, *amounts in office.rows(query):
         between = f"{in_portfolio(portfolio)} between 1 January {year - 1} and 1 January {year}"
         message = f"Lives in force went from {before:,} to {after:,}{between}. {_NEW_PORTFOLIO}"
-        finding = Finding.of_file("suspect", "volume_jump", message)
         ratio = office.chance.ratio(after, before)
-        yield Observation("lives_over_last_year", ratio, office.files[file], finding, topic=("lives", file))
+        yield Observation("lives_over_last_year", ratio, file, message, topic=("lives", file))
 
         count_before, count_after, logs_before, logs_after = amounts
         if count_before and count_after:
@@ -77,8 +74,7 @@ def volumes(office: OfficeTables) -> Iterator[Observation]:
                 f"The typical sum assured went from {math.exp(low):,.0f} to {math.exp(high):,.0f}{between}. "
                 "Check that both files use the same currency and units."
             )
-            finding = Finding.of_file("suspect", "volume_jump", message, "sum_assured")
-            yield Observation("sum_assured_over_last_year", math.exp(change), office.files[file], finding)
+            yield Observation("sum_assured_over_last_year", math.exp(change), file, message, "sum_assured")
 
 
 def mixes(office: OfficeTables) -> Iterator[Observation]:
@@ -105,8 +101,7 @@ def mixes(office: OfficeTables) -> Iterator[Observation]:
             f"1 January {year - 1} to {now / all_now:.0%} a year later. Check that the coding has not changed. "
             + _NEW_PORTFOLIO
         )
-        finding = Finding("suspect", "mix_jump", None, field, level, message)
-        yield Observation("mix_change", office.chance.change(was, all_was, now, all_now), office.files[file], finding)
+        yield Observation("mix_change", office.chance.change(was, all_was, now, all_now), file, message, field, level)
 
 
 def cohort_changes(office: OfficeTables) -> Iterator[Observation]:
@@ -122,10 +117,9 @@ def cohort_changes(office: OfficeTables) -> Iterator[Observation]:
             f"Lives{in_portfolio(portfolio)} that commenced in {cohort} rose from {was:,} on 1 January {year - 1} to "
             f"{now:,} a year later, when they can only leave. {_NEW_PORTFOLIO}"
         )
-        finding = Finding("suspect", "cohort_grows", None, "commencement_date", str(cohort), message)
         # The allowance for chance lets a handful of reinstatements pass.
         growth = office.chance.mean(now - was)[0] / max(was, 1) if now - was > office.settings.standard_errors else 0
-        yield Observation("cohort_growth", growth, office.files[file], finding)
+        yield Observation("cohort_growth", growth, file, message, "commencement_date", str(cohort))
 
 
 def joint_lives(office: OfficeTables) -> Iterator[Observation]:
@@ -141,21 +135,18 @@ def joint_lives(office: OfficeTables) -> Iterator[Observation]:
     cure = "Send a row for each life covered. With one row a policy, exposure is too low and claim rates too high."
     for number, file in office.numbered("inforce", "policies"):
         for policies, lone, males, females in office.read(file, query):
-            signs: list[tuple[float, Level, str]] = [
-                (
-                    1 - office.chance.ratio(min(males, females), max(males, females)),
-                    "suspect",
-                    f"Joint and dual policies cover {males:,} males and {females:,} females, where they should be "
-                    f"about equal. {cure}",
-                )
-            ]
+            topic = ("joint", number)
+            message = (
+                f"Joint and dual policies cover {males:,} males and {females:,} females, where they should be "
+                f"about equal. {cure}"
+            )
+            share = 1 - office.chance.ratio(min(males, females), max(males, females))
+            yield Observation("lone_joint_share", share, number, message, "policy_type", topic=topic)
             if policies:
                 # If every number is unique, the office may simply number lives rather than policies.
                 each_life = lone == policies
                 message = f"{lone:,} of {policies:,} joint and dual policy numbers appear on one row only. {cure}"
                 message += " Ignore this if each life has its own number." if each_life else ""
-                signs.append((office.chance.share(lone, policies)[0], "warning" if each_life else "suspect", message))
-            for rank, (share, level, message) in enumerate(signs):
-                finding = Finding.of_file(level, "joint_life_missing", message, "policy_type")
-                measure = "lone_joint_share" if level == "suspect" else "lone_joint_number_share"
-                yield Observation(measure, share, file, finding, topic=("joint", number), rank=rank)
+                measure = "lone_joint_number_share" if each_life else "lone_joint_share"
+                share = office.chance.share(lone, policies)[0]
+                yield Observation(measure, share, number, message, "policy_type", topic=topic, rank=1)

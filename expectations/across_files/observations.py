@@ -5,7 +5,6 @@ from pathlib import Path
 
 from scipy.special import betaincinv, gammainccinv, gammaincinv, ndtr
 
-from quadrennium.expectations.findings import Finding
 from quadrennium.models.vocabulary import Kind
 
 
@@ -21,7 +20,7 @@ class FileInEffect:
 
 @dataclass(frozen=True)
 class Observation:
-    """A value of one measure, and the finding to raise on `file` if the value is outside that measure's limits.
+    """A value of one measure, and what to say of the `file` at that position if it breaks the measure's rule.
 
     Of the failed observations that share a `topic`, only those of the lowest `rank` are raised. So a pooled or
     weaker test speaks only when the sharper one is silent. With no topic, a failure is always raised.
@@ -29,8 +28,12 @@ class Observation:
 
     measure: str
     value: float
-    file: FileInEffect
-    finding: Finding
+    file: int
+    message: str
+    # The column, its value and the row that the message is about, if it is about any.
+    field: str | None = None
+    text: str | None = None
+    row: int | None = None
     topic: tuple[object, ...] = ()
     rank: float = 0
 
