@@ -8,7 +8,7 @@ from typing import IO
 
 from quadrennium.expectations.reading import grid
 from quadrennium.expectations.reading.fixed_width import PositionGrid, aligned_grids
-from quadrennium.expectations.reading.grid import Grid, Refusal, too_big
+from quadrennium.expectations.reading.grid import Grid, Refusal, check_size
 from quadrennium.expectations.reading.ods import ods_workbook
 from quadrennium.expectations.reading.packing import ZIP, chunks, seekable, undamaged
 from quadrennium.expectations.reading.parquet import ParquetGrid
@@ -49,8 +49,7 @@ def open_grids(
     positions: Mapping[str, tuple[int, int]] | None = None,
 ) -> list[Grid]:
     """Each way in which the file might hold a table."""
-    if path.stat().st_size > grid.MAX_BYTES:
-        raise too_big("The file", grid.MAX_BYTES, "bytes")
+    check_size("The file", path.stat().st_size, grid.MAX_BYTES, "bytes")
     start = next(chunks(path, 1024), b"")
     if start.startswith((ZIP, _OLD_OFFICE)):
         with seekable(path) as file:
@@ -72,8 +71,8 @@ def _zipped_workbook(file: IO[bytes]) -> Workbook:
     with undamaged("workbook"):
         archive = zipfile.ZipFile(file)
     names = archive.namelist()
-    if sum(member.file_size for member in archive.infolist()) > grid.MAX_WORKBOOK_BYTES:
-        raise too_big("The unpacked workbook", grid.MAX_WORKBOOK_BYTES, "bytes")
+    size = sum(member.file_size for member in archive.infolist())
+    check_size("The unpacked workbook", size, grid.MAX_WORKBOOK_BYTES, "bytes")
     if "xl/workbook.xml" in names:
         return xlsx_workbook(file, archive)
     if "content.xml" in names:

@@ -56,8 +56,10 @@ class Refusal(QuadError):
         return self.problem + (f" Set {self.setting}{where}." if self.setting else "")
 
 
-def too_big(what: str, limit: int, unit: str) -> Refusal:
-    return Refusal("limit_exceeded", f"{what} is over the limit of {limit:,} {unit}. Check that it is the right file.")
+def check_size(what: str, size: int, limit: int, unit: str) -> None:
+    if size > limit:
+        problem = f"{what} is over the limit of {limit:,} {unit}. Check that it is the right file."
+        raise Refusal("limit_exceeded", problem)
 
 
 def printable(text: str, longest: int = 200) -> str:

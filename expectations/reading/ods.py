@@ -14,7 +14,7 @@ from defusedxml import ElementTree
 
 from quadrennium.expectations.reading import grid
 from quadrennium.expectations.reading.dates import SERIAL_ORIGINS
-from quadrennium.expectations.reading.grid import Refusal, too_big
+from quadrennium.expectations.reading.grid import Refusal, check_size
 from quadrennium.expectations.reading.packing import undamaged
 from quadrennium.expectations.reading.workbook import Workbook, area_of, check_area
 
@@ -27,8 +27,7 @@ _MOST_ELEMENTS_OPEN = 100_000
 
 
 def ods_workbook(archive: zipfile.ZipFile) -> Workbook:
-    if archive.getinfo("content.xml").file_size > grid.MAX_ODS_BYTES:
-        raise too_big("The unpacked ods workbook", grid.MAX_ODS_BYTES, "bytes")
+    check_size("The unpacked ods workbook", archive.getinfo("content.xml").file_size, grid.MAX_ODS_BYTES, "bytes")
     with undamaged("workbook", KeyError, SyntaxError, ValueError, RuntimeError):
         if "META-INF/manifest.xml" in archive.namelist():
             with archive.open("META-INF/manifest.xml") as manifest:
@@ -91,8 +90,7 @@ def _elements(content: IO[bytes]) -> Iterator[Element]:
             parents.append(element)
             cells_open += is_cell
             held += 1
-            if held > _MOST_ELEMENTS_OPEN:
-                raise too_big("A cell of the workbook", _MOST_ELEMENTS_OPEN, "parts")
+            check_size("A cell of the workbook", held, _MOST_ELEMENTS_OPEN, "parts")
             continue
         parents.pop()
         cells_open -= is_cell

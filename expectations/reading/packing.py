@@ -4,14 +4,15 @@ import gzip
 import io
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import IO, cast
 
 from quadrennium.expectations.contract import is_ignored
 from quadrennium.expectations.reading import grid
-from quadrennium.expectations.reading.grid import Refusal, quoted, too_big
+from quadrennium.expectations.reading.grid import Refusal, check_size, quoted
 
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
 
@@ -65,14 +66,17 @@ def _unpacked(file: io.BufferedReader) -> Iterator[IO[bytes]]:
         yield file
 
 
+def limited(pieces: Iterable[bytes], what: str, limit: int) -> Iterator[bytes]:
+    total = 0
+    for piece in pieces:
+        total += len(piece)
+        check_size(what, total, limit, "bytes")
+        yield piece
+
+
 def chunks(path: Path, size: int) -> Iterator[bytes]:
     with path.open("rb") as file, _unpacked(file) as stream:
-        total = 0
-        while chunk := stream.read(size):
-            total += len(chunk)
-            if total > grid.MAX_BYTES:
-                raise too_big("The unpacked file", grid.MAX_BYTES, "bytes")
-            yield chunk
+        yield from limited(iter(partial(stream.read, size), b""), "The unpacked file", grid.MAX_BYTES)
 
 
 def seekable(path: Path) -> IO[bytes]:
@@ -84,9 +88,4 @@ def seekable(path: Path) -> IO[bytes]:
 
 
 def whole(stream: IO[bytes], what: str) -> bytes:
-    content = bytearray()
-    while chunk := stream.read(2**20):
-        content += chunk
-        if len(content) > grid.MAX_HELD_BYTES:
-            raise too_big(what, grid.MAX_HELD_BYTES, "bytes")
-    return bytes(content)
+    return b"".join(limited(iter(partial(stream.read, 2**20), b""), what, grid.MAX_HELD_BYTES))

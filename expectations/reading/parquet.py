@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from quadrennium.expectations.reading import grid
-from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, quoted, too_big
+from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, check_size, quoted
 from quadrennium.expectations.reading.packing import seekable, undamaged
 
 
@@ -25,10 +25,8 @@ class ParquetGrid(Grid):
             self.head, about = [parquet.schema_arrow.names], parquet.metadata
             self._types = parquet.schema_arrow.types
             size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-        if about.num_rows > grid.MAX_ROWS:
-            raise too_big("The file", grid.MAX_ROWS, "rows")
-        if size > grid.MAX_BYTES:
-            raise too_big("The unpacked file", grid.MAX_BYTES, "bytes")
+        check_size("The file", about.num_rows, grid.MAX_ROWS, "rows")
+        check_size("The unpacked file", size, grid.MAX_BYTES, "bytes")
 
     def holds_text_or_dates(self, place: int) -> bool:
         return _is_text_or_date(self._types[place]) and self.head[0].count(self.head[0][place]) == 1
@@ -49,8 +47,9 @@ class ParquetGrid(Grid):
 def _cells(column: pa.Array, name: str, numeric: bool) -> pa.Array:
     if pa.types.is_dictionary(column.type):
         values = _cells(column.dictionary, name, numeric)
-        if values.type == pa.string() and (pc.sum(pc.binary_length(values).take(column.indices)).as_py() or 0) > 2**28:
-            raise too_big(f"The text in a stretch of column {quoted(name)}", 2**28, "bytes")
+        if values.type == pa.string():
+            size = pc.sum(pc.binary_length(values).take(column.indices)).as_py() or 0
+            check_size(f"The text in a stretch of column {quoted(name)}", size, 2**28, "bytes")
         return values.take(column.indices)
     is_number = pa.types.is_floating(column.type) or pa.types.is_decimal(column.type)
     if pa.types.is_floating(column.type):

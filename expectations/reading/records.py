@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from quadrennium.expectations.reading import grid as limits
 from quadrennium.expectations.reading.codes import heading_key
-from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, quoted, too_big
+from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, check_size, quoted
 from quadrennium.expectations.reading.numbers import number_readings
 from quadrennium.models.arrays import Flags
 
@@ -94,16 +94,15 @@ class Records:
         numbers = {self.places[name] for name in numeric if name in self.places}
         surplus = 0
         for batch in self.grid.batches(self.header, self._wanted(), numbers):
-            if batch.rows[-1] > limits.MAX_ROWS:
-                raise too_big("The file", limits.MAX_ROWS, "rows")
+            check_size("The file", int(batch.rows[-1]), limits.MAX_ROWS, "rows")
             keyless = self._keyless(batch, keys)
             if keyless.any():
                 keep = ~keyless
                 keep[keyless] = self._are_records(batch.only(keyless), numbers, totals, notes)
                 batch = batch.only(keep)
             # A blank row after every record is only a doubled line end.
-            if (surplus := surplus + len(keyless) - 2 * len(batch.rows)) > limits.MAX_BLANK_ROWS:
-                raise too_big("The blank part of the file", limits.MAX_BLANK_ROWS, "rows")
+            surplus += len(keyless) - 2 * len(batch.rows)
+            check_size("The blank part of the file", surplus, limits.MAX_BLANK_ROWS, "rows")
             if len(batch.rows):
                 yield batch
         self.totals, self.notes = totals, notes
@@ -133,8 +132,8 @@ class Records:
         note &= ~_mask(pc.match_substring_regex(line, r"([,;|\t].*){3}"))
         total = ~blank & ~repeated & (labelled | (only_numbers & ~batch.broken))
         note &= ~total & ~blank & ~repeated
-        if len(totals) + len(notes) + total.sum() + note.sum() > 10_000:
-            raise too_big("The number of totals and notes among the records", 10_000, "rows")
+        passed_over = len(totals) + len(notes) + int(total.sum() + note.sum())
+        check_size("The number of totals and notes among the records", passed_over, 10_000, "rows")
         for at in np.flatnonzero(total):
             totals.append(self._total(batch, int(at), numbers, bool(labelled[at])))
         notes += [(int(batch.rows[at]), line[at].as_py()) for at in np.flatnonzero(note)]
@@ -187,8 +186,7 @@ def find_records(
     (_, known), grid, header = max(best, key=lambda found: found[0])
     if not known:
         header = next((place for place, row in enumerate(grid.head) if any(row)), 0)
-    if len(grid.head[header]) > limits.MAX_COLUMNS:
-        raise too_big("The row of headings", limits.MAX_COLUMNS, "columns")
+    check_size("The row of headings", len(grid.head[header]), limits.MAX_COLUMNS, "columns")
     records = Records(grid, header, _places(grid.head[header], recognise, header + 1, setting))
     if missing := [name for name in required if name not in records.places]:
         raise _missing(records, missing, setting)

@@ -16,7 +16,7 @@ from pydantic import ValidationError
 from quadrennium.expectations.reading.codes import heading_key, is_blank, read_code, trimmed
 from quadrennium.expectations.reading.columns import Reader
 from quadrennium.expectations.reading.formats import open_grids
-from quadrennium.expectations.reading.grid import Grid, Refusal, printable, quoted, too_big
+from quadrennium.expectations.reading.grid import Grid, Refusal, check_size, printable, quoted
 from quadrennium.expectations.reading.numbers import number_readings
 from quadrennium.expectations.reading.records import Records
 from quadrennium.expectations.settings import Layout
@@ -110,8 +110,8 @@ class SmallTable:
         reader = Reader(records, keys, numeric, {}, money=False, decimal=decimal)
         parts, cells = [], 0
         for batch in reader.batches():
-            if (cells := cells + len(batch.rows) * len(records.places)) > MAX_TABLE_CELLS:
-                raise too_big("The table", MAX_TABLE_CELLS, "cells")
+            cells += len(batch.rows) * len(records.places)
+            check_size("The table", cells, MAX_TABLE_CELLS, "cells")
             if batch.broken.any():
                 problem = "its cells do not match the headings. Put quotes round any value that holds the delimiter."
                 raise Refusal("malformed_row", f"Row {batch.rows[batch.broken][0]}: {problem}")

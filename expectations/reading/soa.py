@@ -13,8 +13,9 @@ import pandas as pd
 from defusedxml import DefusedXmlException, ElementTree
 
 from quadrennium.expectations.reading.codes import heading_key
-from quadrennium.expectations.reading.grid import Grid, Refusal, quoted, too_big
+from quadrennium.expectations.reading.grid import Grid, Refusal, quoted
 from quadrennium.expectations.reading.numbers import number_readings
+from quadrennium.expectations.reading.packing import limited
 from quadrennium.expectations.reading.small import ULTIMATE, fault
 from quadrennium.expectations.reading.text import Text, TextGrid
 from quadrennium.models.tables import OLDEST
@@ -101,11 +102,7 @@ def _is_corner(text: str) -> bool:
 
 
 def _whole(text: Text) -> str:
-    whole = b""
-    for chunk in text.utf8(2**22):
-        if len(whole := whole + chunk) > MAX_SOA_BYTES:
-            raise too_big("The table", MAX_SOA_BYTES, "bytes")
-    return whole.decode()
+    return b"".join(limited(text.utf8(2**22), "The table", MAX_SOA_BYTES)).decode()
 
 
 def _rates(parts: list[_Part]) -> pd.DataFrame:

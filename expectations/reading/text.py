@@ -18,7 +18,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from quadrennium.expectations.reading import grid
-from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, too_big
+from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, check_size
 from quadrennium.expectations.reading.packing import chunks
 
 BLOCK_BYTES = 16 * 2**20
@@ -224,8 +224,7 @@ class TextGrid(Grid):
     def _by_python(self, block: bytes, later: Iterator[bytes], row: int, width: int) -> Iterator[Batch]:
         """The block's rows, and those of later blocks for as long as a quoted cell runs over the join."""
         # Refused here at a glance, rather than after a million rows have been split.
-        if block.count(b"\n" * 100) * 100 > grid.MAX_BLANK_ROWS:
-            raise too_big("The blank part of the file", grid.MAX_BLANK_ROWS, "rows")
+        check_size("The blank part of the file", block.count(b"\n" * 100) * 100, grid.MAX_BLANK_ROWS, "rows")
         pending = deque(lines_of(block))
         taken: list[str] = []
 

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import Any
 
 from quadrennium.expectations.reading import grid
-from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, quoted, too_big
+from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, check_size, quoted
 
 _MOST_TEXT_IN_BATCH = 2**28
 
@@ -63,8 +63,7 @@ def area_of(rows: Sequence[list[Any]]) -> int:
 
 
 def check_area(cells: int, limit: int) -> None:
-    if cells > limit:
-        raise too_big("The workbook, from A1 to its furthest cells,", limit, "cells")
+    check_size("The workbook, from A1 to its furthest cells,", cells, limit, "cells")
 
 
 def _text(cell: Any, numeric: bool = False) -> str:
@@ -90,7 +89,7 @@ class SheetGrid(Grid):
         height = grid.BATCH_CELLS // len(is_numeric)
         while some := [list(map(_text, row, is_numeric)) for row in islice(rows, height)]:
             # A long text can be stored once and shown in every cell.
-            if sum(map(len, chain.from_iterable(some))) > _MOST_TEXT_IN_BATCH:
-                raise too_big("The text in a stretch of the sheet", _MOST_TEXT_IN_BATCH, "characters")
+            size = sum(map(len, chain.from_iterable(some)))
+            check_size("The text in a stretch of the sheet", size, _MOST_TEXT_IN_BATCH, "characters")
             yield Batch.of_rows(first, some)
             first += len(some)

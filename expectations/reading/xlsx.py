@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from quadrennium.expectations.reading import grid
 from quadrennium.expectations.reading.dates import SERIAL_ORIGINS
-from quadrennium.expectations.reading.grid import too_big
+from quadrennium.expectations.reading.grid import check_size
 from quadrennium.expectations.reading.packing import undamaged
 from quadrennium.expectations.reading.workbook import Sheet, Workbook
 
@@ -92,8 +92,7 @@ def _survey(archive: zipfile.ZipFile, part: str) -> tuple[int, dict[int, dict[in
             whole_rows = _ROW_END.match(rest + chunk)
             xml = whole_rows[0] if whole_rows else b""
             rest = (rest + chunk)[len(xml) :]
-            if len(rest) > 2**24:
-                raise too_big("A row of the workbook", 2**24, "bytes")
+            check_size("A row of the workbook", len(rest), 2**24, "bytes")
             if cells := _FILLED.findall(xml):
                 letters, rows = map(set, zip(*cells, strict=True))
                 width, height = max(width, *map(_column, letters)), max(height, *map(int, rows))
