@@ -156,11 +156,10 @@ def check_mapping(mapping: OfficeMapping, own_factors: tuple[str, ...] = ()) -> 
             _check_names(
                 "positions", spans, [field.name for field in fields_of(kind, own_factors)], f"a field of {kind}"
             )
-        for setting in ("columns", "codes", "constants"):
+        _check_names("columns", layout.columns, types, "a field")
+        for setting in ("codes", "constants"):
             _check_names(setting, getattr(layout, setting), types, "a field")
             for name, given in getattr(layout, setting).items():
-                if setting == "columns":
-                    continue
                 if types[name] in ("date", "amount"):
                     raise QuadError(f"`{setting}` is for codes and text, so it cannot set `{name}`.")
                 wanted, words = (bool, "true or false, without quotes") if types[name] == "flag" else (str, "text")

@@ -114,9 +114,11 @@ class Reader:
 
     @cached_property
     def _orders(self) -> dict[str, int]:
-        given = {name: order for name in self.latest if (order := for_field(self.layout.date_order, name))}
+        given = {
+            name: ORDERS.index(order) for name in self.latest if (order := for_field(self.layout.date_order, name))
+        }
         if self.records.grid.sheet is None and given.keys() >= self.latest.keys() & self.records.places.keys():
-            return {name: ORDERS.index(order) for name, order in given.items()}
+            return given
         return decide_date_orders(self.batches(), self.records, self.latest, given)
 
     @cached_property

@@ -14,7 +14,7 @@ from quadrennium.expectations.reading.framing import stated_order
 from quadrennium.expectations.reading.grid import Batch
 from quadrennium.expectations.reading.records import Records
 
-_SETTING = '`date_order` to "day_first", "month_first" or "year_first"'
+ORDER_SETTING = '`date_order` to "day_first", "month_first" or "year_first"'
 # Dates that chance would crowd into so few months less often than this have their days and months swapped.
 _SWAP_CHANCE = 1e-4
 
@@ -25,13 +25,13 @@ def by_field_setting(orders: Mapping[str, int]) -> str:
 
 
 def decide_date_orders(
-    batches: Iterable[Batch], records: Records, latest: Mapping[str, date], given: Mapping[str, str]
+    batches: Iterable[Batch], records: Records, latest: Mapping[str, date], given: Mapping[str, int]
 ) -> dict[str, int]:
     """The place in `ORDERS` for each field that needs one. `latest` has each date field's last date.
 
     The fields whose order is not `given` must share one, unless their headings say that they differ.
     """
-    orders = {name: ORDERS.index(order) for name, order in given.items()}
+    orders = dict(given)
     evidence = _weigh(batches, records, latest)
     evidence = {name: seen for name, seen in evidence.items() if name not in orders}
     stated = {name: found for name in evidence if (found := _stated(records, name, evidence[name]))}
@@ -85,11 +85,11 @@ def _shared_order(evidence: Mapping[str, Evidence]) -> int:
             proven = {name: way for name, way in by_column.items() if not evidence[name].doubt()}
             raise day.refusal("ambiguous_dates", problem, by_field_setting(proven))
         raise day.refusal(
-            "ambiguous_dates", f"{problem} Correct them, or have those in the wrong order listed.", _SETTING
+            "ambiguous_dates", f"{problem} Correct them, or have those in the wrong order listed.", ORDER_SETTING
         )
     if doubt := whole.doubt():
         problem = f"No date in the file shows whether {doubt} has its day, month or year first."
-        raise doubt.refusal("ambiguous_dates", problem, _SETTING)
+        raise doubt.refusal("ambiguous_dates", problem, ORDER_SETTING)
     return order
 
 

@@ -28,21 +28,16 @@ HEAD_ROWS = 100
 BATCH_CELLS = 2_000_000
 
 
+@dataclass(eq=False)
 class Refusal(QuadError):
     """A file cannot be read as a whole. `setting` names the setting, if any, that would let it be."""
 
-    def __init__(
-        self,
-        rule: str,
-        problem: str,
-        setting: str | None = None,
-        row: int | None = None,
-        field: str | None = None,
-        value: str | None = None,
-    ) -> None:
-        super().__init__(rule, problem, setting, row, field, value)
-        self.rule, self.problem, self.setting = rule, problem, setting
-        self.row, self.field, self.value = row, field, value
+    rule: str
+    problem: str
+    setting: str | None = None
+    row: int | None = None
+    field: str | None = None
+    value: str | None = None
 
     def __str__(self) -> str:
         return self.explained("")

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from quadrennium.expectations.reading.codes import trimmed
 from quadrennium.expectations.reading.columns import Column, parse_distinct
+from quadrennium.expectations.reading.date_order import ORDER_SETTING
 from quadrennium.expectations.reading.dates import (
     LATEST,
     ORDERS,
@@ -57,7 +58,7 @@ def refuse_known_form(name: str, column: Column, batch: Batch) -> None:
         setting = '`age_at_entry`, if it is the age at commencement, to "last", "nearest" or "next" birthday'
     elif all(any(six_digit_date(text, order, LATEST) for order in ORDERS) for text in texts):
         rule, form = "ambiguous_dates", "six digits, whose order is not known"
-        setting = '`date_order` to "day_first", "month_first" or "year_first"'
+        setting = ORDER_SETTING
     elif all(serial_date(text, "unix") for text in texts) and not all(map(middle_of_year, texts)):
         rule, form = "ambiguous_dates", "a serial number: a count of days, from a day that the file does not give"
         setting = '`serial_dates = "excel"`, or "excel_1904", "sas" or "unix", for the program that wrote it,'

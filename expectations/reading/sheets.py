@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Collection
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from quadrennium.expectations.contract import fields_of
@@ -25,13 +24,8 @@ _UNPAID_HEADINGS = {
     "declined": "is declined, declined flag, declined ind, claim declined, rejected, repudiated, denied",
     "pending": "is pending, pending flag, pending ind, claim pending",
 }
-
-
-@dataclass
-class Tables:
-    found: list[OfficeRecords]
-    # The sheets that hold something and were not read, with how much that matters.
-    unread_sheets: dict[str, Level] = field(default_factory=dict)
+# The tables found, and the sheets that hold something and were not read, with how much that matters.
+Tables = tuple[list[OfficeRecords], dict[str, Level]]
 
 
 def find_tables(path: Path, kind: Kind, layout: Layout, own_factors: tuple[str, ...]) -> Tables:
@@ -41,7 +35,7 @@ def find_tables(path: Path, kind: Kind, layout: Layout, own_factors: tuple[str, 
     )
     finder = _Finder(kind, layout, own_factors)
     if grids and grids[0].sheet is None:
-        return Tables([finder.table(grids)])
+        return [finder.table(grids)], {}
     if not chosen:
         return finder.only_table(grids)
     found: list[OfficeRecords] = []
@@ -53,7 +47,7 @@ def find_tables(path: Path, kind: Kind, layout: Layout, own_factors: tuple[str, 
     others = layout.sheet.values() if isinstance(layout.sheet, dict) else ()
     for_other_kinds = {sheet_key(name) for names in others for name in _as_list(names)}
     left_out = [name for name in grids[0].sheets_left_out if sheet_key(name) not in for_other_kinds]
-    return Tables(found, dict.fromkeys(left_out, "warning"))
+    return found, dict.fromkeys(left_out, "warning")
 
 
 def _as_list(names: str | list[str] | None) -> list[str]:
@@ -104,7 +98,7 @@ class _Finder:
             raise Refusal("ambiguous_sheet", problem, setting)
         records = self.table(rivals or sheets)
         levels = {str(grid.sheet): _level_if_unread(grid) for grid in sheets if grid is not records.grid}
-        return Tables([records], {name: level for name, level in levels.items() if level})
+        return [records], {name: level for name, level in levels.items() if level}
 
     def continuation(self, grid: Grid, before: OfficeRecords) -> OfficeRecords:
         """A later sheet has headings, or starts with a record and has the same columns."""

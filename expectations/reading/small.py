@@ -152,14 +152,11 @@ class SmallTable:
             )
             raise fault(row, self.records.headings[self.records.places[name]], f"{shown} {problem}")
 
-    def whole(self, name: str, lowest: int, highest: int) -> pd.Series:
-        values = self.frame[name]
-        self.require(
-            name,
-            values.between(lowest, highest) & (values % 1 == 0),
-            f"is not a whole number from {lowest} to {highest}. Correct it.",
-        )
-        return values.astype("int64")
+    def ages(self) -> pd.Series:
+        ages = self.frame["age"]
+        problem = f"is not a whole number from 0 to {OLDEST}. Correct it."
+        self.require("age", ages.between(0, OLDEST) & (ages % 1 == 0), problem)
+        return ages.astype("int64")
 
     def not_negative(self, name: str) -> pd.Series:
         self.require(name, self.frame[name] >= 0, "is not a number from 0 up. Correct it.")

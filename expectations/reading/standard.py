@@ -31,7 +31,6 @@ from quadrennium.expectations.reading.small import (
     titles,
 )
 from quadrennium.expectations.settings import SelectRows
-from quadrennium.models.tables import OLDEST
 from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP
 
 KEYS = (*GROUP, "cause")
@@ -174,9 +173,7 @@ def _by_attained_age(
     table: SmallTable, columns: dict[str, RateHeading], select_rows: SelectRows | None
 ) -> pd.DataFrame:
     records, frame = table.records, table.frame
-    rates = pd.DataFrame(
-        {name: table.codes(name) for name in KEYS if name in frame} | {"age": table.whole("age", 0, OLDEST)}
-    )
+    rates = pd.DataFrame({name: table.codes(name) for name in KEYS if name in frame} | {"age": table.ages()})
     if "duration" in frame:
         rates["duration"] = table.durations()
     if "rate" in frame:

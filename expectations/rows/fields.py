@@ -164,9 +164,8 @@ class OfficeFile:
         self.slot, self.layout = slot, layout
         self.fields = fields_of(slot.kind, own_factors)
         self.schema = stored_schema(slot.kind, own_factors)
-        tables = find_tables(path, slot.kind, layout, own_factors)
-        self.tables = [OfficeTable(records, slot, layout, self.fields) for records in tables.found]
-        self.unread_sheets = tables.unread_sheets
+        found, self.unread_sheets = find_tables(path, slot.kind, layout, own_factors)
+        self.tables = [OfficeTable(records, slot, layout, self.fields) for records in found]
 
     @property
     def given(self) -> set[str]:
