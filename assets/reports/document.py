@@ -1,7 +1,7 @@
 """What disclosure hands to rendering. Each table is built once, and both the page and the workbook show it."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -44,6 +44,11 @@ def figure(value: Any, *, hidden: bool = False, few: bool = False) -> Cell:
     if not math.isfinite(value):
         return None
     return Few(value) if few else float(value)
+
+
+def figures(row: Mapping[str, Any], *names: str, hidden: bool = False, few: bool = False) -> list[Cell]:
+    """Cells from a mart's row. `few` marks the first, which the others qualify."""
+    return [figure(row[name], hidden=hidden, few=few and name == names[0]) for name in names]
 
 
 def is_number(cell: Cell) -> bool:

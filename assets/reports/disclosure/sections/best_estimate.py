@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from quadrennium.assets.reports.disclosure.charts import LIMITS, with_limits
 from quadrennium.assets.reports.disclosure.sections.data import subtotals
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Cell, Section, Table, Text, figure, is_number
+from quadrennium.assets.reports.document import Cell, Section, Table, Text, figures, is_number
 from quadrennium.assets.reports.marts import Row
 from quadrennium.models.results.ratios import RATIO
 from quadrennium.models.vocabulary import GROUP
@@ -40,7 +40,7 @@ def best_estimate(office: View, pool: View | None) -> list[Section]:
     if pool is None or not office.kinds:
         return []
     rows: list[list[Cell]] = [
-        [office.name(line), *office.figures(row, "claims", RATIO), *(figure(row[name]) for name in _BLENDED)]
+        [office.name(line), *office.figures(row, "claims", RATIO), *figures(row, *_BLENDED)]
         for line, row in _estimates(office, pool).items()
     ]
     if not rows:

@@ -6,7 +6,7 @@ from quadrennium.assets.reports.disclosure.sections.causes import counts_left_ou
 from quadrennium.assets.reports.disclosure.sections.data import total_claims_hidden
 from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
+from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure, figures
 from quadrennium.assets.reports.marts import CLAIMS, Row
 from quadrennium.assets.reports.words import factor_label, label
 from quadrennium.models.vocabulary import ALL, GROUP
@@ -75,16 +75,17 @@ def _curves(view: View) -> Chart:
 
 
 def _fits(view: View, fits: list[Row]) -> Table:
-    names = {"alpha": "α", "lambda": "λ", "gamma": "γ", "median_days": "Median days", "mean_days": "Mean days"}
-    names |= {"tail_share": "In the tail", "aic": "AIC", "p_value": "p-value"}
-    styles = ("factor", "count", "factor", "count", "count", "share", "count", "p")
+    columns = {"Model": "text", "α": "factor", "λ": "count", "γ": "factor", "Median days": "count"}
+    columns |= {"Mean days": "count", "In the tail": "share", "AIC": "count", "p-value": "p"}
     in_use = " (pooled)" if delay_model.varies_by(view) else " (in use)"
     rows = [
         [
             label(fit["model"]) + (", given" if fit["subset"] == "given" else "") + in_use * fit["in_use"],
             # Another model's parameters would be misread under the Burr's formula.
-            *(figure(fit[name]) if fit["model"] == "burr" else None for name in list(names)[:3]),
-            *(figure(fit[n], few=n == "median_days" and view.few(fit["claims"] or None)) for n in list(names)[3:]),
+            *(figures(fit, "alpha", "lambda", "gamma") if fit["model"] == "burr" else [None] * 3),
+            *figures(
+                fit, "median_days", "mean_days", "tail_share", "aic", "p_value", few=view.few(fit["claims"] or None)
+            ),
         ]
         for fit in fits
     ]
@@ -93,9 +94,7 @@ def _fits(view: View, fits: list[Row]) -> Table:
         f"{view.settings.delay.line_from_day:,}."
     )
     note += " A lower AIC is better, and a small p-value marks a poor fit." if any(fit["aic"] for fit in fits) else ""
-    return Table(
-        "Distributions of the delay", {"Model": "text", **dict(zip(names.values(), styles, strict=True))}, rows, note
-    )
+    return Table("Distributions of the delay", columns, rows, note)
 
 
 def _waterfall(view: View) -> Table:

@@ -2,7 +2,7 @@
 
 from quadrennium.assets.reports.disclosure.sections.causes import hidden_causes
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Block, Table, Text, figure
+from quadrennium.assets.reports.document import Block, Table, Text, figures
 from quadrennium.assets.reports.marts import CLAIMS, Row, exact_sum
 from quadrennium.assets.reports.words import capital, label, listed
 from quadrennium.models.delay.bands import FIT_DURATIONS, band
@@ -40,7 +40,7 @@ def model(view: View) -> list[Block]:
         level = term["level"] if term["factor"] in _OF_OFFICES else label(term["level"])
         name = f"{capital(FACTOR_NAMES[term['factor']])}: {level}"
         name += f", {term['year']}" if term["factor"] == "office_year" else ""
-        rows.append([name, *(figure(term[column], hidden=hidden) for column in ("delay_ratio", "log_error"))])
+        rows.append([name, *figures(term, "delay_ratio", "log_error", hidden=hidden)])
     columns = {"Level": "text", "Multiple of the usual delay": "factor", "Standard error": "share"}
     note = "Other things are equal. A level with few claims is drawn towards 1."
     note += " Offices' own multiples are not shown." if len(rows) < len(terms) else ""

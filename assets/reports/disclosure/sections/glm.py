@@ -3,7 +3,7 @@
 from quadrennium.assets.reports.disclosure.charts import LIMITS, LOWER, UPPER
 from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
+from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure, figures
 from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.words import factor_label, label, listed, lower
 from quadrennium.models.vocabulary import GROUP
@@ -36,16 +36,10 @@ def _relativities(view: View) -> Table:
             if not gone and row["status"] != "estimated":
                 status = "with an aliased level" if row["status"] == "combined" else lower(label(row["status"]))
                 name += f" ({status})"
-            names = ("relativity", "lower", "upper", "p_value")
-            rows.append(
-                [
-                    factor_label(factor),
-                    name,
-                    *(figure(row[n], hidden=gone, few=few and n == names[0]) for n in names),
-                    # It is a ratio of two exact A/Es, and would give their counts back.
-                    figure(row["one_way_relativity"], hidden=gone) if view.round_to == 1 else None,
-                ]
-            )
+            cells = figures(row, "relativity", "lower", "upper", "p_value", hidden=gone, few=few)
+            # It is a ratio of two exact A/Es, and would give their counts back.
+            one_way = figure(row["one_way_relativity"], hidden=gone) if view.round_to == 1 else None
+            rows.append([factor_label(factor), name, *cells, one_way])
     columns = {"Factor": "text", "Level": "text", "Relativity": "ratio", **dict.fromkeys(LIMITS, "ratio")}
     return Table("Relativities", columns | {"p-value": "p", "One-way": "ratio"}, rows, place="folded")
 
@@ -71,7 +65,7 @@ def _tells(view: View, factor: str) -> bool:
 
 def _deviance(view: View) -> Table:
     names = ("degrees_of_freedom", "deviance_change", "p_value")
-    rows = [[factor_label(row["factor"]), *(figure(row[name]) for name in names)] for row in terms(view)]
+    rows = [[factor_label(row["factor"]), *figures(row, *names)] for row in terms(view)]
     columns = {"Factor": "text", "Degrees of freedom": "count", "Rise in deviance": "tenths", "p-value": "p"}
     note = "Each factor is dropped in turn. A small p-value means that the others cannot stand in for it."
     return Table("What each factor adds", columns, rows, note)
@@ -81,8 +75,7 @@ def _steps(view: View) -> Table:
     rows = [
         [
             f"{row['step']}. {label(row['action'])} {factor_label(row['factor']).lower()}",
-            figure(row["deviance_change"]),
-            figure(row["aic_change"]),
+            *figures(row, "deviance_change", "aic_change"),
         ]
         for row in view.marts.rows("from marts.glm_steps", "step")
         if not _tells(view, row["factor"])

@@ -3,12 +3,13 @@
 from quadrennium.assets.reports.disclosure.charts import LOWER, UPPER
 from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure
+from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure, figures
 from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.words import factor_label, label
 from quadrennium.models.vocabulary import ALL
 
 _KEYS = ("year", "product_type", "duration_band", "exit_reason")
+_FIGURES = ("off_rate", "lower", "upper")
 _RATES = {"Off rate": "share", LOWER: "share", UPPER: "share"}
 _ORDER = """
     year = 'all', year, product_type = 'all', product_type, duration_band_order, exit_reason = 'all', offs desc,
@@ -25,10 +26,6 @@ def _cut(view: View, *keys: str, office: str = "") -> list[Row]:
     others = {key: ALL for key in _KEYS if key not in keys}
     office = office or (view.offices[0] if len(view.offices) == 1 else ALL)
     return view.marts.rows("from marts.persistency", _ORDER, office=office, **others)
-
-
-def _rates(row: Row, hidden: bool) -> list[Cell]:
-    return [figure(row[name], hidden=hidden) for name in ("off_rate", "lower", "upper")]
 
 
 def _hidden(view: View) -> set[tuple[str, str, str]]:
@@ -54,12 +51,12 @@ def _place(row: Row) -> tuple[str, str, str]:
 
 def _one_way(view: View, hidden: set[tuple[str, str, str]]) -> Table:
     rows: list[list[Cell]] = [
-        [factor_label(factor), label(row[factor]), *_rates(row, _place(row) in hidden)]
+        [factor_label(factor), label(row[factor]), *figures(row, *_FIGURES, hidden=_place(row) in hidden)]
         for factor in ("duration_band", "product_type", "year")
         for row in _cut(view, factor)
         if row[factor] != ALL
     ]
-    rows += [["All", "All", *_rates(row, _place(row) in hidden)] for row in _cut(view)]
+    rows += [["All", "All", *figures(row, *_FIGURES, hidden=_place(row) in hidden)] for row in _cut(view)]
     columns = {"Factor": "text", "Level": "text", **_RATES}
     return Table("Off rates by duration, product and year", columns, rows, totals=[len(rows) - 1])
 
@@ -90,7 +87,7 @@ def _by_reason(view: View) -> Table | None:
         return None
     hidden = hidden_cells(view, reasons, "exit_reason", personal=True, title="Off rates by reason")
     rows: list[list[Cell]] = [
-        [row["exit_reason"], *_rates(row, False)]
+        [row["exit_reason"], *figures(row, *_FIGURES)]
         for row in _cut(view, "exit_reason")
         if row["exit_reason"] != ALL and (row["exit_reason"],) not in hidden and (row["offs"] or len(view.offices) > 1)
     ]

@@ -9,7 +9,7 @@ from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.rounding import rounded_differential
 from quadrennium.assets.reports.disclosure.sections.data import bands_grid, subtotals
 from quadrennium.assets.reports.disclosure.view import Place, View
-from quadrennium.assets.reports.document import Block, Cell, Chart, Explorer, Section, Table, Text, figure
+from quadrennium.assets.reports.document import Block, Cell, Chart, Explorer, Section, Table, Text, figure, figures
 from quadrennium.assets.reports.words import business, factor_label, label, lower
 from quadrennium.models.results.ratios import RATIO
 from quadrennium.models.results.totals import ALL_ORDER
@@ -201,10 +201,7 @@ def smoker_differentials(view: View) -> Table:
             hidden = any(view.hides({**row, "smoker": smoker}) for smoker in ("smoker", "non_smoker"))
             few = view.few(min(row["claims"], row["non_smoker_claims"]))
             shown = row if view.round_to == 1 else rounded_differential(row, view.round_to, confidence)
-            cells = [
-                figure(shown[n], hidden=hidden, few=few and n == "differential")
-                for n in ("differential", "lower", "upper", "table_differential")
-            ]
+            cells = figures(shown, "differential", "lower", "upper", "table_differential", hidden=hidden, few=few)
             rows.append([business((row["benefit_type"], row["sex"], ALL)), *cells])
     columns = {"Business": "text", **dict.fromkeys(("Smokers over non-smokers", *LIMITS, "In the table"), "ratio")}
     return Table("Smoker differentials", columns, rows, "Claim rates compared at the same ages and durations.")
