@@ -42,6 +42,7 @@ class Marts:
         self._answers: dict[str, list[Row]] = {}
         self._indexes: dict[tuple[str, ...], dict[tuple[object, ...], list[Row]]] = {}
         self.investigation = self.rows("from marts.investigation")[0]
+        self.name = str(self.investigation["name"])
         self.offices: list[str] = [row["office"] for row in self.rows("select distinct office from marts.submissions")]
         taking_part = self.rows("select distinct office from marts.submissions where status != 'withdrawn'")
         self.members: list[str] = [row["office"] for row in taking_part]

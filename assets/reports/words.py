@@ -1,6 +1,7 @@
 """The marts' codes in the reader's words."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from quadrennium.models.vocabulary import ALL, UNKNOWN
 
@@ -95,6 +96,14 @@ def listed(items: Iterable[str]) -> str:
 
 def counted(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if round(number) == 1 else 's'}"
+
+
+def count_by_level(findings: Sequence[Mapping[str, Any]]) -> dict[str, int]:
+    return {level: sum(row["count"] for row in findings if row["level"] == level) for level in ADVICE}
+
+
+def queries_in_words(findings: Sequence[Mapping[str, Any]]) -> list[str]:
+    return [f"{count:,} {ADVICE[level][0].lower()}" for level, count in count_by_level(findings).items() if count]
 
 
 def span(first: int, last: int) -> str:

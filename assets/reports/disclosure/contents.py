@@ -46,10 +46,6 @@ def _nothing_to_share(view: View, year: int = 0) -> list[Section]:
     return [Section("Summary", [Points(points)]), rules, basis.provenance(view, with_settings=not year)]
 
 
-def _name(view: View) -> str:
-    return str(view.marts.investigation["name"])
-
-
 def _one_office(view: View) -> str:
     """The first office of a market to send its files looks just like an insurer studying only its business."""
     return "Confidential. These are the results of a single office." if view.alone and view.contributors() > 0 else ""
@@ -64,17 +60,17 @@ def blocked(report: Report) -> Report:
 def all_offices(view: View, body: list[Section]) -> Report:
     subtitle = "Results" if view.alone else "All-offices results"
     if view.guard.too_few_offices:
-        return Report(_name(view), subtitle, _nothing_to_share(view))
+        return Report(view.marts.name, subtitle, _nothing_to_share(view))
     spread = [] if view.alone else [offices.anonymous(view)]
     sections = [summary.summary(view), *body, *spread, assumptions(view), basis.provenance(view)]
-    return Report(_name(view), subtitle, sections, _one_office(view), summary.headlines(view))
+    return Report(view.marts.name, subtitle, sections, _one_office(view), summary.headlines(view))
 
 
 def annual(view: View, year: int) -> Report:
     subtitle = f"{'Results' if view.alone else 'All-offices results'} for {view.cube.years[year]}"
     filled = view.sizes("exposure")[:, year, 0].any(axis=(1, 2))
     if view.guard.too_few_offices or view.withheld("exposure")[filled, year, 0].all():
-        return Report(_name(view), subtitle, _nothing_to_share(view, year))
+        return Report(view.marts.name, subtitle, _nothing_to_share(view, year))
     points = [*summary.scope(view, year), *summary.overall(view, year), *summary.spread(view, year)]
     sections = [Section("Summary", [Points(points)]), Section("Exposure", [exposure_by_business(view, year)])]
     if any(is_number(view.ratio((line, year, 0))) for line in range(len(view.cube.lines))):
@@ -94,7 +90,7 @@ def annual(view: View, year: int) -> Report:
     if rules := confidentiality(view):
         sections.append(Section("Confidentiality", [rules]))
     sections.append(basis.provenance(view, with_settings=False))
-    return Report(_name(view), subtitle, sections, _one_office(view), summary.headlines(view, year))
+    return Report(view.marts.name, subtitle, sections, _one_office(view), summary.headlines(view, year))
 
 
 def office_pack(office: View, pool: View | None, market: View) -> Report:
@@ -110,7 +106,8 @@ def office_pack(office: View, pool: View | None, market: View) -> Report:
     if pool and (rules := confidentiality(pool, "other offices")):
         sections.append(Section("Confidentiality", [rules]))
     sections.append(basis.provenance(office, with_settings=False))
-    return Report(_name(office), f"Results for {name}", sections, f"Confidential to {name}.", summary.headlines(office))
+    warning = f"Confidential to {name}."
+    return Report(office.marts.name, f"Results for {name}", sections, warning, summary.headlines(office))
 
 
 def secretariat(
@@ -124,4 +121,4 @@ def secretariat(
     sections += [withheld.withheld(market, view, audit)] if market.rules.withholds or audit.failures else []
     sections += [assumptions(view), basis.provenance(view)]
     warning = "Confidential to the secretariat. It names offices and withholds nothing. Do not send it to any office."
-    return Report(_name(view), "Secretariat's report", sections, warning, summary.headlines(view))
+    return Report(view.marts.name, "Secretariat's report", sections, warning, summary.headlines(view))

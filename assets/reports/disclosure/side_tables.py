@@ -18,11 +18,11 @@ def hidden_cells(
     view: View,
     rows: Iterable[Row],
     *keys: str,
+    title: str,
     already: Collection[Headings] = (),
     published: Collection[Headings] = (),
     counts: bool = True,
     personal: bool = False,
-    title: str = "",
 ) -> set[tuple[Any, ...]]:
     """The cells to withhold from a table by `keys` that has `all` totals. Each row has an `office` and a `size`.
 

@@ -58,6 +58,7 @@ class View:
         self.bases = [basis for basis, measure in self.kinds if measure == "lives"]
         # The basis that headlines are quoted on.
         self.basis = next((basis for basis in ("settled", "diagnosed") if basis in self.bases), "released")
+        self.ratio_heading = f"{label(self.basis)} A/E"
 
     def sizes(self, kind: str) -> Floats:
         return self.cube.sizes[kind][..., self._chosen]

@@ -1,8 +1,9 @@
 """Writes an office's data queries as a web page and a workbook."""
 
 import re
-from dataclasses import dataclass
 from functools import cache
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 
 from quadrennium.assets.reports.rendering.spreadsheet import Sheet, cells_of, visible, write_workbook
-from quadrennium.assets.reports.words import ADVICE
+from quadrennium.assets.reports.words import ADVICE, count_by_level, queries_in_words
 from quadrennium.expectations.findings import LEVELS
 
 ROWS_ON_PAGE = 50
@@ -34,26 +35,26 @@ _HEADINGS = {
 }
 
 
-@dataclass(frozen=True)
 class _Query:
-    """One rule at one level. `message` is set if every numbered row on the page has the same one."""
+    """One rule at one level, from its findings."""
 
-    level: str
-    rule: str
-    name: str
-    count: int
-    files: list[str]
-    rows: list[dict[str, Any]]
-    message: str | None
+    def __init__(self, found: list[dict[str, Any]]) -> None:
+        self.level, self.rule, self.name = found[0]["level"], found[0]["rule"], found[0]["query"]
+        self.count = sum(row["count"] for row in found)
+        self.files = list(dict.fromkeys(row["file"] for row in found))
+        # What is said of a whole file is never crowded off the page by another file's rows.
+        numbered = [row for row in found if row["source_row"] is not None]
+        left_off = {id(row) for row in numbered[ROWS_ON_PAGE:]}
+        self.rows = [row for row in found if id(row) not in left_off]
+        self.not_shown = self.count - sum(row["count"] for row in self.rows)
+        # Set if every numbered row on the page has the same one.
+        messages = {row["message"] for row in numbered[:ROWS_ON_PAGE] or self.rows}
+        self.message = messages.pop() if len(messages) == 1 else None
 
     @property
     def whole_files(self) -> bool:
         """Whether the messages say it all, so that the page needs no columns for the row and its value."""
         return all(row["source_row"] is None and (row["value"] or "") in row["message"] for row in self.rows)
-
-    @property
-    def not_shown(self) -> int:
-        return self.count - sum(int(row["count"]) for row in self.rows)
 
 
 def write_query_report(
@@ -68,9 +69,9 @@ def write_query_report(
     sent = _files(files)
     found = _findings(findings, {file["submission_id"]: file["label"] for file in sent})
     for file in sent:
-        file["counts"] = _counts([row for row in found if row["submission_id"] == file["submission_id"]])
-    queries = _queries(found)
-    verdict = _verdict(_counts(found), sent)
+        file["counts"] = count_by_level([row for row in found if row["submission_id"] == file["submission_id"]])
+    queries = [_Query(list(rows)) for _, rows in groupby(found, itemgetter("level", "rule"))]
+    verdict = _verdict(found, sent)
 
     folder.mkdir(parents=True, exist_ok=True)
     page = _template().render(
@@ -86,12 +87,9 @@ def write_query_report(
     write_workbook(folder / "queries.xlsx", _sheets(title, [SIMULATED] * simulated, verdict, queries, found, sent))
 
 
-def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+def _records(frame: pd.DataFrame, *whole_numbers: str) -> list[dict[str, Any]]:
+    frame = frame.astype(dict.fromkeys(whole_numbers, "Int64"))
     return [dict(zip(frame.columns, row, strict=True)) for row in cells_of(frame).tolist()]
-
-
-def _whole(number: Any) -> int | None:
-    return None if number is None else int(number)
 
 
 def _text(text: Any, limit: int = VALUE_LENGTH) -> str | None:
@@ -101,25 +99,22 @@ def _text(text: Any, limit: int = VALUE_LENGTH) -> str | None:
 def _files(files: pd.DataFrame) -> list[dict[str, Any]]:
     """A file's label carries its version only where its name alone would be ambiguous."""
     files = files.assign(repeated=files["file_name"].duplicated(keep=False))
-    sent = _records(files.sort_values(["file_name", "version", "submission_id"]))
+    sent = _records(files.sort_values(["file_name", "version", "submission_id"]), "version", "rows")
     for file in sent:
-        file.update(file_name=_text(file["file_name"]), version=_whole(file["version"]), rows=_whole(file["rows"]))
+        file["file_name"] = _text(file["file_name"])
         file["label"] = file["file_name"] + (f" (version {file['version']})" if file["repeated"] else "")
     return sent
 
 
 def _findings(findings: pd.DataFrame, labels: dict[str, str]) -> list[dict[str, Any]]:
-    found = _records(findings)
+    found = _records(findings, "year", "source_row", "count")
     for row in found:
         row.update(
             query=row["rule"].replace("_", " ").capitalize(),
             file=labels.get(row["submission_id"]) or _text(row["file_name"]),
-            year=_whole(row["year"]),
-            source_row=_whole(row["source_row"]),
             field=_text(row["field"]),
             value=_text(row["value"]),
             message=_text(row["message"], MESSAGE_LENGTH),
-            count=int(row["count"]),
         )
 
     def order(row: dict[str, Any]) -> tuple[Any, ...]:
@@ -131,41 +126,12 @@ def _findings(findings: pd.DataFrame, labels: dict[str, str]) -> list[dict[str, 
     return sorted(found, key=order)
 
 
-def _counts(found: list[dict[str, Any]]) -> dict[str, int]:
-    return {level: sum(row["count"] for row in found if row["level"] == level) for level in LEVELS}
-
-
-def _queries(found: list[dict[str, Any]]) -> list[_Query]:
-    by_rule: dict[tuple[str, str], list[dict[str, Any]]] = {}
-    for row in found:
-        by_rule.setdefault((row["level"], row["rule"]), []).append(row)
-    queries = []
-    for (level, rule), rows in by_rule.items():
-        # What is said of a whole file is never crowded off the page by another file's rows.
-        listed = [row for row in rows if row["source_row"] is not None]
-        hidden = {id(row) for row in listed[ROWS_ON_PAGE:]}
-        shown = [row for row in rows if id(row) not in hidden]
-        messages = {row["message"] for row in listed[:ROWS_ON_PAGE] or shown}
-        queries.append(
-            _Query(
-                level=level,
-                rule=rule,
-                name=rows[0]["query"],
-                count=sum(row["count"] for row in rows),
-                files=list(dict.fromkeys(row["file"] for row in rows)),
-                rows=shown,
-                message=messages.pop() if len(messages) == 1 else None,
-            )
-        )
-    return queries
-
-
-def _verdict(counts: dict[str, int], sent: list[dict[str, Any]]) -> str:
+def _verdict(found: list[dict[str, Any]], sent: list[dict[str, Any]]) -> str:
     rejected = sum(file["status"] == "rejected" for file in sent)
     sentences = []
     if rejected:
         sentences.append(f"{rejected:,} {'file was' if rejected == 1 else 'files were'} rejected and cannot be used.")
-    if parts := [f"{counts[level]:,} {ADVICE[level][0].lower()}" for level in LEVELS if counts[level]]:
+    if parts := queries_in_words(found):
         sentences.append(f"Queries: {', '.join(parts)}.")
     return " ".join(sentences) or (NOTHING_TO_FIX if sent else "No files have been received.")
 

@@ -152,7 +152,7 @@ def _against_the_table(view: View, causes: Table) -> Table:
             # Limits would give the count.
             ratio, limits = figure(round(ratio, 2), few=view.few(row["claims"])), [None, None]
         rows.append([label(row["cause"]), ratio, *limits])
-    columns = {"Cause": "text", **dict.fromkeys((f"{label(view.basis)} A/E", "Lower limit", "Upper limit"), "percent")}
+    columns = {"Cause": "text", **dict.fromkeys((view.ratio_heading, "Lower limit", "Upper limit"), "percent")}
     return Table("A/E against the table's rates for each cause", columns, rows)
 
 

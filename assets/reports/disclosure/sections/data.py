@@ -167,8 +167,7 @@ def exposure_by_business(view: View, year: int = 0) -> Table:
 
     rows, whole = [], view.exposure((0, year, 0))
     for line in view.cube.totals_last:
-        names = ("life_years", "census_life_years", "amount_years", "life_years_with_amount")
-        years, census, amount, with_amount = (view.exposure((line, year, 0), name) for name in names)
+        years, census, amount, with_amount = (view.exposure((line, year, 0), name) for name in EXPOSURES)
         if years:
             share = None if whole == WITHHELD else over(years, whole)
             rows.append([view.name(line), years, share, census, over(years, census), over(amount, with_amount)])

@@ -42,21 +42,23 @@ def delay(view: View) -> Section:
     central = central_fit(view)
     if central and central["model"] == "none":
         return section(view, TITLE, "delay", [], NO_DELAY)
-    if sample_hidden(view) and not central:
+    hidden = sample_hidden(view)
+    if hidden and not central:
         return Section(TITLE, [Text("This is withheld: too few offices give dates for their claims.", "remark")])
-    whole = [row for row in view.marts.rows(FITS) if row["subset"] == "given" or row["factor"] == ALL]
-    whole = [row for row in whole if row["median_days"] is not None and row["subset"] in (ALL, "given")]
-    whole = [row for row in whole if row["subset"] == "given" or not sample_hidden(view)]
+    subsets = ("given",) if hidden else ("given", ALL)
+    whole = [
+        row for row in view.marts.rows(FITS, factor=ALL) if row["subset"] in subsets and row["median_days"] is not None
+    ]
     blocks: list[Block | None] = [
         Text(
             "Only claims that settle while their office is observed can be seen, so crude delays are too short. "
             "The fitted distributions allow for that, claim by claim."
         ),
-        *([] if sample_hidden(view) else delay_model.model(view)),
+        *([] if hidden else delay_model.model(view)),
         _curves(view),
         _fits(view, sorted(whole, key=lambda row: not row["in_use"])),
     ]
-    if not sample_hidden(view):
+    if not hidden:
         blocks += [_waterfall(view), *_subsets(view)]
     return section(view, TITLE, "delay", blocks, "There is no delay distribution: too few claims have both dates.")
 
@@ -97,12 +99,12 @@ def _fits(view: View, fits: list[Row]) -> Table:
     return Table("Distributions of the delay", columns, rows, note)
 
 
-def _waterfall(view: View) -> Table:
+def _waterfall(view: View) -> Table | None:
     gone = [(ALL,)] * total_claims_hidden(view)
     elsewhere = [(ALL,), ("fitted",), ("missing_dates",)]
     # Other tables give the large steps, so a small one that must be withheld has nothing to hide behind.
     if hidden_cells(view, view.marts.rows(_STEPS), "step", already=gone, published=elsewhere, title="Claims fitted"):
-        return Table("", {}, [])
+        return None
     steps = [row for row in view.marts.rows("from marts.delay_waterfall", "step_order") if row["claims"]]
     rows = [[label(row["step"]), view.count(row["claims"])] for row in steps]
     totals = [place for place, row in enumerate(steps) if row["step"] in ("settled", "fitted")]

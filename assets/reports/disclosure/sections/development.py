@@ -31,8 +31,7 @@ def _hidden(view: View, basis: str) -> bool:
 
 
 def development(view: View) -> Section:
-    model = view.marts.rows("select model from marts.delay_basis", model="none")
-    if model:
+    if view.marts.rows("select model from marts.delay_basis", model="none"):
         return Section(TITLE, [Text("Claims are taken to be settled at once, so none is unsettled.", "remark")])
     by = varies_by(view)
     blocks: list[Block | None] = [

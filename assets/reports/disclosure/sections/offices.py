@@ -16,7 +16,7 @@ _RESULTS = """
     from marts.office_results
     where cause = 'all' and benefit_type = 'all' and sex = 'all' and smoker = 'all' and measure = 'lives'
 """
-_OPEN = "select office, level, rule, sum(count) as count from marts.findings where is_open group by all"
+OPEN_QUERIES = "select office, level, rule, sum(count) as count from marts.findings where is_open group by all"
 _REJECTED = """
     select office, year, last_year from marts.submissions
     where status = 'rejected' and submission_id in (select submission_id from marts.findings where is_open)
@@ -51,7 +51,7 @@ def anonymous(view: View) -> Section:
     ratios = [row[RATIO] for row in office_results(view) if not view.few(row["claims"])]
     delays = [row["median_days"] for row in office_fits(view.marts) if not view.few(row["claims"])]
     parts = [
-        _ranked(view, "A", f"{label(view.basis)} A/E by office, to the nearest 5%", "A/E", "percent", 0.05, ratios),
+        _ranked(view, "A", f"{view.ratio_heading} by office, to the nearest 5%", "A/E", "percent", 0.05, ratios),
         _ranked(view, "B", "Median delay by office, to the nearest 10 days", "Days", "count", 10, delays),
     ]
     introduction = Text(
@@ -65,7 +65,7 @@ def anonymous(view: View) -> Section:
 
 
 def by_name(view: View) -> Section:
-    found, heading = office_results(view), f"{label(view.basis)} A/E"
+    found, heading = office_results(view), view.ratio_heading
     relativities = view.marts.rows("from marts.glm_coefficients where model = 'main_effects' and factor = 'office'")
     modelled = {row["office"]: row["glm_actual_over_expected"] for row in relativities}
     rows = [
@@ -120,12 +120,10 @@ def _delays(view: View) -> Table:
 def submission_grid(marts: Marts, offices: list[str]) -> Table:
     cells: dict[tuple[str, int], str] = {}
     for row in marts.rows("from marts.office_years"):
-        needs = (
-            f"Needs {in_words(row['missing']).replace('_', ' ').replace('inforce', 'in force')}"
-            if row["missing"]
-            else ""
-        )
-        cells[row["office"], row["year"]] = needs if row["status"] == "incomplete" and needs else label(row["status"])
+        text = label(row["status"])
+        if row["status"] == "incomplete" and row["missing"]:
+            text = f"Needs {in_words(row['missing']).replace('_', ' ').replace('inforce', 'in force')}"
+        cells[row["office"], row["year"]] = text
     for row in marts.rows(_REJECTED):
         for year in range(row["year"], row["last_year"] + 1) if row["year"] and row["last_year"] else ():
             text = cells.get((row["office"], year), "").removesuffix("; file rejected").removesuffix("File rejected")
@@ -135,12 +133,8 @@ def submission_grid(marts: Marts, offices: list[str]) -> Table:
     return Table("Submissions by year", dict.fromkeys(("Office", *map(str, years)), "text"), rows)
 
 
-def open_queries(marts: Marts, office: str | None = None) -> list[Row]:
-    return marts.rows(_OPEN, **({} if office is None else {"office": office}))
-
-
 def submissions(view: View) -> Section:
-    found = sorted(open_queries(view.marts), key=lambda row: LEVELS.index(row["level"]))
+    found = sorted(view.marts.rows(OPEN_QUERIES), key=lambda row: LEVELS.index(row["level"]))
     rows = [[row["office"], ADVICE[row["level"]][0], label(row["rule"]), figure(row["count"])] for row in found]
     columns = {"Office": "text", "Level": "text", "Query": "text", "Count": "count"}
     queries = Table("Open queries", columns, rows, "Each office's pack lists its queries row by row.")
@@ -156,13 +150,11 @@ def attention(view: View) -> Points:
     for verdict in ("heavier", "lighter"):
         if names := [row["office"] for row in office_results(view) if row["verdict"] == verdict]:
             points.append(f"Experience is significantly {verdict} than the other offices' at {listed(names)}.")
-    if names := list(dict.fromkeys(row["office"] for row in marts.rows(_REJECTED))):
-        points.append(f"Rejected files are still to be replaced by {listed(names)}.")
-    if names := list(
-        dict.fromkeys(row["office"] for row in marts.rows("from marts.office_years", status="incomplete"))
-    ):
-        points.append(f"Years are left out for want of files from {listed(names)}.")
-    if found := open_queries(marts):
+    if rejected := dict.fromkeys(row["office"] for row in marts.rows(_REJECTED)):
+        points.append(f"Rejected files are still to be replaced by {listed(rejected)}.")
+    if short := dict.fromkeys(row["office"] for row in marts.rows("from marts.office_years", status="incomplete")):
+        points.append(f"Years are left out for want of files from {listed(short)}.")
+    if found := marts.rows(OPEN_QUERIES):
         offices = counted(len({row["office"] for row in found}), "office")
         points.append(f"Open queries: {sum(row['count'] for row in found):,}, with {offices}.")
     return Points(points)

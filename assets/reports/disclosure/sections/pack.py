@@ -21,8 +21,7 @@ from quadrennium.assets.reports.document import (
     is_number,
 )
 from quadrennium.assets.reports.marts import CLAIMS
-from quadrennium.assets.reports.words import ADVICE, label, listed
-from quadrennium.expectations.findings import LEVELS
+from quadrennium.assets.reports.words import label, listed, queries_in_words
 from quadrennium.models.vocabulary import ALL
 
 _DELAYS = f"""
@@ -50,9 +49,7 @@ def _against_the_pool(office: View, pool: View | None) -> Iterator[str]:
 
 
 def _queries(office: View) -> str:
-    found = offices.open_queries(office.marts, office.offices[0])
-    counts = {level: sum(row["count"] for row in found if row["level"] == level) for level in LEVELS}
-    parts = [f"{count:,} {ADVICE[level][0].lower()}" for level, count in counts.items() if count]
+    parts = queries_in_words(office.marts.rows(offices.OPEN_QUERIES, office=office.offices[0]))
     return f"Queries on your data: {listed(parts)}." if parts else "There are no open queries on your data."
 
 
@@ -117,7 +114,7 @@ def results_section(office: View, pool: View | None) -> list[Section]:
 def _mean_delays(view: View) -> dict[object, tuple[Cell, Cell]]:
     """Dated claims and their mean delay, by year of settlement and for `all`."""
     found = [row for row in view.marts.rows(_DELAYS) if row["office"] in view.offices]
-    hidden, cells = hidden_cells(view, found, "year"), {}
+    hidden, cells = hidden_cells(view, found, "year", title="Mean delays"), {}
     for year in (*view.cube.years[1:], ALL):
         rows = [row for row in found if year in (ALL, row["year"])]
         if claims := sum(row["size"] for row in rows):

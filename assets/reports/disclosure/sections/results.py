@@ -49,19 +49,15 @@ def ratios(view: View, title: str, heading: str, places: Rows, pool: View | None
         if any(cell is not None for cell in row[1:]):
             row += [pool.ratio(place, view.basis) if pool else None, *(view.ratio(place, basis) for basis in others)]
             rows.append([*row, view.ratio(place, measure="amounts")])
-    columns = {heading: "text", "Actual claims": "count", "Expected claims": "tenths", ratio_heading(view): "percent"}
+    columns = {heading: "text", "Actual claims": "count", "Expected claims": "tenths", view.ratio_heading: "percent"}
     columns |= {**LIMITS, OTHERS: "percent", **{f"{label(basis)} A/E": "percent" for basis in others}}
-    columns[f"{ratio_heading(view)}, amounts"] = "percent"
+    columns[f"{view.ratio_heading}, amounts"] = "percent"
     return Table(title, columns, rows, totals=subtotals(rows) if heading == "Business" else [len(rows) - 1])
-
-
-def ratio_heading(view: View) -> str:
-    return f"{label(view.basis)} A/E"
 
 
 def picture(view: View, table: Table, *, half: bool = True) -> Chart:
     beside = [OTHERS] if OTHERS in table.columns else ["Released A/E"] * (view.basis != "released")
-    return with_limits(table, table.title, ratio_heading(view), *beside, half=half)
+    return with_limits(table, table.title, view.ratio_heading, *beside, half=half)
 
 
 def by_business(view: View, year: int = 0, pool: View | None = None) -> list[Block | None]:
@@ -148,7 +144,7 @@ def _grids(view: View) -> list[Table]:
     tables: list[Table] = []
     for line in dict.fromkeys([view.lead, *view.cube.groups]):
         rows = [[age, *(view.ratio((line, 0, cut)) for cut in cuts)] for age, cuts in ages]
-        title = f"{ratio_heading(view)} by age and duration: {lower(view.name(line))}"
+        title = f"{view.ratio_heading} by age and duration: {lower(view.name(line))}"
         columns = {"Age": "text", **dict.fromkeys(durations, "percent")}
         tables.append(Table(title, columns, rows, totals=[len(rows) - 1], place="folded" if tables else "page"))
     return tables
@@ -164,7 +160,7 @@ def _other_tables(view: View) -> Table:
     rows = [[business(group), *(cells.get((group, name)) for name in names)] for group in groups]
     rows = rows if any(not row["is_basis"] for row in found) else []
     columns = {"Business": "text", **{f"Against {name}": "percent" for name in names}}
-    return Table(f"{ratio_heading(view)} against each standard table", columns, rows)
+    return Table(f"{view.ratio_heading} against each standard table", columns, rows)
 
 
 def _comparisons(view: View) -> Table:

@@ -9,7 +9,7 @@ from quadrennium.assets.reports.disclosure.guard import PART_OF
 from quadrennium.assets.reports.disclosure.sections.data import bands_grid
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Points, Section, Table, Text, figure
-from quadrennium.assets.reports.words import factor_label, label, listed, lower
+from quadrennium.assets.reports.words import factor_label, label, lower
 from quadrennium.models.confidentiality.protection import Reason
 
 TITLE = "What the shared reports withhold"
@@ -82,5 +82,4 @@ def _cube_cells(market: View, everything: View) -> Iterator[list[Cell]]:
 def _other_cells(market: View) -> Iterator[list[Cell]]:
     for (title, keys, cell), reason in market.side_cells.items():
         name = ", ".join(f"{factor_label(key)}: {label(heading)}" for key, heading in zip(keys, cell, strict=True))
-        title = title or f"By {listed(lower(factor_label(key)) for key in keys)}"
         yield [title, None, None, name, None, _REASONS[reason]]
