@@ -35,15 +35,15 @@ _EXPOSURE = f"""
 _ROUNDING = 1e-9
 _MOST_LISTED = 3
 # A year, benefit type, sex and smoker status.
-Cell = tuple[int, str, str, str]
-ByOffice = dict[Cell, Counter[str]]
+GroupYear = tuple[int, str, str, str]
+ByOffice = dict[GroupYear, Counter[str]]
 
 
 @dataclass(frozen=True)
 class Edition:
     """What a set of reports rests on. `claims` counts those alike by cell, office and details."""
 
-    claims: Counter[tuple[Cell, str, int]]
+    claims: Counter[tuple[GroupYear, str, int]]
     # Life-years, life-years by census and amount-years.
     exposure: list[ByOffice]
     rules: Rules
@@ -106,7 +106,8 @@ def differences(old: Edition, new: Edition, release: str) -> list[str]:
 
 def _changed_claims(old: Edition, new: Edition) -> ByOffice:
     """A claim that was amended is both gone and new, and counts once."""
-    gone, added = defaultdict[Cell, Counter[str]](Counter), defaultdict[Cell, Counter[str]](Counter)
+    gone: ByOffice = defaultdict(Counter)
+    added: ByOffice = defaultdict(Counter)
     for changed, claims in ((gone, old.claims - new.claims), (added, new.claims - old.claims)):
         for (cell, office, _), number in claims.items():
             changed[cell][office] += number
@@ -130,7 +131,7 @@ def _telling(changed: ByOffice, old: Edition, new: Edition, *, personal: bool) -
         by_office = list(sizes.values())
         return bool(new.rules.unsafe(by_office) or (personal and new.rules.too_few_claims(by_office)))
 
-    def shown(cell: Cell, edition: Edition) -> bool:
+    def shown(cell: GroupYear, edition: Edition) -> bool:
         return cell in edition.exposure[0] and not edition.rules.unsafe(list(edition.exposure[0][cell].values()))
 
     found: ByOffice = {}
@@ -149,6 +150,6 @@ def _total(cells: ByOffice) -> Counter[str]:
     return sum(cells.values(), Counter())
 
 
-def _whose(cell: Cell, changed: Counter[str]) -> str:
+def _whose(cell: GroupYear, changed: Counter[str]) -> str:
     year, *group = cell
     return f"{listed(sorted(changed))} in {year}" + (f" ({lower(business(group))})" if ALL not in group else "")

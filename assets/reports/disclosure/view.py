@@ -58,6 +58,8 @@ class View:
         self.bases = [basis for basis, measure in self.kinds if measure == "lives"]
         # The basis that headlines are quoted on.
         self.basis = next((basis for basis in ("settled", "diagnosed") if basis in self.bases), "released")
+        # Without a delay there is no settled basis, and the released one counts the same claims.
+        self.settled_basis = "settled" if "settled" in self.bases else "released"
         self.ratio_heading = f"{label(self.basis)} A/E"
 
     def sizes(self, kind: str) -> Floats:

@@ -34,8 +34,7 @@ def _without_causes(view: View, claims: list[Row]) -> list[Row]:
     """The claims by which the results differ from those with causes, as when an office gives none."""
     cube = view.cube
     gaps: dict[tuple[str, str], float] = defaultdict(float)
-    basis = "settled" if "settled" in view.bases else "released"
-    counts = cube.parts[:, 0, 0, :, KINDS.index((basis, "lives")), PARTS.index("claims")]
+    counts = cube.parts[:, 0, 0, :, KINDS.index((view.settled_basis, "lives")), PARTS.index("claims")]
     for line in cube.groups if view.kinds else ():
         if covers(cube.lines[view.lead], cube.lines[line]):
             for office, number in zip(cube.offices, counts[line], strict=True):

@@ -15,7 +15,7 @@ from quadrennium.models.results.ratios import RATIO
 from quadrennium.models.results.totals import ALL_ORDER
 from quadrennium.models.vocabulary import ALL, GROUP
 
-Rows = Sequence[tuple[str, Place]]
+Places = Sequence[tuple[str, Place]]
 TITLE = "Actual over expected"
 OTHERS = "Other offices"
 _BASES = {
@@ -40,7 +40,7 @@ def bases_explained(view: View) -> Text:
     )
 
 
-def ratios(view: View, title: str, heading: str, places: Rows, pool: View | None = None) -> Table:
+def ratios(view: View, title: str, heading: str, places: Places, pool: View | None = None) -> Table:
     """The headline basis in full. Beside it are the other bases and amounts, or the other offices."""
     others = [basis for basis in view.bases if basis != view.basis]
     rows = []

@@ -37,7 +37,7 @@ def _rated_only(view: View) -> str:
 def claims_settled(view: View, place: Place) -> Cell:
     if not view.private:
         # Claims that have no rate may be one office's, and would be the difference from the claims in the results.
-        return view.results(place, "settled" if "settled" in view.bases else "released", "lives", "claims")[0]
+        return view.results(place, view.settled_basis, "lives", "claims")[0]
     found = view.marts.rows(
         f"select office, year, count(*) as claims from {CLAIMS} where in_investigation group by all"
     )
