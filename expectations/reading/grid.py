@@ -28,21 +28,16 @@ HEAD_ROWS = 100
 BATCH_CELLS = 2_000_000
 
 
+@dataclass(eq=False)
 class Refusal(QuadError):
     """A file cannot be read as a whole. `setting` names the setting, if any, that would let it be."""
 
-    def __init__(
-        self,
-        rule: str,
-        problem: str,
-        setting: str | None = None,
-        row: int | None = None,
-        field: str | None = None,
-        value: str | None = None,
-    ) -> None:
-        super().__init__(rule, problem, setting, row, field, value)
-        self.rule, self.problem, self.setting = rule, problem, setting
-        self.row, self.field, self.value = row, field, value
+    rule: str
+    problem: str
+    setting: str | None = None
+    row: int | None = None
+    field: str | None = None
+    value: str | None = None
 
     def __str__(self) -> str:
         return self.explained("")
@@ -56,8 +51,10 @@ class Refusal(QuadError):
         return self.problem + (f" Set {self.setting}{where}." if self.setting else "")
 
 
-def too_big(what: str, limit: int, unit: str) -> Refusal:
-    return Refusal("limit_exceeded", f"{what} is over the limit of {limit:,} {unit}. Check that it is the right file.")
+def check_size(what: str, size: int, limit: int, unit: str) -> None:
+    if size > limit:
+        problem = f"{what} is over the limit of {limit:,} {unit}. Check that it is the right file."
+        raise Refusal("limit_exceeded", problem)
 
 
 def printable(text: str, longest: int = 200) -> str:

@@ -6,7 +6,7 @@ from quadrennium.assets.reports.disclosure.sections.causes import counts_left_ou
 from quadrennium.assets.reports.disclosure.sections.data import total_claims_hidden
 from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure
+from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure, figures
 from quadrennium.assets.reports.marts import CLAIMS, Row
 from quadrennium.assets.reports.words import factor_label, label
 from quadrennium.models.vocabulary import ALL, GROUP
@@ -42,21 +42,23 @@ def delay(view: View) -> Section:
     central = central_fit(view)
     if central and central["model"] == "none":
         return section(view, TITLE, "delay", [], NO_DELAY)
-    if sample_hidden(view) and not central:
+    hidden = sample_hidden(view)
+    if hidden and not central:
         return Section(TITLE, [Text("This is withheld: too few offices give dates for their claims.", "remark")])
-    whole = [row for row in view.marts.rows(FITS) if row["subset"] == "given" or row["factor"] == ALL]
-    whole = [row for row in whole if row["median_days"] is not None and row["subset"] in (ALL, "given")]
-    whole = [row for row in whole if row["subset"] == "given" or not sample_hidden(view)]
+    subsets = ("given",) if hidden else ("given", ALL)
+    whole = [
+        row for row in view.marts.rows(FITS, factor=ALL) if row["subset"] in subsets and row["median_days"] is not None
+    ]
     blocks: list[Block | None] = [
         Text(
             "Only claims that settle while their office is observed can be seen, so crude delays are too short. "
             "The fitted distributions allow for that, claim by claim."
         ),
-        *([] if sample_hidden(view) else delay_model.model(view)),
+        *([] if hidden else delay_model.model(view)),
         _curves(view),
         _fits(view, sorted(whole, key=lambda row: not row["in_use"])),
     ]
-    if not sample_hidden(view):
+    if not hidden:
         blocks += [_waterfall(view), *_subsets(view)]
     return section(view, TITLE, "delay", blocks, "There is no delay distribution: too few claims have both dates.")
 
@@ -75,16 +77,17 @@ def _curves(view: View) -> Chart:
 
 
 def _fits(view: View, fits: list[Row]) -> Table:
-    names = {"alpha": "α", "lambda": "λ", "gamma": "γ", "median_days": "Median days", "mean_days": "Mean days"}
-    names |= {"tail_share": "In the tail", "aic": "AIC", "p_value": "p-value"}
-    styles = ("factor", "count", "factor", "count", "count", "share", "count", "p")
+    columns = {"Model": "text", "α": "factor", "λ": "count", "γ": "factor", "Median days": "count"}
+    columns |= {"Mean days": "count", "In the tail": "share", "AIC": "count", "p-value": "p"}
     in_use = " (pooled)" if delay_model.varies_by(view) else " (in use)"
     rows = [
         [
             label(fit["model"]) + (", given" if fit["subset"] == "given" else "") + in_use * fit["in_use"],
             # Another model's parameters would be misread under the Burr's formula.
-            *(figure(fit[name]) if fit["model"] == "burr" else None for name in list(names)[:3]),
-            *(figure(fit[n], few=n == "median_days" and view.few(fit["claims"] or None)) for n in list(names)[3:]),
+            *(figures(fit, "alpha", "lambda", "gamma") if fit["model"] == "burr" else [None] * 3),
+            *figures(
+                fit, "median_days", "mean_days", "tail_share", "aic", "p_value", few=view.few(fit["claims"] or None)
+            ),
         ]
         for fit in fits
     ]
@@ -93,17 +96,15 @@ def _fits(view: View, fits: list[Row]) -> Table:
         f"{view.settings.delay.line_from_day:,}."
     )
     note += " A lower AIC is better, and a small p-value marks a poor fit." if any(fit["aic"] for fit in fits) else ""
-    return Table(
-        "Distributions of the delay", {"Model": "text", **dict(zip(names.values(), styles, strict=True))}, rows, note
-    )
+    return Table("Distributions of the delay", columns, rows, note)
 
 
-def _waterfall(view: View) -> Table:
+def _waterfall(view: View) -> Table | None:
     gone = [(ALL,)] * total_claims_hidden(view)
     elsewhere = [(ALL,), ("fitted",), ("missing_dates",)]
     # Other tables give the large steps, so a small one that must be withheld has nothing to hide behind.
     if hidden_cells(view, view.marts.rows(_STEPS), "step", already=gone, published=elsewhere, title="Claims fitted"):
-        return Table("", {}, [])
+        return None
     steps = [row for row in view.marts.rows("from marts.delay_waterfall", "step_order") if row["claims"]]
     rows = [[label(row["step"]), view.count(row["claims"])] for row in steps]
     totals = [place for place, row in enumerate(steps) if row["step"] in ("settled", "fitted")]
