@@ -67,18 +67,14 @@ def _materialisations(
 
 def _checks(context: dg.OpExecutionContext, step: Step) -> Iterator[dg.AssetCheckResult]:
     for check in step.checks:
-        key = dg.AssetCheckKey(dg.AssetKey(check.asset), check.name)
-        found: dict[str, Any] = {
-            "asset_key": key.asset_key,
-            "check_name": check.name,
-            "passed": check.passed,
-            "severity": dg.AssetCheckSeverity.ERROR if check.blocking else dg.AssetCheckSeverity.WARN,
-            "metadata": check.details,
-        }
-        if step.is_selection and key in context.selected_asset_check_keys:
-            yield dg.AssetCheckResult(**found)
+        assert check.asset_key and check.check_name
+        if step.is_selection and (check.asset_key, check.check_name) in context.selected_asset_check_keys:
+            yield check
         else:
-            context.log_event(dg.AssetCheckEvaluation(**found))  # type: ignore[arg-type]  # Its annotation omits this.
+            event = dg.AssetCheckEvaluation(
+                check.asset_key, check.check_name, check.passed, check.metadata, severity=check.severity
+            )
+            context.log_event(event)  # type: ignore[arg-type]  # Dagster takes it, and its annotation omits it.
 
 
 def op_function(build: Build, title: str | None, *, always: bool = False) -> Callable[..., Iterator[Any]]:

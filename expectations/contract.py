@@ -112,6 +112,10 @@ class Slot:
     last_year: int
 
 
+def years_text(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}-{last}"
+
+
 def fields_of(kind: Kind, own_factors: tuple[str, ...] = ()) -> list[Field]:
     own = [Field(name, "factor", "A factor of the user's own.") for name in own_factors]
     return [field for field in FIELDS if kind in field.kinds] + own

@@ -13,7 +13,7 @@ from quadrennium.expectations.reading.codes import is_blank
 from quadrennium.expectations.reading.grid import Refusal
 from quadrennium.expectations.reading.records import find_records, recogniser
 from quadrennium.expectations.reading.small import ULTIMATE, SmallTable, grids_of, reading, refuse_repeats
-from quadrennium.expectations.reading.standard import SYNONYMS, StandardTable, standard_table
+from quadrennium.expectations.reading.standard import SYNONYMS, standard_table
 from quadrennium.expectations.reading.triangle import Triangles, triangles_in
 from quadrennium.expectations.settings import SelectRows
 from quadrennium.models.graduation.age_groups import age_label
@@ -67,20 +67,7 @@ def read_standard_table(
     2   41         0  0.0011
     3   41         1  0.0017
     """
-    return described_table(Path(path), select_rows, sheet, encoding, decimal, per).rates
-
-
-def described_table(
-    path: Path,
-    select_rows: SelectRows | None,
-    sheet: str | None,
-    encoding: str | None,
-    decimal: str | None,
-    per: float | None,
-) -> StandardTable:
-    """A standard table, with what its file says of its unit and of whom it is for."""
-    with reading(path, " under `[table]`"):
-        return standard_table(path, select_rows, sheet, encoding, decimal, per)
+    return standard_table(Path(path), select_rows, sheet, encoding, decimal, per).rates
 
 
 def read_ac04() -> pd.DataFrame:

@@ -38,8 +38,8 @@ def _specs(own: OwnModels | QuadError) -> tuple[list[dg.AssetSpec], list[dg.Asse
     description = "The tests in the workspace's dbt folder. One of severity `error` blocks publication."
     if isinstance(own, QuadError):
         return [_spec(TESTS, description, [])], []
-    tested = [*own.models, *(parent for test in own.tests for parent in own.parents(test))]
-    models = [_spec(model.name, model.description, own.parents(model)) for model in own.models]
+    tested = [*own.models, *(parent for test in own.tests for parent in dbt.parents(own.manifest, test))]
+    models = [_spec(model.name, model.description, dbt.parents(own.manifest, model)) for model in own.models]
     checks = {test.name: dg.AssetCheckSpec(test.name, asset=TESTS, description=file_of(test)) for test in own.tests}
     return [*models, _spec(TESTS, description, tested)], list(checks.values())
 

@@ -78,11 +78,8 @@ class OwnModels:
         nodes = (*self.manifest.nodes.values(), *self.manifest.unit_tests.values())
         return [node for node in nodes if file_of(node) in self.texts and node.resource_type in ("test", "unit_test")]
 
-    def parents(self, node: Any) -> list[Any]:
-        return dbt.parents(self.manifest, node)
-
     def _refuse_outside_sources(self, node: Any) -> None:
-        for parent in self.parents(node):
+        for parent in dbt.parents(self.manifest, node):
             if parent.resource_type == "source" and file_of(parent) in self.texts:
                 raise QuadError(
                     f"{file_of(parent)} declares a source, whose changes a run could not follow and a release could "
@@ -91,7 +88,7 @@ class OwnModels:
 
     def refuse_unseen_reads(self, node: Any) -> None:
         """A table that is named outright is no dependency, so what reads it would silently fall out of date."""
-        declared = {(parent.schema.lower(), parent.identifier.lower()) for parent in self.parents(node)}
+        declared = {(parent.schema.lower(), parent.identifier.lower()) for parent in dbt.parents(self.manifest, node)}
         for schema, table in tables_named(node.compiled_code or "", getattr(node, "language", "sql")):
             if (schema, table) not in declared:
                 raise QuadError(

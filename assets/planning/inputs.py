@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from quadrennium.assets.planning.graph import WHOLE, Asset, Partition, Partitioning, partitions_of
 from quadrennium.assets.workspace.in_effect import TABLES, VIEWS, rows_of
-from quadrennium.assets.workspace.ledger import Submission, years_text
+from quadrennium.assets.workspace.ledger import Submission
 from quadrennium.assets.workspace.snapshot import FILES, Snapshot
 from quadrennium.assets.workspace.storage import digest
+from quadrennium.expectations.contract import years_text
 
 
 class Observation(NamedTuple):

@@ -1,8 +1,9 @@
 """One stage's part in a run: what it has to build, and the record of what it made."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
+
+import dagster as dg
 
 from quadrennium.assets.planning.built import Built, Record
 from quadrennium.assets.planning.graph import WHOLE, Partition
@@ -11,15 +12,6 @@ from quadrennium.assets.workspace.storage import digest
 
 # Whether the user picked a partition of an asset.
 Selection = Callable[[str, Partition], bool]
-
-
-@dataclass(frozen=True)
-class Check:
-    asset: str
-    name: str
-    passed: bool
-    blocking: bool
-    details: dict[str, Any]
 
 
 class Step:
@@ -31,7 +23,7 @@ class Step:
         self.to_build = self._selected(selection) if selection else staleness.outstanding(stage)
         # For each partition made: why, and whatever else its stage has to say of it.
         self.details: dict[tuple[str, Partition], dict[str, str]] = {}
-        self.checks: list[Check] = []
+        self.checks: list[dg.AssetCheckResult] = []
 
     def _selected(self, selection: Selection) -> dict[str, Stale]:
         selected: dict[str, Stale] = {}
@@ -74,7 +66,10 @@ class Step:
         self.details[asset, partition] = {"why": why} | (details or {})
 
     def check(self, asset: str, name: str, passed: bool, *, blocking: bool = False, **details: Any) -> None:
-        self.checks.append(Check(asset, name, passed, blocking, details))
+        severity = dg.AssetCheckSeverity.ERROR if blocking else dg.AssetCheckSeverity.WARN
+        self.checks.append(
+            dg.AssetCheckResult(passed=passed, asset_key=asset, check_name=name, severity=severity, metadata=details)
+        )
 
     def finish(self) -> None:
         """Until then, all that the step set out to build stays out of date."""

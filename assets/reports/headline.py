@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from quadrennium.assets.resources.database import Connection
+from quadrennium.assets.resources.database import Connection, as_dicts
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.models.results.bases import BASES
 
@@ -25,7 +25,7 @@ def headline_file(workspace: Workspace) -> Path:
 
 def headline(connection: Connection) -> dict[str, Any]:
     def rows(query: str) -> list[dict[str, Any]]:
-        return [row for (row,) in connection.execute(f"select found from ({query}) as found").fetchall()]
+        return as_dicts(connection.execute(query))
 
     return {
         **rows("from warehouse.marts.investigation")[0],

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from quadrennium.assets.resources.database import Connection
+from quadrennium.assets.resources.database import Connection, as_dicts
 from quadrennium.assets.workspace.settings import Settings
 
 Row = dict[str, Any]
@@ -51,9 +51,7 @@ class Marts:
         """The query's rows that have the wanted values."""
         query = f"from ({query}) order by {order}"
         if query not in self._answers:
-            answer = self.connection.execute(query)
-            names = [column[0] for column in answer.description]
-            self._answers[query] = [dict(zip(names, row, strict=True)) for row in answer.fetchall()]
+            self._answers[query] = as_dicts(self.connection.execute(query))
         if not wanted:
             return self._answers[query]
         if (index := (query, *wanted)) not in self._indexes:

@@ -42,6 +42,11 @@ def connect(
     return connection
 
 
+def as_dicts(result: Connection) -> list[dict[str, Any]]:
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
 def files_query(paths: Sequence[Path], columns: Mapping[str, str]) -> str:
     """The rows of Parquet files, with `file` for the position of each. A filter on it skips the other files."""
     if not paths:

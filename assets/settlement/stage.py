@@ -8,7 +8,7 @@ from pathlib import Path
 import dagster as dg
 
 from quadrennium.assets.planning.declarations import reads
-from quadrennium.assets.planning.graph import Partition
+from quadrennium.assets.planning.graph import WHOLE, Partition
 from quadrennium.assets.planning.step import Step
 from quadrennium.assets.resources.build_database import Table
 from quadrennium.assets.resources.database import Connection, create_table, files_query
@@ -17,14 +17,17 @@ from quadrennium.assets.settlement.tasks import SettlementTasks, clear, result_f
 from quadrennium.assets.settlement.worker import OUTPUTS, carry_to_settlement, scenarios_carried
 from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace.coverage import Coverage
+from quadrennium.assets.workspace.snapshot import Snapshot
+from quadrennium.assets.workspace.storage import digest
 from quadrennium.models.delay.model import MODEL_MARTS, DelayModel
 
 # An office is split by year if it has more than a worker's share of the rows, within these limits.
 _FEWEST_ROWS, _MOST_ROWS = 500_000, 10_000_000
 _SETTINGS = ["bands", "table", "other_tables", "investigation.age_basis"]
 _BY_OFFICE = ["windows", "prior_off_rates", "int_segments_of_lives", "int_settled_claims"]
+_LIVES = ["int_exposed_lives", "int_prior_lives", "int_carried_lives"]
 _DEPS = [
-    *("int_carried_lives", "complete_years", "opening_years", "file_years", "investigation_years"),
+    *(*_LIVES, "complete_years", "opening_years", "file_years", "investigation_years"),
     *("new_business_off_rates", *MODEL_MARTS, *_BY_OFFICE),
 ]
 
@@ -37,12 +40,12 @@ def _rows_of_lives(coverage: Coverage, offices: list[Partition]) -> Counter[str]
     return rows
 
 
-def _show_to_sql(database: Connection, folder: Path, coverage: Coverage, delay: DelayModel) -> None:
+def _show_to_sql(database: Connection, files: Snapshot, delay: DelayModel) -> None:
     """Each office's tasks take consecutive positions among the files."""
     folders: list[Path] = []
     offices = []
-    for office in sorted({key.office for key in coverage.portfolios}):
-        results = result_folders(folder, office)
+    for office in sorted({key.office for key in files.coverage.portfolios}):
+        results = result_folders(files.workspace, office)
         offices.append((office, len(folders), len(folders) + len(results) - 1))
         folders += results
     columns = {"office": "varchar", "first_file": "integer", "last_file": "integer"}
@@ -66,15 +69,16 @@ def _show_to_sql(database: Connection, folder: Path, coverage: Coverage, delay: 
 def settlement(step: Step, workspace: OpenWorkspace) -> None:
     """Carrying expected claims to settlement."""
     files, database, workers = workspace.examined, workspace.connection, workspace.workers
-    folder, offices = files.workspace.build / "settlement", step.partitions("expected_settled")
+    offices = step.partitions("expected_settled")
     delay = DelayModel({name: Table(database, name).rows().df() for name in MODEL_MARTS})
 
     rows = _rows_of_lives(files.coverage, offices if delay else [])
     share = min(max(rows.total() / workers.count, _FEWEST_ROWS), _MOST_ROWS)
-    to_carry = SettlementTasks(files, database, delay, folder, workers.memory_gb)
+    views_version = digest([workspace.built.records[view][WHOLE].data_version for view in _LIVES])
+    to_carry = SettlementTasks(files, database, delay, views_version, workers.memory_gb)
     tasks = {office: to_carry.of(office, math.ceil(count / share)) for office, count in rows.most_common()}
     for partition in step.to_build["expected_settled"]:
-        clear(folder, str(partition.office), tasks.get(str(partition.office), []))
+        clear(files.workspace, str(partition.office), tasks.get(str(partition.office), []))
 
     cells: Counter[str] = Counter()
     for task, count in workers.map(carry_to_settlement, list(chain(*tasks.values())), rows.total(), thread_safe=True):
@@ -82,4 +86,4 @@ def settlement(step: Step, workspace: OpenWorkspace) -> None:
     workers.close()
     for partition in offices:
         step.made("expected_settled", partition, rows=cells[str(partition.office)])
-    _show_to_sql(database, folder, files.coverage, delay)
+    _show_to_sql(database, files, delay)

@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 
 from quadrennium.assets.dbt.lives import view_statements
-from quadrennium.assets.dbt.project import cell_variables
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.settlement.worker import ExposedYear, PriorYears, SettlementTask
 from quadrennium.assets.statistics.standard_tables import StandardTables
+from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.snapshot import Snapshot, code_version
 from quadrennium.assets.workspace.storage import digest, remove
 from quadrennium.models.delay.model import DelayModel
@@ -23,13 +23,17 @@ from quadrennium.models.tables import group_codes
 from quadrennium.models.vocabulary import LONGEST_GIVEN_SELECT_PERIOD
 
 
-def result_folders(folder: Path, office: str) -> list[Path]:
-    return sorted((folder / digest(office)).glob("results/*"))
+def _folder(workspace: Workspace, office: str) -> Path:
+    return workspace.build / "settlement" / digest(office)
 
 
-def clear(folder: Path, office: str, tasks: list[SettlementTask]) -> None:
+def result_folders(workspace: Workspace, office: str) -> list[Path]:
+    return sorted(_folder(workspace, office).glob("results/*"))
+
+
+def clear(workspace: Workspace, office: str, tasks: list[SettlementTask]) -> None:
     """Remove an office's earlier results, and the files of lives that its tasks will not read."""
-    folder = folder / digest(office)
+    folder = _folder(workspace, office)
     wanted = {exposure.file for task in tasks for exposure in task.exposure}
     for path in (folder / "results", *set(folder.glob("lives/*")) - wanted) if wanted else (folder,):
         remove(path)
@@ -37,9 +41,10 @@ def clear(folder: Path, office: str, tasks: list[SettlementTask]) -> None:
 
 class SettlementTasks:
     def __init__(
-        self, files: Snapshot, database: Connection, delay: DelayModel, folder: Path, memory_gb: float
+        self, files: Snapshot, database: Connection, delay: DelayModel, views_version: str, memory_gb: float
     ) -> None:
-        self._files, self._sql, self._folder, self._memory_gb = files, database.execute, folder, memory_gb
+        """`views_version` stands for the SQL of the views of lives, which DuckDB words differently in each run."""
+        self._files, self._sql, self._views_version, self._memory_gb = files, database.execute, views_version, memory_gb
         settings, age_basis = files.settings, files.settings.investigation.age_basis
         standard = StandardTables(settings.table, settings.other_tables, age_basis, files.user_files)
         by_table, bandings = standard.by_name.items(), settings.bands.bandings()
@@ -82,7 +87,7 @@ class SettlementTasks:
                     basis=self._basis,
                     tables=self._tables,
                     dated_share=dict(dated_share),
-                    folder=self._folder / digest(office) / "results" / f"{len(tasks):05}",
+                    folder=_folder(self._files.workspace, office) / "results" / f"{len(tasks):05}",
                     memory_gb=self._memory_gb,
                 )
                 tasks.append(task)
@@ -126,9 +131,8 @@ class SettlementTasks:
         [year] = [key for key in coverage.portfolios if (key.office, key.year) == wanted]
         key = digest(
             code_version(),
-            # What goes into the views, and not their SQL, which DuckDB words differently from one run to the next.
-            cell_variables(self._files.settings),
+            self._views_version,
             [coverage.content(file) for file in year.lives],
             {name: value for name, value in partition.items() if not name.endswith("_file")},
         )
-        return self._folder / digest(year.office) / "lives" / f"{kind}_{key}.parquet"
+        return _folder(self._files.workspace, year.office) / "lives" / f"{kind}_{key}.parquet"

@@ -4,30 +4,28 @@ from collections.abc import Iterator, Mapping
 
 from duckdb import DuckDBPyRelation
 
+from quadrennium.assets.workspace.coverage import Coverage
 from quadrennium.models.analysis import Note
 
 _LARGE_SHARE = 0.1
 # The tables that `exposure_notes` takes.
-TABLES = (
-    *("int_cut_years", "prior_off_rates", "new_business_off_rates"),
-    *("int_offices", "windows", "exposure_by_age", "delay_basis"),
-)
+TABLES = ("prior_off_rates", "new_business_off_rates", "int_offices", "windows", "exposure_by_age", "delay_basis")
 Tables = Mapping[str, DuckDBPyRelation]
 
 
-def _assumed_notes(tables: Tables) -> Iterator[Note]:
+def _assumed_notes(tables: Tables, coverage: Coverage) -> Iterator[Note]:
     """Where the files could not give what the count of exposure needs."""
 
     def offices(mart: str, source: str) -> list[str]:
         rates = tables[mart].df()
         return sorted(set(rates.loc[rates["off_rate_source"] == source, "office"]))
 
-    for office, year in sorted(tables["int_cut_years"].fetchall()):
+    for key in (key for key in coverage.office_years if 0 < key.share_of_year < 1 and key.opening and not key.policies):
         message = (
-            f"{year} is left out: observed_from or observed_to cuts it, and censuses can serve only a whole year. "
+            f"{key.year} is left out: observed_from or observed_to cuts it, and censuses can serve only a whole year. "
             "A `policies` file can serve part of one."
         )
-        yield Note("exposure", message, office, "medium")
+        yield Note("exposure", message, key.office, "medium")
     for office in offices("prior_off_rates", "limited"):
         message = "The measured off rate is negative or too high to use, and was limited. Give one under [off_rates]."
         yield Note("exposure", message, office, "medium")
@@ -74,8 +72,8 @@ def _lopsided_notes(tables: Tables) -> Iterator[Note]:
         )
 
 
-def exposure_notes(tables: Tables, table: str) -> Iterator[Note]:
-    yield from _assumed_notes(tables)
+def exposure_notes(tables: Tables, coverage: Coverage, table: str) -> Iterator[Note]:
+    yield from _assumed_notes(tables, coverage)
     sums = "sum(life_years) as life_years, coalesce(sum(life_years) filter (outside_table), 0) as outside"
     exposure = tables["exposure_by_age"].filter("in_investigation")
     years = exposure.aggregate(f"benefit_type, smoker, has_rate, {sums}").order("all").df()

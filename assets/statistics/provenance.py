@@ -63,7 +63,7 @@ def provenance_of(stages: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
         connection, files = workspace.connection, workspace.examined
         gathered = connection.execute(" union all ".join(f"from notes.{name}" for name in with_notes)).df()
         tables = {name: Table(connection, name).rows() for name in TABLES}
-        added = pd.DataFrame([asdict(note) for note in exposure_notes(tables, files.settings.table.title)])
+        added = pd.DataFrame(map(asdict, exposure_notes(tables, files.coverage, files.settings.table.title)))
         store(_record(files, pd.concat([gathered, added], ignore_index=True)), step, workspace)
 
     return provenance

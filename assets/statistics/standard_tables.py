@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from quadrennium.assets.workspace.settings import TablePart, TableSettings, table_headings
-from quadrennium.expectations.reading.standard import StandardTable
-from quadrennium.expectations.tables import described_table, read_ac04
+from quadrennium.expectations.reading.standard import StandardTable, standard_table
+from quadrennium.expectations.tables import read_ac04
 from quadrennium.models import tables
 from quadrennium.models.analysis import Note
 from quadrennium.models.errors import QuadError
@@ -72,7 +72,7 @@ def _load(
     notes: list[Note] = []
     for part, file in files:
         sheet, name = part.sheet or settings.sheet, file.name
-        table = described_table(file, settings.select_rows, sheet, settings.encoding, settings.decimal, settings.per)
+        table = standard_table(file, settings.select_rows, sheet, settings.encoding, settings.decimal, settings.per)
         parts.append((name, _rows_of(table, part, name)))
         notes += _notes_on(table, part, name)
     causes = tables.lay_out(_joined(parts), settings.age_basis or "exact", age_basis)

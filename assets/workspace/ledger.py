@@ -7,7 +7,7 @@ from typing import Self
 
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.storage import write_json
-from quadrennium.expectations.contract import Slot
+from quadrennium.expectations.contract import Slot, years_text
 from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import Kind
 
@@ -17,10 +17,6 @@ FORMAT = 1
 
 def now() -> str:
     return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
-
-
-def years_text(first: int, last: int) -> str:
-    return str(first) if first == last else f"{first}-{last}"
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from quadrennium.expectations.across_files.observations import Observation, period
+from quadrennium.expectations.across_files.observations import Observation
 from quadrennium.expectations.across_files.summaries import FILE, OfficeTables
+from quadrennium.expectations.contract import years_text
 from quadrennium.expectations.reading.codes import read_code
 from quadrennium.models.vocabulary import UNKNOWN
 
@@ -66,7 +67,7 @@ def unclaimed_exits(office: OfficeTables) -> Iterator[Observation]:
 
     for pooled, first, last, file, unclaimed, exits in office.rows(_UNCLAIMED, wait=_wait(office), last_day=last_day):
         message = (
-            f"{unclaimed:,} of {exits:,} lives that left by death or claim in {period(first, last)} have no claim. "
+            f"{unclaimed:,} of {exits:,} lives that left by death or claim in {years_text(first, last)} have no claim. "
             "Missing claims understate the rates. Send them all, or if each such exit is a claim, set the office's "
             "`claims_from_exits` in the settings."
         )

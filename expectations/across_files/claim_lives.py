@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from quadrennium.expectations.across_files.observations import Observation, period
+from quadrennium.expectations.across_files.observations import Observation
 from quadrennium.expectations.across_files.summaries import FILE, LIFE, OfficeTables
+from quadrennium.expectations.contract import years_text
 
 # The last day on which each file shows the claim's life in force. A month's grace allows for a paid-to date.
 _SEEN_UNTIL = {"inforce": "make_date($year, 1, 1)", "policies": "least(lives.exit_date + 31, make_date($year, 12, 31))"}
@@ -129,9 +130,9 @@ def amounts(office: OfficeTables) -> Iterator[Observation]:
     limit = office.settings.claim_amount_ratio
     for file, pooled, first, last, odd, claims, ratio in office.rows(_AMOUNTS, limit=limit):
         message = (
-            f"{odd:,} of {claims:,} claims of {period(first, last)} are for an amount far from the life's sum assured, "
-            f"typically {ratio or 1:,.3g} times it. Results by amounts need both in the same currency and units. "
-            "Mark any partial payments as such."
+            f"{odd:,} of {claims:,} claims of {years_text(first, last)} are for an amount far from the life's sum "
+            f"assured, typically {ratio or 1:,.3g} times it. Results by amounts need both in the same currency "
+            "and units. Mark any partial payments as such."
         )
         share = office.chance.share(odd, claims)[0]
         yield Observation(

@@ -7,9 +7,10 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import ndtri
 
-from quadrennium.expectations.across_files.observations import Chance, Observation, in_portfolio, period
+from quadrennium.expectations.across_files.observations import Chance, Observation, in_portfolio
 from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.across_files.summaries import OfficeTables
+from quadrennium.expectations.contract import years_text
 
 _ILLNESS = ("cause <> 'death'", "illness claims")
 # Cause, its usual share, the claims that is a share of, and whether too few can be queried as well as too many.
@@ -45,7 +46,7 @@ def causes(office: OfficeTables) -> Iterator[Observation]:
             odds = office.chance.ratio(count, total - count, usual / (1 - usual))
             if total and (odds > 1 or two_sided):
                 message = (
-                    f"{count:,} of {total:,} {among} of known cause in {period(first, last)} are {cause} "
+                    f"{count:,} of {total:,} {among} of known cause in {years_text(first, last)} are {cause} "
                     f"({count / total:.0%}), where about {usual:.0%} is usual. Check the coding. If it cannot be "
                     "corrected, the office's `causes_unknown` setting keeps these causes out of the results."
                 )
@@ -98,8 +99,8 @@ def counts(office: OfficeTables) -> Iterator[Observation]:
         usual = f"roughly {yardstick:,.0f}" if yardstick >= 1 else "fewer than one"
         likely = "claims are missing" if ratio < 1 else "lives are missing, or claims on other business are included"
         message = (
-            f"There are {claims:,} critical illness claims{in_portfolio(portfolio)} in {period(first, last)}, where "
-            f"the number and ages of the lives in force suggest {usual}. Check whether {likely}."
+            f"There are {claims:,} critical illness claims{in_portfolio(portfolio)} in {years_text(first, last)}, "
+            f"where the number and ages of the lives in force suggest {usual}. Check whether {likely}."
         )
         yield Observation("claims_over_usual", ratio, file, message, topic=("count", portfolio), rank=pooled)
 

@@ -74,9 +74,5 @@ class Chance:
         return change if change > self.standard_errors * standard_error else 0.0
 
 
-def period(first: int, last: int) -> str:
-    return str(first) if first == last else f"{first}-{last}"
-
-
 def in_portfolio(portfolio: str) -> str:
     return f" in portfolio {portfolio}" if portfolio else ""

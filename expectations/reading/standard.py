@@ -27,6 +27,7 @@ from quadrennium.expectations.reading.small import (
     first_of,
     from_policy_years,
     grids_of,
+    reading,
     refuse_repeats,
     titles,
 )
@@ -64,37 +65,39 @@ def standard_table(
     decimal: str | None = None,
     per: float | None = None,
 ) -> StandardTable:
-    unused: list[str] = []
-    said = ""
-    if select_rows not in (None, "entry", "attained"):
-        raise Refusal("bad_setting", f"Select rows cannot be by {select_rows!r}.", _SELECT_ROWS)
-    if per is not None and not per >= 1:
-        raise Refusal("bad_setting", f"Rates cannot be per {per}.", "`per` to a number such as 1000")
-    check_options(encoding, decimal)
-    if soa.is_xtbml(path, encoding):
-        rates, about = soa.read_xtbml(path, encoding)
-        rates = _soa_by_attained_age(rates, select_rows)
-    elif grid := soa.soa_csv_grid(grids := grids_of(path, sheet, encoding, decimal)):
-        rates, about = soa.read_soa_csv(grid)
-        rates = _soa_by_attained_age(rates, select_rows)
-    else:
-        records = find_records(grids, _recognise, ["age"], None)
-        columns = _rate_columns(records)
-        table = SmallTable.read(records, ["age"], ["age", *columns], decimal)
-        rates = _by_attained_age(table, columns, select_rows)
-        unused, about = [*records.unused.values()], titles(records)
-        per, said = _unit(table, list(columns), per, path)
-    rates = rates.assign(rate=_divided(rates["rate"], per or 1))
-    keys = [name for name in (*KEYS, "age", "duration") if name in rates]
-    refuse_repeats(rates, keys, unused)
-    _check(rates)
-    for name in GROUP:
-        rates = _spelt_out(rates, name) if name in rates else rates
-    types = {name: "str" if name in KEYS else "int64" for name in keys} | {"rate": "float64"}
-    describes = {name: value for name, value in group_described(about).items() if name not in rates}
-    return StandardTable(
-        rates[list(types)].astype(types).sort_values(keys, ignore_index=True), describes, per or 1, said
-    )
+    """A standard table, with what its file says of its unit and of whom it is for."""
+    with reading(path, " under `[table]`"):
+        unused: list[str] = []
+        said = ""
+        if select_rows not in (None, "entry", "attained"):
+            raise Refusal("bad_setting", f"Select rows cannot be by {select_rows!r}.", _SELECT_ROWS)
+        if per is not None and not per >= 1:
+            raise Refusal("bad_setting", f"Rates cannot be per {per}.", "`per` to a number such as 1000")
+        check_options(encoding, decimal)
+        if soa.is_xtbml(path, encoding):
+            rates, about = soa.read_xtbml(path, encoding)
+            rates = _soa_by_attained_age(rates, select_rows)
+        elif grid := soa.soa_csv_grid(grids := grids_of(path, sheet, encoding, decimal)):
+            rates, about = soa.read_soa_csv(grid)
+            rates = _soa_by_attained_age(rates, select_rows)
+        else:
+            records = find_records(grids, _recognise, ["age"], None)
+            columns = _rate_columns(records)
+            table = SmallTable.read(records, ["age"], ["age", *columns], decimal)
+            rates = _by_attained_age(table, columns, select_rows)
+            unused, about = [*records.unused.values()], titles(records)
+            per, said = _unit(table, list(columns), per, path)
+        rates = rates.assign(rate=_divided(rates["rate"], per or 1))
+        keys = [name for name in (*KEYS, "age", "duration") if name in rates]
+        refuse_repeats(rates, keys, unused)
+        _check(rates)
+        for name in GROUP:
+            rates = _spelt_out(rates, name) if name in rates else rates
+        types = {name: "str" if name in KEYS else "int64" for name in keys} | {"rate": "float64"}
+        describes = {name: value for name, value in group_described(about).items() if name not in rates}
+        return StandardTable(
+            rates[list(types)].astype(types).sort_values(keys, ignore_index=True), describes, per or 1, said
+        )
 
 
 def _recognise(heading: str) -> tuple[str, int] | None:

@@ -35,6 +35,7 @@ RATIO = "actual_over_expected"
 RESULT = ("claims", "actual", "expected", RATIO, "lower", "upper", "credibility")
 # What a result is worked out from. `expected_claims` is how many lives the table expects to have been seen to claim.
 PARTS = ("claims", "actual", "expected", "variance", "error", "expected_claims")
+PART_COLUMNS = [f"{basis}.{measure}.{part}" for basis in BASES for measure in SUFFIXES for part in PARTS]
 DEFAULTS = ResultsSettings()
 
 
@@ -109,8 +110,7 @@ def _share_seen(cells: pd.DataFrame, diagnosed: Floats, developed: Floats) -> Fl
 
 def part_columns(paired: pd.DataFrame) -> list[str]:
     """The columns that `pair` made."""
-    names = (f"{basis}.{measure}.{part}" for basis in BASES for measure in SUFFIXES for part in PARTS)
-    return [name for name in names if name in paired]
+    return [name for name in PART_COLUMNS if name in paired]
 
 
 def summarise(paired: pd.DataFrame, by: Sequence[str], margins: Sequence[str] = ()) -> pd.DataFrame:

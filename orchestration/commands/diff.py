@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from quadrennium.assets.resources.database import Connection
+from quadrennium.assets.resources.database import Connection, as_dicts
 from quadrennium.assets.workspace import releases
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.models.results.bases import BASES
@@ -17,22 +17,16 @@ Rows = list[dict[str, Any]]
 _CHANGE = "{:+z.2%}".format
 
 
-def _rows(connection: Connection, query: str) -> Rows:
-    result = connection.execute(query)
-    header = [column[0] for column in result.description]
-    return [dict(zip(header, row, strict=True)) for row in result.fetchall()]
-
-
 def _compare(connection: Connection) -> dict[str, Any]:
-    changed, settings = comparison.offices_that_changed(connection), _rows(connection, comparison.SETTINGS)
+    changed, settings = comparison.offices_that_changed(connection), as_dicts(connection.execute(comparison.SETTINGS))
     [(old_median, new_median)] = connection.execute(comparison.MEDIAN_DELAY).fetchall()
     return {
-        "submissions": _rows(connection, comparison.SUBMISSIONS),
+        "submissions": as_dicts(connection.execute(comparison.SUBMISSIONS)),
         "settings": settings,
         "median_delay": {"old": old_median, "new": new_median},
-        "steps": _rows(connection, comparison.steps(changed)),
-        "offices": _rows(connection, comparison.office_movements()),
-        "rates": _rows(connection, comparison.RATES),
+        "steps": as_dicts(connection.execute(comparison.steps(changed))),
+        "offices": as_dicts(connection.execute(comparison.office_movements())),
+        "rates": as_dicts(connection.execute(comparison.RATES)),
         "rate_movements": rate_movements(connection, changed, [row["setting"] for row in settings]),
     }
 

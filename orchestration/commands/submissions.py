@@ -8,10 +8,10 @@ from quadrennium.assets.intake.reading import read_submission, readings
 from quadrennium.assets.reports.words import counted
 from quadrennium.assets.workspace.inbox import Inbox, archive, take
 from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.ledger import Ledger, overlap, years_text
+from quadrennium.assets.workspace.ledger import Ledger, overlap
 from quadrennium.assets.workspace.lock import exclusive
 from quadrennium.assets.workspace.snapshot import Snapshot
-from quadrennium.expectations.contract import Slot, place
+from quadrennium.expectations.contract import Slot, place, years_text
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.commands.status import tell_rejection
 from quadrennium.orchestration.failures import DONE, REJECTED

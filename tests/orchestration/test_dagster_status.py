@@ -5,7 +5,7 @@ import logging
 import dagster as dg
 import pytest
 from dagster_graphql.test.utils import define_out_of_process_context, execute_dagster_graphql
-from support.workspaces import copy, run
+from support.workspaces import copy, drop_first_row, run
 
 from quadrennium.assets.planning.built import Built
 from quadrennium.assets.planning.events import partition_key
@@ -65,11 +65,6 @@ def materialise(root, instance, selection, partition=None):
         resources=definitions.resources,
         instance=instance,
     )
-
-
-def drop_first_row(path):
-    header, _, *rows = path.read_text().splitlines(keepends=True)
-    path.write_text(header + "".join(rows))
 
 
 def test_dagster_agrees_with_the_record_through_a_resubmission(root, instance, monkeypatch):

@@ -7,7 +7,7 @@ from pathlib import Path
 import dagster as dg
 import duckdb
 import pytest
-from support.workspaces import add_settings, copy, differences, edit_settings, quad, query, run, value
+from support.workspaces import add_settings, copy, differences, drop_first_row, edit_settings, quad, query, run, value
 
 from quadrennium.assets.analysis_stage import analysis_stage
 from quadrennium.assets.planning.built import Built
@@ -41,11 +41,6 @@ def materialise(definitions, instance, names, partition=None, **options):
         instance=instance,
         **options,
     )
-
-
-def drop_first_row(path):
-    header, _, *rows = path.read_text().splitlines(keepends=True)
-    path.write_text(header + "".join(rows))
 
 
 def exposure_built(root):

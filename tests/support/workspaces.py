@@ -48,6 +48,11 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new, 1), encoding="utf-8")
 
 
+def drop_first_row(path):
+    header, _, *rows = path.read_text().splitlines(keepends=True)
+    path.write_text(header + "".join(rows))
+
+
 def run(root, **options):
     # Otherwise the run would start a worker, to read while it imports this.
     import_module("dagster")

@@ -18,16 +18,16 @@ from quadrennium.models.confidentiality.rules import round_claims
 from quadrennium.models.confidentiality.suppression import under_one_total, with_totals
 from quadrennium.models.results.bases import BASES, SUFFIXES
 from quadrennium.models.results.delay_doubt import with_delay_errors
-from quadrennium.models.results.ratios import PARTS, RESULT, VARIANCE_RATIOS, pair, qualify
+from quadrennium.models.results.ratios import PART_COLUMNS, PARTS, RESULT, VARIANCE_RATIOS, pair, qualify
 from quadrennium.models.results.totals import in_order
 from quadrennium.models.vocabulary import ALL, GROUP, SEGMENT
 
 Line = tuple[str, ...]
-KINDS = list(product(BASES, SUFFIXES))
+RATIO_KINDS = list(product(BASES, SUFFIXES))
 EXPOSURES = ("life_years", "census_life_years", "amount_years", "life_years_with_amount")
 BANDS = ("age_band", "duration_band")
 _CLAIMS, _ACTUAL, _VARIANCE, _ERROR = map(PARTS.index, ("claims", "actual", "variance", "error"))
-_LIVES = np.array([measure == "lives" for _, measure in KINDS])
+_LIVES = np.array([measure == "lives" for _, measure in RATIO_KINDS])
 # Makes an office with claims but no exposure count as present in a cell.
 _TRACE = 1e-9
 
@@ -59,12 +59,12 @@ class Cube:
 
         self.exposure = self._add_up(exposure, exposure[list(EXPOSURES)].to_numpy(float, na_value=0.0))
         rated = self._add_up(cells, _rated(cells), by_factor)
-        self.parts = rated[..., 2 : -len(KINDS)].reshape(*rated.shape[:-1], len(KINDS), len(PARTS))
-        self._variance_unknown = rated[..., -len(KINDS) :] > 0
+        self.parts = rated[..., 2 : -len(RATIO_KINDS)].reshape(*rated.shape[:-1], len(RATIO_KINDS), len(PARTS))
+        self._variance_unknown = rated[..., -len(RATIO_KINDS) :] > 0
         # The measures of size that confidentiality is judged by, for each kind of figure.
         present = _TRACE * np.asarray((self.parts[..., :3] > 0).any(axis=-1))
         lives, amounts = present[..., 0::2].max(axis=-1), present[..., 1::2].max(axis=-1)
-        expected = self.parts[..., KINDS.index(("released", "lives")), PARTS.index("expected")]
+        expected = self.parts[..., RATIO_KINDS.index(("released", "lives")), PARTS.index("expected")]
         self.sizes: dict[str, Floats] = {
             "exposure": (self.exposure[..., 0] + _TRACE * self.exposure[..., 1])[..., None, :],
             "sums_assured": self.exposure[..., None, :, 2],
@@ -133,11 +133,11 @@ class Cube:
 
     def variance_per_claim(self, basis: str) -> float:
         """For the whole market, on lives."""
-        whole = self.parts[0, 0, 0, :, KINDS.index((basis, "lives"))].sum(axis=0)
+        whole = self.parts[0, 0, 0, :, RATIO_KINDS.index((basis, "lives"))].sum(axis=0)
         return float(whole[_VARIANCE] / (whole[_ACTUAL] or 1))
 
     def results(self, offices: Flags, wanted: Flags, round_to: int = 1, *, of_market: bool = False) -> Floats:
-        """These offices' `RESULT` for each of `KINDS`, in the wanted cells; NaN where there is none.
+        """These offices' `RESULT` for each of `RATIO_KINDS`, in the wanted cells; NaN where there is none.
 
         With `of_market`, rounding starts from the market's rounded count less that of the remaining offices, so that
         they learn nothing from it that the market's did not tell them.
@@ -153,7 +153,7 @@ class Cube:
         sums[self._variance_unknown[wanted][:, offices].any(axis=1), _VARIANCE] = np.nan
         found = np.full((*known.shape, len(RESULT)), np.nan)
         found[known] = qualify(pd.DataFrame(sums[known], columns=PARTS), self._settings)[list(RESULT)].to_numpy(float)
-        results = np.full((*self.shape, len(KINDS), len(RESULT)), np.nan)
+        results = np.full((*self.shape, len(RATIO_KINDS), len(RESULT)), np.nan)
         results[wanted] = found
         return results
 
@@ -171,7 +171,7 @@ def _variance_ratios(marts: Marts) -> tuple[dict[str, float], Floats]:
     found = marts.frame("from marts.variance_ratios order by office").set_index("office")
     means = np.average(found[names], axis=0, weights=found["claims"]) if len(found) else np.ones(len(names))
     each = (found[names].reindex(marts.offices) / means).fillna(1.0)
-    by_kind = [VARIANCE_RATIOS[measure] for _, measure in KINDS]
+    by_kind = [VARIANCE_RATIOS[measure] for _, measure in RATIO_KINDS]
     return dict(zip(names, means, strict=True)), each[by_kind].to_numpy(float)
 
 
@@ -197,7 +197,7 @@ def _places(known: Sequence[Any], values: Any) -> NDArray[np.intp]:
 
 def _rated(cells: Any) -> Floats:
     """Life-years, amount-years, the parts of each kind of ratio, then for each kind 1 if its variance is unknown."""
-    parts = pair(cells).reindex(columns=[f"{basis}.{measure}.{part}" for basis, measure in KINDS for part in PARTS])
+    parts = pair(cells).reindex(columns=PART_COLUMNS)
     values = np.hstack(
         [frame.to_numpy(float, na_value=0.0) for frame in (cells[["life_years", "amount_years"]], parts)]
     )

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from quadrennium.assets.reports.disclosure.cube import EXPOSURES, KINDS, Cube
+from quadrennium.assets.reports.disclosure.cube import EXPOSURES, RATIO_KINDS, Cube
 from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.audit import Figure, figure_for_any_reader, figure_for_each_reader
 from quadrennium.models.confidentiality.linked import Layout, LinkedTables, sums_of
@@ -69,13 +69,13 @@ class Guard:
 
     def _part(self, part: str, measure: str, bases: list[str]) -> Floats:
         """By cell, basis and office."""
-        kinds = [KINDS.index((basis, measure)) for basis in bases]
+        kinds = [RATIO_KINDS.index((basis, measure)) for basis in bases]
         values = self.cube.parts[..., PARTS.index(part)][..., kinds][..., self._offices, :]
         return np.asarray(values.reshape(int(np.prod(self.cube.shape)), *values.shape[-2:]).swapaxes(1, 2))
 
     def _bases(self, measure: str) -> list[str]:
         expected = np.asarray(self.cube.parts[0, 0, 0, self._offices, :, PARTS.index("expected")].any(axis=0))
-        return [basis for (basis, unit), known in zip(KINDS, expected, strict=True) if known and unit == measure]
+        return [basis for (basis, unit), known in zip(RATIO_KINDS, expected, strict=True) if known and unit == measure]
 
     @cached_property
     def _amount_bases(self) -> list[str]:

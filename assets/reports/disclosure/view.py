@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from quadrennium.assets.reports.disclosure.cube import EXPOSURES, KINDS, Cube, Line, covers
+from quadrennium.assets.reports.disclosure.cube import EXPOSURES, RATIO_KINDS, Cube, Line, covers
 from quadrennium.assets.reports.disclosure.guard import Guard
 from quadrennium.assets.reports.disclosure.rounding import rounded_result
 from quadrennium.assets.reports.document import WITHHELD, Cell, figure
@@ -22,7 +22,7 @@ from quadrennium.models.vocabulary import ALL, GROUP
 Place = tuple[int, int, int]
 # A cell of a table that is not cut from the cube.
 Headings = tuple[Hashable, ...]
-_KIND = {kind: place for place, kind in enumerate(KINDS)}
+_KIND = {kind: place for place, kind in enumerate(RATIO_KINDS)}
 _FIELD = {name: place for place, name in enumerate(RESULT)}
 
 
@@ -54,7 +54,7 @@ class View:
         # What `hidden_cells` has withheld, by table, keys and cell.
         self.side_cells: dict[tuple[str, tuple[str, ...], Headings], Reason] = {}
         self._results = cube.results(self._chosen, cube.in_packs | in_depth, round_to, of_market=self._is_pool)
-        self.kinds = [kind for kind in KINDS if not np.isnan(self._results[0, 0, 0, _KIND[kind], _FIELD[RATIO]])]
+        self.kinds = [kind for kind in RATIO_KINDS if not np.isnan(self._results[0, 0, 0, _KIND[kind], _FIELD[RATIO]])]
         self.bases = [basis for basis, measure in self.kinds if measure == "lives"]
         # The basis that headlines are quoted on.
         self.basis = next((basis for basis in ("settled", "diagnosed") if basis in self.bases), "released")

@@ -5,7 +5,9 @@ import re
 import openpyxl
 import pytest
 from scipy.stats import chi2
-from support.reports import FACTORS, WITHHELD, business_sql, plain, read_page
+from support.reports import FACTORS, WITHHELD, Rendered, business_sql, plain, read_page
+
+from quadrennium.models.results.totals import ALL_ORDER
 
 SIDES = {
     "Released": ("settled_by_diagnosis", "expected_census"),
@@ -228,6 +230,21 @@ def test_every_page_shows_its_workbook_s_numbers_rounded(market):
                         assert abs(float(digits) - exact[heading] * scale) <= half, (title, heading)
                         compared += 1
         assert compared > 500
+
+
+def test_ours_over_theirs_is_given_only_on_the_same_table(worked_case, tmp_path):
+    comparisons = f"""
+        select unnest(['Same', 'Other']) as investigation, unnest([2.0, null]) as relative_to_other,
+            'all' as benefit_type, 'all' as sex, 'all' as smoker, 'all' as age_band, 'all' as duration_band,
+            {ALL_ORDER} as age_band_order, {ALL_ORDER} as duration_band_order,
+            'settled' as basis, 'lives' as measure, 8.0 as claims,
+            1.0::double as actual_over_expected, 0.5::double as other_actual_over_expected
+    """
+    rows = Rendered(worked_case, tmp_path, extra={"comparisons": comparisons}).workbook("secretariat")
+    assert {row["Investigation"]: row["Ours over theirs"] for row in rows["Other investigations"]} == {
+        "Same": 2,
+        "Other": "",
+    }
 
 
 def test_the_workbook_has_contents_and_formatted_numbers(market):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from itertools import product
 
-from quadrennium.assets.reports.disclosure.cube import KINDS, covers
+from quadrennium.assets.reports.disclosure.cube import RATIO_KINDS, covers
 from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
 from quadrennium.assets.reports.disclosure.view import View
@@ -34,7 +34,7 @@ def _without_causes(view: View, claims: list[Row]) -> list[Row]:
     """The claims by which the results differ from those with causes, as when an office gives none."""
     cube = view.cube
     gaps: dict[tuple[str, str], float] = defaultdict(float)
-    counts = cube.parts[:, 0, 0, :, KINDS.index((view.settled_basis, "lives")), PARTS.index("claims")]
+    counts = cube.parts[:, 0, 0, :, RATIO_KINDS.index((view.settled_basis, "lives")), PARTS.index("claims")]
     for line in cube.groups if view.kinds else ():
         if covers(cube.lines[view.lead], cube.lines[line]):
             for office, number in zip(cube.offices, counts[line], strict=True):

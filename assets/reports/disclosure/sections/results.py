@@ -182,7 +182,7 @@ def _comparisons(view: View) -> Table:
             f"{label(row['basis'])}, {row['measure']}",
         ]
         [ours], theirs = view.figures(row, RATIO, hidden=hidden), row["other_actual_over_expected"]
-        multiple = ours / theirs if isinstance(ours, float) and theirs else None
+        multiple = ours / theirs if isinstance(ours, float) and row["relative_to_other"] is not None else None
         rows.append([*names, ours, figure(theirs), figure(multiple, hidden=hidden, few=view.few(row["claims"]))])
     columns = dict.fromkeys(("Investigation", "Business", "Age", "Duration", "Basis"), "text")
     columns |= dict.fromkeys(("Our A/E", "Their A/E", "Ours over theirs"), "percent")

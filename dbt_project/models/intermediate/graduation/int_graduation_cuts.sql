@@ -14,18 +14,12 @@ with segments as (
     where is_measured
 ),
 
-forces as (
-    select unnest(getvariable('forces')::{{ force }}[], recursive := true)
-),
-
 rates as (
     select
-        line,
-        age,
-        duration,
-        rate
-    from segments
-    inner join forces using ({{ graduation_group() }})
+        segments.line,
+        forces.*
+    from (select unnest(getvariable('forces')::{{ force }}[], recursive := true)) as forces
+    inner join segments using ({{ graduation_group() }})
     where line = segment_number
 ),
 

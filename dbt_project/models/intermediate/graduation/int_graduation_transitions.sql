@@ -1,4 +1,4 @@
-{% set group = graduation_group() %}
+{% set group = 'office, ' ~ graduation_group() %}
 {% set is_all_on_lives = '(len(' ~ graduation_where('factors') ~ ') = 0 and not ' ~ graduation_on_amounts() ~ ')' %}
 
 with flows as not materialized (
@@ -25,14 +25,13 @@ chances as (
         {{ graduation_capped('duration') }},
         sum(observable_life_years) / sum(life_years) as chance
     from {{ source('carried', 'observed_share') }}
-    inner join {{ source('carried', 'offices') }} on file between first_file and last_file
+    inner join {{ ref('int_exposed_offices') }} on file between first_file and last_file
     group by all
 ),
 
 -- Settlement carries all of a group's business together, so each diagnosis cell is shared out by exposure.
 shares as (
     select
-        office,
         {{ group }},
         age,
         duration,
@@ -45,19 +44,18 @@ shares as (
 ),
 
 shared as (
-    select * from flows inner join shares using (office, {{ group }}, age, duration)
+    select * from flows inner join shares using ({{ group }}, age, duration)
 ),
 
 -- That misplaces business whose sales began or ended lately, as it lies unevenly within a calendar year. Expected
 -- settled claims are known exactly for each segment, so each duration at settlement is scaled to match them.
 rough as (
     select
-        office,
         {{ group }},
         settlement_duration,
         sum((dated_central + undated_central) * lives * ultimate_rate) as claims
     from shared
-    inner join {{ ref('int_basis_rates') }} as rates using ({{ group }}, age)
+    inner join {{ ref('int_basis_rates') }} as rates using ({{ graduation_group() }}, age)
     where rates.duration = 0
     group by all
     having claims > 0
@@ -65,7 +63,6 @@ rough as (
 
 exact as (
     select
-        office,
         {{ group }},
         duration as settlement_duration,
         sum(expected_settled_ultimate) as claims
@@ -79,8 +76,8 @@ weighted as (
         shared.*,
         measured * coalesce(coalesce(exact.claims, 0) / rough.claims, 1) as weight
     from shared
-    left join rough using (office, {{ group }}, settlement_duration)
-    left join exact using (office, {{ group }}, settlement_duration)
+    left join rough using ({{ group }}, settlement_duration)
+    left join exact using ({{ group }}, settlement_duration)
     where not {{ is_all_on_lives }}
 
     union all by name
@@ -93,7 +90,7 @@ weighted as (
 )
 
 select
-    {{ group }},
+    {{ graduation_group() }},
     causes_known,
     age,
     duration,
