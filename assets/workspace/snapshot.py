@@ -37,10 +37,11 @@ FILES: dict[str, Callable[[Workspace], dict[str, str]]] = {
 def code_version() -> str:
     """The release, and a hash of the installed code and of DuckDB's version."""
     content = hashlib.sha256(version("duckdb").encode())
-    for package in (assets, dbt_project, expectations, models):
-        for path in sorted(Path(package.__path__[0]).rglob("*")):
-            if path.suffix in _SOURCE:
-                content.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    folders = [Path(package.__path__[0]) for package in (assets, dbt_project, expectations, models)]
+    list_of_stages = folders[0].parent / "orchestration" / "definitions.py"
+    for path in (*(path for folder in folders for path in sorted(folder.rglob("*"))), list_of_stages):
+        if path.suffix in _SOURCE:
+            content.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{version('quadrennium')}+{content.hexdigest()[:12]}"
 
 
