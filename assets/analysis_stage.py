@@ -10,7 +10,7 @@ import pandas as pd
 from quadrennium.assets.planning.declarations import reads
 from quadrennium.assets.planning.graph import Partition
 from quadrennium.assets.planning.step import Step
-from quadrennium.assets.resources.build_database import Table, content_of
+from quadrennium.assets.resources.build_database import Relation, content_of
 from quadrennium.assets.resources.database import create_table, identifier
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.stage import stage
@@ -56,11 +56,11 @@ def store(analysis: Analysis, step: Step, workspace: OpenWorkspace) -> None:
 def _argument(name: str, kind: Any, settings: Sequence[str], workspace: OpenWorkspace) -> Any:
     snapshot, connection = workspace.examined, workspace.connection
     if kind is pd.DataFrame:
-        return Table(connection, name).rows().df()
-    if kind is Table:
-        return Table(connection, name)
+        return Relation(connection, name).rows().df()
+    if kind is Relation:
+        return Relation(connection, name)
     if kind is Analysis:
-        return Analysis({mart.name: Table(connection, mart.name).rows().df() for mart in marts_of(name)})
+        return Analysis({mart.name: Relation(connection, mart.name).rows().df() for mart in marts_of(name)})
     if name == "investigation_years":
         return snapshot.coverage.investigation_years
     if name == "named_files":
@@ -73,7 +73,7 @@ def analysis_stage(name: str, function: Callable[..., Analysis]) -> dg.AssetsDef
 
     Each argument is named after what it is:
 
-    - a table, as a `pd.DataFrame`, or as a `Table` to read in part;
+    - a table, as a `pd.DataFrame`, or as a `Relation` to read in part;
     - an earlier stage, whose marts come as an `Analysis`;
     - a section of the settings, or a key of `[investigation]`;
     - `investigation_years`, the first and the last;
@@ -82,7 +82,7 @@ def analysis_stage(name: str, function: Callable[..., Analysis]) -> dg.AssetsDef
     arguments = {key: parameter.annotation for key, parameter in inspect.signature(function).parameters.items()}
     deps, settings = [], []
     for key, kind in arguments.items():
-        if kind in (pd.DataFrame, Table) or key == "investigation_years":
+        if kind in (pd.DataFrame, Relation) or key == "investigation_years":
             deps.append(key)
         elif kind is Analysis:
             deps += [mart.name for mart in marts_of(key)]

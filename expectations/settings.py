@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import Field, ValidationError, ValidationInfo, ValidatorFunctionWrapHandler, field_validator
 
-from quadrennium.models.section import Section
+from quadrennium.models.section import SettingsSection
 from quadrennium.models.vocabulary import CATEGORIES, CAUSES, Kind
 
 DateOrder = Literal["day_first", "month_first", "year_first"]
@@ -35,7 +35,7 @@ _FORMS = {
 }
 
 
-class Checks(Section):
+class Checks(SettingsSection):
     """The thresholds of the checks on each file."""
 
     tolerated_share: float = Field(
@@ -72,7 +72,7 @@ class Checks(Section):
         return bounds
 
 
-class Layout(Section):
+class Layout(SettingsSection):
     """How an office lays out its files."""
 
     columns: dict[str, str | list[str]] = Field(

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from pydantic import Field, NonNegativeInt, field_validator
 
-from quadrennium.models.section import Section
+from quadrennium.models.section import SettingsSection
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ def _banding(tops: tuple[int, ...], style: str = "d") -> Banding:
 Tops = tuple[NonNegativeInt, ...]
 
 
-class Bands(Section):
+class Bands(SettingsSection):
     age: Tops = Field(default=(30, 40, 50, 60), description="The highest age in each band but the last.")
     duration: Tops = Field(default=(0, 1, 2, 3, 4), description="The highest duration in each band but the last.")
     sum_assured: Tops = Field(

@@ -32,7 +32,7 @@ KindOption = Annotated[
 Years = Annotated[
     str | None, typer.Option(metavar="Y", help="Such as 2004, or 1989-1993. By default, from the file's name.")
 ]
-Sheet = Annotated[str | None, typer.Option(help="The sheet to read in a workbook.")]
+SheetName = Annotated[str | None, typer.Option(help="The sheet to read in a workbook.")]
 Encoding = Annotated[str | None, typer.Option(help="The text encoding, where it cannot be told.")]
 Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark, where it cannot be told.")]
 HERE = Path()
@@ -229,7 +229,7 @@ def chain_ladder(
     ] = None,
     poisson: Annotated[bool, typer.Option("--poisson", help="Add a column for the Poisson error of counts.")] = False,
     csv: AsCsv = False,
-    sheet: Sheet = None,
+    sheet: SheetName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> Answer | int:
@@ -255,7 +255,7 @@ def graduate(
         tuple[int, int] | None, typer.Option(metavar="FROM TO", help="Extend the table to these ages, as a run does.")
     ] = None,
     csv: AsCsv = False,
-    sheet: Sheet = None,
+    sheet: SheetName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> Answer | int:

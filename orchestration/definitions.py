@@ -25,7 +25,7 @@ from quadrennium.assets.settlement.stage import settlement
 from quadrennium.assets.statistics.delay import fit_delays
 from quadrennium.assets.statistics.development import develop
 from quadrennium.assets.statistics.glm import fit_glm
-from quadrennium.assets.statistics.graduation import graduate
+from quadrennium.assets.statistics.graduation import graduate_rates
 from quadrennium.assets.statistics.provenance import provenance_of
 from quadrennium.assets.statistics.results import work_out_results
 from quadrennium.assets.statistics.tables import lay_out_tables
@@ -60,7 +60,7 @@ def _stages(manifest: dict[str, Any]) -> list[dg.AssetsDefinition]:
         ),
         analysis_stage("results", work_out_results),
         analysis_stage("glm", fit_glm),
-        analysis_stage("graduation", graduate),
+        analysis_stage("graduation", graduate_rates),
         dbt_stage("analysis", "Making the analysts' views.", manifest, "quadrennium.analysis"),
     ]
 

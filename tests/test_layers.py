@@ -1,4 +1,6 @@
 import ast
+import re
+from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -54,3 +56,17 @@ def test_a_layer_imports_only_those_before_it(layer):
 
 def test_models_touch_no_files_or_orchestrator():
     assert not {name.split(".")[0] for name in imports("models")} & {"duckdb", "dagster", "dbt", "pathlib", "shutil"}
+
+
+def test_a_type_has_one_meaning():
+    """Classes and aliases alike, so that a name means the same in every file."""
+    defined = Counter()
+    for path in (path for layer in LAYERS for path in (ROOT / layer).rglob("*.py")):
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.ClassDef):
+                defined[node.name] += 1
+            elif isinstance(node, ast.Assign) and "TypeVar" not in ast.unparse(node.value):
+                defined.update(map(ast.unparse, node.targets))
+    types = {name: count for name, count in defined.items() if re.fullmatch(r"([A-Z][a-z]+)+", name)}
+    assert {"Table", "Floats"} <= types.keys()
+    assert [name for name, count in types.items() if count > 1] == []

@@ -8,7 +8,7 @@ import dagster as dg
 from sqlglot.errors import SqlglotError
 
 from quadrennium.assets.dbt import project as dbt
-from quadrennium.assets.dbt.own_models import OwnModels, file_of, own_texts, plain
+from quadrennium.assets.dbt.own_models import OwnModels, dbt_message, file_of, own_texts
 from quadrennium.assets.planning.declarations import name_of, reads
 from quadrennium.assets.planning.step import Step
 from quadrennium.assets.resources.build_database import content_of
@@ -67,7 +67,7 @@ def _faults(step: Step, workspace: OpenWorkspace, results: Sequence[Any]) -> Ite
                 TESTS, node.name, result.status == "pass", blocking=result.status != "warn", rows=result.failures
             )
         if result.status == "error" or (result.status == "fail" and node.resource_type == "unit_test"):
-            yield f"{file_of(node)}: {plain(result.message)}"
+            yield f"{file_of(node)}: {dbt_message(result.message)}"
         elif result.status in ("fail", "warn"):
             message = f"{file_of(node)}: the test `{node.name}` found {result.failures:,} failing row(s)."
             if result.status == "fail":

@@ -44,7 +44,7 @@ def file_of(node: Any) -> str:
     return Path(node.original_file_path).as_posix()
 
 
-def plain(message: object) -> str:
+def dbt_message(message: object) -> str:
     """dbt's message, without its colours."""
     return re.sub(r"\x1b\[\d+m", "", str(message)).strip()
 
@@ -103,7 +103,7 @@ def _parsed(workspace: Workspace, texts: dict[str, str]) -> Any:
     except OSError:
         raise
     except Exception as error:
-        message = plain(error)
+        message = dbt_message(error)
         named = [name for name in texts if name.split("/", 2)[2] in message.replace("\\", "/")]
         raise QuadError(
             f"dbt cannot read {' or '.join(named or texts)}, so nothing was published.\n{message}"

@@ -13,7 +13,7 @@ from quadrennium.assets.workspace.storage import digest
 from quadrennium.expectations.contract import years_text
 
 
-class Observation(NamedTuple):
+class Version(NamedTuple):
     partition: Partition
     label: str
     version: str
@@ -23,7 +23,7 @@ class Observation(NamedTuple):
 class Inputs:
     partitions: dict[Partitioning, list[Partition]]
     # The data versions of the assets that follow from the ledger and the settings alone.
-    observed: dict[str, list[Observation]]
+    observed: dict[str, list[Version]]
     settings: dict[str, Any]
     # The hashes of the files that the settings name, by the key that names each.
     named_files: dict[str, str]
@@ -55,18 +55,18 @@ class Inputs:
             yield from self.files(name).items()
 
 
-def _observe(snapshot: Snapshot) -> dict[str, list[Observation]]:
+def _observe(snapshot: Snapshot) -> dict[str, list[Version]]:
     """The data versions of the submissions, and of each table and view of schema `intake`."""
     coverage = snapshot.coverage
 
-    def of_file(partition: Partition, file: Submission) -> Observation:
+    def of_file(partition: Partition, file: Submission) -> Version:
         label = f"{file.kind}_{years_text(file.first_year, file.last_year)}"
-        return Observation(partition, label, coverage.content(file))
+        return Version(partition, label, coverage.content(file))
 
-    def of_row(table: str, row: dict[str, Any]) -> Iterator[Observation]:
+    def of_row(table: str, row: dict[str, Any]) -> Iterator[Version]:
         partition = Partition(row["office"], row.get("year")) if "office" in row else WHOLE
         yield from (of_file(partition, value) for value in row.values() if isinstance(value, Submission))
-        yield Observation(partition, table, digest([isinstance(value, Submission) or value for value in row.values()]))
+        yield Version(partition, table, digest([isinstance(value, Submission) or value for value in row.values()]))
 
     def of_submission(s: Submission) -> str:
         is_read = s.number in coverage.verdicts
@@ -80,6 +80,6 @@ def _observe(snapshot: Snapshot) -> dict[str, list[Observation]]:
         files = coverage.in_effect.items()
         observed[view] = [of_file(Partition(office, year), s) for (office, _, year), s in files if s.kind == kind]
     observed["inbox"] = [
-        Observation(Partition(s.office, year), s.id, of_submission(s)) for s in coverage.submissions for year in s.years
+        Version(Partition(s.office, year), s.id, of_submission(s)) for s in coverage.submissions for year in s.years
     ]
     return observed

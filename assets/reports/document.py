@@ -197,7 +197,7 @@ class Queries(NamedTuple):
     title: str
 
 
-class Folder(NamedTuple):
+class Bundle(NamedTuple):
     """All that one reader is given. `path` is within the reports."""
 
     path: Path

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from quadrennium.assets.reports.disclosure.audit import AuditResult
 from quadrennium.assets.reports.disclosure.disclose import disclose
-from quadrennium.assets.reports.document import Folder
+from quadrennium.assets.reports.document import Bundle
 from quadrennium.assets.reports.marts import Marts
 from quadrennium.assets.reports.rendering.formats import Legend, write_page, write_results
 from quadrennium.assets.reports.rendering.queries import write_query_report
@@ -34,7 +34,7 @@ def write_reports(
     return audit
 
 
-def _render(contents: Folder, legend: Legend, folder: Path) -> None:
+def _render(contents: Bundle, legend: Legend, folder: Path) -> None:
     report, simulated = contents.report, legend.simulated
     write_page(report, legend, folder, has_workbook=contents.has_workbook)
     if contents.has_workbook:

@@ -24,7 +24,7 @@ _MOST_WASTE = 0.045
 
 
 @dataclass(frozen=True)
-class Table:
+class Relation:
     """A mart or an intermediate model, by name."""
 
     connection: Connection

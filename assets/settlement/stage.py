@@ -10,7 +10,7 @@ import dagster as dg
 from quadrennium.assets.planning.declarations import reads
 from quadrennium.assets.planning.graph import WHOLE, Partition
 from quadrennium.assets.planning.step import Step
-from quadrennium.assets.resources.build_database import Table
+from quadrennium.assets.resources.build_database import Relation
 from quadrennium.assets.resources.database import Connection, create_table, files_query
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.settlement.tasks import SettlementTasks, clear, result_folders
@@ -70,7 +70,7 @@ def settlement(step: Step, workspace: OpenWorkspace) -> None:
     """Carrying expected claims to settlement."""
     files, database, workers = workspace.examined, workspace.connection, workspace.workers
     offices = step.partitions("expected_settled")
-    delay = DelayModel({name: Table(database, name).rows().df() for name in MODEL_MARTS})
+    delay = DelayModel({name: Relation(database, name).rows().df() for name in MODEL_MARTS})
 
     rows = _rows_of_lives(files.coverage, offices if delay else [])
     share = min(max(rows.total() / workers.count, _FEWEST_ROWS), _MOST_ROWS)

@@ -16,7 +16,7 @@ from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.snapshot import Snapshot, code_version
 from quadrennium.assets.workspace.storage import digest, remove
 from quadrennium.models.delay.model import DelayModel
-from quadrennium.models.settlement.expected import Basis
+from quadrennium.models.settlement.expected import SettlementBasis
 from quadrennium.models.settlement.off_rates import OffRates
 from quadrennium.models.settlement.window import Window
 from quadrennium.models.tables import group_codes
@@ -50,7 +50,7 @@ class SettlementTasks:
         by_table, bandings = standard.by_name.items(), settings.bands.bandings()
         self._tables = {(name, cause): rates for name, causes in by_table for cause, rates in causes.items()}
         self._views = view_statements(database)
-        self._basis = Basis(
+        self._basis = SettlementBasis(
             age_basis=age_basis,
             first_year=files.coverage.investigation_years[0],
             rates=standard.basis,

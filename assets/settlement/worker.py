@@ -16,7 +16,7 @@ from quadrennium.assets.workspace.storage import replacing
 from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.settlement import summaries
 from quadrennium.models.settlement.cohorts import Lives
-from quadrennium.models.settlement.expected import Basis, Settlement
+from quadrennium.models.settlement.expected import Settlement, SettlementBasis
 from quadrennium.models.settlement.off_rates import SCENARIOS, OffRates
 from quadrennium.models.settlement.window import Window
 from quadrennium.models.tables import Rates
@@ -80,7 +80,7 @@ class SettlementTask:
     views: list[str]
     # The portfolio's segments, and the position of each one's benefit type, sex and smoker status.
     segments: pd.Series
-    basis: Basis
+    basis: SettlementBasis
     tables: dict[tuple[str, str], Rates]
     dated_share: dict[int, float]
     folder: Path

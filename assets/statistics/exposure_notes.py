@@ -10,10 +10,10 @@ from quadrennium.models.analysis import Note
 _LARGE_SHARE = 0.1
 # The tables that `exposure_notes` takes.
 TABLES = ("prior_off_rates", "new_business_off_rates", "int_offices", "windows", "exposure_by_age", "delay_basis")
-Tables = Mapping[str, DuckDBPyRelation]
+Relations = Mapping[str, DuckDBPyRelation]
 
 
-def _assumed_notes(tables: Tables, coverage: Coverage) -> Iterator[Note]:
+def _assumed_notes(tables: Relations, coverage: Coverage) -> Iterator[Note]:
     """Where the files could not give what the count of exposure needs."""
 
     def offices(mart: str, source: str) -> list[str]:
@@ -40,7 +40,7 @@ def _assumed_notes(tables: Tables, coverage: Coverage) -> Iterator[Note]:
         yield Note("exposure", message, office, "medium")
 
 
-def _lopsided_notes(tables: Tables) -> Iterator[Note]:
+def _lopsided_notes(tables: Relations) -> Iterator[Note]:
     """Where an office gives amounts or smoker status for its lives and not its claims, or the reverse."""
     offices = tables["int_offices"].join(tables["windows"], "office", "semi").df()
     for office in offices.sort_values("office").to_dict("records"):
@@ -72,7 +72,7 @@ def _lopsided_notes(tables: Tables) -> Iterator[Note]:
         )
 
 
-def exposure_notes(tables: Tables, coverage: Coverage, table: str) -> Iterator[Note]:
+def exposure_notes(tables: Relations, coverage: Coverage, table: str) -> Iterator[Note]:
     yield from _assumed_notes(tables, coverage)
     sums = "sum(life_years) as life_years, coalesce(sum(life_years) filter (outside_table), 0) as outside"
     exposure = tables["exposure_by_age"].filter("in_investigation")

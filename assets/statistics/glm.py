@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from quadrennium.assets.resources.build_database import Table
+from quadrennium.assets.resources.build_database import Relation
 from quadrennium.dbt_project.dictionary import OWN_PREFIX
 from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.bands import Bands
@@ -11,7 +11,7 @@ from quadrennium.models.glm.settings import GlmSettings
 from quadrennium.models.vocabulary import CATEGORIES, SEGMENT, UNKNOWN
 
 
-def _as_categories(table: Table, bands: Bands) -> pd.DataFrame:
+def _as_categories(table: Relation, bands: Bands) -> pd.DataFrame:
     """With each factor as an ordered category."""
     cells: pd.DataFrame = table.rows().to_arrow_table().to_pandas(strings_to_categorical=True)
     cells = cells.rename(columns=lambda name: name.removeprefix(OWN_PREFIX))
@@ -28,7 +28,7 @@ def _as_categories(table: Table, bands: Bands) -> pd.DataFrame:
 
 
 def fit_glm(
-    int_glm_cells: Table, delay_basis: pd.DataFrame, glm: GlmSettings, bands: Bands, factors: tuple[str, ...]
+    int_glm_cells: Relation, delay_basis: pd.DataFrame, glm: GlmSettings, bands: Bands, factors: tuple[str, ...]
 ) -> Analysis:
     """Fitting the GLM."""
     if delay_basis.empty:

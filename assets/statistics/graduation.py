@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from quadrennium.assets.resources.build_database import Table
+from quadrennium.assets.resources.build_database import Relation
 from quadrennium.assets.statistics.standard_tables import StandardTables, reference_rates
 from quadrennium.assets.workspace.settings import TableSettings
 from quadrennium.dbt_project.dictionary import OWN_PREFIX
@@ -45,22 +45,22 @@ def _scaled_much(transitions: pd.DataFrame) -> bool:
     return bool((abs(scaling - 1) > _LARGE_CORRECTION).any())
 
 
-def _unknown_levels(graduation: GraduationSettings, segments: Table, factors: tuple[str, ...]) -> Iterator[str]:
+def _unknown_levels(graduation: GraduationSettings, segments: Relation, factors: tuple[str, ...]) -> Iterator[str]:
     for name, levels in graduation.where.items():
         column = OWN_PREFIX + name if name in factors else name
         if name not in SEGMENT and set(levels) - set(segments.rows()[column].distinct().df()[column]):
             yield f"[graduation] where lists a level of `{name}` that no business has. Check its spelling."
 
 
-def graduate(
-    int_graduation_exposure: Table,
-    int_graduation_diagnosed: Table,
-    int_graduation_transitions: Table,
-    int_graduation_claims: Table,
-    int_graduation_cuts: Table,
-    int_graduation_segments: Table,
-    int_graduation_cells: Table,
-    segments: Table,
+def graduate_rates(
+    int_graduation_exposure: Relation,
+    int_graduation_diagnosed: Relation,
+    int_graduation_transitions: Relation,
+    int_graduation_claims: Relation,
+    int_graduation_cuts: Relation,
+    int_graduation_segments: Relation,
+    int_graduation_cells: Relation,
+    segments: Relation,
     investigation_years: tuple[int, int],
     graduation: GraduationSettings,
     bands: Bands,
@@ -78,7 +78,7 @@ def graduate(
         "chosen_levels": [f"{name}={level}" for name, levels in graduation.where.items() for level in levels],
     }
 
-    def read(view: Table, **more: object) -> pd.DataFrame:
+    def read(view: Relation, **more: object) -> pd.DataFrame:
         rows: pd.DataFrame = view.rows(**choices, **more).order("all").df()
         return rows
 

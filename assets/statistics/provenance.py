@@ -11,7 +11,7 @@ import pandas as pd
 from quadrennium.assets.analysis_stage import HAS_NOTES, described_marts, store
 from quadrennium.assets.planning.declarations import name_of, reads
 from quadrennium.assets.planning.step import Step
-from quadrennium.assets.resources.build_database import Table
+from quadrennium.assets.resources.build_database import Relation
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.stage import stage
 from quadrennium.assets.statistics.exposure_notes import TABLES, exposure_notes
@@ -62,7 +62,7 @@ def provenance_of(stages: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
         """Recording settings and notes."""
         connection, files = workspace.connection, workspace.examined
         gathered = connection.execute(" union all ".join(f"from notes.{name}" for name in with_notes)).df()
-        tables = {name: Table(connection, name).rows() for name in TABLES}
+        tables = {name: Relation(connection, name).rows() for name in TABLES}
         added = pd.DataFrame(map(asdict, exposure_notes(tables, files.coverage, files.settings.table.title)))
         store(_record(files, pd.concat([gathered, added], ignore_index=True)), step, workspace)
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from quadrennium.assets.resources.build_database import Table
+from quadrennium.assets.resources.build_database import Relation
 from quadrennium.assets.resources.warehouse import open_warehouse
 from quadrennium.assets.workspace.settings import TableSettings
 from quadrennium.expectations.tables import read_published_results
@@ -36,18 +36,18 @@ def work_out_results(
     experience_by_band: pd.DataFrame,
     experience_by_factor: pd.DataFrame,
     experience_by_table: pd.DataFrame,
-    exposure_by_age: Table,
-    claims: Table,
+    exposure_by_age: Relation,
+    claims: Relation,
     claims_by_cause: pd.DataFrame,
     unsettled_claims: pd.DataFrame,
-    off_rates: Table,
-    exits: Table,
+    off_rates: Relation,
+    exits: Relation,
     diagnosed_by_scenario: pd.DataFrame,
-    int_expected_by_scenario: Table,
+    int_expected_by_scenario: Relation,
     int_observed: pd.DataFrame,
     int_offices: pd.DataFrame,
     int_notified: pd.DataFrame,
-    int_basis_rates: Table,
+    int_basis_rates: Relation,
     investigation_years: tuple[int, int],
     results: ResultsSettings,
     valuation: ValuationSettings,

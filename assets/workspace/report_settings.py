@@ -5,12 +5,12 @@ from dataclasses import replace
 from pydantic import Field
 
 from quadrennium.models.confidentiality.rules import NOTHING_WITHHELD, Rules
-from quadrennium.models.section import Section
+from quadrennium.models.section import SettingsSection
 
 USUAL_MINIMUM_CLAIMS = 5
 
 
-class ReportSettings(Section):
+class ReportSettings(SettingsSection):
     """What the reports show and withhold."""
 
     few_claims: int = Field(default=30, ge=0, description="A figure that rests on fewer claims than this is marked.")

@@ -18,7 +18,7 @@ from quadrennium.models.errors import QuadError
 from quadrennium.models.glm.settings import GlmSettings
 from quadrennium.models.graduation.settings import GraduationSettings
 from quadrennium.models.results.settings import ResultsSettings, ValuationSettings
-from quadrennium.models.section import Section
+from quadrennium.models.section import SettingsSection
 from quadrennium.models.vocabulary import CATEGORIES, GROUP, HIGHEST_OFF_RATE, SEGMENT, UNKNOWN, AgeBasis, TableAgeBasis
 
 AC04 = "AC04"
@@ -26,7 +26,7 @@ Year = Annotated[int, Field(ge=1900, le=2200)]
 Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 12, 31))]
 
 
-class Investigation(Section):
+class Investigation(SettingsSection):
     """What is being investigated."""
 
     name: str = Field(default="Critical illness investigation", min_length=1, description="The title of the reports.")
@@ -67,7 +67,7 @@ class Investigation(Section):
         return self
 
 
-class ExposureSettings(Section):
+class ExposureSettings(SettingsSection):
     """How exposure is counted from censuses."""
 
     new_business_lapses: bool = Field(
@@ -76,7 +76,7 @@ class ExposureSettings(Section):
     )
 
 
-class TablePart(Section):
+class TablePart(SettingsSection):
     """One file of a standard table, and the business that it is for."""
 
     source: str
@@ -97,7 +97,7 @@ class TablePart(Section):
         return self
 
 
-class TableSettings(Section):
+class TableSettings(SettingsSection):
     """The standard table that gives expected claims."""
 
     source: str = Field(default=AC04, description='"AC04", which is built in, or the path of a file in the workspace.')
@@ -174,7 +174,7 @@ class OfficeSettings(OfficeMapping):
         return OfficeMapping(**{name: getattr(self, name) for name in given})
 
 
-class RunSettings(Section):
+class RunSettings(SettingsSection):
     """What a run may use. None of these changes a result."""
 
     memory_gb: float = Field(
@@ -199,7 +199,7 @@ def _off_rate_key(key: str) -> str:
     return key
 
 
-class Settings(Section):
+class Settings(SettingsSection):
     investigation: Investigation = Field(default_factory=Investigation)
     table: TableSettings = Field(default_factory=TableSettings)
     other_tables: dict[str, TableSettings] = Field(

@@ -4,13 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from quadrennium.models.section import Section
+from quadrennium.models.section import SettingsSection
 
 _Share = Annotated[float, Field(gt=0, le=1)]
 _Ratio = Annotated[float, Field(gt=1)]
 
 
-class CrossChecks(Section):
+class CrossChecks(SettingsSection):
     unmatched_claim_share: _Share = Field(
         default=0.10,
         description="A file is suspect if more than this share of claims disagree with the lives: they have no life in "

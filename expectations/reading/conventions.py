@@ -16,7 +16,7 @@ _MARK_SETTING = '`decimal` to "." or ","'
 
 
 @dataclass(frozen=True)
-class Cell:
+class FileCell:
     row: int
     field: str
     text: str
@@ -32,10 +32,10 @@ class Cell:
 class Evidence:
     """For rival ways to read a file: the first cell that rules each out, and the first that tells each pair apart."""
 
-    against: dict[int, Cell] = field(default_factory=dict)
-    between: dict[tuple[int, int], Cell] = field(default_factory=dict)
+    against: dict[int, FileCell] = field(default_factory=dict)
+    between: dict[tuple[int, int], FileCell] = field(default_factory=dict)
 
-    def add(self, cell: Cell, readings: Sequence[object]) -> None:
+    def add(self, cell: FileCell, readings: Sequence[object]) -> None:
         if len(set(readings)) == 1:
             return
         for way, reading in enumerate(readings):
@@ -52,7 +52,7 @@ class Evidence:
             whole.against, whole.between = part.against | whole.against, part.between | whole.between
         return whole
 
-    def doubt(self) -> Cell | None:
+    def doubt(self) -> FileCell | None:
         """A cell that two ways, both still possible, read differently."""
         return next((cell for pair, cell in self.between.items() if not self.against.keys() & pair), None)
 
@@ -60,7 +60,7 @@ class Evidence:
         return next((way for way in range(ways) if way not in self.against), None)
 
 
-def distinct_cells(batches: Iterable[Batch], records: Records, names: Iterable[str]) -> Iterator[Cell]:
+def distinct_cells(batches: Iterable[Batch], records: Records, names: Iterable[str]) -> Iterator[FileCell]:
     places = {name: records.places[name] for name in names if name in records.places}
     for batch in batches:
         batch = batch.only(~batch.broken) if batch.broken.any() else batch
@@ -68,7 +68,9 @@ def distinct_cells(batches: Iterable[Batch], records: Records, names: Iterable[s
             if (cells := batch.columns[place]).type == pa.string():
                 texts = cells.unique().drop_null()
                 rows = batch.rows[pc.index_in(texts, cells).to_numpy()]
-                yield from (Cell(r, name, trimmed(t)) for r, t in zip(rows.tolist(), texts.to_pylist(), strict=True))
+                yield from (
+                    FileCell(r, name, trimmed(t)) for r, t in zip(rows.tolist(), texts.to_pylist(), strict=True)
+                )
 
 
 def decide_decimal(
@@ -76,7 +78,7 @@ def decide_decimal(
 ) -> int:
     """The place in `MARKS` of the one decimal mark that reads every number."""
     evidence = Evidence()
-    currencies: dict[str, Cell] = {}
+    currencies: dict[str, FileCell] = {}
     for cell in distinct_cells(batches, records, names):
         evidence.add(cell, number_readings(cell.text, not money))
         if currency := currency_of(cell.text):

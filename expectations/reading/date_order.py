@@ -8,7 +8,7 @@ from math import comb
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from quadrennium.expectations.reading.conventions import Cell, Evidence, distinct_cells
+from quadrennium.expectations.reading.conventions import Evidence, FileCell, distinct_cells
 from quadrennium.expectations.reading.dates import ORDERS, date_readings
 from quadrennium.expectations.reading.framing import stated_order
 from quadrennium.expectations.reading.grid import Batch
@@ -66,12 +66,12 @@ def _weigh(batches: Iterable[Batch], records: Records, latest: Mapping[str, date
     return evidence
 
 
-def _stated(records: Records, name: str, evidence: Evidence) -> tuple[int, Cell] | None:
+def _stated(records: Records, name: str, evidence: Evidence) -> tuple[int, FileCell] | None:
     """The order that a column's heading or units give, unless its dates rule that out."""
     place = records.places[name]
     for row, text in ((1, records.headings[place]), (2, records.units.get(place, ""))):
         if (order := stated_order(text)) and ORDERS.index(order) not in evidence.against:
-            return ORDERS.index(order), Cell(records.header + row, name, text)
+            return ORDERS.index(order), FileCell(records.header + row, name, text)
     return None
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from quadrennium.expectations.reading import grid
 from quadrennium.expectations.reading.framing import FRAME_LABEL, KEYS, looks_like_record
 from quadrennium.expectations.reading.grid import Batch, Grid
-from quadrennium.expectations.reading.text import Text, TextGrid, first_lines, lines_of
+from quadrennium.expectations.reading.text import TextFile, TextGrid, first_lines, lines_of
 
 _WORD = re.compile(r"\S+")
 _PHRASE = re.compile(r"\S+(?: \S+)*")
@@ -22,7 +22,7 @@ _GAP = re.compile(r"\S  +\S")
 _DIGIT = re.compile(r"\d")
 
 
-def _lines_below(text: Text, lines: int, width: int) -> Iterator[list[str]]:
+def _lines_below(text: TextFile, lines: int, width: int) -> Iterator[list[str]]:
     """In batches. A printer's page break is no part of a line."""
     for block in text.below(lines):
         rest = (line.lstrip("\f").rstrip("\n") for line in lines_of(block))
@@ -42,7 +42,7 @@ class AlignedGrid(Grid):
 
     delimiter = " "
 
-    def __init__(self, text: Text, lines: list[str], heading: re.Pattern[str]) -> None:
+    def __init__(self, text: TextFile, lines: list[str], heading: re.Pattern[str]) -> None:
         self._text, self._heading = text, heading
         self._lines = [line.lstrip("\f").rstrip("\n") for line in lines]
         self.head = [heading.findall(line) for line in self._lines[: grid.HEAD_ROWS]]
@@ -142,7 +142,7 @@ class _Columns:
 class PositionGrid(Grid):
     """Text with no headings. The fields' names stand in for them, and its first line is row 1."""
 
-    def __init__(self, text: Text, positions: Mapping[str, tuple[int, int]]) -> None:
+    def __init__(self, text: TextFile, positions: Mapping[str, tuple[int, int]]) -> None:
         self._text, self.head = text, [list(positions)]
         self._slices = [slice(first - 1, last) for first, last in positions.values()]
         self._dates = [span for name, span in zip(positions, self._slices, strict=True) if name in KEYS]

@@ -12,7 +12,7 @@ from quadrennium.expectations.reading.grid import Grid, Refusal, check_size
 from quadrennium.expectations.reading.ods import ods_workbook
 from quadrennium.expectations.reading.packing import ZIP, chunks, seekable, undamaged
 from quadrennium.expectations.reading.parquet import ParquetGrid
-from quadrennium.expectations.reading.text import Text, text_grids
+from quadrennium.expectations.reading.text import TextFile, text_grids
 from quadrennium.expectations.reading.workbook import Workbook
 from quadrennium.expectations.reading.xls import xls_workbook
 from quadrennium.expectations.reading.xlsx import xlsx_workbook
@@ -63,7 +63,7 @@ def open_grids(
     if not encoding and _is_ebcdic(start):
         raise Refusal("unreadable_file", "The file is mainframe text, in EBCDIC.", '`encoding`, as in "cp037",')
     if positions:
-        return [PositionGrid(Text(path, encoding), positions)]
+        return [PositionGrid(TextFile(path, encoding), positions)]
     return [grid for split in text_grids(path, encoding, delimiter) for grid in aligned_grids(split) or [split]]
 
 

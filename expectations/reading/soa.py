@@ -17,7 +17,7 @@ from quadrennium.expectations.reading.grid import Grid, Refusal, quoted
 from quadrennium.expectations.reading.numbers import number_readings
 from quadrennium.expectations.reading.packing import limited
 from quadrennium.expectations.reading.small import ULTIMATE, fault
-from quadrennium.expectations.reading.text import Text, TextGrid
+from quadrennium.expectations.reading.text import TextFile, TextGrid
 from quadrennium.models.tables import OLDEST
 
 MAX_SOA_BYTES = 20 * 2**20
@@ -35,7 +35,7 @@ class _Part:
 
 def is_xtbml(path: Path, encoding: str | None) -> bool:
     try:
-        start = next(Text(path, encoding).utf8(4096), b"")
+        start = next(TextFile(path, encoding).utf8(4096), b"")
     except Refusal:
         return False
     return start.lstrip().startswith(b"<") and b"<XTbML" in start
@@ -45,7 +45,9 @@ def read_xtbml(path: Path, encoding: str | None) -> tuple[pd.DataFrame, list[str
     """The rates, and the table's name and description."""
     try:
         # Decoded already, so whatever encoding it declares no longer holds.
-        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", _whole(Text(path, encoding))), forbid_dtd=True)
+        root = ElementTree.fromstring(
+            re.sub(r"^\s*<\?xml[^>]*>", "", _whole(TextFile(path, encoding))), forbid_dtd=True
+        )
     except (SyntaxError, DefusedXmlException) as error:
         raise Refusal("unreadable_file", f"The XML cannot be read ({quoted(str(error))}). Download it again.") from None
     parts = []
@@ -101,7 +103,7 @@ def _is_corner(text: str) -> bool:
     return text.strip().lower() == "row\\column"
 
 
-def _whole(text: Text) -> str:
+def _whole(text: TextFile) -> str:
     return b"".join(limited(text.utf8(2**22), "The table", MAX_SOA_BYTES)).decode()
 
 

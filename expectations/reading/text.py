@@ -33,7 +33,7 @@ _MARKS = (
 )
 
 
-class Text:
+class TextFile:
     """A file's text as UTF-8 with `\\n` line ends."""
 
     def __init__(self, path: Path, encoding: str | None) -> None:
@@ -134,7 +134,7 @@ def lines_of(block: bytes) -> io.StringIO:
     return io.StringIO(block.decode(), newline="\n")
 
 
-def first_lines(text: Text) -> list[str]:
+def first_lines(text: TextFile) -> list[str]:
     lines = list(islice(chain.from_iterable(map(lines_of, text.blocks(2**16))), 2 * grid.HEAD_ROWS))
     if not any(line.strip() for line in lines):
         raise Refusal("unreadable_file", "The file is empty. Even with no rows, it needs its headings.")
@@ -143,7 +143,7 @@ def first_lines(text: Text) -> list[str]:
 
 def text_grids(path: Path, encoding: str | None, delimiter: str | None) -> list["TextGrid"]:
     """The file as split at each delimiter that it might use."""
-    text = Text(path, encoding)
+    text = TextFile(path, encoding)
     lines = first_lines(text)
     declared = re.fullmatch(r'"?sep=([\t -~])"?\s*', lines[0], re.IGNORECASE)
     choices = delimiter or (declared[1] if declared and declared[1] != '"' else DELIMITERS)
@@ -153,7 +153,7 @@ def text_grids(path: Path, encoding: str | None, delimiter: str | None) -> list[
 class TextGrid(Grid):
     delimiter: str
 
-    def __init__(self, text: Text, lines: list[str], delimiter: str) -> None:
+    def __init__(self, text: TextFile, lines: list[str], delimiter: str) -> None:
         self.text, self.lines, self.delimiter = text, lines, delimiter
         self.head, self._lines_used = [], []
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)

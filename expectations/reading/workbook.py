@@ -14,14 +14,14 @@ _MOST_TEXT_IN_BATCH = 2**28
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Worksheet:
     """`rows` gives rows of equal length from row 1, without the `margin` of empty columns on the left."""
 
     rows: Callable[[], Iterator[list[Any]]]
     margin: int
 
     @classmethod
-    def of_ragged(cls, rows: Sequence[list[Any]]) -> "Sheet":
+    def of_ragged(cls, rows: Sequence[list[Any]]) -> "Worksheet":
         """From rows that each end with a filled cell, or are empty."""
         margin = min((next(at for at, cell in enumerate(row) if cell != "") for row in rows if row), default=0)
         width = max(map(len, rows), default=0)
@@ -32,7 +32,7 @@ class Sheet:
 class Workbook:
     # The cells of each sheet, from A1 to the furthest.
     areas: dict[str, int]
-    load: Callable[[str], Sheet]
+    load: Callable[[str], Worksheet]
     serial_origin: date
     most_cells: int
 
@@ -51,7 +51,7 @@ class Workbook:
     @classmethod
     def of_ragged(cls, sheets: dict[str, list[list[Any]]], serial_origin: date) -> "Workbook":
         areas = {name: area_of(rows) for name, rows in sheets.items()}
-        return cls(areas, lambda name: Sheet.of_ragged(sheets[name]), serial_origin, grid.MAX_PLAIN_WORKBOOK_CELLS)
+        return cls(areas, lambda name: Worksheet.of_ragged(sheets[name]), serial_origin, grid.MAX_PLAIN_WORKBOOK_CELLS)
 
 
 def sheet_key(name: str) -> str:
@@ -78,7 +78,7 @@ def _text(cell: Any, numeric: bool = False) -> str:
 
 
 class SheetGrid(Grid):
-    def __init__(self, name: str, sheet: Sheet, origin: date, sheets_left_out: Sequence[str]) -> None:
+    def __init__(self, name: str, sheet: Worksheet, origin: date, sheets_left_out: Sequence[str]) -> None:
         self.sheet, self.serial_origin, self.sheets_left_out = name, origin, sheets_left_out
         self._rows, self.margin = sheet.rows, sheet.margin
         self.head = [[_text(cell) for cell in row] for row in islice(self._rows(), grid.HEAD_ROWS)]

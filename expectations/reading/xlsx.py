@@ -14,7 +14,7 @@ from quadrennium.expectations.reading import grid
 from quadrennium.expectations.reading.dates import SERIAL_ORIGINS
 from quadrennium.expectations.reading.grid import check_size
 from quadrennium.expectations.reading.packing import undamaged
-from quadrennium.expectations.reading.workbook import Sheet, Workbook
+from quadrennium.expectations.reading.workbook import Workbook, Worksheet
 
 # `zipfile` meets encryption with a `RuntimeError`.
 _DAMAGE = (CalamineError, KeyError, SyntaxError, ValueError, RuntimeError, OverflowError)
@@ -39,10 +39,10 @@ def xlsx_workbook(file: IO[bytes], archive: zipfile.ZipFile) -> Workbook:
         file.seek(0)
         return CalamineWorkbook.from_filelike(file)
 
-    def load(name: str) -> Sheet:
+    def load(name: str) -> Worksheet:
         with undamaged("workbook", *_DAMAGE):
             cells = opened().get_sheet_by_name(name)
-        return Sheet(partial(_rows, cells, surveys[name][1]), cells.start[1] if cells.start else 0)
+        return Worksheet(partial(_rows, cells, surveys[name][1]), cells.start[1] if cells.start else 0)
 
     return Workbook({name: area for name, (area, _) in surveys.items()}, load, origin, grid.MAX_WORKBOOK_CELLS)
 

@@ -13,7 +13,7 @@ Positions = NDArray[np.intp]
 # One side of a table: for each heading, the position of the total that it is part of, or -1. Totals come first.
 Parents = tuple[int, ...]
 # A table's cells, with an axis for each of its sides.
-Layout = tuple[Positions, Sequence[Parents]]
+LinkedTable = tuple[Positions, Sequence[Parents]]
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class LinkedTables:
         return np.asarray(self.sums.indices[self.sums.indptr[row] : self.sums.indptr[row + 1]])
 
 
-def sums_of(tables: Iterable[Layout], cells: int) -> Any:
+def sums_of(tables: Iterable[LinkedTable], cells: int) -> Any:
     """The matrix of `LinkedTables.sums`. A sum that several tables have appears once.
 
     >>> sums_of([(np.array([0, 1, 2]), [(-1, 0, 0)]), (np.array([0, 3]), [(-1, 0)])], 4).toarray()

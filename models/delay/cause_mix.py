@@ -22,7 +22,7 @@ def band_start(values: Any, starts: tuple[int, ...]) -> Ints:
     return np.asarray(np.take(starts, np.searchsorted(starts[1:], values, side="right")))
 
 
-def cells_of(claims: pd.DataFrame, diagnosed: Any) -> pd.DataFrame:
+def mix_cells(claims: pd.DataFrame, diagnosed: Any) -> pd.DataFrame:
     return claims[CELL[:3]].assign(
         from_age=band_start(completed_years(claims["date_of_birth"], diagnosed), FIT_AGES),
         from_duration=band_start(completed_years(claims["commencement_date"], diagnosed), FIT_DURATIONS),
@@ -47,7 +47,7 @@ def cause_mix(claims: pd.DataFrame, delays: Mapping[str, Delay], growth: float) 
     cause = pd.Index(causes).get_indexer(pd.Index(claims["cause"]))
     typical = as_dates(claims["settlement_date"]) - np.array([delay.median_days for delay in delays.values()])[cause]
     diagnosed = np.where(claims["diagnosis_date"].isna(), typical, as_dates(claims["diagnosis_date"]))
-    cell = grid.get_indexer(pd.MultiIndex.from_frame(cells_of(claims, diagnosed)))
+    cell = grid.get_indexer(pd.MultiIndex.from_frame(mix_cells(claims, diagnosed)))
     weight = np.array([1 + delay.grossing_up(np.expm1(growth)) for delay in delays.values()])
     actual = np.zeros((len(grid), len(causes)))
     np.add.at(actual, (cell[cell >= 0], cause[cell >= 0]), weight[cause[cell >= 0]] / weight[cause].mean())

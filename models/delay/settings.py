@@ -4,17 +4,17 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from quadrennium.models.section import Section
+from quadrennium.models.section import SettingsSection
 
 Family = Literal["burr", "lognormal", "gb2", "none"]
-Term = Literal["office", "cause", "duration", "year"]
+DelayFactor = Literal["office", "cause", "duration", "year"]
 
 # CMI Working Paper 33, 5.50: a straight line from the end of year 3 to the end of year 7.
 LINE_FROM_DAY = 1095
 LAST_DAY = 2555
 
 
-class DelaySettings(Section):
+class DelaySettings(SettingsSection):
     """The delay from diagnosis to settlement. It is fitted unless `alpha`, `lambda` and `gamma` are given."""
 
     model: Family = Field(
@@ -28,8 +28,8 @@ class DelaySettings(Section):
         default=None, alias="lambda", gt=0, description="Burr λ, for delays in days, to use with `alpha` and `gamma`."
     )
     gamma: float | None = Field(default=None, ge=0.05, le=100, description="Burr γ, to use with `alpha` and `lambda`.")
-    varies_by: tuple[Term, ...] = Field(
-        default=get_args(Term),
+    varies_by: tuple[DelayFactor, ...] = Field(
+        default=get_args(DelayFactor),
         description="What a fitted delay may vary by, where the claims show that it does; [] for one distribution.",
     )
     line_from_day: int = Field(

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from quadrennium.models.arrays import Floats
 from quadrennium.models.dates import completed_years
-from quadrennium.models.delay.cause_mix import CELL, cause_mix, cells_of
+from quadrennium.models.delay.cause_mix import CELL, cause_mix, mix_cells
 from quadrennium.models.delay.design import Factor, factors, side_by_side
 from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.delay.growth import claims_growth
@@ -64,7 +64,7 @@ class _Regression:
         )
         causes = [] if mix is None else list(mix["cause"].unique())
         if mix is not None and (unknown := ~rows["cause"].isin(causes)).any():
-            cells = cells_of(sample[unknown], sample.loc[unknown, "diagnosis_date"])
+            cells = mix_cells(sample[unknown], sample.loc[unknown, "diagnosis_date"])
             guesses = rows[unknown].drop(columns=["office", "cause", "share"]).join(cells).merge(mix, on=CELL)
             rows = pd.concat([rows[~unknown], guesses[list(rows)]], ignore_index=True)
         self.rows = rows

@@ -11,7 +11,7 @@ from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.delay.sample import checked
 from quadrennium.models.development import grossing_up
 from quadrennium.models.development.diagnosis import delays_by_duration, estimate_dates
-from quadrennium.models.development.pooled import NEEDS_DELAY, Key, Pooled
+from quadrennium.models.development.pooled import NEEDS_DELAY, PatternKey, Pooled
 from quadrennium.models.development.reserves import reserves
 from quadrennium.models.development.run_off import RunOff
 from quadrennium.models.development.scenarios import Developed, Developer, diagnosed_by_scenario, to_ultimate_errors
@@ -180,7 +180,7 @@ def _reserves(
 def _adjustments(
     claims: pd.DataFrame,
     diagnoses: pd.DataFrame,
-    dated: dict[Key, pd.DataFrame],
+    dated: dict[PatternKey, pd.DataFrame],
     factors: Sequence[str],
     result: Analysis,
 ) -> None:
@@ -206,7 +206,7 @@ def _adjustments(
     )
 
 
-def _add(result: Analysis, name: str, frames: dict[Key, pd.DataFrame]) -> None:
+def _add(result: Analysis, name: str, frames: dict[PatternKey, pd.DataFrame]) -> None:
     """Add a mart with `basis` and `measure` in front, unless it has no rows."""
     if frames := {key: frame for key, frame in frames.items() if len(frame)}:
         stacked = pd.concat(frames, names=["basis", "measure"])

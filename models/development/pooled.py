@@ -23,7 +23,7 @@ NEEDS_DELAY = "Give alpha, lambda and gamma under [delay]"
 UNCERTAIN = 0.1
 
 # By basis and measure.
-Key = tuple[str, str]
+PatternKey = tuple[str, str]
 
 
 class Pooled:
@@ -36,9 +36,9 @@ class Pooled:
         self.from_delay = delay_pattern(delays, (self.growth, growth_error), self._longest_window)
         self.tail_gains: Floats = np.nan_to_num(self.from_delay.factors - 1)
         self.measures = ["lives", "amounts"] if claims["claim_amount"].notna().any() else ["lives"]
-        self.dated: dict[Key, pd.DataFrame] = {}
-        self.tails: dict[Key, Pattern] = {}
-        self.patterns: dict[Key, Pattern] = {}
+        self.dated: dict[PatternKey, pd.DataFrame] = {}
+        self.tails: dict[PatternKey, Pattern] = {}
+        self.patterns: dict[PatternKey, Pattern] = {}
         for key in ((basis, measure) for basis in RESERVE_BASES for measure in self.measures):
             basis, measure = key
             dated = dated_claims(claims, delay["observation_periods"], basis, measure)
@@ -49,7 +49,7 @@ class Pooled:
             self.dated[key], self.tails[key] = dated, tail
             self.patterns[key] = fit_pattern(build_triangle(dated), otherwise)
 
-    def factors(self, key: Key) -> pd.DataFrame:
+    def factors(self, key: PatternKey) -> pd.DataFrame:
         pattern, dated = self.patterns[key], self.dated[key]
         earlier = fit_pattern(build_triangle(up_to(dated, dated["period_last_year"] - 1)), pattern)
         lags = np.arange(len(pattern.factors))
@@ -64,7 +64,7 @@ class Pooled:
             }
         )
 
-    def triangles(self, key: Key, period: str) -> pd.DataFrame:
+    def triangles(self, key: PatternKey, period: str) -> pd.DataFrame:
         return pd.concat([build_triangle(self.dated[key], unit).to_frame() for unit in dict.fromkeys(["year", period])])
 
     def doubts(self) -> Iterator[str]:

@@ -4,10 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from quadrennium.models.section import Section
+from quadrennium.models.section import SettingsSection
 
 
-class DevelopmentSettings(Section):
+class DevelopmentSettings(SettingsSection):
     """Missing diagnosis dates, and claims that are diagnosed but not yet settled."""
 
     missing_diagnosis: Literal["median", "fixed", "by_duration"] = Field(

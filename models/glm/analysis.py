@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import chdtrc, gammaln, xlogy
 
 from quadrennium.models.analysis import Analysis, Note
-from quadrennium.models.glm.cells import GlmCells, Term, label, read_cells
+from quadrennium.models.glm.cells import GlmCells, Term, read_cells, term_name
 from quadrennium.models.glm.choices import TOPIC, choose_bases, choose_factors, choose_interactions
 from quadrennium.models.glm.coefficients import coefficients
 from quadrennium.models.glm.design import Space
@@ -176,7 +176,7 @@ def _stepwise(search: Search, fit: GlmFit, settings: GlmSettings, notes: list[No
 def _moves(moves: Sequence[Move], penalty: float) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "factor": pd.array([label(move.term) for move in moves], dtype="str"),
+            "factor": pd.array([term_name(move.term) for move in moves], dtype="str"),
             "degrees_of_freedom": np.array([abs(move.parameter_change) for move in moves], int),
             "deviance_change": np.array([move.deviance_change for move in moves], float),
             "aic_change": np.array([move.aic_change(penalty) for move in moves], float),
@@ -207,7 +207,7 @@ def _describe(study: _Study, model: str, fit: GlmFit, notes: list[Note]) -> dict
     saturated = np.sum(xlogy(claims, claims) - claims - gammaln(claims + 1))
     fittable = whole.expected > 0
     summary = {
-        "terms": " + ".join(map(label, fit.terms)),
+        "terms": " + ".join(map(term_name, fit.terms)),
         "cells": len(cells.actual),
         "claims": claims.sum(),
         "claims_without_expected": whole.actual[~fittable].sum(),

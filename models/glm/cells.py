@@ -99,5 +99,5 @@ def suggest(wrong: str, valid: Sequence[str]) -> str:
     return f"Did you mean {nearest[0]!r}?" if nearest else f"Choose from: {', '.join(map(str, valid))}."
 
 
-def label(term: Term) -> str:
+def term_name(term: Term) -> str:
     return ":".join(term) or "intercept"

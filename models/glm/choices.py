@@ -7,7 +7,7 @@ import numpy as np
 
 from quadrennium.models.analysis import Note
 from quadrennium.models.errors import QuadError
-from quadrennium.models.glm.cells import GlmCells, Term, label, suggest
+from quadrennium.models.glm.cells import GlmCells, Term, suggest, term_name
 from quadrennium.models.glm.settings import GlmSettings
 
 TOPIC = "glm"
@@ -67,7 +67,7 @@ def choose_interactions(
         pairs = [pair for pair in pairs if pair in settings.interactions or pair[::-1] in settings.interactions]
     elif not settings.stepwise:
         pairs = []
-    if large := [label(pair) for pair in pairs if cells.size(pair) > MOST_LEVELS]:
+    if large := [term_name(pair) for pair in pairs if cells.size(pair) > MOST_LEVELS]:
         message = (
             f"The GLM does not try interactions with over {MOST_LEVELS:,} levels: {', '.join(large)}. "
             "Wider [bands] would bring them in."

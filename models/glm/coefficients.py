@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from quadrennium.models.arrays import divide
-from quadrennium.models.glm.cells import GlmCells, Term, label
+from quadrennium.models.glm.cells import GlmCells, Term, term_name
 from quadrennium.models.glm.design import Space
 from quadrennium.models.glm.fit import Estimates, GlmFit
 from quadrennium.models.results.intervals import normal_quantile
@@ -75,5 +75,5 @@ def _labels(cells: GlmCells, term: Term) -> list[tuple[str, str, int, str | None
         named = dict(zip(term, levels, strict=True))
         # An office's name never goes inside other text, so that reports can withhold it.
         level = ":".join(name for factor, name in named.items() if factor != "office" or len(term) == 1)
-        rows.append((label(term), level if term else "all", order, named.get("office")))
+        rows.append((term_name(term), level if term else "all", order, named.get("office")))
     return rows

@@ -4,10 +4,10 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from quadrennium.models.section import Section
+from quadrennium.models.section import SettingsSection
 
 
-class GlmSettings(Section):
+class GlmSettings(SettingsSection):
     """What the generalised linear model may use, and how it is chosen."""
 
     factors: tuple[str, ...] | None = Field(default=None, description="The factors to model; by default, all of them.")

@@ -14,7 +14,7 @@ from quadrennium.models.graduation.causes import graduate_causes
 from quadrennium.models.graduation.curves import Whittaker
 from quadrennium.models.graduation.data import TOPIC, GraduationData, Group, describe
 from quadrennium.models.graduation.estimate import Estimate
-from quadrennium.models.graduation.extension import Table
+from quadrennium.models.graduation.extension import RateTable
 from quadrennium.models.graduation.finishing import finish
 from quadrennium.models.graduation.goodness import MISFIT_LEVEL, formula_misfit
 from quadrennium.models.graduation.remarks import Remarks
@@ -120,7 +120,7 @@ class _Run:
         year = self.settings.table_year or (self.data.first_year + self.data.last_year) // 2
         return marts.table_name(group, self.settings.measure, year)
 
-    def _table(self, group: Group, table: Table) -> None:
+    def _table(self, group: Group, table: RateTable) -> None:
         estimate, fit = table.estimate, table.estimate.fit
         rates, verdicts = marts.finished_rates(table, table.mu, estimate), marts.verdicts(table)
         self._add("rates", group, rates, cause=ALL, table_name=self._name(group))
@@ -184,7 +184,7 @@ class _Run:
             )
             self.remarks.add(group, sentence, "medium")
 
-    def _causes(self, group: Group, table: Table) -> None:
+    def _causes(self, group: Group, table: RateTable) -> None:
         # Death is the only cause there.
         if group[0] == "life":
             return

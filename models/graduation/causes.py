@@ -9,7 +9,7 @@ from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.graduation.choices import choose_ages
 from quadrennium.models.graduation.data import Group
 from quadrennium.models.graduation.estimate import Estimate
-from quadrennium.models.graduation.extension import HALF_AGES, Table
+from quadrennium.models.graduation.extension import HALF_AGES, RateTable
 from quadrennium.models.graduation.routes import Experience
 from quadrennium.models.graduation.settings import BY_AIC, LAST_GRADUATED_AGE, Route
 from quadrennium.models.vocabulary import CAUSES, UNKNOWN
@@ -28,7 +28,7 @@ class CauseRates:
     mu: Floats  # by HALF_AGES and duration; it means nothing outside the graduated ages
 
 
-def graduate_causes(experience: Experience, group: Group, route: Route, table: Table) -> list[CauseRates]:
+def graduate_causes(experience: Experience, group: Group, route: Route, table: RateTable) -> list[CauseRates]:
     """Fit each large cause and the rest together, then scale them to add up to the table in every cell.
 
     The scaling shares out claims of unknown cause in proportion. The last item is the remainder.

@@ -31,7 +31,7 @@ def q_from(mu: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Table:
+class RateTable:
     """One group's finished rates."""
 
     estimate: Estimate
@@ -81,15 +81,15 @@ def reachable(estimate: Estimate, target: float) -> float:
     return float(np.clip(target, *limits))
 
 
-def extend(estimate: Estimate, sample: Sample, target: float | None, last_select_age: int) -> Table:
+def extend(estimate: Estimate, sample: Sample, target: float | None, last_select_age: int) -> RateTable:
     """Carry the ultimate rates to every age, bending each end towards the claims there. Select factors hold."""
     first, join = estimate.ages[0], estimate.ages[1] + 1
     young, old = first > HALF_AGES, join < HALF_AGES
     log_mu = _log_ultimate(estimate, *np.clip(HALF_AGES, first, join))
     factors = np.exp(estimate.fit.log_factors)
 
-    def table() -> Table:
-        return Table(estimate, sample, np.outer(np.exp(log_mu), factors), last_select_age)
+    def table() -> RateTable:
+        return RateTable(estimate, sample, np.outer(np.exp(log_mu), factors), last_select_age)
 
     def bend(
         is_young: bool, curve: Callable[[float], Floats], bounds: tuple[float, float], prior: float, doubt: float
@@ -132,7 +132,7 @@ def extend(estimate: Estimate, sample: Sample, target: float | None, last_select
     return table()
 
 
-def order_by_smoker(non_smoker: Table, smoker: Table) -> tuple[Table, Table]:
+def order_by_smoker(non_smoker: RateTable, smoker: RateTable) -> tuple[RateTable, RateTable]:
     """Raise smokers' rates to non-smokers'. Where only the smokers' are graduated, the non-smokers' give way."""
     (first, last), (smoker_first, smoker_last) = non_smoker.estimate.ages, smoker.estimate.ages
     excess = np.log(non_smoker.mu / smoker.mu).max(axis=1)

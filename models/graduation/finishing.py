@@ -11,7 +11,7 @@ from quadrennium.models.graduation.extension import (
     OLD_SLOPES,
     TARGET_AGE,
     TARGET_SLOPES,
-    Table,
+    RateTable,
     converge,
     extend,
     order_by_smoker,
@@ -27,7 +27,7 @@ from quadrennium.models.graduation.settings import FIRST_AGE, LAST_AGE, Route
 
 def finish(
     experience: Experience, route: Route, estimates: dict[Group, Estimate], remarks: Remarks
-) -> dict[Group, Table]:
+) -> dict[Group, RateTable]:
     pairs = [
         (group, (*group[:2], "smoker"))
         for group in estimates
@@ -62,7 +62,7 @@ def finish(
     return tables
 
 
-def _adjustments(table: Table, given: tuple[int, int] | None) -> list[str]:
+def _adjustments(table: RateTable, given: tuple[int, int] | None) -> list[str]:
     sample, estimate, sentences = table.sample, table.estimate, []
     if sample.moved:
         sentences.append(
@@ -77,7 +77,7 @@ def _adjustments(table: Table, given: tuple[int, int] | None) -> list[str]:
     return sentences
 
 
-def _cautions(table: Table) -> list[str]:
+def _cautions(table: RateTable) -> list[str]:
     """Where the table may mislead."""
     sample, estimate, sentences = table.sample, table.estimate, []
     if estimate.hides_falls:

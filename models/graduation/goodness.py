@@ -29,7 +29,7 @@ VERDICTS = {
 }
 
 
-class Outcome(NamedTuple):
+class GoodnessTest(NamedTuple):
     """A row of `graduation_tests`."""
 
     test: str
@@ -40,15 +40,15 @@ class Outcome(NamedTuple):
     verdict: str
 
 
-def _outcome(test: str, statistic: float = np.nan, p_value: float = np.nan, freedom: float = np.nan) -> Outcome:
+def _outcome(test: str, statistic: float = np.nan, p_value: float = np.nan, freedom: float = np.nan) -> GoodnessTest:
     if np.isnan(p_value):
-        return Outcome(test, np.nan, np.nan, np.nan, None, "Not tested: too few claims.")
+        return GoodnessTest(test, np.nan, np.nan, np.nan, None, "Not tested: too few claims.")
     passed = bool(p_value >= LEVEL)
     verdict = f"Pass: {VERDICTS[test][0]}." if passed else f"Fail: {VERDICTS[test][1]}."
-    return Outcome(test, float(statistic), float(freedom), float(min(p_value, 1)), passed, verdict)
+    return GoodnessTest(test, float(statistic), float(freedom), float(min(p_value, 1)), passed, verdict)
 
 
-def judge(fit: Fit) -> list[Outcome]:
+def judge(fit: Fit) -> list[GoodnessTest]:
     """The first three tests look at cells of age and duration; the rest at ages, with durations added together."""
     ratio = fit.sample.variance_ratio
     actual, expected = fit.grouped
@@ -71,7 +71,7 @@ def judge(fit: Fit) -> list[Outcome]:
     ]
 
 
-def standardised_deviations(deviations: Floats) -> Outcome:
+def standardised_deviations(deviations: Floats) -> GoodnessTest:
     """Counts below -1, from -1 to 1 and above 1 against the standard normal's."""
     share = float(ndtr(-1))
     expected = len(deviations) * np.array([share, 1 - 2 * share, share])
@@ -82,13 +82,13 @@ def standardised_deviations(deviations: Floats) -> Outcome:
     return _outcome("standardised_deviations", statistic, chdtrc(2, statistic), 2)
 
 
-def signs(deviations: Floats) -> Outcome:
+def signs(deviations: Floats) -> GoodnessTest:
     """The number of positive deviations, against the binomial."""
     positive = int(np.sum(deviations > 0))
     return _outcome("signs", positive, 2 * bdtr(min(positive, len(deviations) - positive), len(deviations), 0.5))
 
 
-def runs(deviations: Floats) -> Outcome:
+def runs(deviations: Floats) -> GoodnessTest:
     """Stevens's test: the chance of so few groups of positive deviations."""
     above = deviations > 0
     positive, groups = int(above.sum()), int(np.sum(np.diff(above.astype(int), prepend=0) == 1))
@@ -97,7 +97,7 @@ def runs(deviations: Floats) -> Outcome:
     return _outcome("runs", groups, ways / comb(len(above), positive) if positive else 1.0)
 
 
-def serial_correlation(deviations: Floats) -> Outcome:
+def serial_correlation(deviations: Floats) -> GoodnessTest:
     """The correlation of each deviation with the next. Only a positive one shows a curve that is too stiff."""
     centred = deviations - deviations.mean()
     # A perfect fit leaves only rounding error, whose pattern means nothing.
@@ -106,7 +106,7 @@ def serial_correlation(deviations: Floats) -> Outcome:
     return _outcome("serial_correlation", correlation, ndtr(-correlation * np.sqrt(len(deviations))))
 
 
-def cumulative_deviations(fit: Fit) -> Outcome:
+def cumulative_deviations(fit: Fit) -> GoodnessTest:
     """The worst third of the ages. Over all of them the fit forces the total to zero, so that would test nothing."""
     first, last = fit.curve.ages
     thirds = np.eye(3)[3 * (fit.sample.counted[:, AGE] - first) // (last + 1 - first)].T
@@ -127,7 +127,7 @@ def formula_misfit(formula: Fit, smooth: Fit) -> float:
     return float(chdtrc(max(smooth.parameters - formula.parameters, 1), max(saved, 0)))
 
 
-def extension_test(test: str, actual: float, expected: float, dispersion: float) -> Outcome:
+def extension_test(test: str, actual: float, expected: float, dispersion: float) -> GoodnessTest:
     """The total claims beyond one end of the graduated ages, against what the finished table expects."""
     if not expected or max(actual, expected) < SMALLEST_EXPECTED:
         return _outcome(test)

@@ -15,7 +15,7 @@ from quadrennium.models.graduation.choices import by_formula, choose_ages
 from quadrennium.models.graduation.data import cell_centre
 from quadrennium.models.graduation.estimate import Estimate, Option
 from quadrennium.models.graduation.extension import TARGET_AGE, reachable, reaches_target, trend_target
-from quadrennium.models.graduation.goodness import Outcome, judge
+from quadrennium.models.graduation.goodness import GoodnessTest, judge
 from quadrennium.models.graduation.samples import OLDEST_CELL, Exposure, Lattice, Sample
 from quadrennium.models.graduation.settings import FIRST_AGE, LAST_AGE, LONGEST_SELECT_PERIOD, GraduationSettings
 from quadrennium.models.vocabulary import CENTRAL, AgeBasis
@@ -118,7 +118,7 @@ def _settings(**choices: Any) -> GraduationSettings:
         raise QuadError(f"{problem['loc'][0]}: {problem['msg'].removeprefix('Value error, ')}.") from error
 
 
-def _notes(estimate: Estimate, sample: Sample, options: list[Option], outcomes: list[Outcome]) -> Iterator[str]:
+def _notes(estimate: Estimate, sample: Sample, options: list[Option], outcomes: list[GoodnessTest]) -> Iterator[str]:
     fit = estimate.fit
     for row in options:
         if row.chosen:

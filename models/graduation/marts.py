@@ -6,7 +6,7 @@ import pandas as pd
 from quadrennium.models.arrays import Floats
 from quadrennium.models.graduation.data import ERROR_PREFIX, GraduationData, Group
 from quadrennium.models.graduation.estimate import CONFIDENCE, Estimate
-from quadrennium.models.graduation.extension import HALF_AGES, Table, q_from
+from quadrennium.models.graduation.extension import HALF_AGES, RateTable, q_from
 from quadrennium.models.graduation.goodness import extension_test, judge
 from quadrennium.models.graduation.routes import ULTIMATE_DURATION, look_up
 from quadrennium.models.graduation.samples import AGE
@@ -50,7 +50,7 @@ def _columns(mu: Floats, lower: Floats, upper: Floats) -> dict[str, Floats]:
     return columns | {"q_lower": q_from(lower), "q_upper": q_from(upper)}
 
 
-def finished_rates(table: Table, mu: Floats, estimate: Estimate | None) -> pd.DataFrame:
+def finished_rates(table: RateTable, mu: Floats, estimate: Estimate | None) -> pd.DataFrame:
     """A table's rows for the rates `mu`. An extended rate is an assumption, so it has no interval."""
     (first, last), period = table.estimate.ages, table.estimate.select_period
     lower, upper = np.full((2, *mu.shape), np.nan)
@@ -66,7 +66,7 @@ def finished_rates(table: Table, mu: Floats, estimate: Estimate | None) -> pd.Da
     return rows[(rows["age"] >= FIRST_AGE) & ((rows["age"] <= table.last_select_age) | (rows["duration"] == period))]
 
 
-def crude_against_fitted(table: Table, rates: pd.DataFrame) -> pd.DataFrame:
+def crude_against_fitted(table: RateTable, rates: pd.DataFrame) -> pd.DataFrame:
     """By age, the table's ultimate rate × actual over expected at all durations together."""
     age = np.clip(table.sample.counted[:, AGE], FIRST_AGE, LAST_AGE)
     rows = rates[rates["duration"] == table.estimate.select_period].drop(
@@ -87,7 +87,7 @@ def crude_against_fitted(table: Table, rates: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def verdicts(table: Table) -> pd.DataFrame:
+def verdicts(table: RateTable) -> pd.DataFrame:
     age, expected, fit = table.sample.counted[:, AGE], table.expected(), table.estimate.fit
     ends = {"young_ages": age < table.estimate.ages[0], "old_ages": age > table.estimate.ages[1]}
     extended = [
@@ -119,7 +119,7 @@ def sensitivities(estimate: Estimate) -> list[pd.DataFrame]:
     return frames
 
 
-def comparisons(table: Table, group: Group, data: GraduationData) -> list[pd.DataFrame]:
+def comparisons(table: RateTable, group: Group, data: GraduationData) -> list[pd.DataFrame]:
     """Against each standard table, at the ages that it really has and up to a duration where both are ultimate."""
     frames = []
     # A standard table's rate is for a cell, which starts half a year early at age nearest.

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from quadrennium.models.section import Section
+from quadrennium.models.section import SettingsSection
 from quadrennium.models.vocabulary import CATEGORIES, GROUP, LONGEST_GIVEN_SELECT_PERIOD
 
 Route = Literal["likelihood", "diagnosed", "settled"]
@@ -69,7 +69,7 @@ Levels = Annotated[list[str], BeforeValidator(_as_texts), Field(min_length=1)]
 Ages = Annotated[tuple[int, int], AfterValidator(_check_ages)]
 
 
-class GraduationChoices(Section):
+class GraduationChoices(SettingsSection):
     """What is chosen from the data unless it is given."""
 
     formula: Formula | None = Field(

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from quadrennium.models.section import Section
+from quadrennium.models.section import SettingsSection
 from quadrennium.models.vocabulary import CATEGORIES
 
 Basis = Literal["released", "settled", "diagnosed"]
@@ -12,7 +12,7 @@ Margin = Annotated[float, Field(ge=0, le=1)]
 Deterioration = Annotated[float, Field(ge=-0.2, le=0.2)]
 
 
-class ResultsSettings(Section):
+class ResultsSettings(SettingsSection):
     """How results are qualified."""
 
     confidence: float = Field(default=0.95, ge=0.5, lt=1, description="The coverage of the intervals around results.")
@@ -29,7 +29,7 @@ class ResultsSettings(Section):
     )
 
 
-class ValuationSettings(Section):
+class ValuationSettings(SettingsSection):
     """A valuation basis in the manner of section 9.4 of the Irish report. Defaults are the middle of its ranges."""
 
     basis: Basis = Field(

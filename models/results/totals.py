@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from quadrennium.models.arrays import Floats
 from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, CATEGORIES, CAUSES
 
-Codes = dict[str, NDArray[np.intp]]
+CodesByKey = dict[str, NDArray[np.intp]]
 
 LEVEL = ("factor", "level", "level_order")
 AGE_BAND = ("age_band", "age_band_order")
@@ -41,7 +41,7 @@ def total(frame: pd.DataFrame, by: Sequence[str], values: Sequence[str], margins
     return pd.concat([pd.DataFrame({key: labels[key].take(codes[key]) for key in by}, result.index), result], axis=1)
 
 
-def _add(codes: Codes, sums: Floats, counts: Floats) -> tuple[Codes, Floats, Floats]:
+def _add(codes: CodesByKey, sums: Floats, counts: Floats) -> tuple[CodesByKey, Floats, Floats]:
     """Add up rows with the same codes. The marts need hundreds of small sums, and groupby's overhead would dominate."""
     group, span = np.zeros(len(sums), np.int64), 1
     for code in codes.values():

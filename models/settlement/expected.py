@@ -28,7 +28,7 @@ _RISES = (2, 2)
 
 
 @dataclass(frozen=True)
-class Basis:
+class SettlementBasis:
     age_basis: AgeBasis
     first_year: int
     rates: Rates
@@ -46,7 +46,7 @@ class Settlement:
     benefit type, sex and smoker status, so they are carried a cohort at a time, into the transitions.
     """
 
-    def __init__(self, basis: Basis, office: str, window: Window, group_of_segment: Ints) -> None:
+    def __init__(self, basis: SettlementBasis, office: str, window: Window, group_of_segment: Ints) -> None:
         self._basis, self._office, self._window, self._group = basis, office, window, group_of_segment
         self._longest_delay = basis.delay.last_day
         self._years = range(window.first_day.year, window.last_day.year + 1)

@@ -8,7 +8,7 @@ import pandas as pd
 from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.model import UNDATED_SCENARIOS
 from quadrennium.models.settlement.delays import delay_columns
-from quadrennium.models.settlement.expected import AMOUNTS, Basis
+from quadrennium.models.settlement.expected import AMOUNTS, SettlementBasis
 from quadrennium.models.settlement.totals import sum_by
 from quadrennium.models.tables import GROUPS, Rates
 from quadrennium.models.vocabulary import CAUSE_PREFIX, CENTRAL
@@ -21,7 +21,7 @@ def _named(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([GROUPS[frame.pop("group")].to_frame(index=False), frame], axis=1)
 
 
-def _by_band(transitions: pd.DataFrame, basis: Basis, values: Mapping[str, Floats]) -> pd.DataFrame:
+def _by_band(transitions: pd.DataFrame, basis: SettlementBasis, values: Mapping[str, Floats]) -> pd.DataFrame:
     """Sums by group, year and bands at settlement."""
     keys = (
         transitions["group"].to_numpy(),
@@ -46,7 +46,9 @@ def _dated_share(transitions: pd.DataFrame, by_year: Mapping[int, float]) -> Flo
     return np.asarray(transitions["year"].map(by_year).fillna(1.0), dtype=float)
 
 
-def expected_by_table(transitions: pd.DataFrame, basis: Basis, tables: Mapping[tuple[str, str], Rates]) -> pd.DataFrame:
+def expected_by_table(
+    transitions: pd.DataFrame, basis: SettlementBasis, tables: Mapping[tuple[str, str], Rates]
+) -> pd.DataFrame:
     """Expected settled claims on each table's rates for each cause, under that cause's delay.
 
     Amounts are carried under the delay of all causes, and take a cause's delay in the same ratio as lives do.
@@ -71,7 +73,7 @@ def expected_by_table(transitions: pd.DataFrame, basis: Basis, tables: Mapping[t
 
 
 def expected_by_scenario(
-    transitions: pd.DataFrame, basis: Basis, scenarios: Sequence[str], dated_share: Mapping[int, float]
+    transitions: pd.DataFrame, basis: SettlementBasis, scenarios: Sequence[str], dated_share: Mapping[int, float]
 ) -> pd.DataFrame:
     """Expected settled claims on the basis, in each scenario. `dated_share` is by year of settlement."""
     rate, share = _at_diagnosis(transitions, basis.rates), _dated_share(transitions, dated_share)
@@ -80,7 +82,9 @@ def expected_by_scenario(
     return _named(sums.melt(_BANDS, scenarios, "scenario", "expected_settled"))
 
 
-def split_by_dating(transitions: pd.DataFrame, basis: Basis, dated_share: Mapping[int, float]) -> pd.DataFrame:
+def split_by_dating(
+    transitions: pd.DataFrame, basis: SettlementBasis, dated_share: Mapping[int, float]
+) -> pd.DataFrame:
     """The transitions over all years, as `dated_<column>` and `undated_<column>` for each delay."""
     share, values = _dated_share(transitions, dated_share), {}
     for name in delay_columns(basis.delay):

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
-from quadrennium.models.section import Section
+from quadrennium.models.section import SettingsSection
 from quadrennium.models.simulation.faults import PLANTERS
 from quadrennium.models.simulation.truth import TRUE_CAUSES
 
@@ -13,7 +13,7 @@ Size = Literal["small", "cmi", "market"]
 Fault: Any = Literal[*PLANTERS]
 
 
-class Overrides(Section):
+class Overrides(SettingsSection):
     scale: float = Field(default=1.0, gt=0, le=100, description="Multiplies the number of lives.")
     offices: int | None = Field(default=None, ge=1, le=15, description="How many offices share the lives.")
     kind: Literal["inforce", "policies"] = Field(

@@ -11,7 +11,7 @@ import duckdb
 import yaml
 
 from quadrennium.assets.dbt import project as dbt
-from quadrennium.assets.dbt.own_models import OwnModels, own_texts, plain
+from quadrennium.assets.dbt.own_models import OwnModels, dbt_message, own_texts
 from quadrennium.assets.planning.built import Built
 from quadrennium.assets.resources.build_database import open_build
 from quadrennium.assets.resources.database import Connection
@@ -68,7 +68,7 @@ def _call(arguments: Sequence[str], place: Path, manifest: Any = None) -> int:
     paths = place / "project", place / "target", place / "databases" / "build.duckdb"
     outcome = interruptible(lambda: dbt.call(list(arguments), *paths, manifest))
     if outcome.exception:
-        raise QuadError(plain(outcome.exception))
+        raise QuadError(dbt_message(outcome.exception))
     return DONE if outcome.success else FAILED
 
 

@@ -13,7 +13,7 @@ from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.rate_movements import rate_movements
 from quadrennium.orchestration.terminal import Format, show, show_table, whole
 
-Rows = list[dict[str, Any]]
+Listing = list[dict[str, Any]]
 _CHANGE = "{:+z.2%}".format
 
 
@@ -31,7 +31,7 @@ def _compare(connection: Connection) -> dict[str, Any]:
     }
 
 
-def _section(title: str, rows: Rows, formats: Mapping[str, Format] | None = None) -> None:
+def _section(title: str, rows: Listing, formats: Mapping[str, Format] | None = None) -> None:
     show(title if rows else f"{title}: none")
     if rows:
         show_table(list(rows[0]), (list(row.values()) for row in rows), formats)

@@ -13,7 +13,7 @@ from quadrennium.assets.reports.disclosure.sections.causes import split_hidden
 from quadrennium.assets.reports.disclosure.sections.graduation import graduations, group_of
 from quadrennium.assets.reports.disclosure.sections.table_fit import business_graduated, is_of_part
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Folder, Queries
+from quadrennium.assets.reports.document import Bundle, Queries
 from quadrennium.assets.reports.marts import Marts
 from quadrennium.assets.workspace.storage import safe_name
 from quadrennium.models.vocabulary import ALL, GROUP
@@ -29,7 +29,7 @@ _FINDINGS = """
 """
 
 
-def disclose(marts: Marts, differences: Sequence[str]) -> tuple[list[Folder], AuditResult]:
+def disclose(marts: Marts, differences: Sequence[str]) -> tuple[list[Bundle], AuditResult]:
     """If the audit fails, only the secretariat is given results of the market."""
     cube, settings = Cube(marts), marts.settings.reports
     rules, round_to = settings.rules(len(marts.members)), settings.round_claims_to
@@ -44,16 +44,16 @@ def disclose(marts: Marts, differences: Sequence[str]) -> tuple[list[Folder], Au
     blocked = bool(result.failures)
     all_offices, *annual = map(contents.blocked, shared) if blocked else shared
 
-    folders = [Folder(Path("all_offices"), all_offices, rates=None if blocked else _rates(market))]
+    folders = [Bundle(Path("all_offices"), all_offices, rates=None if blocked else _rates(market))]
     for year, report in zip(cube.years[1:], annual, strict=True):
-        folders.append(Folder(Path("years", str(year)), report, has_workbook=False))
+        folders.append(Bundle(Path("years", str(year)), report, has_workbook=False))
     secretariat = contents.secretariat(everything, in_full, market, result, differences)
     further_rates = _rates(everything) if blocked or _rates_shown(market) != _rates_shown(everything) else None
-    folders.append(Folder(Path("secretariat"), secretariat, rates=further_rates))
+    folders.append(Bundle(Path("secretariat"), secretariat, rates=further_rates))
     return [*folders, *_packs(market, blocked)], result
 
 
-def _packs(market: View, blocked: bool) -> Iterator[Folder]:
+def _packs(market: View, blocked: bool) -> Iterator[Bundle]:
     marts = market.marts
     files, findings = marts.frame(_FILES), marts.frame(_FINDINGS)
     for name in marts.offices:
@@ -62,7 +62,7 @@ def _packs(market: View, blocked: bool) -> Iterator[Folder]:
         pool = _pool(market, others) if others and office.contributors() and not blocked else None
         title = f"Data queries for {name}"
         queries = Queries(findings[findings["office"] == name], files[files["office"] == name], title)
-        yield Folder(Path("offices", safe_name(name)), contents.office_pack(office, pool, market), queries=queries)
+        yield Bundle(Path("offices", safe_name(name)), contents.office_pack(office, pool, market), queries=queries)
 
 
 def _pool(market: View, others: list[str]) -> View | None:

@@ -7,7 +7,7 @@ import numpy as np
 from quadrennium.assets.reports.disclosure.cube import EXPOSURES, RATIO_KINDS, Cube
 from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.audit import Figure, figure_for_any_reader, figure_for_each_reader
-from quadrennium.models.confidentiality.linked import Layout, LinkedTables, sums_of
+from quadrennium.models.confidentiality.linked import LinkedTable, LinkedTables, sums_of
 from quadrennium.models.confidentiality.protection import CellsToProtect, Protected, Reason, protect
 from quadrennium.models.confidentiality.rules import Rules
 from quadrennium.models.confidentiality.suppression import NARROWEST_SHARE, under_one_total
@@ -155,7 +155,7 @@ def _link(cube: Cube, kind: str) -> tuple[LinkedTables, Flags]:
     """
     cells = np.arange(np.prod(cube.shape)).reshape(cube.shape)
     years, grid = under_one_total(len(cube.years) - 1), [under_one_total(length - 1) for length in cube.grid.shape]
-    layouts: list[Layout] = [(cells[:, :, 0], [cube.parents, years])]
+    layouts: list[LinkedTable] = [(cells[:, :, 0], [cube.parents, years])]
     # Cuts of one family are tied together by more than the totals for each line and year.
     family = np.zeros(cube.shape[2], dtype=np.intp)
     for number, cuts in enumerate(cube.factors.values() if kind in _RATED else (), 2):

@@ -6,7 +6,7 @@ import pytest
 
 from quadrennium.assets.planning.built import Built
 from quadrennium.assets.planning.graph import WHOLE, Asset, Partition
-from quadrennium.assets.planning.inputs import Inputs, Observation
+from quadrennium.assets.planning.inputs import Inputs, Version
 from quadrennium.assets.planning.staleness import Staleness
 from quadrennium.assets.planning.step import Step
 
@@ -36,7 +36,7 @@ class Toy:
         """From the disk, as each run does."""
         built = Built(self.folder, {"the code": self.code})
         partitions = {"complete_years": sorted(self.files), "offices": [ASH, ELM]}
-        observed = {"files": [Observation(part, f"file {part}", str(value)) for part, value in self.files.items()]}
+        observed = {"files": [Version(part, f"file {part}", str(value)) for part, value in self.files.items()]}
         return Staleness(GRAPH, Inputs(partitions, observed, self.settings, {}, lambda name: {}), built), built
 
     def content(self, name, partition):

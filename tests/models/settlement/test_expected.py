@@ -12,7 +12,7 @@ from quadrennium.models.bands import Bands
 from quadrennium.models.delay.model import Mixture
 from quadrennium.models.settlement import summaries
 from quadrennium.models.settlement.cohorts import Lives
-from quadrennium.models.settlement.expected import Basis, Settlement
+from quadrennium.models.settlement.expected import Settlement, SettlementBasis
 from quadrennium.models.settlement.off_rates import OffRates
 from quadrennium.models.settlement.window import Window
 from quadrennium.models.tables import lay_out
@@ -75,7 +75,7 @@ def basis_of(age_basis, delay=Varying):
         [(x, d, rate(x, d)) for x in range(100) for d in range(3)], columns=["age", "duration", "rate"]
     )
     bands, rates = Bands().bandings(), lay_out(table, age_basis, age_basis)["all"]
-    return Basis(age_basis, 2003, rates, delay(), bands["age_band"], bands["duration_band"], 5)
+    return SettlementBasis(age_basis, 2003, rates, delay(), bands["age_band"], bands["duration_band"], 5)
 
 
 def settlement(age_basis, window=WINDOW, group=NON_SMOKER, delay=Varying):

@@ -3,7 +3,7 @@
 import json
 
 from quadrennium.assets.reports.disclosure.notes import section
-from quadrennium.assets.reports.disclosure.sections.graduation import name_of
+from quadrennium.assets.reports.disclosure.sections.graduation import business_of
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text
 from quadrennium.models.results.ratios import RATIO
@@ -15,7 +15,7 @@ _PRIVATE = ("graduation.where", "offices", "delay.fault_lines", "glm.base_levels
 def valuation(view: View) -> Section:
     found = view.marts.rows("from marts.valuation_basis", "benefit_type, sex desc, smoker")
     names = (RATIO, "best_estimate", "margin", "deterioration", "valuation_factor")
-    rows = [[name_of(row), *view.figures(row, *names)] for row in found]
+    rows = [[business_of(row), *view.figures(row, *names)] for row in found]
     columns = {"Business": "text", "A/E": "percent", "Best estimate": "percent", "Margin": "percent"}
     columns |= {"Yearly deterioration": "share", "Multiple of the table": "percent"}
     blocks: list[Block | None] = [

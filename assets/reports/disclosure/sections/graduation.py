@@ -41,7 +41,7 @@ def group_of(row: Row) -> dict[str, str]:
     return {key: row[key] for key in GROUP}
 
 
-def name_of(row: Row) -> str:
+def business_of(row: Row) -> str:
     return business([row[key] for key in GROUP])
 
 
@@ -83,10 +83,10 @@ def _fit(view: View, group: Row) -> Table:
         # Left out and not called withheld, since a band with no claims shows that its ages have none.
         row = row if shown is None or row["age"] in shown else row | dict.fromkeys(CRUDE)
         crude = [figure(row[name], few=name == "crude_mu" and view.few(row["claims"])) for name in CRUDE]
-        rows.append([name_of(group), row["age"], *crude, *(figure(row[name]) for name in ("mu", "lower", "upper"))])
+        rows.append([business_of(group), row["age"], *crude, *(figure(row[name]) for name in ("mu", "lower", "upper"))])
     columns = {"Business": "text", "Age": "count", "Actual": "tenths", "Expected": "tenths"}
     columns |= dict.fromkeys(("Crude μ", "Crude lower", "Crude upper"), "rate") | {"Deviation": "ratio"}
-    return Table(name_of(group), columns | dict.fromkeys(("Graduated μ", "Lower", "Upper"), "rate"), rows)
+    return Table(business_of(group), columns | dict.fromkeys(("Graduated μ", "Lower", "Upper"), "rate"), rows)
 
 
 def _charts(fit: Table) -> list[Chart]:
@@ -103,7 +103,7 @@ def _charts(fit: Table) -> list[Chart]:
 def _overview(view: View, groups: list[Row]) -> Table:
     rows = [
         [
-            name_of(row),
+            business_of(row),
             ("Smooth" if row["equation"] is None else row["formula"])
             + (", pooled" if row["status"] == "pooled" else ""),
             f"{row['first_age']}–{row['last_age']}",
@@ -132,12 +132,12 @@ def tests(view: View, groups: list[Row]) -> list[Row]:
 
 def _tests(view: View, groups: list[Row]) -> list[Block]:
     found = tests(view, groups)
-    cells = {(name_of(row), row["test"]): figure(row["p_value"]) for row in found}
-    rows = [[name, *(cells.get((name, test)) for test in _TESTS)] for name in map(name_of, groups)]
+    cells = {(business_of(row), row["test"]): figure(row["p_value"]) for row in found}
+    rows = [[name, *(cells.get((name, test)) for test in _TESTS)] for name in map(business_of, groups)]
     note = "A test is failed below 0.05, as one in twenty will be by chance. A dash means too few claims to test."
     columns = {"Business": "text", **{label(test): "p" for test in _TESTS}}
     failed = [
-        f"{name_of(row)} fails the {lower(label(row['test']))} test: {row['verdict'].removeprefix('Fail: ')}"
+        f"{business_of(row)} fails the {lower(label(row['test']))} test: {row['verdict'].removeprefix('Fail: ')}"
         for row in found
         if row["passed"] is False
     ]
@@ -146,14 +146,14 @@ def _tests(view: View, groups: list[Row]) -> list[Block]:
 
 def _selection(view: View, groups: list[Row]) -> list[Block]:
     found = [
-        (name_of(group), row)
+        (business_of(group), row)
         for group in groups
         for row in view.marts.rows("from marts.select_factors", **group_of(group))
         if row["duration"] < group["select_period"]
     ]
     factors = {(name, row["duration"]): figure(row["select_factor"]) for name, row in found}
     durations = sorted({duration for _, duration in factors})
-    rows = [[name, *(factors.get((name, duration)) for duration in durations)] for name in map(name_of, groups)]
+    rows = [[name, *(factors.get((name, duration)) for duration in durations)] for name in map(business_of, groups)]
     columns = {"Business": "text", **{f"Duration {duration}": "percent" for duration in durations}}
     note = f"Select rates stop at age {view.settings.graduation.last_select_age}."
     if view.settings.graduation.select_period is None and view.settings.graduation.formula != BY_AIC:
@@ -177,9 +177,9 @@ def _specimens(view: View, groups: list[Row]) -> list[Block]:
     for group in groups:
         found = view.marts.rows("from marts.rates", **group_of(group), cause=ALL, duration=group["select_period"])
         rates = {row["age"]: row for row in found if group["first_age"] <= row["age"] <= group["last_age"]}
-        rows.append([name_of(group), *(figure(rates[age]["q"]) if age in rates else None for age in ages)])
+        rows.append([business_of(group), *(figure(rates[age]["q"]) if age in rates else None for age in ages)])
         limits += [
-            [name_of(group), age, *(figure(rates[age][name]) for name in ("q", "q_lower", "q_upper"))]
+            [business_of(group), age, *(figure(rates[age][name]) for name in ("q", "q_lower", "q_upper"))]
             for age in ages
             if age in rates
         ]
@@ -221,7 +221,7 @@ def _delay_doubt(view: View, groups: list[Row]) -> Table:
             for duration in (0, group["select_period"])
         )
         if len(first_year) == 2 and any(abs(change) >= 0.005 for change in first_year):
-            rows.append([name_of(group), *(figure(round(change, 3)) for change in (*first_year, *ultimate))])
+            rows.append([business_of(group), *(figure(round(change, 3)) for change in (*first_year, *ultimate))])
     headings = [f"{rates}, if {pace}" for rates in ("Duration 0", "Ultimate") for pace in ("faster", "slower")]
     note = (
         "Claims with no date of diagnosis are taken to settle at the same pace as the rest. The limits assume so too."
