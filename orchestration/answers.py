@@ -12,11 +12,11 @@ from typing import Any, Literal
 import typer
 
 from quadrennium.models.errors import QuadError
-from quadrennium.orchestration.failures import DONE, FAILED, REJECTED, USAGE, explain
+from quadrennium.orchestration.failures import FAILED, explain
 from quadrennium.orchestration.terminal import tell
 
 Outcome = Literal["done", "rejected", "refused", "failed", "crashed", "misused"]
-_EXIT_STATUS = {"done": DONE, "rejected": REJECTED, "misused": USAGE}
+_EXIT_STATUS = {"done": 0, "misused": 2, "rejected": 3}
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,13 @@ class Answer:
         return json.dumps(json.loads(json.dumps(whole, default=str), parse_constant=lambda _: None), indent=2)
 
 
-Command = Callable[..., Answer | int]
+# One that answers nothing is done.
+Command = Callable[..., Answer | None]
 
 
-def _attempt(command: Command, options: dict[str, Any]) -> Answer | int:
+def _attempt(command: Command, options: dict[str, Any]) -> Answer:
     try:
-        return command(**options)
+        return command(**options) or Answer("done")
     except (BrokenPipeError, typer.BadParameter):
         raise
     except Exception as error:
@@ -63,16 +64,16 @@ def answering(command: Command) -> Callable[..., None]:
         try:
             with redirect_stdout(sys.stderr if as_json else sys.stdout):
                 answer = _attempt(command, options)
-            if as_json and isinstance(answer, Answer):
+            if as_json:
                 print(answer.to_json())
             sys.stdout.flush()
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            answer = DONE
+            answer = Answer("done")
         except typer.BadParameter as error:
             if as_json:
                 print(Answer("misused", error=error.format_message()).to_json())
             raise
-        raise typer.Exit(answer if isinstance(answer, int) else answer.exit_status)
+        raise typer.Exit(answer.exit_status)
 
     return answered

@@ -12,7 +12,6 @@ from quadrennium import models
 from quadrennium.assets.resources.process import tune
 from quadrennium.orchestration import commands
 from quadrennium.orchestration.answers import Answer, Command, answering
-from quadrennium.orchestration.failures import DONE
 
 app = typer.Typer(
     help="Critical illness experience investigations: office files in; marts, actual/expected, rates and reports out.",
@@ -60,9 +59,9 @@ def options(
 
 
 @command
-def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = HERE) -> Answer | int:
+def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = HERE) -> None:
     """Create a workspace with commented settings and blank templates."""
-    return commands.create.init(folder)
+    commands.create.init(folder)
 
 
 @command
@@ -73,15 +72,15 @@ def demo(
     ] = "small",
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same market.")] = 1,
     no_run: Annotated[bool, typer.Option("--no-run", help="Only write the files.")] = False,
-) -> Answer | int:
+) -> Answer | None:
     """Simulate a market into a new workspace, and run it."""
     return commands.create.demo(folder, size, seed, no_run)
 
 
 @command
-def examples(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("examples")) -> Answer | int:
+def examples(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("examples")) -> None:
     """Write the simulated files that the manual's tutorials use."""
-    return commands.create.examples(folder)
+    commands.create.examples(folder)
 
 
 @command
@@ -93,7 +92,7 @@ def run(
         str | None, typer.Option(metavar="ADDRESS", help="Run per-office work on a Dask cluster.")
     ] = None,
     json: AsJson = False,
-) -> Answer | int:
+) -> Answer:
     """Take new inbox files, rebuild what is out of date, and publish."""
     if dry_run:
         return commands.status.dry_run(workspace)
@@ -105,7 +104,7 @@ def status(
     workspace: Folder = HERE,
     submissions: Annotated[bool, typer.Option("--submissions", help="List every submission with its ID.")] = False,
     json: AsJson = False,
-) -> Answer | int:
+) -> Answer:
     """Show the office × year grid, and what is out of date and why."""
     return commands.status.submissions(workspace) if submissions else commands.status.status(workspace)
 
@@ -127,7 +126,7 @@ def check(
         Path | None,
         typer.Option(metavar="DIR", help="Run these suites too. By default, any expectations/ beside the settings."),
     ] = None,
-) -> Answer | int:
+) -> Answer:
     """Validate one office's files, with no workspace, storing nothing."""
     return commands.check.check(files, kind, year, report, settings, office, expectations)
 
@@ -139,23 +138,21 @@ def submit(
     kind: KindOption = None,
     year: Years = None,
     workspace: Folder = HERE,
-) -> Answer | int:
+) -> Answer:
     """Take a file from anywhere."""
     return commands.submissions.submit(workspace, file, office, kind, year)
 
 
 @command
-def withdraw(submission: Annotated[str, typer.Argument(metavar="ID")], workspace: Folder = HERE) -> Answer | int:
+def withdraw(submission: Annotated[str, typer.Argument(metavar="ID")], workspace: Folder = HERE) -> None:
     """Withdraw a submission. Any earlier version takes effect again."""
-    return commands.submissions.withdraw(workspace, submission)
+    commands.submissions.withdraw(workspace, submission)
 
 
 @command
-def sql(
-    query: Annotated[str | None, typer.Argument()] = None, csv: AsCsv = False, workspace: Folder = HERE
-) -> Answer | int:
+def sql(query: Annotated[str | None, typer.Argument()] = None, csv: AsCsv = False, workspace: Folder = HERE) -> None:
     """Run a read-only query on the published marts. With none, list the views to start from."""
-    return commands.query.sql(workspace, query, csv)
+    commands.query.sql(workspace, query, csv)
 
 
 @command
@@ -167,9 +164,9 @@ def results(
     amounts: Annotated[bool, typer.Option("--amounts", help="Weigh by amount.")] = False,
     csv: AsCsv = False,
     workspace: Folder = HERE,
-) -> Answer | int:
+) -> None:
     """Print actual over expected, with intervals, by any factors."""
-    return commands.query.results(workspace, by, basis, amounts, csv)
+    commands.query.results(workspace, by, basis, amounts, csv)
 
 
 @command
@@ -177,44 +174,44 @@ def export(
     mart: Annotated[str, typer.Argument(help="The name of a mart, or a query.")],
     file: Annotated[Path, typer.Argument(help="Ending in .csv, .parquet or .xlsx.")],
     workspace: Folder = HERE,
-) -> Answer | int:
+) -> None:
     """Write a mart or a query to CSV, Parquet or xlsx."""
-    return commands.query.export(workspace, mart, file)
+    commands.query.export(workspace, mart, file)
 
 
 @command
-def release(name: str, workspace: Folder = HERE) -> Answer | int:
+def release(name: str, workspace: Folder = HERE) -> None:
     """Freeze the marts, reports, settings and hashes under a name."""
-    return commands.releases.release(workspace, name)
+    commands.releases.release(workspace, name)
 
 
 @command
-def verify(name: str, workspace: Folder = HERE) -> Answer | int:
+def verify(name: str, workspace: Folder = HERE) -> None:
     """Rebuild a release from the archive, and check that it comes out the same."""
-    return commands.releases.verify(workspace, name)
+    commands.releases.verify(workspace, name)
 
 
 @command
 def diff(
     old: str, new: Annotated[str | None, typer.Argument()] = None, workspace: Folder = HERE, json: AsJson = False
-) -> Answer | int:
+) -> Answer:
     """Explain what moved between a release and a later one, or the published results."""
     return commands.diff.diff(workspace, old, new)
 
 
 @command
-def ui(workspace: Folder = HERE, port: Annotated[int, typer.Option(min=1, max=65535)] = 3000) -> Answer | int:
+def ui(workspace: Folder = HERE, port: Annotated[int, typer.Option(min=1, max=65535)] = 3000) -> Answer:
     """Open Dagster on this workspace, on loopback."""
     return commands.ui.ui(workspace, port)
 
 
 @app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True, "help_option_names": []})
 @answering
-def dbt(context: typer.Context, workspace: Folder = HERE) -> Answer | int:
+def dbt(context: typer.Context, workspace: Folder = HERE) -> Answer | None:
     """Run dbt on a copy of this workspace's data: build, test, compile, ls, show, docs generate."""
     if context.args in ([], ["--help"], ["-h"]):
         print(context.get_help())
-        return DONE
+        return None
     return commands.dbt.run_dbt(workspace, context.args)
 
 
@@ -232,14 +229,14 @@ def chain_ladder(
     sheet: SheetName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
-) -> Answer | int:
+) -> None:
     """Project a long or wide triangle, with Mack's standard errors."""
     if cumulative and incremental:
         raise typer.BadParameter("give --cumulative or --incremental, not both")
     from quadrennium.expectations.tables import read_triangles
 
     triangles = read_triangles(file, value=value, by=by or (), sheet=sheet, encoding=encoding, decimal=decimal)
-    return commands.tools.project(triangles, cumulative if cumulative or incremental else None, poisson, csv)
+    commands.tools.project(triangles, cumulative if cumulative or incremental else None, poisson, csv)
 
 
 @command
@@ -258,7 +255,7 @@ def graduate(
     sheet: SheetName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
-) -> Answer | int:
+) -> None:
     """Graduate exposure and claims by age or age group, and optionally duration."""
     from quadrennium.expectations.tables import read_grouped
 
@@ -266,7 +263,7 @@ def graduate(
     table = models.graduate(
         cells, formula=formula, ages=ages, select_period=select_period, age_basis=age_basis, extend=extend
     )
-    return commands.tools.show_graduation(table, cells, csv)
+    commands.tools.show_graduation(table, cells, csv)
 
 
 def main() -> None:

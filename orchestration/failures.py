@@ -15,7 +15,7 @@ from quadrennium.orchestration.terminal import tell
 
 Result = TypeVar("Result")
 
-DONE, FAILED, USAGE, REJECTED = 0, 1, 2, 3
+FAILED = 1
 _FULL = ("No space left", "disk is full", "not enough space", "quota exceeded", "File too large")
 _NEARLY_FULL_BYTES = 2_000_000
 

@@ -7,15 +7,13 @@ from quadrennium.assets.workspace.layout import SETTINGS_FILE, Workspace
 from quadrennium.assets.workspace.template import create
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.answers import Answer
-from quadrennium.orchestration.failures import DONE
 from quadrennium.orchestration.terminal import show, tell
 
 
-def init(folder: Path) -> int:
+def init(folder: Path) -> None:
     workspace = create(folder, {"investigation": {"name": folder.resolve().name or "Investigation"}})
     show(f"Created {workspace.root}.")
     show(f"Edit {SETTINGS_FILE}, put each office's files in inbox/<office>/ as in templates/, then use `quad run`.")
-    return DONE
 
 
 def simulated_workspace(folder: Path, size: str, seed: int, **overrides: Any) -> Workspace:
@@ -44,21 +42,20 @@ def simulated_workspace(folder: Path, size: str, seed: int, **overrides: Any) ->
     return create(folder, settings)
 
 
-def demo(folder: Path, size: str, seed: int, no_run: bool) -> Answer | int:
+def demo(folder: Path, size: str, seed: int, no_run: bool) -> Answer | None:
     workspace = simulated_workspace(folder, size, seed)
     if no_run:
         show(f"Simulated a market in {workspace.root}.")
-        return DONE
+        return None
     from quadrennium.orchestration.commands.run import run
 
     return run(workspace.root)
 
 
-def examples(folder: Path) -> int:
+def examples(folder: Path) -> None:
     from quadrennium.orchestration.examples import write_examples
 
     if folder.exists() and any(folder.iterdir()):
         raise QuadError(f"{folder.resolve()} is not empty, and was left as it is. Name a new folder.")
     write_examples(folder)
     show(f"Wrote the tutorials' simulated files to {folder.resolve()}.")
-    return DONE

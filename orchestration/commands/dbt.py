@@ -21,7 +21,8 @@ from quadrennium.assets.workspace.lock import exclusive
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import fresh_folder, read_cache, sha256, write_json
 from quadrennium.models.errors import QuadError
-from quadrennium.orchestration.failures import DONE, FAILED, interruptible
+from quadrennium.orchestration.answers import Answer
+from quadrennium.orchestration.failures import interruptible
 from quadrennium.orchestration.terminal import show, tell
 
 _NEED_NO_DATA = {"ls", "list", "parse", "clean"}
@@ -64,21 +65,21 @@ def _write_project(workspace: Workspace, project: Path, variables: dict[str, Any
     file.write_text(yaml.safe_dump(content, sort_keys=False), encoding="utf-8")
 
 
-def _call(arguments: Sequence[str], place: Path, manifest: Any = None) -> int:
+def _call(arguments: Sequence[str], place: Path, manifest: Any = None) -> Answer:
     paths = place / "project", place / "target", place / "databases" / "build.duckdb"
     outcome = interruptible(lambda: dbt.call(list(arguments), *paths, manifest))
     if outcome.exception:
         raise QuadError(dbt_message(outcome.exception))
-    return DONE if outcome.success else FAILED
+    return Answer("done" if outcome.success else "failed")
 
 
-def run_dbt(folder: Path, arguments: Sequence[str]) -> int:
+def run_dbt(folder: Path, arguments: Sequence[str]) -> Answer:
     workspace, words = Workspace.at(folder), set(arguments)
     place = workspace.private / "by_hand"
     if words & {"--version", "-V", "-v"}:
         # dbt's answer asks PyPI for the latest release.
         show(f"dbt-core {version('dbt-core')}, dbt-duckdb {version('dbt-duckdb')}")
-        return DONE
+        return Answer("done")
     if words & {"--help", "-h"}:
         return _call(arguments, place)
     if {"docs", "serve"} <= words:
@@ -97,7 +98,7 @@ def run_dbt(folder: Path, arguments: Sequence[str]) -> int:
             return _call(arguments, place, manifest)
         with closing(_open_copy(snapshot, place / "databases")) as connection:
             _write_project(workspace, place / "project", _variables(snapshot, connection))
-            status = _call([*arguments, "--static"] if writes_docs else arguments, place, manifest)
-    if writes_docs and status == DONE:
+            answer = _call([*arguments, "--static"] if writes_docs else arguments, place, manifest)
+    if writes_docs and answer.outcome == "done":
         show(f"Docs: {place / 'target' / 'static_index.html'}")
-    return status
+    return answer

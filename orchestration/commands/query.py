@@ -19,7 +19,6 @@ from quadrennium.assets.workspace.layout import SETTINGS_FILE, Workspace
 from quadrennium.assets.workspace.settings import RunSettings
 from quadrennium.assets.workspace.settings_file import read_settings_text
 from quadrennium.models.errors import QuadError
-from quadrennium.orchestration.failures import DONE
 from quadrennium.orchestration.terminal import percent, show_csv, show_frame, show_table, tell, whole
 
 if TYPE_CHECKING:
@@ -66,19 +65,19 @@ def _rows(result: Connection) -> Iterator[Any]:
         yield from rows
 
 
-def _list_views(connection: Connection, as_csv: bool) -> int:
+def _list_views(connection: Connection, as_csv: bool) -> None:
     views = connection.execute(_ANALYSIS_VIEWS).fetchall()
     (show_csv if as_csv else show_table)(["view", "holds"], views)
     if not views:
         tell("This warehouse is from an earlier version, and has no such views. `quad run` adds them.")
     tell('`quad sql "describe analysis.experience"` gives the columns of one, and `quad sql "show tables"` the marts.')
-    return DONE
 
 
-def sql(folder: Path, query: str | None, as_csv: bool) -> int:
+def sql(folder: Path, query: str | None, as_csv: bool) -> None:
     with _marts(folder) as connection:
         if query is None:
-            return _list_views(connection, as_csv)
+            _list_views(connection, as_csv)
+            return
         if not connection.extract_statements(query):
             raise QuadError("The query is empty. `quad sql` alone lists the views to start from.")
         result = connection.execute(query)
@@ -89,10 +88,9 @@ def sql(folder: Path, query: str | None, as_csv: bool) -> int:
             show_table(header, result.fetchmany(_ROWS_SHOWN))
             if result.fetchone():
                 tell(f"Only the first {_ROWS_SHOWN:,} rows are shown. --csv gives them all.")
-    return DONE
 
 
-def results(folder: Path, by: str, basis: str | None, amounts: bool, as_csv: bool) -> int:
+def results(folder: Path, by: str, basis: str | None, amounts: bool, as_csv: bool) -> None:
     from quadrennium.models.results.ratios import MEASURES, actual_expected
     from quadrennium.models.results.settings import ResultsSettings
 
@@ -122,7 +120,6 @@ def results(folder: Path, by: str, basis: str | None, amounts: bool, as_csv: boo
     ratios = dict.fromkeys(("actual_over_expected", "lower", "upper", "credibility"), percent)
     sizes = dict.fromkeys(("actual", "expected"), whole if amounts else "{:,.1f}".format)
     show_frame(table.drop(columns="measure"), as_csv, {"claims": whole, **sizes, **ratios})
-    return DONE
 
 
 def _with_what_widens_limits(connection: Connection, cells: "pd.DataFrame") -> "pd.DataFrame":
@@ -144,7 +141,7 @@ def _band_order(column: Any) -> Any:
     return column.str.replace(",", "").str.extract(r"(\d+)", expand=False).astype(float)
 
 
-def export(folder: Path, source: str, file: Path) -> int:
+def export(folder: Path, source: str, file: Path) -> None:
     from quadrennium.orchestration.export import WRITERS, export_rows
 
     if file.suffix.lower() not in WRITERS:
@@ -156,4 +153,3 @@ def export(folder: Path, source: str, file: Path) -> int:
             raise QuadError("Give the name of a mart, or a query that gives rows.")
         rows = export_rows(result, file, is_name[2] if is_name else "query")
     tell(f"Wrote {counted(rows, 'row')} to {file}.")
-    return DONE

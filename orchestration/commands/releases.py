@@ -13,7 +13,7 @@ from quadrennium.assets.workspace.storage import remove
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration import comparison, runner
 from quadrennium.orchestration.commands.status import tell_missing
-from quadrennium.orchestration.failures import DONE, interruptible
+from quadrennium.orchestration.failures import interruptible
 from quadrennium.orchestration.terminal import narrating, show, tell
 
 
@@ -23,7 +23,7 @@ def _differences(snapshot: Snapshot) -> list[str]:
         return since_latest_release(snapshot.workspace, marts, snapshot.settings.reports)
 
 
-def release(folder: Path, name: str) -> int:
+def release(folder: Path, name: str) -> None:
     workspace = Workspace.at(folder)
     with exclusive(workspace, "`quad release`"):
         snapshot = Snapshot.read(workspace)
@@ -34,10 +34,9 @@ def release(folder: Path, name: str) -> int:
     for difference in differences:
         tell(f"Warning: {difference}")
     tell_missing(snapshot.coverage, lambda line: tell(f"Warning: {line}"))
-    return DONE
 
 
-def verify(folder: Path, name: str) -> int:
+def verify(folder: Path, name: str) -> None:
     workspace = Workspace.at(folder)
     frozen, scratch = releases.existing(workspace, name), workspace.private / "verifying"
     if altered := releases.altered_files(frozen):
@@ -57,4 +56,3 @@ def verify(folder: Path, name: str) -> int:
         versions = f" It was made by {made_by}, and this is {code_version()}." if made_by != code_version() else ""
         raise QuadError(f"The rebuild differs from the release in: {', '.join(differing)}.{versions}")
     show(f"Verified {name}: its files match their hashes, and a rebuild from the archive gives the same marts.")
-    return DONE

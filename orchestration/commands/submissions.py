@@ -13,8 +13,8 @@ from quadrennium.assets.workspace.lock import exclusive
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.expectations.contract import Slot, place, years_text
 from quadrennium.models.errors import QuadError
+from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.commands.status import tell_rejection
-from quadrennium.orchestration.failures import DONE, REJECTED
 from quadrennium.orchestration.terminal import show, tell
 
 
@@ -32,7 +32,7 @@ def slot_of(file: Path, kind: str | None, year: str | None) -> Slot:
     return slot
 
 
-def submit(folder: Path, file: Path, office: str, kind: str | None, year: str | None) -> int:
+def submit(folder: Path, file: Path, office: str, kind: str | None, year: str | None) -> Answer:
     workspace, slot = Workspace.at(folder), slot_of(file, kind, year)
     with exclusive(workspace, "`quad submit`"):
         snapshot = Snapshot.read(workspace)
@@ -53,20 +53,19 @@ def submit(folder: Path, file: Path, office: str, kind: str | None, year: str | 
     coverage = snapshot.again().coverage
     if not coverage.is_acceptable(submission):
         tell_rejection(coverage, submission, tell)
-        return REJECTED
+        return Answer("rejected")
     if len(ledger.submissions) == known:
         show(f"These bytes are already in effect, as {submission.id}.")
     else:
         rows = counted(coverage.verdicts[submission.number].rows, "row")
         show(f"Accepted {submission.id}: {rows}. Use `quad run` to publish.")
-    return DONE
+    return Answer("done")
 
 
-def withdraw(folder: Path, submission_id: str) -> int:
+def withdraw(folder: Path, submission_id: str) -> None:
     workspace = Workspace.at(folder)
     with exclusive(workspace, "`quad withdraw`"):
         ledger = Ledger.load(workspace)
         ledger.withdraw(submission_id)
         ledger.save(workspace)
     show(f"Withdrew {submission_id}. Its file stays in the archive. Use `quad run` to publish.")
-    return DONE

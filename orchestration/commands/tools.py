@@ -9,7 +9,6 @@ from quadrennium.expectations.reading.grid import quoted
 from quadrennium.expectations.reading.triangle import Triangles
 from quadrennium.models.development.chain_ladder import chain_ladders, looks_cumulative
 from quadrennium.models.errors import QuadError
-from quadrennium.orchestration.failures import DONE
 from quadrennium.orchestration.terminal import show_frame, tell
 
 if TYPE_CHECKING:
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
 _SIZES = ("latest", "ultimate", "reserve", "standard_error", "poisson_error")
 
 
-def project(triangles: Triangles, cumulative: bool | None, poisson: bool, as_csv: bool) -> int:
+def project(triangles: Triangles, cumulative: bool | None, poisson: bool, as_csv: bool) -> None:
     """`cumulative` is None if no option says."""
     if cumulative and triangles.by_month:
         raise QuadError("The rows are dated to the day, like single payments. Give cumulative values once a period.")
@@ -45,7 +44,6 @@ def project(triangles: Triangles, cumulative: bool | None, poisson: bool, as_csv
             notes.append(f"As counts, the total has a Poisson error of {error:,.2f}; see --poisson.")
         for note in notes:
             tell(f"{', '.join(line)}: {note}" if line else note)
-    return DONE
 
 
 def _is_cumulative(triangles: Triangles, option: bool | None) -> tuple[bool, list[str]]:
@@ -66,11 +64,10 @@ def _is_cumulative(triangles: Triangles, option: bool | None) -> tuple[bool, lis
     return False, [doubt] if looks is None else []
 
 
-def show_graduation(graduation: "Graduation", cells: pd.DataFrame, as_csv: bool) -> int:
+def show_graduation(graduation: "Graduation", cells: pd.DataFrame, as_csv: bool) -> None:
     rates = graduation.to_frame()
     show_frame(rates, as_csv, dict.fromkeys(rates.select_dtypes(float).columns, "{:.6f}".format))
     if "year" in cells and cells["year"].nunique() > 1:
         tell(f"The experience of {cells['year'].nunique()} years is added up.")
     for note in graduation.notes:
         tell(note)
-    return DONE

@@ -17,8 +17,8 @@ from quadrennium.assets.workspace.lock import is_in_use
 from quadrennium.assets.workspace.snapshot import FILES, Snapshot
 from quadrennium.assets.workspace.storage import digest
 from quadrennium.models.errors import QuadError
+from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.definitions import WORKSPACE_VARIABLE
-from quadrennium.orchestration.failures import DONE, FAILED
 from quadrennium.orchestration.instance import dagster_home, fail_abandoned_runs
 from quadrennium.orchestration.terminal import tell
 
@@ -49,7 +49,7 @@ def bypass_proxies() -> None:
         os.environ[name] = ",".join(filter(None, [others, LOOPBACK, "localhost"]))
 
 
-def ui(folder: Path, port: int) -> int:
+def ui(folder: Path, port: int) -> Answer:
     workspace = Workspace.at(folder)
     Snapshot.read(workspace)
     loaded = _outline(workspace)
@@ -78,8 +78,8 @@ def ui(folder: Path, port: int) -> int:
                 fail_abandoned_runs(workspace)
                 time.sleep(_SECONDS_BETWEEN_LOOKS)
                 loaded = _reload_if_changed(workspace, loaded, port)
-            return FAILED if server.returncode else DONE
+            return Answer("failed" if server.returncode else "done")
         except KeyboardInterrupt:
             server.terminate()
             server.wait()
-            return DONE
+            return Answer("done")
