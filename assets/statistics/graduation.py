@@ -11,7 +11,6 @@ from quadrennium.assets.statistics.standard_tables import StandardTables, refere
 from quadrennium.assets.workspace.settings import TableSettings
 from quadrennium.dbt_project.dictionary import OWN_PREFIX
 from quadrennium.models.analysis import Analysis, Note
-from quadrennium.models.bands import Bands
 from quadrennium.models.graduation.analysis import graduate_experience
 from quadrennium.models.graduation.by_factor import cell_forces, results_by_factor
 from quadrennium.models.graduation.data import TOPIC, GraduationData
@@ -63,7 +62,6 @@ def graduate_rates(
     segments: Relation,
     investigation_years: tuple[int, int],
     graduation: GraduationSettings,
-    bands: Bands,
     factors: tuple[str, ...],
     age_basis: AgeBasis,
     table: TableSettings,
@@ -117,5 +115,5 @@ def graduate_rates(
     if "rates" in analysis.marts:
         forces = cell_forces(analysis.marts["rates"], age_basis, graduation.longest_select_period + 1)
         cuts = read(int_graduation_cuts, forces=forces.dropna().to_dict("records"))
-        analysis.marts |= results_by_factor(cuts, data.claims, graduation.measure, bands)
+        analysis.marts |= results_by_factor(cuts, data.claims, graduation.measure)
     return analysis

@@ -105,7 +105,7 @@
 {% macro level_order() -%}
     case
         when level = 'unknown' then 1000
-        {%- for name in ['sum_assured_band', 'commencement_band'] %}
+        {%- for name in var('bands') %}
         when factor = '{{ name }}' then list_position({{ var('bands')[name]['labels'] }}, level) - 1
         {%- endfor %}
         else 0

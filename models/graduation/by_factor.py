@@ -6,14 +6,13 @@ The tables allow for age, duration and group alone. A level far from 100% is som
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.bands import Bands
 from quadrennium.models.graduation.data import with_actual_dates
 from quadrennium.models.multiple_policies import office_variance_ratios
 from quadrennium.models.results.ratios import PARTS, RESULT, pair, qualify, summarise
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.results.totals import LEVEL, in_order, total
 from quadrennium.models.tables import lay_out
-from quadrennium.models.vocabulary import ALL, GROUP, UNKNOWN, AgeBasis
+from quadrennium.models.vocabulary import ALL, GROUP, AgeBasis
 
 _KEYS = [*GROUP, "is_graduated", *LEVEL]
 
@@ -26,13 +25,12 @@ def cell_forces(rates: pd.DataFrame, age_basis: AgeBasis, durations: int) -> pd.
     return table.to_frame(durations)[[*GROUP, "age", "duration", "rate"]]
 
 
-def results_by_factor(cuts: pd.DataFrame, claims: pd.DataFrame, measure: str, bands: Bands) -> dict[str, pd.DataFrame]:
+def results_by_factor(cuts: pd.DataFrame, claims: pd.DataFrame, measure: str) -> dict[str, pd.DataFrame]:
     """The marts `graduation_experience` and `graduation_results`.
 
-    `cuts` has office, year, group, `is_graduated`, the factor and its level, `life_years`, and the measures of the
+    `cuts` has office, year, group, `is_graduated`, `factor, level, level_order`, `life_years`, and the measures of the
     diagnosed basis with expected claims from the new tables. `claims` gives the variance ratios.
     """
-    cuts = cuts.assign(level_order=_level_order(cuts, bands))
     claims = with_actual_dates(claims).assign(claim_amount=claims["amount"])
     ratios = office_variance_ratios(claims, sorted(set(cuts["office"])))
     paired = pair(cuts.merge(ratios.drop(columns="claims"), on="office", how="left"))
@@ -46,10 +44,3 @@ def results_by_factor(cuts: pd.DataFrame, claims: pd.DataFrame, measure: str, ba
         "graduation_experience": in_order(experience, ["office", *_KEYS]),
         "graduation_results": results[[*_KEYS, "measure", *RESULT[:-1]]],
     }
-
-
-def _level_order(cuts: pd.DataFrame, bands: Bands) -> list[int]:
-    """Bands have a natural order. Other levels tie, and so sort by name, with `unknown` last."""
-    places = {(name, label): i for name, banding in bands.bandings().items() for i, label in enumerate(banding.labels)}
-    levels = zip(cuts["factor"], cuts["level"], strict=True)
-    return [places.get((factor, level), 1000 * (level == UNKNOWN)) for factor, level in levels]

@@ -10,7 +10,6 @@ from support.claimants import claimants
 from support.graduation import CAUSE_SHARES, TRUTHS, Book, grouped_cells, known_at_once
 
 from quadrennium.dbt_project.dictionary import marts_of
-from quadrennium.models.bands import Bands
 from quadrennium.models.graduation.analysis import graduate_experience
 from quadrennium.models.graduation.by_factor import results_by_factor
 from quadrennium.models.graduation.settings import GraduationSettings
@@ -49,7 +48,7 @@ def by_factor():
     cuts = cuts.assign(diagnosed_with_ibns=cuts["diagnosed"], diagnosed_with_ibns_variance=cuts["diagnosed"])
     cuts = pd.concat([cuts.assign(factor="product_type"), cuts.assign(factor="all", level="all")], ignore_index=True)
     claims = claimants(0, 150).assign(dated=True, amount=1.0)
-    return results_by_factor(cuts.assign(expected_diagnosed=50.0), claims, "lives", Bands())
+    return results_by_factor(cuts.assign(expected_diagnosed=50.0, level_order=0), claims, "lives")
 
 
 def test_business_that_was_not_graduated_is_kept_apart():

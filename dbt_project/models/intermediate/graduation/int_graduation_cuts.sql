@@ -83,6 +83,7 @@ select
     is_chosen as is_graduated,
     factor,
     level,
+    {{ level_order() }} as level_order,
     {{ sums(measures) }}
 from levels
 inner join segments on segments.segment_number = coalesce(levels.segment_number, levels.line)
