@@ -25,8 +25,6 @@ class Mart:
     stage: str = "dbt"
     # What it holds, and its grain.
     comment: str = ""
-    # A `result`, or a `working` that results are made from.
-    role: str = "result"
     # With their types. Empty for a dbt model, whose SQL decides them.
     columns: dict[str, str] = field(default_factory=dict)
     descriptions: dict[str, str] = field(default_factory=dict)
@@ -56,7 +54,6 @@ def _mart(entry: dict[str, Any], stage: str) -> Mart:
         name=entry["name"],
         stage=stage,
         comment=_description(entry),
-        role=entry.get("config", {}).get("meta", {}).get("role", Mart.role),
         columns={} if stage == "dbt" else {column["name"]: column["data_type"] for column in columns},
         descriptions={column["name"]: _description(column) for column in columns},
     )

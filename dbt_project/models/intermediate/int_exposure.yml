@@ -3,7 +3,6 @@ models:
     description: Day-count or per-policy exposure and half of each census, by cell of factors.
     config:
       tags: [exposure]
-      meta: {target: exposure}
     data_tests:
       - always:
           name: exposure_is_positive_at_a_real_age_and_duration

@@ -6,4 +6,3 @@ models:
       though both counts may be 0.
     config:
       tags: [exposure]
-      meta: {target: exposure}

@@ -3,8 +3,6 @@ models:
     description: >-
       Actual over expected on the three bases. One row per benefit type, sex, smoker status, age band and duration
       band.
-    config:
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

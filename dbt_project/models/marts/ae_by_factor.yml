@@ -1,8 +1,6 @@
 models:
   - name: ae_by_factor
     description: Actual over expected on the three bases. One row per benefit type, factor and level.
-    config:
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

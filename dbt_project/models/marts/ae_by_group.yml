@@ -1,8 +1,6 @@
 models:
   - name: ae_by_group
     description: Actual over expected on the three bases. One row per benefit type, sex and smoker status.
-    config:
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

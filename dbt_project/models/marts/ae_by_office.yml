@@ -1,8 +1,6 @@
 models:
   - name: ae_by_office
     description: Actual over expected on the three bases. One row per office.
-    config:
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

@@ -3,8 +3,6 @@ models:
     description: >-
       Actual over expected on the three bases, against each standard table. One row per table, cause, benefit
       type, sex and smoker status.
-    config:
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

@@ -1,8 +1,6 @@
 models:
   - name: ae_by_year
     description: Actual over expected on the three bases. One row per benefit type and year.
-    config:
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

@@ -3,8 +3,6 @@ models:
     description: >-
       The numbers behind the views `exposure` and `experience`, stored once and without their factors. Query those
       views instead. One row per office, segment, year, age and duration.
-    config:
-      meta: {role: working}
     data_tests:
       - one_row_per:
           arguments:

@@ -3,8 +3,6 @@ models:
     description: >-
       Every claim in use, in any complete year. `year` is the year of settlement. `submission_id` and `source_row`
       trace it to the office's file. One row per claim.
-    config:
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

@@ -3,8 +3,6 @@ models:
     description: >-
       Claims by cause in the investigation's years, for the offices whose causes are known. One row per office,
       year, benefit type, sex, smoker status, age band, cause and cancer site.
-    config:
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

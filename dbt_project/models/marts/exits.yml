@@ -4,8 +4,6 @@ models:
       `off_rates` by product and reason for exit. A reason's rate is its `sum(offs)` over `sum(in_force)` for every
       reason, null included; `persistency` works that out. One row per office, year, product type, duration on
       1 January and reason.
-    config:
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

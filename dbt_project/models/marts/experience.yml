@@ -3,8 +3,6 @@ models:
     description: >-
       Actual and expected claims. Every measure adds up over any grouping. One row per cell of factors, in the
       investigation's years, that the basis has a rate for.
-    config:
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

@@ -3,8 +3,6 @@ models:
     description: >-
       `experience` in far fewer rows. One row per office, year, benefit type, sex, smoker status, age band and
       duration band.
-    config:
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

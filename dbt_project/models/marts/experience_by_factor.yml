@@ -3,8 +3,6 @@ models:
     description: >-
       `experience` once for each other factor. Filter on one `factor` before adding up. One row per office, year,
       benefit type, sex, smoker status, factor and level.
-    config:
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

@@ -4,8 +4,6 @@ models:
       Actual and expected claims against every standard table and each cause that it has rates for. Filter on one
       `table_name` and `cause` before adding up. It holds no exposure, so none is counted twice. One row per
       table, cause, office, year, benefit type, sex, smoker status, age band and duration band.
-    config:
-      meta: {role: working}
     data_tests:
       - one_row_per:
           arguments:

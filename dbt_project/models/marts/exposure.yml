@@ -2,8 +2,6 @@ models:
   - name: exposure
     description: >-
       Exposure in every complete year, whether or not the table has a rate for it. One row per cell of factors.
-    config:
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

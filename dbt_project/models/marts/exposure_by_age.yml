@@ -3,8 +3,6 @@ models:
     description: >-
       `exposure` without the other factors. One row per office, year, benefit type, sex, smoker status, age and
       duration.
-    config:
-      meta: {role: working}
     data_tests:
       - one_row_per:
           arguments:

@@ -5,7 +5,6 @@ models:
       and year with new business in a census.
     config:
       tags: [exposure]
-      meta: {role: working}
     data_tests:
       - one_row_per:
           arguments:

@@ -5,7 +5,6 @@ models:
       row per office, year and duration on 1 January, by year of commencement.
     config:
       tags: [exposure]
-      meta: {role: result, target: exposure}
     data_tests:
       - one_row_per:
           arguments:

@@ -5,7 +5,6 @@ models:
       level.
     config:
       tags: [exposure]
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

@@ -5,7 +5,6 @@ models:
       window.
     config:
       tags: [exposure]
-      meta: {role: working, target: prior_exposure}
     data_tests:
       - one_row_per:
           arguments:

@@ -4,7 +4,6 @@ models:
       The off rates assumed before each window. One row per office, portfolio, window and earlier year.
     config:
       tags: [exposure]
-      meta: {role: working}
     data_tests:
       - one_row_per:
           arguments:

@@ -3,8 +3,6 @@ models:
     description: >-
       Accounts for every row received. Rows that are not in effect count under the first year of their file. One
       row per office, year, kind of file and step.
-    config:
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

@@ -3,8 +3,6 @@ models:
     description: >-
       The factors that are fixed for a life between censuses, which `exposure` and `experience` look up. One row per
       office and combination in which it has exposure or claims.
-    config:
-      meta: {role: working}
     data_tests:
       - one_row_per:
           arguments:

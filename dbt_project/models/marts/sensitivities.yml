@@ -4,8 +4,6 @@ models:
       Settled and expected settled claims under other delay distributions and off rates. Filter on one `scenario`
       before adding up. One row per scenario, office, year, benefit type, sex, smoker status, age band and
       duration band.
-    config:
-      meta: {role: result}
     data_tests:
       - one_row_per:
           arguments:

@@ -4,7 +4,6 @@ models:
       The observation windows: runs of consecutive complete years. One row per office, portfolio and window.
     config:
       tags: [exposure]
-      meta: {role: working}
     data_tests:
       - one_row_per:
           arguments:

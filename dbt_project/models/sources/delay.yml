@@ -7,8 +7,6 @@ sources:
         description: >-
           How often each date of claim is given, by office, year of settlement, cause and duration at settlement. One
           row per factor and level.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -27,8 +25,6 @@ sources:
         description: >-
           Crude intervals between the dates of claim, where both are given. They understate the delays of a growing
           book. One row per factor, level and pair of dates.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -48,8 +44,6 @@ sources:
         description: >-
           Each window, cut at its fault lines into the periods that the delay fit and the triangles treat as
           consistent. One row per basis, office, portfolio and year of settlement.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -70,8 +64,6 @@ sources:
         description: >-
           From all settled claims to those in the central fit, as in Table 4.3 of CMI Working Paper 33. One row per
           step.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -85,8 +77,6 @@ sources:
         description: >-
           Whether each claim is in the central fit, with its delay and the limits within which it could be seen. One
           row per claim.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -104,8 +94,6 @@ sources:
           Fits of the delay from diagnosis to settlement. Subset `all` with model `burr` is the central fit, and
           `in_use` marks those of `delay_basis`. A subset that could not be fitted has a message and no parameters.
           One row per subset and model.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -153,8 +141,6 @@ sources:
           The pooled distributions, which are in use unless `delay_shapes` has rows. Rows with no office hold for every
           office without its own, and benefit type `all` for every type without its own. There are no rows if no delay
           was fitted or given. One row per office, benefit type and scenario.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -178,8 +164,6 @@ sources:
           By how much each office, cause, policy duration and year of diagnosis stretches the delay in use. A claim's
           delay is that of `delay_shapes` times the ratios of its levels. There are no rows if the delay is given, or
           `varies_by` is empty. One row per factor, level and year.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -197,8 +181,6 @@ sources:
         description: >-
           The curves that `delay_terms` stretch, in place of those of `delay_basis`. There are no rows unless a term
           is in use. One row per office, benefit type and scenario.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -222,8 +204,6 @@ sources:
           The causes of the claims diagnosed, by which the causes' delays make up that of all causes. There are no
           rows unless the delay varies by cause. One row per office, benefit type, sex, band of age and of duration,
           and cause.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -239,8 +219,6 @@ sources:
 
       - name: delay_curves
         description: The crude, ratio-method and fitted distributions side by side. One row per curve and day.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -254,8 +232,6 @@ sources:
         description: >-
           How far diagnoses exceed settlements under each distribution, if claims grow steadily. One row per curve and
           rate of growth.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -269,8 +245,6 @@ sources:
         description: >-
           The days by which each tenth of claims is settled, for every fit that converged. One row per subset, model
           and decile.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -287,8 +261,6 @@ sources:
         description: >-
           Actual and expected claims of the central sample, tail included, allowing for truncation. One row per curve
           and band of delay.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -304,8 +276,6 @@ sources:
         description: >-
           One Burr fit in which office, cause and band of sum assured each multiply the scale. One row per factor and
           level.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:

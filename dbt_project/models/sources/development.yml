@@ -5,8 +5,6 @@ sources:
     tables:
       - name: claim_dates
         description: One date of diagnosis for each claim, and where it came from. One row per claim.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -21,8 +19,6 @@ sources:
           Where each claim was diagnosed, with the factors that develop it from the end of its window. A dated claim
           has one row, and an undated one is spread over many. A claim with no date and no estimate has none. One row
           per claim, year, age and duration at diagnosis, and side of the window's first day.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -42,8 +38,6 @@ sources:
         description: >-
           Claims diagnosed inside their window, with IBNS, under each doubt about the delay. One row per office, year
           of diagnosis and scenario.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -58,8 +52,6 @@ sources:
         description: >-
           The mean delays that the `by_duration` rule subtracts, when that rule is chosen. One row per type of claim
           and band of duration at settlement.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -74,8 +66,6 @@ sources:
         description: >-
           Dated claims diagnosed inside their observation period. A cell that no office observed has no row. One row
           per basis, measure, period, origin and development.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -94,8 +84,6 @@ sources:
         description: >-
           The pooled chain ladder's volume-weighted factors, continued beyond the triangle by the pooled delay. One
           row per basis, measure and development year.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -114,8 +102,6 @@ sources:
         description: >-
           Claims of the investigation's years that are still to come, undated claims included. Errors do not add up.
           One row per basis, measure and year of diagnosis.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -138,8 +124,6 @@ sources:
         description: >-
           The totals of `unsettled_claims`, with errors that allow for the factors that the years share. One row per
           basis and measure.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -161,8 +145,6 @@ sources:
         description: >-
           Dated claims settled since an earlier valuation, against what its factors projected, as in section 4.5 of
           the Irish report. Here `settled` is as at the valuation. One row per basis, measure and year of diagnosis.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -179,8 +161,6 @@ sources:
 
       - name: incremental_ratios
         description: "The common pattern behind `grossing_up_factors`, for lives. One row per development year."
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -194,8 +174,6 @@ sources:
           What takes claims settled to claims diagnosed in each category, with IBNS, as in section 4.4 of
           the Irish report. Year is of settlement for `settled`, and of diagnosis for the rest. One row per measure,
           factor and level.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -213,8 +191,6 @@ sources:
         description: >-
           The same step for lives by incremental ratios, as in the CMI's slides of 2005. One row per factor, level and
           pattern.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:

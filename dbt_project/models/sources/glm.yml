@@ -7,8 +7,6 @@ sources:
         description: >-
           Relativities from the Poisson model, beside one-way results. Rows with an `office` are confidential. One row
           per model, factor and level (and office, for an interaction with office).
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -37,8 +35,6 @@ sources:
         description: >-
           Analysis of deviance. Each term that is not part of an interaction is dropped in turn, with the rest
           refitted. One row per model and term.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -53,8 +49,6 @@ sources:
 
       - name: glm_steps
         description: The path of the stepwise search from the main effects. One row per step.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -69,8 +63,6 @@ sources:
 
       - name: glm_models
         description: What each model holds and how well it fits. One row per model.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -93,8 +85,6 @@ sources:
         description: >-
           Residuals of blocks of cells that are large enough to judge. Confidential. One row per model, office and
           block.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -111,8 +101,6 @@ sources:
 
       - name: glm_confounding
         description: How far each pair of factors describes the same business. One row per pair of factors.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:

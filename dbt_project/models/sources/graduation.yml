@@ -7,8 +7,6 @@ sources:
         description: >-
           The finished tables. All causes run from age 18 to 110, with select rates to 65; single causes cover the
           graduated ages. One row per benefit type, sex, smoker status, cause, exact age and duration.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -33,8 +31,6 @@ sources:
         description: >-
           How each group was graduated, or why it was not. Claims and expected claims are over all ages. One row per
           benefit type, sex and smoker status.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -63,8 +59,6 @@ sources:
         description: >-
           Each choice behind `rates`, with the options that lost. One row per benefit type, sex, smoker status, cause,
           choice and option.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -87,8 +81,6 @@ sources:
           The three routes and the Whittaker-Henderson check at the graduated ages, before smokers are held above
           non-smokers. Each route has its own select period. One row per benefit type, sex, smoker status, route,
           exact age and duration.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -109,8 +101,6 @@ sources:
           Crude against graduated ultimate rates at each age with exposure. Claims are those of all durations in the
           year of age; the first and last ages of the table include any beyond them. One row per benefit type, sex,
           smoker status and age.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -135,8 +125,6 @@ sources:
         description: >-
           The tests of each all-causes graduation, at the 5% level. A pooled group is tested with its pool. One row
           per benefit type, sex, smoker status and test.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -156,8 +144,6 @@ sources:
         description: >-
           The all-causes select factors. Merged durations share one. One row per benefit type, sex, smoker status and
           duration.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -175,8 +161,6 @@ sources:
         description: >-
           The chosen model refitted under shorter and longer delays from diagnosis to settlement. One row per benefit
           type, sex, smoker status, delay scenario, exact age and duration.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -195,8 +179,6 @@ sources:
         description: >-
           The finished tables against each standard table, by age and by select shape, at the ages that the standard
           table has. One row per benefit type, sex, smoker status, standard table, age and duration.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -219,8 +201,6 @@ sources:
         description: >-
           Reconciles the rates by cause with all causes. The cause `remaining` holds those with too few claims for
           rates of their own, so both shares add up to 1. One row per benefit type, sex, smoker status and cause.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -239,8 +219,6 @@ sources:
         description: >-
           Stand-alone rates imputed as the accelerated force for all causes less that for death, at the graduated
           ages. One row per sex, smoker status, exact age and duration.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -259,8 +237,6 @@ sources:
           Actual over expected against the new tables, by each factor, on the diagnosed basis. A level far from 100%
           is something that the tables do not capture. The first three keys have `all` rows. One row per benefit type,
           sex, smoker status, whether graduated, factor and level.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -285,8 +261,6 @@ sources:
         description: >-
           The sums behind `graduation_results`, for each office. Confidential. Filter on one `factor` before adding
           up. One row per office, benefit type, sex, smoker status, whether graduated, factor and level.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:

@@ -5,8 +5,6 @@ sources:
     tables:
       - name: submissions
         description: "Every file ever taken. `year` is the first year that it covers. One row per version of a file."
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -29,8 +27,6 @@ sources:
 
       - name: findings
         description: What the checks found, in each file and across an office's files. One row per finding.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -52,8 +48,6 @@ sources:
       - name: office_years
         description: >-
           The files behind each office-year, which trace any result to its submissions. One row per office and year.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:

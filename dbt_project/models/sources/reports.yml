@@ -5,8 +5,6 @@ sources:
     tables:
       - name: investigation
         description: What this warehouse is, and the code that made it. One row per warehouse.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -24,8 +22,6 @@ sources:
       - name: settings
         description: >-
           Every setting in force, defaults included, and the hash of each file that they name. One row per setting.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -38,8 +34,6 @@ sources:
         description: >-
           What the run skipped or assumed. A note with an office is for that office and the secretariat only. One row
           per note.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:

@@ -8,8 +8,6 @@ sources:
           Actual over expected, cut by one factor at a time; the factor `all` gives the totals. Benefit type, sex and
           smoker status each have `all` rows too, so filter this mart and never sum it. One row per benefit type, sex,
           smoker status, factor, level, basis and measure.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -35,8 +33,6 @@ sources:
         description: >-
           Actual over expected by age band and duration. Each of the first five keys has `all` rows. One row per
           benefit type, sex, smoker status, age band, duration band, basis and measure.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -64,8 +60,6 @@ sources:
           The released and settled bases side by side, on lives, in the eight columns of CMI Working Paper 33,
           Appendix C. Each key has `all` rows. One row per benefit type, sex, smoker status, duration band and age
           band.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -93,8 +87,6 @@ sources:
         description: >-
           Census exposure reconciled with day-count exposure, for all business. The first three keys have `all` rows.
           One row per benefit type, sex, smoker status, factor and level.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -117,8 +109,6 @@ sources:
         description: >-
           How exposure is spread, with averages. `share` is of life-years over the factor's levels. The first three
           keys have `all` rows. One row per benefit type, sex, smoker status, factor and level.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -142,8 +132,6 @@ sources:
         description: >-
           Crude rates of diagnosis with exact limits, beside the table, as in CMI Working Paper 58, Appendix B.
           Duration band has `all` rows. One row per benefit type, sex, smoker status, duration band and age.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -167,8 +155,6 @@ sources:
           Claims and crude rates by cause, for offices whose causes are known. `share` is of settled claims over all
           causes. The first four keys have `all` rows. Results against cause-specific rates are in `table_results`.
           One row per benefit type, sex, smoker status, age band and cause.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -192,8 +178,6 @@ sources:
         description: >-
           Settled cancer claims by site. `share` is of the cancers whose site is known. The first four keys have `all`
           rows. One row per benefit type, sex, smoker status, age band and cancer site.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -214,8 +198,6 @@ sources:
           Actual over expected against every standard table, for all causes, each cause it has rates for, and
           `all_but_death`. Benefit type, sex and smoker status have `all` rows. One row per table, cause, benefit
           type, sex, smoker status, factor, level, basis and measure.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -244,8 +226,6 @@ sources:
         description: >-
           Smokers' experience over non-smokers', overall (factor `all`) and by year, age band and duration band. One
           row per benefit type, sex, factor, level, basis and measure.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -270,8 +250,6 @@ sources:
         description: >-
           Experience on lives at each duration relative to the ultimate. The first three keys have `all` rows. One row
           per benefit type, sex, smoker status, duration band and basis.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -295,8 +273,6 @@ sources:
         description: >-
           Results on amounts over results on lives, for the same business. The first three keys have `all` rows. One
           row per benefit type, sex, smoker status, factor, level and basis.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -321,8 +297,6 @@ sources:
           Offices ranked and tested against the pool. Confidential. The first four keys have `all` rows, but single
           causes are always split by benefit type and never by smoker status. One row per cause, benefit type, sex,
           smoker status, office, basis and measure.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -356,8 +330,6 @@ sources:
         description: >-
           Actual over expected by year, for offices present in every year. The first three keys have `all` rows. One
           row per benefit type, sex, smoker status, year, basis and measure.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -382,8 +354,6 @@ sources:
         description: >-
           A constant yearly change fitted to `trends`, with limits that allow for doubt about the delay. One row per
           benefit type, sex, smoker status, basis and measure.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -405,8 +375,6 @@ sources:
           This investigation beside others, in the cells that they publish. A key that they do not split by is `all`.
           One row per other investigation and its table, benefit type, sex, smoker status, age band, duration band,
           basis and measure.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -437,8 +405,6 @@ sources:
         description: >-
           The multiple of the standard table to value with, built up from the experience and the `[valuation]`
           settings. One row per benefit type, sex and smoker status.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -464,8 +430,6 @@ sources:
           The valuation basis as a table of rates; the highest duration is the ultimate. For each year after
           `valuation_year`, multiply by 1 + `deterioration`. One row per benefit type, sex, smoker status, age and
           duration.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -486,8 +450,6 @@ sources:
         description: >-
           Reserves for unsettled and for unreported claims. `ibns` includes `ibnr`, so never add the two. One row per
           basis, measure and year of diagnosis.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -506,8 +468,6 @@ sources:
           Claims by year of notification against the table. Only settled claims are sent, so recent years are
           incomplete. The first three keys have `all` rows. One row per benefit type, sex, smoker status, factor
           (`all` or `office`), level and year.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -531,8 +491,6 @@ sources:
         description: >-
           Mean delays of the claims settled in each year, and persistency. One row per factor (`all` or `office`),
           level and year.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -554,8 +512,6 @@ sources:
           Each office's best estimate of its actual over expected: its own result blended with the typical office's,
           by credibility estimated from the spread between offices. Confidential. The first three keys have `all`
           rows. One row per benefit type, sex, smoker status, office, basis and measure.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:
@@ -580,8 +536,6 @@ sources:
         description: >-
           What doubt about an office's own delay adds to its limits on the settled basis. An office has rows only if
           that is over a third of its Poisson error. Confidential. One row per office, year and duration band.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -596,8 +550,6 @@ sources:
         description: >-
           How far lives that claim on several policies raise the variance of each office's claims. Limits, credibility
           and tests are widened by it. Confidential. One row per office.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
@@ -612,8 +564,6 @@ sources:
         description: >-
           Off rates with limits. Confidential by office. Every key has `all` rows, so sum `exits` instead. One row per
           office, year, product type, duration band and reason for exit.
-        config:
-          meta: {role: result}
         data_tests:
           - one_row_per:
               arguments:

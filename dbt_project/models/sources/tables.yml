@@ -7,8 +7,6 @@ sources:
         description: >-
           The standard tables as they are applied, on the investigation's age basis. The highest duration is the
           ultimate. One row per table, cause, benefit type, sex, smoker status, age and duration.
-        config:
-          meta: {role: working}
         data_tests:
           - one_row_per:
               arguments:
