@@ -23,6 +23,7 @@ def test_a_file_that_changes_while_it_is_read_gets_no_verdict(tmp_path, monkeypa
     monkeypatch.setattr(examine, "examine", overwritten_meanwhile)
     with pytest.raises(QuadError, match="changed while it was being read"):
         read_submission(changing)
-    still_unread = unread(snapshot.again())
-    assert changing.submission in still_unread
-    assert steady.submission not in still_unread
+    # By ID, since a file not yet taken is stamped with the time at each look.
+    still_unread = [submission.id for submission in unread(snapshot.again())]
+    assert changing.submission.id in still_unread
+    assert steady.submission.id not in still_unread
