@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from quadrennium.expectations.contract import years_text
 from quadrennium.expectations.findings import LEVELS, MAX_LISTED, Finding, Level, not_listed
 from quadrennium.expectations.judging import Judge, Values
 from quadrennium.expectations.reading.grid import printable
@@ -137,7 +138,7 @@ def _finding(rule: Rule, rows: Rows, at: int, measure: Values, where: str) -> Fi
     words = _Words(field=name or "", value=printable(value or "", 60), where=where)
     first, last = rows.slot.first_year, rows.slot.last_year
     words.update(first_year=str(first), last_year=str(last), next_year=str(last + 1))
-    words["years"] = str(first) if first == last else f"{first}-{last}"
+    words["years"] = years_text(first, last)
     if isinstance(measure, np.ndarray):
         words["measure"] = f"{measure[at]:,.15g}"
     words.rows, words.at = rows, at

@@ -4,6 +4,7 @@ import pandas as pd
 
 from quadrennium.assets.reports.marts import Row
 from quadrennium.models.confidentiality.rules import round_claims
+from quadrennium.models.graduation.estimate import CONFIDENCE
 from quadrennium.models.results.intervals import ratio_with_limits
 from quadrennium.models.results.ratios import RATIO, relative
 
@@ -31,7 +32,7 @@ def rounded_crude_rate(row: Row, step: int) -> Row:
     claims, expected = float(round_claims(row["claims"], step)), row["expected_claims"]
     if not expected:
         return row | dict.fromkeys(CRUDE)
-    rates = (row["mu"] * float(ratio) for ratio in ratio_with_limits(claims, expected, claims, 1, 0.95))
+    rates = (row["mu"] * float(ratio) for ratio in ratio_with_limits(claims, expected, claims, 1, CONFIDENCE))
     return row | dict(zip(CRUDE, (claims, expected, *rates, (claims - expected) / expected**0.5), strict=True))
 
 
