@@ -10,8 +10,8 @@ from quadrennium.assets.planning.events import History, partition_key, selected_
 from quadrennium.assets.planning.graph import WHOLE, Partition
 from quadrennium.assets.planning.step import Step
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
-from quadrennium.assets.resources.progress import announce
 from quadrennium.models.errors import QuadError
+from quadrennium.models.progress import announce
 
 # It builds `step.to_build`, and tells the step what it made. Its docstring is what a run prints.
 Build = Callable[[Step, OpenWorkspace], None]

@@ -1,19 +1,17 @@
 """The workspace's Dagster instance: its history of runs, kept under .quad/ with usage data off."""
 
-import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import dagster as dg
-from sqlalchemy import Engine, event
 
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.lock import exclusive
 from quadrennium.assets.workspace.storage import fresh_folder, replacing
 from quadrennium.models.errors import QuadError
+from quadrennium.orchestration.event_log import ConnectedEventLog
 
 COMMAND_TAG = {"quadrennium/started_by": "quad run"}
 # The statuses that hold the queue, with the seconds for which a healthy run from the UI may be silent without the lock.
@@ -36,13 +34,23 @@ concurrency:
 """
 
 
+def _instance_at(home: Path) -> dg.DagsterInstance:
+    """As dagster.yaml sets it up, with a quicker way to write to the same event log."""
+    event_log = {
+        "module": ConnectedEventLog.__module__,
+        "class": ConnectedEventLog.__name__,
+        "config": {"base_dir": str(home / "history" / "runs")},
+    }
+    return dg.DagsterInstance.local_temp(str(home), overrides={"event_log_storage": event_log})
+
+
 def dagster_home(workspace: Workspace) -> Path:
     home = workspace.private / "dagster"
     if not home.exists():
         # Made aside, because half-made databases could not be opened again.
         scratch = fresh_folder(workspace.private / "dagster.part")
         (scratch / "dagster.yaml").write_text(_SETTINGS, encoding="utf-8")
-        with _quick_history(workspace), dg.DagsterInstance.from_config(str(scratch)) as instance:
+        with _instance_at(scratch) as instance:
             instance.get_runs_count()
             instance.all_asset_keys()
             instance.all_instigator_state()
@@ -51,33 +59,6 @@ def dagster_home(workspace: Workspace) -> Path:
         with replacing(settings) as scratch:
             scratch.write_text(_SETTINGS, encoding="utf-8")
     return home
-
-
-@contextmanager
-def _quick_history(workspace: Workspace) -> Iterator[None]:
-    """Dagster connects to SQLite, syncs and disconnects for every event, which takes a quarter of a small run.
-
-    While a second connection is open, closing the first does not fold the write-ahead log into the file. And with
-    that log, syncing less often can lose the latest events in a power cut, but cannot damage the file.
-    """
-    kept_open: dict[Path, sqlite3.Connection] = {}
-
-    def on_connect(connection: Any, _: Any) -> None:
-        if isinstance(connection, sqlite3.Connection):
-            file = Path(connection.execute("pragma database_list").fetchone()[2])
-            if file.is_relative_to(workspace.private):
-                connection.execute("pragma synchronous = normal")
-                if file not in kept_open and connection.execute("pragma journal_mode").fetchone() == ("wal",):
-                    kept_open[file] = sqlite3.connect(file, check_same_thread=False)
-                    kept_open[file].execute("pragma schema_version").fetchall()
-
-    event.listen(Engine, "connect", on_connect)
-    try:
-        yield
-    finally:
-        event.remove(Engine, "connect", on_connect)
-        for connection in kept_open.values():
-            connection.close()
 
 
 def _killed_if_unlocked(instance: dg.DagsterInstance) -> Iterator[dg.DagsterRun]:
@@ -93,7 +74,7 @@ def _killed_if_unlocked(instance: dg.DagsterInstance) -> Iterator[dg.DagsterRun]
 def open_instance(workspace: Workspace) -> Iterator[dg.DagsterInstance]:
     """Call with the lock held. Fails the runs that were killed, which would hold the UI's queue for ever."""
     home = dagster_home(workspace)
-    with _quick_history(workspace), dg.DagsterInstance.from_config(str(home)) as instance:
+    with _instance_at(home) as instance:
         for run in _killed_if_unlocked(instance):
             instance.report_run_failed(run, "The process ended before the run did.")
         yield instance

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 from quadrennium.assets.intake.reading import read_submission, readings, rows_in, unread
 from quadrennium.assets.planning.built import Built
-from quadrennium.assets.resources import progress
 from quadrennium.assets.resources.workers import Workers
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.lock import exclusive
 from quadrennium.assets.workspace.snapshot import Snapshot
+from quadrennium.models import progress
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from quadrennium.assets.resources import progress
+from quadrennium.models import progress
 
 Format = Callable[[Any], str]
 _SECONDS_BETWEEN_STEPS = 5

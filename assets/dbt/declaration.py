@@ -13,12 +13,12 @@ from quadrennium.assets.dbt.remote_partitions import build_remotely, is_remote
 from quadrennium.assets.planning.declarations import name_of, reads
 from quadrennium.assets.planning.graph import WHOLE, Partition
 from quadrennium.assets.planning.step import Step
-from quadrennium.assets.resources import progress
 from quadrennium.assets.resources.build_database import content_of
 from quadrennium.assets.resources.database import Connection, literal
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.stage import op_function
 from quadrennium.assets.workspace.storage import digest
+from quadrennium.models import progress
 from quadrennium.models.errors import QuadError
 
 

@@ -4,12 +4,15 @@ import os
 import shutil
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+
+from platformdirs import user_cache_path
 
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.workspace.layout import Workspace
@@ -97,11 +100,24 @@ def _project_files() -> list[Path]:
     return [path for path in paths if path.is_file()]
 
 
-def _saved_parse(workspace: Workspace) -> Path:
-    """Parsing takes seconds and is the same for every workspace, so QUAD_DBT_CACHE may name a folder to share."""
-    folder = Path(os.environ.get("QUAD_DBT_CACHE") or workspace.private / "dbt")
+def _parse_folder(workspace: Workspace) -> Path:
+    """Parsing takes seconds and holds no data, so a user's workspaces share it, if there is a place to keep it."""
+    if named := os.environ.get("QUAD_DBT_CACHE"):
+        return Path(named)
+    with suppress(OSError):
+        if os.access(shared := user_cache_path("quadrennium", appauthor=False, ensure_exists=True), os.W_OK):
+            return shared
+    return workspace.private / "dbt"
+
+
+@cache
+def _project_version() -> str:
     contents = [(path.relative_to(PROJECT), sha256(path)) for path in _project_files()]
-    return folder / f"parsed_{digest(contents, version('dbt-core'), version('dbt-duckdb'))}.msgpack"
+    return digest(contents, version("dbt-core"), version("dbt-duckdb"))
+
+
+def _saved_parse(workspace: Workspace) -> Path:
+    return _parse_folder(workspace) / f"parsed_{_project_version()}.msgpack"
 
 
 @contextmanager

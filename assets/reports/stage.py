@@ -8,11 +8,11 @@ from quadrennium.assets.reports.disclosure.audit import BLOCKED
 from quadrennium.assets.reports.disclosure.editions import since_latest_release
 from quadrennium.assets.reports.marts import MARTS_READ
 from quadrennium.assets.reports.write import write_reports
-from quadrennium.assets.resources import progress
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace.storage import fresh_folder
+from quadrennium.models import progress
 
 _SETTINGS = ["reports", "investigation", "table", "off_rates", "delay", "development", "results", "graduation"]
 _AUDIT, _EDITIONS = "no_withheld_figure_can_be_worked_out", "the_change_since_the_latest_release_is_safe"

@@ -9,9 +9,9 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
-from quadrennium.assets.resources import progress
 from quadrennium.assets.resources.process import tune
 from quadrennium.assets.workspace.settings import RunSettings
+from quadrennium.models import progress
 from quadrennium.models.errors import QuadError
 
 Task = TypeVar("Task")

@@ -1,6 +1,10 @@
 """Says how a run is going, to whoever listens to the logger. The `quad` command prints it."""
 
 import logging
+from collections.abc import Collection, Iterator
+from typing import TypeVar
+
+Item = TypeVar("Item")
 
 LOGGER = logging.getLogger("quadrennium.progress")
 LOGGER.setLevel(logging.DEBUG)
@@ -12,5 +16,13 @@ def announce(title: str) -> None:
 
 
 def count(done: int, total: int) -> None:
+    """A stage keeps one count, from its start to its end."""
     if done < total:
         LOGGER.debug("    %d of %d", done, total)
+
+
+def counting(items: Collection[Item]) -> Iterator[Item]:
+    """For the loop that takes most of a stage's time."""
+    for done, item in enumerate(items):
+        count(done, len(items))
+        yield item
