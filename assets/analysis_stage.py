@@ -20,7 +20,7 @@ from quadrennium.dbt_project.dictionary import mart_named, marts_of
 from quadrennium.models.analysis import Analysis
 
 _NOTE = ("topic", "message", "office", "seriousness")
-# A stage's notes are hashed with each of its marts, under no office, so a new note reaches whatever gathers them.
+# A stage's notes are hashed with its first mart by name, under no office, so a new note reaches whatever gathers them.
 _NOTES = Partition("")
 HAS_NOTES = "has_notes"
 
@@ -49,7 +49,7 @@ def store(analysis: Analysis, step: Step, workspace: OpenWorkspace) -> None:
             connection.execute(f"create or replace table {table} as from new_rows")
             connection.unregister("new_rows")
         content, rows = content_of(connection, table, workspace.examined.coverage.offices)
-        step.made(mart, content=content | {_NOTES: digest(notes)}, rows=rows)
+        step.made(mart, content=content | ({_NOTES: digest(notes)} if mart == min(step.assets) else {}), rows=rows)
     connection.commit()
 
 

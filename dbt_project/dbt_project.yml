@@ -43,6 +43,9 @@ models:
       # A database of its own, so that publishing is a copy of one file.
       +database: warehouse
       +schema: marts
+    storage:
+      +database: warehouse
+      +schema: storage
     # A model's name must be unique, so each is `analysis_` and its alias.
     analysis:
       +database: warehouse

@@ -40,6 +40,7 @@ from quadrennium.orchestration.sensor import inbox_sensor_for
 __all__ = ["definitions", "definitions_for"]
 
 WORKSPACE_VARIABLE = "QUAD_WORKSPACE"
+_MARTS = "quadrennium.intermediate quadrennium.storage quadrennium.marts"
 
 
 def _stages(manifest: dict[str, Any]) -> list[dg.AssetsDefinition]:
@@ -55,9 +56,7 @@ def _stages(manifest: dict[str, Any]) -> list[dg.AssetsDefinition]:
         analysis_stage("development", develop),
         settlement,
         variables,
-        dbt_stage(
-            "experience", "Building and reconciling the marts.", manifest, "quadrennium.intermediate quadrennium.marts"
-        ),
+        dbt_stage("experience", "Building and reconciling the marts.", manifest, _MARTS),
         analysis_stage("results", work_out_results),
         analysis_stage("glm", fit_glm),
         analysis_stage("graduation", graduate_rates),

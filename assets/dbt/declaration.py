@@ -1,7 +1,6 @@
 """A stage that is one call of dbt: its models as assets, its tests as checks, and its partitions."""
 
 import json
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,16 +8,11 @@ import dagster as dg
 from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings, dbt_assets
 
 from quadrennium.assets.dbt import project as dbt
-from quadrennium.assets.dbt.remote_partitions import build_remotely, is_remote
+from quadrennium.assets.dbt.recorder import Recorder
 from quadrennium.assets.planning.declarations import name_of, reads
-from quadrennium.assets.planning.graph import WHOLE, Partition
 from quadrennium.assets.planning.step import Step
-from quadrennium.assets.resources.build_database import content_of
-from quadrennium.assets.resources.database import Connection, literal
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.stage import op_function
-from quadrennium.assets.workspace.storage import digest
-from quadrennium.models import progress
 from quadrennium.models.errors import QuadError
 
 
@@ -49,73 +43,13 @@ class _Translator(DagsterDbtTranslator):
         return spec.merge_attributes(metadata=declared, deps=self._stage_deps)
 
 
-class _Recorder:
-    """Follows dbt, so that which partitions a model needs is decided once the models before it have been built."""
-
-    def __init__(self, step: Step, workspace: OpenWorkspace) -> None:
-        self._step, self._workspace = step, workspace
-        self._new_keys: dict[str, dict[Partition, str]] = {}
-        self.errors: list[Exception] = []
-
-    def __call__(self, event: Any) -> None:
-        try:
-            self._follow(event)
-        except Exception as error:
-            # Raised as a model starts, it would leave dbt waiting for that model for ever.
-            self.errors.append(error)
-
-    def _follow(self, event: Any) -> None:
-        if event.info.name == "JinjaLogInfo" and (step := re.fullmatch(r"partition (\d+) of (\d+)", event.data.msg)):
-            progress.count(int(step[1]), int(step[2]))
-        if event.info.name in ("NodeStart", "NodeFinished") and event.data.node_info.resource_type == "model":
-            node = event.data.node_info
-            # dbt calls from the thread that builds the model, and a connection serves one thread.
-            with self._workspace.connection.cursor() as cursor:
-                if event.info.name == "NodeStart":
-                    self._plan(cursor, node.node_name)
-                elif event.data.run_result.status == "success":
-                    self._finish(cursor, node.node_name, node.unique_id)
-                    self._record(cursor, node.node_name, node.node_relation.relation_name)
-
-    def _plan(self, cursor: Connection, model: str) -> None:
-        step, asset = self._step, self._step.assets[model]
-        if asset.partitions:
-            moving = step.to_build[model] if step.is_selection else step.staleness.stale(asset)
-            kept = {part: made.inputs for part, made in step.staleness.records(asset).items() if part not in moving}
-            new = {part: step.staleness.inputs(asset, part) for part in step.partitions(model) if part in moving}
-            self._new_keys[model] = {part: digest(part, inputs) for part, inputs in new.items()}
-            # dbt clears away whatever is not planned, and `_finish` then adds what a cluster builds.
-            planned = kept if is_remote(self._workspace.workers, asset) else kept | new
-            rows = [(model, *part, digest(part, inputs), part in new) for part, inputs in planned.items()]
-            # With no row at all, the model would be taken to be built by hand.
-            cursor.executemany(
-                "insert into run.partitions values (?, ?, ?, ?, ?)", [*rows, (model, None, None, "", False)]
-            )
-
-    def _finish(self, cursor: Connection, model: str, unique_id: str) -> None:
-        place, workers = self._workspace.snapshot.workspace, self._workspace.workers
-        if is_remote(workers, self._step.assets[model]):
-            build_remotely(place, cursor, workers, dbt.manifest(place).nodes[unique_id], self._new_keys[model])
-
-    def _record(self, cursor: Connection, model: str, table: str) -> None:
-        step, asset = self._step, self._step.assets[model]
-        if asset.is_view:
-            step.made(model)
-        elif not asset.partitions:
-            content, rows = content_of(cursor, table, self._workspace.examined.coverage.offices)
-            step.made(model, content=content, rows=rows)
-        for partition, key in self._new_keys.get(model, {}).items():
-            content, rows = content_of(cursor, table, [], f"build_key = {literal(key)}")
-            step.made(model, partition, content=content[WHOLE], rows=rows)
-
-
 def _build(step: Step, workspace: OpenWorkspace, names: Sequence[str], variables: dict[str, Any]) -> list[Any]:
     """Builds models and runs tests, and gives the tests' results."""
     place, connection = workspace.snapshot.workspace, workspace.connection
     # One partition is too small to keep the cores busy, so two models are built at a time.
     arguments = ["build", f"--threads={min(workspace.workers.count, 2)}", f"--vars={json.dumps(variables)}"]
     arguments += ["--indirect-selection=empty", "--select", *names]
-    recorder = _Recorder(step, workspace)
+    recorder = Recorder(step, workspace, names)
     results = dbt.invoke(place, arguments, dbt.manifest(place), recorder)
     if recorder.errors:
         raise recorder.errors[0]

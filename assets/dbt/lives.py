@@ -1,4 +1,4 @@
-"""Lets a worker, which cannot open the build database, read an office-year's lives through dbt's views."""
+"""Lets a worker, which cannot open the build database, read office-years' lives through dbt's views."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -6,13 +6,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from quadrennium.assets.resources.database import Connection, connect
+from quadrennium.assets.resources.database import Connection, connect, create_table
+from quadrennium.assets.workspace.in_effect import TABLES
 
 # In the order in which they depend on each other.
 VIEWS = (
     *("typed_inforce", "typed_policies", "stg_inforce", "stg_policies"),
     *("int_exposed_lives", "int_prior_lives", "int_carried_lives"),
 )
+# The intake tables from which the views take their office-years.
+YEAR_TABLES = ("complete_years", "opening_years", "life_files")
 
 
 def view_statements(database: Connection) -> list[str]:
@@ -23,9 +26,10 @@ def view_statements(database: Connection) -> list[str]:
 
 @contextmanager
 def reading_lives(
-    views: Sequence[str], partition: Mapping[str, Any], folder: Path, memory_gb: float
+    views: Sequence[str], years: Mapping[str, Sequence[Mapping[str, Any]]], folder: Path, memory_gb: float
 ) -> Iterator[Connection]:
-    """`partition` is the row that the views see through `partition_value`. DuckDB spills into `folder`."""
+    """`years` has the rows that the views see in some of the `YEAR_TABLES`. DuckDB spills into `folder`."""
+    folder.mkdir(parents=True, exist_ok=True)
     with (
         TemporaryDirectory(dir=folder) as spill,
         connect(spill=Path(spill), memory_gb=memory_gb, threads=1) as connection,
@@ -33,8 +37,9 @@ def reading_lives(
         connection.execute("attach ':memory:' as warehouse; attach ':memory:' as build; use build")
         for schema in ("intake", "staging", "intermediate", "warehouse.marts"):
             connection.execute(f"create schema {schema}")
-        for name, value in partition.items():
-            connection.execute(f"set variable {name} = ?", [value])
+        for table in YEAR_TABLES:
+            rows = [[row[column] for column in TABLES[table]] for row in years.get(table, ())]
+            create_table(connection, f"intake.{table}", TABLES[table], rows)
         for statement in views:
             connection.execute(statement)
         yield connection

@@ -38,8 +38,8 @@ def _submission_ids(coverage: Coverage, asset: Asset, partition: Partition) -> l
     """The files in effect that a partition was made from."""
     if asset.partitions in ("complete_years", "opening_years"):
         return [file.id for key in coverage.office_years if (key.office, key.year) == partition for file in key.lives]
-    in_effect = coverage.in_effect.items() if partition.office else ()
-    files = (file for (office, _, year), file in in_effect if partition.overlaps(Partition(office, year)))
+    in_effect = coverage.in_effect.items()
+    files = (s for (office, _, year), s in in_effect if office == partition.office and partition.year in (None, year))
     return list(dict.fromkeys(file.id for file in files))
 
 

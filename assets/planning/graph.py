@@ -17,7 +17,8 @@ class Partition(NamedTuple):
         return " ".join(str(part) for part in self if part)
 
     def overlaps(self, other: "Partition") -> bool:
-        return all(None in pair or pair[0] == pair[1] for pair in zip(self, other, strict=True))
+        same_office = self.office == other.office or self.office is None or other.office is None
+        return same_office and (self.year == other.year or self.year is None or other.year is None)
 
 
 WHOLE = Partition()

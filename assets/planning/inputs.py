@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 from quadrennium.assets.planning.graph import WHOLE, Asset, Partition, Partitioning, partitions_of
@@ -39,6 +39,22 @@ class Inputs:
             snapshot.user_file_hashes,
             lambda name: FILES[name](snapshot.workspace),
         )
+
+    @cached_property
+    def _observed_by_office(self) -> dict[tuple[str, str | None], list[Version]]:
+        found: dict[tuple[str, str | None], list[Version]] = {}
+        for name, versions in self.observed.items():
+            for version in versions:
+                found.setdefault((name, version.partition.office), []).append(version)
+        return found
+
+    def observed_in(self, name: str, partition: Partition) -> list[Version]:
+        if partition.office is None:
+            return self.observed[name]
+        near = (
+            seen for office in (partition.office, None) for seen in self._observed_by_office.get((name, office), ())
+        )
+        return [seen for seen in near if seen.partition.overlaps(partition)]
 
     def hashes_of_settings(self, asset: Asset, partition: Partition) -> Iterator[tuple[str, str]]:
         """With the files that it reads, each under the label that `quad status` gives as a reason."""

@@ -18,30 +18,36 @@ Stale = dict[Partition, list[str]]
 class Staleness:
     def __init__(self, graph: Graph, given: Inputs, built: Built) -> None:
         self.graph, self.given, self._built = graph, given, built
+        self._seen_through: dict[tuple[str, ...], list[str]] = {}
 
     def partitions(self, asset: Asset) -> list[Partition]:
         return self.given.partitions[asset.partitions] if asset.partitions else [WHOLE]
 
+    def _through_views(self, names: Sequence[str]) -> list[str]:
+        if (key := tuple(names)) not in self._seen_through:
+            views = (self.graph[name] for name in names if name in self.graph and self.graph[name].is_view)
+            self._seen_through[key] = sorted({*names, *(name for view in views for name in self.upstream(view))})
+        return self._seen_through[key]
+
     def upstream(self, asset: Asset) -> list[str]:
         """What an asset reads, directly or through views."""
-        views = (self.graph[name] for name in asset.deps if name in self.graph and self.graph[name].is_view)
-        return sorted({*asset.deps, *(name for view in views for name in self.upstream(view))})
+        return self._through_views(asset.deps)
 
     def _made_from(self, asset: Asset) -> Sequence[str]:
         """A view holds no rows, so only what is written into its SQL can put it out of date."""
         return asset.variables if asset.is_view else self.upstream(asset)
 
     def _versions(self, asset: Asset, partition: Partition) -> Iterator[tuple[str, str]]:
+        by_office = self._through_views(asset.by_office)
         for name in self._made_from(asset):
             if name in self.given.observed:
-                observed = self.given.observed[name]
-                yield from ((seen.label, seen.version) for seen in observed if seen.partition.overlaps(partition))
+                yield from ((seen.label, seen.version) for seen in self.given.observed_in(name, partition))
             else:
-                is_split = self.graph[name].partitions or name in asset.by_office
+                is_split = self.graph[name].partitions or name in by_office
                 for record in self._built.records.get(name, {}).values():
                     for part, version in record.content.items():
                         if not is_split or part.overlaps(partition):
-                            yield name, digest(part, version)
+                            yield name, f"{part.office!r} {part.year} {version}"
 
     def inputs(self, asset: Asset, partition: Partition) -> dict[str, str]:
         versions: dict[str, list[str]] = {}

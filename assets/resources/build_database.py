@@ -47,10 +47,10 @@ def open_build(workspace: Workspace, memory_gb: float, threads: int, copy: Path 
     connection.execute(f"attach if not exists {literal(folder / 'marts.duckdb')} as warehouse ({_LAYOUT})")
     for schema in ("intake", "intermediate", "carried", "notes", "run", "warehouse.marts"):
         connection.execute(f"create schema if not exists {schema}")
-    # What dbt's `by_partition` materialisation is to keep and to build.
+    # What dbt's `by_partition` materialisation is to build, and with no `batch` to keep.
     connection.execute("""
         create or replace table run.partitions (
-            model varchar, office varchar, year integer, build_key varchar, is_new boolean
+            model varchar, office varchar, year integer, build_key varchar, batch integer
         )
     """)
     _follow_a_move(connection, workspace)
@@ -118,16 +118,26 @@ def _follow_a_move(connection: Connection, workspace: Workspace) -> None:
         connection.execute("update run.place set path = ?", [here])
 
 
-def content_of(
-    connection: Connection, table: str, offices: list[str], where: str = "true"
-) -> tuple[dict[Partition, str], int]:
+_TOTALS = "count(*), sum(hash(*columns(lambda name: name != 'build_key')))"
+
+
+def _columns(connection: Connection, table: str) -> dict[str, str]:
+    return {row[0]: row[1] for row in connection.execute(f"describe {table}").fetchall()}
+
+
+def content_of(connection: Connection, table: str, offices: list[str]) -> tuple[dict[Partition, str], int]:
     """A hash of each office's rows, in any order, and the number of rows. Rows of no one office count for all."""
-    columns = {row[0]: row[1] for row in connection.execute(f"describe {table}").fetchall()}
+    columns = _columns(connection, table)
     office = "office" if columns.get("office") == "VARCHAR" else "null"
-    groups = connection.execute(f"""
-        select {office} as owner, count(*), sum(hash(*columns(lambda name: name != 'build_key')))
-        from {table} where {where} group by 1 order by 1
-    """).fetchall()
+    groups = connection.execute(f"select {office} as owner, {_TOTALS} from {table} group by 1 order by 1").fetchall()
     content = {Partition(owner): digest(rows, total) for owner, rows, total in groups if owner in offices}
     shared = [group for group in groups if group[0] not in offices]
     return content | {WHOLE: digest(columns, shared)}, sum(rows for _, rows, _ in groups)
+
+
+def content_by_key(connection: Connection, table: str, build_keys: list[str]) -> dict[str, tuple[str, int]]:
+    """The same for each of some partitions, which may be empty."""
+    query = f"select build_key, {_TOTALS} from {table} where build_key in ({', '.join(map(literal, build_keys))})"
+    found = {key: (rows, total) for key, rows, total in connection.execute(f"{query} group by 1").fetchall()}
+    columns = _columns(connection, table)
+    return {key: (digest(columns, found.get(key)), found.get(key, (0,))[0]) for key in build_keys}

@@ -72,9 +72,18 @@ class Workers:
             progress.count(done, len(early))
 
     def map(
-        self, work: Callable[[Task], Result], tasks: Sequence[Task], rows: float, *, thread_safe: bool = False
+        self,
+        work: Callable[[Task], Result],
+        tasks: Sequence[Task],
+        rows: float,
+        *,
+        thread_safe: bool = False,
+        counted: bool = True,
     ) -> Iterator[tuple[Task, Result]]:
-        """Each task with its result, as they finish. `rows` is about how many the tasks read in all."""
+        """Each task with its result, as they finish. `rows` is about how many the tasks read in all.
+
+        Unless the stage keeps a count of its own, they are `counted` as its progress.
+        """
         if not self._cluster and min(self.count, len(tasks)) > max(self._processes, 1):
             if rows >= WORTH_SHARING:
                 self._start(self.count)
@@ -82,7 +91,8 @@ class Workers:
                 self.close()
                 self._pool = ThreadPoolExecutor(self.count)
         for done, finished in enumerate(self._map(work, tasks), start=1):
-            progress.count(done, len(tasks))
+            if counted:
+                progress.count(done, len(tasks))
             yield finished
 
     def _map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[tuple[Task, Result]]:

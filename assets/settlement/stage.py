@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from itertools import chain
-from pathlib import Path
 
 import dagster as dg
 
@@ -36,24 +35,17 @@ def _rows_of_lives(coverage: Coverage, offices: list[Partition]) -> Counter[str]
     rows: Counter[str] = Counter()
     for key in coverage.portfolios:
         if Partition(key.office) in offices:
-            rows[key.office] += sum(coverage.verdicts[file.number].rows for file in key.lives)
+            rows[key.office] += coverage.rows_of_lives(key)
     return rows
 
 
 def _show_to_sql(database: Connection, files: Snapshot, delay: DelayModel) -> None:
-    """Each office's tasks take consecutive positions among the files."""
-    folders: list[Path] = []
-    offices = []
-    for office in sorted({key.office for key in files.coverage.portfolios}):
-        results = result_folders(files.workspace, office)
-        offices.append((office, len(folders), len(folders) + len(results) - 1))
-        folders += results
-    columns = {"office": "varchar", "first_file": "integer", "last_file": "integer"}
-    create_table(database, "carried.offices", columns, offices)
+    offices = sorted({key.office for key in files.coverage.portfolios})
+    folders = [folder for office in offices for folder in result_folders(files.workspace, office)]
     create_table(database, "carried.scenarios", {"scenario": "varchar"}, [(name,) for name in scenarios_carried(delay)])
     for name, schema in OUTPUTS.items():
-        query = files_query([results / f"{name}.parquet" for results in folders], schema)
-        database.execute(f"create or replace view carried.{name} as {query}")
+        query = files_query([results / f"{name}.parquet" for results in folders], {"office": "varchar"} | schema)
+        database.execute(f"create or replace view carried.{name} as select * exclude (file) from ({query})")
 
 
 @stage(

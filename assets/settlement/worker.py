@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from quadrennium.assets.dbt.lives import reading_lives
-from quadrennium.assets.resources.database import literal
+from quadrennium.assets.resources.database import Connection, literal
 from quadrennium.assets.workspace.storage import replacing
 from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.settlement import summaries
@@ -91,14 +92,12 @@ def scenarios_carried(delay: DelayModel) -> list[str]:
     return [*delay.scenarios, *SCENARIOS] if delay else []
 
 
-def _write_lives(task: SettlementTask, exposure: ExposedYear | PriorYears) -> None:
+def _write_lives(connection: Connection, exposure: ExposedYear | PriorYears) -> None:
+    connection.execute("set variable office_years = [(?, ?)]", [exposure.partition[key] for key in ("office", "year")])
     is_prior = isinstance(exposure, PriorYears)
-    with (
-        replacing(exposure.file) as scratch,
-        reading_lives(task.views, exposure.partition, exposure.file.parent, task.memory_gb) as connection,
-    ):
-        lives = f"select * exclude (is_prior) from intermediate.int_carried_lives where is_prior = {is_prior}"
-        merged = _MERGED.format(lives=lives, weights=", ".join(_WEIGHTS), names=_WEIGHTS)
+    lives = f"select * exclude (is_prior) from intermediate.int_carried_lives where is_prior = {is_prior}"
+    merged = _MERGED.format(lives=lives, weights=", ".join(_WEIGHTS), names=_WEIGHTS)
+    with replacing(exposure.file) as scratch:
         try:
             connection.execute(f"copy ({merged}) to {literal(scratch)} (format parquet)")
         except duckdb.OutOfMemoryException:
@@ -106,9 +105,18 @@ def _write_lives(task: SettlementTask, exposure: ExposedYear | PriorYears) -> No
             connection.execute(f"copy ({lives}) to {literal(scratch)} (format parquet, row_group_size 16384)")
 
 
+def _write_missing_lives(task: SettlementTask) -> None:
+    if missing := [exposure for exposure in task.exposure if not exposure.file.exists()]:
+        years = {
+            "complete_years": [exposure.partition for exposure in missing if isinstance(exposure, ExposedYear)],
+            "opening_years": [exposure.partition for exposure in missing if isinstance(exposure, PriorYears)],
+        }
+        with reading_lives(task.views, years, missing[0].file.parent, task.memory_gb) as connection:
+            for exposure in missing:
+                _write_lives(connection, exposure)
+
+
 def _carry(task: SettlementTask, exposure: ExposedYear | PriorYears, settlement: Settlement) -> None:
-    if not exposure.file.exists():
-        _write_lives(task, exposure)
     year = exposure.partition["year"]
     with exposure.file.open("rb") as file:
         for batch in pq.ParquetFile(file).iter_batches(_BATCH_ROWS, use_threads=False):
@@ -139,22 +147,26 @@ def _results(task: SettlementTask, settlement: Settlement) -> Iterator[tuple[str
     yield "transitions", summaries.split_by_dating(transitions, basis, task.dated_share)
 
 
-def _write(path: Path, frame: pd.DataFrame, columns: dict[str, str]) -> None:
+def _write(path: Path, office: str, frame: pd.DataFrame, columns: dict[str, str]) -> None:
     """These are read once or twice and then replaced, so no time goes on making them small."""
     frame = frame.astype({name: "int32" for name, kind in columns.items() if kind == "integer"})
-    table, texts = pa.Table.from_pandas(frame, preserve_index=False), [n for n, k in columns.items() if k == "varchar"]
+    offices = pa.DictionaryArray.from_arrays(np.zeros(len(frame), np.int8), [office])
+    table = pa.Table.from_pandas(frame, preserve_index=False).add_column(0, "office", offices)
+    texts = ["office", *(name for name, kind in columns.items() if kind == "varchar")]
     with replacing(path) as scratch, scratch.open("wb") as file:
-        pq.write_table(table, file, use_dictionary=texts, compression="none", write_statistics=False)
+        # The statistics let a query of some offices skip the others' files.
+        pq.write_table(table, file, use_dictionary=texts, compression="none", write_statistics=["office"])
 
 
 def carry_to_settlement(task: SettlementTask) -> int:
     """Gives the number of cells written. Doing it twice, as a cluster may, is harmless."""
+    _write_missing_lives(task)
     settlement = Settlement(task.basis, task.office, task.window, task.segments.to_numpy())
     for exposure in task.exposure:
         _carry(task, exposure, settlement)
     rows = {}
     for name, frame in _results(task, settlement) if settlement else ():
         columns = list(frame if name == "transitions" else OUTPUTS[name])
-        _write(task.folder / f"{name}.parquet", frame[columns], OUTPUTS[name])
+        _write(task.folder / f"{name}.parquet", task.office, frame[columns], OUTPUTS[name])
         rows[name] = len(frame)
     return rows.get("expected_settled", 0)

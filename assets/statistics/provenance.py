@@ -52,7 +52,7 @@ def _record(files: Snapshot, notes: pd.DataFrame) -> Analysis:
 
 
 def provenance_of(stages: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
-    # Any one mart of a stage changes when its notes do.
+    # A stage's first mart changes when its notes do.
     with_notes = {s.op.name: name_of(min(s.keys)) for s in stages if any(HAS_NOTES in a.metadata for a in s.specs)}
     deps = sorted({"inbox", "file_years", "investigation_years", *TABLES, *with_notes.values()})
     settings = [name for name in Settings.model_fields if name != "run"]

@@ -86,6 +86,9 @@ class Coverage:
         verdict = self.verdicts.get(submission.number)
         return verdict is None or verdict.accepted
 
+    def rows_of_lives(self, key: OfficeYear) -> int:
+        return sum(self.verdicts[file.number].rows for file in key.lives)
+
     def content(self, submission: Submission) -> str:
         verdict = self.verdicts.get(submission.number)
         return verdict.content if verdict else f"unread {submission.sha256}"

@@ -1,8 +1,9 @@
 {#
     Splits the rows of `lives` at birthdays and anniversaries, and sums them into cells.
 
-    `lives` has `year`, `first_day` and `end_day`. `weights` names, for each measure, the SQL for the weight of the
-    days before day `@` of the year. Each measure gets an `_amount` twin, which is null where sums assured are unknown.
+    `lives` has `year`, `first_day`, `end_day` and the columns `by`. `weights` names, for each measure, the SQL for the
+    weight of the days before day `@` of the year. Each measure gets an `_amount` twin, which is null where sums
+    assured are unknown.
 
     With `census_days`, the days of the year on which an opening and a closing census are taken, the measure `census`
     counts the lives that are `in_opening` or `in_closing`, by age and duration on that day.
@@ -10,7 +11,7 @@
     Lives are first summed into cohorts, with a column for each of the four cells that a cohort passes through.
     That keeps the work to one row for each life.
 #}
-{% macro split_into_cells(lives, weights, census_days=none) %}
+{% macro split_into_cells(lives, by, weights, census_days=none) %}
     {%- set opening_day, closing_day = census_days or (0, 0) -%}
     {%- set measures = weights.keys() | list + (['census'] if census_days else []) -%}
     with rises as (
@@ -57,7 +58,7 @@
 
     cohorts as (
         select
-            segment_id,
+            {{ by }},
             year,
             age,
             duration,
@@ -82,7 +83,7 @@
 
     cells as (
         select
-            segment_id,
+            {{ by }},
             year,
             unnest([0, 1, 2, 3]) as cell,
             age + unnest([0, 1, 0, 1]) as age,
@@ -100,7 +101,7 @@
     )
 
     select
-        segment_id,
+        {{ by }},
         year,
         age,
         duration,
@@ -116,20 +117,6 @@
 {# The weight of the days before day `@`, when day d weighs scale × exp(-daily_force × d): a geometric series. #}
 {% macro decaying_days(scale, daily_force) -%}
     if({{ daily_force }} = 0, {{ scale }} * @, {{ scale }} * (1 - exp(-{{ daily_force }} * @)) / (1 - exp(-{{ daily_force }})))
-{%- endmacro %}
-
-{# In a model built an office-year at a time: the first day observed, and the day after the last. #}
-{% macro opening_date() -%}
-    {{ partition_value('observed_from', 'date') }}
-{%- endmacro %}
-
-{% macro closing_date() -%}
-    ({{ partition_value('observed_to', 'date') }} + 1)
-{%- endmacro %}
-
-{# A date as a day of the year that is being built, from 0. #}
-{% macro day_of_year(date) -%}
-    ({{ date }} - make_date({{ partition_value('year') }}, 1, 1))::integer
 {%- endmacro %}
 
 {# An off rate, held within what can be used. #}

@@ -80,18 +80,15 @@
     ))
 {%- endmacro %}
 
-{# The rest of a life's segment, in a model that is built an office-year at a time. #}
+{# The rest of a life's segment, beside its office-year's row of an intake table. #}
 {% macro segment_of_life() -%}
-    if({{ partition_value('by_portfolio', 'boolean') }}, portfolio_given, 'all') as portfolio,
+    if(by_portfolio, portfolio_given, 'all') as portfolio,
     {{ band('sum_assured', 'sum_assured_band') }} as sum_assured_band,
     {{ band('year(commencement_date)', 'commencement_band') }} as commencement_band
 {%- endmacro %}
 
 {% macro life_is_used() -%}
-    not rated and (
-        not {{ partition_value('by_portfolio', 'boolean') }}
-        or list_contains({{ partition_value('portfolios', 'varchar[]') }}, portfolio_given)
-    )
+    not rated and if(by_portfolio, portfolio_given in portfolios, true)
 {%- endmacro %}
 
 {# The factors besides benefit type, sex and smoker status, which come first among the categories. #}

@@ -13,6 +13,11 @@
     {{ return(['life_years', 'amount_years', 'census_life_years', 'census_amount_years']) }}
 {% endmacro %}
 
+{# What the settlement stage gives for a cell. #}
+{% macro carried_measures() %}
+    {{ return(['expected_settled', 'expected_settled_amount', 'expected_settled_ultimate']) }}
+{% endmacro %}
+
 {% macro expected_measures() %}
     {{ return([
         'expected_census', 'expected_census_amount', 'expected_diagnosed', 'expected_diagnosed_amount',

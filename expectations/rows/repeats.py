@@ -2,6 +2,7 @@
 
 import glob
 from collections.abc import Collection
+from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -15,22 +16,34 @@ from quadrennium.expectations.validation import expectation, failing_rows
 from quadrennium.models.arrays import Flags, Ints
 
 
+_OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+# A file of no more than this needs no limit on memory, and is checked in less time than a new database takes to open.
+_SMALL_BYTES = 1_000_000
+
+
+@cache
+def _shared_database() -> duckdb.DuckDBPyConnection:
+    return duckdb.connect(config={**_OFFLINE, "threads": 1, "temp_directory": ""})
+
+
+def _connect(parquet: Path, memory_limit: str, threads: int) -> duckdb.DuckDBPyConnection:
+    if parquet.stat().st_size <= _SMALL_BYTES:
+        return _shared_database().cursor()
+    spill = str(parquet.parent / "spill")
+    return duckdb.connect(
+        config={**_OFFLINE, "memory_limit": memory_limit, "threads": threads, "temp_directory": spill}
+    )
+
+
 def check_repeats(
     parquet: Path, given: Collection[str], checks: Checks, tally: Tally, memory_limit: str, threads: int
 ) -> None:
     """Check the legal rows, which are in `parquet`. `given` holds the fields that the file has."""
-    config: dict[str, str | bool | int | float | list[str]] = {
-        "memory_limit": memory_limit,
-        "threads": threads,
-        "temp_directory": str(parquet.parent / "spill"),
-        "autoinstall_known_extensions": False,
-        "autoload_known_extensions": False,
-    }
-    with duckdb.connect(config=config) as connection:
+    with _connect(parquet, memory_limit, threads) as connection:
         connection.execute("set enable_progress_bar = false")
         # DuckDB would take an unescaped path for a pattern.
         records = connection.read_parquet(glob.escape(str(parquet.resolve())), hive_partitioning=False)
-        (records.filter("status = 'paid'") if "status" in given else records).create_view("records")
+        connection.register("records", records.filter("status = 'paid'") if "status" in given else records)
         [(rows,)] = connection.execute("select count(*) from records").fetchall()
         _duplicates(connection, rows, given, tally)
         for rule in tally.suite.rules:
@@ -44,14 +57,14 @@ def _duplicates(connection: duckdb.DuckDBPyConnection, rows: int, given: Collect
     identity = rules[0].expect.kwargs["column_list"]
     key = ", ".join(name for name in identity if name in given)
     connection.execute(
-        f"create table repeated as select hash({key}) as hashed from records group by all having count(*) > 1"
+        f"create temp table repeated as select hash({key}) as hashed from records group by all having count(*) > 1"
     )
     for rule in rules:
         tally.judge.counts[rule].add(rows)
     if connection.execute("select count(*) from repeated").fetchall() == [(0,)]:
         return
     connection.execute(f"""
-        create table alike as
+        create temp table alike as
         select source_row, {", ".join(identity)}, min(source_row) over (partition by {key}) as original
         from records
         where hash({key}) in (from repeated)

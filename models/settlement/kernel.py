@@ -26,6 +26,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Differences of running sums leave rounding noise, far below this many days for each life.
 _NOISE = 2e-10
+# Multiplying by this, from the golden ratio, scatters keys evenly (Knuth's multiplicative hash).
+_SCATTER = 0x1E3779B97F4A7C15
 
 
 def _compiled(function: Function) -> Function:
@@ -203,3 +205,31 @@ def carry_lives(
             exposure[at, 0] += exposed * scale
             exposure[at, 1] += seen * scale
     return exposure, amounts
+
+
+@_compiled
+def find_rows(keys: Ints, slots: NDArray[np.int32], known: Ints, count: int) -> tuple[Ints, int]:
+    """Each key's position among the first `count` of `known`, to which new keys are added. Gives the new count too.
+
+    `slots` is a hash table of positions, counted from 1. Its length is a power of 2, and it must never fill up.
+    """
+    rows, last_slot = np.empty(len(keys), np.int64), len(slots) - 1
+    for at, key in enumerate(keys):
+        # Keys that differ only in their last two bits often come together, so they are kept together.
+        slot = ((((key >> 2) * _SCATTER) >> 32 << 2) + (key & 3)) & last_slot
+        while slots[slot] and known[slots[slot] - 1] != key:
+            slot = (slot + 1) & last_slot
+        if not slots[slot]:
+            known[count] = key
+            count += 1
+            slots[slot] = count
+        rows[at] = slots[slot] - 1
+    return rows, count
+
+
+@_compiled
+def add_rows(values: Floats, columns: Ints, weights: Floats, groups: Ints, sums: Floats) -> None:
+    """Add some columns of each row of `values`, times its weight, to its group's row of `sums`."""
+    for row, group in enumerate(groups):
+        for place, column in enumerate(columns):
+            sums[group, place] += values[row, column] * weights[row]

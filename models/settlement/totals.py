@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from quadrennium.models.arrays import Floats, Ints
+from quadrennium.models.settlement.kernel import find_rows
 
-# Each kind of key, as its lowest value and the number of values that it may take.
+# Each kind of key, as its lowest value and the number of values that it may take, which is a power of 2.
 SEGMENTS, GROUP_CODES, YEARS, WHOLE_YEARS = (0, 2**24), (0, 2**5), (0, 2**12), (-(2**9), 2**10)
 
 
@@ -16,11 +17,11 @@ class Totals:
 
     def __init__(self, shape: tuple[int, ...], **keys: tuple[int, int]) -> None:
         self._layout = keys
-        self._packed = pd.Index([], dtype=np.int64)
+        self._count, self._packed, self._slots = 0, np.zeros(0, np.int64), np.zeros(1, np.int32)
         self._room = np.zeros((0, *shape))
 
     def __len__(self) -> int:
-        return len(self._packed)
+        return self._count
 
     @property
     def sums(self) -> Floats:
@@ -32,23 +33,26 @@ class Totals:
         packed = np.zeros((), dtype=np.int64)
         for name, (lowest, count) in self._layout.items():
             packed = packed * count + (keys[name] - lowest)
-        codes, distinct = pd.factorize(packed.ravel(), size_hint=4096)
-        rows = self._packed.get_indexer(pd.Index(distinct, copy=False))
-        new = rows < 0
-        if new.any():
-            earlier = self.sums
-            rows[new] = len(self) + np.arange(new.sum())
-            self._packed = self._packed.append(pd.Index(distinct[new]))
-            if len(self) > len(self._room):
-                self._room = np.zeros((2 * len(self), *self._room.shape[1:]))
-                self._room[: len(earlier)] = earlier
-        return np.asarray(rows[codes], dtype=np.int64).reshape(packed.shape)
+        self._make_room_for_keys(packed.size)
+        earlier = self.sums
+        rows, self._count = find_rows(packed.ravel(), self._slots, self._packed, self._count)
+        if len(self) > len(self._room):
+            # Memory that is never written to is never taken.
+            self._room = np.zeros((4 * len(self), *self._room.shape[1:]))
+            self._room[: len(earlier)] = earlier
+        return rows.reshape(packed.shape)
+
+    def _make_room_for_keys(self, more: int) -> None:
+        if len(self) + more > len(self._packed):
+            known, size = self._packed[: len(self)], 1 << (len(self) + more).bit_length()
+            self._packed, self._slots = np.empty(size, np.int64), np.zeros(2 * size, np.int32)
+            find_rows(known, self._slots, self._packed, 0)
 
     def keys(self) -> dict[str, Ints]:
         """Each row's keys."""
-        packed, keys = self._packed.to_numpy(), {}
+        packed, keys = self._packed[: len(self)], {}
         for name, (lowest, count) in reversed(self._layout.items()):
-            packed, rest = np.divmod(packed, count)
+            packed, rest = packed >> (count.bit_length() - 1), packed & (count - 1)
             keys[name] = rest + lowest
         return keys
 

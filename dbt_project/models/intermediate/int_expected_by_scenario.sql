@@ -1,11 +1,11 @@
-{{ one_partition_for('office') }}
+{{ partitioned_by('office') }}
 
 select
     scenario,
-    {{ partition_value('office', 'varchar') }} as office,
+    office,
     year,
     {{ band_label('duration_band_order', 'duration_band') }} as duration_band,
     sum(expected_settled) as expected_settled
 from {{ source('carried', 'expected_by_scenario') }}
-where {{ this_offices_files() }}
+where {{ these_offices() }}
 group by all

@@ -1,75 +1,76 @@
 {{ config(materialized='view') }}
-{% set year = partition_value('year') %}
-{% set days = days_in(year) %}
-{% set start, end = opening_date(), closing_date() %}
-{% set fields = 'portfolio_given, ' ~ categories() ~ ', date_of_birth, commencement_date, sum_assured, rated' %}
+{% set fields %}
+    office, year, days_in_year, opening_day, closing_day, {{ categories() }}, {{ segment_of_life() }},
+    date_of_birth, commencement_date, sum_assured
+{% endset %}
 
--- A life that commenced on the census date is left to the next census, which counts it as new business.
-with opening as (
+with years as (
     select
-        {{ fields }},
-        true as in_opening,
-        false as in_closing,
-        false as stayed,
-        null::varchar as exit_reason,
-        false as is_new_business,
-        0 as first_day,
-        {{ days }} as end_day,
-        {{ days }} as weight,
-        -1 as slope
-    from {{ ref('stg_inforce') }}
-    where file = {{ partition_value('opening_file') }} and commencement_date < {{ start }}
+        *,
+        make_date(year, 1, 1) as new_year,
+        {{ days_in('year') }} as days_in_year,
+        observed_from as opening_date,
+        observed_to + 1 as closing_date,
+        (opening_date - new_year)::integer as opening_day,
+        (closing_date - new_year)::integer as closing_day
+    from {{ these_years('complete_years') }}
 ),
 
-closing as (
+censuses as (
+    select
+        *,
+        unnest([opening_file, closing_file]) as file,
+        unnest([true, false]) as in_opening,
+        unnest([opening_date, closing_date]) as census_date
+    from years
+),
+
+-- A life that commenced on the census date is left to the next census, which counts it as new business.
+in_a_census as (
     select
         {{ fields }},
-        false as in_opening,
-        true as in_closing,
-        commencement_date < {{ start }} as stayed,
+        in_opening,
+        not in_opening as in_closing,
+        not in_opening and commencement_date < opening_date as stayed,
         null::varchar as exit_reason,
-        not stayed as is_new_business,
-        greatest({{ day_of_year('commencement_date') }}, 0) as first_day,
-        {{ days }} as end_day,
-        if(stayed, 0, {{ days }}) as weight,
-        stayed::integer as slope
+        commencement_date >= opening_date as is_new_business,
+        greatest(commencement_date - new_year, 0)::integer as first_day,
+        days_in_year as end_day,
+        days_in_year * (not stayed)::integer as weight,
+        stayed::integer - in_opening::integer as slope
     from {{ ref('stg_inforce') }}
-    where file = {{ partition_value('closing_file') }} and commencement_date < {{ end }}
+    inner join censuses using (file)
+    where commencement_date < census_date and {{ life_is_used() }}
 ),
 
 per_policy as (
     select
         {{ fields }},
-        entry_date <= {{ start }} and commencement_date < {{ start }} as in_opening,
-        coalesce(exit_date >= {{ end }}, true) as in_closing,
+        entry_date <= opening_date and commencement_date < opening_date as in_opening,
+        coalesce(exit_date >= closing_date, true) as in_closing,
         in_opening and in_closing as stayed,
         if(in_closing, null, exit_reason) as exit_reason,
         false as is_new_business,
-        {{ day_of_year('greatest(entry_date, ' ~ start ~ ')') }} as first_day,
-        {{ day_of_year('least(exit_date + 1, ' ~ end ~ ')') }} as end_day,
-        {{ days }} as weight,
+        (greatest(entry_date, opening_date) - new_year)::integer as first_day,
+        (least(exit_date + 1, closing_date) - new_year)::integer as end_day,
+        days_in_year as weight,
         0 as slope
     from {{ ref('stg_policies') }}
+    inner join years on file = policies_file
     where
-        file = {{ partition_value('policies_file') }}
-        and entry_date <= {{ end }}
-        and commencement_date < {{ end }}
-        and coalesce(exit_date >= {{ start }}, true)
+        entry_date <= closing_date
+        and commencement_date < closing_date
+        and coalesce(exit_date >= opening_date, true)
+        and {{ life_is_used() }}
 ),
 
 lives as (
-    select * from opening
-    union all
-    select * from closing
+    select * from in_a_census
     union all
     select * from per_policy
 )
 
 select
-    * exclude (portfolio_given, rated),
-    {{ year }} as year,
-    {{ days }} as days_in_year,
-    {{ segment_of_life() }},
+    *,
     {{ segment_id() }} as segment_id
 from lives
-where {{ life_is_used() }}

@@ -1,8 +1,6 @@
 select
     office,
-    offices.causes_known,
-    offices.has_amounts,
-    carried.first_file,
-    carried.last_file
-from {{ ref('int_offices') }} as offices
-inner join {{ source('carried', 'offices') }} as carried using (office)
+    causes_known,
+    has_amounts
+from {{ ref('int_offices') }}
+where office in (select office from {{ source('intake', 'complete_years') }})

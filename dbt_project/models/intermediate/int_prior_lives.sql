@@ -1,42 +1,56 @@
 {{ config(materialized='view') }}
-{% set start = opening_date() %}
-{% set lists_exits = partition_value('lists_earlier_exits', 'boolean') %}
 
-with lives as (
+with years as (
     select
-        {{ segment() }},
-        date_of_birth,
-        commencement_date,
-        sum_assured,
+        * rename (year as window_first_year),
+        make_date(year, 1, 1) as new_year,
+        {{ days_in('year') }} as days_in_year
+    from {{ these_years('opening_years') }}
+),
+
+spells as (
+    select
+        *,
         commencement_date as exposed_from,
-        {{ start }} as exposed_until
-    from {{ ref('int_exposed_lives') }}
-    where in_opening and not {{ lists_exits }}
+        observed_from as exposed_until
+    from {{ ref('stg_inforce') }}
+    inner join years on file = opening_file
 
     union all by name
 
+    -- A file that lists no earlier exits shows only those in force as the window opens, as a census does.
     select
+        *,
+        if(lists_earlier_exits, entry_date, commencement_date) as exposed_from,
+        least(exit_date + 1, observed_from) as exposed_until
+    from {{ ref('stg_policies') }}
+    inner join years on file = policies_file
+    where lists_earlier_exits or (entry_date <= observed_from and coalesce(exit_date >= observed_from, true))
+),
+
+lives as (
+    select
+        office,
+        window_first_year,
         {{ categories() }},
         {{ segment_of_life() }},
         date_of_birth,
         commencement_date,
         sum_assured,
-        entry_date as exposed_from,
-        least(exit_date + 1, {{ start }}) as exposed_until
-    from {{ ref('stg_policies') }}
-    where
-        {{ lists_exits }} and file = {{ partition_value('policies_file') }}
-        and entry_date < {{ start }} and {{ life_is_used() }}
+        exposed_from,
+        exposed_until,
+        -- Days count from 1 January of the window's first year. The rest is as in int_exposed_lives.
+        (exposed_from - new_year)::integer as first_day,
+        (exposed_until - new_year)::integer as end_day,
+        false as is_new_business,
+        days_in_year,
+        days_in_year as weight,
+        0 as slope
+    from spells
+    where exposed_from < exposed_until and {{ life_is_used() }}
 )
 
--- Days count from 1 January of the window's first year. The rest is as in int_exposed_lives.
 select
     *,
-    {{ segment_id() }} as segment_id,
-    {{ day_of_year('exposed_from') }} as first_day,
-    {{ day_of_year('exposed_until') }} as end_day,
-    false as is_new_business,
-    {{ days_in(partition_value('year')) }} as days_in_year,
-    days_in_year as weight,
-    0 as slope
+    {{ segment_id() }} as segment_id
 from lives

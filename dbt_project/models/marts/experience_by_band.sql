@@ -1,4 +1,4 @@
-{{ one_partition_for('office') }}
+{{ partitioned_by('office') }}
 
 select
     office,
@@ -12,5 +12,5 @@ select
     {{ band_order('min(duration)', 'duration_band') }} as duration_band_order,
     {{ sums(experience_measures()) }}
 from {{ ref('experience') }}
-where {{ this_office() }}
+where {{ these_offices() }}
 group by office, year, benefit_type, sex, smoker, age_band, duration_band

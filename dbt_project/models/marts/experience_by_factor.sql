@@ -1,4 +1,4 @@
-{{ one_partition_for('office') }}
+{{ partitioned_by('office') }}
 
 with by_segment as (
     select
@@ -7,7 +7,7 @@ with by_segment as (
         {{ sums(experience_measures()) }},
         sum(life_years) filter (amount_years is not null) as life_years_with_amount
     from ({{ rated_cells(ref('cells')) }})
-    where {{ this_office() }}
+    where {{ these_offices() }}
     group by all
 ),
 

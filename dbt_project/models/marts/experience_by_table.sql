@@ -1,9 +1,11 @@
-{{ one_partition_for('office') }}
+{{ partitioned_by('office') }}
 {% set rates = source('marts', 'table_rates') %}
 {% set cell = 'table_name, cause, year, benefit_type, sex, smoker, age_band_order, duration_band_order' %}
 
 with rated as (
     select distinct
+        office,
+        has_amounts,
         table_name,
         is_basis,
         cause,
@@ -11,12 +13,14 @@ with rated as (
         sex,
         smoker
     from {{ rates }}
+    cross join {{ ref('int_exposed_offices') }}
     -- An office whose causes are unknown leaves both sides.
-    where cause = 'all' or {{ partition_value('causes_known', 'boolean') }}
+    where {{ these_offices() }} and (cause = 'all' or causes_known)
 ),
 
 parts as (
     select
+        cells.office,
         rates.table_name,
         rates.cause,
         cells.year,
@@ -28,16 +32,17 @@ parts as (
         {{ expected_from_exposure('rates.rate') }}
     from {{ ref('exposure_by_age') }} as cells
     inner join {{ rates }} as rates on {{ rate_for('cells', 'rates') }}
-    where {{ this_office() }}
+    where {{ these_offices() }}
 
     union all by name
 
-    select * exclude (file) from {{ source('carried', 'expected_by_table') }}
-    where {{ this_offices_files() }}
+    select * from {{ source('carried', 'expected_by_table') }}
+    where {{ these_offices() }}
 
     union all by name
 
     select
+        office,
         rated.table_name,
         rated.cause,
         claims.year,
@@ -48,14 +53,15 @@ parts as (
         {{ band_order('claims.duration', 'duration_band') }} as duration_band_order,
         {{ claim_measures() | join(', ') }}
     from {{ ref('int_claim_cells') }} as claims
-    inner join rated using (benefit_type, sex, smoker)
+    inner join rated using (office, benefit_type, sex, smoker)
     where
-        {{ this_office() }}
+        {{ these_offices() }}
         and (rated.cause in ('all', claims.cause) or (rated.cause = 'all_but_death' and claims.cause != 'death'))
 ),
 
 cells as (
     select
+        office,
         {{ cell }},
         {{ sums(claim_measures() + expected_measures()) }}
     from parts
@@ -64,11 +70,11 @@ cells as (
 )
 
 select
-    {{ partition_value('office', 'varchar') }} as office,
+    office,
     rated.is_basis,
     {{ cell }},
     {{ band_label('age_band_order', 'age_band') }} as age_band,
     {{ band_label('duration_band_order', 'duration_band') }} as duration_band,
-    {{ zero_or_unknown(claim_measures() + expected_measures(), partition_value('has_amounts', 'boolean')) }}
+    {{ zero_or_unknown(claim_measures() + expected_measures(), 'has_amounts') }}
 from cells
-inner join rated using (table_name, cause, benefit_type, sex, smoker)
+inner join rated using (office, table_name, cause, benefit_type, sex, smoker)

@@ -8,6 +8,6 @@ select
     age,
     duration,
     {{ exposure_measures() | join(', ') }}
-from {{ published(ref('cells')) }} as cells
+from {{ published(ref('stored_cells')) }} as cells
 inner join {{ published(ref('segments')) }} using (segment_number)
 where in_exposure

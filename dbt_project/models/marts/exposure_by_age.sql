@@ -1,4 +1,4 @@
-{{ one_partition_for('office') }}
+{{ partitioned_by('office') }}
 
 with cells as (
     select
@@ -12,7 +12,7 @@ with cells as (
         {{ sums(exposure_measures()) }},
         sum(life_years) filter (amount_years is not null) as life_years_with_amount
     from {{ ref('exposure') }}
-    where {{ this_office() }}
+    where {{ these_offices() }}
     group by all
 )
 

@@ -1,10 +1,12 @@
-{{ one_partition_for('complete_years') }}
+{{ partitioned_by('complete_years') }}
 {% set enough_lives = 100 %}
 
 -- Lapses are often heaviest at first, so the rate is that of the newest business with enough lives to show one.
 with measured as (
     select
+        office,
         portfolio,
+        year,
         case
             when sum(in_force) filter (is_recent) >= {{ enough_lives }}
                 then sum(offs) filter (is_recent) / sum(in_force) filter (is_recent)
@@ -13,23 +15,25 @@ with measured as (
             when sum(in_force) > 0 then sum(offs) / sum(in_force)
         end as measured_rate
     from {{ ref('int_offs') }}
-    where
-        {{ this_office() }} and year = {{ partition_value('year') }}
-        and {{ partition_value('new_business_lapses', 'boolean') }}
-    group by portfolio
+    inner join {{ these_years('complete_years') }} using (office, year)
+    where new_business_lapses
+    group by office, portfolio, year
     having bool_or(duration < 0)
 ),
 
-given as (
-    select arg_max(off_rate, coalesce(year, 0)) as given_rate
-    from {{ source('intake', 'off_rate_settings') }}
-    where year is null or year = {{ partition_value('year') }}
+with_given as (
+    select
+        measured.*,
+        coalesce(given.off_rate, fallback.off_rate) as given_rate
+    from measured
+    left join {{ source('intake', 'off_rate_settings') }} as given on measured.year = given.year
+    left join {{ source('intake', 'off_rate_settings') }} as fallback on fallback.year is null
 )
 
 select
-    {{ partition_value('office', 'varchar') }} as office,
+    office,
     portfolio,
-    {{ partition_value('year') }} as year,
+    year,
     {{ limited('coalesce(measured_rate, given_rate, 0)') }}::double as off_rate,
     case
         when measured_rate = off_rate then 'measured'
@@ -37,5 +41,4 @@ select
         when given_rate is not null then 'given'
         else 'none'
     end as off_rate_source
-from measured
-cross join given
+from with_given

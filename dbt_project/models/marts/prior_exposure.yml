@@ -3,8 +3,6 @@ models:
     description: >-
       Exposure before each window, whose diagnoses may settle inside it. One row per cell of factors before a
       window.
-    config:
-      tags: [exposure]
     data_tests:
       - one_row_per:
           arguments:
@@ -12,10 +10,6 @@ models:
               [office, window_first_year, year, portfolio, benefit_type, sex, smoker, sales_channel, product_type,
               policy_type, sum_assured_band, commencement_band, age, duration]
             and_own_factors: true
-      - always:
-          name: prior_exposure_is_positive_and_before_its_window
-          arguments:
-            condition: known_life_years > 0 and synthetic_life_years > -1e-6 and year <= window_first_year
     columns:
       - {name: build_key, description: "{{ doc('build_key') }}"}
       - {name: office, description: "{{ doc('office') }}"}

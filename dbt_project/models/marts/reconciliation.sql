@@ -36,7 +36,7 @@ in_effect as (
             when served.submission_id is null then 'incomplete_year'
         end as left_out
     from {{ ref('int_file_counts') }} as counts
-    inner join {{ source('intake', 'life_files') }} as files using (submission_id)
+    inner join {{ source('intake', 'life_files') }} as files using (office, submission_id)
     inner join {{ source('intake', 'offices') }} as offices using (office)
     left join served
         on

@@ -1,5 +1,5 @@
-{{ one_partition_for('office') }}
-{% set cell = 'year, benefit_type, sex, smoker, age_band_order, duration_band_order' %}
+{{ partitioned_by('office') }}
+{% set cell = 'office, year, benefit_type, sex, smoker, age_band_order, duration_band_order' %}
 
 -- Not from `carried`, which is empty for an office that has rated claims and no rated exposure.
 -- The `error_` scenarios serve only confidence limits.
@@ -10,7 +10,7 @@ with scenarios as (
 
 carried as (
     select * from {{ source('carried', 'expected_by_scenario') }}
-    where {{ this_offices_files() }} and scenario in (select scenario from scenarios)
+    where {{ these_offices() }} and scenario in (select scenario from scenarios)
 ),
 
 sides as (
@@ -22,12 +22,11 @@ sides as (
         cells.settled
     from {{ ref('experience_by_band') }} as cells
     cross join scenarios
-    where {{ this_office() }}
+    where {{ these_offices() }}
 )
 
 select
     scenario,
-    {{ partition_value('office', 'varchar') }} as office,
     {{ cell }},
     {{ band_label('age_band_order', 'age_band') }} as age_band,
     {{ band_label('duration_band_order', 'duration_band') }} as duration_band,

@@ -18,7 +18,6 @@ sources:
     config:
       meta: {dagster: {asset_key: [expected_settled]}}
     tables:
-      - {name: offices}
       - {name: expected_settled}
       - {name: expected_observed}
       - {name: expected_by_table}

@@ -13,7 +13,8 @@ exposure as (
         * replace ({{ graduation_capped('duration') }}),
         known_life_years + synthetic_life_years as life_years,
         if({{ graduation_on_amounts() }}, known_amount_years + synthetic_amount_years, life_years) as measured_years
-    from {{ graduation_marks(ref('prior_exposure')) }}
+    from {{ ref('stored_prior_cells') }}
+    inner join {{ ref('int_graduation_segments') }} using (office, segment_id)
 ),
 
 -- Each year's mix of business counts in proportion to the chance that its claims settle in the observed years.
@@ -25,7 +26,6 @@ chances as (
         {{ graduation_capped('duration') }},
         sum(observable_life_years) / sum(life_years) as chance
     from {{ source('carried', 'observed_share') }}
-    inner join {{ ref('int_exposed_offices') }} on file between first_file and last_file
     group by all
 ),
 
