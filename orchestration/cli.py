@@ -88,6 +88,9 @@ def run(
     workspace: Folder = HERE,
     strict: Annotated[bool, typer.Option("--strict", help="Publish nothing if a file is rejected.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would run and why, and change nothing.")] = False,
+    queries_only: Annotated[
+        bool, typer.Option("--queries-only", help="Check new files and write the query reports, but no results.")
+    ] = False,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run per-office work on a Dask cluster.")
     ] = None,
@@ -96,7 +99,7 @@ def run(
     """Take new inbox files, rebuild what is out of date, and publish."""
     if dry_run:
         return commands.status.dry_run(workspace)
-    return commands.run.run(workspace, strict=strict, scheduler=scheduler)
+    return commands.run.run(workspace, strict=strict, queries_only=queries_only, scheduler=scheduler)
 
 
 @command

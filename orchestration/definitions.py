@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from quadrennium.assets.intake.ledger import ledger
 from quadrennium.assets.planning.declarations import graph_of, name_of
 from quadrennium.assets.planning.graph import BY_OFFICE, Graph, grid_years
 from quadrennium.assets.publishing.stage import publish_stage
+from quadrennium.assets.reports.queries import queries
 from quadrennium.assets.reports.stage import reporting
 from quadrennium.assets.resources.open_workspace import LockedWorkspace
 from quadrennium.assets.settlement.stage import settlement
@@ -34,7 +36,7 @@ from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.snapshot import Snapshot, code_version
 from quadrennium.assets.workspace.storage import safe_name
 from quadrennium.models.errors import QuadError
-from quadrennium.orchestration.jobs import refresh_job
+from quadrennium.orchestration.jobs import queries_only_job, refresh_job
 from quadrennium.orchestration.sensor import inbox_sensor_for
 
 __all__ = ["definitions", "definitions_for"]
@@ -51,6 +53,7 @@ def _stages(manifest: dict[str, Any]) -> list[dg.AssetsDefinition]:
         coverage,
         across_files,
         ledger,
+        queries,
         dbt_stage("exposure", "Building exposure and off rates.", manifest, "tag:exposure", first=True),
         analysis_stage("delay", fit_delays),
         analysis_stage("development", develop),
@@ -88,7 +91,7 @@ def _laid_out(stages: Sequence[dg.AssetsDefinition], graph: Graph, coverage: Cov
 
 
 def definitions_for(path: Path | str | Workspace, *, strict: bool = False) -> dg.Definitions:
-    """The assets, checks, `refresh` job and inbox sensor of the workspace in the folder `path`.
+    """The assets, checks, jobs and inbox sensor of the workspace in the folder `path`.
 
     With `strict`, no run publishes while a file stands rejected. Partitions are the offices and years that the
     workspace holds when the definitions are loaded; `refresh` takes in new ones without a reload.
@@ -97,11 +100,14 @@ def definitions_for(path: Path | str | Workspace, *, strict: bool = False) -> dg
     stages, graph = stages_and_graph(workspace)
     stages = _laid_out(stages, graph, Snapshot.read(workspace).coverage)
     refresh = refresh_job(stages, graph)
+    locked = partial(LockedWorkspace, folder=str(workspace.root), graph=graph)
+    # A rejected file is what its office most needs to hear of, so this job is never strict.
+    queries_only = queries_only_job(stages, graph, {"workspace": locked(strict=False)})
     return dg.Definitions(
         assets=[inbox, *stages],
-        jobs=[refresh],
+        jobs=[refresh, queries_only],
         sensors=[inbox_sensor_for(workspace, refresh)],
-        resources={"workspace": LockedWorkspace(folder=str(workspace.root), strict=strict, graph=graph)},
+        resources={"workspace": locked(strict=strict)},
         # DuckDB lets one process write. The heavy stages share their work out among workers.
         executor=dg.in_process_executor,
     )

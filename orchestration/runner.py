@@ -1,4 +1,4 @@
-"""`quad run`: launches the `refresh` job, unless nothing has changed since the results were published."""
+"""`quad run`: launches a job, unless nothing has changed since the results were published."""
 
 import sys
 import warnings
@@ -23,7 +23,7 @@ class Finished:
     warnings: list[str] = field(default_factory=list)
 
 
-def _refresh(snapshot: Snapshot, workers: Workers, strict: bool) -> Finished:
+def _launch(snapshot: Snapshot, workers: Workers, strict: bool, queries_only: bool) -> Finished:
     progress.announce("Starting Dagster and dbt")
     if "dagster" not in sys.modules:
         tasks = readings(snapshot, unread(snapshot), workers.memory_gb)
@@ -34,15 +34,16 @@ def _refresh(snapshot: Snapshot, workers: Workers, strict: bool) -> Finished:
     from quadrennium.assets.resources.open_workspace import OpenWorkspace, Refused
     from quadrennium.orchestration.definitions import stages_and_graph
     from quadrennium.orchestration.instance import COMMAND_TAG, open_instance
-    from quadrennium.orchestration.jobs import refresh_job
+    from quadrennium.orchestration.jobs import queries_only_job, refresh_job
 
     stages, graph = stages_and_graph(snapshot.workspace)
+    job = queries_only_job(stages, graph) if queries_only else refresh_job(stages, graph)
     with (
         open_instance(snapshot.workspace) as instance,
         closing(OpenWorkspace(graph, snapshot, workers, strict=strict)) as opened,
         suppress(Refused),
     ):
-        refresh_job(stages, graph).execute_in_process(
+        job.execute_in_process(
             run_config={"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}},
             instance=instance,
             resources={"workspace": opened},
@@ -51,11 +52,13 @@ def _refresh(snapshot: Snapshot, workers: Workers, strict: bool) -> Finished:
     return Finished(opened.snapshot, opened.stages_run, opened.warnings)
 
 
-def run(workspace: Workspace, *, strict: bool = False, cluster: Executor | None = None) -> Finished:
+def run(
+    workspace: Workspace, *, strict: bool = False, queries_only: bool = False, cluster: Executor | None = None
+) -> Finished:
     """With `strict`, nothing is published while a file stands rejected."""
     with exclusive(workspace, "`quad run`"):
         snapshot = Snapshot.read(workspace, wait=True)
         if Built.of(snapshot).is_up_to_date(snapshot):
             return Finished(snapshot)
         with closing(Workers(snapshot.settings.run, cluster)) as workers:
-            return _refresh(snapshot, workers, strict)
+            return _launch(snapshot, workers, strict and not queries_only, queries_only)

@@ -64,11 +64,19 @@ def _publish(workspace: OpenWorkspace) -> None:
     copy_warehouse(workspace.connection, place, folder / WAREHOUSE_FILE)
     workspace.disconnect()
     shutil.copytree(place.build / "reporting", folder / "reports")
+    publication.copy_queries(place, folder / "reports")
     with keeping_hand_made(place, folder / WAREHOUSE_FILE) as kept:
         publication.publish(place)
     if kept:
         workspace.warn(kept)
     write_json(headline_file(place), summary)
+
+
+@dg.op(ins={"after": dg.In(dg.Nothing)}, out=dg.Out(dg.Nothing))
+def publish_queries(workspace: dg.ResourceParam[OpenWorkspace]) -> None:
+    """Puts the query reports among the published reports, and leaves the rest as they are."""
+    place = workspace.snapshot.workspace
+    publication.copy_queries(place, place.reports)
 
 
 def publish_stage(others: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:

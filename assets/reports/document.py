@@ -191,12 +191,6 @@ class Report:
     headlines: list[tuple[str, str]] = field(default_factory=list)
 
 
-class Queries(NamedTuple):
-    findings: pd.DataFrame
-    files: pd.DataFrame
-    title: str
-
-
 class Bundle(NamedTuple):
     """All that one reader is given. `path` is within the reports."""
 
@@ -204,4 +198,3 @@ class Bundle(NamedTuple):
     report: Report
     has_workbook: bool = True
     rates: pd.DataFrame | None = None
-    queries: Queries | None = None

@@ -4,6 +4,7 @@ from typing import Any
 
 from quadrennium.assets.resources.database import Connection, as_dicts
 from quadrennium.assets.workspace.settings import Settings
+from quadrennium.models.delay.fixed import as_released
 
 Row = dict[str, Any]
 MARTS_READ = [
@@ -39,6 +40,9 @@ class Marts:
 
     def __init__(self, connection: Connection, settings: Settings) -> None:
         self.connection, self.settings = connection, settings
+        if settings.delay.fixed_from:
+            in_force = as_released(settings.delay, self.frame("from marts.delay_basis"))
+            self.settings = settings.model_copy(update={"delay": in_force})
         self._answers: dict[str, list[Row]] = {}
         self._indexes: dict[tuple[str, ...], dict[tuple[object, ...], list[Row]]] = {}
         self.investigation = self.rows("from marts.investigation")[0]

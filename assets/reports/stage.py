@@ -19,7 +19,7 @@ _AUDIT, _EDITIONS = "no_withheld_figure_can_be_worked_out", "the_change_since_th
 _REPORTS = {
     "all_offices_report": "The report and workbook for all members, and the rate tables.",
     "secretariat_report": "The confidential report, with offices by name.",
-    "office_packs": "Each office's own results against the pool, and its data queries.",
+    "office_packs": "Each office's own results against the pool.",
     "annual_results": "The all-offices results for each year.",
 }
 

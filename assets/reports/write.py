@@ -8,7 +8,6 @@ from quadrennium.assets.reports.disclosure.disclose import disclose
 from quadrennium.assets.reports.document import Bundle
 from quadrennium.assets.reports.marts import Marts
 from quadrennium.assets.reports.rendering.formats import Legend, write_page, write_results
-from quadrennium.assets.reports.rendering.queries import write_query_report
 from quadrennium.assets.reports.rendering.rate_tables import export_rate_tables
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.workspace.settings import Settings
@@ -41,5 +40,3 @@ def _render(contents: Bundle, legend: Legend, folder: Path) -> None:
         write_results(report, legend, folder)
     if contents.rates is not None:
         export_rate_tables(contents.rates, folder / "rate_tables", investigation=report.title, simulated=simulated)
-    if contents.queries:
-        write_query_report(*contents.queries, folder, simulated=simulated)

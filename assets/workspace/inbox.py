@@ -35,7 +35,7 @@ class Inbox:
     still_copying: list[str] = field(default_factory=list)
 
 
-def _signature(path: Path) -> list[int]:
+def file_signature(path: Path) -> list[int]:
     # The change time and inode move with any write, even one that restores the modification time.
     status = path.stat()
     return [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
@@ -74,7 +74,7 @@ def _hashes(workspace: Workspace, paths: list[Path], settle_seconds: float, wait
     """Each file's hash, or None while it is still being written. A file that has not been touched is not read."""
     cache_file = workspace.private / "inbox.json"
     cache = read_cache(cache_file) or {}
-    signatures = {path: _signature(path) for path in paths}
+    signatures = {path: file_signature(path) for path in paths}
     hashes = {path: cache.get(str(signatures[path])) for path in paths}
     unread = [path for path in paths if not hashes[path]]
     if unread and wait:
@@ -82,7 +82,7 @@ def _hashes(workspace: Workspace, paths: list[Path], settle_seconds: float, wait
     for path in unread:
         if not _open_for_writing(path):
             content = sha256(path)
-            hashes[path] = content if _signature(path) == signatures[path] else None
+            hashes[path] = content if file_signature(path) == signatures[path] else None
     if unread and wait:
         # A write within the same tick of the clock would leave the signature as it is.
         settled = [path for path in paths if hashes[path] and _quiet_seconds(path) > 0.05]

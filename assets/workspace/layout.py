@@ -67,5 +67,10 @@ class Workspace:
     def build(self) -> Path:
         return self.private / "build"
 
+    @property
+    def built_queries(self) -> Path:
+        """Has a folder for each office, as `reports/offices` has."""
+        return self.build / "queries"
+
     def archived(self, sha256: str) -> Path:
         return self.archive / "files" / sha256

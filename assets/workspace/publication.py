@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from quadrennium.assets.workspace.layout import WAREHOUSE_FILE, Workspace
-from quadrennium.assets.workspace.storage import remove, sync, sync_all
+from quadrennium.assets.workspace.storage import remove, replacing, sync, sync_all
 from quadrennium.models.errors import QuadError
 
 # Ctrl-C waits for this before it ends the process.
@@ -21,12 +21,26 @@ def staging(workspace: Workspace) -> Path:
     return workspace.private / "publishing"
 
 
-def signature(workspace: Workspace) -> list[int] | None:
-    """Changes if the published results are removed or replaced by hand."""
+def signature(workspace: Workspace) -> list[tuple[int, int]] | None:
+    """Changes if the published results are removed or replaced by hand, or their query reports are renewed alone."""
     if not (workspace.warehouse.is_file() and (workspace.reports / "all_offices" / "index.html").is_file()):
         return None
-    status = workspace.warehouse.stat()
-    return [status.st_size, status.st_mtime_ns]
+    files = [workspace.warehouse, *sorted(workspace.reports.glob("offices/*/queries.html"))]
+    return [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)]
+
+
+def copy_queries(workspace: Workspace, reports: Path) -> None:
+    """Adds the query reports that have been built to a folder of reports. An office's are copied if either differs."""
+    for office in sorted(workspace.built_queries.glob("*")):
+        files = {reports / "offices" / office.name / file.name: file.read_bytes() for file in office.iterdir()}
+        if all(target.is_file() and target.read_bytes() == content for target, content in files.items()):
+            continue
+        for target, content in files.items():
+            try:
+                with replacing(target) as scratch:
+                    scratch.write_bytes(content)
+            except PermissionError:
+                raise QuadError(f"{target} cannot be replaced. Close whatever has it open, then run again.") from None
 
 
 def _swap(workspace: Workspace) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from quadrennium import assets, dbt_project, expectations, models
 from quadrennium.assets.workspace.coverage import Coverage, Verdict
-from quadrennium.assets.workspace.inbox import Inbox, scan
+from quadrennium.assets.workspace.inbox import Inbox, file_signature, scan
 from quadrennium.assets.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
 from quadrennium.assets.workspace.ledger import Exits, Ledger, Submission
 from quadrennium.assets.workspace.own_work import own_files
@@ -22,6 +22,7 @@ from quadrennium.expectations.own_suites import OwnSuite, read_own_suites
 from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import Kind
 
+FIXED_FROM = "delay.fixed_from"
 _SOURCE = {".py", ".sql", ".yml", ".md", ".csv", ".j2", ".css", ".js"}
 
 # What a stage may declare under `files`, besides those that its settings name: each gives hashes by path.
@@ -43,6 +44,12 @@ def code_version() -> str:
         if path.suffix in _SOURCE:
             content.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{version('quadrennium')}+{content.hexdigest()[:12]}"
+
+
+@cache
+def _hash_of(path: Path, *signature: int) -> str:
+    """A run asks several times, and a release is large."""
+    return sha256(path)
 
 
 @dataclass(frozen=True)
@@ -150,18 +157,25 @@ class Snapshot:
         named = {key: part.source for heading, table in tables for key, part in table.files(heading).items()}
         named |= {"graduation.reference": settings.graduation.reference or AC04}
         named |= {f"comparisons.{name}": source for name, source in settings.comparisons.items()}
+        named |= {FIXED_FROM: settings.delay.fixed_from} if settings.delay.fixed_from else {}
         found = {}
         for key, source in named.items():
             if source != AC04:
                 path = self.workspace.root / source
-                found[key] = path / WAREHOUSE_FILE if key.startswith("comparisons") and path.is_dir() else path
+                may_be_release = key.startswith(("comparisons", FIXED_FROM))
+                found[key] = path / WAREHOUSE_FILE if may_be_release and path.is_dir() else path
                 if not found[key].is_file():
                     raise QuadError(f"{SETTINGS_FILE}: `{key}` names {found[key]}, and there is no such file.")
+        if FIXED_FROM in found and found[FIXED_FROM].resolve() == self.workspace.warehouse.resolve():
+            raise QuadError(
+                f"{SETTINGS_FILE}: `{FIXED_FROM}` names the results that each run replaces. "
+                "Keep them with `quad release`, and name that release."
+            )
         return found
 
     @cached_property
     def user_file_hashes(self) -> dict[str, str]:
-        return {key: sha256(path) for key, path in self.user_files.items()}
+        return {key: _hash_of(path, *file_signature(path)) for key, path in self.user_files.items()}
 
     @property
     def has_rejections(self) -> bool:

@@ -15,7 +15,6 @@ from quadrennium.expectations.suites import Rule
 from quadrennium.expectations.validation import expectation, failing_rows
 from quadrennium.models.arrays import Flags, Ints
 
-
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 # A file of no more than this needs no limit on memory, and is checked in less time than a new database takes to open.
 _SMALL_BYTES = 1_000_000

@@ -11,7 +11,7 @@ from quadrennium.models.delay.choice import GIVEN, TOPIC, Choice, choose, given_
 from quadrennium.models.delay.curves import DECILES, compare_curves
 from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.delay.fit import DelayFit, tail_share
-from quadrennium.models.delay.goodness import goodness
+from quadrennium.models.delay.goodness import goodness, goodness_by_curve
 from quadrennium.models.delay.intervals import describe_dates
 from quadrennium.models.delay.model_fit import fit_model
 from quadrennium.models.delay.regression import regress
@@ -20,7 +20,7 @@ from quadrennium.models.delay.scenarios import SIDES
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.delay.subsets import Subset
 from quadrennium.models.delay.windows import find_periods
-from quadrennium.models.errors import NotEnoughData
+from quadrennium.models.errors import NotEnoughData, QuadError
 from quadrennium.models.vocabulary import ALL, CENTRAL
 
 SAMPLE_DAYS = ["delay_days", "shortest_days", "longest_days"]
@@ -39,18 +39,14 @@ def analyse_delays(claims: pd.DataFrame, settings: DelaySettings | None = None) 
     [['given', 'burr', 111.0]]
     """
     settings = settings or DelaySettings()
-    result = Analysis()
+    if settings.fixed_from:
+        raise QuadError("`fixed_from` names a release, which only a workspace's run reads. Remove it to fit the delay.")
+    result, sample = describe_sample(claims, settings)
     if claims.empty:
         subsets = [Subset(ALL, DelayFit(model, 0, "There are no claims."), math.nan) for model in fitting.MODELS]
-        central = pd.DataFrame()
     else:
-        claims = checked(claims).sort_values("claim_id", ignore_index=True)
-        periods = find_periods(claims, settings)
-        sample = build_sample(claims, periods, settings)
         subsets = fitting.fit_subsets(sample, settings)
-        central = sample[sample["usable"] & sample["central"]]
-        result.marts = describe_dates(claims) | _sample_marts(sample, periods)
-        result.notes += _sample_notes(sample, periods, settings)
+    central = sample[sample["usable"] & sample["central"]]
 
     choice = choose(subsets, settings)
     result.notes += choice.notes
@@ -77,8 +73,7 @@ def analyse_delays(claims: pd.DataFrame, settings: DelaySettings | None = None) 
     if "ratio" not in set(result.marts["delay_curves"]["curve"]):
         result.notes.append(Note(TOPIC, "The ratio method is left out: it needs claims at every delay up to a year."))
     if delays:
-        bands = pd.concat({name: goodness(central, delay) for name, delay in delays.items()}, names=["curve"])
-        result.marts["delay_goodness"] = bands.reset_index("curve").reset_index(drop=True)
+        result.marts["delay_goodness"] = goodness_by_curve(central, delays)
     if in_use:
         closeness = next(
             subset.p_value for subset in subsets if subset.name == ALL and subset.fit.model == settings.model
@@ -95,9 +90,16 @@ def analyse_delays(claims: pd.DataFrame, settings: DelaySettings | None = None) 
     return result
 
 
-def _sample_marts(sample: pd.DataFrame, periods: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def describe_sample(claims: pd.DataFrame, settings: DelaySettings) -> tuple[Analysis, pd.DataFrame]:
+    """All that needs no fit, and the sample."""
+    if claims.empty:
+        return Analysis(), pd.DataFrame(columns=["usable", "central"], dtype=bool)
+    claims = checked(claims).sort_values("claim_id", ignore_index=True)
+    periods = find_periods(claims, settings)
+    sample = build_sample(claims, periods, settings)
     shown = sample[["claim_id", "step", *SAMPLE_DAYS, "weight"]].astype(dict.fromkeys(SAMPLE_DAYS, "Int64"))
-    return {"observation_periods": periods, "delay_waterfall": waterfall(sample), "delay_sample": shown}
+    marts = {"observation_periods": periods, "delay_waterfall": waterfall(sample), "delay_sample": shown}
+    return Analysis(describe_dates(claims) | marts, list(_sample_notes(sample, periods, settings))), sample
 
 
 def _fits(subsets: list[Subset], choice: Choice, settings: DelaySettings) -> pd.DataFrame:

@@ -22,6 +22,12 @@ def goodness(sample: pd.DataFrame, delay: Delay) -> pd.DataFrame:
     return pd.DataFrame({"from_days": starts, "to_days": ends, "claims": actual, "expected_claims": expected})
 
 
+def goodness_by_curve(sample: pd.DataFrame, delays: dict[str, Delay]) -> pd.DataFrame:
+    """The `delay_goodness` mart."""
+    bands = pd.concat({name: goodness(sample, delay) for name, delay in delays.items()}, names=["curve"])
+    return bands.reset_index("curve").reset_index(drop=True)
+
+
 def p_value(sample: pd.DataFrame, fit: DelayFit) -> float:
     """Pearson's test over the range that was fitted. Truncation only narrows the counts, so it errs towards passing."""
     if fit.delay is None:

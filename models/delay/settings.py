@@ -15,7 +15,7 @@ LAST_DAY = 2555
 
 
 class DelaySettings(SettingsSection):
-    """The delay from diagnosis to settlement. It is fitted unless `alpha`, `lambda` and `gamma` are given."""
+    """The delay from diagnosis to settlement. It is fitted unless it is fixed from a release, or given."""
 
     model: Family = Field(
         default="burr",
@@ -28,6 +28,11 @@ class DelaySettings(SettingsSection):
         default=None, alias="lambda", gt=0, description="Burr λ, for delays in days, to use with `alpha` and `gamma`."
     )
     gamma: float | None = Field(default=None, ge=0.05, le=100, description="Burr γ, to use with `alpha` and `lambda`.")
+    fixed_from: str | None = Field(
+        default=None,
+        min_length=1,
+        description='A release whose delay model is used in place of a fit, as in "releases/2006".',
+    )
     varies_by: tuple[DelayFactor, ...] = Field(
         default=get_args(DelayFactor),
         description="What a fitted delay may vary by, where the claims show that it does; [] for one distribution.",
@@ -73,6 +78,8 @@ class DelaySettings(SettingsSection):
         given = [value is not None for value in (self.alpha, self.lambda_, self.gamma)]
         if any(given) and not all(given):
             raise ValueError("give all of alpha, lambda and gamma, or none of them to fit the delay")
+        if self.fixed_from and (all(given) or self.model == "none"):
+            raise ValueError('fixed_from takes the place of alpha, lambda, gamma and model = "none": remove it or them')
         if all(given) and self.model != "burr":
             raise ValueError(f'alpha, lambda and gamma are Burr parameters: remove them or model = "{self.model}"')
         if (all(given) or self.model == "none") and (self.by_office or self.stand_alone_without_deaths):

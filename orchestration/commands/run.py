@@ -5,13 +5,15 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from quadrennium.assets.planning.built import Built
 from quadrennium.assets.reports.headline import headline_file
 from quadrennium.assets.reports.words import counted
 from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import read_cache
 from quadrennium.orchestration import runner
 from quadrennium.orchestration.answers import Answer
-from quadrennium.orchestration.commands.status import problems, tell_missing, tell_problems
+from quadrennium.orchestration.commands.status import problems, results_behind, tell_missing, tell_problems
 from quadrennium.orchestration.failures import interruptible
 from quadrennium.orchestration.terminal import narrating, percent, show, show_table, tell, whole
 
@@ -48,8 +50,7 @@ def _show_headline(workspace: Workspace, headline: dict[str, Any]) -> None:
     show(f"Marts:  {workspace.warehouse}")
 
 
-def run(folder: Path, *, strict: bool = False, scheduler: str | None = None) -> Answer:
-    workspace = Workspace.at(folder)
+def _launch(workspace: Workspace, scheduler: str | None, **options: bool) -> runner.Finished:
     with ExitStack() as stack:
         cluster = None
         if scheduler:
@@ -57,19 +58,35 @@ def run(folder: Path, *, strict: bool = False, scheduler: str | None = None) -> 
 
             cluster = stack.enter_context(cluster_at(scheduler, workspace))
         stack.enter_context(narrating())
-        finished = interruptible(lambda: runner.run(workspace, strict=strict, cluster=cluster))
+        return interruptible(lambda: runner.run(workspace, cluster=cluster, **options))
+
+
+def _show_queries(snapshot: Snapshot) -> None:
+    tell_missing(snapshot.coverage, tell)
+    if snapshot.coverage.offices:
+        show(f"Query reports: {snapshot.workspace.reports / 'offices' / '<office>' / 'queries.html'}")
+    if not Built.of(snapshot).is_up_to_date(snapshot):
+        show(results_behind(snapshot.workspace))
+
+
+def run(folder: Path, *, strict: bool = False, queries_only: bool = False, scheduler: str | None = None) -> Answer:
+    workspace = Workspace.at(folder)
+    finished = _launch(workspace, scheduler, strict=strict, queries_only=queries_only)
     rejected = finished.snapshot.has_rejections
-    if not finished.stages_run and not (strict and rejected):
+    if not finished.stages_run and not queries_only and not (strict and rejected):
         tell("Everything is up to date.")
     tell_problems(finished.snapshot, tell)
     for warning in finished.warnings:
         tell(f"Warning: {warning}")
-    details = problems(finished.snapshot) | {"stages_run": finished.stages_run}
+    details = problems(finished.snapshot) | {"stages_run": finished.stages_run, "headline": None, "notes": []}
     details["warnings"] += finished.warnings
+    if queries_only:
+        _show_queries(finished.snapshot)
+        return Answer("rejected" if rejected else "done", details)
     if strict and rejected:
         tell_missing(finished.snapshot.coverage, tell)
         tell(refusal := "Nothing was published, because of --strict.")
-        return Answer("refused", details | {"headline": None, "notes": []}, refusal)
+        return Answer("refused", details, refusal)
     headline = read_cache(headline_file(workspace))
     _show_headline(workspace, headline)
     sys.stdout.flush()

@@ -79,6 +79,12 @@ def problems(snapshot: Snapshot) -> dict[str, Any]:
     }
 
 
+def results_behind(workspace: Workspace) -> str:
+    if workspace.warehouse.is_file():
+        return "The published results are behind. `quad run` brings them up to date."
+    return "No results are published yet. `quad run` makes them."
+
+
 def _some(items: list[str], joiner: str) -> str:
     return joiner.join(items[:_LISTED]) + (f" and {len(items) - _LISTED} more" if len(items) > _LISTED else "")
 
@@ -165,7 +171,9 @@ def status(folder: Path) -> Answer:
     show()
     tell_missing(coverage, show)
     tell_problems(snapshot, show)
-    return _state(snapshot, _show_plan(snapshot))
+    if not (up_to_date := _show_plan(snapshot)):
+        show(results_behind(snapshot.workspace))
+    return _state(snapshot, up_to_date)
 
 
 def submissions(folder: Path) -> Answer:

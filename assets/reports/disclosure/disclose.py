@@ -13,7 +13,7 @@ from quadrennium.assets.reports.disclosure.sections.causes import split_hidden
 from quadrennium.assets.reports.disclosure.sections.graduation import graduations, group_of
 from quadrennium.assets.reports.disclosure.sections.table_fit import business_graduated, is_of_part
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Bundle, Queries
+from quadrennium.assets.reports.document import Bundle
 from quadrennium.assets.reports.marts import Marts
 from quadrennium.assets.workspace.storage import safe_name
 from quadrennium.models.vocabulary import ALL, GROUP
@@ -21,11 +21,6 @@ from quadrennium.models.vocabulary import ALL, GROUP
 _RATES = """
     select rates.*, measure, central_date::varchar as central_date
     from marts.rates inner join marts.graduations using (benefit_type, sex, smoker) order by all
-"""
-_FILES = "select office, submission_id, file_name, version, rows, status from marts.submissions order by all"
-_FINDINGS = """
-    select findings.*, file_name from marts.findings inner join marts.submissions using (submission_id)
-    where is_open order by all
 """
 
 
@@ -55,14 +50,11 @@ def disclose(marts: Marts, differences: Sequence[str]) -> tuple[list[Bundle], Au
 
 def _packs(market: View, blocked: bool) -> Iterator[Bundle]:
     marts = market.marts
-    files, findings = marts.frame(_FILES), marts.frame(_FINDINGS)
     for name in marts.offices:
         office = View(marts, market.cube, [name], None, in_depth=False)
         others = [other for other in marts.members if other != name]
         pool = _pool(market, others) if others and office.contributors() and not blocked else None
-        title = f"Data queries for {name}"
-        queries = Queries(findings[findings["office"] == name], files[files["office"] == name], title)
-        yield Bundle(Path("offices", safe_name(name)), contents.office_pack(office, pool, market), queries=queries)
+        yield Bundle(Path("offices", safe_name(name)), contents.office_pack(office, pool, market))
 
 
 def _pool(market: View, others: list[str]) -> View | None:

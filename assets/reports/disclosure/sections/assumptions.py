@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from quadrennium.assets.reports.disclosure.sections.delay import central_fit
+from quadrennium.assets.reports.disclosure.sections.delay import central_fit, origin
 from quadrennium.assets.reports.disclosure.sections.graduation import graduations
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Points, Section, Table, Text
@@ -66,8 +66,10 @@ def _delay(view: View) -> Assumptions:
     settings = view.settings.delay
     if not _delayed(view):
         yield "Delay", "None: claims are taken to be settled on the day of diagnosis."
+    elif settings.fixed_from:
+        yield "Delay", f"{origin(view)} Every claim is settled by day {settings.last_day:,}."
     elif fit := central_fit(view):
-        origin = (
+        source = (
             "given in the settings"
             if fit["subset"] == "given"
             else f"fitted to {counted(view.rounded(fit['claims']), 'claim')}"
@@ -76,7 +78,7 @@ def _delay(view: View) -> Assumptions:
         but += " Stand-alone business uses the fit without deaths." if settings.stand_alone_without_deaths else ""
         yield (
             "Delay",
-            f"A {label(fit['model'])} distribution, {origin}, serves every year and cause.{but} It runs in a straight "
+            f"A {label(fit['model'])} distribution, {source}, serves every year and cause.{but} It runs in a straight "
             f"line from day {settings.line_from_day:,} to day {settings.last_day:,}, when every claim is settled.",
         )
 

@@ -1,5 +1,7 @@
 """The delay from diagnosis to settlement."""
 
+from pathlib import PurePath
+
 from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.sections import delay_model
 from quadrennium.assets.reports.disclosure.sections.causes import counts_left_out, hidden_causes
@@ -9,6 +11,7 @@ from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure, figures
 from quadrennium.assets.reports.marts import CLAIMS, Row
 from quadrennium.assets.reports.words import factor_label, label
+from quadrennium.assets.workspace.layout import WAREHOUSE_FILE
 from quadrennium.models.vocabulary import ALL, GROUP
 
 TITLE = "Delay from diagnosis to settlement"
@@ -24,12 +27,26 @@ _SUBSETS = f"""
         on {", ".join(_FACTORS)} into name factor value level)
     where step = 'fitted' or (factor = 'benefit_type' and step = 'other_benefit_type') group by all
 """
+_FITTED_BY_OFFICE = f"select level as office, max(claims) as size {FITS} where factor = 'office' group by all"
 _CURVE_DAYS = 730
 DECILES = {f"{decile}0%": "count" for decile in range(1, 10)}
 
 
 def sample_hidden(view: View) -> bool:
+    """A fixed delay tells of the release's claims, so those must be safe too."""
+    of_release = view.settings.delay.fixed_from and not view.private and not view.marts.rows(FITS, subset="given")
+    if of_release and view.unsafe(view.marts.rows(_FITTED_BY_OFFICE)):
+        return True
     return view.unsafe(view.marts.rows(_STEPS, step="fitted"))
+
+
+def origin(view: View) -> str:
+    """A sentence if the delay is fixed. It names the release alone, as the rest of its path may be private."""
+    release = view.settings.delay.fixed_from
+    if not release:
+        return ""
+    name = PurePath(release.removesuffix(WAREHOUSE_FILE)).name
+    return f"The delay is fixed as it was in release {name}, and is not fitted to these claims."
 
 
 def central_fit(view: View) -> Row | None:
@@ -42,14 +59,15 @@ def delay(view: View) -> Section:
     central = central_fit(view)
     if central and central["model"] == "none":
         return section(view, TITLE, "delay", [], NO_DELAY)
-    hidden = sample_hidden(view)
+    hidden, fixed = sample_hidden(view), Text(origin(view)) if origin(view) else None
     if hidden and not central:
-        return Section(TITLE, [Text("This is withheld: too few offices give dates for their claims.", "remark")])
+        return Section(TITLE, [fixed, Text("This is withheld: too few offices give dates for their claims.", "remark")])
     subsets = ("given",) if hidden else ("given", ALL)
     whole = [
         row for row in view.marts.rows(FITS, factor=ALL) if row["subset"] in subsets and row["median_days"] is not None
     ]
     blocks: list[Block | None] = [
+        fixed,
         Text(
             "Only claims that settle while their office is observed can be seen, so crude delays are too short. "
             "The fitted distributions allow for that, claim by claim."
@@ -58,7 +76,7 @@ def delay(view: View) -> Section:
         _curves(view),
         _fits(view, sorted(whole, key=lambda row: not row["in_use"])),
     ]
-    if not hidden:
+    if not hidden and not fixed:
         blocks += [_waterfall(view), *_subsets(view)]
     return section(view, TITLE, "delay", blocks, "There is no delay distribution: too few claims have both dates.")
 

@@ -31,6 +31,13 @@ def varies_by(view: View) -> str:
 def model(view: View) -> list[Block]:
     if not varies_by(view):
         return []
+    introduction = Text(
+        f"The results use one curve, stretched for each claim's {varies_by(view)}. "
+        "The pooled distributions, which take all claims alike, are shown for comparison."
+    )
+    if view.settings.delay.fixed_from and not view.private:
+        # Which terms may be shared turns on the release's claims. Its own report gives them.
+        return [introduction]
     order = list(FACTOR_NAMES)
     terms = sorted(view.marts.rows(_TERMS, "level, year"), key=lambda row: order.index(row["factor"]))
     withheld_causes = hidden_causes(view)
@@ -44,10 +51,6 @@ def model(view: View) -> list[Block]:
     columns = {"Level": "text", "Multiple of the usual delay": "factor", "Standard error": "share"}
     note = "Other things are equal. A level with few claims is drawn towards 1."
     note += " Offices' own multiples are not shown." if len(rows) < len(terms) else ""
-    introduction = Text(
-        f"The results use one curve, stretched for each claim's {varies_by(view)}. "
-        "The pooled distributions, which take all claims alike, are shown for comparison."
-    )
     return [introduction, Table("What the delay in use varies by", columns, rows, note)]
 
 

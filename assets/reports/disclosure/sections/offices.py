@@ -29,6 +29,9 @@ def office_results(view: View) -> list[Row]:
 
 def office_fits(marts: Marts) -> list[Row]:
     """Each office's fit to its delays. One without deaths comes after it, under a longer name."""
+    if marts.settings.delay.fixed_from:
+        # Those in the marts are of the release's claims.
+        return []
     found = marts.rows(FITS, "subset desc, model", factor="office", converged=True)
     return list({row["level"]: row for row in found}.values())
 

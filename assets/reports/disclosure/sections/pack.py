@@ -155,9 +155,10 @@ def delays_section(office: View, pool: View | None, market: View) -> Section:
         series,
         list(delay.DECILES),
     )
+    fixed = delay.origin(office)
     blocks: list[Block] = (
-        [crude, chart, fitted]
+        [crude, *(() if fixed else (chart, fitted))]
         if crude
         else [Text("None of your claims has dates of both diagnosis and settlement.", "remark")]
     )
-    return Section(delay.TITLE, blocks)
+    return Section(delay.TITLE, [Text(fixed), *blocks] if fixed else blocks)

@@ -136,8 +136,10 @@ def _claims(view: View) -> Iterator[str]:
     fit = delay.central_fit(view)
     if fit and fit["model"] == "none":
         return
+    if fixed := delay.origin(view):
+        yield fixed
     if fit:
-        verb = "are assumed to be" if fit["subset"] == "given" else "are"
+        verb = "are assumed to be" if fit["subset"] == "given" or fixed else "are"
         yield (
             f"Half of claims {verb} settled within {fit['median_days']:,.0f} days of diagnosis. "
             f"The mean delay is {fit['mean_days']:,.0f} days."

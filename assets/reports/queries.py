@@ -1,0 +1,46 @@
+"""Writes each office's query report into the build folder. It needs no results, so it can be had without them."""
+
+import dagster as dg
+
+from quadrennium.assets.planning.declarations import reads
+from quadrennium.assets.planning.step import Step
+from quadrennium.assets.reports.rendering.queries import write_query_report
+from quadrennium.assets.resources.open_workspace import OpenWorkspace
+from quadrennium.assets.stage import stage
+from quadrennium.assets.workspace.storage import remove, safe_name
+from quadrennium.models import progress
+
+_DEPS = ["submissions", "findings"]
+_FILES = """
+    select office, submission_id, file_name, version, rows, status from warehouse.marts.submissions order by all
+"""
+_FINDINGS = """
+    select findings.*, file_name
+    from warehouse.marts.findings inner join warehouse.marts.submissions using (submission_id)
+    where is_open order by all
+"""
+
+
+@stage(
+    [
+        dg.AssetSpec(
+            "office_query_reports",
+            description="The queries on an office's data, as a page and a workbook.",
+            deps=_DEPS,
+            metadata=reads(files=["truth.json"], partitions="offices", by_office=_DEPS),
+        )
+    ]
+)
+def queries(step: Step, workspace: OpenWorkspace) -> None:
+    """Writing query reports."""
+    place = workspace.snapshot.workspace
+    files, findings = (workspace.connection.execute(query).df() for query in (_FILES, _FINDINGS))
+    for partition in step.to_build["office_query_reports"]:
+        if partition.office:
+            remove(place.built_queries / safe_name(partition.office))
+    for partition in progress.counting(step.partitions("office_query_reports")):
+        office = str(partition.office)
+        found, sent = findings[findings["office"] == office], files[files["office"] == office]
+        folder = place.built_queries / safe_name(office)
+        write_query_report(found, sent, f"Data queries for {office}", folder, simulated=place.simulated)
+        step.made("office_query_reports", partition)
