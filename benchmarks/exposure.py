@@ -60,9 +60,8 @@ def quadrennium(root: Path) -> tuple[float, Totals]:
     attach(connection, root, "warehouse")
     query = f"select sex, age, duration, sum(life_years) from ({model}) join {SEGMENTS} using (segment_id) group by all"
     totals: Totals = []
-    for (part,) in connection.sql("select part from intake.complete_years as part").fetchall():
-        for name, value in part.items():
-            connection.execute(f"set variable {name} = ?", [value])
+    for office_year in connection.sql("select office, year from intake.complete_years").fetchall():
+        connection.execute("set variable office_years = [(?, ?)]", office_year)
         totals += connection.sql(query).fetchall()
     return time.perf_counter() - started, totals
 

@@ -1,5 +1,6 @@
 """Times a command, and watches the memory of all its processes."""
 
+import os
 import re
 import subprocess
 import tempfile
@@ -16,14 +17,21 @@ import psutil
 @dataclass(frozen=True)
 class Measured:
     seconds: float
+    # Of the command and its workers together.
+    cpu_seconds: float
     peak_gb: float
     # From the progress lines of `quad run`.
     stages: dict[str, float]
     output: str
 
 
+def _cpu_of_children() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def measure(*command: str | Path) -> Measured:
-    started, peak = time.perf_counter(), 0
+    started, cpu_before, peak = time.perf_counter(), _cpu_of_children(), 0
     marks: list[tuple[str, float]] = []
     messages: list[str] = []
     with (
@@ -52,4 +60,4 @@ def measure(*command: str | Path) -> Measured:
     if process.returncode:
         raise SystemExit(f"{command} failed:\n{''.join(messages)}")
     stages = {name: end - start for (name, start), (_, end) in pairwise([*marks, ("", ended)])}
-    return Measured(ended - started, peak / 1e9, stages, output)
+    return Measured(ended - started, _cpu_of_children() - cpu_before, peak / 1e9, stages, output)

@@ -42,8 +42,8 @@ def open_build(workspace: Workspace, memory_gb: float, threads: int, copy: Path 
     """`copy` is a folder with copies of the two files, to open in their place."""
     folder = copy or workspace.build
     connection = connect(folder / "build.duckdb", spill=folder / "spill", memory_gb=memory_gb, threads=threads)
-    # Our texts are a few levels repeated, so trying FSST on them saves no space, and takes a sixth of each write.
-    connection.execute("set global disabled_compression_methods = 'fsst'")
+    # FSST and ALPRD save no space on our few texts and our fractions, and they slow both writing and reading.
+    connection.execute("set global disabled_compression_methods = 'fsst,alprd'")
     connection.execute(f"attach if not exists {literal(folder / 'marts.duckdb')} as warehouse ({_LAYOUT})")
     for schema in ("intake", "intermediate", "carried", "notes", "run", "warehouse.marts"):
         connection.execute(f"create schema if not exists {schema}")

@@ -8,6 +8,9 @@ import os
 def tune() -> None:
     # Threads slow small matrices down, and the cores are shared out by task instead.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # For the workers that it starts: glibc would give each large array's memory back, and fault it in again.
+    for threshold in ("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"):
+        os.environ.setdefault(threshold, str(2**30))
     # The libraries create millions of lasting objects as they load, which the collector would go over again and again.
     gc.set_threshold(200_000, 20, 100)
     # And once more as the process ends, which takes seconds.

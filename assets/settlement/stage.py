@@ -12,6 +12,7 @@ from quadrennium.assets.planning.step import Step
 from quadrennium.assets.resources.build_database import Relation
 from quadrennium.assets.resources.database import Connection, create_table, files_query
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
+from quadrennium.assets.resources.workers import WORTH_SHARING
 from quadrennium.assets.settlement.tasks import SettlementTasks, clear, result_folders
 from quadrennium.assets.settlement.worker import OUTPUTS, carry_to_settlement, scenarios_carried
 from quadrennium.assets.stage import stage
@@ -72,10 +73,13 @@ def settlement(step: Step, workspace: OpenWorkspace) -> None:
     for partition in step.to_build["expected_settled"]:
         clear(files.workspace, str(partition.office), tasks.get(str(partition.office), []))
 
+    if rows.total() >= WORTH_SHARING:
+        # What DuckDB holds in memory would lie idle while the workers need it.
+        workspace.disconnect()
     cells: Counter[str] = Counter()
     for task, count in workers.map(carry_to_settlement, list(chain(*tasks.values())), rows.total(), thread_safe=True):
         cells[task.office] += count
     workers.close()
     for partition in offices:
         step.made("expected_settled", partition, rows=cells[str(partition.office)])
-    _show_to_sql(database, files, delay)
+    _show_to_sql(workspace.connection, files, delay)

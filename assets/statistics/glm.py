@@ -11,10 +11,12 @@ from quadrennium.models.glm.settings import GlmSettings
 from quadrennium.models.vocabulary import CATEGORIES, SEGMENT, UNKNOWN
 
 
-def _as_categories(table: Relation, bands: Bands) -> pd.DataFrame:
-    """With each factor as an ordered category."""
-    cells: pd.DataFrame = table.rows().to_arrow_table().to_pandas(strings_to_categorical=True)
-    cells = cells.rename(columns=lambda name: name.removeprefix(OWN_PREFIX))
+def _as_categories(table: Relation, segments: pd.DataFrame, bands: Bands) -> pd.DataFrame:
+    """With its segment's factors, and each factor as an ordered category."""
+    cells: pd.DataFrame = table.rows().select("* exclude (office)").df()
+    factors = segments.set_index("segment_number").drop(columns=["segment_id", "portfolio"]).astype("category")
+    factors = factors.rename(columns=lambda name: name.removeprefix(OWN_PREFIX))
+    cells = pd.concat([factors.loc[cells.pop("segment_number")].reset_index(drop=True), cells], axis=1)
     bandings = bands.bandings()
     for name in ("age_band", "duration_band"):
         cells[name] = pd.Categorical.from_codes(cells.pop(f"{name}_order"), pd.Index(bandings[name].labels))
@@ -28,11 +30,11 @@ def _as_categories(table: Relation, bands: Bands) -> pd.DataFrame:
 
 
 def fit_glm(
-    int_glm_cells: Relation, delay_basis: pd.DataFrame, glm: GlmSettings, bands: Bands, factors: tuple[str, ...]
+    int_glm_cells: Relation, segments: pd.DataFrame, delay_basis: pd.DataFrame, glm: GlmSettings, bands: Bands, factors: tuple[str, ...]
 ) -> Analysis:
     """Fitting the GLM."""
     if delay_basis.empty:
         message = "The GLM is skipped, because its offset needs a delay distribution. Give one under [delay]."
         return Analysis(notes=[Note("glm", message)])
     candidates = ["office", "year", *SEGMENT, "age_band", "duration_band", *factors]
-    return analyse_glm(_as_categories(int_glm_cells, bands), candidates, glm)
+    return analyse_glm(_as_categories(int_glm_cells, segments, bands), candidates, glm)

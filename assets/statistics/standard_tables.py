@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from quadrennium.assets.workspace.settings import TablePart, TableSettings, table_headings
+from quadrennium.assets.workspace.storage import sha256
 from quadrennium.expectations.reading.standard import StandardTable, standard_table
 from quadrennium.expectations.tables import read_ac04
 from quadrennium.models import tables
@@ -63,6 +66,12 @@ def _joined(parts: list[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
     return table.drop(columns="part")
 
 
+@lru_cache(maxsize=32)
+def _read(file: Path, content: str, *options: Any) -> StandardTable:
+    """Four stages of a run read the same tables. `content` is the file's hash, so that a changed one is read again."""
+    return standard_table(file, *options)
+
+
 def _load(
     settings: TableSettings, files: list[tuple[TablePart, Path]], age_basis: AgeBasis
 ) -> tuple[Causes, list[Note]]:
@@ -72,7 +81,7 @@ def _load(
     notes: list[Note] = []
     for part, file in files:
         sheet, name = part.sheet or settings.sheet, file.name
-        table = standard_table(file, settings.select_rows, sheet, settings.encoding, settings.decimal, settings.per)
+        table = _read(file, sha256(file), settings.select_rows, sheet, settings.encoding, settings.decimal, settings.per)
         parts.append((name, _rows_of(table, part, name)))
         notes += _notes_on(table, part, name)
     causes = tables.lay_out(_joined(parts), settings.age_basis or "exact", age_basis)

@@ -60,14 +60,14 @@
     )
 {%- endmacro %}
 
-{# Each measure with nothing in its cell is 0 where it can be known, and null where it cannot. #}
-{% macro zero_or_unknown(measures, has_amounts) -%}
+{# Each measure with nothing in its cell is 0 where it can be known, and null where it cannot. All are if `empty`. #}
+{% macro zero_or_unknown(measures, has_amounts, empty=false) -%}
     {%- for name in measures %}
     case
         when
             {{ has_amounts if 'amount' in name else 'true' }}
             and {{ var('has_delay') if 'ibns' in name or name.startswith('expected_settled') else 'true' }}
-            then coalesce({{ name }}, 0)::double
+            then {{ 0 if empty else 'coalesce(' ~ name ~ ', 0)' }}::double
     end as {{ name }}{{ ',' if not loop.last }}
     {%- endfor %}
 {%- endmacro %}

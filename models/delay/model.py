@@ -36,6 +36,10 @@ class Mixture:
     delays: tuple[Delay, ...]
     shares: tuple[float, ...]
 
+    def __hash__(self) -> int:
+        # Mixtures are looked up very often, and their delays are stretches of one curve, so the first tells enough.
+        return hash((self.delays[0].parameters, self.shares))
+
     @property
     def last_day(self) -> int:
         return self.delays[0].last_day

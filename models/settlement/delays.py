@@ -35,15 +35,17 @@ def by_delay(model: DelayModel, office: str, diagnoses: DiagnosisYear) -> Iterat
     shape = len(_GROUPS), len(model.age_starts), len(model.duration_starts)
     kinds = np.ravel_multi_index((_STANDS_FOR[diagnoses.group], age_band, duration_band), shape)
     columns = delay_columns(model).values()
-    sharing: dict[Curves, list[int]] = {}
-    for kind in np.unique(kinds):
+    sets: dict[Curves, int] = {}
+    set_of_kind = np.zeros(math.prod(shape), np.int64)
+    for kind in np.flatnonzero(np.bincount(kinds)):
         of_group, of_age, of_duration = np.unravel_index(kind, shape)
         age, duration = model.age_starts[of_age], model.duration_starts[of_duration]
         curve = partial(model.curve, office, *_GROUPS[of_group], year=diagnoses.year, age=age, duration=duration)
         curves = tuple(curve(cause=cause, scenario=scenario) for cause, scenario in columns)
-        sharing.setdefault(curves, []).append(kind)
-    for curves, shared_by in sharing.items():
-        yield curves, np.flatnonzero(np.isin(kinds, shared_by))
+        set_of_kind[kind] = sets.setdefault(curves, len(sets))
+    set_of_row = set_of_kind[kinds]
+    for curves, number in sets.items():
+        yield curves, np.flatnonzero(set_of_row == number)
 
 
 @lru_cache(maxsize=64)

@@ -16,7 +16,7 @@ from quadrennium.models.settlement.cohorts import Cohorts, DiagnosisYear, Lives,
 from quadrennium.models.settlement.delays import by_delay, delay_columns, running_sums, settled_by_day
 from quadrennium.models.settlement.kernel import Tallies, carry_cohorts, carry_lives
 from quadrennium.models.settlement.off_rates import SCENARIOS, OffRates
-from quadrennium.models.settlement.totals import GROUP_CODES, SEGMENTS, WHOLE_YEARS, YEARS, Totals, sum_by
+from quadrennium.models.settlement.totals import GROUP_CODES, SEGMENTS, WHOLE_YEARS, YEARS, Grouping, Totals, sum_by
 from quadrennium.models.settlement.window import STRETCHES, Window, days_in
 from quadrennium.models.tables import Rates
 from quadrennium.models.vocabulary import CENTRAL, AgeBasis
@@ -159,15 +159,19 @@ class Settlement:
     def expected_settled(self) -> pd.DataFrame:
         """By segment, and by year, age and duration at settlement."""
         keys, sums = self._settled.keys(), self._settled.sums
-        row, cell = np.nonzero(sums[..., 0] + sums[..., 2])
-        later, age_risen, duration_risen = np.unravel_index(cell, (len(self._years), *_RISES))
-        cells = {
-            "segment": keys["segment"][row],
-            "year": self._years[0] + later,
-            "age": keys["age"][row] + later + age_risen,
-            "duration": keys["duration"][row] + later + duration_risen,
-        }
-        return sum_by(cells, dict(zip(_EXPECTED, sums[row, cell].T, strict=True)))
+        filled = np.flatnonzero(sums[..., 0] + sums[..., 2])
+        row, cell = np.divmod(filled, sums.shape[1])
+        later, age_risen, duration_risen = np.indices((len(self._years), *_RISES), np.int32).reshape(3, -1)
+        cells = Grouping(
+            {
+                "segment": keys["segment"][row],
+                "year": (self._years[0] + later)[cell],
+                "age": keys["age"][row] + (later + age_risen)[cell],
+                "duration": keys["duration"][row] + (later + duration_risen)[cell],
+            }
+        )
+        expected = cells.sums(sums.reshape(-1, len(_EXPECTED)).take(filled, axis=0))
+        return cells.keys.assign(**dict(zip(_EXPECTED, expected.T, strict=True)))
 
     def expected_observed(self) -> pd.DataFrame:
         """The same claims by year and bands at diagnosis (CMI Working Paper 58, 2.23). Earlier years join the first."""
@@ -183,12 +187,14 @@ class Settlement:
 
         There is a column for each scenario and each cause with a separate delay, and one for amounts.
         """
-        kept = self._transitions.sums.any(axis=1)
+        kept = np.flatnonzero(self._transitions.sums.any(axis=1))
         keys = {name: key[kept] for name, key in self._transitions.keys().items()}
-        flows = dict(zip(self._columns, np.ascontiguousarray(self._transitions.sums[kept].T), strict=True))
-        is_prior = keys.pop("is_prior")
-        flows |= {name: np.where(is_prior, flows[name], flows[CENTRAL]) for name in SCENARIOS}
-        return pd.DataFrame(keys | flows, copy=False)
+        flows, column = self._transitions.sums.take(kept, axis=0), self._columns.index
+        # Off rates matter only before the window.
+        measured = np.flatnonzero(keys.pop("is_prior") == 0)[:, None]
+        flows[measured, list(map(column, SCENARIOS))] = flows[measured, column(CENTRAL)]
+        parts = pd.DataFrame(keys, copy=False), pd.DataFrame(flows, columns=self._columns, copy=False)
+        return pd.concat(parts, axis=1)
 
 
 def _added_up(frames: list[pd.DataFrame], keys: list[str]) -> pd.DataFrame:

@@ -228,8 +228,8 @@ def find_rows(keys: Ints, slots: NDArray[np.int32], known: Ints, count: int) -> 
 
 
 @_compiled
-def add_rows(values: Floats, columns: Ints, weights: Floats, groups: Ints, sums: Floats) -> None:
-    """Add some columns of each row of `values`, times its weight, to its group's row of `sums`."""
+def add_rows(values: Floats, weights: Floats, groups: Ints, sums: Floats) -> None:
+    """Add each row of `values`, times its weight, to its group's row of `sums`."""
     for row, group in enumerate(groups):
-        for place, column in enumerate(columns):
-            sums[group, place] += values[row, column] * weights[row]
+        for column in range(values.shape[1]):
+            sums[group, column] += values[row, column] * weights[row]

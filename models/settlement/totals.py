@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from quadrennium.models.arrays import Floats, Ints
-from quadrennium.models.settlement.kernel import find_rows
+from quadrennium.models.settlement.kernel import add_rows, find_rows
 
 # Each kind of key, as its lowest value and the number of values that it may take, which is a power of 2.
 SEGMENTS, GROUP_CODES, YEARS, WHOLE_YEARS = (0, 2**24), (0, 2**5), (0, 2**12), (-(2**9), 2**10)
@@ -30,9 +30,10 @@ class Totals:
 
     def rows(self, **keys: Ints | int) -> Ints:
         """The row for each combination of the keys, which broadcast against each other. New rows start at 0."""
-        packed = np.zeros((), dtype=np.int64)
+        packed = np.zeros(np.broadcast_shapes(*map(np.shape, keys.values())), np.int64)
         for name, (lowest, count) in self._layout.items():
-            packed = packed * count + (keys[name] - lowest)
+            packed *= count
+            packed += keys[name] - lowest
         self._make_room_for_keys(packed.size)
         earlier = self.sums
         rows, self._count = find_rows(packed.ravel(), self._slots, self._packed, self._count)
@@ -57,15 +58,25 @@ class Totals:
         return keys
 
 
+class Grouping:
+    """Rows grouped by whole-number keys. `keys` has a row for each combination, in the order of `sums`."""
+
+    def __init__(self, keys: Mapping[str, Ints]) -> None:
+        lowest = {name: int(key.min()) if len(key) else 0 for name, key in keys.items()}
+        layout = {name: (low, 1 << int(keys[name].max(initial=low) - low).bit_length()) for name, low in lowest.items()}
+        totals = Totals((0,), **layout)
+        self._groups = totals.rows(**keys)
+        self.keys = pd.DataFrame({name: key.astype(np.int32) for name, key in totals.keys().items()}, copy=False)
+
+    def sums(self, values: Floats, weights: Floats | None = None) -> Floats:
+        """Of each column of `values`."""
+        sums = np.zeros((len(self.keys), values.shape[1]))
+        weights = np.ones(len(values)) if weights is None else weights
+        add_rows(*(np.require(given, float, "C") for given in (values, weights)), self._groups, sums)
+        return sums
+
+
 def sum_by(keys: Mapping[str, Ints], values: Mapping[str, Floats]) -> pd.DataFrame:
     """A row for each combination of the keys, with the sum of each value."""
-    lowest = [int(key.min(initial=0)) for key in keys.values()]
-    from_zero = [key - low for key, low in zip(keys.values(), lowest, strict=True)]
-    counts = [int(key.max(initial=0)) + 1 for key in from_zero]
-    codes, packed = pd.factorize(np.ravel_multi_index(from_zero, counts))
-    distinct = zip(keys, np.unravel_index(packed, counts), lowest, strict=True)
-    return pd.DataFrame(
-        {name: (key + low).astype(np.int32) for name, key, low in distinct}
-        | {name: np.bincount(codes, value, len(packed)).astype(float, copy=False) for name, value in values.items()},
-        copy=False,
-    )
+    grouping = Grouping(keys)
+    return grouping.keys.assign(**dict(zip(values, grouping.sums(np.column_stack(list(values.values()))).T, strict=True)))

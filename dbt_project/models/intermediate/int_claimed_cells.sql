@@ -7,5 +7,5 @@ select
     duration,
     settled_by_diagnosis * share_of_year / 2 as census_life_years,
     settled_by_diagnosis_amount * share_of_year / 2 as census_amount_years
-from {{ ref('stored_claim_cells') }}
+from {{ ref('int_claim_sums') }}
 left join {{ source('intake', 'complete_years') }} using (office, year)

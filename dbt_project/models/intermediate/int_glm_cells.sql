@@ -25,7 +25,8 @@ with sides as (
 )
 
 select
-    segments.* exclude (segment_number, segment_id, portfolio),
+    office,
+    segments.segment_number,
     sides.year,
     sides.age_band_order,
     sides.duration_band_order,

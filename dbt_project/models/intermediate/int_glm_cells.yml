@@ -1,6 +1,6 @@
 models:
   - name: int_glm_cells
-    description: Observed claims and their offset, by factor and band.
+    description: Observed claims and their offset, by segment, year and band.
     data_tests:
       - adds_up:
           name: glm_cells_add_up_to_experience

@@ -1,25 +1,31 @@
 {{ config(materialized='view') }}
 
+-- Not a join, which would slow every query by half.
+with cells as (
+    select * from {{ published(ref('stored_claim_cells')) }}
+
+    union all by name
+
+    select
+        * exclude (has_claims),
+        {{ zero_or_unknown(claim_measures(), 'has_amounts', empty=true) }}
+    from {{ published(ref('stored_cells')) }}
+    where not has_claims
+)
+
 select
-    cells.build_key,
-    cells.office,
-    cells.segment_number,
-    cells.year,
-    cells.age,
-    cells.duration,
-    {{ band('cells.age', 'age_band') }} as age_band,
-    {{ band('cells.duration', 'duration_band') }} as duration_band,
+    build_key,
+    office,
+    segment_number,
+    year,
+    age,
+    duration,
+    {{ band('age', 'age_band') }} as age_band,
+    {{ band('duration', 'duration_band') }} as duration_band,
     in_exposure,
     in_experience,
     has_amounts,
     rate,
     ultimate_rate,
-    {{ exposure_measures() | join(', ') }},
-    {{ zero_or_unknown(claim_measures(), 'has_amounts') }},
-    {{ carried_measures() | join(', ') }}
-from {{ published(ref('stored_cells')) }} as cells
--- A null key is never looked up, so the join costs little.
-left join {{ published(ref('stored_claim_cells')) }} as claims
-    on
-        claims.segment_number = if(cells.has_claims, cells.segment_number, null)
-        and cells.year = claims.year and cells.age = claims.age and cells.duration = claims.duration
+    {{ (exposure_measures() + claim_measures() + carried_measures()) | join(', ') }}
+from cells

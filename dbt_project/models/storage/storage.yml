@@ -4,7 +4,9 @@ models:
     description: >-
       The mart `cells`, without its bands and its claims. Few cells have a claim, and those are marked `has_claims`.
   - name: stored_claim_cells
-    description: The claims of the mart `cells`, for the cells that have any.
+    description: >-
+      The cells that have claims, with them. They lie apart, so that a new estimate of unsettled claims rewrites only
+      these.
   - name: stored_prior_cells
     description: The mart `prior_exposure`, without its factors.
     config:

@@ -1,15 +1,11 @@
 with cells as (
-    select
-        office,
-        segment_number,
-        year,
-        age,
-        duration,
-        {{ sums(claim_measures()) }}
-    from {{ ref('int_claim_cells') }}
-    inner join {{ ref('segments') }} using (office, segment_id)
-    group by all
+    select * exclude (has_claims) from {{ ref('stored_cells') }}
+    where has_claims
 )
 
-select * from cells
-order by all
+select
+    cells.*,
+    {{ zero_or_unknown(claim_measures(), 'has_amounts') }}
+from cells
+inner join {{ ref('int_claim_sums') }} using (office, segment_number, year, age, duration)
+order by office
