@@ -2,19 +2,22 @@
 
 import inspect
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import dagster as dg
 import pandas as pd
 
+from quadrennium.assets.ahead import LAST_IF_POSSIBLE, PREPARATIONS
 from quadrennium.assets.planning.declarations import reads
 from quadrennium.assets.planning.graph import Partition
 from quadrennium.assets.planning.step import Step
 from quadrennium.assets.resources.build_database import Relation, content_of
-from quadrennium.assets.resources.database import create_table, identifier
+from quadrennium.assets.resources.database import Connection, create_table, identifier
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace.settings import Investigation, Settings
+from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import digest
 from quadrennium.dbt_project.dictionary import mart_named, marts_of
 from quadrennium.models.analysis import Analysis
@@ -53,8 +56,7 @@ def store(analysis: Analysis, step: Step, workspace: OpenWorkspace) -> None:
     connection.commit()
 
 
-def _argument(name: str, kind: Any, settings: Sequence[str], workspace: OpenWorkspace) -> Any:
-    snapshot, connection = workspace.examined, workspace.connection
+def _argument(name: str, kind: Any, settings: Sequence[str], snapshot: Snapshot, connection: Connection) -> Any:
     if kind is pd.DataFrame:
         return Relation(connection, name).rows().df()
     if kind is Relation:
@@ -68,7 +70,7 @@ def _argument(name: str, kind: Any, settings: Sequence[str], workspace: OpenWork
     return getattr(snapshot.settings if name in settings else snapshot.settings.investigation, name)
 
 
-def analysis_stage(name: str, function: Callable[..., Analysis]) -> dg.AssetsDefinition:
+def analysis_stage(name: str, function: Callable[..., Analysis], *, ahead: bool = False) -> dg.AssetsDefinition:
     """The function gets nothing but its arguments, so what the stage reads cannot drift from what it declares.
 
     Each argument is named after what it is:
@@ -78,6 +80,8 @@ def analysis_stage(name: str, function: Callable[..., Analysis]) -> dg.AssetsDef
     - a section of the settings, or a key of `[investigation]`;
     - `investigation_years`, the first and the last;
     - `named_files`, the paths of the files that its settings name, by the key that names each.
+
+    With `ahead` it runs beside other stages, in a thread.
     """
     arguments = {key: parameter.annotation for key, parameter in inspect.signature(function).parameters.items()}
     deps, settings = [], []
@@ -93,9 +97,18 @@ def analysis_stage(name: str, function: Callable[..., Analysis]) -> dg.AssetsDef
         elif key != "named_files":
             raise dg.DagsterInvalidDefinitionError(f"`{name}` takes `{key}`, which is neither a table nor a setting.")
 
-    @stage(described_marts(name, deps, reads(settings=settings)), name=name, title=function.__doc__)
+    def prepare(workspace: OpenWorkspace) -> Callable[[], Analysis]:
+        # A connection serves one thread, and holds the variables of the views that it reads.
+        sources = settings, workspace.examined, workspace.connection.cursor()
+        return partial(function, **{key: _argument(key, kind, *sources) for key, kind in arguments.items()})
+
+    if ahead:
+        PREPARATIONS[name] = prepare
+    specs = described_marts(name, deps, reads(settings=settings))
+
+    @stage(specs, name=name, title=function.__doc__, tags=LAST_IF_POSSIBLE if ahead else None)
     def analyse(step: Step, workspace: OpenWorkspace) -> None:
-        given = {key: _argument(key, kind, settings, workspace) for key, kind in arguments.items()}
-        store(function(**given), step, workspace)
+        begun = workspace.ahead.pop(name, None)
+        store(begun.result() if begun else prepare(workspace)(), step, workspace)
 
     return analyse

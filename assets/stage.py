@@ -5,6 +5,7 @@ from typing import Any
 
 import dagster as dg
 
+from quadrennium.assets.ahead import start_those_ready
 from quadrennium.assets.planning.declarations import name_of
 from quadrennium.assets.planning.events import History, partition_key, selected_keys
 from quadrennium.assets.planning.graph import WHOLE, Partition
@@ -95,6 +96,9 @@ def op_function(build: Build, title: str | None, *, always: bool = False) -> Cal
             raise
         if step.to_build:
             step.finish()
+        if not step.is_selection:
+            workspace.steps_done.add(context.op_def.name)
+            start_those_ready(context.job_def, workspace)
         yield from _materialisations(context, step, workspace, metadata)
         yield from _checks(context, step)
 
@@ -109,12 +113,14 @@ def stage(
     name: str | None = None,
     title: str | None = None,
     always: bool = False,
+    tags: dict[str, str] | None = None,
 ) -> Callable[[Build], dg.AssetsDefinition]:
     """By default the stage has its function's name, and its docstring as a title."""
     return lambda build: dg.multi_asset(
         name=name or build.__name__,
         specs=[spec.replace_attributes(skippable=True) for spec in specs],
         check_specs=checks,
+        op_tags=tags,
         can_subset=True,
         backfill_policy=dg.BackfillPolicy.single_run(),
     )(op_function(build, title or build.__doc__, always=always))

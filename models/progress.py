@@ -2,12 +2,15 @@
 
 import logging
 from collections.abc import Collection, Iterator
+from contextvars import ContextVar
 from typing import TypeVar
 
 Item = TypeVar("Item")
 
 LOGGER = logging.getLogger("quadrennium.progress")
 LOGGER.setLevel(logging.DEBUG)
+# Set in a thread that works ahead, while another stage has the count.
+IN_BACKGROUND = ContextVar("in_background", default=False)
 LOGGER.propagate = False
 
 
@@ -17,7 +20,7 @@ def announce(title: str) -> None:
 
 def count(done: int, total: int) -> None:
     """A stage keeps one count, from its start to its end."""
-    if done < total:
+    if done < total and not IN_BACKGROUND.get():
         LOGGER.debug("    %d of %d", done, total)
 
 

@@ -56,13 +56,13 @@ def _stages(manifest: dict[str, Any]) -> list[dg.AssetsDefinition]:
         queries,
         dbt_stage("exposure", "Building exposure and off rates.", manifest, "tag:exposure", first=True),
         analysis_stage("delay", fit_delays),
-        analysis_stage("development", develop),
+        analysis_stage("development", develop, ahead=True),
         settlement,
         variables,
         dbt_stage("experience", "Building and reconciling the marts.", manifest, _MARTS),
         analysis_stage("results", work_out_results),
         analysis_stage("glm", fit_glm),
-        analysis_stage("graduation", graduate_rates),
+        analysis_stage("graduation", graduate_rates, ahead=True),
         dbt_stage("analysis", "Making the analysts' views.", manifest, "quadrennium.analysis"),
     ]
 

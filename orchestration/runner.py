@@ -30,12 +30,14 @@ def _launch(snapshot: Snapshot, workers: Workers, strict: bool, queries_only: bo
         workers.start_early(read_submission, tasks, rows_in(tasks))
     import dagster as dg
 
+    progress.count(1, 3)
     warnings.filterwarnings("ignore", category=dg.BetaWarning)
     from quadrennium.assets.resources.open_workspace import OpenWorkspace, Refused
     from quadrennium.orchestration.definitions import stages_and_graph
     from quadrennium.orchestration.instance import COMMAND_TAG, open_instance
     from quadrennium.orchestration.jobs import queries_only_job, refresh_job
 
+    progress.count(2, 3)
     stages, graph = stages_and_graph(snapshot.workspace)
     job = queries_only_job(stages, graph) if queries_only else refresh_job(stages, graph)
     with (

@@ -14,14 +14,14 @@ from quadrennium.assets.workspace.storage import digest
 from quadrennium.expectations.across_files.rules import NAME, across_files_suite
 
 _SETTINGS = ["cross_checks", "offices", "investigation.observed_from", "investigation.observed_to", "delay.model"]
+_LATER_LIBRARIES = ["pandas", "pyarrow.parquet", "duckdb", "pydantic", "numba", "scipy.linalg"]
 
 
 def _compare(files: Snapshot, step: Step, workers: Workers) -> None:
     partitions = step.partitions("across_file_findings")
     offices = [str(partition.office) for partition in partitions]
     tasks = [comparison(files, office, workers.memory_gb) for office in offices]
-    rows = sum(files.coverage.verdicts[s.number].rows for s in files.coverage.years_in_effect if s.office in offices)
-    for _ in workers.map(compare_files, tasks, rows):
+    for _ in workers.map(compare_files, tasks, files.coverage.rows_in_effect(offices)):
         pass
     for partition, office in zip(partitions, offices, strict=True):
         found = stored_findings(files.workspace, office)
@@ -58,4 +58,7 @@ def across_files(step: Step, workspace: OpenWorkspace) -> None:
     """Checking across files."""
     _compare(workspace.examined, step, workspace.workers)
     _check(step, workspace)
+    # These hold Great Expectations, which nothing later needs. Fresh ones get ready while dbt has a core to spare.
     workspace.workers.close()
+    if step.to_build:
+        workspace.workers.warm_up(_LATER_LIBRARIES, workspace.examined.coverage.rows_in_effect())

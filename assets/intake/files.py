@@ -39,7 +39,7 @@ def _take(files: Snapshot, step: Step) -> Snapshot:
 
 
 def _read(files: Snapshot, step: Step, workers: Workers) -> Snapshot:
-    workers.finish_early()
+    counted_already = workers.finish_early()
     files, chosen = files.again(), step.partitions("typed_files")
     submissions = [
         submission
@@ -48,7 +48,7 @@ def _read(files: Snapshot, step: Step, workers: Workers) -> Snapshot:
         and (step.is_selection or submission.number not in files.coverage.verdicts)
     ]
     tasks = readings(files, submissions, workers.memory_gb)
-    for _ in workers.map(read_submission, tasks, rows_in(tasks)):
+    for _ in workers.map(read_submission, tasks, rows_in(tasks), counted=not counted_already):
         pass
     keys = set(map(files.examination_key, files.ledger.submissions))
     for path in files.workspace.typed.glob("*"):

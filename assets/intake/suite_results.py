@@ -32,7 +32,7 @@ def report_suite(
         ]
         # By a worker, if one is running: it has already made the library's slow import.
         write = partial(write_suite, workspace.snapshot.workspace.private / "gx", name, suite)
-        list(workspace.workers.map(write, [validations], rows=0))
+        list(workspace.workers.map(write, [validations], rows=0, counted=False))
     failures = _failures({batch: result["results"] for (_, batch), result in results.items()})
     step.check(
         asset,

@@ -19,6 +19,7 @@ from quadrennium.assets.workspace import publication
 from quadrennium.assets.workspace.layout import WAREHOUSE_FILE
 from quadrennium.assets.workspace.storage import fresh_folder, write_json
 from quadrennium.dbt_project.dictionary import OWN_FACTOR, OWN_PREFIX, mart_named, models_in
+from quadrennium.models import progress
 from quadrennium.models.errors import QuadError
 
 
@@ -61,7 +62,10 @@ def _publish(workspace: OpenWorkspace) -> None:
     _describe(workspace.connection, workspace.snapshot.settings.investigation.factors)
     summary = headline(workspace.connection)
     folder = fresh_folder(publication.staging(place))
-    copy_warehouse(workspace.connection, place, folder / WAREHOUSE_FILE)
+    withdrawn = sum(bool(file.withdrawn_at) for file in workspace.snapshot.ledger.submissions)
+    progress.count(1, 3)
+    copy_warehouse(workspace.connection, place, folder / WAREHOUSE_FILE, withdrawn)
+    progress.count(2, 3)
     workspace.disconnect()
     shutil.copytree(place.build / "reporting", folder / "reports")
     publication.copy_queries(place, folder / "reports")

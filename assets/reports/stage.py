@@ -7,12 +7,12 @@ from quadrennium.assets.planning.step import Step
 from quadrennium.assets.reports.disclosure.audit import BLOCKED
 from quadrennium.assets.reports.disclosure.editions import since_latest_release
 from quadrennium.assets.reports.marts import MARTS_READ
+from quadrennium.assets.reports.rendering import bundle
 from quadrennium.assets.reports.write import write_reports
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace.storage import fresh_folder
-from quadrennium.models import progress
 
 _SETTINGS = ["reports", "investigation", "table", "off_rates", "delay", "development", "results", "graduation"]
 _AUDIT, _EDITIONS = "no_withheld_figure_can_be_worked_out", "the_change_since_the_latest_release_is_safe"
@@ -43,10 +43,12 @@ def _declared_marts(connection: Connection) -> Connection:
 def reporting(step: Step, workspace: OpenWorkspace) -> None:
     """Writing reports."""
     place, settings = workspace.snapshot.workspace, workspace.snapshot.settings
+    workspace.workers.warm_up([bundle.__name__], workspace.examined.coverage.rows_in_effect(), most=1)
     with _declared_marts(workspace.connection) as marts:
         # Releases are no input of the results, or making one would leave them out of date.
         differences = since_latest_release(place, marts, settings.reports)
-        audit = write_reports(marts, settings, fresh_folder(place.build / "reporting"), progress.count, differences)
+        audit = write_reports(marts, settings, fresh_folder(place.build / "reporting"), differences, workspace.workers)
+    workspace.workers.close()
     failures = " ".join(audit.failures)
     counts = {"cells": audit.cells, "withheld": audit.withheld}
     step.check("all_offices_report", _AUDIT, not failures, blocking=True, failures=failures or "none", **counts)

@@ -20,7 +20,10 @@ from quadrennium.expectations.contract import parquet_schema
 # DuckDB 1.0 and later read this format. Each partition rewrites the last row group, and threads share out the others,
 # so small ones are quicker.
 _LAYOUT = "storage_version 'v1.0.0', row_group_size 32768"
-_MOST_WASTE = 0.045
+# A share of the file, and on top of that a few megabytes.
+_MOST_WASTE, _FEW_BLOCKS = 0.25, 16
+# FSST and ALPRD save no space on our few texts and our fractions, and they slow both writing and reading.
+_PLAINER = "set global disabled_compression_methods = 'fsst,alprd'"
 
 
 @dataclass(frozen=True)
@@ -42,8 +45,7 @@ def open_build(workspace: Workspace, memory_gb: float, threads: int, copy: Path 
     """`copy` is a folder with copies of the two files, to open in their place."""
     folder = copy or workspace.build
     connection = connect(folder / "build.duckdb", spill=folder / "spill", memory_gb=memory_gb, threads=threads)
-    # FSST and ALPRD save no space on our few texts and our fractions, and they slow both writing and reading.
-    connection.execute("set global disabled_compression_methods = 'fsst,alprd'")
+    connection.execute(_PLAINER)
     connection.execute(f"attach if not exists {literal(folder / 'marts.duckdb')} as warehouse ({_LAYOUT})")
     for schema in ("intake", "intermediate", "carried", "notes", "run", "warehouse.marts"):
         connection.execute(f"create schema if not exists {schema}")
@@ -80,23 +82,33 @@ def _blocks(connection: Connection, database: str) -> tuple[int, int]:
     return total, used
 
 
-def copy_warehouse(connection: Connection, workspace: Workspace, target: Path) -> None:
-    """Leaves the warehouse detached. Writing it afresh is slow, so that waits until rebuilding has wasted space.
+def write_afresh(connection: Connection, target: Path) -> int:
+    """A copy of the database `warehouse` with no free space, and no trace of deleted rows. Gives its blocks."""
+    target.unlink(missing_ok=True)
+    connection.execute(_PLAINER)
+    connection.execute(f"attach {literal(target)} as afresh ({_LAYOUT})")
+    connection.execute("copy from database warehouse to afresh")
+    blocks, _ = _blocks(connection, "afresh")
+    connection.execute("detach afresh")
+    return blocks
 
-    Deleted rows may linger in blocks that are in use, so the file is also held to its size when it was last fresh.
+
+def copy_warehouse(connection: Connection, workspace: Workspace, target: Path, withdrawn: int = 0) -> None:
+    """Leaves the warehouse detached. `withdrawn` is the number of submissions that have been, so far.
+
+    Writing it afresh is slow, so that waits for a withdrawal, or until rebuilding has wasted much space. Deleted rows
+    may linger in blocks that are in use, so the file is also held to its size when it was last fresh.
     """
     total, used = _blocks(connection, "warehouse")
-    connection.execute(f"create table if not exists run.when_fresh as select {used} as blocks")
-    [(when_fresh,)] = connection.execute("from run.when_fresh").fetchall()
-    # Two fresh builds may differ by a block.
-    if total + 1 > min(used, when_fresh) * (1 + _MOST_WASTE):
+    connection.execute(
+        f"create table if not exists run.when_fresh as select {used} as blocks, {withdrawn} as withdrawn"
+    )
+    [(when_fresh, withdrawn_then)] = connection.execute("from run.when_fresh").fetchall()
+    if total > min(used, when_fresh) * (1 + _MOST_WASTE) + _FEW_BLOCKS or withdrawn != withdrawn_then:
         with replacing(workspace.build / "marts.duckdb") as compact:
-            compact.unlink(missing_ok=True)
-            connection.execute(f"attach {literal(compact)} as compact ({_LAYOUT})")
-            connection.execute("copy from database warehouse to compact")
-            when_fresh, _ = _blocks(connection, "compact")
-            connection.execute("detach compact; detach warehouse")
-        connection.execute("update run.when_fresh set blocks = ?", [when_fresh])
+            when_fresh = write_afresh(connection, compact)
+            connection.execute("detach warehouse")
+        connection.execute("update run.when_fresh set blocks = ?, withdrawn = ?", [when_fresh, withdrawn])
     else:
         connection.execute("detach warehouse")
     shutil.copyfile(workspace.build / "marts.duckdb", target)

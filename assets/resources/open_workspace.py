@@ -1,6 +1,7 @@
 """The Dagster resource through which every stage reaches the workspace."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property
 from typing import Any
@@ -20,6 +21,7 @@ from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.lock import exclusive
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.models.errors import QuadError
+from quadrennium.models.progress import IN_BACKGROUND
 
 _DAGSTER_RUN = "Dagster run"
 
@@ -42,7 +44,14 @@ class OpenWorkspace:
         self.stages_run: list[str] = []
         self.warnings: list[str] = []
         self.history: dict[str, Latest] = {}
+        # The steps of the job that have ended, and the stages whose work has begun before their steps.
+        self.steps_done: set[str] = set()
+        self.ahead: dict[str, Future[Any]] = {}
+        self._background = ThreadPoolExecutor(1, initializer=IN_BACKGROUND.set, initargs=(True,))
         self.see(snapshot)
+
+    def start_ahead(self, stage: str, work: Callable[[], Any]) -> None:
+        self.ahead[stage] = self._background.submit(work)
 
     def see(self, snapshot: Snapshot) -> None:
         """Take account of files that have been taken or examined."""
@@ -69,6 +78,7 @@ class OpenWorkspace:
 
     def close(self) -> None:
         self.workers.close()
+        self._background.shutdown(cancel_futures=True)
         self.disconnect()
 
 

@@ -4,9 +4,11 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from importlib import import_module
 from typing import Any, TypeVar
 
 from quadrennium.assets.resources.process import tune
@@ -39,6 +41,21 @@ def _prepare() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _import(modules: Sequence[str]) -> None:
+    for name in modules:
+        import_module(name)
+
+
+@contextmanager
+def _explaining_a_kill() -> Iterator[None]:
+    try:
+        yield
+    except BrokenProcessPool:
+        raise QuadError(
+            "A worker process was killed, perhaps for lack of memory. Lower `threads` or `memory_gb` under [run]."
+        ) from None
+
+
 class Workers:
     def __init__(self, settings: RunSettings, cluster: Executor | None = None) -> None:
         usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
@@ -65,11 +82,30 @@ class Workers:
             pool = self._start(min(self.count, len(tasks)) if rows >= WORTH_SHARING else 1)
             self._early = [pool.submit(work, task) for task in tasks]
 
-    def finish_early(self) -> None:
-        """A task that failed has left no result, so its stage will do it again and report the fault."""
+    def warm_up(self, modules: Sequence[str], rows: float, most: int | None = None) -> None:
+        """If a stage to come will share out its `rows`, start its workers now, to make their slow imports."""
+        if not self._cluster and self.count > 1 and rows >= WORTH_SHARING:
+            pool = self._start(most or self.count)
+            for _ in range(self._processes):
+                pool.submit(_import, modules)
+
+    def as_they_come(self, work: Callable[[Task], None], tasks: Iterable[Task]) -> Iterator[Task]:
+        """Local workers begin while this process makes the tasks, and it then helps. Gives each one when done."""
+        with _explaining_a_kill():
+            futures = [(task, self._pool and self._pool.submit(work, task)) for task in tasks]
+            for task, future in reversed(futures):
+                if future is None or future.cancel():
+                    work(task)
+                else:
+                    future.result()
+                yield task
+
+    def finish_early(self) -> bool:
+        """Gives whether any were started. One that failed has left no result, so its stage will do it again."""
         early, self._early = self._early, []
         for done, _ in enumerate(as_completed(early), start=1):
             progress.count(done, len(early))
+        return bool(early)
 
     def map(
         self,
@@ -102,13 +138,10 @@ class Workers:
             return
         futures: dict[Future[Result], Task] = {}
         try:
-            futures.update((executor.submit(work, task), task) for task in tasks)
-            for future in as_completed(futures):
-                yield futures[future], future.result()
-        except BrokenProcessPool:
-            raise QuadError(
-                "A worker process was killed, perhaps for lack of memory. Lower `threads` or `memory_gb` under [run]."
-            ) from None
+            with _explaining_a_kill():
+                futures.update((executor.submit(work, task), task) for task in tasks)
+                for future in as_completed(futures):
+                    yield futures[future], future.result()
         finally:
             for future in futures:
                 future.cancel()

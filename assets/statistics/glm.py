@@ -30,7 +30,12 @@ def _as_categories(table: Relation, segments: pd.DataFrame, bands: Bands) -> pd.
 
 
 def fit_glm(
-    int_glm_cells: Relation, segments: pd.DataFrame, delay_basis: pd.DataFrame, glm: GlmSettings, bands: Bands, factors: tuple[str, ...]
+    int_glm_cells: Relation,
+    segments: pd.DataFrame,
+    delay_basis: pd.DataFrame,
+    glm: GlmSettings,
+    bands: Bands,
+    factors: tuple[str, ...],
 ) -> Analysis:
     """Fitting the GLM."""
     if delay_basis.empty:

@@ -81,7 +81,9 @@ def _load(
     notes: list[Note] = []
     for part, file in files:
         sheet, name = part.sheet or settings.sheet, file.name
-        table = _read(file, sha256(file), settings.select_rows, sheet, settings.encoding, settings.decimal, settings.per)
+        table = _read(
+            file, sha256(file), settings.select_rows, sheet, settings.encoding, settings.decimal, settings.per
+        )
         parts.append((name, _rows_of(table, part, name)))
         notes += _notes_on(table, part, name)
     causes = tables.lay_out(_joined(parts), settings.age_basis or "exact", age_basis)

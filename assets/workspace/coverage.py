@@ -1,6 +1,6 @@
 """Which files are in effect, and which office-years they complete."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import MAXYEAR, date
 from functools import cached_property
@@ -85,6 +85,10 @@ class Coverage:
     def is_acceptable(self, submission: Submission) -> bool:
         verdict = self.verdicts.get(submission.number)
         return verdict is None or verdict.accepted
+
+    def rows_in_effect(self, offices: Collection[str] | None = None) -> int:
+        files = (file for file in self.years_in_effect if offices is None or file.office in offices)
+        return sum(self.verdicts[file.number].rows for file in files)
 
     def rows_of_lives(self, key: OfficeYear) -> int:
         return sum(self.verdicts[file.number].rows for file in key.lives)

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +57,7 @@ def _hashes(folder: Path) -> dict[str, str]:
     return {path.relative_to(folder).as_posix(): sha256(path) for path in files}
 
 
-def freeze(snapshot: Snapshot, name: str) -> Path:
+def freeze(snapshot: Snapshot, name: str, write_warehouse: Callable[[Path], object]) -> Path:
     """Call with the lock held and the published results up to date."""
     workspace = snapshot.workspace
     folder = folder_of(workspace, name)
@@ -66,7 +67,7 @@ def freeze(snapshot: Snapshot, name: str) -> Path:
         )
     make_folder(workspace.releases)
     scratch = fresh_folder(workspace.releases / ".incoming")
-    shutil.copyfile(workspace.warehouse, scratch / WAREHOUSE_FILE)
+    write_warehouse(scratch / WAREHOUSE_FILE)
     shutil.copytree(workspace.reports, scratch / "reports")
     (scratch / SETTINGS_FILE).write_text(snapshot.settings_text, encoding="utf-8", newline="")
     snapshot.ledger.save(Workspace(scratch))

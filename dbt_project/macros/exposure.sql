@@ -1,7 +1,7 @@
 {#
     Splits the rows of `lives` at birthdays and anniversaries, and sums them into cells.
 
-    `lives` has `year`, `first_day`, `end_day` and the columns `by`. `weights` names, for each measure, the SQL for the
+    `lives` come from the office-years of the intake table `years`. It has `year`, `first_day`, `end_day` and the columns `by`. `weights` names, for each measure, the SQL for the
     weight of the days before day `@` of the year. Each measure gets an `_amount` twin, which is null where sums
     assured are unknown.
 
@@ -11,10 +11,16 @@
     Lives are first summed into cohorts, with a column for each of the four cells that a cohort passes through.
     That keeps the work to one row for each life.
 #}
-{% macro split_into_cells(lives, by, weights, census_days=none) %}
+{% macro split_into_cells(lives, years, by, weights, census_days=none) %}
     {%- set opening_day, closing_day = census_days or (0, 0) -%}
     {%- set measures = weights.keys() | list + (['census'] if census_days else []) -%}
-    with rises as (
+    -- A shorter calendar is quicker to look up, and no life is born or commences after its years.
+    with calendar as (
+        select * from {{ ref('int_calendar') }}
+        where date <= (select max(observed_to) from {{ these_years(years) }})
+    ),
+
+    rises as (
         select
             lives.*,
             lives.year - born.age_zero_in as age_last_year,
@@ -22,8 +28,8 @@
             if(lives.days_in_year = 366, born.leap_birthday, born.birthday) as birthday,
             if(lives.days_in_year = 366, commenced.leap_anniversary, commenced.anniversary) as anniversary
         from {{ lives }} as lives
-        inner join {{ ref('int_calendar') }} as born on lives.date_of_birth = born.date
-        inner join {{ ref('int_calendar') }} as commenced on lives.commencement_date = commenced.date
+        inner join calendar as born on lives.date_of_birth = born.date
+        inner join calendar as commenced on lives.commencement_date = commenced.date
     ),
 
     -- A rise on or before the opening day has already happened, and the next is a year later.

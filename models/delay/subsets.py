@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from quadrennium.models import progress
 from quadrennium.models.dates import age_on, completed_years
 from quadrennium.models.delay.bands import FIT_AGES, FIT_DURATIONS, band, levels
 from quadrennium.models.delay.distribution import PARAMETERS, Delay
@@ -70,7 +71,7 @@ def fit_subsets(sample: pd.DataFrame, settings: DelaySettings) -> list[Subset]:
         duration=band(completed_years(usable["commencement_date"], usable["diagnosis_date"]), FIT_DURATIONS),
     )
     needed = ["delay_days", "shortest_days", "longest_days", "weight", "diagnosis_date", "cause", *WINDOW_DAYS]
-    for factor in (factor for factor in FACTORS if factor in usable):
+    for factor in progress.counting([factor for factor in FACTORS if factor in usable]):
         claims = usable if factor == "benefit_type" else usable[usable["central"]]
         found = levels(claims, factor)
         if len(found) == 1 and factor not in ("office", "year"):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from quadrennium.models import progress
 from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.model import TERM_ERRORS, UNDATED_SCENARIOS, DelayModel
 from quadrennium.models.development.pooled import Pooled
@@ -53,7 +54,7 @@ class Developer:
     def by_scenario(self) -> dict[str, Developed]:
         """The errors of the curve's parameters are not among these: the pooled pattern has them."""
         moved = [name for name in self._model.scenarios if name in TERM_ERRORS or name in UNDATED_SCENARIOS]
-        return {scenario: self._develop(scenario) for scenario in (CENTRAL, *moved)}
+        return {scenario: self._develop(scenario) for scenario in progress.counting((CENTRAL, *moved))}
 
 
 def diagnosed_by_scenario(cells: pd.DataFrame, developed: dict[str, Developed]) -> pd.DataFrame:

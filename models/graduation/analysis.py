@@ -7,6 +7,7 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
+from quadrennium.models import progress
 from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.graduation import marts
@@ -84,7 +85,7 @@ class _Run:
             except NotEnoughData as error:
                 skipped[group] = str(error)
         tables = finish(self.experience, self.route, estimates, self.remarks)
-        for group in self.experience.groups:
+        for group in progress.counting(self.experience.groups):
             if group in tables:
                 self._table(group, tables[group])
                 self._other_routes(group, tables[group].estimate, routes)

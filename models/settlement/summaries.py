@@ -100,7 +100,10 @@ def split_by_dating(
 ) -> pd.DataFrame:
     """The transitions over all years, as `dated_<column>` and `undated_<column>` for each delay."""
     keys = ("group", "age", "duration", "settlement_age", "settlement_duration")
-    cells, share = Grouping({name: transitions[name].to_numpy() for name in keys}), _dated_share(transitions, dated_share)
+    cells, share = (
+        Grouping({name: transitions[name].to_numpy() for name in keys}),
+        _dated_share(transitions, dated_share),
+    )
     dated, undated = _summed(transitions, cells, share), _summed(transitions, cells, 1 - share)
     values = {}
     for name in delay_columns(basis.delay):

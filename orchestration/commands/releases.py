@@ -1,9 +1,11 @@
 """`quad release` and `quad verify`."""
 
+from functools import partial
 from pathlib import Path
 
 from quadrennium.assets.planning.built import Built
 from quadrennium.assets.reports.disclosure.editions import since_latest_release
+from quadrennium.assets.resources.build_database import write_afresh
 from quadrennium.assets.resources.warehouse import open_warehouse
 from quadrennium.assets.workspace import releases
 from quadrennium.assets.workspace.layout import Workspace
@@ -23,6 +25,13 @@ def _differences(snapshot: Snapshot) -> list[str]:
         return since_latest_release(snapshot.workspace, marts, snapshot.settings.reports)
 
 
+def _write_warehouse(snapshot: Snapshot, target: Path) -> None:
+    """A release is kept for good, so it is written without the space that reruns have wasted."""
+    place, memory_gb = snapshot.workspace, snapshot.settings.run.memory_gb
+    with open_warehouse(place.root, memory_gb=memory_gb, spill=place.private / "spill") as connection:
+        write_afresh(connection, target)
+
+
 def release(folder: Path, name: str) -> None:
     workspace = Workspace.at(folder)
     with exclusive(workspace, "`quad release`"):
@@ -30,7 +39,7 @@ def release(folder: Path, name: str) -> None:
         if not releases.folder_of(workspace, name).exists() and not Built.of(snapshot).is_up_to_date(snapshot):
             raise QuadError("The published results are out of date; `quad status` says why. Use `quad run` first.")
         differences = _differences(snapshot) if not releases.folder_of(workspace, name).exists() else []
-        show(f"Released {releases.freeze(snapshot, name)}")
+        show(f"Released {releases.freeze(snapshot, name, partial(_write_warehouse, snapshot))}")
     for difference in differences:
         tell(f"Warning: {difference}")
     tell_missing(snapshot.coverage, lambda line: tell(f"Warning: {line}"))

@@ -54,7 +54,7 @@ class Rendered:
             self.connection.execute(f"create view marts.{mart} as {query}")
         chosen = parse_settings((workspace / "investigation.toml").read_text(encoding="utf-8"), "settings")
         self.settings = chosen.model_copy(update={"reports": ReportSettings(**settings)})
-        self.disclosure = write_reports(self.connection, self.settings, folder, lambda done, total: None)
+        self.disclosure = write_reports(self.connection, self.settings, folder)
         self.offices = self.column("select distinct office from marts.submissions order by 1")
 
     def rows(self, sql):

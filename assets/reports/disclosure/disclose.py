@@ -24,8 +24,11 @@ _RATES = """
 """
 
 
-def disclose(marts: Marts, differences: Sequence[str]) -> tuple[list[Bundle], AuditResult]:
-    """If the audit fails, only the secretariat is given results of the market."""
+def disclose(marts: Marts, differences: Sequence[str]) -> tuple[Iterator[Bundle], int, AuditResult]:
+    """The bundles, made as they are asked for, and their number.
+
+    If the audit fails, only the secretariat is given results of the market.
+    """
     cube, settings = Cube(marts), marts.settings.reports
     rules, round_to = settings.rules(len(marts.members)), settings.round_claims_to
     market = everything = View(marts, cube, marts.offices, None, in_depth=True)
@@ -39,13 +42,16 @@ def disclose(marts: Marts, differences: Sequence[str]) -> tuple[list[Bundle], Au
     blocked = bool(result.failures)
     all_offices, *annual = map(contents.blocked, shared) if blocked else shared
 
-    folders = [Bundle(Path("all_offices"), all_offices, rates=None if blocked else _rates(market))]
-    for year, report in zip(cube.years[1:], annual, strict=True):
-        folders.append(Bundle(Path("years", str(year)), report, has_workbook=False))
-    secretariat = contents.secretariat(everything, in_full, market, result, differences)
-    further_rates = _rates(everything) if blocked or _rates_shown(market) != _rates_shown(everything) else None
-    folders.append(Bundle(Path("secretariat"), secretariat, rates=further_rates))
-    return [*folders, *_packs(market, blocked)], result
+    def bundles() -> Iterator[Bundle]:
+        yield Bundle(Path("all_offices"), all_offices, rates=None if blocked else _rates(market))
+        for year, report in zip(cube.years[1:], annual, strict=True):
+            yield Bundle(Path("years", str(year)), report, has_workbook=False)
+        secretariat = contents.secretariat(everything, in_full, market, result, differences)
+        further_rates = _rates(everything) if blocked or _rates_shown(market) != _rates_shown(everything) else None
+        yield Bundle(Path("secretariat"), secretariat, rates=further_rates)
+        yield from _packs(market, blocked)
+
+    return bundles(), len(shared) + 1 + len(marts.offices), result
 
 
 def _packs(market: View, blocked: bool) -> Iterator[Bundle]:

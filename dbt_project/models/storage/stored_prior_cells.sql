@@ -45,6 +45,7 @@ lives as (
 cells as (
     {{ split_into_cells(
         'lives',
+        'opening_years',
         window ~ ', segment_id',
         {'known': '@::double', 'scaled': decaying_days('new_year_scale', 'daily_force')},
     ) }}
