@@ -15,6 +15,8 @@ from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.stage import op_function
 from quadrennium.models.errors import QuadError
 
+_WORKERS_LIBRARIES = ["pandas", "pyarrow.parquet", "duckdb", "pydantic", "numba", "scipy.linalg"]
+
 
 class _Translator(DagsterDbtTranslator):
     """Each model reads what it `ref`s, and through dbt's variables its stage's `settings` and `deps`."""
@@ -50,6 +52,7 @@ def _build(step: Step, workspace: OpenWorkspace, names: Sequence[str], variables
     arguments = ["build", f"--threads={min(workspace.workers.count, 2)}", f"--vars={json.dumps(variables)}"]
     arguments += ["--indirect-selection=empty", "--select", *names]
     recorder = Recorder(step, workspace, names)
+    recorder.make_room()
     results = dbt.invoke(place, arguments, dbt.manifest(place), recorder)
     if recorder.errors:
         raise recorder.errors[0]
@@ -90,6 +93,9 @@ def dbt_stage(
     """The `first` builds the models tagged `exposure`, which need only the variables that decide a life's cell."""
 
     def build(step: Step, workspace: OpenWorkspace) -> None:
+        if first and step.to_build and not step.is_selection:
+            # New exposure is next carried to settlement, whose workers can start while dbt has a core to spare.
+            workspace.workers.warm_up(_WORKERS_LIBRARIES, workspace.examined.coverage.rows_in_effect())
         if step.to_build or step.is_selection:
             settings = workspace.snapshot.settings
             variables = dbt.cell_variables(settings) if first else dbt.all_variables(settings, workspace.connection)

@@ -36,6 +36,10 @@ def batches(partitions: Sequence[Partition], coverage: Coverage) -> Iterator[int
         yield batch
 
 
+def _build_key(partition: Partition, inputs: dict[str, str]) -> str:
+    return digest(partition, inputs)
+
+
 class Recorder:
     """Which partitions a model needs is decided only once the models before it have been built."""
 
@@ -47,6 +51,16 @@ class Recorder:
         self._sizes = {name: len(step.to_build.get(name, ())) or 1 for name in nodes}
         self._done: Counter[str] = Counter()
         self._counting = Lock()
+
+    def make_room(self) -> None:
+        """Deletes what is sure to be rebuilt. DuckDB can free its blocks for the new rows only while nothing reads."""
+        step, connection = self._step, self._workspace.connection
+        for node in dbt.manifest(self._workspace.snapshot.workspace).nodes.values():
+            if node.name in self._sizes and node.name in step.to_build and step.assets[node.name].partitions:
+                sure = [partition for partition, reasons in step.to_build[node.name].items() if reasons]
+                if keys := [_build_key(*built) for built in step.forget(node.name, sure).items()]:
+                    connection.execute(f"delete from {node.relation_name} where build_key in ?", [keys])
+        connection.execute("force checkpoint warehouse; force checkpoint build")
 
     def __call__(self, event: Any) -> None:
         try:
@@ -83,9 +97,9 @@ class Recorder:
             return
         moving = step.to_build[model] if step.is_selection else step.staleness.stale(asset)
         records = step.staleness.records(asset).items()
-        plan: list[tuple[Any, ...]] = [(*p, digest(p, made.inputs), None) for p, made in records if p not in moving]
+        plan: list[tuple[Any, ...]] = [(*p, _build_key(p, made.inputs), None) for p, made in records if p not in moving]
         new = [part for part in step.partitions(model) if part in moving]
-        keys = self._new_keys[model] = {part: digest(part, step.staleness.inputs(asset, part)) for part in new}
+        keys = self._new_keys[model] = {part: _build_key(part, step.staleness.inputs(asset, part)) for part in new}
         # dbt clears away whatever is not planned, and `_finish` then adds what a cluster builds.
         if not is_remote(self._workspace.workers, asset):
             numbers = batches(new, self._workspace.examined.coverage)

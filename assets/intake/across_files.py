@@ -14,7 +14,6 @@ from quadrennium.assets.workspace.storage import digest
 from quadrennium.expectations.across_files.rules import NAME, across_files_suite
 
 _SETTINGS = ["cross_checks", "offices", "investigation.observed_from", "investigation.observed_to", "delay.model"]
-_LATER_LIBRARIES = ["pandas", "pyarrow.parquet", "duckdb", "pydantic", "numba", "scipy.linalg"]
 
 
 def _compare(files: Snapshot, step: Step, workers: Workers) -> None:
@@ -58,7 +57,4 @@ def across_files(step: Step, workspace: OpenWorkspace) -> None:
     """Checking across files."""
     _compare(workspace.examined, step, workspace.workers)
     _check(step, workspace)
-    # These hold Great Expectations, which nothing later needs. Fresh ones get ready while dbt has a core to spare.
     workspace.workers.close()
-    if step.to_build:
-        workspace.workers.warm_up(_LATER_LIBRARIES, workspace.examined.coverage.rows_in_effect())

@@ -48,6 +48,12 @@ class Step:
             built.records[name] = {part: r for part, r in built.records.get(name, {}).items() if part not in gone}
         built.save()
 
+    def forget(self, asset: str, partitions: list[Partition]) -> dict[Partition, dict[str, str]]:
+        """Before their rows are deleted. Gives the inputs of those that had been built."""
+        records = self._built.records[asset]
+        forgotten = {partition: records.pop(partition) for partition in partitions if partition in records}
+        return {partition: record.inputs for partition, record in forgotten.items() if record.content}
+
     def made(
         self,
         asset: str,

@@ -21,10 +21,9 @@
         select office, year, 'by hand', row_number() over (order by office, year)
         from (select distinct office, {{ 'year' if year else 'null' }} as year from {{ config.meta_get('relation') }})
         where not exists {{ plan }};
+        {% if config.meta_get('together') %}update parts set batch = 0;{% endif %}
     {% endcall %}
     {% do adapter.commit() %}
-    {# Frees the deleted rows' blocks for the new ones, so that the file does not grow. #}
-    {% do run_query('force checkpoint ' ~ this.database) %}
     {% for batch, partitions in run_query('select batch, count(*) from parts group by all order by all') %}
         {% call statement('batch') %}
             set variable offices = (select list(office) from parts where batch = {{ batch }});
@@ -45,14 +44,17 @@
 {#
     The config of a `by_partition` model, which must have the column `office`. If it is partitioned by the years of an
     intake table, it has those in the column `year`. Naming the relation here also makes it a dependency.
+
+    A model that sums many rows into few needs little memory, so all its partitions can be built `together`.
 #}
-{% macro partitioned_by(what, year='year') %}
+{% macro partitioned_by(what, year='year', together=false) %}
     {% set relation = ref('int_exposed_offices') if what == 'office' else source('intake', what) %}
     {% set table = 'intermediate.int_exposed_offices' if what == 'office' else 'intake.' ~ what %}
     {{ config(materialized='by_partition', meta={
         'relation': 'build.' ~ table,
         'partitions': 'exposed_offices' if what == 'office' else what,
         'year': none if what == 'office' else year,
+        'together': together,
     }) }}
 {% endmacro %}
 

@@ -17,6 +17,7 @@ from quadrennium.models.delay.choice import GIVEN, TOPIC
 from quadrennium.models.delay.curves import compare_curves
 from quadrennium.models.delay.goodness import goodness_by_curve
 from quadrennium.models.delay.model import MODEL_MARTS, DelayModel
+from quadrennium.models.delay.sample import within
 from quadrennium.models.delay.scenarios import SIDES
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.vocabulary import ALL, CENTRAL
@@ -110,22 +111,21 @@ def _slower_than_median(sample: pd.DataFrame, model: DelayModel) -> Floats:
 
 def _drift(sample: pd.DataFrame, model: DelayModel) -> Iterator[Note]:
     """Notes where claims are settled faster or more slowly than the model says, overall, by year and by office."""
-    sample = sample.assign(slower=_slower_than_median(sample, model))
     advice = "Remove fixed_from under [delay] to fit it afresh."
-    if found := _departure(sample):
+    if found := _departure(sample, model):
         yield Note(TOPIC, f"Claims {found} {advice}", seriousness="high")
     else:
         for year, claims in sample.groupby("year"):
-            if found := _departure(claims):
+            if found := _departure(within(claims, year, year), model):
                 yield Note(TOPIC, f"Claims settled in {year} {found} {advice}", seriousness="high")
     for office, claims in sample.groupby("office") if sample["office"].nunique() > 1 else ():
-        if found := _departure(claims):
+        if found := _departure(claims, model):
             yield Note(TOPIC, f"This office's claims {found}", str(office), "medium")
 
 
-def _departure(claims: pd.DataFrame) -> str | None:
+def _departure(claims: pd.DataFrame, model: DelayModel) -> str | None:
     weight = claims["weight"]
-    gap = np.average(claims["slower"], weights=weight) - 0.5
+    gap = np.average(_slower_than_median(claims, model), weights=weight) - 0.5
     standard_error = 0.5 * math.sqrt((weight**2).sum()) / weight.sum()
     if abs(gap) < _MATERIAL_DRIFT or 2 * ndtr(-abs(gap) / standard_error) >= POOR_FIT:
         return None

@@ -1,4 +1,4 @@
-{{ partitioned_by('life_files') }}
+{{ partitioned_by('life_files', together=true) }}
 
 {% for kind in ['inforce', 'policies'] %}
     select

@@ -1,4 +1,4 @@
-{{ partitioned_by('office') }}
+{{ partitioned_by('office', together=true) }}
 {% set rates = source('marts', 'table_rates') %}
 {% set cell = 'table_name, cause, year, benefit_type, sex, smoker, age_band_order, duration_band_order' %}
 

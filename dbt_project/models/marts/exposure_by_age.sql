@@ -1,4 +1,4 @@
-{{ partitioned_by('office') }}
+{{ partitioned_by('office', together=true) }}
 
 with cells as (
     select

@@ -1,4 +1,4 @@
-{{ partitioned_by('office') }}
+{{ partitioned_by('office', together=true) }}
 {% set cell = 'office, year, benefit_type, sex, smoker, age_band_order, duration_band_order' %}
 
 -- Not from `carried`, which is empty for an office that has rated claims and no rated exposure.
