@@ -1,24 +1,32 @@
 """Writes each office's query report into the build folder. It needs no results, so it can be had without them."""
 
+from collections.abc import Collection
+from pathlib import Path
+
 import dagster as dg
 
 from quadrennium.assets.planning.declarations import reads
 from quadrennium.assets.planning.step import Step
 from quadrennium.assets.reports.rendering.queries import write_query_report
+from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace.storage import remove, safe_name
 from quadrennium.models import progress
 
 _DEPS = ["submissions", "findings"]
-_FILES = """
-    select office, submission_id, file_name, version, rows, status from warehouse.marts.submissions order by all
-"""
+_FILES = "select office, submission_id, file_name, version, rows, status from marts.submissions order by all"
 _FINDINGS = """
-    select findings.*, file_name
-    from warehouse.marts.findings inner join warehouse.marts.submissions using (submission_id)
+    select findings.*, file_name from marts.findings inner join marts.submissions using (submission_id)
     where is_open order by all
 """
+
+
+def write_query_reports(marts: Connection, offices: Collection[str], folder: Path, *, simulated: bool) -> None:
+    files, findings = (marts.execute(query).df() for query in (_FILES, _FINDINGS))
+    for office in progress.counting(offices):
+        found, sent = findings[findings["office"] == office], files[files["office"] == office]
+        write_query_report(found, sent, f"Data queries for {office}", folder / safe_name(office), simulated=simulated)
 
 
 @stage(
@@ -33,14 +41,13 @@ _FINDINGS = """
 )
 def queries(step: Step, workspace: OpenWorkspace) -> None:
     """Writing query reports."""
-    place = workspace.snapshot.workspace
-    files, findings = (workspace.connection.execute(query).df() for query in (_FILES, _FINDINGS))
+    place, partitions = workspace.snapshot.workspace, step.partitions("office_query_reports")
     for partition in step.to_build["office_query_reports"]:
         if partition.office:
             remove(place.built_queries / safe_name(partition.office))
-    for partition in progress.counting(step.partitions("office_query_reports")):
-        office = str(partition.office)
-        found, sent = findings[findings["office"] == office], files[files["office"] == office]
-        folder = place.built_queries / safe_name(office)
-        write_query_report(found, sent, f"Data queries for {office}", folder, simulated=place.simulated)
+    with workspace.connection.cursor() as marts:
+        marts.execute("use warehouse")
+        offices = [str(partition.office) for partition in partitions]
+        write_query_reports(marts, offices, place.built_queries, simulated=place.simulated)
+    for partition in partitions:
         step.made("office_query_reports", partition)

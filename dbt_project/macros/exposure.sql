@@ -1,9 +1,9 @@
 {#
     Splits the rows of `lives` at birthdays and anniversaries, and sums them into cells.
 
-    `lives` come from the office-years of the intake table `years`. It has `year`, `first_day`, `end_day` and the columns `by`. `weights` names, for each measure, the SQL for the
-    weight of the days before day `@` of the year. Each measure gets an `_amount` twin, which is null where sums
-    assured are unknown.
+    `lives` come from the office-years of the intake table `years`, and have `year`, `first_day`, `end_day` and the
+    columns `by`. `weights` names, for each measure, the SQL for the weight of the days before day `@` of the year.
+    Each measure gets an `_amount` twin, which is null where sums assured are unknown.
 
     With `census_days`, the days of the year on which an opening and a closing census are taken, the measure `census`
     counts the lives that are `in_opening` or `in_closing`, by age and duration on that day.

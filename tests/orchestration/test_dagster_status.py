@@ -78,8 +78,8 @@ def test_dagster_agrees_with_the_record_through_a_resubmission(root, instance, m
     materialise(root, instance, ["int_exposure"], "ASH|2004")
     found = not_in_sync(root, instance, monkeypatch)
     assert set(found.values()) == {"STALE"}
-    assert {("cells", "ASH"), ("int_offices", None), ("typed_inforce", None)} <= set(found) <= out_of_date(root)
-    assert ("cells", "ELM") not in found
+    assert {("stored_cells", "ASH"), ("int_offices", None), ("typed_inforce", None)} <= set(found) <= out_of_date(root)
+    assert ("stored_cells", "ELM") not in found
 
     run(root)
     assert not_in_sync(root, instance, monkeypatch) == {}

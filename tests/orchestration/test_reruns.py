@@ -57,7 +57,7 @@ def test_a_census_touches_its_two_years(root):
     ran = materialisations(root)
     assert partitions(ran, "typed_files") == {"ASH|2004"}
     assert partitions(ran, "int_exposure") == {"ASH|2003", "ASH|2004"}
-    assert partitions(ran, "prior_exposure") == set()
+    assert partitions(ran, "stored_prior_cells") == set()
     assert partitions(ran, "expected_settled") == {"ASH"}
     assert not {"delay_fits", "claim_dates", "table_rates"} & set(ran)
     event = ran["int_exposure"]["ASH|2003"]
@@ -81,7 +81,7 @@ def test_a_census_that_opens_a_window_touches_its_prior_exposure(root):
     before = query(root, keys)["build_key"]
     drop_last_row(root / "inbox/ELM/inforce_2004.csv")
     ran = materialisations(root)
-    assert partitions(ran, "int_exposure") == partitions(ran, "prior_exposure") == {"ELM|2004"}
+    assert partitions(ran, "int_exposure") == partitions(ran, "stored_prior_cells") == {"ELM|2004"}
     assert (query(root, keys)["build_key"] == before).tolist() == [True, False]
 
 
@@ -89,7 +89,7 @@ def test_claims_touch_their_own_year_and_the_pooled_fits(root):
     drop_last_row(root / "inbox/ASH/claims_2005.csv")
     ran = materialisations(root)
     assert partitions(ran, "typed_files") == {"ASH|2005"}
-    assert partitions(ran, "int_exposure") == partitions(ran, "prior_exposure") == set()
+    assert partitions(ran, "int_exposure") == partitions(ran, "stored_prior_cells") == set()
     assert {"delay_fits", "development_factors", "rates", "warehouse"} <= set(ran)
 
 
@@ -99,7 +99,7 @@ def test_a_changed_table_does_not_recompute_exposure(root):
     lives = {path: path.stat().st_mtime_ns for path in root.glob(".quad/build/settlement/*/lives/*")}
     edit(root / "tables/basis.csv", "male,non_smoker,40,2,0.00", "male,non_smoker,40,2,0.10")
     ran = materialisations(root)
-    assert not {"typed_files", "int_exposure", "prior_exposure", "delay_fits"} & set(ran)
+    assert not {"typed_files", "int_exposure", "stored_prior_cells", "delay_fits"} & set(ran)
     assert value(root, "select sum(expected_settled) from experience") > before
     assert lives
     assert {path: path.stat().st_mtime_ns for path in root.glob(".quad/build/settlement/*/lives/*")} == lives
@@ -127,7 +127,7 @@ def test_filling_a_gap_joins_two_windows(root, worked_case):
     windows = "select window_first_year, window_last_year from windows where office = 'ASH'"
     assert quad("withdraw", "ASH-claims-2003-v1", "-w", root).exit_code == 0
     assert "ASH 2003 is missing claims_2003" in quad("status", "-w", root).stdout
-    assert partitions(materialisations(root), "prior_exposure") == {"ASH|2002", "ASH|2004"}
+    assert partitions(materialisations(root), "stored_prior_cells") == {"ASH|2002", "ASH|2004"}
     assert query(root, windows).to_numpy().tolist() == [[2002, 2002], [2004, 2005]]
 
     assert quad("submit", root / "inbox/ASH/claims_2003.csv", "--office", "ASH", "-w", root).exit_code == 0

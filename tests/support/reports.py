@@ -9,6 +9,7 @@ import numpy as np
 from python_calamine import CalamineWorkbook
 from support.workspaces import query
 
+from quadrennium.assets.reports.queries import write_query_reports
 from quadrennium.assets.reports.write import write_reports
 from quadrennium.assets.resources.database import connect, literal
 from quadrennium.assets.resources.warehouse import attach
@@ -56,6 +57,8 @@ class Rendered:
         self.settings = chosen.model_copy(update={"reports": ReportSettings(**settings)})
         self.disclosure = write_reports(self.connection, self.settings, folder)
         self.offices = self.column("select distinct office from marts.submissions order by 1")
+        [simulated] = self.column("select simulated from marts.investigation")
+        write_query_reports(self.connection, self.offices, folder / "offices", simulated=simulated)
 
     def rows(self, sql):
         return self.connection.execute(sql).fetchall()

@@ -3,18 +3,17 @@ unit_tests:
   - name: each_census_weighs_its_own_end_of_the_year
     description: A life that commenced on a census date is left to the next census, and a rated one is left out (7.8-7.13).
     model: int_exposed_lives
-    overrides:
-      vars:
-        partition: &year_1999
-          office: A
-          year: 1999
-          observed_from: "1999-01-01"
-          observed_to: "1999-12-31"
-          share_of_year: 1
-          opening_file: 0
-          closing_file: 1
-          by_portfolio: false
     given:
+      - &year_1999
+        input: source('intake', 'complete_years')
+        rows:
+          - office: A
+            year: 1999
+            observed_from: "1999-01-01"
+            observed_to: "1999-12-31"
+            share_of_year: 1
+            opening_file: 0
+            closing_file: 1
       - input: ref('stg_inforce')
         rows:
           - {file: 0, commencement_date: "1997-07-01", rated: false}
@@ -39,10 +38,9 @@ unit_tests:
     model: int_exposure
     overrides:
       vars:
-        partition: *year_1999
         compared_as: {life_years: "round(life_years * 365, 2)"}
     given:
-      - {input: "source('intake', 'complete_years')", rows: []}
+      - *year_1999
       - {input: "ref('new_business_off_rates')", rows: []}
       - input: ref('int_calendar')
         rows:
@@ -52,10 +50,10 @@ unit_tests:
       - input: ref('int_exposed_lives')
         format: csv
         rows: |
-          segment_id,year,days_in_year,date_of_birth,commencement_date,first_day,end_day,weight,slope,in_opening,in_closing
-          1,1999,365,1969-05-13,1999-10-04,276,365,365,0,false,true
-          2,1999,365,1969-05-13,1997-07-01,0,365,365,-1,true,false
-          3,1999,365,1969-05-13,1997-07-01,0,365,0,1,false,true
+          office,segment_id,year,days_in_year,date_of_birth,commencement_date,first_day,end_day,weight,slope,in_opening,in_closing
+          A,1,1999,365,1969-05-13,1999-10-04,276,365,365,0,false,true
+          A,2,1999,365,1969-05-13,1997-07-01,0,365,365,-1,true,false
+          A,3,1999,365,1969-05-13,1997-07-01,0,365,0,1,false,true
     expect:
       rows:
         - {segment_id: 1, age: 30, duration: 0, life_years: 39, census_life_years: 0}
@@ -88,16 +86,14 @@ unit_tests:
   - name: offs_are_the_fall_in_a_year_of_commencement
     description: No record is matched, and new business does not hide an off (8.5).
     model: int_offs
-    overrides:
-      vars: {partition: *year_1999}
     given:
-      - {input: "source('intake', 'complete_years')", rows: []}
+      - *year_1999
       - input: ref('int_exposed_lives')
         rows:
-          - {year: 1999, commencement_date: "1997-07-01", in_opening: true, stayed: false}
-          - {year: 1999, commencement_date: "1997-02-01", in_opening: true, stayed: false}
-          - {year: 1999, commencement_date: "1997-07-01", in_opening: false, stayed: true}
-          - {year: 1999, commencement_date: "1999-10-04", in_opening: false, stayed: false}
+          - {office: A, year: 1999, commencement_date: "1997-07-01", in_opening: true, stayed: false}
+          - {office: A, year: 1999, commencement_date: "1997-02-01", in_opening: true, stayed: false}
+          - {office: A, year: 1999, commencement_date: "1997-07-01", in_opening: false, stayed: true}
+          - {office: A, year: 1999, commencement_date: "1999-10-04", in_opening: false, stayed: false}
     expect:
       rows:
         - {duration: -1, in_force: 0, offs: 0}

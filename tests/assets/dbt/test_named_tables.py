@@ -20,7 +20,7 @@ CLAIMS = [("intake", "typed_claims")]
         ("from (summarize intake.typed_claims)", CLAIMS),
         ("from query_table('intake.typed_claims')", CLAIMS),
         ("from query('select * from intake.typed_claims')", CLAIMS),
-        ("from (values (1)) as v (n) semi join carried.offices on true", [("carried", "offices")]),
+        ("from (values (1)) as v (n) semi join carried.scenarios on true", [("carried", "scenarios")]),
     ],
 )
 def test_the_tables_that_a_query_reads(sql, tables):
