@@ -5,7 +5,6 @@ from datetime import date
 from pathlib import Path
 from typing import cast
 
-from quadrennium.assets.resources.database import connect
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import digest, read_cache, write_json
@@ -41,10 +40,12 @@ def stored_result(workspace: Workspace, office: str) -> Json | None:
 
 def compare_files(task: Comparison) -> None:
     from quadrennium.expectations.across_files.check import FileInEffect, check_office
+    from quadrennium.expectations.scratch import database_for
 
     files = [FileInEffect(*file) for file in task.files]
     task.target.parent.mkdir(parents=True, exist_ok=True)
-    with connect(spill=task.target.with_suffix(".spill"), memory_gb=task.memory_gb, threads=1) as connection:
+    spill, memory = task.target.with_suffix(".spill"), f"{task.memory_gb * 1000:.0f}MB"
+    with database_for([file.parquet for file in files], spill, memory, threads=1) as connection:
         verdict = check_office(
             connection,
             files,

@@ -1,6 +1,6 @@
 """The record of what each partition was last built from. It lives and dies with the build databases."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +76,7 @@ class Built:
             "shape": self._shape,
             "fingerprint": self.fingerprint,
             "own_models": self._own_models,
-            "graph": [asdict(asset) for asset in (self.graph or {}).values()],
+            "graph": [vars(asset) for asset in (self.graph or {}).values()],
             "assets": list(self.records),
             "records": [(*key, made.inputs, list(made.content.items()), made.rows) for key, made in records.items()],
         }

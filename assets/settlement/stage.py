@@ -13,8 +13,9 @@ from quadrennium.assets.resources.build_database import Relation
 from quadrennium.assets.resources.database import Connection, create_table, files_query
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.resources.workers import WORTH_SHARING
+from quadrennium.assets.settlement.lives import write_missing_lives
 from quadrennium.assets.settlement.tasks import SettlementTasks, clear, result_folders
-from quadrennium.assets.settlement.worker import OUTPUTS, carry_to_settlement, scenarios_carried
+from quadrennium.assets.settlement.worker import OUTPUTS, SettlementTask, carry_to_settlement, scenarios_carried
 from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace.coverage import Coverage
 from quadrennium.assets.workspace.snapshot import Snapshot
@@ -23,6 +24,8 @@ from quadrennium.models.delay.model import MODEL_MARTS, DelayModel
 
 # An office is split by year if it has more than a worker's share of the rows, within these limits.
 _FEWEST_ROWS, _MOST_ROWS = 500_000, 10_000_000
+# The lives of offices with no more than so many rows are read together, so many tasks at a time.
+_SMALL_OFFICE, _TOGETHER = 10_000, 30
 _SETTINGS = ["bands", "table", "other_tables", "investigation.age_basis"]
 _BY_OFFICE = ["windows", "prior_off_rates", "int_segments_of_lives", "int_settled_claims"]
 _LIVES = ["int_exposed_lives", "int_prior_lives", "int_carried_lives"]
@@ -38,6 +41,12 @@ def _rows_of_lives(coverage: Coverage, offices: list[Partition]) -> Counter[str]
         if Partition(key.office) in offices:
             rows[key.office] += coverage.rows_of_lives(key)
     return rows
+
+
+def _write_lives_together(tasks: list[SettlementTask]) -> None:
+    for start in range(0, len(tasks), _TOGETHER):
+        exposure = [part for task in tasks[start : start + _TOGETHER] for part in task.exposure]
+        write_missing_lives(exposure, tasks[start].views, tasks[start].memory_gb, together=True)
 
 
 def _show_to_sql(database: Connection, files: Snapshot, delay: DelayModel) -> None:
@@ -73,6 +82,7 @@ def settlement(step: Step, workspace: OpenWorkspace) -> None:
     for partition in step.to_build["expected_settled"]:
         clear(files.workspace, str(partition.office), tasks.get(str(partition.office), []))
 
+    _write_lives_together([task for office in tasks if rows[office] <= _SMALL_OFFICE for task in tasks[office]])
     if rows.total() >= WORTH_SHARING:
         # What DuckDB holds in memory would lie idle while the workers need it.
         workspace.disconnect()

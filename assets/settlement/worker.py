@@ -3,22 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-import duckdb
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from quadrennium.assets.dbt.lives import reading_lives
-from quadrennium.assets.resources.database import Connection, literal
+from quadrennium.assets.settlement.lives import Exposure, PriorYears, write_missing_lives
 from quadrennium.assets.workspace.storage import replacing
 from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.settlement import summaries
 from quadrennium.models.settlement.cohorts import Lives
 from quadrennium.models.settlement.expected import Settlement, SettlementBasis
-from quadrennium.models.settlement.off_rates import SCENARIOS, OffRates
+from quadrennium.models.settlement.off_rates import SCENARIOS
 from quadrennium.models.settlement.window import Window
 from quadrennium.models.tables import Rates
 
@@ -43,31 +40,6 @@ OUTPUTS = {
     | dict.fromkeys(("life_years", "observable_life_years"), "double"),
 }
 
-# A life that is in both censuses becomes one row of constant weight, which is a quarter of the work to carry.
-_MERGED = "select * exclude ({weights}), sum(columns({names})) from ({lives}) group by all"
-_WEIGHTS = ["level", "slope", "amount_level", "amount_slope"]
-
-
-@dataclass(frozen=True)
-class ExposedYear:
-    """One year of a portfolio's window."""
-
-    # A row of `complete_years`, narrowed to the portfolio: what the dbt views of lives read.
-    partition: dict[str, Any]
-    # Its lives do not depend on the delay, so they are kept here from one run to the next.
-    file: Path
-    # The yearly rate at which new business lapses before any census sees it.
-    lapse_rate: float
-
-
-@dataclass(frozen=True)
-class PriorYears:
-    """All the years before a portfolio's window. They have no off rates if the file lists earlier exits."""
-
-    partition: dict[str, Any]
-    file: Path
-    off_rates: OffRates | None
-
 
 @dataclass(frozen=True)
 class SettlementTask:
@@ -77,7 +49,7 @@ class SettlementTask:
     portfolio: str
     # The days of that window that are in the investigation's years.
     window: Window
-    exposure: list[ExposedYear | PriorYears]
+    exposure: list[Exposure]
     views: list[str]
     # The portfolio's segments, and the position of each one's benefit type, sex and smoker status.
     segments: pd.Series
@@ -92,31 +64,7 @@ def scenarios_carried(delay: DelayModel) -> list[str]:
     return [*delay.scenarios, *SCENARIOS] if delay else []
 
 
-def _write_lives(connection: Connection, exposure: ExposedYear | PriorYears) -> None:
-    connection.execute("set variable office_years = [(?, ?)]", [exposure.partition[key] for key in ("office", "year")])
-    is_prior = isinstance(exposure, PriorYears)
-    lives = f"select * exclude (is_prior) from intermediate.int_carried_lives where is_prior = {is_prior}"
-    merged = _MERGED.format(lives=lives, weights=", ".join(_WEIGHTS), names=_WEIGHTS)
-    with replacing(exposure.file) as scratch:
-        try:
-            connection.execute(f"copy ({merged}) to {literal(scratch)} (format parquet)")
-        except duckdb.OutOfMemoryException:
-            # Merging needs some tens of megabytes even when it spills. The rows as they stand give the same results.
-            connection.execute(f"copy ({lives}) to {literal(scratch)} (format parquet, row_group_size 16384)")
-
-
-def _write_missing_lives(task: SettlementTask) -> None:
-    if missing := [exposure for exposure in task.exposure if not exposure.file.exists()]:
-        years = {
-            "complete_years": [exposure.partition for exposure in missing if isinstance(exposure, ExposedYear)],
-            "opening_years": [exposure.partition for exposure in missing if isinstance(exposure, PriorYears)],
-        }
-        with reading_lives(task.views, years, missing[0].file.parent, task.memory_gb) as connection:
-            for exposure in missing:
-                _write_lives(connection, exposure)
-
-
-def _carry(task: SettlementTask, exposure: ExposedYear | PriorYears, settlement: Settlement) -> None:
+def _carry(task: SettlementTask, exposure: Exposure, settlement: Settlement) -> None:
     year = exposure.partition["year"]
     with exposure.file.open("rb") as file:
         for batch in pq.ParquetFile(file).iter_batches(_BATCH_ROWS, use_threads=False):
@@ -147,11 +95,12 @@ def _results(task: SettlementTask, settlement: Settlement) -> Iterator[tuple[str
     yield "transitions", summaries.split_by_dating(transitions, basis, task.dated_share)
 
 
-def _write(path: Path, office: str, frame: pd.DataFrame, columns: dict[str, str]) -> None:
+def _write(path: Path, office: str, frame: pd.DataFrame, names: list[str], columns: dict[str, str]) -> None:
     """These are read once or twice and then replaced, so no time goes on making them small."""
-    frame = frame.astype({name: "int32" for name, kind in columns.items() if kind == "integer"})
     offices = pa.DictionaryArray.from_arrays(np.zeros(len(frame), np.int8), [office])
-    table = pa.Table.from_pandas(frame, preserve_index=False).add_column(0, "office", offices)
+    types = {name: pa.int32() for name, kind in columns.items() if kind == "integer"}
+    arrays = {name: pa.array(frame[name], types.get(name)) for name in names}
+    table = pa.table({"office": offices} | arrays)
     texts = ["office", *(name for name, kind in columns.items() if kind == "varchar")]
     with replacing(path) as scratch, scratch.open("wb") as file:
         # The statistics let a query of some offices skip the others' files.
@@ -160,13 +109,13 @@ def _write(path: Path, office: str, frame: pd.DataFrame, columns: dict[str, str]
 
 def carry_to_settlement(task: SettlementTask) -> int:
     """Gives the number of cells written. Doing it twice, as a cluster may, is harmless."""
-    _write_missing_lives(task)
+    write_missing_lives(task.exposure, task.views, task.memory_gb)
     settlement = Settlement(task.basis, task.office, task.window, task.segments.to_numpy())
     for exposure in task.exposure:
         _carry(task, exposure, settlement)
     rows = {}
     for name, frame in _results(task, settlement) if settlement else ():
         columns = list(frame if name == "transitions" else OUTPUTS[name])
-        _write(task.folder / f"{name}.parquet", task.office, frame[columns], OUTPUTS[name])
+        _write(task.folder / f"{name}.parquet", task.office, frame, columns, OUTPUTS[name])
         rows[name] = len(frame)
     return rows.get("expected_settled", 0)

@@ -15,6 +15,7 @@ from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.across_files.summaries import OfficeTables
 from quadrennium.expectations.findings import MAX_LISTED, Finding, Level, not_listed
 from quadrennium.expectations.judging import Judge
+from quadrennium.expectations.scratch import cursor_for
 from quadrennium.expectations.suites import Json, Rule, Suite
 
 __all__ = ["FileInEffect", "OfficeVerdict", "check_office"]
@@ -63,7 +64,7 @@ def check_office(
 ) -> OfficeVerdict:
     """Only the days `observed` count. Without `has_delay`, claims settle at once. Nothing is left behind in `con`."""
     files = sorted((file for file in files if file.years), key=lambda file: (file.kind, min(file.years)))
-    with con.cursor() as cursor:
+    with cursor_for([file.parquet for file in files], con) as cursor:
         office = OfficeTables(cursor, files, settings, observed, has_delay)
         office.summarise()
         # This comes first, because it decides whether the rest go by portfolio.

@@ -127,9 +127,11 @@ class OfficeTables:
     def summarise(self) -> None:
         self.con.execute(_TABLES)
         first_day, last_day = self.observed
+        held = [(number, file.kind, year) for number, file in enumerate(self.files) for year in file.years]
+        files, kinds, years = ([row[column] for row in held] for column in range(3))
+        self.con.execute("insert into file_years select unnest(?), unnest(?), unnest(?)", [files, kinds, years])
         for number, file in enumerate(self.files):
             given = {"file": number, "years": list(file.years)}
-            self.rows("insert into file_years select $file, $kind, unnest($years)", kind=file.kind, **given)
             days = {} if file.kind == "inforce" else {"first_day": first_day, "last_day": last_day}
             if file.kind == "claims":
                 self.read(file, _CLAIMS, **given, **days)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from quadrennium.models.vocabulary import UNKNOWN
 
@@ -72,6 +73,7 @@ def is_blank(text: str, *, is_name: bool = False) -> bool:
     return key in _NULLS or (not is_name and key in _ALSO_NULL)
 
 
+@lru_cache(maxsize=2048)
 def heading_key(text: str) -> str:
     """A heading without its case, spacing and punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text[:1000]).casefold()))

@@ -2,7 +2,6 @@
 
 import glob
 from collections.abc import Collection
-from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -10,36 +9,21 @@ import numpy as np
 
 from quadrennium.expectations.findings import MAX_LISTED, Finding
 from quadrennium.expectations.rows.tally import Tally
+from quadrennium.expectations.scratch import cursor_for, database_for
 from quadrennium.expectations.settings import Checks
 from quadrennium.expectations.suites import Rule
 from quadrennium.expectations.validation import expectation, failing_rows
 from quadrennium.models.arrays import Flags, Ints
-
-_OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-# A file of no more than this needs no limit on memory, and is checked in less time than a new database takes to open.
-_SMALL_BYTES = 1_000_000
-
-
-@cache
-def _shared_database() -> duckdb.DuckDBPyConnection:
-    return duckdb.connect(config={**_OFFLINE, "threads": 1, "temp_directory": ""})
-
-
-def _connect(parquet: Path, memory_limit: str, threads: int) -> duckdb.DuckDBPyConnection:
-    if parquet.stat().st_size <= _SMALL_BYTES:
-        return _shared_database().cursor()
-    spill = str(parquet.parent / "spill")
-    return duckdb.connect(
-        config={**_OFFLINE, "memory_limit": memory_limit, "threads": threads, "temp_directory": spill}
-    )
 
 
 def check_repeats(
     parquet: Path, given: Collection[str], checks: Checks, tally: Tally, memory_limit: str, threads: int
 ) -> None:
     """Check the legal rows, which are in `parquet`. `given` holds the fields that the file has."""
-    with _connect(parquet, memory_limit, threads) as connection:
-        connection.execute("set enable_progress_bar = false")
+    with (
+        database_for([parquet], parquet.parent / "spill", memory_limit, threads) as database,
+        cursor_for([parquet], database) as connection,
+    ):
         # DuckDB would take an unescaped path for a pattern.
         records = connection.read_parquet(glob.escape(str(parquet.resolve())), hive_partitioning=False)
         connection.register("records", records.filter("status = 'paid'") if "status" in given else records)

@@ -8,6 +8,7 @@ solved than two for each cell and reader.
 """
 
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -70,7 +71,7 @@ class Audit:
     ) -> None:
         self.tables, self.withheld = tables, withheld
         readers = [len(figure.unknown) for figure in figures]
-        self._rows_of_figures = np.split(np.arange(sum(readers)), np.cumsum(readers)[:-1])
+        self._rows_of_figures = [slice(*ends) for ends in pairwise([0, *accumulate(readers)])]
         self.unknown = np.vstack([np.maximum(figure.unknown, 0) / figure.narrowest for figure in figures])
         self.free = ~np.vstack([np.broadcast_to(figure.known, figure.unknown.shape) for figure in figures])
         self._whole = np.repeat([figure.whole for figure in figures], readers)[:, None]
@@ -80,27 +81,27 @@ class Audit:
         self._reach = np.zeros((2, *self.unknown.shape))
         self._random = np.random.default_rng(0)
 
-    def narrow(self, cells: Positions | slice = slice(None)) -> Flags:
+    def narrow(self, cells: Positions | slice = slice(None), rows: slice = slice(None)) -> Flags:
         """By row and cell, where no move yet shows a wide enough range."""
-        reach = self._reach[:, :, cells]
-        width = np.where(self._whole, np.floor(reach + _TOLERANCE), reach).sum(axis=0)
-        return np.asarray(self.withheld[cells] & (width < self.needed[:, cells] * (1 - _TOLERANCE)))
+        reach = self._reach[:, rows, cells]
+        width = np.where(self._whole[rows], np.floor(reach + _TOLERANCE), reach).sum(axis=0)
+        return np.asarray(self.withheld[cells] & (width < self.needed[rows, cells] * (1 - _TOLERANCE)))
 
     def search(self) -> None:
         """Looks for moves among the cells now withheld, first for all of a figure's readers at once."""
         for rows in self._rows_of_figures:
             self._search(rows)
         for rows in self._rows_of_figures:
-            for row in rows if len(rows) > 1 else ():
-                self._search(np.array([row]))
+            for row in range(rows.start, rows.stop) if rows.stop - rows.start > 1 else ():
+                self._search(slice(row, row + 1))
 
-    def _search(self, rows: Positions) -> None:
+    def _search(self, rows: slice) -> None:
         unknown, needed = self.unknown[rows].min(axis=0), self.needed[rows].max(axis=0)
-        wanted = np.asarray(self.narrow()[rows].any(axis=0))
+        wanted = np.asarray(self.narrow(rows=rows).any(axis=0))
         while wanted.any():
-            cells = self._tied_to(wanted, self.withheld & self.free[rows[0]])
+            cells = self._tied_to(wanted, self.withheld & self.free[rows.start])
             self.record(cells, self._spread(cells, unknown[cells], needed[cells], wanted[cells]))
-            before, wanted = wanted.sum(), np.asarray(self.narrow()[rows].any(axis=0))
+            before, wanted = wanted.sum(), np.asarray(self.narrow(rows=rows).any(axis=0))
             # The last few are quicker to take one at a time.
             if before - wanted.sum() < 3:
                 return

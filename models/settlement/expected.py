@@ -4,9 +4,11 @@ import math
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.bands import Banding
@@ -25,6 +27,7 @@ AMOUNTS = "amount_years"
 _EXPECTED = ("expected_settled", "expected_settled_amount", "expected_settled_ultimate")
 # The cells of one year that a life can be in: whether its age has risen, and whether its duration has.
 _RISES = (2, 2)
+_Columns = dict[str, NDArray[Any]]
 
 
 @dataclass(frozen=True)
@@ -56,8 +59,8 @@ class Settlement:
         self._settled = Totals((cells_of_row, len(_EXPECTED)), segment=SEGMENTS, age=WHOLE_YEARS, duration=WHOLE_YEARS)
         cell = dict.fromkeys(("age", "duration", "settlement_age", "settlement_duration"), WHOLE_YEARS)
         self._transitions = Totals((len(self._columns),), is_prior=(0, 2), group=GROUP_CODES, year=YEARS, **cell)
-        self._observed: list[pd.DataFrame] = []
-        self._observed_share: list[pd.DataFrame] = []
+        self._observed: list[_Columns] = []
+        self._observed_share: list[_Columns] = []
 
     def __bool__(self) -> bool:
         return bool(self._transitions.sums.any())
@@ -151,10 +154,12 @@ class Settlement:
         segment, band = np.nonzero(observed)
         age_band, duration_band = np.unravel_index(band, self._band_counts)
         cells = {"segment": segment, "age_band": age_band, "duration_band": duration_band}
-        year = max(diagnoses.year, self._basis.first_year)
-        self._observed.append(pd.DataFrame(cells | {"year": year, "expected": observed[segment, band]}))
-        shares = {"life_years": exposure[:, 0], "observable_life_years": exposure[:, 1]}
-        self._observed_share.append(sum_by({"duration": diagnoses.duration}, shares).assign(year=diagnoses.year))
+        years = np.full(len(segment), max(diagnoses.year, self._basis.first_year))
+        self._observed.append(cells | {"year": years, "expected": observed[segment, band]})
+        durations, place = np.unique(diagnoses.duration, return_inverse=True)
+        life_years, observable = (np.bincount(place, column, len(durations)) for column in exposure.T)
+        keys = {"duration": durations, "year": np.full(len(durations), diagnoses.year)}
+        self._observed_share.append(keys | {"life_years": life_years, "observable_life_years": observable})
 
     def expected_settled(self) -> pd.DataFrame:
         """By segment, and by year, age and duration at settlement."""
@@ -197,6 +202,6 @@ class Settlement:
         return pd.concat(parts, axis=1)
 
 
-def _added_up(frames: list[pd.DataFrame], keys: list[str]) -> pd.DataFrame:
-    columns = {str(name): column.to_numpy() for name, column in pd.concat(frames).items()}
+def _added_up(parts: list[_Columns], keys: list[str]) -> pd.DataFrame:
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     return sum_by({name: columns.pop(name) for name in keys}, columns)

@@ -13,6 +13,7 @@ from quadrennium.models.settlement.totals import Grouping, sum_by
 from quadrennium.models.tables import GROUPS, Rates
 from quadrennium.models.vocabulary import CAUSE_PREFIX, CENTRAL
 
+_RATED_BY = ("group", "age", "duration")
 _BANDS = ["group", "year", "age_band_order", "duration_band_order"]
 
 
@@ -35,14 +36,6 @@ def _bands_and_diagnoses(transitions: pd.DataFrame, basis: SettlementBasis) -> G
     return Grouping(keys)
 
 
-def _by_band(cells: pd.DataFrame, values: Mapping[str, Floats]) -> pd.DataFrame:
-    return sum_by({name: cells[name].to_numpy() for name in _BANDS}, values)
-
-
-def _at_diagnosis(cells: pd.DataFrame, rates: Rates) -> Floats:
-    return rates.at(*(cells[name].to_numpy() for name in ("group", "age", "duration")))
-
-
 def _of_dated(column: str) -> str:
     """Some scenarios move only the claims that have no date of diagnosis."""
     return CENTRAL if column in UNDATED_SCENARIOS else column
@@ -62,23 +55,19 @@ def expected_by_table(
     central, amounts = transitions[CENTRAL].to_numpy(), transitions[AMOUNTS].to_numpy()
     per_life = np.divide(amounts, central, out=np.zeros(len(central)), where=central > 0)
     cells = _bands_and_diagnoses(transitions, basis)
-    measures = {"lives": _summed(transitions, cells), "amount": _summed(transitions, cells, per_life)}
-    values: dict[str, Floats] = {}
-    for position, ((_, cause), rates) in enumerate(tables.items()):
-        column = CAUSE_PREFIX + cause if CAUSE_PREFIX + cause in transitions else CENTRAL
-        rate = _at_diagnosis(cells.keys, rates)
-        values |= {f"{name}_{position}": flows[column].to_numpy() * rate for name, flows in measures.items()}
-    sums = _by_band(cells.keys, values)
-    parts = [
-        sums[_BANDS].assign(
-            table_name=name,
-            cause=cause,
-            expected_settled=sums[f"lives_{position}"],
-            expected_settled_amount=sums[f"amount_{position}"],
-        )
-        for position, (name, cause) in enumerate(tables)
-    ]
-    return _named(pd.concat(parts).dropna())
+    measures = {
+        "expected_settled": _summed(transitions, cells),
+        "expected_settled_amount": _summed(transitions, cells, per_life),
+    }
+    columns = [CAUSE_PREFIX + cause if CAUSE_PREFIX + cause in transitions else CENTRAL for _, cause in tables]
+    at_diagnosis = [cells.keys[name].to_numpy() for name in _RATED_BY]
+    rates = np.column_stack([table.at(*at_diagnosis) for table in tables.values()])
+    bands = Grouping({name: cells.keys[name].to_numpy() for name in _BANDS})
+    # A row for each table and cause, and within that for each band.
+    rows = {name: np.tile(bands.keys[name], len(tables)) for name in _BANDS}
+    rows["table_name"], rows["cause"] = (np.repeat(names, len(bands.keys)) for names in zip(*tables, strict=True))
+    rows |= {name: bands.sums(flows[columns].to_numpy() * rates).T.ravel() for name, flows in measures.items()}
+    return _named(pd.DataFrame(rows).dropna())
 
 
 def expected_by_scenario(
@@ -87,12 +76,14 @@ def expected_by_scenario(
     """Expected settled claims on the basis, in each scenario. `dated_share` is by year of settlement."""
     cells = _bands_and_diagnoses(transitions, basis)
     flows = _summed(transitions, cells)
-    rate, share = _at_diagnosis(cells.keys, basis.rates), _dated_share(cells.keys, dated_share)
+    rate = basis.rates.at(*(cells.keys[name].to_numpy() for name in _RATED_BY))
+    share = _dated_share(cells.keys, dated_share)
     values = {
         name: (flows[_of_dated(name)].to_numpy() * share + flows[name].to_numpy() * (1 - share)) * rate
         for name in scenarios
     }
-    return _named(_by_band(cells.keys, values).dropna().melt(_BANDS, scenarios, "scenario", "expected_settled"))
+    sums = sum_by({name: cells.keys[name].to_numpy() for name in _BANDS}, values)
+    return _named(sums.dropna().melt(_BANDS, scenarios, "scenario", "expected_settled"))
 
 
 def split_by_dating(
@@ -100,10 +91,8 @@ def split_by_dating(
 ) -> pd.DataFrame:
     """The transitions over all years, as `dated_<column>` and `undated_<column>` for each delay."""
     keys = ("group", "age", "duration", "settlement_age", "settlement_duration")
-    cells, share = (
-        Grouping({name: transitions[name].to_numpy() for name in keys}),
-        _dated_share(transitions, dated_share),
-    )
+    cells = Grouping({name: transitions[name].to_numpy() for name in keys})
+    share = _dated_share(transitions, dated_share)
     dated, undated = _summed(transitions, cells, share), _summed(transitions, cells, 1 - share)
     values = {}
     for name in delay_columns(basis.delay):

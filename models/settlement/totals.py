@@ -79,6 +79,5 @@ class Grouping:
 def sum_by(keys: Mapping[str, Ints], values: Mapping[str, Floats]) -> pd.DataFrame:
     """A row for each combination of the keys, with the sum of each value."""
     grouping = Grouping(keys)
-    return grouping.keys.assign(
-        **dict(zip(values, grouping.sums(np.column_stack(list(values.values()))).T, strict=True))
-    )
+    sums = grouping.sums(np.column_stack(list(values.values())))
+    return pd.concat([grouping.keys, pd.DataFrame(sums, columns=list(values), copy=False)], axis=1)

@@ -3,6 +3,9 @@
 {% for view in ['int_exposed_lives', 'int_prior_lives'] %}
     select
         {{ view == 'int_prior_lives' }} as is_prior,
+        office,
+        {{ 'window_first_year' if view == 'int_prior_lives' else 'year' }} as year,
+        portfolio,
         segment_id,
         is_new_business,
         (date_of_birth - date '1970-01-01')::integer as date_of_birth,

@@ -1,0 +1,36 @@
+"""The DuckDB database in which some Parquet files are checked. It stays off the network."""
+
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+import duckdb
+
+_OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+# Files of no more than this are checked in less time than it takes to open a database, or to optimise a query.
+_SMALL_BYTES = 250_000
+
+
+def _are_small(files: Iterable[Path]) -> bool:
+    return sum(file.stat().st_size for file in files) <= _SMALL_BYTES
+
+
+@cache
+def _shared_database() -> duckdb.DuckDBPyConnection:
+    return duckdb.connect(config={**_OFFLINE, "threads": 1, "temp_directory": ""})
+
+
+def database_for(files: Iterable[Path], spill: Path, memory_limit: str, threads: int) -> duckdb.DuckDBPyConnection:
+    if _are_small(files):
+        return _shared_database().cursor()
+    limits = {"memory_limit": memory_limit, "threads": threads, "temp_directory": str(spill)}
+    return duckdb.connect(config={**_OFFLINE, **limits})
+
+
+def cursor_for(files: Iterable[Path], database: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
+    """Its temporary tables go when it is closed."""
+    cursor = database.cursor()
+    cursor.execute("set enable_progress_bar = false")
+    if _are_small(files):
+        cursor.execute("pragma disable_optimizer")
+    return cursor
