@@ -11,7 +11,7 @@ _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": 
 _SMALL_BYTES = 250_000
 
 
-def _are_small(files: Iterable[Path]) -> bool:
+def are_small(files: Iterable[Path]) -> bool:
     return sum(file.stat().st_size for file in files) <= _SMALL_BYTES
 
 
@@ -21,7 +21,7 @@ def _shared_database() -> duckdb.DuckDBPyConnection:
 
 
 def database_for(files: Iterable[Path], spill: Path, memory_limit: str, threads: int) -> duckdb.DuckDBPyConnection:
-    if _are_small(files):
+    if are_small(files):
         return _shared_database().cursor()
     limits = {"memory_limit": memory_limit, "threads": threads, "temp_directory": str(spill)}
     return duckdb.connect(config={**_OFFLINE, **limits})
@@ -31,6 +31,6 @@ def cursor_for(files: Iterable[Path], database: duckdb.DuckDBPyConnection) -> du
     """Its temporary tables go when it is closed."""
     cursor = database.cursor()
     cursor.execute("set enable_progress_bar = false")
-    if _are_small(files):
+    if are_small(files):
         cursor.execute("pragma disable_optimizer")
     return cursor

@@ -54,13 +54,15 @@ class Recorder:
 
     def make_room(self) -> None:
         """Deletes what is sure to be rebuilt. DuckDB can free its blocks for the new rows only while nothing reads."""
-        step, connection = self._step, self._workspace.connection
+        step, connection, has_deleted = self._step, self._workspace.connection, False
         for node in dbt.manifest(self._workspace.snapshot.workspace).nodes.values():
             if node.name in self._sizes and node.name in step.to_build and step.assets[node.name].partitions:
                 sure = [partition for partition, reasons in step.to_build[node.name].items() if reasons]
                 if keys := [_build_key(*built) for built in step.forget(node.name, sure).items()]:
                     connection.execute(f"delete from {node.relation_name} where build_key in ?", [keys])
-        connection.execute("force checkpoint warehouse; force checkpoint build")
+                    has_deleted = True
+        if has_deleted:
+            connection.execute("force checkpoint warehouse; force checkpoint build")
 
     def __call__(self, event: Any) -> None:
         try:

@@ -57,4 +57,4 @@ def across_files(step: Step, workspace: OpenWorkspace) -> None:
     """Checking across files."""
     _compare(workspace.examined, step, workspace.workers)
     _check(step, workspace)
-    workspace.workers.close()
+    workspace.rest_workers()

@@ -5,7 +5,8 @@ tell that only another office's rows changed, or that an office has no data for 
 and whatever else is up to date, but would not look it, is reported outside the run.
 """
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import dagster as dg
@@ -53,6 +54,9 @@ class History:
         self._offices = {partition_key(part): part for part in map(Partition, coverage.offices)}
         office_years = (Partition(office, year) for office in coverage.offices for year in grid_years(coverage))
         self._office_years = {partition_key(part): part for part in office_years}
+        self._of_office: defaultdict[str | None, list[tuple[str | None, Partition]]] = defaultdict(list)
+        for key, part in (*self._offices.items(), *self._office_years.items()):
+            self._of_office[part.office].append((key, part))
 
     def _grid(self, name: str) -> dict[str | None, Partition]:
         """An asset's partitions in Dagster, by key, with or without data."""
@@ -60,6 +64,12 @@ class History:
         if not (asset and asset.partitions):
             return {None: WHOLE}
         return self._offices if asset.partitions in BY_OFFICE else self._office_years
+
+    def _keys(self, name: str, partition: Partition) -> list[str | None]:
+        """Those of an asset's partitions that overlap this one."""
+        grid = self._grid(name)
+        near = self._of_office[partition.office] if partition.office and None not in grid else grid.items()
+        return [key for key, part in near if key in grid and part.overlaps(partition)]
 
     def _latest(self, name: str) -> Latest:
         instance, graph, grid = self._context.instance, self._staleness.graph, self._grid(name)
@@ -89,8 +99,7 @@ class History:
         """The tags by which Dagster judges it, for the partition as it stands."""
         tags = {"dagster/code_version": code_version()}
         for name in asset.deps:
-            keys = [key for key, part in self._grid(name).items() if part.overlaps(partition)]
-            versions = [self._tags(name, key).get(_DATA_VERSION, "INITIAL") for key in keys]
+            versions = [self._tags(name, key).get(_DATA_VERSION, "INITIAL") for key in self._keys(name, partition)]
             tags[f"dagster/input_data_version/{name}"] = versions[0] if len(versions) == 1 else digest(versions)
         # A view changes with what it reads, without being built again.
         return tags | {_DATA_VERSION: digest(tags) if asset.is_view else self._record(asset, partition).data_version}
@@ -115,7 +124,7 @@ class History:
         metadata = self._metadata(asset, partition, step)
         return dg.AssetMaterialization(asset.name, partition=partition_key(partition), metadata=metadata, tags=tags)
 
-    def report(self, asset: Asset, step: Step, *, besides: list[Partition]) -> None:
+    def report(self, asset: Asset, step: Step, *, besides: Collection[Partition]) -> None:
         """Tell Dagster of each partition that is up to date, and that it would call missing or unsynced."""
         stale = self._staleness.stale(asset)
         events = [
@@ -133,7 +142,7 @@ class History:
         """Record in the run what it built, whichever partitions those are."""
         made = [partition for name, partition in step.details if name == asset.name]
         # First, so that an asset's latest event is the run's.
-        self.report(asset, step, besides=made)
+        self.report(asset, step, besides=set(made))
         for partition in made:
             self._context.log_event(self._materialisation(asset, partition, step))
             self._seen.pop(asset.name, None)

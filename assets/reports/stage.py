@@ -48,7 +48,7 @@ def reporting(step: Step, workspace: OpenWorkspace) -> None:
         # Releases are no input of the results, or making one would leave them out of date.
         differences = since_latest_release(place, marts, settings.reports)
         audit = write_reports(marts, settings, fresh_folder(place.build / "reporting"), differences, workspace.workers)
-    workspace.workers.close()
+    workspace.rest_workers()
     failures = " ".join(audit.failures)
     counts = {"cells": audit.cells, "withheld": audit.withheld}
     step.check("all_offices_report", _AUDIT, not failures, blocking=True, failures=failures or "none", **counts)

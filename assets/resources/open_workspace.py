@@ -16,7 +16,7 @@ from quadrennium.assets.planning.staleness import Staleness
 from quadrennium.assets.resources.build_database import create_intake_tables, open_build
 from quadrennium.assets.resources.cluster import cluster_at
 from quadrennium.assets.resources.database import Connection
-from quadrennium.assets.resources.workers import Workers
+from quadrennium.assets.resources.workers import FEW_ROWS, Workers
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.lock import exclusive
 from quadrennium.assets.workspace.snapshot import Snapshot
@@ -60,6 +60,11 @@ class OpenWorkspace:
         self.with_every_file = Staleness(self.graph, Inputs.of(snapshot), self.built)
         self.with_files_read = Staleness(self.graph, Inputs.of(self.examined), self.built)
         self.disconnect()
+
+    def rest_workers(self) -> None:
+        """They give their memory back. In a small workspace they hold little, and are slow to replace."""
+        if self.examined.coverage.rows_in_effect() >= FEW_ROWS:
+            self.workers.close()
 
     def warn(self, message: str) -> None:
         """For the run's log, and the terminal."""

@@ -21,6 +21,8 @@ Result = TypeVar("Result")
 
 # With fewer rows than this, starting processes costs more than it saves.
 WORTH_SHARING = 1_500_000
+# With fewer than this, the time goes on Python rather than on the rows, so threads gain nothing.
+FEW_ROWS = 200_000
 
 
 def _prepare() -> None:
@@ -83,11 +85,15 @@ class Workers:
             self._early = [pool.submit(work, task) for task in tasks]
 
     def warm_up(self, modules: Sequence[str], rows: float, most: int | None = None) -> None:
-        """If a stage to come will share out its `rows`, start its workers now, to make their slow imports."""
+        """Have the workers of a stage to come make their slow imports now.
+
+        They are started if it will share out its `rows`. Otherwise one that is already running will serve.
+        """
         if not self._cluster and self.count > 1 and rows >= WORTH_SHARING:
-            pool = self._start(most or self.count)
+            self._start(most or self.count)
+        if self._pool:
             for _ in range(self._processes):
-                pool.submit(_import, modules)
+                self._pool.submit(_import, modules)
 
     def as_they_come(self, work: Callable[[Task], None], tasks: Iterable[Task]) -> Iterator[Task]:
         """Local workers begin while this process makes the tasks, and it then helps. Gives each one when done."""
@@ -123,7 +129,7 @@ class Workers:
         if not self._cluster and min(self.count, len(tasks)) > max(self._processes, 1):
             if rows >= WORTH_SHARING:
                 self._start(self.count)
-            elif thread_safe:
+            elif thread_safe and rows >= FEW_ROWS:
                 self.close()
                 self._pool = ThreadPoolExecutor(self.count)
         for done, finished in enumerate(self._map(work, tasks), start=1):

@@ -89,7 +89,7 @@ def settlement(step: Step, workspace: OpenWorkspace) -> None:
     cells: Counter[str] = Counter()
     for task, count in workers.map(carry_to_settlement, list(chain(*tasks.values())), rows.total(), thread_safe=True):
         cells[task.office] += count
-    workers.close()
+    workspace.rest_workers()
     for partition in offices:
         step.made("expected_settled", partition, rows=cells[str(partition.office)])
     _show_to_sql(workspace.connection, files, delay)

@@ -9,7 +9,7 @@ import numpy as np
 
 from quadrennium.expectations.findings import MAX_LISTED, Finding
 from quadrennium.expectations.rows.tally import Tally
-from quadrennium.expectations.scratch import cursor_for, database_for
+from quadrennium.expectations.scratch import are_small, cursor_for, database_for
 from quadrennium.expectations.settings import Checks
 from quadrennium.expectations.suites import Rule
 from quadrennium.expectations.validation import expectation, failing_rows
@@ -26,7 +26,8 @@ def check_repeats(
     ):
         # DuckDB would take an unescaped path for a pattern.
         records = connection.read_parquet(glob.escape(str(parquet.resolve())), hive_partitioning=False)
-        connection.register("records", records.filter("status = 'paid'") if "status" in given else records)
+        connection.register("paid", records.filter("status = 'paid'") if "status" in given else records)
+        connection.execute(f"create temp {'table' if are_small([parquet]) else 'view'} records as from paid")
         [(rows,)] = connection.execute("select count(*) from records").fetchall()
         _duplicates(connection, rows, given, tally)
         for rule in tally.suite.rules:

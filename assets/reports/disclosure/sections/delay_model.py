@@ -68,6 +68,6 @@ def undated_moves(view: View, year: int = 0) -> list[float]:
     expected = dict.fromkeys((CENTRAL, *UNDATED_SCENARIOS), 0.0)
     for row in view.marts.rows(_SETTLED) if view.basis == "settled" else ():
         in_view = row["office"] in view.offices and view.cube.years[year] in (0, row["year"])
-        if row["scenario"] in expected and view.leads(row) and in_view:
+        if in_view and row["scenario"] in expected and view.leads(row):
             expected[row["scenario"]] += row["expected"]
     return [expected[CENTRAL] / moved for moved in expected.values() if moved] or [1.0]
