@@ -25,9 +25,13 @@ def check_repeats(
         cursor_for([parquet], database) as connection,
     ):
         # DuckDB would take an unescaped path for a pattern.
-        records = connection.read_parquet(glob.escape(str(parquet.resolve())), hive_partitioning=False)
-        connection.register("paid", records.filter("status = 'paid'") if "status" in given else records)
-        connection.execute(f"create temp {'table' if are_small([parquet]) else 'view'} records as from paid")
+        connection.execute("set variable file = ?", [glob.escape(str(parquet.resolve()))])
+        counted = "status = 'paid'" if "status" in given else "true"
+        connection.execute(f"""
+            create temp {"table" if are_small([parquet]) else "view"} records as
+            from read_parquet(getvariable('file'), hive_partitioning = false)
+            where {counted}
+        """)
         [(rows,)] = connection.execute("select count(*) from records").fetchall()
         _duplicates(connection, rows, given, tally)
         for rule in tally.suite.rules:

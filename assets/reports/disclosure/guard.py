@@ -96,7 +96,8 @@ class Guard:
 
     def no_claims(self, basis: str) -> Flags:
         """Where the count of claims is seen to be nil, and so the amount is too."""
-        none = ~self._part("actual", "lives", [basis]).any(axis=(1, 2)).reshape(self.cube.shape)
+        claims = self.cube.parts[..., RATIO_KINDS.index((basis, "lives")), PARTS.index("actual")]
+        none = ~claims[..., self._offices].any(axis=-1)
         return np.asarray(none & ~self.protected("lives").withheld & (not self._rounded))
 
     def _figures(self, kind: str) -> list[Figure]:

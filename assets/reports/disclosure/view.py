@@ -50,6 +50,7 @@ class View:
         self._chosen = np.array([office in offices for office in cube.offices], dtype=bool)
         self.guard: Guard = market.guard if market else Guard(cube, self._chosen, self.rules, rounded=round_to > 1)
         self._is_pool = market is not None
+        self._sizes: dict[str, Floats] = {}
         self._withheld: dict[str, Flags] = {}
         # What `hidden_cells` has withheld, by table, keys and cell.
         self.side_cells: dict[tuple[str, tuple[str, ...], Headings], Reason] = {}
@@ -63,7 +64,9 @@ class View:
         self.ratio_heading = f"{label(self.basis)} A/E"
 
     def sizes(self, kind: str) -> Floats:
-        return self.cube.sizes[kind][..., self._chosen]
+        if kind not in self._sizes:
+            self._sizes[kind] = self.cube.sizes[kind][..., self._chosen]
+        return self._sizes[kind]
 
     def withheld(self, kind: str) -> Flags:
         if kind not in self._withheld:

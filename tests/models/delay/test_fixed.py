@@ -21,7 +21,7 @@ def slow_office(claims):
 
 def released(**world):
     fitted = analyse_delays(simulate_claims(1, 20_000, **world)[0])
-    return Analysis({name: fitted.marts[name] for name in FITTED_MARTS})
+    return Analysis({name: frame for name, frame in fitted.marts.items() if name in FITTED_MARTS})
 
 
 @pytest.fixture(scope="module")
@@ -36,8 +36,9 @@ def kept(release, seed=2, settings=FIXED, **world):
 def test_the_fit_is_the_releases_and_the_sample_is_of_todays_claims(release):
     claims = simulate_claims(2, 8_000)[0]
     result, afresh = keep_delays(claims, release, FIXED), analyse_delays(claims)
-    assert {name: list(frame) for name, frame in result.marts.items()} == dictionary("delay")[0]
-    for name in FITTED_MARTS:
+    assert result.marts.keys() == (afresh.marts.keys() - set(FITTED_MARTS)) | release.marts.keys()
+    assert {name: list(frame) for name, frame in result.marts.items()}.items() <= dictionary("delay")[0].items()
+    for name in release.marts:
         pd.testing.assert_frame_equal(result.marts[name], release.marts[name])
     pd.testing.assert_frame_equal(result.marts["delay_sample"], afresh.marts["delay_sample"])
 
