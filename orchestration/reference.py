@@ -23,7 +23,8 @@ def data_dictionary(workspace: Path) -> str:
             from duckdb_columns() as field join (
                 select table_oid, comment from duckdb_tables() union all select view_oid, comment from duckdb_views()
             ) as mart using (table_oid)
-            where database_name = 'warehouse' order by schema_name, table_name, column_index
+            where database_name = 'warehouse' and schema_name != 'storage'
+            order by schema_name, table_name, column_index
         """).fetchall()
     names = dict.fromkeys(row[0] for row in rows)
     lines = [

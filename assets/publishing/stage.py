@@ -22,6 +22,8 @@ from quadrennium.dbt_project.dictionary import OWN_FACTOR, OWN_PREFIX, mart_name
 from quadrennium.models import progress
 from quadrennium.models.errors import QuadError
 
+_STORED = "This may change in any release: query the view in `marts`."
+
 
 def _refuse_a_mixture(workspace: OpenWorkspace) -> None:
     """Files that wait in the inbox are in none of the results, but all that has been taken must be in every one."""
@@ -40,16 +42,17 @@ def _describe(connection: Connection, own_factors: tuple[str, ...]) -> None:
     relations = connection.execute("""
         select schema_name, table_name, table_oid in (select view_oid from duckdb_views()),
             list(column_name) filter (comment is null)
-        from duckdb_columns() where database_name = 'warehouse' and schema_name in ('marts', 'analysis') group by all
+        from duckdb_columns()
+        where database_name = 'warehouse' and schema_name in ('marts', 'analysis', 'storage') group by all
     """).fetchall()
-    statements, views = [], models_in("analysis")
+    statements, views, stored = [], models_in("analysis"), models_in("storage")
     for schema, name, is_view, columns in relations:
-        mart = views[f"analysis_{name}"] if schema == "analysis" else mart_named(name)
+        mart = views[f"analysis_{name}"] if schema == "analysis" else stored.get(name) or mart_named(name)
         relation = f"warehouse.{schema}.{identifier(name)}"
         statements.append(f"comment on {'view' if is_view else 'table'} {relation} is {literal(mart.comment)}")
         for column in columns or ():
             is_own = column.removeprefix(OWN_PREFIX) in own_factors and column not in mart.descriptions
-            text = OWN_FACTOR if is_own else mart.describe(column)
+            text = _STORED if name in stored else OWN_FACTOR if is_own else mart.describe(column)
             statements.append(f"comment on column {relation}.{identifier(column)} is {literal(text)}")
     connection.execute(";".join(["begin", *statements, "commit"]))
 

@@ -36,7 +36,7 @@ def test_nothing_done_by_hand_reaches_a_run(worked_case, tmp_path):
     files = [root / "warehouse.duckdb", *(path for path in (root / ".quad" / "build").iterdir() if path.is_file())]
     before = list(map(sha256, files))
     damage = ["--full-refresh", "--vars", "{first_year: 1900, last_year: 1901}"]
-    assert quad("dbt", "build", "--select", "cells", "experience_by_band", *damage, "-w", root).exit_code == 1
+    assert quad("dbt", "build", "--select", "stored_cells", "experience_by_band", *damage, "-w", root).exit_code == 1
     failed = [each["unique_id"] for each in written(root, "run_results.json")["results"] if each["status"] == "fail"]
     assert any("experience_holds_all_the_rated_exposure" in name for name in failed)
     assert list(map(sha256, files)) == before

@@ -50,10 +50,10 @@ unit_tests:
       - input: ref('int_exposed_lives')
         format: csv
         rows: |
-          office,segment_id,year,days_in_year,date_of_birth,commencement_date,first_day,end_day,weight,slope,in_opening,in_closing
-          A,1,1999,365,1969-05-13,1999-10-04,276,365,365,0,false,true
-          A,2,1999,365,1969-05-13,1997-07-01,0,365,365,-1,true,false
-          A,3,1999,365,1969-05-13,1997-07-01,0,365,0,1,false,true
+          office,segment_id,year,days_in_year,opening_day,closing_day,date_of_birth,commencement_date,first_day,end_day,weight,slope,in_opening,in_closing
+          A,1,1999,365,0,365,1969-05-13,1999-10-04,276,365,365,0,false,true
+          A,2,1999,365,0,365,1969-05-13,1997-07-01,0,365,365,-1,true,false
+          A,3,1999,365,0,365,1969-05-13,1997-07-01,0,365,0,1,false,true
     expect:
       rows:
         - {segment_id: 1, age: 30, duration: 0, life_years: 39, census_life_years: 0}
