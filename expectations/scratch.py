@@ -23,8 +23,9 @@ def _shared_database() -> duckdb.DuckDBPyConnection:
 def database_for(files: Iterable[Path], spill: Path, memory_limit: str, threads: int) -> duckdb.DuckDBPyConnection:
     if are_small(files):
         return _shared_database().cursor()
-    limits = {"memory_limit": memory_limit, "threads": threads, "temp_directory": str(spill)}
-    return duckdb.connect(config={**_OFFLINE, **limits})
+    return duckdb.connect(
+        config={**_OFFLINE, "memory_limit": memory_limit, "threads": threads, "temp_directory": str(spill)}
+    )
 
 
 def cursor_for(files: Iterable[Path], database: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:

@@ -98,7 +98,7 @@ class Workers:
     def as_they_come(self, work: Callable[[Task], None], tasks: Iterable[Task]) -> Iterator[Task]:
         """Local workers begin while this process makes the tasks, and it then helps. Gives each one when done."""
         with _explaining_a_kill():
-            futures = [(task, self._pool and self._pool.submit(work, task)) for task in tasks]
+            futures = [(task, self._pool.submit(work, task) if self._pool else None) for task in tasks]
             for task, future in reversed(futures):
                 if future is None or future.cancel():
                     work(task)

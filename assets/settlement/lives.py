@@ -37,10 +37,10 @@ class PriorYears:
     off_rates: OffRates | None
 
 
-Exposure = ExposedYear | PriorYears
+CarriedYears = ExposedYear | PriorYears
 
 
-def _write(connection: Connection, exposure: Exposure, source: str) -> None:
+def _write(connection: Connection, exposure: CarriedYears, source: str) -> None:
     lives = f"""
         select * exclude (is_prior, office, year, portfolio) from ({source})
         where is_prior = {isinstance(exposure, PriorYears)}
@@ -55,7 +55,7 @@ def _write(connection: Connection, exposure: Exposure, source: str) -> None:
 
 
 def write_missing_lives(
-    exposure: Sequence[Exposure], views: list[str], memory_gb: float, *, together: bool = False
+    exposure: Sequence[CarriedYears], views: list[str], memory_gb: float, *, together: bool = False
 ) -> None:
     """Few lives are read `together`, as planning a query takes longer than running it. Else give one portfolio."""
     missing = [part for part in exposure if not part.file.exists()]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from quadrennium.assets.dbt.lives import view_statements
 from quadrennium.assets.resources.database import Connection
-from quadrennium.assets.settlement.lives import ExposedYear, Exposure, PriorYears
+from quadrennium.assets.settlement.lives import CarriedYears, ExposedYear, PriorYears
 from quadrennium.assets.settlement.worker import SettlementTask
 from quadrennium.assets.statistics.standard_tables import StandardTables
 from quadrennium.assets.workspace.layout import Workspace
@@ -110,7 +110,7 @@ class SettlementTasks:
         segments = self._sql(query, [office, portfolio]).df()
         return pd.Series(group_codes(segments), index=segments["segment_id"])
 
-    def _exposure(self, office: str, portfolio: str, first: int, last: int) -> Iterator[Exposure]:
+    def _exposure(self, office: str, portfolio: str, first: int, last: int) -> Iterator[CarriedYears]:
         def off_rates(mart: str, years: str) -> dict[int, float]:
             query = f"select year, off_rate from warehouse.marts.{mart} where office = ? and portfolio = ? and {years}"
             return dict(self._sql(f"{query} order by year", [office, portfolio]).fetchall())

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from quadrennium.assets.settlement.lives import Exposure, PriorYears, write_missing_lives
+from quadrennium.assets.settlement.lives import CarriedYears, PriorYears, write_missing_lives
 from quadrennium.assets.workspace.storage import replacing
 from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.settlement import summaries
@@ -49,7 +49,7 @@ class SettlementTask:
     portfolio: str
     # The days of that window that are in the investigation's years.
     window: Window
-    exposure: list[Exposure]
+    exposure: list[CarriedYears]
     views: list[str]
     # The portfolio's segments, and the position of each one's benefit type, sex and smoker status.
     segments: pd.Series
@@ -64,7 +64,7 @@ def scenarios_carried(delay: DelayModel) -> list[str]:
     return [*delay.scenarios, *SCENARIOS] if delay else []
 
 
-def _carry(task: SettlementTask, exposure: Exposure, settlement: Settlement) -> None:
+def _carry(task: SettlementTask, exposure: CarriedYears, settlement: Settlement) -> None:
     year = exposure.partition["year"]
     with exposure.file.open("rb") as file:
         for batch in pq.ParquetFile(file).iter_batches(_BATCH_ROWS, use_threads=False):
@@ -115,7 +115,7 @@ def carry_to_settlement(task: SettlementTask) -> int:
         _carry(task, exposure, settlement)
     rows = {}
     for name, frame in _results(task, settlement) if settlement else ():
-        columns = list(frame if name == "transitions" else OUTPUTS[name])
+        columns = list(frame.columns if name == "transitions" else OUTPUTS[name])
         _write(task.folder / f"{name}.parquet", task.office, frame, columns, OUTPUTS[name])
         rows[name] = len(frame)
     return rows.get("expected_settled", 0)

@@ -166,7 +166,7 @@ class Settlement:
         keys, sums = self._settled.keys(), self._settled.sums
         filled = np.flatnonzero(sums[..., 0] + sums[..., 2])
         row, cell = np.divmod(filled, sums.shape[1])
-        later, age_risen, duration_risen = np.indices((len(self._years), *_RISES), np.int32).reshape(3, -1)
+        later, age_risen, duration_risen = np.indices((len(self._years), *_RISES)).reshape(3, -1)
         cells = Grouping(
             {
                 "segment": keys["segment"][row],

@@ -24,7 +24,7 @@ def _named(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _summed(transitions: pd.DataFrame, grouping: Grouping, weights: Floats | None = None) -> pd.DataFrame:
     """Every column of life-years. They lie side by side in memory, so all cost little more than one."""
-    flows = transitions.loc[:, CENTRAL:]  # type: ignore[misc]  # A slice by label.
+    flows = transitions.loc[:, CENTRAL:]  # type: ignore[misc, index]  # A slice by label.
     return pd.DataFrame(grouping.sums(flows.to_numpy(), weights), columns=flows.columns, copy=False)
 
 
@@ -94,7 +94,7 @@ def split_by_dating(
     cells = Grouping({name: transitions[name].to_numpy() for name in keys})
     share = _dated_share(transitions, dated_share)
     dated, undated = _summed(transitions, cells, share), _summed(transitions, cells, 1 - share)
-    values = {}
+    values: dict[str, pd.Series] = {}
     for name in delay_columns(basis.delay):
         values |= {f"dated_{name}": dated[_of_dated(name)], f"undated_{name}": undated[name]}
-    return _named(pd.concat([cells.keys, pd.DataFrame(values)], axis=1))
+    return _named(pd.concat([cells.keys, pd.DataFrame(values)], axis="columns"))

@@ -72,7 +72,7 @@ class Grouping:
         """Of each column of `values`."""
         sums = np.zeros((len(self.keys), values.shape[1]))
         weights = np.ones(len(values)) if weights is None else weights
-        add_rows(*(np.require(given, float, "C") for given in (values, weights)), self._groups, sums)
+        add_rows(np.require(values, float, "C"), np.require(weights, float, "C"), self._groups, sums)
         return sums
 
 

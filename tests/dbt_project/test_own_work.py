@@ -89,7 +89,7 @@ def test_faults_block_publication_and_removed_models_go(with_examples, tmp_path)
 def test_a_table_named_outright_is_refused_and_a_name_that_only_looks_like_one_is_not(with_examples, tmp_path):
     root = copy(with_examples[0], tmp_path / "workspace")
     model = "dbt/models/offices_seen.sql"
-    write(root, {model: "select office from {{ source('carried', 'offices') }} natural join intake.offices"})
+    write(root, {model: "select office from {{ source('carried', 'scenarios') }} cross join intake.offices"})
     with pytest.raises(QuadError, match=f"{model} names the table `offices` outright"):
         run(root)
     write(root, {model: "with staging as (from {{ ref('claims') }}) select distinct staging.office from staging"})

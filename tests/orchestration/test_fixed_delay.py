@@ -22,7 +22,8 @@ def fixed(once, demo):
 
 @pytest.mark.long
 def test_on_the_same_claims_it_gives_the_releases_results(fixed, demo):
-    assert set(differences(demo, fixed)) <= {"settings", "notes", "delay_goodness", "delay_curves"}
+    with_rival_curves = {"delay_goodness", "delay_curves", "delay_grossing_up"}
+    assert set(differences(demo, fixed)) <= {"settings", "notes", *with_rival_curves}
     assert query(fixed, "from notes where topic = 'delay' and seriousness = 'high'").empty
 
 

@@ -72,6 +72,8 @@ def overall(view: View, year: int = 0) -> Iterator[str]:
     yield from _headline(view, year)
     yield from doubts(view)
     yield from (remark.text for remark in remarks(view, "run_off"))
+    if fixed := delay.origin(view):
+        yield fixed
 
 
 def _headline(view: View, year: int) -> Iterator[str]:
@@ -136,10 +138,8 @@ def _claims(view: View) -> Iterator[str]:
     fit = delay.central_fit(view)
     if fit and fit["model"] == "none":
         return
-    if fixed := delay.origin(view):
-        yield fixed
     if fit:
-        verb = "are assumed to be" if fit["subset"] == "given" or fixed else "are"
+        verb = "are assumed to be" if fit["subset"] == "given" or view.settings.delay.fixed_from else "are"
         yield (
             f"Half of claims {verb} settled within {fit['median_days']:,.0f} days of diagnosis. "
             f"The mean delay is {fit['mean_days']:,.0f} days."
