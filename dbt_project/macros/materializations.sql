@@ -61,7 +61,10 @@
 {# The offices being built, or outside a batch all. DuckDB sees constants here, and skips other offices' blocks. #}
 {% macro these_offices() -%}
     {%- set offices = "getvariable('offices')::varchar[]" -%}
-    ({{ offices }} is null or (office between list_min({{ offices }}) and list_max({{ offices }}) and office in {{ offices }}))
+    (
+        {{ offices }} is null
+        or (office between list_min({{ offices }}) and list_max({{ offices }}) and contains({{ offices }}, office))
+    )
 {%- endmacro %}
 
 {# The rows of an intake table for the office-years being built, or outside a batch all. #}
@@ -69,6 +72,6 @@
     {%- set office_years = "getvariable('office_years')::struct(office varchar, year integer)[]" -%}
     (
         select * from {{ source('intake', table) }}
-        where {{ office_years }} is null or {'office': office, 'year': year} in {{ office_years }}
+        where {{ office_years }} is null or contains({{ office_years }}, {'office': office, 'year': year})
     )
 {%- endmacro %}

@@ -35,7 +35,9 @@ lives as (
 
 -- Plain weights are whole numbers of Nths of a day, so that their sums are exact in any order.
 cells as (
-    {{ split_into_cells('lives', 'complete_years', 'office, segment_id', {'counted': counted}, ('opening_day', 'closing_day')) }}
+    {{ split_into_cells(
+        'lives', 'complete_years', 'office, segment_id', {'counted': counted}, ('opening_day', 'closing_day')
+    ) }}
 )
 
 select

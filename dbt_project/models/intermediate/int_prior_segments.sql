@@ -6,4 +6,7 @@ select distinct
     window_first_year,
     {{ segment() }}
 from {{ ref('int_prior_lives') }}
-where office in (select office from {{ these_years('opening_years') }} where lists_earlier_exits)
+where office in (
+    select office from {{ these_years('opening_years') }}
+    where lists_earlier_exits
+)
