@@ -60,8 +60,9 @@ def quadrennium(root: Path) -> tuple[float, Totals]:
     attach(connection, root, "warehouse")
     query = f"select sex, age, duration, sum(life_years) from ({model}) join {SEGMENTS} using (segment_id) group by all"
     totals: Totals = []
-    for office_year in connection.sql("select office, year from intake.complete_years").fetchall():
-        connection.execute("set variable office_years = [(?, ?)]", office_year)
+    for (part,) in connection.sql("select part from intake.complete_years as part").fetchall():
+        connection.execute("set variable office_years = [(?, ?)]", [part["office"], part["year"]])
+        connection.execute("set variable sole_year = ?", [part])
         totals += connection.sql(query).fetchall()
     return time.perf_counter() - started, totals
 

@@ -87,8 +87,8 @@
     {{ band('year(commencement_date)', 'commencement_band') }} as commencement_band
 {%- endmacro %}
 
-{% macro life_is_used() -%}
-    not rated and if(by_portfolio, portfolio_given in portfolios, true)
+{% macro life_is_used(by_portfolio='by_portfolio') -%}
+    not rated and if({{ by_portfolio }}, portfolio_given in portfolios, true)
 {%- endmacro %}
 
 {# The factors besides benefit type, sex and smoker status, which come first among the categories. #}

@@ -28,12 +28,19 @@
         {% call statement('batch') %}
             set variable offices = (select list(office) from parts where batch = {{ batch }});
             set variable office_years = (select list((office, year)) from parts where batch = {{ batch }});
+            {% if config.meta_get('partitions') == 'complete_years' and partitions == 1 %}
+            set variable sole_year = (
+                select years from {{ config.meta_get('relation') }} as years
+                where contains(getvariable('office_years'), (office, year))
+            );
+            {% endif %}
             insert into {{ this }}
             select parts.build_key, built.* from ({{ sql }}) as built
             inner join parts on built.office = parts.office {{ 'and built.' ~ year ~ ' = parts.year' if year }}
             where parts.batch = {{ batch }};
             reset variable offices;
             reset variable office_years;
+            reset variable sole_year;
         {% endcall %}
         {% do adapter.commit() %}
         {% do log('built ' ~ partitions ~ ' partitions', info=true) %}
@@ -74,4 +81,14 @@
         select * from {{ source('intake', table) }}
         where {{ office_years }} is null or contains({{ office_years }}, {'office': office, 'year': year})
     )
+{%- endmacro %}
+
+{# A column of `complete_years`, if the batch is one row of that, as a large office-year is. Otherwise null. #}
+{% macro of_sole_year(column, type) -%}
+    struct_extract(cast(getvariable('sole_year') as struct({{ column }} {{ type }})), '{{ column }}')
+{%- endmacro %}
+
+{# Such a column, for a join to lives. Where DuckDB sees a constant it filters instead, which is much quicker. #}
+{% macro of_year(column, type) -%}
+    if(getvariable('sole_year') is null, {{ column }}, {{ of_sole_year(column, type) }})
 {%- endmacro %}

@@ -40,7 +40,7 @@ in_a_census as (
         stayed::integer - in_opening::integer as slope
     from {{ ref('stg_inforce') }}
     inner join censuses using (file)
-    where commencement_date < census_date and {{ life_is_used() }}
+    where {{ of_year('policies_file', 'integer') }} is null and commencement_date < census_date and {{ life_is_used() }}
 ),
 
 per_policy as (
@@ -56,12 +56,12 @@ per_policy as (
         days_in_year as weight,
         0 as slope
     from {{ ref('stg_policies') }}
-    inner join years on file = policies_file
+    inner join years on file = {{ of_year('policies_file', 'integer') }}
     where
-        entry_date <= closing_date
-        and commencement_date < closing_date
-        and coalesce(exit_date >= opening_date, true)
-        and {{ life_is_used() }}
+        entry_date <= {{ of_year('observed_to', 'date') }} + 1
+        and commencement_date <= {{ of_year('observed_to', 'date') }}
+        and coalesce(exit_date >= {{ of_year('observed_from', 'date') }}, true)
+        and {{ life_is_used(of_year('by_portfolio', 'boolean')) }}
 ),
 
 lives as (

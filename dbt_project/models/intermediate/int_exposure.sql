@@ -1,6 +1,8 @@
 {{ partitioned_by('complete_years') }}
+{# Every day of a policy weighs the same. DuckDB sees that the first test is constant, and skips the rest. #}
 {% set counted %}
     case
+        when {{ of_sole_year('policies_file', 'integer') }} is not null then @ * days_in_year::double
         when lapse_force > 0 then {{ decaying_days('weight * exp(lapse_force * days_in_year)', 'lapse_force') }}
         else @ * (weight + slope * (@ - 1) * 0.5::double)
     end
