@@ -98,7 +98,8 @@ def amounts_over_lives(paired_by_factor: pd.DataFrame, confidence: float) -> pd.
     on_amounts, on_lives = (divide(rows[f"actual{end}"], rows[f"expected{end}"]) for end in ("", "_lives"))
     ratio = divide(on_amounts, on_lives)
     spread = [divide(rows[f"variance{end}"], rows[f"actual{end}"] ** 2) for end in ("", "_lives")]
-    claims = rows["claims"].where(rows["claims"] >= _FEWEST_AMOUNTS).to_numpy()
+    # Diagnosed claims are sums of shares, whose last digit turns on the order of adding.
+    claims = rows["claims"].where(rows["claims"].round(6) >= _FEWEST_AMOUNTS).to_numpy()
     error = np.sqrt(np.maximum(spread[0] - spread[1], 0) * claims / (claims - 1))
     reach = np.exp(stdtrit(claims - 1, 0.5 + confidence / 2) * error)
     return rows[[*keys, "basis", "claims"]].assign(
