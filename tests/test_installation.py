@@ -98,7 +98,7 @@ def installed_package(scripts):
 
 
 def check_the_demo(scripts, folder):
-    """Gives the files that the demo leaves outside its workspace."""
+    """Gives the files that the demo leaves outside its workspace, besides dbt's parse."""
     package, home = installed_package(scripts), folder / "home"
     home.mkdir()
     installed = files_in(package)
@@ -111,7 +111,8 @@ def check_the_demo(scripts, folder):
     assert "Actual over expected" in result.stdout
     assert Path(result.stdout.split("Report: ")[1].splitlines()[0]).is_file()
     assert "Warning" not in result.stderr
-    outside = files_in(package, home) - installed
+    (dbt_parse,) = home.rglob("quadrennium/parsed_*.msgpack")
+    outside = files_in(package, home) - installed - {dbt_parse}
     assert {path for path in outside if path.suffix not in NUMBA_CACHE} == set()
     return outside
 

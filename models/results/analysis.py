@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from quadrennium.models import progress
 from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.multiple_policies import NOTICEABLE_RATIO, office_variance_ratios, variance_ratio
@@ -26,6 +27,7 @@ def analyse_results(data: ResultsData, settings: ResultsSettings, valuation: Val
     data = _allow_for_unknown_delays(analysis, data)
     if not data.by_table.empty:
         analysis.marts["table_results"] = cuts.table_results(pair(data.by_table), settings)
+    progress.count(1, 4)
     with _skipping(analysis, "results"):
         _need(
             data.cells,
@@ -33,6 +35,7 @@ def analyse_results(data: ResultsData, settings: ResultsSettings, valuation: Val
             "valuation basis): no exposure has a rate in the table. Name a table that covers it in [table] source.",
         )
         _against_the_basis(analysis, data, settings, pooled_ratio)
+        progress.count(2, 4)
         with _skipping(analysis, "valuation"):
             analysis.marts["valuation_basis"] = basis = valuation_basis(data, valuation, analysis.notes)
             if not (basis.empty or data.basis_rates.empty):
@@ -40,6 +43,7 @@ def analyse_results(data: ResultsData, settings: ResultsSettings, valuation: Val
     with _skipping(analysis, "valuation"):
         _need(data.unsettled, "There is no reserve for unsettled claims: the chain ladder gave no estimate.")
         analysis.marts["valuation_reserves"] = valuation_reserves(data, valuation)
+    progress.count(3, 4)
     _without_a_table(analysis, data, settings.confidence, pooled_ratio)
     analysis.marts = {name: frame for name, frame in analysis.marts.items() if not frame.empty}
     return analysis
