@@ -37,9 +37,8 @@ def test_each_stage_keeps_one_rising_count(demo, tmp_path, counts):
         assert len({total for _, total in heard}) <= 1, stage
         assert all(earlier <= later for (earlier, _), (later, _) in pairwise(heard)), stage
     counted = {stage.split()[0] for stage, heard in counts.items() if heard}
-    assert counted >= set(
-        ["Starting", "Reading", "Checking", "Building", "Fitting", "Carrying", "Working", "Writing", "Publishing"]
-    )
+    assert counted >= {"Starting", "Reading", "Checking", "Building", "Fitting", "Carrying", "Writing", "Publishing"}
+    assert counts["Working out actual over expected"]
 
 
 @pytest.mark.long
