@@ -9,7 +9,8 @@ from quadrennium.models.vocabulary import KINDS
 _MARTS_WITH_FACTORS = ("claims", "experience", "exposure", "prior_exposure")
 # What the intake, the GLM's cells and a table of results have besides. `all` is the factor of a total.
 _BESIDES = (
-    *("file", "age_band_order", "duration_band_order"),
+    # A column called `file_index` would hide the number that DuckDB gives each file.
+    *("file", "file_index", "age_band_order", "duration_band_order"),
     *("all", "factor", "level", "basis", "measure", "claims", "actual", "expected"),
 )
 
