@@ -35,10 +35,12 @@ def write_suite(folder: Path, name: str, suite: Json | None, validations: Iterab
             expectations.append(expectation(stored))
     context = open_project(folder)
     context.suites.add(gx.ExpectationSuite(name, expectations, suite.get("suite_parameters"), notes=suite["notes"]))
+    # The library reads its configuration again whenever it is asked for this.
+    results = context.validation_results_store
     for done in validations:
         run = gx.RunIdentifier(done.office)
         batch = {"datasource_name": done.office, "data_asset_name": done.batch}
         meta = {"run_id": run, "active_batch_definition": batch, "batch_spec": {}, "batch_markers": {}}
         meta["great_expectations_version"] = gx.__version__
         key = identifiers.ValidationResultIdentifier(identifiers.ExpectationSuiteIdentifier(name), run, done.batch)
-        context.validation_results_store.set(key, gx.core.ExpectationSuiteValidationResult(**done.result, meta=meta))
+        results.set(key, gx.core.ExpectationSuiteValidationResult(**done.result, meta=meta))

@@ -4,16 +4,19 @@ from collections import Counter
 from collections.abc import Iterator
 
 from quadrennium.expectations.across_files.observations import Observation
-from quadrennium.expectations.across_files.summaries import FILE, LIFE, OfficeTables
+from quadrennium.expectations.across_files.summaries import FILES, LIFE, OfficeTables
 from quadrennium.expectations.contract import years_text
 
 # The last day on which each file shows the claim's life in force. A month's grace allows for a paid-to date.
-_SEEN_UNTIL = {"inforce": "make_date($year, 1, 1)", "policies": "least(lives.exit_date + 31, make_date($year, 12, 31))"}
+_SEEN_UNTIL = {
+    "inforce": "make_date(last_year, 1, 1)",
+    "policies": "least(lives.exit_date + 31, make_date(last_year, 12, 31))",
+}
 # Whether each file shows the life still in force over a month after its claim was settled, or null if it cannot tell.
 _STAYS = {
-    "inforce": "if(claims.year = $year - 1, claims.settlement_date + 31 < make_date($year, 1, 1), null)",
+    "inforce": "if(claims.year = last_year - 1, claims.settlement_date + 31 < make_date(last_year, 1, 1), null)",
     "policies": """if(
-        claims.settlement_date + 31 < least(make_date($year, 12, 31), $last_day),
+        claims.settlement_date + 31 < least(make_date(last_year, 12, 31), $last_day),
         coalesce(lives.exit_date > claims.settlement_date + 366, true), null
     )""",
 }
@@ -97,15 +100,15 @@ def match_claims(office: OfficeTables) -> None:
             sum_assured double
         )
     """)
-    for number, file in office.numbered("inforce", "policies"):
+    for kind in ("inforce", "policies"):
         query = f"""
             insert into sightings
-            select claims.file, claims.source_row, $number, coalesce(claims.policy_id = lives.policy_id, true),
-                {_SEEN_UNTIL[file.kind]}, if(in_use, {_STAYS[file.kind]}, null), lives.sum_assured
-            from {FILE} as lives inner join claims using ({LIFE})
+            select claims.file, claims.source_row, lives.file, coalesce(claims.policy_id = lives.policy_id, true),
+                {_SEEN_UNTIL[kind]}, if(in_use, {_STAYS[kind]}, null), lives.sum_assured
+            from {FILES} as lives inner join claims using ({LIFE})
         """
-        last_day = {"last_day": office.observed[1]} if file.kind == "policies" else {}
-        office.read(file, query, number=number, year=max(file.years), **last_day)
+        last_day = {"last_day": office.observed[1]} if kind == "policies" else {}
+        office.read_all(office.numbers(kind), query, **last_day)
     office.con.execute(_MATCHES)
 
 

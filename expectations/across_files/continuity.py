@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from quadrennium.expectations.across_files.observations import Observation, in_portfolio
-from quadrennium.expectations.across_files.summaries import FILE, OfficeTables
+from quadrennium.expectations.across_files.summaries import FILES, OfficeTables
 
 # Enough to measure an off rate to a fifth of a point. More would only take longer.
 SAMPLED_LIVES = 25_000
@@ -22,11 +22,11 @@ _CODED = ("sex", "smoker", "benefit_type")
 # share both dates are counted together.
 _SAMPLE = f"""
 insert into sampled
-select $file, if($named, portfolio, ''), date_of_birth, commencement_date, count(*),
+select file, if($named, portfolio, ''), date_of_birth, commencement_date, count(*),
     {", ".join(f"if(count(*) = 1, nullif(any_value({name}), 'unknown'), null)" for name in _CODED)}
-from {FILE}
+from {FILES}
 where not rated and hash(date_of_birth, commencement_date) % $one_in::ubigint = 0
-group by 2, 3, 4
+group by 1, 2, 3, 4
 """
 
 # Each file of lives with the next of its kind, for the portfolios that are in both.
@@ -80,8 +80,9 @@ def follow_lives(office: OfficeTables) -> None:
         from (select file, year, portfolio, sum(lives) as lives from cells group by all)
     """)
     one_in = max(math.ceil((most or 0) / SAMPLED_LIVES), 1)
-    for (number,) in office.rows("select earlier from pairs union select later from pairs"):
-        office.read(office.files[number], _SAMPLE, file=number, named=named, one_in=one_in)
+    paired = "select list(distinct file) from (select kind, unnest([earlier, later]) as file from pairs) group by kind"
+    for (numbers,) in office.rows(paired):
+        office.read_all(numbers, _SAMPLE, named=named, one_in=one_in)
     office.con.execute(_FOLLOWED)
 
 

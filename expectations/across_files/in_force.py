@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from quadrennium.expectations.across_files.observations import Observation, in_portfolio
-from quadrennium.expectations.across_files.summaries import FILE, OfficeTables
+from quadrennium.expectations.across_files.summaries import FILES, OfficeTables
 from quadrennium.models.vocabulary import CATEGORIES
 
 _NEW_PORTFOLIO = (
@@ -125,16 +125,17 @@ def cohort_changes(office: OfficeTables) -> Iterator[Observation]:
 def joint_lives(office: OfficeTables) -> Iterator[Observation]:
     """Two signs of one row per policy: policy numbers that appear once, and far more of one sex than of the other."""
     query = f"""
-        select count(*) filter (numbered), count(*) filter (numbered and lives = 1), sum(males), sum(lives - males)
+        select file, count(*) filter (numbered), count(*) filter (numbered and lives = 1), sum(males),
+            sum(lives - males)
         from (
-            select policy_id is not null as numbered, count(*) as lives, count(*) filter (sex = 'male') as males
-            from {FILE} where policy_type in ('joint', 'dual') group by numbered, hash(policy_id)
+            select file, policy_id is not null as numbered, count(*) as lives, count(*) filter (sex = 'male') as males
+            from {FILES} where policy_type in ('joint', 'dual') group by file, numbered, hash(policy_id)
         )
-        having count(*) > 0
+        group by file order by file
     """
     cure = "Send a row for each life covered. With one row a policy, exposure is too low and claim rates too high."
-    for number, file in office.numbered("inforce", "policies"):
-        for policies, lone, males, females in office.read(file, query):
+    for kind in ("inforce", "policies"):
+        for number, policies, lone, males, females in office.read_all(office.numbers(kind), query):
             topic = ("joint", number)
             message = (
                 f"Joint and dual policies cover {males:,} males and {females:,} females, where they should be "

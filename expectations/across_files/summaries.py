@@ -11,6 +11,7 @@ import duckdb
 from quadrennium.expectations.across_files.observations import Chance, FileInEffect
 from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.contract import parquet_schema
+from quadrennium.expectations.scratch import are_small
 from quadrennium.expectations.settings import UNPAID
 from quadrennium.models.vocabulary import CATEGORIES, KINDS
 
@@ -19,6 +20,12 @@ LIFE = "sex, date_of_birth, commencement_date, benefit_type"
 # Without the user's own factors, whose names could clash with those in a query.
 _STANDARD = sorted({name for kind in KINDS for name in parquet_schema(kind)})
 FILE = f"(select columns(lambda name: name in {_STANDARD}) from read_parquet($path, hive_partitioning = false))"
+# Several of one kind. Each row has its file's number, and the last year for which that file is in effect.
+FILES = f"""(
+    select columns(lambda name: name in {_STANDARD}),
+        $numbers[file_index::integer + 1] as file, $last_years[file_index::integer + 1] as last_year
+    from read_parquet($paths, hive_partitioning = false)
+)"""
 
 # A crude claim rate, within about a third of AC04's ultimate non-smoker rates. It only has to catch gross errors.
 RATE_AT_45, RATE_SLOPE, RATE_AGES = 0.0026, 0.085, (20, 70)
@@ -46,12 +53,11 @@ create temp table cells (
 
 _CLAIMS = f"""
 insert into claims
-select $file as file, source_row, year, coalesce(portfolio, '') as portfolio, policy_id, {LIFE}, sum_assured, cause,
+select file, source_row, year, coalesce(portfolio, '') as portfolio, policy_id, {LIFE}, sum_assured, cause,
     diagnosis_date, notification_date, admission_date, settlement_date, claim_amount,
     not (rated or child or partial or status in {UNPAID}) as in_use,
     coalesce(settlement_date between $first_day and $last_day, true) as is_observed
-from {FILE}
-where list_contains($years, year)
+from {FILES} semi join file_years using (file, year)
 """
 
 # `lives` are in force on 1 January, and `offs` are those of a policies file that leave in the year. `yardstick` is a
@@ -59,7 +65,7 @@ where list_contains($years, year)
 # `flat_yardstick` makes no allowance for new business.
 _CELLS = f"""
 insert into cells
-select $file as file, $kind as kind, year, coalesce(portfolio, '') as portfolio, rated, {", ".join(CATEGORIES)},
+select file, kind, year, coalesce(portfolio, '') as portfolio, rated, {", ".join(CATEGORIES)},
     year(commencement_date) as cohort,
     count(*) filter (in_force) as lives,
     count(*) filter (in_force and leaves) as offs,
@@ -77,9 +83,9 @@ group by all
 """
 _ROWS = {
     "inforce": f"""
-        select *, $years[1] as year, make_date($years[1], 1, 1) as new_year, true as in_force, false as leaves,
-            1::double as life_years, commencement_date >= make_date($years[1] - 1, 1, 1) as is_new
-        from {FILE}
+        select *, 'inforce' as kind, last_year as year, make_date(year, 1, 1) as new_year, true as in_force,
+            false as leaves, 1::double as life_years, commencement_date >= make_date(year - 1, 1, 1) as is_new
+        from {FILES}
     """,
     "policies": f"""
         select *, make_date(year, 1, 1) as new_year,
@@ -89,7 +95,7 @@ _ROWS = {
             exit_date <= make_date(year, 12, 31) as leaves,
             greatest(last_day - first_day + 1, 0) / 365 as life_years,
             last_day - commencement_date < 548 as is_new
-        from {FILE}, unnest($years) as years (year)
+        from {FILES} inner join file_years using (file)
     """,
 }
 
@@ -114,8 +120,11 @@ class OfficeTables:
     def chance(self) -> Chance:
         return Chance(self.settings.standard_errors)
 
-    def numbered(self, *kinds: str) -> list[tuple[int, FileInEffect]]:
-        return [(number, file) for number, file in enumerate(self.files) if file.kind in kinds]
+    def numbered(self, kind: str) -> list[tuple[int, FileInEffect]]:
+        return [(number, file) for number, file in enumerate(self.files) if file.kind == kind]
+
+    def numbers(self, kind: str) -> list[int]:
+        return [number for number, _ in self.numbered(kind)]
 
     def rows(self, query: str, **parameters: Any) -> list[tuple[Any, ...]]:
         return self.con.execute(query, parameters).fetchall()
@@ -124,17 +133,27 @@ class OfficeTables:
         """Runs a query in which `FILE` stands for the file. DuckDB would take an unescaped path for a pattern."""
         return self.rows(query, path=glob.escape(str(file.parquet)), **parameters)
 
+    def read_all(self, numbers: Sequence[int], query: str, /, **parameters: Any) -> list[tuple[Any, ...]]:
+        """Runs a query in which `FILES` stands for these files. It must not group rows of different files.
+
+        Small files are read together, since planning takes longer than reading, and large ones singly, to bound memory.
+        """
+        together = numbers and are_small(self.files[number].parquet for number in numbers)
+        rows = []
+        for batch in [numbers] if together else [[number] for number in numbers]:
+            paths = [glob.escape(str(self.files[number].parquet)) for number in batch]
+            last_years = [max(self.files[number].years) for number in batch]
+            rows += self.rows(query, numbers=batch, paths=paths, last_years=last_years, **parameters)
+        return rows
+
     def summarise(self) -> None:
         self.con.execute(_TABLES)
         first_day, last_day = self.observed
         held = [(number, file.kind, year) for number, file in enumerate(self.files) for year in file.years]
         files, kinds, years = ([row[column] for row in held] for column in range(3))
         self.con.execute("insert into file_years select unnest(?), unnest(?), unnest(?)", [files, kinds, years])
-        for number, file in enumerate(self.files):
-            given = {"file": number, "years": list(file.years)}
-            days = {} if file.kind == "inforce" else {"first_day": first_day, "last_day": last_day}
-            if file.kind == "claims":
-                self.read(file, _CLAIMS, **given, **days)
-            else:
-                self.read(file, _CELLS.format(rows=_ROWS[file.kind]), kind=file.kind, **given, **days)
-        self.rows(_WHOLE_YEARS, first_day=first_day, last_day=last_day)
+        days = {"first_day": first_day, "last_day": last_day}
+        self.read_all(self.numbers("claims"), _CLAIMS, **days)
+        self.read_all(self.numbers("inforce"), _CELLS.format(rows=_ROWS["inforce"]))
+        self.read_all(self.numbers("policies"), _CELLS.format(rows=_ROWS["policies"]), **days)
+        self.rows(_WHOLE_YEARS, **days)

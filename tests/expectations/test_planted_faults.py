@@ -6,6 +6,7 @@ from typing import get_args
 import pytest
 from support.offices import SOUND_MARKETS, WELL_FORMED_FAULTS, across, examined, simulated_office, stored, suspected
 
+from quadrennium.expectations import scratch
 from quadrennium.expectations.across_files.rules import across_files_suite
 from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.models.simulation.market import simulate_market
@@ -87,6 +88,17 @@ def test_a_file_that_is_well_formed_and_wrong_is_found(tmp_path, fault):
     kind, lives = WELL_FORMED_FAULTS[fault]
     office = simulated_office(lives, 1, kind=kind, faults=[fault])
     assert (office.planted[0].stem, fault) in suspected(office, tmp_path)
+
+
+@pytest.mark.parametrize(("fault", "kind"), [("coding_changes", "inforce"), ("claimants_stay", "policies")])
+def test_files_read_together_and_singly_give_the_same_findings(tmp_path, monkeypatch, fault, kind):
+    office = simulated_office(20_000, 1, kind=kind, faults=[fault, "claim_not_in_force"])
+    files = [stored(file, tmp_path) for file in office.files]
+    monkeypatch.setattr(scratch, "_SMALL_BYTES", 0)
+    singly = across(files)
+    monkeypatch.setattr(scratch, "_SMALL_BYTES", 10**9)
+    assert across(files) == singly
+    assert {fault, "claim_not_in_force"} <= {finding.rule for _, finding in singly}
 
 
 def test_sound_offices_are_not_queried(tmp_path):
