@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from quadrennium.expectations.across_files.observations import Observation
-from quadrennium.expectations.across_files.summaries import FILE, OfficeTables
+from quadrennium.expectations.across_files.summaries import FILES, OfficeTables
 from quadrennium.expectations.contract import years_text
 from quadrennium.expectations.reading.codes import read_code
 from quadrennium.models.vocabulary import UNKNOWN
@@ -18,7 +18,7 @@ _NO_CLAIM = re.compile(r"\b(no|non|not|without|declined|rejected)\b")
 _EXITS = f"""
 insert into claim_exits
 with exits as (
-    select source_row, policy_id, date_of_birth, commencement_date, policy_type, exit_date from {FILE}
+    select source_row, policy_id, date_of_birth, commencement_date, policy_type, exit_date from {FILES}
     where list_contains($reasons, exit_reason) and list_contains($years, year(exit_date))
         and exit_date between $first_day and $last_day and not rated
         and not (benefit_type = 'stand_alone' and list_contains($deaths, exit_reason))
@@ -59,11 +59,11 @@ def unclaimed_exits(office: OfficeTables) -> Iterator[Observation]:
         return
     first_day, last_day = office.observed
     office.con.execute("create temp table claim_exits (exit_date date, days_to_claim integer)")
-    for _, file in office.numbered("policies"):
-        given = office.read(file, f"select distinct exit_reason from {FILE} where exit_reason is not null")
+    for number, file in office.numbered("policies").items():
+        given = office.read([number], f"select distinct exit_reason from {FILES} where exit_reason is not null")
         if reasons := [reason for (reason,) in given if _is_claim(reason)]:
             lists = {"reasons": reasons, "deaths": list(filter(_is_death, reasons)), "years": list(file.years)}
-            office.read(file, _EXITS, first_day=first_day, last_day=last_day, **lists)
+            office.read([number], _EXITS, first_day=first_day, last_day=last_day, **lists)
 
     for pooled, first, last, file, unclaimed, exits in office.rows(_UNCLAIMED, wait=_wait(office), last_day=last_day):
         message = (

@@ -108,7 +108,7 @@ def match_claims(office: OfficeTables) -> None:
             from {FILES} as lives inner join claims using ({LIFE})
         """
         last_day = {"last_day": office.observed[1]} if kind == "policies" else {}
-        office.read_all(office.numbers(kind), query, **last_day)
+        office.read(office.numbered(kind), query, **last_day)
     office.con.execute(_MATCHES)
 
 

@@ -82,7 +82,7 @@ def follow_lives(office: OfficeTables) -> None:
     one_in = max(math.ceil((most or 0) / SAMPLED_LIVES), 1)
     paired = "select list(distinct file) from (select kind, unnest([earlier, later]) as file from pairs) group by kind"
     for (numbers,) in office.rows(paired):
-        office.read_all(numbers, _SAMPLE, named=named, one_in=one_in)
+        office.read(numbers, _SAMPLE, named=named, one_in=one_in)
     office.con.execute(_FOLLOWED)
 
 

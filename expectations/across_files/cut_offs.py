@@ -7,8 +7,8 @@ from datetime import date, timedelta
 import numpy as np
 from scipy.special import bdtr
 
-from quadrennium.expectations.across_files.observations import Chance, FileInEffect, Observation
-from quadrennium.expectations.across_files.summaries import FILE, OfficeTables
+from quadrennium.expectations.across_files.observations import Chance, Observation
+from quadrennium.expectations.across_files.summaries import FILES, OfficeTables
 from quadrennium.models.dates import Dates, anniversary, as_dates, year_of
 
 MONTH_DAYS = 30
@@ -94,15 +94,15 @@ def _period(office: OfficeTables, years: tuple[int, ...]) -> tuple[date, date]:
     return max(date(min(years), 1, 1), office.observed[0]), min(date(max(years), 12, 31), office.observed[1])
 
 
-def _by_day(office: OfficeTables, file: FileInEffect, column: str) -> list[tuple[date, int]]:
-    return office.read(file, f"select {column}, count(*) from {FILE} where {column} is not null group by all")
+def _by_day(office: OfficeTables, number: int, column: str) -> list[tuple[date, int]]:
+    return office.read([number], f"select {column}, count(*) from {FILES} where {column} is not null group by all")
 
 
 def movements(office: OfficeTables) -> Iterator[Observation]:
     """Exits in a policies file. New business may stop for good reason, so it counts only where all movement does."""
-    for number, file in office.numbered("policies"):
+    for number, file in office.numbered("policies").items():
         first, last = _period(office, file.years)
-        exits, entries = _by_day(office, file, "exit_date"), _by_day(office, file, "entry_date")
+        exits, entries = _by_day(office, number, "exit_date"), _by_day(office, number, "entry_date")
         events, lull = "exits", _Events(exits, first, last).lull(1, office.chance)
         if not lull:
             # Lives that are there on the first day did not move.
@@ -121,12 +121,12 @@ def movements(office: OfficeTables) -> Iterator[Observation]:
 
 def new_business(office: OfficeTables) -> Iterator[Observation]:
     """The last census of a run, since the next one shows what any other lacks."""
-    censuses = {file.years[0]: (number, file) for number, file in office.numbered("inforce")}
-    for year, (number, file) in censuses.items():
-        if year + 1 in censuses or (year - 1 in censuses and _had_closed(office, censuses[year - 1][1])):
+    censuses = {file.years[0]: number for number, file in office.numbered("inforce").items()}
+    for year, number in censuses.items():
+        if year + 1 in censuses or (year - 1 in censuses and _had_closed(office, censuses[year - 1])):
             continue
         last = date(year - 1, 12, 31)
-        sales = _Events(_by_day(office, file, "commencement_date"), date(year - 2, 1, 1), last)
+        sales = _Events(_by_day(office, number, "commencement_date"), date(year - 2, 1, 1), last)
         if lull := sales.lull(2, office.chance):
             message = (
                 f"{lull.words('commencements', last)} Check that the census is of 1 January {year} and was not cut "
@@ -138,9 +138,9 @@ def new_business(office: OfficeTables) -> Iterator[Observation]:
             )
 
 
-def _had_closed(office: OfficeTables, census: FileInEffect) -> bool:
-    ((latest,),) = office.read(census, f"select max(commencement_date) from {FILE}")
-    return latest is None or latest < date(census.years[0], 1, 1) - timedelta(2 * MONTH_DAYS)
+def _had_closed(office: OfficeTables, number: int) -> bool:
+    ((latest,),) = office.read([number], f"select max(commencement_date) from {FILES}")
+    return latest is None or latest < date(office.files[number].years[0], 1, 1) - timedelta(2 * MONTH_DAYS)
 
 
 def settlements(office: OfficeTables) -> Iterator[Observation]:
@@ -148,8 +148,9 @@ def settlements(office: OfficeTables) -> Iterator[Observation]:
     undated = office.rows(
         f"select year from claims group by year having count(settlement_date) < {DATED_SHARE} * count(*)"
     )
-    usable = {year for _, file in office.numbered("claims") for year in file.years} - {year for (year,) in undated}
-    for number, file in office.numbered("claims"):
+    files = office.numbered("claims")
+    usable = {year for file in files.values() for year in file.years} - {year for (year,) in undated}
+    for number, file in files.items():
         if usable.issuperset(file.years):
             before = min(file.years) - 1
             first, last = _period(office, (before, *file.years) if before in usable else file.years)

@@ -135,7 +135,7 @@ def joint_lives(office: OfficeTables) -> Iterator[Observation]:
     """
     cure = "Send a row for each life covered. With one row a policy, exposure is too low and claim rates too high."
     for kind in ("inforce", "policies"):
-        for number, policies, lone, males, females in office.read_all(office.numbers(kind), query):
+        for number, policies, lone, males, females in office.read(office.numbered(kind), query):
             topic = ("joint", number)
             message = (
                 f"Joint and dual policies cover {males:,} males and {females:,} females, where they should be "

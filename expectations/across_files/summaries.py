@@ -1,7 +1,7 @@
 """One office's files, summarised into the temporary tables that the rules query."""
 
 import glob
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -19,8 +19,7 @@ from quadrennium.models.vocabulary import CATEGORIES, KINDS
 LIFE = "sex, date_of_birth, commencement_date, benefit_type"
 # Without the user's own factors, whose names could clash with those in a query.
 _STANDARD = sorted({name for kind in KINDS for name in parquet_schema(kind)})
-FILE = f"(select columns(lambda name: name in {_STANDARD}) from read_parquet($path, hive_partitioning = false))"
-# Several of one kind. Each row has its file's number, and the last year for which that file is in effect.
+# Files of one kind. Each row has its file's number, and the last year for which that file is in effect.
 FILES = f"""(
     select columns(lambda name: name in {_STANDARD}),
         $numbers[file_index::integer + 1] as file, $last_years[file_index::integer + 1] as last_year
@@ -120,27 +119,21 @@ class OfficeTables:
     def chance(self) -> Chance:
         return Chance(self.settings.standard_errors)
 
-    def numbered(self, kind: str) -> list[tuple[int, FileInEffect]]:
-        return [(number, file) for number, file in enumerate(self.files) if file.kind == kind]
-
-    def numbers(self, kind: str) -> list[int]:
-        return [number for number, _ in self.numbered(kind)]
+    def numbered(self, kind: str) -> dict[int, FileInEffect]:
+        return {number: file for number, file in enumerate(self.files) if file.kind == kind}
 
     def rows(self, query: str, **parameters: Any) -> list[tuple[Any, ...]]:
         return self.con.execute(query, parameters).fetchall()
 
-    def read(self, file: FileInEffect, query: str, /, **parameters: Any) -> list[tuple[Any, ...]]:
-        """Runs a query in which `FILE` stands for the file. DuckDB would take an unescaped path for a pattern."""
-        return self.rows(query, path=glob.escape(str(file.parquet)), **parameters)
-
-    def read_all(self, numbers: Sequence[int], query: str, /, **parameters: Any) -> list[tuple[Any, ...]]:
+    def read(self, numbers: Collection[int], query: str, /, **parameters: Any) -> list[tuple[Any, ...]]:
         """Runs a query in which `FILES` stands for these files. It must not group rows of different files.
 
         Small files are read together, since planning takes longer than reading, and large ones singly, to bound memory.
         """
         together = numbers and are_small(self.files[number].parquet for number in numbers)
         rows = []
-        for batch in [numbers] if together else [[number] for number in numbers]:
+        for batch in [list(numbers)] if together else [[number] for number in numbers]:
+            # DuckDB would take an unescaped path for a pattern.
             paths = [glob.escape(str(self.files[number].parquet)) for number in batch]
             last_years = [max(self.files[number].years) for number in batch]
             rows += self.rows(query, numbers=batch, paths=paths, last_years=last_years, **parameters)
@@ -153,7 +146,7 @@ class OfficeTables:
         files, kinds, years = ([row[column] for row in held] for column in range(3))
         self.con.execute("insert into file_years select unnest(?), unnest(?), unnest(?)", [files, kinds, years])
         days = {"first_day": first_day, "last_day": last_day}
-        self.read_all(self.numbers("claims"), _CLAIMS, **days)
-        self.read_all(self.numbers("inforce"), _CELLS.format(rows=_ROWS["inforce"]))
-        self.read_all(self.numbers("policies"), _CELLS.format(rows=_ROWS["policies"]), **days)
+        self.read(self.numbered("claims"), _CLAIMS, **days)
+        self.read(self.numbered("inforce"), _CELLS.format(rows=_ROWS["inforce"]))
+        self.read(self.numbered("policies"), _CELLS.format(rows=_ROWS["policies"]), **days)
         self.rows(_WHOLE_YEARS, **days)
