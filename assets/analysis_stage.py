@@ -65,6 +65,8 @@ def _argument(name: str, kind: Any, settings: Sequence[str], snapshot: Snapshot,
         return Analysis({mart.name: Relation(connection, mart.name).rows().df() for mart in marts_of(name)})
     if name == "investigation_years":
         return snapshot.coverage.investigation_years
+    if name == "factors":
+        return snapshot.settings.investigation.all_factors
     if name == "named_files":
         return {key: file for key, file in snapshot.user_files.items() if key.split(".")[0] in settings}
     return getattr(snapshot.settings if name in settings else snapshot.settings.investigation, name)
@@ -78,6 +80,7 @@ def analysis_stage(name: str, function: Callable[..., Analysis], *, ahead: bool 
     - a table, as a `pd.DataFrame`, or as a `Relation` to read in part;
     - an earlier stage, whose marts come as an `Analysis`;
     - a section of the settings, or a key of `[investigation]`;
+    - `factors`, all those beyond the standard ones;
     - `investigation_years`, the first and the last;
     - `named_files`, the paths of the files that its settings name, by the key that names each.
 

@@ -22,6 +22,9 @@ vars:
   has_delay: true
   categories: [benefit_type, sex, smoker]
   own_factors: []
+  plain_in_intake: []
+  include_rated: false
+  sum_assured_at: current
   bands:
     age_band: {tops: [], labels: [all]}
     duration_band: {tops: [], labels: [all]}

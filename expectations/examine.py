@@ -3,14 +3,18 @@
 import json
 import re
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from quadrennium.expectations.contract import Slot, check_mapping
+from quadrennium.expectations.contract import FileInEffect, Slot, check_mapping
 from quadrennium.expectations.findings import Finding
 from quadrennium.expectations.own_suites import OwnSuite
 from quadrennium.expectations.reading.grid import Refusal, printable
@@ -20,12 +24,18 @@ from quadrennium.expectations.rows.own_rules import check_own_suite
 from quadrennium.expectations.rows.remarks import FileRemarks
 from quadrennium.expectations.rows.rules import file_suite
 from quadrennium.expectations.rows.tally import Tally
+from quadrennium.expectations.scratch import database_for
 from quadrennium.expectations.settings import Checks, Layout, OfficeMapping
+from quadrennium.expectations.shapes.continuing import link_rows
+from quadrennium.expectations.shapes.register import Register
+from quadrennium.expectations.shapes.shaper import Shaper
 from quadrennium.expectations.suites import Json
 from quadrennium.models.errors import QuadError
 
 # DuckDB gives each thread whole row groups.
 _ROW_GROUP = 65_536
+# If so many claims need their lives and none finds one, the fault is the whole file's.
+_FEWEST_SOUGHT = 5
 
 
 @dataclass(frozen=True)
@@ -39,6 +49,8 @@ class Examination:
     findings: tuple[Finding, ...]
     # The result of each suite, as Great Expectations stores it.
     results: tuple[Json, ...]
+    # What lives have that a claim could take; or what some claim with a policy number lacks.
+    joinable: tuple[str, ...] = ()
 
 
 def examine(
@@ -53,47 +65,78 @@ def examine(
     own_factors: tuple[str, ...] = (),
     own_suite: OwnSuite | None = None,
     has_delay: bool = True,
+    observed: tuple[date, date] = (date.min, date.max),
+    lives: Sequence[FileInEffect] = (),
     memory_limit: str = "2GB",
     threads: int = 2,
 ) -> Examination:
     """Examine the file at `path`, which its sender called `name`. `target` is written only if it is accepted.
+
+    Claims take what they lack from the office's `lives`. The office is `observed` between two days, both included.
 
     A bad file is rejected, never raised. A fault of the machine, such as a full disk, is raised, and so
     is a fault in `own_suite`.
     """
     where = where_settings_go(office)
     tally = Tally(file_suite(slot.kind, checks, has_delay=has_delay), where)
-    received = illegal = 0
+    last_day = min(date(slot.last_year, 12, 31), observed[1])
     target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".examine-", dir=target.parent) as scratch:
         parquet = Path(scratch) / "rows.parquet"
+        database = partial(database_for, spill=Path(scratch) / "spill", memory_limit=memory_limit, threads=threads)
         try:
             file = OfficeFile(path, slot, _layout(mapping, slot, own_factors, where), own_factors)
-            remarks = FileRemarks(file, where)
-            with parquet.open("wb") as sink, _writer(sink, file.schema) as writer:
-                for rows in file:
-                    failed, table = tally.check(rows), file.table(rows)
-                    remarks.see(rows)
-                    received, illegal = received + len(rows), illegal + int(failed.sum())
-                    writer.write_table(table.filter(~failed) if failed.any() else table, _ROW_GROUP)
+            remarks = FileRemarks(file, last_day, where)
+            with database([each.parquet for each in lives]) as connection:
+                register = Register(connection, lives, own_factors) if lives else None
+                shaper = Shaper(file.layout, (observed[0], last_day), own_factors, register)
+                received, illegal = _store(file, shaper, tally, remarks, parquet)
         except Refusal as refusal:
             return _refused(refusal, name, Tally(tally.suite, where), where)
         noticed = list(remarks.findings())
         if not received and slot.kind != "claims":
             message = f"{printable(name)} has no rows, so it says that nobody was in force. Check that this is so."
             noticed.append(Finding.of_file("suspect", "no_rows", message))
+        if refused_whole := bool(register and register.sought >= _FEWEST_SOUGHT and not register.found):
+            message = "No claim finds its life. Check that both kinds of file give policy_id, written in the same way."
+            noticed.append(Finding.of_file("illegal", "no_lives_found", message, "policy_id"))
         tally.add_from_reader(*noticed)
-        own_results, refused_whole = [], False
-        if own_suite:
+        own_results = []
+        if own_suite and not remarks.awaits_lives:
             own = check_own_suite(own_suite, parquet, tally)
-            own_results, refused_whole, illegal = [own.result], own.refuses_file, illegal + own.set_aside
+            own_results, refused_whole, illegal = (
+                [own.result],
+                refused_whole or own.refuses_file,
+                illegal + own.set_aside,
+            )
         if received > illegal:
-            repeats.check_repeats(parquet, file.given, checks, tally, memory_limit, threads)
+            with database([parquet]) as connection:
+                if slot.kind == "policies":
+                    link_rows(connection, parquet, last_day, tally)
+                given = file.given | ({"child", "partial"} if "claim_type" in file.given else set())
+                repeats.check_repeats(connection, parquet, given, checks, tally)
         accepted = not refused_whole and (not illegal or illegal / received <= checks.tolerated_share)
         if accepted:
             parquet.replace(target)
-    findings = tuple(map(file.located, tally.findings()))
-    return Examination(accepted, received, illegal if accepted else 0, findings, (tally.result(), *own_results))
+    findings, results = tuple(map(file.located, tally.findings())), (tally.result(), *own_results)
+    return Examination(
+        accepted, received, illegal if accepted else 0, findings, results, tuple(sorted(shaper.joinable))
+    )
+
+
+def _store(file: OfficeFile, shaper: Shaper, tally: Tally, remarks: FileRemarks, parquet: Path) -> tuple[int, int]:
+    """Writes the legal rows. Gives the number of records, and of those that are illegal."""
+    received = illegal = 0
+    with parquet.open("wb") as sink, _writer(sink, file.schema) as writer:
+        for as_read in file:
+            rows = shaper.shaped(as_read)
+            failed = tally.check(rows, [field.name for field in file.tables[rows.table].second_fields])
+            remarks.see(as_read, rows)
+            received, illegal, table = received + len(rows), illegal + int(failed.sum()), file.table(rows)
+            if failed.any():
+                table = table.filter(~np.isin(table["source_row"].to_numpy(), rows.batch.rows[failed]))
+            writer.write_table(table, _ROW_GROUP)
+    return received, illegal
 
 
 def _writer(sink: BinaryIO, schema: pa.Schema) -> pq.ParquetWriter:

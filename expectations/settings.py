@@ -19,9 +19,13 @@ UNPAID = ("declined", "pending")
 # The values of each coded field.
 CODES = CATEGORIES | {"cause": CAUSES, "status": ("paid", *UNPAID)}
 
+# Before a field's name, for a second life's column of it.
+SECOND = "second life's "
+
 _Value = TypeVar("_Value", str, int)
 _Age = Annotated[int, Field(ge=0, le=150)]
 _Amount = Annotated[float, Field(ge=0)]
+_Rate = Annotated[float, Field(ge=0, le=0.5)]
 _Year = Annotated[int, Field(ge=1850, le=2199)]
 _Day = Annotated[int, Field(ge=1, le=31)]
 _Sheets = str | Annotated[list[str], Field(min_length=1)]
@@ -78,6 +82,11 @@ class Layout(SettingsSection):
     columns: dict[str, str | list[str]] = Field(
         default={}, description='The office\'s heading, or headings, for a field, as in `date_of_birth = "LIFE1_DT"`.'
     )
+    second_life: dict[str, str | list[str]] = Field(
+        default={},
+        description="The headings of a second life on the same row, where they are not usual ones, as in "
+        '`date_of_birth = "DOB_B"`.',
+    )
     ignore_columns: list[str] = Field(default=[], description="Headings to leave unread, without a warning.")
     codes: dict[str, dict[str, str | bool]] = Field(
         default={}, description='What the office\'s codes mean, by field, as in `sex = { 1 = "male", 2 = "female" }`.'
@@ -85,6 +94,12 @@ class Layout(SettingsSection):
     constants: dict[str, str | bool] = Field(
         default={},
         description='The value of a code or text field that has no column, as in `benefit_type = "accelerated"`.',
+    )
+    decreasing_rate: _Rate | None = Field(
+        default=None, description="The yearly interest, such as 0.06, on the loan that decreasing cover follows."
+    )
+    indexation_rate: _Rate | None = Field(
+        default=None, description="The rise in indexed cover at each anniversary, such as 0.04."
     )
     date_order: DateOrder | dict[str, DateOrder] | None = Field(
         default=None,
@@ -193,13 +208,14 @@ class OfficeMapping(Layout):
             for name, value in change.model_dump(exclude_defaults=True).items():
                 if name == "codes":
                     value = {field: _recoded(merged[name].get(field, {}), codes) for field, codes in value.items()}
-                merged[name] = merged[name] | value if name in ("columns", "codes", "constants") else value
+                is_by_field = name in ("columns", "second_life", "codes", "constants")
+                merged[name] = merged[name] | value if is_by_field else value
         return Layout(**merged)
 
 
 def for_field(setting: _Value | Mapping[str, _Value] | None, name: str) -> _Value | None:
     """From a setting that is given for every field, or field by field."""
-    return setting.get(name) if isinstance(setting, Mapping) else setting
+    return setting.get(name.removeprefix(SECOND)) if isinstance(setting, Mapping) else setting
 
 
 def _recoded(old: dict[str, str | bool], new: dict[str, str | bool]) -> dict[str, str | bool]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Literal
 
 from pydantic import Field, NonNegativeInt, field_validator
 
@@ -33,12 +34,15 @@ class Bands(SettingsSection):
     sum_assured: Tops = Field(
         default=(25_000, 75_000, 125_000), description="The highest sum assured in each band but the last."
     )
+    sum_assured_at: Literal["current", "commencement"] = Field(
+        default="current", description='Band cover that moves by its "current" amount, or by that at "commencement".'
+    )
     commencement: Tops = Field(
         default=(1999, 2004, 2009, 2014, 2019, 2024),
         description="The latest year of commencement in each band but the last.",
     )
 
-    @field_validator("*")
+    @field_validator("age", "duration", "sum_assured", "commencement")
     @classmethod
     def _rising(cls, tops: Tops) -> Tops:
         if any(b <= a for a, b in pairwise(tops)):

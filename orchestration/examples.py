@@ -4,26 +4,15 @@ from pathlib import Path
 
 import pandas as pd
 
+from quadrennium.models.simulation import insurer
 from quadrennium.models.simulation.market import Office, simulate_market
+from quadrennium.models.simulation.truth import true_rates
 
 _LEFT_OUT = ["sales_channel", "product_type", "policy_type", "occupation_class", "cancer_site"]
-_EXTRACT_DATE = pd.Timestamp("2006-09-30")
-_EXTRACT_HEADINGS = {
-    "policy_id": "Policy No",
-    "sex": "Gender",
-    "smoker": "Smoker",
-    "date_of_birth": "DOB",
-    "commencement_date": "Issue Date",
-    "benefit_type": "Benefit Type",
-    "sum_assured": "Sum Assured",
-    "exit_date": "Exit Date",
-    "exit_reason": "Exit Reason",
-}
 
 
 def write_examples(root: Path) -> None:
     ash, elm = simulate_market("cmi", offices=2, scale=0.03).offices()
-    (oak,) = simulate_market("cmi", offices=1, scale=0.02, kind="policies").offices()
     for name in ("ASH", "ELM", "resubmitted", "OAK"):
         (root / name).mkdir(parents=True)
     for name, rows in _files(ash).items():
@@ -34,7 +23,8 @@ def write_examples(root: Path) -> None:
     for name, rows in _files(elm).items():
         sent = rows.assign(sex=rows["sex"].map({"male": 1, "female": 2})).rename(columns={"date_of_birth": "LIFE1_DT"})
         sent.to_csv(root / "ELM" / name, index=False, sep=";", date_format="%d/%m/%Y")
-    _extract(oak.files[0].rows).to_csv(root / "OAK" / "policies_2003-2006.csv", index=False)
+    write_insurer(root / "OAK", insurer.simulate_insurer())
+    true_rates().query("cause == 'all'").drop(columns="cause").to_csv(root / "true_rates.csv", index=False)
 
 
 def _files(office: Office) -> dict[str, pd.DataFrame]:
@@ -48,9 +38,11 @@ def _with_a_mistyped_year(claims: pd.DataFrame) -> pd.DataFrame:
     return mistyped
 
 
-def _extract(policies: pd.DataFrame) -> pd.DataFrame:
-    """The book as it stood on the extract's date."""
-    sold = policies[policies["commencement_date"] <= _EXTRACT_DATE]
-    gone = sold["exit_date"] <= _EXTRACT_DATE
-    known = sold.assign(exit_date=sold["exit_date"].where(gone), exit_reason=sold["exit_reason"].where(gone))
-    return known[list(_EXTRACT_HEADINGS)].rename(columns=_EXTRACT_HEADINGS)
+def write_insurer(folder: Path, sent: insurer.Insurer) -> None:
+    """Its two files, as its systems would export them."""
+    files = {
+        f"policies_{insurer.FIRST_YEAR}-{insurer.LAST_YEAR}.csv": sent.policies,
+        f"claims_{insurer.FIRST_SALES_YEAR}-{insurer.LAST_YEAR}.csv": sent.claims,
+    }
+    for name, rows in files.items():
+        rows.to_csv(folder / name, index=False, date_format="%d/%m/%Y")

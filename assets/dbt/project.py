@@ -19,13 +19,15 @@ from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.settings import Settings
 from quadrennium.assets.workspace.storage import digest, sha256
 from quadrennium.dbt_project.dictionary import PROJECT
+from quadrennium.expectations.contract import stored_name
 from quadrennium.models.bands import Bands
 from quadrennium.models.tables import OLDEST
 from quadrennium.models.vocabulary import CATEGORIES, HIGHEST_OFF_RATE
 
 # What `cell_variables` reads, and what `all_variables` reads.
-CELL_SETTINGS = ["investigation.age_basis", "investigation.factors", "bands.sum_assured", "bands.commencement"]
-ALL_SETTINGS = ["investigation.age_basis", "investigation.factors", "bands"]
+_OF_LIVES = ["investigation.age_basis", "investigation.factors", "investigation.include_rated"]
+CELL_SETTINGS = [*_OF_LIVES, "bands.sum_assured", "bands.sum_assured_at", "bands.commencement"]
+ALL_SETTINGS = [*_OF_LIVES, "bands"]
 
 # The run says what dbt does.
 _QUIET = ["--no-write-json", "--log-level=none", "--log-level-file=none"]
@@ -174,7 +176,10 @@ def cell_variables(settings: Settings) -> dict[str, Any]:
     return {
         "age_basis": settings.investigation.age_basis,
         "categories": list(CATEGORIES),
-        "own_factors": settings.investigation.factors,
+        "own_factors": settings.investigation.all_factors,
+        "plain_in_intake": [name for name in settings.investigation.factors if stored_name(name) == name],
+        "include_rated": settings.investigation.include_rated,
+        "sum_assured_at": settings.bands.sum_assured_at,
         "bands": {name: asdict(bandings[name]) for name in ("sum_assured_band", "commencement_band")},
         "highest_off_rate": HIGHEST_OFF_RATE,
         "first_year": None,

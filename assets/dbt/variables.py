@@ -7,8 +7,8 @@ from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace.storage import digest
 
-_DESCRIPTION = "The investigation's years, whether there is a delay, and the tables' ultimate duration."
-_DEPS = ["investigation_years", "delay_basis", "table_rates"]
+_DESCRIPTION = "The years, whether there is a delay or a one-sided factor, and the tables' ultimate duration."
+_DEPS = ["investigation_years", "delay_basis", "table_rates", "int_one_sided"]
 
 
 @stage([dg.AssetSpec("dbt_variables", description=_DESCRIPTION, deps=_DEPS)])
@@ -17,6 +17,7 @@ def variables(step: Step, workspace: OpenWorkspace) -> None:
     workspace.connection.execute("""
         create or replace table intermediate.dbt_variables as
         select *, exists (from warehouse.marts.delay_basis) as has_delay,
+            exists (from intermediate.int_one_sided) as has_one_sided,
             (select max(duration) from warehouse.marts.table_rates) as ultimate_duration
         from intake.investigation_years
     """)

@@ -2,6 +2,7 @@
 
 import dagster as dg
 
+from quadrennium.assets.intake.coverage import OBSERVED_SETTINGS
 from quadrennium.assets.intake.cross_checks import compare_files, comparison, stored_findings, stored_result
 from quadrennium.assets.intake.suite_results import report_suite, suite_check
 from quadrennium.assets.planning.declarations import reads
@@ -13,7 +14,7 @@ from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import digest
 from quadrennium.expectations.across_files.rules import NAME, across_files_suite
 
-_SETTINGS = ["cross_checks", "offices", "investigation.observed_from", "investigation.observed_to", "delay.model"]
+_SETTINGS = ["cross_checks", "offices", *OBSERVED_SETTINGS, "delay.model", "bands.sum_assured_at"]
 
 
 def _compare(files: Snapshot, step: Step, workers: Workers) -> None:

@@ -10,7 +10,8 @@ from quadrennium.assets.workspace.in_effect import TABLES, VIEWS
 from quadrennium.assets.workspace.storage import digest
 
 _ASSETS = (*VIEWS.values(), *TABLES)
-PERIOD_SETTINGS = [f"investigation.{key}" for key in ("first_year", "last_year", "observed_from", "observed_to")]
+OBSERVED_SETTINGS = ["investigation.observed_from", "investigation.observed_to"]
+PERIOD_SETTINGS = ["investigation.first_year", "investigation.last_year", *OBSERVED_SETTINGS]
 _SETTINGS = ["offices", "off_rates", "exposure", "delay.model", *PERIOD_SETTINGS]
 
 

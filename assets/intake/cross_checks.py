@@ -9,18 +9,20 @@ from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import digest, read_cache, write_json
 from quadrennium.expectations.across_files.settings import CrossChecks
+from quadrennium.expectations.contract import FileInEffect
 from quadrennium.expectations.findings import Finding
 from quadrennium.expectations.suites import Json
-from quadrennium.models.vocabulary import Kind
 
 
 @dataclass(frozen=True)
 class Comparison:
-    files: list[tuple[str, Kind, tuple[int, ...], Path]]
+    files: list[FileInEffect]
     settings: CrossChecks
     causes_unknown: bool
     observed: tuple[date, date]
     has_delay: bool
+    own_factors: tuple[str, ...]
+    bands_at_commencement: bool
     target: Path
     memory_gb: float
 
@@ -39,33 +41,36 @@ def stored_result(workspace: Workspace, office: str) -> Json | None:
 
 
 def compare_files(task: Comparison) -> None:
-    from quadrennium.expectations.across_files.check import FileInEffect, check_office
+    from quadrennium.expectations.across_files.check import check_office
     from quadrennium.expectations.scratch import database_for
 
-    files = [FileInEffect(*file) for file in task.files]
     task.target.parent.mkdir(parents=True, exist_ok=True)
     spill, memory = task.target.with_suffix(".spill"), f"{task.memory_gb * 1000:.0f}MB"
-    with database_for([file.parquet for file in files], spill, memory, threads=1) as connection:
+    with database_for([file.parquet for file in task.files], spill, memory, threads=1) as connection:
         verdict = check_office(
             connection,
-            files,
+            task.files,
             task.settings,
             causes_unknown=task.causes_unknown,
             observed=task.observed,
             has_delay=task.has_delay,
+            own_factors=task.own_factors,
+            bands_at_commencement=task.bands_at_commencement,
         )
     write_json(task.target.with_suffix(".result"), verdict.result)
     write_json(task.target, [(file.submission_id, *astuple(finding)) for file, finding in verdict.findings])
 
 
 def comparison(snapshot: Snapshot, office: str, memory_gb: float) -> Comparison:
-    in_effect = snapshot.coverage.years_in_effect
+    in_effect = {s: years for s, years in snapshot.coverage.years_in_effect.items() if s.office == office}
     return Comparison(
-        [(s.id, s.kind, tuple(years), snapshot.typed_file(s)) for s, years in in_effect.items() if s.office == office],
+        [FileInEffect(s.id, s.kind, tuple(years), snapshot.typed_file(s)) for s, years in in_effect.items()],
         snapshot.settings.cross_checks,
         snapshot.settings.office(office).causes_unknown,
         snapshot.settings.observed(office),
         snapshot.has_delay,
+        snapshot.settings.investigation.factors,
+        snapshot.settings.bands.sum_assured_at == "commencement",
         _findings_file(snapshot.workspace, office),
         memory_gb,
     )

@@ -15,7 +15,8 @@ TOPIC = "doubts"
 MATERIAL_SHARE = 0.01
 
 _OF_ROWS = {rule.name for kind in KINDS for rule in file_suite(kind, Checks()).rules} | {"claim_in_two_years"}
-_ROWS_THAT_MISCOUNT = {"duplicate", "claim_in_two_years", "default_date_heap", "exit_without_date"}
+_ROWS_THAT_MISCOUNT = {"duplicate", "claim_in_two_years", "default_date_heap", "exit_without_date", "overlap"}
+_ROWS_THAT_MISCOUNT |= {"claim_without_life", "claim_on_two_lives", "seems_partial", "exit_while_in_force"}
 
 
 def _seriousness(rule: str, share: float) -> Seriousness:

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import dagster as dg
 
-from quadrennium.assets.intake.reading import read_submission, readings, rows_in, stored_results
+from quadrennium.assets.intake.coverage import OBSERVED_SETTINGS
+from quadrennium.assets.intake.reading import joinings, read_submission, readings, rows_in, stored_results
 from quadrennium.assets.intake.suite_results import report_suite, suite_check
 from quadrennium.assets.planning.declarations import reads
 from quadrennium.assets.planning.graph import Partition
@@ -45,12 +46,16 @@ def _read(files: Snapshot, step: Step, workers: Workers) -> Snapshot:
         submission
         for submission in files.ledger.submissions
         if _is_among(submission.office, submission.slot, chosen)
-        and (step.is_selection or submission.number not in files.coverage.verdicts)
+        and (step.is_selection or submission.number not in files.read_alone.verdicts)
     ]
     tasks = readings(files, submissions, workers.memory_gb)
     for _ in workers.map(read_submission, tasks, rows_in(tasks), counted=not counted_already):
         pass
-    keys = set(map(files.examination_key, files.ledger.submissions))
+    files = files.again()
+    tasks = joinings(files, workers.memory_gb)
+    for _ in workers.map(read_submission, tasks, rows_in(tasks), counted=False):
+        pass
+    keys = {*map(files.examination_key, files.ledger.submissions), *map(files.joining_key, files.lives_of)}
     for path in files.workspace.typed.glob("*"):
         if path.stem.removesuffix(Exits.SUFFIX) not in keys:
             remove(path)
@@ -114,7 +119,7 @@ def _report_suites(step: Step, workspace: OpenWorkspace) -> None:
             description="The rows of each accepted file, checked and typed, as Parquet.",
             deps=[inbox, "archive"],
             metadata=reads(
-                settings=["checks", "offices", "investigation.factors", "delay.model"],
+                settings=["checks", "offices", "investigation.factors", "delay.model", *OBSERVED_SETTINGS],
                 files=["expectations"],
                 partitions="submitted_years",
             ),
@@ -133,7 +138,7 @@ def intake(step: Step, workspace: OpenWorkspace) -> None:
     """Reading and checking files."""
     taken = _take(workspace.snapshot, step)
     workspace.see(_read(taken, step, workspace.workers))
-    step.staleness = workspace.with_every_file
+    step.reconsider(workspace.with_every_file)
     _record(workspace.snapshot.taken(), step)
     _report_suites(step, workspace)
     if workspace.strict and workspace.snapshot.has_rejections:

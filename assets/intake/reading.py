@@ -2,7 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import asdict, astuple, dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,7 @@ from quadrennium.assets.workspace.coverage import Verdict
 from quadrennium.assets.workspace.ledger import Exits, Submission
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import read_cache, sha256, write_json
+from quadrennium.expectations.contract import FileInEffect
 from quadrennium.expectations.findings import Finding
 from quadrennium.expectations.own_suites import OwnSuite
 from quadrennium.expectations.settings import Checks, OfficeMapping
@@ -34,7 +36,10 @@ class Reading:
     own_factors: tuple[str, ...]
     own_suite: OwnSuite | None
     has_delay: bool
+    observed: tuple[date, date]
     memory_gb: float
+    # For claims that take what they lack from their lives.
+    lives: tuple[FileInEffect, ...] = ()
 
     @property
     def size(self) -> int:
@@ -70,6 +75,8 @@ def read_submission(task: Reading) -> None:
         own_factors=task.own_factors,
         own_suite=task.own_suite,
         has_delay=task.has_delay,
+        observed=task.observed,
+        lives=task.lives,
         memory_limit=f"{task.memory_gb * 1000:.0f}MB",
         threads=1,
     )
@@ -90,10 +97,12 @@ def _record(submission: Submission, result: "Examination", target: Path) -> None
     content, rows_by_year, portfolios = "", {}, []
     if result.accepted:
         with parquet.open("rb") as file:
-            rows = pq.ParquetFile(file).read(["portfolio", "year"] if submission.kind == "claims" else ["portfolio"])
-        years = rows["year"].to_pylist() if submission.kind == "claims" else {submission.first_year: len(rows)}
+            rows = pq.ParquetFile(file).read(["portfolio", "left_out_as", *["year"] * (submission.kind == "claims")])
+        legal = result.rows - result.set_aside
+        years = rows["year"].to_pylist() if submission.kind == "claims" else {submission.first_year: legal}
         rows_by_year = {str(year): count for year, count in Counter(years).items()}
-        content, portfolios = sha256(parquet), pc.unique(rows["portfolio"]).to_pylist()
+        used = rows.filter(rows["left_out_as"].is_null()) if rows["left_out_as"].null_count < len(rows) else rows
+        content, portfolios = sha256(parquet), pc.unique(used["portfolio"]).to_pylist()
     levels: Counter[str] = Counter()
     for finding in result.findings:
         levels[finding.level] += finding.count
@@ -108,6 +117,7 @@ def _record(submission: Submission, result: "Examination", target: Path) -> None
         portfolios,
         dict(levels),
         faults,
+        list(result.joinable),
     )
     write_json(target.with_suffix(".findings"), [astuple(finding) for finding in result.findings])
     write_json(target.with_suffix(".results"), result.results)
@@ -126,8 +136,8 @@ def stored_results(snapshot: Snapshot) -> dict[str, dict[tuple[str, str], Json]]
 
 
 def unread(snapshot: Snapshot) -> list[Submission]:
-    """The files that have no verdict yet, with those that wait in the inbox."""
-    files, verdicts = snapshot.coverage.submissions, snapshot.coverage.verdicts
+    """The files that have not yet been read by themselves, with those that wait in the inbox."""
+    files, verdicts = snapshot.read_alone.submissions, snapshot.read_alone.verdicts
     return [file for file in files if file.number not in verdicts and not isinstance(file, Exits)]
 
 
@@ -150,8 +160,33 @@ def readings(snapshot: Snapshot, submissions: Iterable[Submission], memory_gb: f
             settings.investigation.factors,
             snapshot.own_suites.get(submission.kind),
             snapshot.has_delay,
+            settings.observed(submission.office),
             memory_gb,
         )
         for submission in submissions
     ]
     return sorted(tasks, key=lambda task: task.size, reverse=True)
+
+
+def joinings(snapshot: Snapshot, memory_gb: float) -> list[Reading]:
+    """The claims that are to be read again beside their lives, once those have been read."""
+    tasks = []
+    for claims, lives in snapshot.lives_of.items():
+        verdicts = snapshot.coverage.verdicts
+        if claims.number not in verdicts and all(file.number in verdicts for file in lives):
+            files = tuple(
+                FileInEffect(s.id, s.kind, tuple(years), snapshot.typed_file(s)) for s, years in lives.items()
+            )
+            [task] = readings(snapshot, [claims], memory_gb)
+            tasks.append(replace(task, target=snapshot.workspace.typed / snapshot.joining_key(claims), lives=files))
+    return tasks
+
+
+def read_here(snapshot: Snapshot, submissions: Iterable[Submission]) -> Snapshot:
+    """Reads them in this process, and joins any claims that then can be."""
+    memory_gb = snapshot.settings.run.memory_gb
+    for task in readings(snapshot, submissions, memory_gb):
+        read_submission(task)
+    for task in joinings(snapshot.again(), memory_gb):
+        read_submission(task)
+    return snapshot.again()

@@ -81,7 +81,7 @@ def office_years_of(coverage: Coverage) -> pd.DataFrame:
             "office": key.office,
             "year": key.year,
             "status": coverage.year_status(key),
-            "missing": ", ".join(key.missing) or None,
+            "missing": None if coverage.year_status(key) == "claims_only" else ", ".join(key.missing) or None,
             **{
                 f"{role}_submission_id": file and file.id
                 for role, file in (

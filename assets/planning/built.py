@@ -39,7 +39,10 @@ class Built:
 
     @classmethod
     def of(cls, snapshot: Snapshot) -> "Built":
-        shape = {"the code version": code_version(), "the own factors": list(snapshot.settings.investigation.factors)}
+        shape = {
+            "the code version": code_version(),
+            "the own factors": list(snapshot.settings.investigation.all_factors),
+        }
         return cls(snapshot.workspace.build, shape, digest(FILES["dbt"](snapshot.workspace)))
 
     def _why_not_to_keep(self, stored: Any) -> str | None:

@@ -85,8 +85,8 @@ def _observe(snapshot: Snapshot) -> dict[str, list[Version]]:
         yield Version(partition, table, digest([isinstance(value, Submission) or value for value in row.values()]))
 
     def of_submission(s: Submission) -> str:
-        is_read = s.number in coverage.verdicts
-        return digest(snapshot.examination_key(s), s.number, s.received_at, s.withdrawn_at) if is_read else "unread"
+        verdict = coverage.verdicts.get(s.number)
+        return digest(verdict.key, s.number, s.received_at, s.withdrawn_at) if verdict else "unread"
 
     observed = {
         table: [found for row in rows for found in of_row(table, dict(zip(TABLES[table], row, strict=True)))]

@@ -34,6 +34,13 @@ class Step:
                     selected.setdefault(name, {})[partition] = ["it was selected", *stale.get(partition, ())]
         return selected
 
+    def reconsider(self, staleness: Staleness) -> None:
+        """Take on what the stage's own work has put out of date, as new lives do the claims that rest on them."""
+        self.staleness = staleness
+        for name, asset in () if self.is_selection else self.assets.items():
+            if stale := staleness.stale(asset):
+                self.to_build[name] = stale | self.to_build.get(name, {})
+
     def partitions(self, asset: str) -> list[Partition]:
         """Those to build, without those that are only to be cleared away."""
         return [part for part in self.staleness.partitions(self.assets[asset]) if part in self.to_build.get(asset, ())]

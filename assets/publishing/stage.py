@@ -62,7 +62,7 @@ def _publish(workspace: OpenWorkspace) -> None:
     if not any(asset.stage == "local" for asset in workspace.graph.values()):
         # The user has removed every model, so there is no stage to clear them away.
         workspace.connection.execute("drop schema if exists warehouse.local cascade")
-    _describe(workspace.connection, workspace.snapshot.settings.investigation.factors)
+    _describe(workspace.connection, workspace.snapshot.settings.investigation.all_factors)
     summary = headline(workspace.connection)
     folder = fresh_folder(publication.staging(place))
     withdrawn = sum(bool(file.withdrawn_at) for file in workspace.snapshot.ledger.submissions)

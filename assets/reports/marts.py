@@ -8,7 +8,7 @@ from quadrennium.models.delay.fixed import as_released
 
 Row = dict[str, Any]
 MARTS_READ = [
-    *("claims", "claims_by_cause", "experience_by_band", "experience_by_factor", "exposure_by_age"),
+    *("claims", "claims_by_cause", "claim_type_costs", "experience_by_band", "experience_by_factor", "exposure_by_age"),
     *("off_rates", "prior_off_rates", "reconciliation", "sensitivities"),
     *("findings", "investigation", "notes", "office_years", "settings", "submissions"),
     *("date_completeness", "observation_periods", "delay_basis", "delay_curves", "delay_deciles"),

@@ -24,11 +24,13 @@ _LAYOUT = "storage_version 'v1.0.0', row_group_size 32768"
 _MOST_WASTE, _FEW_BLOCKS = 0.25, 16
 # FSST and ALPRD save no space on our few texts and our fractions, and they slow both writing and reading.
 _PLAINER = "set global disabled_compression_methods = 'fsst,alprd'"
+# By the first word of a model's name.
+_SCHEMAS = {"int": "intermediate", "stored": "warehouse.storage"}
 
 
 @dataclass(frozen=True)
 class Relation:
-    """A mart or an intermediate model, by name."""
+    """A mart or another model, by name."""
 
     connection: Connection
     name: str
@@ -37,7 +39,7 @@ class Relation:
         """`variables` are for a view that reads some with `getvariable`."""
         for name, value in variables.items():
             self.connection.execute(f"set variable {name} = ?", [value])
-        schema = "intermediate" if self.name.startswith("int_") else "warehouse.marts"
+        schema = _SCHEMAS.get(self.name.partition("_")[0], "warehouse.marts")
         return self.connection.sql(f"select columns(lambda name: name != 'build_key') from {schema}.{self.name}")
 
 

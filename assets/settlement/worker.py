@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from quadrennium.assets.settlement.lives import CarriedYears, PriorYears, write_missing_lives
 from quadrennium.assets.workspace.storage import replacing
+from quadrennium.models.arrays import Flags
 from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.settlement import summaries
 from quadrennium.models.settlement.cohorts import Lives
@@ -64,35 +65,46 @@ def scenarios_carried(delay: DelayModel) -> list[str]:
     return [*delay.scenarios, *SCENARIOS] if delay else []
 
 
-def _carry(task: SettlementTask, exposure: CarriedYears, settlement: Settlement) -> None:
-    year = exposure.partition["year"]
+def _carry(task: SettlementTask, exposure: CarriedYears, standard: Settlement, rated: Settlement) -> None:
     with exposure.file.open("rb") as file:
         for batch in pq.ParquetFile(file).iter_batches(_BATCH_ROWS, use_threads=False):
             columns = {name: batch[name].to_numpy(zero_copy_only=False) for name in batch.column_names}
-            is_new = columns.pop("is_new_business")
+            is_new, is_rated = columns.pop("is_new_business"), columns.pop("rated")
             lives = Lives(segment=task.segments.index.get_indexer(columns.pop("segment_id")), **columns)
             if lives.segment.min() < 0:
                 raise ValueError(f"{exposure.file} has lives of a segment that has no exposure.")
-            if isinstance(exposure, PriorYears):
-                settlement.add_prior(lives, year, exposure.off_rates)
-            elif exposure.lapse_rate:
-                settlement.add(lives.take(~is_new), year)
-                settlement.add(lives.take(is_new), year, exposure.lapse_rate)
-            else:
-                settlement.add(lives, year)
+            if is_rated.any():
+                _add(rated, exposure, lives.take(is_rated), is_new[is_rated])
+                lives, is_new = lives.take(~is_rated), is_new[~is_rated]
+            _add(standard, exposure, lives, is_new)
 
 
-def _results(task: SettlementTask, settlement: Settlement) -> Iterator[tuple[str, pd.DataFrame]]:
+def _add(settlement: Settlement, exposure: CarriedYears, lives: Lives, is_new: Flags) -> None:
+    year = exposure.partition["year"]
+    if isinstance(exposure, PriorYears):
+        settlement.add_prior(lives, year, exposure.off_rates)
+    elif exposure.lapse_rate:
+        settlement.add(lives.take(~is_new), year)
+        settlement.add(lives.take(is_new), year, exposure.lapse_rate)
+    else:
+        settlement.add(lives, year)
+
+
+def _results(task: SettlementTask, settlement: Settlement, *, is_standard: bool) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Rates are measured on standard lives alone, so only those give the exposure that is free of rates."""
+
     def by_segment_id(frame: pd.DataFrame) -> pd.DataFrame:
         return frame.assign(segment_id=task.segments.index.to_numpy()[frame["segment"]])
 
     yield "expected_settled", by_segment_id(settlement.expected_settled())
     yield "expected_observed", by_segment_id(settlement.expected_observed())
-    yield "observed_share", settlement.observed_share().assign(portfolio=task.portfolio)
     basis, transitions, scenarios = task.basis, settlement.transitions(), scenarios_carried(task.basis.delay)
     yield "expected_by_table", summaries.expected_by_table(transitions, basis, task.tables)
     yield "expected_by_scenario", summaries.expected_by_scenario(transitions, basis, scenarios, task.dated_share)
-    yield "transitions", summaries.split_by_dating(transitions, basis, task.dated_share)
+    shares = settlement.observed_share().assign(portfolio=task.portfolio)
+    flows = summaries.split_by_dating(transitions, basis, task.dated_share)
+    yield "observed_share", shares if is_standard else shares[:0]
+    yield "transitions", flows if is_standard else flows[:0]
 
 
 def _write(path: Path, office: str, frame: pd.DataFrame, names: list[str], columns: dict[str, str]) -> None:
@@ -110,12 +122,13 @@ def _write(path: Path, office: str, frame: pd.DataFrame, names: list[str], colum
 def carry_to_settlement(task: SettlementTask) -> int:
     """Gives the number of cells written. Doing it twice, as a cluster may, is harmless."""
     write_missing_lives(task.exposure, task.views, task.memory_gb)
-    settlement = Settlement(task.basis, task.office, task.window, task.segments.to_numpy())
+    standard, rated = (Settlement(task.basis, task.office, task.window, task.segments.to_numpy()) for _ in range(2))
     for exposure in task.exposure:
-        _carry(task, exposure, settlement)
-    rows = {}
-    for name, frame in _results(task, settlement) if settlement else ():
-        columns = list(frame.columns if name == "transitions" else OUTPUTS[name])
-        _write(task.folder / f"{name}.parquet", task.office, frame, columns, OUTPUTS[name])
-        rows[name] = len(frame)
-    return rows.get("expected_settled", 0)
+        _carry(task, exposure, standard, rated)
+    cells = 0
+    for settlement, folder in ((standard, task.folder), (rated, task.folder.with_suffix(".rated"))):
+        for name, frame in _results(task, settlement, is_standard=settlement is standard) if settlement else ():
+            columns = list(frame.columns if name == "transitions" else OUTPUTS[name])
+            _write(folder / f"{name}.parquet", task.office, frame, columns, OUTPUTS[name])
+            cells += len(frame) if name == "expected_settled" else 0
+    return cells

@@ -31,7 +31,7 @@ def _as_categories(table: Relation, segments: pd.DataFrame, bands: Bands) -> pd.
 
 def fit_glm(
     int_glm_cells: Relation,
-    segments: pd.DataFrame,
+    stored_segments: pd.DataFrame,
     delay_basis: pd.DataFrame,
     glm: GlmSettings,
     bands: Bands,
@@ -42,4 +42,4 @@ def fit_glm(
         message = "The GLM is skipped, because its offset needs a delay distribution. Give one under [delay]."
         return Analysis(notes=[Note("glm", message)])
     candidates = ["office", "year", *SEGMENT, "age_band", "duration_band", *factors]
-    return analyse_glm(_as_categories(int_glm_cells, segments, bands), candidates, glm)
+    return analyse_glm(_as_categories(int_glm_cells, stored_segments, bands), candidates, glm)

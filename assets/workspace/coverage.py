@@ -29,6 +29,8 @@ class Verdict:
     portfolios: list[str | None]
     findings: dict[str, int]
     first_faults: list[str]
+    # What lives have that a claim could take; or what some claim with a policy number lacks.
+    joinable: list[str]
 
 
 def _share_of_year(year: int, first_day: date, last_day: date) -> float:
@@ -48,6 +50,8 @@ class OfficeYear:
     # The days of the year that are observed, both included. If there are none, the first is after the last.
     observed_from: date
     observed_to: date
+    # The office's lives come only in `policies` files.
+    sends_policies: bool
 
     @property
     def share_of_year(self) -> float:
@@ -56,7 +60,9 @@ class OfficeYear:
     @property
     def missing(self) -> list[str]:
         lacking = [] if self.claims else [f"claims_{self.year}"]
-        if not self.policies:
+        if self.claims and self.sends_policies and not self.policies:
+            lacking += [f"policies_{self.year}"]
+        elif not self.policies:
             lacking += [f"inforce_{self.year + i}" for i, file in enumerate((self.opening, self.closing)) if not file]
         return lacking
 
@@ -141,7 +147,26 @@ class Coverage:
         # Censuses give no dates of exit, so they can serve only a whole year.
         unobserved = share == 0 or (share < 1 and not policies and bool(opening or closing))
         excluded = unobserved or year in self.settings.office(office).exclude_years
-        return OfficeYear(office, year, opening, closing, policies, claims, excluded, *days)
+        return OfficeYear(
+            office, year, opening, closing, policies, claims, excluded, *days, self._sends_policies[office]
+        )
+
+    @cached_property
+    def _lives_sent(self) -> dict[str, list[Submission]]:
+        sent = [s for s in self.submissions if s.kind != "claims" and not s.withdrawn_at]
+        return {office: [s for s in sent if s.office == office] for office in self.offices}
+
+    @cached_property
+    def _sends_policies(self) -> dict[str, bool]:
+        return {office: {s.kind for s in sent} == {"policies"} for office, sent in self._lives_sent.items()}
+
+    def _has_only_claims(self, key: OfficeYear) -> bool:
+        """Whether a register of many years merely reaches beyond the lives, in a year that nothing else asks for."""
+        years = [year for file in self._lives_sent[key.office] for year in file.years]
+        if not (key.claims and set(years).intersection(key.claims.years)):
+            return False
+        asked_from = min(*years, self.settings.investigation.first_year or MAXYEAR)
+        return not asked_from <= key.year <= max(*years, self._last_year_due(key.office))
 
     @cached_property
     def _years_sent(self) -> dict[str, range]:
@@ -171,6 +196,8 @@ class Coverage:
             return "complete"
         if office_year.excluded:
             return "excluded"
+        if self._has_only_claims(office_year):
+            return "claims_only"
         # The last census closes the year before, and says nothing of the year that it opens.
         if self.is_absent(office_year) and office_year.opening and year > self._last_year_due(office):
             return "closing_census"

@@ -11,7 +11,7 @@ from pathlib import Path
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import Ledger, overlap
 from quadrennium.assets.workspace.storage import make_folder, read_cache, rename_durably, sha256, write_json
-from quadrennium.expectations.contract import Slot, is_ignored, place
+from quadrennium.expectations.contract import Slot, is_ignored, place, wrongly_dated
 from quadrennium.models.errors import QuadError
 
 
@@ -96,7 +96,9 @@ def scan(workspace: Workspace, ledger: Ledger, settle_seconds: float = 0, *, wai
     for path in _files(workspace.inbox):
         parts = path.relative_to(workspace.inbox).parts
         name, slot = "/".join(("inbox", *parts)), place(path.name)
-        if len(parts) != 2 or slot is None:
+        if advice := wrongly_dated(path.name):
+            inbox.problems.append(f"{name} cannot be placed. {advice}")
+        elif len(parts) != 2 or slot is None:
             inbox.problems.append(
                 f"{name} cannot be placed. Name it inbox/<office>/<kind>_<year>.<ext>, where kind is inforce, claims "
                 "or policies, or take it with `quad submit`."

@@ -3,7 +3,7 @@
 from functools import cache
 
 from quadrennium.dbt_project.dictionary import models_in
-from quadrennium.expectations.contract import parquet_schema
+from quadrennium.expectations.contract import SHARED_NAMES, parquet_schema
 from quadrennium.models.vocabulary import KINDS
 
 _MARTS_WITH_FACTORS = ("claims", "experience", "exposure", "prior_exposure")
@@ -19,4 +19,4 @@ _BESIDES = (
 def reserved_names() -> frozenset[str]:
     marts = models_in("marts")
     columns = [*(marts[name].descriptions for name in _MARTS_WITH_FACTORS), *map(parquet_schema, KINDS)]
-    return frozenset(_BESIDES).union(*columns)
+    return frozenset(_BESIDES).union(*columns) - SHARED_NAMES

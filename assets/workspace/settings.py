@@ -46,6 +46,16 @@ class Investigation(SettingsSection):
     factors: tuple[str, ...] = Field(
         default=(), description='Columns of your own to use as rating factors, such as ["occupation_class"].'
     )
+    include_rated: bool = Field(
+        default=False,
+        description="Count rated lives that have a loading, with expected claims raised by it. `loading` is then a "
+        "factor. The graduated table stays one of standard lives.",
+    )
+
+    @property
+    def all_factors(self) -> tuple[str, ...]:
+        """The factors that the marts have beyond the standard ones."""
+        return (*self.factors, *["loading"] * self.include_rated)
 
     @field_validator("factors")
     @classmethod
@@ -64,6 +74,12 @@ class Investigation(SettingsSection):
     def _years_in_order(self) -> Self:
         if self.first_year and self.last_year and self.first_year > self.last_year:
             raise ValueError("first_year must not be after last_year")
+        return self
+
+    @model_validator(mode="after")
+    def _one_loading(self) -> Self:
+        if self.include_rated and "loading" in self.factors:
+            raise ValueError('include_rated makes loading a factor, so remove "loading" from factors')
         return self
 
 

@@ -117,11 +117,40 @@ class Snapshot:
             settings.investigation.factors,
             self.own_suites.get(submission.kind),
             self.has_delay or submission.kind != "claims",
+            submission.kind == "inforce" or list(map(str, settings.observed(submission.office))),
         )
 
     @cached_property
     def coverage(self) -> Coverage:
-        """As it will be once the new inbox files are taken."""
+        """As it will be once the new inbox files are taken. Claims that rest on lives have no verdict until joined."""
+        alone = self.read_alone
+        verdicts = {**alone.verdicts, **{file.number: self._verdict(self.joining_key(file)) for file in self.lives_of}}
+        found = {number: verdict for number, verdict in verdicts.items() if verdict}
+        return Coverage(alone.submissions, found, self.settings) if self.lives_of else alone
+
+    @cached_property
+    def lives_of(self) -> dict[Submission, dict[Submission, list[int]]]:
+        """Each file of claims that lacks what its office's lives have, with those files and their years in effect."""
+        alone, joins = self.read_alone, {}
+        for claims in (file for file in alone.submissions if file.kind == "claims" and not file.withdrawn_at):
+            lives = {
+                s: years
+                for s, years in alone.years_in_effect.items()
+                if s.office == claims.office and s.kind != "claims"
+            }
+            read = [alone.verdicts[file.number] for file in lives if file.number in alone.verdicts]
+            lacks = alone.verdicts[claims.number].joinable if claims.number in alone.verdicts else ()
+            if any(name in verdict.joinable for name in lacks for verdict in read):
+                joins[claims] = lives
+        return joins
+
+    def joining_key(self, claims: Submission) -> str:
+        lives = [(file.kind, years, self.read_alone.content(file)) for file, years in self.lives_of[claims].items()]
+        return digest(self.examination_key(claims), lives)
+
+    @cached_property
+    def read_alone(self) -> Coverage:
+        """With the verdict on each file by itself."""
         ledger = Ledger(list(self.ledger.submissions))
         for arrival in self.inbox.arrivals:
             ledger.add(arrival.office, arrival.slot, arrival.sha256, arrival.file_name)

@@ -15,6 +15,34 @@
     {%- endif -%}
 {%- endmacro %}
 
+{#
+    The typed rows of one kind of file. A factor that has the name of a field is stored with its prefix already.
+    With `include_rated`, a life's loading is one more factor. Without it, or without a loading, a rated life is out.
+#}
+{% macro typed(kind) -%}
+    (
+        select
+            *
+            {%- for name in var('plain_in_intake') %}
+            {{ 'rename (' if loop.first }}"{{ name }}" as "own:{{ name }}"{{ ')' if loop.last else ',' }}
+            {%- endfor %},
+            {%- if var('include_rated') %}
+            if(loading > 0, printf('+%g%%', loading), 'standard') as "own:loading",
+            {%- endif %}
+            {{ 'rated and not coalesce(loading > 0, false)' if var('include_rated') else 'rated' }} as is_rated_out
+        from {{ source('intake', 'typed_' ~ kind) }}
+    )
+{%- endmacro %}
+
+{# What a segment's expected claims are multiplied by, from its level of `loading`. #}
+{% macro loaded(level='"own:loading"') -%}
+    {%- if var('include_rated') -%}
+        (1 + coalesce(try_cast(trim({{ level }}, '+%') as double), 0) / 100)
+    {%- else -%}
+        1
+    {%- endif -%}
+{%- endmacro %}
+
 {# `*`, with the own factors under their plain names again. #}
 {% macro all_to_publish() -%}
     *{% if var('own_factors') %} rename ({{ own_factors('"own:NAME" as "NAME"')[2:] }}){% endif %}
@@ -80,15 +108,25 @@
     ))
 {%- endmacro %}
 
+{% macro sum_assured_band(current) -%}
+    {%- set at_commencement = var('sum_assured_at') == 'commencement' -%}
+    {{ band('coalesce(original_sum_assured, ' ~ current ~ ')' if at_commencement else current, 'sum_assured_band') }}
+{%- endmacro %}
+
+{# The mean sum assured in a calendar year, of a row of a `policies` file. #}
+{% macro sum_assured_in(year) -%}
+    coalesce(yearly_sums_assured[{{ year }} - year(commencement_date) + 1], sum_assured)
+{%- endmacro %}
+
 {# The rest of a life's segment, beside its office-year's row of an intake table. #}
-{% macro segment_of_life() -%}
+{% macro segment_of_life(sum_assured='sum_assured') -%}
     if(by_portfolio, portfolio_given, 'all') as portfolio,
-    {{ band('sum_assured', 'sum_assured_band') }} as sum_assured_band,
+    {{ sum_assured_band(sum_assured) }} as sum_assured_band,
     {{ band('year(commencement_date)', 'commencement_band') }} as commencement_band
 {%- endmacro %}
 
 {% macro life_is_used(by_portfolio='by_portfolio') -%}
-    not rated and if({{ by_portfolio }}, portfolio_given in portfolios, true)
+    not is_rated_out and left_out_as is null and if({{ by_portfolio }}, portfolio_given in portfolios, true)
 {%- endmacro %}
 
 {# The factors besides benefit type, sex and smoker status, which come first among the categories. #}
@@ -102,6 +140,9 @@
 {% macro level_order() -%}
     case
         when level = 'unknown' then 1000
+        {%- if var('include_rated') %}
+        when factor = 'loading' then least(100 * ({{ loaded('level') }} - 1), 999)
+        {%- endif %}
         {%- for name in var('bands') %}
         when factor = '{{ name }}' then list_position({{ var('bands')[name]['labels'] }}, level) - 1
         {%- endfor %}

@@ -8,11 +8,21 @@ from datetime import date
 import duckdb
 import numpy as np
 
-from quadrennium.expectations.across_files import claim_exits, claim_lives, claim_totals, continuity, cut_offs, in_force
-from quadrennium.expectations.across_files.observations import FileInEffect, Observation
+from quadrennium.expectations.across_files import (
+    claim_exits,
+    claim_lives,
+    claim_totals,
+    continuity,
+    cut_offs,
+    in_force,
+    moving_cover,
+    one_sided,
+)
+from quadrennium.expectations.across_files.observations import Observation
 from quadrennium.expectations.across_files.rules import across_files_suite
 from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.across_files.summaries import OfficeTables
+from quadrennium.expectations.contract import FileInEffect
 from quadrennium.expectations.findings import MAX_LISTED, Finding, Level, not_listed
 from quadrennium.expectations.judging import Judge
 from quadrennium.expectations.scratch import cursor_for
@@ -36,6 +46,8 @@ _MEASURERS: tuple[Measurer, ...] = (
     claim_lives.not_in_force,
     claim_lives.in_two_years,
     claim_lives.amounts,
+    claim_lives.classes,
+    moving_cover.stuck_cover,
     claim_exits.claimants,
     claim_exits.unclaimed_exits,
     claim_totals.counts,
@@ -61,16 +73,20 @@ def check_office(
     causes_unknown: bool = False,
     observed: tuple[date, date] = (date.min, date.max),
     has_delay: bool = True,
+    own_factors: tuple[str, ...] = (),
+    bands_at_commencement: bool = False,
 ) -> OfficeVerdict:
     """Only the days `observed` count. Without `has_delay`, claims settle at once. Nothing is left behind in `con`."""
     files = sorted((file for file in files if file.years), key=lambda file: (file.kind, min(file.years)))
     with cursor_for([file.parquet for file in files], con) as cursor:
-        office = OfficeTables(cursor, files, settings, observed, has_delay)
+        office = OfficeTables(cursor, files, settings, observed, has_delay, own_factors)
         office.summarise()
         # This comes first, because it decides whether the rest go by portfolio.
         observations = list(in_force.portfolios(office))
         continuity.follow_lives(office)
         claim_lives.match_claims(office)
+        moving_cover.find_stuck_cover(office)
+        observations += one_sided.fields(office, bands_at_commencement)
         for measure in (*_MEASURERS, *([] if causes_unknown else [claim_totals.causes])):
             observations += measure(office)
     suite, judge = across_files_suite(settings), Judge()

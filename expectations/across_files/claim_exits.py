@@ -1,17 +1,11 @@
 """Rules that set claims against exits: a life that leaves by a claim has one, and a claimant leaves."""
 
-import re
 from collections.abc import Iterator
 
 from quadrennium.expectations.across_files.observations import Observation
 from quadrennium.expectations.across_files.summaries import FILES, OfficeTables
 from quadrennium.expectations.contract import years_text
-from quadrennium.expectations.reading.codes import read_code
-from quadrennium.models.vocabulary import UNKNOWN
-
-_DEATH = re.compile(r"\b(death|died|dead|deceased)\b")
-_CLAIM = re.compile(r"\b(claim|claimed|critical|ci|illness)\b")
-_NO_CLAIM = re.compile(r"\b(no|non|not|without|declined|rejected)\b")
+from quadrennium.expectations.reading.exit_reasons import is_claim, is_death
 
 # The partner on a joint policy leaves with the claimant, and has no claim. Nor has a death on
 # stand-alone cover.
@@ -20,7 +14,7 @@ insert into claim_exits
 with exits as (
     select source_row, policy_id, date_of_birth, commencement_date, policy_type, exit_date from {FILES}
     where list_contains($reasons, exit_reason) and list_contains($years, year(exit_date))
-        and exit_date between $first_day and $last_day and not rated
+        and exit_date between $first_day and $last_day and not rated and not is_continued
         and not (benefit_type = 'stand_alone' and list_contains($deaths, exit_reason))
 )
 select exit_date, min(coalesce(settlement_date, exit_date) - exit_date) filter (claims.file is not null)
@@ -43,16 +37,6 @@ group by rollup (year) having count(*) > 0 order by 1, 2
 """
 
 
-def _is_death(reason: str) -> bool:
-    return bool(_DEATH.search(reason.replace("_", " "))) or read_code("cause", reason) == "death"
-
-
-def _is_claim(reason: str) -> bool:
-    words = reason.replace("_", " ")
-    is_cause = read_code("cause", reason) not in (None, "other", UNKNOWN)
-    return (is_cause or _is_death(reason) or bool(_CLAIM.search(words))) and not _NO_CLAIM.search(words)
-
-
 def unclaimed_exits(office: OfficeTables) -> Iterator[Observation]:
     """Each year alone, and then all years together, which a small office needs."""
     if not office.numbered("policies"):
@@ -61,8 +45,8 @@ def unclaimed_exits(office: OfficeTables) -> Iterator[Observation]:
     office.con.execute("create temp table claim_exits (exit_date date, days_to_claim integer)")
     for number, file in office.numbered("policies").items():
         given = office.read([number], f"select distinct exit_reason from {FILES} where exit_reason is not null")
-        if reasons := [reason for (reason,) in given if _is_claim(reason)]:
-            lists = {"reasons": reasons, "deaths": list(filter(_is_death, reasons)), "years": list(file.years)}
+        if reasons := [reason for (reason,) in given if is_claim(reason)]:
+            lists = {"reasons": reasons, "deaths": list(filter(is_death, reasons)), "years": list(file.years)}
             office.read([number], _EXITS, first_day=first_day, last_day=last_day, **lists)
 
     for pooled, first, last, file, unclaimed, exits in office.rows(_UNCLAIMED, wait=_wait(office), last_day=last_day):

@@ -4,20 +4,21 @@ from collections import Counter
 from collections.abc import Iterator
 
 from quadrennium.expectations.across_files.observations import Observation
-from quadrennium.expectations.across_files.summaries import FILES, LIFE, OfficeTables
+from quadrennium.expectations.across_files.summaries import FILES, LEAVES_ON, LIFE, OfficeTables
 from quadrennium.expectations.contract import years_text
+from quadrennium.expectations.reading.grid import printable, quoted
 
 # The last day on which each file shows the claim's life in force. A month's grace allows for a paid-to date.
 _SEEN_UNTIL = {
     "inforce": "make_date(last_year, 1, 1)",
-    "policies": "least(lives.exit_date + 31, make_date(last_year, 12, 31))",
+    "policies": f"least({LEAVES_ON} + 31, make_date(last_year, 12, 31))",
 }
 # Whether each file shows the life still in force over a month after its claim was settled, or null if it cannot tell.
 _STAYS = {
     "inforce": "if(claims.year = last_year - 1, claims.settlement_date + 31 < make_date(last_year, 1, 1), null)",
-    "policies": """if(
+    "policies": f"""if(
         claims.settlement_date + 31 < least(make_date(last_year, 12, 31), $last_day),
-        coalesce(lives.exit_date > claims.settlement_date + 366, true), null
+        coalesce({LEAVES_ON} > claims.settlement_date + 366, true), null
     )""",
 }
 
@@ -97,14 +98,16 @@ def match_claims(office: OfficeTables) -> None:
     office.con.execute("""
         create temp table sightings (
             file integer, source_row bigint, lives_file integer, same_number boolean, seen_until date, stays boolean,
-            sum_assured double
+            sum_assured double, cover_basis varchar, cover_rate double, rated boolean, loading double, levels varchar[]
         )
     """)
     for kind in ("inforce", "policies"):
         query = f"""
             insert into sightings
             select claims.file, claims.source_row, lives.file, coalesce(claims.policy_id = lives.policy_id, true),
-                {_SEEN_UNTIL[kind]}, if(in_use, {_STAYS[kind]}, null), lives.sum_assured
+                {_SEEN_UNTIL[kind]}, if(in_use, {_STAYS[kind]}, null), lives.sum_assured,
+                lives.cover_basis, lives.cover_rate, if(lives.rating_unknown, null, lives.rated), lives.loading,
+                lives.levels
             from {FILES} as lives inner join claims using ({LIFE})
         """
         last_day = {"last_day": office.observed[1]} if kind == "policies" else {}
@@ -113,12 +116,16 @@ def match_claims(office: OfficeTables) -> None:
 
 
 # Each claim's amount over the nearest sum assured that its life has in any file, or else over that on the claim's row.
+# Where cover should have moved and has not, `moving_cover` speaks.
 _AMOUNTS = """
-with ratios as (
+with unmoved as (
+    select file, source_row from sightings inner join stuck_cover using (lives_file, cover_basis)
+),
+ratios as (
     select file, year, claim_amount / coalesce(
         arg_min(lives.sum_assured, abs(ln(claim_amount / lives.sum_assured))), nullif(claims.sum_assured, 0)
     ) as ratio
-    from (from claims where in_use and claim_amount > 0) as claims
+    from (from claims anti join unmoved using (file, source_row) where in_use and claim_amount > 0) as claims
     left join (from sightings where same_number and sum_assured > 0) as lives using (file, source_row)
     group by file, source_row, year, claim_amount, claims.sum_assured
 ),
@@ -135,12 +142,45 @@ def amounts(office: OfficeTables) -> Iterator[Observation]:
         message = (
             f"{odd:,} of {claims:,} claims of {years_text(first, last)} are for an amount far from the life's sum "
             f"assured, typically {ratio or 1:,.3g} times it. Results by amounts need both in the same currency "
-            "and units. Mark any partial payments as such."
+            "and units. Mark any partial payments as such, and any cover that moves with its cover_basis."
         )
         share = office.chance.share(odd, claims)[0]
         yield Observation(
             "odd_amount_share", share, file, message, "claim_amount", topic=("amounts", file), rank=pooled
         )
+
+
+# A life's class may change over the years, so a claim disagrees only if it matches no sighting that gives one.
+_CLASSES = """
+with classes as (
+    select file, source_row, unnest($factors) as factor,
+        unnest(claims.levels || [if(rating_unknown, null, claims.rated::varchar), claims.loading::varchar]) as of_claim,
+        unnest(lives.levels || [lives.rated::varchar, lives.loading::varchar]) as of_life
+    from claims inner join sightings as lives using (file, source_row)
+    where is_paid_in_full and same_number and policy_id is not null
+)
+select file, factor, source_row, of_claim, min(of_life), not bool_or(of_claim = of_life)
+from classes where of_claim <> 'unknown' and of_life <> 'unknown' group by all order by all
+"""
+
+
+def classes(office: OfficeTables) -> Iterator[Observation]:
+    """What a claim says of its life's class stands, so it must be what the exposure says."""
+    compared: Counter[tuple[int, str]] = Counter()
+    differing: Counter[tuple[int, str]] = Counter()
+    for file, factor, row, said, other, differs in office.rows(_CLASSES, factors=[*office.factors, "rated", "loading"]):
+        compared[file, factor] += 1
+        if differs:
+            differing[file, factor] += 1
+            message = f"The claim gives {quoted(said)}, which stands, but its life has {quoted(other)}. Correct one."
+            yield Observation("classes_unlike_life", 1, file, message, factor, printable(said), row)
+    for (file, factor), count in differing.items():
+        message = (
+            f"{count:,} of {compared[file, factor]:,} claims do not have their life's {factor}, which distorts the "
+            "results. Check its codes in both kinds of file, or leave it out of the claims, which then take it."
+        )
+        share = office.chance.share(count, compared[file, factor])[0]
+        yield Observation("disagreeing_claim_share", share, file, message, factor)
 
 
 def in_two_years(office: OfficeTables) -> Iterator[Observation]:

@@ -94,15 +94,16 @@ def _period(office: OfficeTables, years: tuple[int, ...]) -> tuple[date, date]:
     return max(date(min(years), 1, 1), office.observed[0]), min(date(max(years), 12, 31), office.observed[1])
 
 
-def _by_day(office: OfficeTables, number: int, column: str) -> list[tuple[date, int]]:
-    return office.read([number], f"select {column}, count(*) from {FILES} where {column} is not null group by all")
+def _by_day(office: OfficeTables, number: int, day: str) -> list[tuple[date, int]]:
+    return office.read([number], f"select {day} as day, count(*) from {FILES} where day is not null group by all")
 
 
 def movements(office: OfficeTables) -> Iterator[Observation]:
     """Exits in a policies file. New business may stop for good reason, so it counts only where all movement does."""
     for number, file in office.numbered("policies").items():
         first, last = _period(office, file.years)
-        exits, entries = _by_day(office, number, "exit_date"), _by_day(office, number, "entry_date")
+        exits = _by_day(office, number, "if(is_continued, null, exit_date)")
+        entries = _by_day(office, number, "entry_date")
         events, lull = "exits", _Events(exits, first, last).lull(1, office.chance)
         if not lull:
             # Lives that are there on the first day did not move.

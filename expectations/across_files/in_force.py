@@ -129,13 +129,15 @@ def joint_lives(office: OfficeTables) -> Iterator[Observation]:
             sum(lives - males)
         from (
             select file, policy_id is not null as numbered, count(*) as lives, count(*) filter (sex = 'male') as males
-            from {FILES} where policy_type in ('joint', 'dual') group by file, numbered, hash(policy_id)
+            from {FILES} where policy_type in ('joint', 'dual') and {{is_last_row}}
+            group by file, numbered, hash(policy_id)
         )
         group by file order by file
     """
-    cure = "Send a row for each life covered. With one row a policy, exposure is too low and claim rates too high."
-    for kind in ("inforce", "policies"):
-        for number, policies, lone, males, females in office.read(office.numbered(kind), query):
+    cure = "Give each life a row, or its own columns. Otherwise exposure is too low and claim rates too high."
+    for kind, is_last_row in (("inforce", "true"), ("policies", "not is_continued")):
+        found = office.read(office.numbered(kind), query.replace("{is_last_row}", is_last_row))
+        for number, policies, lone, males, females in found:
             topic = ("joint", number)
             message = (
                 f"Joint and dual policies cover {males:,} males and {females:,} females, where they should be "

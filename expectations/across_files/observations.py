@@ -1,21 +1,8 @@
 """Measures of an office's files, and the allowance for chance in them."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 from scipy.special import betaincinv, gammainccinv, gammaincinv, ndtr
-
-from quadrennium.models.vocabulary import Kind
-
-
-@dataclass(frozen=True)
-class FileInEffect:
-    """An accepted file's typed rows, and the years for which no later file has replaced it."""
-
-    submission_id: str
-    kind: Kind
-    years: tuple[int, ...]
-    parquet: Path
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,10 @@ class CrossChecks(SettingsSection):
         default=1.5,
         description="A claim's amount disagrees with the sum assured if it is this many times above or below it.",
     )
+    unmoved_cover_share: _Share = Field(
+        default=0.25,
+        description="Decreasing or indexed business is suspect if more than this share of it keeps one sum assured.",
+    )
     dated_share_change: _Share = Field(
         default=0.25,
         description="Warn if the share of claims with a date moves by more than this in a year.",

@@ -8,22 +8,28 @@ from typing import Any
 
 import duckdb
 
-from quadrennium.expectations.across_files.observations import Chance, FileInEffect
+from quadrennium.expectations.across_files.observations import Chance
 from quadrennium.expectations.across_files.settings import CrossChecks
-from quadrennium.expectations.contract import parquet_schema
+from quadrennium.expectations.contract import IDENTITY, FileInEffect, parquet_schema
 from quadrennium.expectations.scratch import are_small
 from quadrennium.expectations.settings import UNPAID
 from quadrennium.models.vocabulary import CATEGORIES, KINDS
 
-# What identifies a life, with or without a policy number.
-LIFE = "sex, date_of_birth, commencement_date, benefit_type"
-# Without the user's own factors, whose names could clash with those in a query.
+LIFE = ", ".join(IDENTITY)
+# The day on which a life in a `policies` file leaves, whichever of its rows this is.
+LEAVES_ON = "if(is_continued, final_exit_date, exit_date)"
+# The categories that a file may lack.
+OPTIONAL = tuple(name for name in CATEGORIES if name not in IDENTITY)
+# The user's own factors go in a list, since their names could clash with those in a query.
 _STANDARD = sorted({name for kind in KINDS for name in parquet_schema(kind)})
-# Files of one kind. Each row has its file's number, and the last year for which that file is in effect.
+# Files of one kind. Each row has its file's number, and the last year for which that file is in effect. `levels`
+# has those of the `OPTIONAL` categories, and then of the user's factors.
 FILES = f"""(
     select columns(lambda name: name in {_STANDARD}),
+        list_value(*columns(lambda name: name in {list(OPTIONAL)} or name not in {_STANDARD})) as levels,
         $numbers[file_index::integer + 1] as file, $last_years[file_index::integer + 1] as last_year
     from read_parquet($paths, hive_partitioning = false)
+    where left_out_as is null
 )"""
 
 # A crude claim rate, within about a third of AC04's ultimate non-smoker rates. It only has to catch gross errors.
@@ -40,7 +46,8 @@ create temp table claims (
     file integer, source_row integer, year integer, portfolio varchar, policy_id varchar, sex varchar,
     date_of_birth date, commencement_date date, benefit_type varchar, sum_assured double, cause varchar,
     diagnosis_date date, notification_date date, admission_date date, settlement_date date, claim_amount double,
-    in_use boolean, is_observed boolean
+    in_use boolean, is_observed boolean, is_paid_in_full boolean, rated boolean, rating_unknown boolean, loading double,
+    original_sum_assured double, levels varchar[]
 );
 create temp table cells (
     file integer, kind varchar, year integer, portfolio varchar, rated boolean,
@@ -55,7 +62,9 @@ insert into claims
 select file, source_row, year, coalesce(portfolio, '') as portfolio, policy_id, {LIFE}, sum_assured, cause,
     diagnosis_date, notification_date, admission_date, settlement_date, claim_amount,
     not (rated or child or partial or status in {UNPAID}) as in_use,
-    coalesce(settlement_date between $first_day and $last_day, true) as is_observed
+    coalesce(settlement_date between $first_day and $last_day, true) as is_observed,
+    not (child or partial or status in {UNPAID}) as is_paid_in_full, rated, rating_unknown, loading,
+    original_sum_assured, levels
 from {FILES} semi join file_years using (file, year)
 """
 
@@ -91,7 +100,7 @@ _ROWS = {
             greatest(entry_date, new_year, $first_day) as first_day,
             least(exit_date, make_date(year, 12, 31), $last_day) as last_day,
             entry_date <= new_year and coalesce(exit_date >= new_year, true) as in_force,
-            exit_date <= make_date(year, 12, 31) as leaves,
+            {LEAVES_ON} <= make_date(year, 12, 31) as leaves,
             greatest(last_day - first_day + 1, 0) / 365 as life_years,
             last_day - commencement_date < 548 as is_new
         from {FILES} inner join file_years using (file)
@@ -114,10 +123,16 @@ class OfficeTables:
     # The first and the last day that count.
     observed: tuple[date, date]
     has_delay: bool
+    own_factors: tuple[str, ...]
 
     @property
     def chance(self) -> Chance:
         return Chance(self.settings.standard_errors)
+
+    @property
+    def factors(self) -> tuple[str, ...]:
+        """In the order of `levels`."""
+        return (*OPTIONAL, *self.own_factors)
 
     def numbered(self, kind: str) -> dict[int, FileInEffect]:
         return {number: file for number, file in enumerate(self.files) if file.kind == kind}

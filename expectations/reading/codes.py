@@ -58,6 +58,20 @@ _USUAL: dict[str, dict[str | bool, str]] = {
         "pending": "pended, open, outstanding, notified, reported, in progress, under review, in review, under "
         "assessment, in assessment, under investigation, awaiting evidence, awaiting decision",
     },
+    "life": {
+        "1": "01, l1, life 1, first, first life, 1st, 1st life, la1",
+        "2": "02, l2, life 2, second, second life, 2nd, 2nd life, la2",
+    },
+    "cover_basis": {
+        "level": "lev, lvl, lta, level term, level cover, fixed",
+        "decreasing": "dec, decr, dta, decreasing term, decreasing cover, reducing, mortgage protection, repayment",
+        "indexed": "idx, index, indexation, index linked, increasing, incr, increasing cover, escalating, rpi, cpi",
+    },
+    "claim_type": {
+        "full": "full claim, full payment, main, main benefit, core, adult, standard, ci, ci claim, critical illness",
+        "partial": "part, additional, additional payment, additional condition, additional cover, severity based",
+        "child": "",
+    },
     "flag": {True: f"{_YES}, -1", False: _NO},
 }
 
@@ -99,7 +113,22 @@ def read_code(field: str, text: str) -> str | bool | None:
     key = _code_key(text)
     if field == "status" and key not in _MEANINGS[field]:
         return _status_in_words(text)
+    if field == "claim_type" and key not in _MEANINGS[field]:
+        return _claim_type_in_words(text)
     return UNKNOWN if key in _UNKNOWNS else _MEANINGS[field].get(key)
+
+
+def _claim_type_in_words(text: str) -> str | None:
+    """Such as "Child CI". An office that gives the cause or the benefit as the type means a full claim."""
+    words = text[:200].casefold()
+    if re.search(r"\bchild", words):
+        return "child"
+    if "partial" in words:
+        return "partial"
+    names_cause = read_code("cause", text) not in (None, UNKNOWN, "other") or re.match(
+        r"terminal ill|ti$|full\b", words
+    )
+    return "full" if names_cause or read_code("benefit_type", text) not in (None, UNKNOWN) else None
 
 
 def _status_in_words(text: str) -> str | bool | None:

@@ -43,7 +43,9 @@ _WHOLE = r"^-?\d{1,15}$"
 # Decimals that could not be thousands: all but the likes of 1.234.
 _WITH_POINT = r"^-?(\d{1,15}(\.\d{1,2}|\.\d{4,20})?|(0|\d{4,15})\.\d{3})$"
 _NO_DATE = re.compile(r"[0/. :-]+")
-_OPEN_ENDED = re.compile(r"(9999[-/.]?12[-/.]?31|(31[-/.]?12|12[-/.]?31|31-?dec)[-/.]?9999|2958465)\b.*", re.I)
+_OPEN_ENDED = re.compile(
+    r"([29]999[-/.]?12[-/.]?31|(31[-/.]?12|12[-/.]?31|31-?dec)[-/.]?[29]999|2958465|wol|whole (of )?life)\b.*", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -164,7 +166,8 @@ class Reader:
         day = for_field(self.layout.assumed_day, name)
         if not day or self._whole_date(name, text):
             return None
-        return day_in_month(text, day, self.latest[name]) or (middle_of_year(text) if name == "date_of_birth" else None)
+        is_birth = name.endswith("date_of_birth")
+        return day_in_month(text, day, self.latest[name]) or (middle_of_year(text) if is_birth else None)
 
     def numbers(self, cells: pa.Array) -> Column:
         if cells.type != pa.string():

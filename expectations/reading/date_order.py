@@ -13,6 +13,7 @@ from quadrennium.expectations.reading.dates import ORDERS, date_readings
 from quadrennium.expectations.reading.framing import stated_order
 from quadrennium.expectations.reading.grid import Batch
 from quadrennium.expectations.reading.records import Records
+from quadrennium.expectations.settings import SECOND
 
 ORDER_SETTING = '`date_order` to "day_first", "month_first" or "year_first"'
 # Dates that chance would crowd into so few months less often than this have their days and months swapped.
@@ -20,7 +21,8 @@ _SWAP_CHANCE = 1e-4
 
 
 def by_field_setting(orders: Mapping[str, int]) -> str:
-    by_field = ", ".join(f'{name} = "{ORDERS[order]}"' for name, order in orders.items())
+    fields = {name.removeprefix(SECOND): order for name, order in orders.items()}
+    by_field = ", ".join(f'{name} = "{ORDERS[order]}"' for name, order in fields.items())
     return f"`date_order = {{ {by_field} }}`, if that is right,"
 
 

@@ -12,7 +12,7 @@ from itertools import islice
 import numpy as np
 
 from quadrennium.expectations.reading import grid
-from quadrennium.expectations.reading.framing import FRAME_LABEL, KEYS, looks_like_record
+from quadrennium.expectations.reading.framing import FRAME_LABEL, keys_among, looks_like_record
 from quadrennium.expectations.reading.grid import Batch, Grid
 from quadrennium.expectations.reading.text import TextFile, TextGrid, first_lines, lines_of
 
@@ -145,7 +145,8 @@ class PositionGrid(Grid):
     def __init__(self, text: TextFile, positions: Mapping[str, tuple[int, int]]) -> None:
         self._text, self.head = text, [list(positions)]
         self._slices = [slice(first - 1, last) for first, last in positions.values()]
-        self._dates = [span for name, span in zip(positions, self._slices, strict=True) if name in KEYS]
+        keys = keys_among(positions)[:2]
+        self._keys = [span for name, span in zip(positions, self._slices, strict=True) if name in keys]
         first_lines(text)
 
     def batches(self, header: int, wanted: Collection[int], numeric: Collection[int]) -> Iterator[Batch]:
@@ -167,7 +168,7 @@ class PositionGrid(Grid):
 
     def _is_record(self, line: str) -> bool:
         """Headings have no digit. A header or trailer record has a label, and lacks a date."""
-        if all(_DIGIT.search(line[span]) for span in self._dates):
+        if all(_DIGIT.search(line[span]) for span in self._keys):
             return True
         return bool(_DIGIT.search(line)) and not FRAME_LABEL.match(line.strip())
 

@@ -1,7 +1,7 @@
 """Tell a record from what surrounds it: titles, rows of units, and header and trailer records."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 
 from quadrennium.expectations.reading.codes import read_code, trimmed
@@ -9,6 +9,7 @@ from quadrennium.expectations.reading.dates import LATEST, date_readings
 
 # Every record has a digit in one of these.
 KEYS = ("date_of_birth", "commencement_date")
+CLAIM_DATES = ("diagnosis_date", "notification_date", "settlement_date")
 
 _THINGS = r"(?:records?|recs|rows?|lines|policies|lives|claims|items|entries)"
 _TRAILER = r"(?:trailer|trlr?|tlr|footer|ftr|eof|control)(?![a-z])|t(?= +\d)"
@@ -35,6 +36,12 @@ _STATED_ORDERS = {
 }
 _DATE_UNIT = re.compile(r"\W*(?:date|datetime|[cdmy]{2,}(?:[-/. ](?:[cdmy]+|mon)){0,2})\W*", re.IGNORECASE)
 SCALED = re.compile(r"000|thousand|million|pence|cents|(?:^|[\W_]|gbp|eur|usd)(?:k|m|mn|p)\W*$", re.IGNORECASE)
+
+
+def keys_among(fields: Collection[str]) -> list[str]:
+    """A register of claims may leave the life's dates to the files of lives. It has its policy and its own dates."""
+    names = KEYS if all(name in fields for name in KEYS) else ("policy_id", *KEYS, *CLAIM_DATES)
+    return [name for name in names if name in fields]
 
 
 def date_in(text: str) -> date | None:

@@ -14,7 +14,9 @@ from quadrennium.expectations.settings import UNPAID
 from quadrennium.models.vocabulary import UNKNOWN
 
 _MOST_VALUES = 60
-_LEFT = re.compile(r"(lapsed?|surrender(ed)?|cancell?ed|terminated|matured|expired|dead|deceased|died|death)", re.I)
+_LEFT = re.compile(
+    r"lapsed?|surrender(ed)?|cancell?ed|terminated|matured|expired|dead|deceased|died|death|cfi|ntu", re.IGNORECASE
+)
 
 
 @dataclass
@@ -59,6 +61,7 @@ class FirstValues:
 
 # Without these a result is wrong, not merely less detailed. By words in the heading, the likelier first.
 _NEEDED_DATES = {
+    "expiry_date": r"expir|matur",
     "exit_date": r"term|exit|\bend|lapse|ceas|cessat|cancel|surr|death|\bdod\b|\boff\b|clos|leav|left|status|decrem",
     "entry_date": r"entry|enter|observ",
     "diagnosis_date": r"diag|\bdx|event|incur|onset|loss|death|\bdod\b|claim d|of claim",

@@ -12,6 +12,11 @@ _DRESSED = re.compile(
     rf" ?(?P<after>{_CURRENCY}|%)?(?P<c>-?)",
     re.ASCII,
 )
+# Each field's unit, and the ways to say that there is none of it.
+_UNITS = {
+    "term": (r"y|yrs?\.?|years?", r"wol|whole (of )?life|life|9999?"),
+    "loading": (r"%|pc|% ?em|em", r"std|standard|nil|or|ordinary( rates)?"),
+}
 
 
 def _body(mark: str, separator: str) -> re.Pattern[str]:
@@ -59,3 +64,14 @@ def currency_of(text: str) -> str | None:
     match, _ = _undressed(text)
     sign = (match["before"] or match["after"]) if match else None
     return _CURRENCIES.get(sign, sign) if sign and sign != "%" else None
+
+
+def term_or_loading(name: str, text: str) -> float | None:
+    """A term in years, or a loading in per cent, with or without its unit. A term of 0 is none."""
+    unit, nought = _UNITS[name]
+    text = text[:80].casefold().replace("−", "-")
+    if re.fullmatch(nought, text):
+        return 0.0
+    # Neither comes to thousands, so a comma is a decimal mark.
+    match = re.fullmatch(rf"([-+]?) ?(\d{{1,4}}(?:[.,]\d{{1,2}}|\.\d+)?) ?(?:{unit})?", text, re.ASCII)
+    return float(match[1] + match[2].replace(",", ".")) if match else None

@@ -1,12 +1,20 @@
 """An office's records, among the rows of units, trailers and further tables that its exports carry."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from quadrennium.expectations.contract import OWN
 from quadrennium.expectations.reading.codes import heading_key, read_code
-from quadrennium.expectations.reading.framing import FRAME_LABEL, KEYS, SCALED, date_in, is_date_unit, looks_like_record
+from quadrennium.expectations.reading.framing import (
+    FRAME_LABEL,
+    SCALED,
+    date_in,
+    is_date_unit,
+    keys_among,
+    looks_like_record,
+)
 from quadrennium.expectations.reading.grid import Batch, Refusal, quoted
 from quadrennium.expectations.reading.records import Recogniser, Records, Total
 from quadrennium.models.arrays import Flags
@@ -24,6 +32,12 @@ class OfficeRecords(Records):
     ignored: Collection[str] = ()
     # For a sheet that carries on from another, whose `header` is -1.
     borrowed_headings: list[str] | None = None
+    # The columns that have a field's heading but not its values, each with that field.
+    misfits: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def keys(self) -> list[str]:
+        return keys_among(self.places)
 
     @property
     def headings(self) -> list[str]:
@@ -49,9 +63,11 @@ class OfficeRecords(Records):
         texts = list(cells.values())
         if not FRAME_LABEL.match(" ".join(" ".join(texts).split())) or looks_like_record(texts):
             return False
-        keys = [cells.get(self.places[name], "") for name in KEYS]
+        keys = [cells.get(self.places[name], "") for name in self.keys]
         # A full row may be a record whose dates are in a form that only a setting explains.
         could_be_record = any(map(date_in, keys)) or len(cells) >= len(self.places) - 1
+        # A register's dates may be blank, as a pending claim's is.
+        keys = keys[:1] if self.keys[0] == "policy_id" and any(map(date_in, keys)) else keys
         return not (could_be_record and all(any(map(str.isdigit, key)) for key in keys))
 
     def _are_records(self, batch: Batch, numbers: set[int], totals: list[Total], notes: list[tuple[int, str]]) -> Flags:
@@ -71,7 +87,9 @@ class OfficeRecords(Records):
         """A row with a sex is a record, in which a template's "dd/mm/yyyy" was not filled in."""
         has_sex = read_code("sex", cells.get(self.places.get("sex", -1), "")) is not None
         is_near_headings = row <= self.header + 4
-        return is_near_headings and not has_sex and any(is_date_unit(cells.get(self.places[key], "")) for key in KEYS)
+        has_policy = self.keys[0] == "policy_id" and any(map(str.isdigit, cells.get(self.places["policy_id"], "")))
+        has_unit = any(is_date_unit(cells.get(self.places[key], "")) for key in self.keys)
+        return is_near_headings and has_unit and not (has_sex or has_policy)
 
     def _take_units(self, row: int, cells: dict[int, str], numbers: set[int]) -> None:
         for place in numbers & cells.keys():
@@ -85,7 +103,7 @@ class OfficeRecords(Records):
         named = {place: found[0] for place, text in cells.items() if (found := self.recognise(text))}
         if len(set(named.values())) < 3:
             return False
-        if any(named.get(place) != name for name, place in self.places.items()):
+        if any(named.get(place) != name.replace(OWN, "") for name, place in self.places.items()):
             problem = (
                 f"Row {row} starts a second table, whose headings are not those of row {self.header + 1}: "
                 f"{', '.join(map(quoted, list(cells.values())[:20]))}. Put all the rows under one set of headings."

@@ -25,7 +25,7 @@ _TOTAL = (
 )
 _RULED = r"^[-=_+ ]*$"
 # A unit that changes nothing. "(£000)" is not one.
-_UNIT = re.compile(r"\s*[(\[](?:[£€$]|gbp|eur|usd|years|y/n|m/f|[dmy]{2,4}(?:[-/. ]?[dmy]{2,4}){2})[)\]]\s*$", re.I)
+_UNIT = re.compile(r"\s*[(\[](?:[£€$]|gbp|eur|usd|years|yrs|y/n|m/f|[dmy]{2,4}(?:[-/. ]?[dmy]{2,4}){2})[)\]]\s*$", re.I)
 
 
 def recogniser(
@@ -44,9 +44,13 @@ def recogniser(
     def recognise(heading: str) -> tuple[str, int] | None:
         heading = heading[:200]
         exact = given.get(heading.strip().casefold())
-        return exact or known.get(heading_key(heading)) or known.get(heading_key(_UNIT.sub("", heading)))
+        return exact or known.get(heading_key(heading)) or known.get(heading_key(without_unit(heading)))
 
     return recognise
+
+
+def without_unit(heading: str) -> str:
+    return _UNIT.sub("", heading)
 
 
 @dataclass(frozen=True)
@@ -160,9 +164,16 @@ def _no_digit(cells: pa.Array) -> Flags:
 
 
 def find_records(
-    grids: Sequence[Grid], recognise: Recogniser, required: Collection[str], setting: str | None
+    grids: Sequence[Grid],
+    recognise: Recogniser,
+    required: Collection[str],
+    setting: str | None,
+    may_offer: Callable[[str], bool] = bool,
 ) -> Records:
-    """The table whose headings name the most fields. `setting` is the one that maps headings, if there is one."""
+    """The table whose headings name the most fields.
+
+    `setting` is the one that maps headings, if there is one. A heading is offered for a missing one if it `may_offer`.
+    """
 
     def score(row: list[str]) -> tuple[bool, int]:
         names = {found[0] for cell in row[: limits.MAX_COLUMNS + 1] if cell and (found := recognise(cell))}
@@ -189,7 +200,7 @@ def find_records(
     check_size("The row of headings", len(grid.head[header]), limits.MAX_COLUMNS, "columns")
     records = Records(grid, header, _places(grid.head[header], recognise, header + 1, setting))
     if missing := [name for name in required if name not in records.places]:
-        raise _missing(records, missing, setting)
+        raise _missing(records, missing, setting, may_offer)
     return records
 
 
@@ -207,9 +218,10 @@ def _places(headings: list[str], recognise: Recogniser, row: int, setting: str |
     return {name: rivals[0][1] for name, rivals in claims.items() if len(rivals) == 1 or rivals[0][0] != LOOSE}
 
 
-def _missing(records: Records, missing: list[str], setting: str | None) -> Refusal:
+def _missing(records: Records, missing: list[str], setting: str | None, may_offer: Callable[[str], bool]) -> Refusal:
     problem = f"There is no column for {', '.join(missing)}."
-    if near := difflib.get_close_matches(missing[0], [text.lower()[:200] for text in records.unused.values()], 1):
+    unused = [text.lower()[:200] for text in records.unused.values() if may_offer(text)]
+    if near := difflib.get_close_matches(missing[0], unused, 1):
         problem += f" Is it {quoted(near[0])}?"
     found = [quoted(text) for text in records.headings if text.strip()]
     if len(found) == 1 and len(records.grid.head) > 1 and records.grid.sheet is None and setting and not records.places:

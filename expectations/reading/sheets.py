@@ -5,15 +5,17 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
-from quadrennium.expectations.contract import fields_of
+from quadrennium.expectations.contract import fields_of, of_each_life
 from quadrennium.expectations.findings import Level
-from quadrennium.expectations.reading.codes import heading_key, read_code, trimmed
+from quadrennium.expectations.reading.codes import heading_key
 from quadrennium.expectations.reading.fixed_width import PositionGrid
 from quadrennium.expectations.reading.formats import open_grids
-from quadrennium.expectations.reading.framing import KEYS, looks_like_record
+from quadrennium.expectations.reading.framing import CLAIM_DATES, KEYS, looks_like_record
 from quadrennium.expectations.reading.grid import Grid, Refusal, printable, quoted
+from quadrennium.expectations.reading.life_headings import is_of_life, with_two_lives
 from quadrennium.expectations.reading.office_records import OfficeRecords
-from quadrennium.expectations.reading.records import LOOSE, Recogniser, find_records, recogniser
+from quadrennium.expectations.reading.records import Recogniser, Records, find_records, recogniser
+from quadrennium.expectations.reading.vetting import vet_columns
 from quadrennium.expectations.reading.workbook import sheet_key
 from quadrennium.expectations.settings import UNPAID, Layout
 from quadrennium.models.vocabulary import Kind
@@ -69,7 +71,7 @@ def _level_if_unread(sheet: Grid) -> Level | None:
 
 class _Finder:
     def __init__(self, kind: Kind, layout: Layout, own_factors: tuple[str, ...]) -> None:
-        self.kind, self.layout = kind, layout
+        self.kind, self.layout, self.own_factors = kind, layout, own_factors
         self.ignored = {heading_key(heading) for heading in layout.ignore_columns}
         self.recognise = _recogniser(kind, layout, own_factors, self.ignored)
         self.required = [
@@ -78,14 +80,32 @@ class _Finder:
 
     def table(self, grids: list[Grid]) -> OfficeRecords:
         try:
-            plain = find_records(grids, self.recognise, self.required, "`columns` or `constants`")
+            plain = self._records(grids, self.required)
         except Refusal as refusal:
-            raise self._explained(refusal, grids) from None
+            plain = self._register(grids, refusal)
         records = OfficeRecords(plain.grid, plain.header, plain.places, recognise=self.recognise, ignored=self.ignored)
-        is_by_position = isinstance(plain.grid, PositionGrid)
-        if "status" in records.places and not is_by_position and not self._is_claim_status(records):
-            del records.places["status"]
+        vet_columns(records, self.kind, self.layout, self.own_factors)
         return records
+
+    def _records(self, grids: list[Grid], required: Collection[str]) -> Records:
+        setting = "`columns` or `constants`"
+        return find_records(grids, self.recognise, required, setting, lambda heading: not is_of_life(2, heading))
+
+    def _register(self, grids: list[Grid], refusal: Refusal) -> Records:
+        """Claims that lack their lives' details will do if they name their policies. Otherwise the refusal stands."""
+        if self.kind == "claims" and refusal.rule == "missing_column":
+            try:
+                if self._is_register((records := self._records(grids, ["policy_id"])).places):
+                    return records
+            except Refusal as other:
+                if other.rule != "missing_column":
+                    raise
+                refusal.problem += " Or give policy_id, and each claim takes what it lacks from its life."
+        raise self._explained(refusal, grids) from None
+
+    def _is_register(self, names: Collection[str]) -> bool:
+        facts = (*CLAIM_DATES, "cause", "claim_amount")
+        return self.kind == "claims" and "policy_id" in names and any(name in names for name in facts)
 
     def only_table(self, sheets: list[Grid]) -> Tables:
         """With no sheet chosen, just one may hold records."""
@@ -104,7 +124,7 @@ class _Finder:
         """A later sheet has headings, or starts with a record and has the same columns."""
         first = next((row for row in grid.head if any(row)), [])
         has_headings = any(len(self._fields_in(row)) > 1 for row in grid.head)
-        if has_headings or _width(first) < len(self.required):
+        if has_headings or _width(first) < min(len(self.required), len(before.places)):
             return self.table([grid])
         if grid.margin != before.grid.margin or not max(before.places.values()) < len(first) <= len(before.headings):
             problem = f"It has no headings, and not the columns of {quoted(str(before.grid.sheet))}. Add its headings."
@@ -120,21 +140,12 @@ class _Finder:
     def _holds_records(self, grid: Grid) -> bool:
         for place, row in enumerate(grid.head):
             names = self._fields_in(row)
-            are_headings = len(names) > 2 and not names.isdisjoint(KEYS)
+            are_headings = len(names) > 2 and (not names.isdisjoint(KEYS) or self._is_register(names))
             # Lines of a text file may have been pasted into one column.
             cells = re.split(r"[,;|\t]", "".join(row)[:2000]) if _width(row) == 1 else row
             if looks_like_record(cells) or (are_headings and any(map(any, grid.head[place + 1 :]))):
                 return True
         return False
-
-    def _is_claim_status(self, records: OfficeRecords) -> bool:
-        """A column headed only "status" may be the policy's. It is the claim's if it is empty, or any value says so."""
-        place = records.places["status"]
-        if self.recognise(records.headings[place]) != ("status", LOOSE) or "status" in self.layout.codes:
-            return True
-        batches = records.grid.batches(records.header, {place}, ())
-        values = {text for batch in batches for text in batch.columns[place].unique().drop_null()[:1000].to_pylist()}
-        return not values or any(read_code("status", trimmed(text)) for text in values)
 
     def _explained(self, refusal: Refusal, grids: list[Grid]) -> Refusal:
         """Where a column is missing for a reason that can be seen, that reason."""
@@ -162,12 +173,14 @@ class _Finder:
 
 def _recogniser(kind: Kind, layout: Layout, own_factors: tuple[str, ...], ignored: Collection[str]) -> Recogniser:
     fields = fields_of(kind, own_factors)
-    synonyms = {field.name: field.synonyms for field in fields}
-    loose = {field.name: field.loose_synonyms for field in fields}
+    synonyms = {field.setting_name: field.synonyms for field in reversed(fields)}
+    loose = {field.setting_name: field.loose_synonyms for field in reversed(fields)}
     if layout.age_at_entry:
         loose["date_of_birth"] = _AGE_HEADINGS
     if kind == "claims":
         synonyms = {name: _UNPAID_HEADINGS[name] for name in UNPAID} | synonyms
     own = {name: _as_list(headings) for name, headings in layout.columns.items() if name in synonyms}
-    known = recogniser(synonyms, own, loose)
+    second = of_each_life(kind, own_factors)
+    own |= {second[name]: _as_list(headings) for name, headings in layout.second_life.items() if name in second}
+    known = with_two_lives(recogniser(synonyms, own, loose), second)
     return lambda heading: None if ignored and heading_key(heading) in ignored else known(heading)

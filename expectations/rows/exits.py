@@ -15,21 +15,12 @@ from pyarrow.fs import LocalFileSystem
 from quadrennium.expectations.contract import Slot
 from quadrennium.expectations.examine import Examination
 from quadrennium.expectations.findings import MAX_LISTED, Finding, Level
-from quadrennium.expectations.reading.codes import heading_key, read_code
+from quadrennium.expectations.reading.exit_reasons import cause_of, is_no_claim
 from quadrennium.expectations.reading.grid import printable, quoted
 from quadrennium.expectations.rows.fields import stored_schema
 from quadrennium.models.vocabulary import UNKNOWN
 
 _NO_CLAIM = "no claim"
-# Reasons that say whether there was a claim, but are no cause of one. As a reason, "other" is no claim.
-_REASONS = {
-    UNKNOWN: "claim, claims, claimed, claim paid, ci, ci claim, critical illness, critical illness claim",
-    "other": "other illness, other claim",
-    _NO_CLAIM: "lapse, lapsed, surrender, surrendered, maturity, matured, expiry, expired, cancelled, canceled, "
-    "cancellation, withdrawal, withdrawn, transfer, transferred, conversion, converted, replaced, paid up, void, "
-    "not taken up, ntu, cooling off, end of term, retired, retirement, declined, other, others, active, in force",
-}
-_MEANINGS = {heading_key(reason): meaning for meaning, reasons in _REASONS.items() for reason in reasons.split(",")}
 
 
 def claims_from_exits(
@@ -46,31 +37,32 @@ def claims_from_exits(
     exits["cause"] = exits["exit_reason"].map({text: _cause(text) for text in exits["exit_reason"].dropna().unique()})
     is_uncovered = (exits["cause"] == "death") & (exits["benefit_type"] == "stand_alone")
     claims = exits[exits["cause"].notna() & (exits["cause"] != _NO_CLAIM) & ~is_uncovered]
+    # A policy's one status cannot say which of its two lives claimed.
+    counted = claims.drop_duplicates("source_row")
     with target.open("wb") as file:
-        pq.write_table(_as_claims(claims, own_factors), file, store_schema=False)
-    return Examination(True, len(claims), 0, tuple(_doubts(exits, claims, exits[is_uncovered], where)), ())
+        pq.write_table(_as_claims(counted, own_factors), file, store_schema=False)
+    return Examination(True, len(counted), 0, tuple(_doubts(exits, claims, exits[is_uncovered], where)), ())
 
 
 def _exits(policies: Path, slot: Slot) -> pd.DataFrame:
     day = pyarrow.dataset.field("exit_date")
     in_years = (day >= date(slot.first_year, 1, 1)) & (day <= date(slot.last_year, 12, 31))
     lives = pyarrow.dataset.dataset(str(policies.resolve()), filesystem=LocalFileSystem())
-    exits: pd.DataFrame = lives.to_table(filter=in_years).to_pandas(date_as_object=False)
-    return exits.sort_values("source_row")
+    exits: pd.DataFrame = lives.to_table(filter=in_years & ~pyarrow.dataset.field("is_continued")).to_pandas(
+        date_as_object=False
+    )
+    return exits.sort_values(["source_row", "shares_row"])
 
 
 def _cause(reason: str) -> str | None:
     """None for a reason that could mean anything."""
-    if meaning := _MEANINGS.get(heading_key(reason)):
-        return meaning
-    cause = read_code("cause", reason)
-    return None if cause in (None, UNKNOWN) else str(cause)
+    return _NO_CLAIM if is_no_claim(reason) else cause_of(reason)
 
 
 def _as_claims(exits: pd.DataFrame, own_factors: tuple[str, ...]) -> pa.Table:
     day = exits["exit_date"]
     claims = exits.assign(year=day.dt.year, diagnosis_date=day, settlement_date=day, claim_amount=exits["sum_assured"])
-    claims = claims.assign(child=False, partial=False, status="paid")
+    claims = claims.assign(child=False, partial=False, status="paid", claim_type="full", condition=exits["exit_reason"])
     table, schema = pa.Table.from_pandas(claims), stored_schema("claims", own_factors)
     columns = [table[name] if name in claims and len(claims) else pa.nulls(len(claims)) for name in schema.names]
     return pa.table([column.cast(kind) for column, kind in zip(columns, schema.types, strict=True)], schema=schema)
@@ -92,7 +84,14 @@ def _doubts(exits: pd.DataFrame, claims: pd.DataFrame, uncovered: pd.DataFrame, 
     if len(ill := claims[(claims["benefit_type"] == "life") & ~claims["cause"].isin(["death", UNKNOWN])]):
         message = "Life cover pays only on death, but these exits are by illness. They are counted as claims."
         yield _about(ill, "suspect", "illness_on_life_cover", message)
-    numbered = claims.dropna(subset="policy_id").drop_duplicates(["policy_id", "date_of_birth", "sex", "exit_date"])
+    if len(second := claims[claims.duplicated("source_row")]):
+        message = "The row does not say which life claimed, so the claim is put on the first. Send a file of claims."
+        yield _about(second, "suspect", "claimant_unknown", message)
+    numbered = (
+        claims.drop_duplicates("source_row")
+        .dropna(subset="policy_id")
+        .drop_duplicates(["policy_id", "date_of_birth", "sex", "exit_date"])
+    )
     if len(second := numbered[numbered.duplicated(["policy_id", "exit_date"])]):
         message = "Two lives on one policy claim on one day, and both count. Give the reason to the claimant alone."
         yield _about(second, "suspect", "joint_lives_both_claim", message)

@@ -1,32 +1,47 @@
 """An office's file as typed rows of the contract's fields."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from quadrennium.expectations.contract import Field, Slot, fields_of, parquet_schema
+from quadrennium.expectations.contract import DERIVED, Field, Slot, fields_of, parquet_schema
 from quadrennium.expectations.findings import Finding
 from quadrennium.expectations.reading.codes import is_blank, read_code
 from quadrennium.expectations.reading.columns import UNREADABLE, Column, Reader, identifiers, parse_distinct
+from quadrennium.expectations.reading.conditions import read_condition
 from quadrennium.expectations.reading.date_order import EarlyDays, by_field_setting
 from quadrennium.expectations.reading.dates import ORDERS
 from quadrennium.expectations.reading.framing import KEYS
 from quadrennium.expectations.reading.grid import Batch, Refusal, quoted
+from quadrennium.expectations.reading.life_headings import is_of_life
+from quadrennium.expectations.reading.numbers import term_or_loading
 from quadrennium.expectations.reading.office_records import OfficeRecords
 from quadrennium.expectations.reading.partial_dates import births_from_ages, refuse_known_form
 from quadrennium.expectations.reading.sheets import find_tables
-from quadrennium.expectations.settings import UNPAID, Layout, for_field
-from quadrennium.models.arrays import Flags, Floats
+from quadrennium.expectations.settings import SECOND, UNPAID, Layout, for_field
+from quadrennium.models.arrays import Flags, Floats, Ints
+from quadrennium.models.dates import Dates, as_dates, year_of
 from quadrennium.models.vocabulary import UNKNOWN, Kind
 
 _LEVELS = pa.dictionary(pa.int32(), pa.string())
 _ARROW_TYPES = {"INTEGER": pa.int32(), "BOOLEAN": pa.bool_(), "DATE": pa.date32(), "DOUBLE": pa.float64()}
+_ARROW_TYPES["DOUBLE[]"] = pa.list_(pa.float64())
+_IF_BLANK = {"status": "paid", "claim_type": "full"}
+_OPEN_ENDED = ("exit_date", "expiry_date", "status_date")
+# A file that has the one field does not lack the other.
+_STAND_INS = (
+    *(("status_date", "exit_date"), ("term", "expiry_date"), ("original_sum_assured", "sum_assured")),
+    *(("loading", "rated"), ("claim_type", "child"), ("claim_type", "partial")),
+)
+# A second life never has these of the first.
+_PERSONAL = ("sex", "date_of_birth", "smoker")
 
 
 def stored_schema(kind: Kind, own_factors: tuple[str, ...]) -> pa.Schema:
@@ -45,6 +60,8 @@ class Rows:
     columns: dict[str, Column]
     # Which of the file's tables they are from.
     table: int = 0
+    # The second lives of those records that have one.
+    second: "Rows | None" = None
 
     def __len__(self) -> int:
         return len(self.batch.rows)
@@ -52,6 +69,30 @@ class Rows:
     def only(self, keep: Flags) -> "Rows":
         columns = {name: column.only(keep) for name, column in self.columns.items()}
         return replace(self, batch=self.batch.only(keep), columns=columns)
+
+    def with_values(self, values: Mapping[str, Any]) -> "Rows":
+        """With columns added, or their values replaced. NaN and NaT are blanks."""
+        columns = dict(self.columns)
+        for name, given in values.items():
+            array = given if isinstance(given, pa.Array) else pa.array(given, from_pandas=True)
+            blank = Column(array, np.zeros(len(self), dtype=bool), array)
+            columns[name] = replace(columns.get(name, blank), values=array)
+        return replace(self, columns=columns)
+
+    def with_level(self, name: str, level: str, chosen: Flags) -> pa.Array:
+        """A code's values, with this one in the chosen rows."""
+        values = self.columns[name].values if name in self.columns else _repeated(UNKNOWN, len(self))
+        values = values.dictionary_encode()
+        levels = pa.concat_arrays([values.dictionary, pa.array([level])])
+        return pa.DictionaryArray.from_arrays(
+            pc.if_else(chosen, pa.scalar(len(levels) - 1, "int32"), values.indices), levels
+        )
+
+    def texts(self, name: str) -> pa.Array:
+        return self.columns[name].values.cast(pa.string()) if name in self.columns else pa.nulls(len(self), "string")
+
+    def dates(self, name: str) -> Dates:
+        return as_dates(self.numbers(name))
 
     def numbers(self, name: str) -> Floats:
         """An amount, or a date in days from 1970, with NaN for none."""
@@ -62,7 +103,7 @@ class Rows:
         return np.asarray(values.to_numpy(zero_copy_only=False), dtype=np.float64)
 
     def has(self, name: str, *values: str | bool) -> Flags:
-        if name not in self.columns:
+        if name not in self.columns or not values:
             return np.zeros(len(self), dtype=bool)
         return np.asarray(pc.is_in(self.columns[name].values, pa.array(values)).to_numpy(zero_copy_only=False))
 
@@ -78,11 +119,14 @@ class OfficeTable:
 
     def __init__(self, records: OfficeRecords, slot: Slot, layout: Layout, fields: list[Field]) -> None:
         self.records, self.slot, self.layout, self.fields = records, slot, layout, fields
+        self.second_fields = [field for field in fields if SECOND + field.name in records.places]
+        self._factors = {field.setting_name for field in fields if field.type == "factor"}
+        placed = {field.name: field for field in fields} | {SECOND + field.name: field for field in self.second_fields}
         self.reader = Reader(
             records,
-            keys=KEYS,
-            numeric=[field.name for field in fields if field.type == "amount"],
-            latest={field.name: _latest(field.name, slot) for field in fields if field.type == "date"},
+            keys=records.keys,
+            numeric=[name for name, field in placed.items() if field.type == "amount"],
+            latest={name: _latest(field.name, slot) for name, field in placed.items() if field.type == "date"},
             money=True,
             decimal=layout.decimal,
             layout=layout,
@@ -96,33 +140,40 @@ class OfficeTable:
     def absent(self) -> list[str]:
         """The fields with neither a column nor a constant."""
         given = self.records.places.keys() | self.layout.constants.keys()
-        return [field.name for field in self.fields if field.name not in given]
+        given |= {other for name, other in _STAND_INS if name in given}
+        return [field.name for field in self.fields if given.isdisjoint({field.name, field.setting_name})]
+
+    @property
+    def first_life_only(self) -> list[str]:
+        """The fields with a column that is plainly the first life's, and none for the second."""
+        places, headings = self.records.places, self.records.headings
+        return [
+            field.name
+            for field in self.fields
+            if field.name in places and field not in self.second_fields
+            if field.name in _PERSONAL or is_of_life(1, headings[places[field.name]])
+        ]
 
     @property
     def last_row(self) -> int:
         passed_over = [total.row for total in self.records.totals] + [row for row, _ in self.records.notes]
         return max([self.records.header + 1, self.last_record, *passed_over])
 
-    def __iter__(self) -> Iterator[tuple[Batch, dict[str, Column]]]:
+    def __iter__(self) -> Iterator[Rows]:
         for batch in self.reader.batches():
             self.last_record = int(batch.rows[-1])
-            yield replace(batch, rows=batch.rows + self.rows_before), self._columns(batch)
+            rows = Rows(self.slot, replace(batch, rows=batch.rows + self.rows_before), self._columns(batch))
+            yield self._with_second_lives(rows, batch) if self.second_fields else rows
         self._refuse_borrowed_order()
 
     def _columns(self, batch: Batch) -> dict[str, Column]:
         places, columns = self.records.places, {}
         for field in self.fields:
             if field.name in places:
-                columns[field.name] = self._column(field, batch.columns[places[field.name]])
-            elif field.name in self.layout.constants:
-                columns[field.name] = _constant(self.layout.constants[field.name], len(batch.rows))
-        if basis := self.layout.age_at_entry:
-            born, began = columns["date_of_birth"], columns["commencement_date"]
-            columns["date_of_birth"], count = births_from_ages(born, began, basis)
-            self.births_from_ages += count
-        for name in (name for name in self.reader.latest if name in columns):
-            refuse_known_form(name, columns[name], batch)
-            self.early_days[name].see(columns[name].values)
+                columns[field.name] = self._column(field, field.name, batch)
+            elif (constant := self._setting(field, self.layout.constants)) is not None:
+                columns[field.name] = _constant(_meaning_of_setting(field, constant), len(batch.rows))
+        self._complete_dates(columns, "", batch)
         for status in UNPAID:
             # A factor of the user's own may have the same name.
             if status in places and status not in columns:
@@ -130,25 +181,51 @@ class OfficeTable:
                 columns["status"] = _flagged(paid, status, batch.columns[places[status]])
         return columns
 
-    def _column(self, field: Field, cells: pa.Array) -> Column:
+    def _with_second_lives(self, first: Rows, batch: Batch) -> Rows:
+        """A second life has what is the policy's, and its own columns."""
+        columns = {name: column for name, column in first.columns.items() if name not in self.first_life_only}
+        columns |= {field.name: self._column(field, SECOND + field.name, batch) for field in self.second_fields}
+        self._complete_dates(columns, SECOND, batch)
+        second = replace(first, columns=columns)
+        has_sex = second.has("sex", "male", "female") & (SECOND + "sex" in self.records.places)
+        return replace(first, second=second.only(has_sex | ~second.blank("date_of_birth")))
+
+    def _complete_dates(self, columns: dict[str, Column], life: str, batch: Batch) -> None:
+        if (basis := self.layout.age_at_entry) and set(KEYS) <= columns.keys():
+            born, began = columns["date_of_birth"], columns["commencement_date"]
+            columns["date_of_birth"], count = births_from_ages(born, began, basis)
+            self.births_from_ages += count
+        for name in (name for name in columns if life + name in self.reader.latest):
+            refuse_known_form(name, columns[name], batch)
+            self.early_days[name].see(columns[name].values)
+
+    def _setting(self, field: Field, by_name: Mapping[str, Any]) -> Any:
+        """What the settings say of a name that a factor shares, they say of the factor."""
+        is_shadowed = field.type != "factor" and field.name in self._factors
+        return None if is_shadowed else by_name.get(field.setting_name)
+
+    def _column(self, field: Field, place: str, batch: Batch) -> Column:
+        cells = batch.columns[self.records.places[place]]
         if field.type == "date":
-            return self.reader.dates(field.name, cells, open_ended=field.name == "exit_date")
+            return self.reader.dates(place, cells, open_ended=field.name in _OPEN_ENDED)
         if field.type == "amount":
             return self.reader.numbers(cells)
-        own = {code.strip().casefold(): value for code, value in self.layout.codes.get(field.name, {}).items()}
+        codes = self._setting(field, self.layout.codes) or {}
+        own = {code.strip().casefold(): _meaning_of_setting(field, value) for code, value in codes.items()}
         if field.name == "policy_id" and not own:
             return identifiers(cells)
 
         def parse(text: str) -> object:
             return own[text.casefold()] if text.casefold() in own else _usual_meaning(field, text)
 
-        return parse_distinct(cells, parse, pa.bool_() if field.type == "flag" else pa.string())
+        return parse_distinct(cells, parse, {"flag": pa.bool_(), "number": pa.float64()}.get(field.type, pa.string()))
 
     def _refuse_borrowed_order(self) -> None:
         """A column takes the order of the others only if it then looks like real dates."""
         orders = self.reader.orders_used
         for name, order in orders.items():
-            if order < 2 and not for_field(self.layout.date_order, name) and self.early_days[name].look_swapped():
+            early_days = self.early_days[name.removeprefix(SECOND)]
+            if order < 2 and not for_field(self.layout.date_order, name) and early_days.look_swapped():
                 this, other = (ORDERS[way].replace("_", " ") for way in (order, 1 - order))
                 problem = (
                     f"The other dates are {this}, but {name} looks {other}: read {this}, its dates all fall in the "
@@ -170,7 +247,7 @@ class OfficeFile:
     @property
     def given(self) -> set[str]:
         """The fields that have a column."""
-        names = {name for table in self.tables for name in table.records.places}
+        names = {name for table in self.tables for name in table.records.places if not name.startswith(SECOND)}
         return names if names.isdisjoint(UNPAID) else names | {"status"}
 
     def __iter__(self) -> Iterator[Rows]:
@@ -178,8 +255,8 @@ class OfficeFile:
         for number, table in enumerate(self.tables):
             table.rows_before = rows_before
             try:
-                for batch, columns in table:
-                    yield Rows(self.slot, batch, columns, number)
+                for rows in table:
+                    yield replace(rows, table=number)
             except Refusal as refusal:
                 raise refusal.on_sheet(table.records.grid.sheet if len(self.tables) > 1 else None) from None
             rows_before += table.last_row
@@ -193,44 +270,71 @@ class OfficeFile:
         return replace(finding, message=f"{finding.message} This is row {row - table.rows_before} of sheet {sheet}.")
 
     def table(self, rows: Rows) -> pa.Table:
-        """The rows as they are stored, with every column and its default."""
+        """The rows as they are stored, with every column and its default. A second life follows its first."""
+        if rows.second is not None:
+            lives = [self.table(replace(rows, second=None)), self.table(rows.second)]
+            return pa.concat_tables(lives).sort_by("source_row")
         columns = {name: column.values for name, column in rows.columns.items()}
         for field in self.fields:
             if field.name not in columns:
                 default = _usual_meaning(field, "")
                 kind = self.schema.field(field.name).type
                 columns[field.name] = pa.nulls(len(rows), kind) if default is None else _repeated(default, len(rows))
+        for name in DERIVED.keys() & self.schema.names - columns.keys():
+            kind = self.schema.field(name).type
+            columns[name] = _repeated(False, len(rows)) if kind == pa.bool_() else pa.nulls(len(rows), kind)
         columns["source_row"] = pa.array(rows.batch.rows)
         if self.slot.kind == "policies":
             columns["entry_date"] = pc.coalesce(columns["entry_date"], columns["commencement_date"])
         if self.slot.kind == "claims":
-            columns["claim_amount"] = pc.coalesce(columns["claim_amount"], columns["sum_assured"])
-            columns["year"] = self._claim_years(columns)
+            # Only a full claim is for the sum assured.
+            whole = pc.if_else(pc.or_(columns["child"], columns["partial"]), None, columns["sum_assured"])
+            columns["claim_amount"] = pc.coalesce(columns["claim_amount"], whole)
+            columns["year"] = pa.array(claim_years(rows))
         return pa.table([columns[field.name].cast(field.type) for field in self.schema], schema=self.schema)
 
-    def _claim_years(self, columns: dict[str, pa.Array]) -> pa.Array:
-        """The year of settlement. An unpaid claim has none, so it is counted in the file's year nearest to it."""
-        dates = pc.coalesce(*(columns[f"{event}_date"] for event in ("settlement", "notification", "diagnosis")))
-        years = pc.year(dates).fill_null(self.slot.first_year).to_numpy()
-        return pa.array(years.clip(self.slot.first_year, self.slot.last_year))
+
+def claim_years(rows: Rows) -> Ints:
+    """The year of settlement. An unpaid claim has none, so it is counted in the file's year nearest to it."""
+    dates = first_given(rows, "settlement_date", "notification_date", "diagnosis_date")
+    return np.where(np.isnat(dates), rows.slot.first_year, year_of(dates)).clip(
+        rows.slot.first_year, rows.slot.last_year
+    )
+
+
+def first_given(rows: Rows, *names: str) -> Dates:
+    dates = rows.dates(names[0])
+    for name in names[1:]:
+        dates = np.where(np.isnat(dates), rows.dates(name), dates)
+    return dates
 
 
 def _usual_meaning(field: Field, text: str) -> object:
-    if field.name == "status" and is_blank(text):
-        return "paid"
+    if field.name in _IF_BLANK and is_blank(text):
+        return _IF_BLANK[field.name]
+    if field.type == "number" and not is_blank(text):
+        number = term_or_loading(field.name, text)
+        return UNREADABLE if number is None else number
     if field.type == "flag":
         flag = False if is_blank(text) else read_code("flag", text)
         return flag if isinstance(flag, bool) else UNREADABLE
     if field.type == "code":
         if is_blank(text):
             return None if field.required else UNKNOWN
+        if field.name == "cause":
+            return condition.cause if (condition := read_condition(text)) else UNREADABLE
         code = read_code(field.name, text)
         return code if code in field.values else UNREADABLE
     if field.type == "factor":
         return UNKNOWN if is_blank(text, is_name=True) or text.casefold() == UNKNOWN else text
     if field.type == "label":
         return None if is_blank(text) else text.lower()
-    return None if is_blank(text, is_name=True) else text
+    return None if is_blank(text, is_name=field.type == "text") else text
+
+
+def _meaning_of_setting(field: Field, value: str | bool) -> object:
+    """Settings give a number as text."""
+    return term_or_loading(field.name, str(value)) if field.type == "number" else value
 
 
 def _flagged(statuses: Column, status: str, cells: pa.Array) -> Column:
@@ -247,7 +351,7 @@ def _constant(value: object, count: int) -> Column:
 
 
 def _repeated(value: object, count: int) -> pa.Array:
-    if isinstance(value, bool):
+    if isinstance(value, bool | float):
         return pa.repeat(value, count)
     return pa.DictionaryArray.from_arrays(np.zeros(count, dtype=np.int32), [value])
 
@@ -257,4 +361,4 @@ def _latest(name: str, slot: Slot) -> date:
     if name == "date_of_birth":
         return date(slot.last_year, 1, 1) if slot.kind == "inforce" else date(slot.last_year, 12, 31)
     # A date a little too late should be reported as that, not moved back a century. An exit may be a maturity date.
-    return date(slot.last_year + (50 if name == "exit_date" else 20), 12, 31)
+    return date(slot.last_year + (50 if name in ("exit_date", "expiry_date") else 20), 12, 31)

@@ -15,6 +15,8 @@ from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.dates import as_dates, completed_years, year_of
 
 _TYPES = {field.name: field.type for field in FIELDS}
+# Decreasing cover runs down to nothing, so an amount below this is no sign of wrong units.
+_RUN_DOWN = 1000
 
 
 def measures(rows: Rows) -> dict[str, Values]:
@@ -28,11 +30,20 @@ def _of_cells(rows: Rows) -> dict[str, Values]:
     for name, column in rows.columns.items():
         if _TYPES.get(name) in ("code", "flag", "date"):
             found[name] = _as_read(column)
-        if _TYPES.get(name) in ("date", "amount"):
+        if name.startswith("_"):
+            found[name[1:]] = rows.numbers(name) if column.values.type == pa.float64() else column.values
+        if _TYPES.get(name) in ("date", "amount", "number"):
             found[f"unreadable_{name}"] = _only(column.unreadable, column.cells)
         if _TYPES.get(name) == "amount":
             found[name] = amounts = rows.numbers(name)
-            found[f"full_{name}"] = _unless(rows.has("child", True) | rows.has("partial", True), amounts)
+            is_exempt = rows.has("child", True) | rows.has("partial", True)
+            if name != "original_sum_assured" and (is_small := amounts < _RUN_DOWN).any():
+                is_exempt |= is_small & rows.has("cover_basis", "decreasing")
+            found[f"full_{name}"] = _unless(is_exempt, amounts)
+    if "loading" in rows.columns:
+        found["extra_risk"] = _unless(~(rows.numbers("loading") > 0), rows.numbers("loading"))
+    if "term" in rows.columns:
+        found["term"] = rows.numbers("term")
     return found
 
 
@@ -56,7 +67,10 @@ def _of_census(rows: Rows) -> dict[str, Values]:
     census = _day(rows.slot.first_year, 1, 1)
     # Calendar arithmetic is slow, and a census has few distinct dates of birth.
     places, births = pd.factorize(rows.numbers("date_of_birth"), use_na_sentinel=False)
-    return {"age": _age(births, np.array(census))[places], "days_in_force": census - rows.numbers("commencement_date")}
+    found = {"age": _age(births, np.array(census))[places], "days_in_force": census - rows.numbers("commencement_date")}
+    return found | (
+        {"days_left_at_census": rows.numbers("expiry_date") - census} if "expiry_date" in rows.columns else {}
+    )
 
 
 def _of_policies(rows: Rows) -> dict[str, Values]:
@@ -67,7 +81,6 @@ def _of_policies(rows: Rows) -> dict[str, Values]:
         "days_to_entry": _days(rows, "commencement_date", "entry_date"),
         "days_from_entry_to_exit": rows.numbers("exit_date") - entry,
         "days_from_entry_to_end": _day(rows.slot.last_year + 1, 1, 1) - entry,
-        "reason_for_undated_exit": _text_where(rows, rows.blank("exit_date"), "exit_reason"),
     }
 
 

@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from quadrennium.expectations.contract import OWN, SHARED_NAMES
 from quadrennium.expectations.findings import MAX_LISTED, Finding
 from quadrennium.expectations.own_suites import OwnSuite
 from quadrennium.expectations.reading.grid import printable
@@ -41,8 +42,12 @@ def check_own_suite(suite: OwnSuite, parquet: Path, tally: Tally) -> OwnVerdict:
     """
     with parquet.open("rb") as source:
         file = pq.ParquetFile(source)
-        built = [_build(suite, place, file.schema_arrow) for place in range(len(suite.expectations))]
-        frame = file.read(_columns_named(suite, file.schema_arrow.names)).to_pandas()
+        # A factor of the user's own hides a column of ours that has its name.
+        stored = {column.name.removeprefix(OWN): column for column in sorted(file.schema_arrow, key=_is_own)}
+        schema = pa.schema(column.with_name(name) for name, column in stored.items())
+        built = [_build(suite, place, schema) for place in range(len(suite.expectations))]
+        names = _columns_named(suite, stored)
+        frame = file.read([stored[name].name for name in names]).rename_columns(names).to_pandas()
     # An empty file has no mean or minimum to judge.
     places = [n for n, rule in enumerate(built) if len(frame) or rule.expectation_type.startswith("expect_table_")]
     try:
@@ -54,14 +59,14 @@ def check_own_suite(suite: OwnSuite, parquet: Path, tally: Tally) -> OwnVerdict:
 
     results, illegal_rows, refuses_file = [], set[int](), False
     for place, verdict in zip(places, verdicts, strict=True):
-        stored = suite.expectations[place]
+        asked = suite.expectations[place]
         rows = frame.iloc[sorted(verdict.result.get("unexpected_index_list") or [])]
         for name in _LONG_LISTS:
             verdict.result.pop(name, None)
         result = verdict.to_json_dict()["result"]
-        results.append({"success": bool(verdict.success), "expectation_config": stored, "result": result})
+        results.append({"success": bool(verdict.success), "expectation_config": asked, "result": result})
         if not verdict.success:
-            findings = _findings(suite, stored, rows.head(MAX_LISTED), result.get("observed_value"))
+            findings = _findings(suite, asked, rows.head(MAX_LISTED), result.get("observed_value"))
             tally.add(*findings, unlisted=max(len(rows) - MAX_LISTED, 0))
             if findings[0].level == "illegal":
                 illegal_rows.update(rows["source_row"].tolist())
@@ -100,11 +105,15 @@ def _dates(value: Any) -> Any:
     return datetime.fromisoformat(value).date() if isinstance(value, str) else value
 
 
-def _columns_named(suite: OwnSuite, names: list[str]) -> list[str]:
-    if any(rule["type"].startswith("expect_table_column") for rule in suite.expectations):
-        return names
-    words = set(re.findall(r"\w+", json.dumps([rule["kwargs"] for rule in suite.expectations])))
-    return [name for name in names if name in words or name == "source_row"]
+def _is_own(column: pa.Field) -> bool:
+    return str(column.name).startswith(OWN)
+
+
+def _columns_named(suite: OwnSuite, stored: dict[str, pa.Field]) -> list[str]:
+    """A suite that lists the table's columns need not list those whose names a factor may share."""
+    words = {"source_row", *re.findall(r"\w+", json.dumps([rule["kwargs"] for rule in suite.expectations]))}
+    lists_columns = any(rule["type"].startswith("expect_table_column") for rule in suite.expectations)
+    return [name for name, its in stored.items() if name in words or (lists_columns and its.name not in SHARED_NAMES)]
 
 
 def _findings(suite: OwnSuite, stored: Json, rows: pd.DataFrame, observed: Any) -> list[Finding]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from quadrennium.expectations.findings import MAX_LISTED, Finding
 from quadrennium.expectations.rows.tally import Tally
-from quadrennium.expectations.scratch import are_small, cursor_for, database_for
+from quadrennium.expectations.scratch import are_small, cursor_for
 from quadrennium.expectations.settings import Checks
 from quadrennium.expectations.suites import Rule
 from quadrennium.expectations.validation import expectation, failing_rows
@@ -17,26 +17,25 @@ from quadrennium.models.arrays import Flags, Ints
 
 
 def check_repeats(
-    parquet: Path, given: Collection[str], checks: Checks, tally: Tally, memory_limit: str, threads: int
+    database: duckdb.DuckDBPyConnection, parquet: Path, given: Collection[str], checks: Checks, tally: Tally
 ) -> None:
     """Check the legal rows, which are in `parquet`. `given` holds the fields that the file has."""
-    with (
-        database_for([parquet], parquet.parent / "spill", memory_limit, threads) as database,
-        cursor_for([parquet], database) as connection,
-    ):
+    with cursor_for([parquet], database) as connection:
         # DuckDB would take an unescaped path for a pattern.
         connection.execute("set variable file = ?", [glob.escape(str(parquet.resolve()))])
         counted = "status = 'paid'" if "status" in given else "true"
         connection.execute(f"""
             create temp {"table" if are_small([parquet]) else "view"} records as
             from read_parquet(getvariable('file'), hive_partitioning = false)
-            where {counted}
+            where {counted} and left_out_as is distinct from 'cancelled'
         """)
         [(rows,)] = connection.execute("select count(*) from records").fetchall()
         _duplicates(connection, rows, given, tally)
+        # A life with a row for each year counts once.
+        lives = "(from records where not is_continued)" if tally.suite.name == "policies" else "records"
         for rule in tally.suite.rules:
             if rule.name == "default_date_heap" and rule.field in given:
-                _heaps(connection, rule, checks.heap_rows, tally)
+                _heaps(connection, lives, rule, checks.heap_rows, tally)
 
 
 def _duplicates(connection: duckdb.DuckDBPyConnection, rows: int, given: Collection[str], tally: Tally) -> None:
@@ -76,10 +75,10 @@ def _duplicates(connection: duckdb.DuckDBPyConnection, rows: int, given: Collect
         tally.judge.counts[rule].add(0, count + originals if findings else 0)
 
 
-def _heaps(connection: duckdb.DuckDBPyConnection, rule: Rule, fewest_rows: int, tally: Tally) -> None:
+def _heaps(connection: duckdb.DuckDBPyConnection, lives: str, rule: Rule, fewest_rows: int, tally: Tally) -> None:
     name = rule.field
     counts = connection.execute(
-        f"select {name} as day, count(*) as n from records where {name} is not null group by all"
+        f"select {name} as day, count(*) as n from {lives} where {name} is not null group by all"
     ).fetchnumpy()
     days, rows = np.asarray(counts["day"]).astype("datetime64[D]"), np.asarray(counts["n"])
 
@@ -97,7 +96,7 @@ def _heaps(connection: duckdb.DuckDBPyConnection, rule: Rule, fewest_rows: int, 
     if not what:
         return
     found = connection.execute(
-        f"""select source_row, {name}, count(*) over () from records
+        f"""select source_row, {name}, count(*) over () from {lives}
         where {name} in (select unnest(?::date[])) order by source_row limit {MAX_LISTED}""",
         [list(what)],
     ).fetchall()

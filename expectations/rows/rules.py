@@ -6,20 +6,17 @@ A message may name the `{field}`, its `{value}`, the `{measure}` that failed, an
 
 from collections.abc import Iterator
 
-from quadrennium.expectations.contract import fields_of
+from quadrennium.expectations.contract import IDENTITY, LONGEST_TERM, fields_of
 from quadrennium.expectations.findings import Level
 from quadrennium.expectations.settings import Checks
 from quadrennium.expectations.suites import Rule, Suite, between, in_set, not_in_set, not_null, null, unique
 from quadrennium.models.vocabulary import UNKNOWN, Kind
 
-_EXITS = ["death", "died", "claim", "lapse", "lapsed", "surrender", "surrendered", "maturity", "matured", "expiry"]
-_EXITS += ["expired", "cancelled"]
-
 _LIFE = ("policy_id", "portfolio", "sex", "date_of_birth", "commencement_date", "benefit_type", "sum_assured")
 _IDENTITY = {
     "inforce": _LIFE,
     "policies": (*_LIFE, "entry_date"),
-    "claims": (*_LIFE, "cause", "diagnosis_date", "child", "partial"),
+    "claims": (*_LIFE, "cause", "diagnosis_date", "child", "partial", "life"),
 }
 # Births and diagnoses fall evenly through the calendar. Dates that the office sets favour certain days.
 _EVEN_DATES = ("date_of_birth", "diagnosis_date")
@@ -32,12 +29,23 @@ READER_RULES = (
     Rule("suspect", "reading", null("reading_doubt"), "Nothing suggests that part of the file is missing or unread."),
     Rule("warning", "reading", null("reading_remark"), "The reader passed over nothing, and assumed nothing."),
 )
+# These apply to every claim that is joined to its life, even one that no other rule does.
+JOIN_RULES = (
+    Rule("suspect", "claim_without_life", between("lives_found", 1), "A claim finds its life.", "policy_id",
+         "No life in the office's files has this policy number and life, so the claim is left out. Correct it, or "
+         "give the claim its own sex, date_of_birth, commencement_date and benefit_type."),
+    Rule("suspect", "claim_on_two_lives", between("lives_found", None, 1), "A claim fits only one life.", "policy_id",
+         "The claim fits {measure} lives or covers of this policy, so it takes only what they share, and is left out "
+         "if they are not alike. Give `life` in both kinds of file, or give the claim its date_of_birth."),
+)  # fmt: skip
 
 
 def file_suite(kind: Kind, checks: Checks, *, has_delay: bool = True) -> Suite:
     """Without `has_delay`, claims are taken to be settled on the day of diagnosis."""
     of_kind = {"inforce": _census_rules(), "policies": _policy_rules(), "claims": _claim_rules(has_delay)}[kind]
-    rules = [*READER_RULES, *_cell_rules(kind), *_life_rules(kind, checks), *of_kind, *_repeat_rules(kind, checks)]
+    of_cover = _join_rules() if kind == "claims" else _cover_rules()
+    rules = [*READER_RULES, *_cell_rules(kind), *_life_rules(kind, checks), *of_kind, *of_cover]
+    rules += _repeat_rules(kind, checks)
     notes = f"Quadrennium's checks on each {kind} file, on its fields and on columns measured from them."
     return Suite(kind, notes, sorted(rules, key=lambda rule: rule.level != "illegal"))
 
@@ -67,6 +75,10 @@ def _cell_rules(kind: Kind) -> Iterator[Rule]:
                        f"{name} is blank, or a date between 1850 and 2199.", name,
                        '{field} "{value}" is not a date between 1850 and 2199 in the file\'s order. '
                        "Write it as 2003-12-31.")
+        if field.type == "number":
+            yield Rule("illegal", "not_a_number", null(f"unreadable_{name}"), f"{name} is blank or a number.", name,
+                       '{field} "{value}" is not a number of ' + ("years" if name == "term" else "per cent")
+                       + ". Correct it, or give its meaning in `codes`{where}.")
         if field.type == "amount":
             yield Rule("illegal", "not_a_number", null(f"unreadable_{name}"), f"{name} is blank or a number.", name,
                        '{field} "{value}" is not a number with the file\'s decimal mark. '
@@ -84,6 +96,8 @@ def _life_rules(kind: Kind, checks: Checks) -> Iterator[Rule]:
                f"Critical illness cover began in {earliest} or later.", "commencement_date",
                f"Commencement on {{commencement_date}} is before {earliest}. Give the date on which critical illness "
                "cover began, not that of an older policy that it was added to.")
+    yield Rule("suspect", "odd_loading", between("extra_risk", 5, 1000), "A loading is 5 to 1,000 per cent.", "loading",
+               "A loading of {measure} per cent is unusual. Give the extra risk, so that half as much again is 50.")
     levels: list[tuple[Level, tuple[int, int], tuple[float, float]]] = [
         ("suspect", checks.suspect_ages, checks.suspect_sums_assured),
         ("warning", checks.warning_ages, checks.warning_sums_assured),
@@ -100,7 +114,38 @@ def _life_rules(kind: Kind, checks: Checks) -> Iterator[Rule]:
                        f"{{field}} of {{measure}} is outside {least:,.0f} to {most:,.0f}. Check it and its units.")
 
 
+def _cover_rules() -> Iterator[Rule]:
+    yield Rule("suspect", "odd_term", between("term", 0, LONGEST_TERM), f"A term is at most {LONGEST_TERM} years.",
+               "term", "A term of {measure} years is not likely. Give it in years, or give expiry_date.")
+    yield Rule("suspect", "odd_term", between("days_to_expiry", 0), "Cover expires after it commences.", "expiry_date",
+               "Expiry on {value} is before commencement on {commencement_date}, so it was not used. Correct it.")
+    yield Rule("warning", "odd_term", between("days_between_expiry_and_term", None, 366),
+               "The expiry date and the term agree to within a year.", "expiry_date",
+               "Expiry on {expiry_date} is not {term} years from commencement. The date was used.")
+    yield Rule("warning", "cover_run_down", in_set("is_rough", [False]),
+               "Decreasing cover that is worked back from its current amount has a month to run.", "sum_assured",
+               "The cover has all but run out, so its earlier amounts, worked back from this one, may be far too "
+               "low. Give original_sum_assured.")
+
+
+def _join_rules() -> Iterator[Rule]:
+    yield from JOIN_RULES
+    yield Rule("suspect", "claim_on_cancelled_policy", in_set("is_cancelled", [False]),
+               "No claim is paid on a policy that was never on risk.", "policy_id",
+               "The policy was cancelled from inception, so the claim is left out with it. Correct one of them.")
+    for name in IDENTITY:
+        yield Rule("suspect", "claim_disagrees", null(f"other_{name}"), f"A claim has its life's {name}.", name,
+                   f"The claim gives {{{name}}}, which stands, but its life has {{_other_{name}}}. Correct one.")
+    yield Rule("suspect", "claim_disagrees", between("sum_assured_over_lifes", 0.9, 1.1),
+               "On cover that moves, a claim has its life's sum assured at diagnosis.", "sum_assured",
+               "sum_assured is {measure} times the life's cover at diagnosis, and stands. If it is the original "
+               "amount, head it so. If not, check `decreasing_rate` and `indexation_rate`{where}.")
+
+
 def _census_rules() -> Iterator[Rule]:
+    yield Rule("warning", "expired_before_census", between("days_left_at_census", 0),
+               "Cover has not expired by the day of the census.", "expiry_date",
+               "Cover expired on {expiry_date}, so the life is left out. Remove it from the census.")
     yield Rule("illegal", "commencement_after_census", between("days_in_force", 0),
                "Cover began on or before the day of the census.", "commencement_date",
                "Commencement on {commencement_date} is after the census on 1 January {first_year}. Remove the "
@@ -114,9 +159,29 @@ def _policy_rules() -> Iterator[Rule]:
     yield Rule("illegal", "exit_before_entry", between("days_from_entry_to_exit", 0),
                "A life leaves on or after its entry.", "exit_date",
                "Exit on {exit_date} is before entry. Correct it, or leave it blank if still in force.")
-    yield Rule("suspect", "exit_without_date", not_in_set("reason_for_undated_exit", _EXITS),
+    yield Rule("suspect", "exit_without_date", null("reason_for_undated_exit"),
                "A life that has left has an exit date.", "exit_date",
                'The exit reason is "{exit_reason}", but with no exit date the life counts as in force. Give the date.')
+    yield Rule("illegal", "unknown_code", null("unclear_status"), "A dated status is known to end cover, or not to.",
+               "exit_reason",
+               '"{value}" may or may not end the cover. Give it as "in_force", "cancelled" or a reason for exit, '
+               'such as "lapse", in `codes.exit_reason`{where}.')
+    yield Rule("warning", "late_cancellation", null("late_cancellation"),
+               "A policy that is cancelled has only just begun.", "exit_reason",
+               'The policy was "{value}" months after it began, so it counts as a lapse. Say which is meant by giving '
+               'it as "lapse", or as "cfi" if it was never on risk, in `codes.exit_reason`{where}.')
+    yield Rule("suspect", "exit_dates_disagree", between("days_from_status_to_exit", None, 31),
+               "A life is not exposed for long after the status that ends its cover.", "status_date",
+               'The status has been "{exit_reason}" since {status_date}, but the life is exposed to its exit date, '
+               "{exit_date}. Correct one of them.")
+    # `shapes/continuing.py` counts these two over the whole file, and gives each message its detail.
+    yield Rule("suspect", "overlap", between("overlapping_rows", None, 0), "A life's rows do not overlap.", "exit_date",
+               "Row {} covers this life for some of the same days, which are counted twice. End one row before the "
+               "other's entry_date.")
+    yield Rule("suspect", "exit_while_in_force", between("in_force_rows_that_end", None, 0),
+               "A life that is in force has no exit date, unless a later row continues it.", "exit_date",
+               "The life is in force, but its exposure ends on {}. If that is the date of its status, head the column "
+               "status_date. If it is that of the extract, set `observed_to`{where}.")
     yield Rule("warning", "entry_after_years", between("days_from_entry_to_end", 0),
                "A life enters by the end of the file's years.", "commencement_date",
                "The life entered after {last_year}, so it has no exposure. Check the years in the file's name.")
@@ -149,6 +214,9 @@ def _claim_rules(has_delay: bool) -> Iterator[Rule]:
     yield Rule("suspect", "illness_on_life_cover", in_set("cause_on_life_cover", ["death", UNKNOWN]),
                "Life cover pays only on death.", "cause",
                "Life cover pays only on death, but the cause is {cause}. Check the cause and the benefit type.")
+    yield Rule("suspect", "seems_partial", in_set("seems_partial", [False]),
+               "A file with conditions that usually pay only in part says which claims are partial.", "cause",
+               '"{value}" usually pays only part of the cover, but counts as a full claim. Give claim_type.')
     if has_delay:
         yield Rule("warning", "same_day_settlement", between("days_to_settlement", 1),
                    "A claim takes at least a day to settle.", "settlement_date",

@@ -1,7 +1,9 @@
 """Gather a file's findings: every fault counted, and no more listed than anyone would read."""
 
 from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +16,7 @@ from quadrennium.expectations.judging import Judge, Values
 from quadrennium.expectations.reading.grid import printable
 from quadrennium.expectations.rows.fields import Rows
 from quadrennium.expectations.rows.measures import measures
-from quadrennium.expectations.rows.rules import READER_RULES
+from quadrennium.expectations.rows.rules import JOIN_RULES, READER_RULES
 from quadrennium.expectations.settings import UNPAID
 from quadrennium.expectations.suites import Json, Rule, Suite
 from quadrennium.models.arrays import Flags
@@ -24,7 +26,7 @@ class Tally:
     """One file's findings against its suite. `where` says where the office's settings go."""
 
     def __init__(self, suite: Suite, where: str) -> None:
-        self.suite, self.judge, self._where = suite, Judge(), where
+        self.suite, self.judge, self.where = suite, Judge(), where
         self._counts: Counter[tuple[Level, str]] = Counter()
         self._listed: defaultdict[tuple[Level, str], list[Finding]] = defaultdict(list)
         # Each unknown code is listed at least once, however late it first appears.
@@ -48,20 +50,38 @@ class Tally:
         }
         self.judge.broken(READER_RULES, names)
 
-    def check(self, rows: Rows) -> Flags:
-        """Record what `rows` break, and return which are illegal.
+    def counted(self, rule: Rule, count: int) -> bool:
+        """Whether a count that was made of the whole file breaks its rule."""
+        return bool(self.judge.broken([rule], {rule.expect.column: np.array([count], dtype=float)}))
+
+    def check(self, rows: Rows, of_second_life: Collection[str] = ()) -> Flags:
+        """Record what `rows` break, and return which are illegal. A second life is judged on the fields named.
 
         An illegal row is not also called suspect, nor a suspect value given a warning. The cells of a malformed row
         are not judged at all, nor are those of an unpaid claim, which may have been declined for breaking a rule.
         """
-        illegal = np.zeros(len(rows), dtype=bool)
-        if (unpaid := rows.has("status", *UNPAID) & ~rows.batch.broken).any():
-            illegal[~unpaid] = False if unpaid.all() else self.check(rows.only(~unpaid))
+        is_exempt = rows.has("status", *UNPAID)
+        if "_lives_found" in rows.columns:
+            # Such a claim is left out, and listed.
+            is_exempt = is_exempt | rows.has("left_out_as", "no_life")
+        if (is_exempt := is_exempt & ~rows.batch.broken).any():
+            illegal = np.zeros(len(rows), dtype=bool)
+            self._check(rows.only(is_exempt), JOIN_RULES)
+            illegal[~is_exempt] = False if is_exempt.all() else self._check(rows.only(~is_exempt), self.suite.rules)
             return illegal
+        illegal = self._check(rows, self.suite.rules)
+        if rows.second is not None:
+            rules = [rule for rule in self.suite.rules if rule.field in of_second_life]
+            failed = self._check(rows.second, rules, "Second life: ")
+            illegal |= np.isin(rows.batch.rows, rows.second.batch.rows[failed])
+        return illegal
+
+    def _check(self, rows: Rows, rules: Sequence[Rule], about: str = "") -> Flags:
+        illegal = np.zeros(len(rows), dtype=bool)
         reported: dict[tuple[str, str | None], Flags] = {}
         columns = measures(rows)
-        for rule, failed in self.judge.broken(self.suite.rules, columns).items():
-            name, measure = rule.field, columns[rule.expect.column]
+        for rule, failed in self.judge.broken(rules, columns).items():
+            name, finding = rule.field, partial(_finding, rule, rows, columns[rule.expect.column], self.where, about)
             if rule.level == "illegal":
                 failed = failed if rule.name == "malformed_row" else failed & ~rows.batch.broken
                 illegal |= failed
@@ -73,20 +93,20 @@ class Tally:
             if len(listed) == MAX_LISTED and (listed[-1].source_row or 0) < rows.batch.rows[0]:
                 self._counts[rule.level, rule.name] += len(places)
             else:
-                findings = [_finding(rule, rows, int(at), measure, self._where) for at in places[:MAX_LISTED]]
+                findings = list(map(finding, places[:MAX_LISTED].tolist()))
                 self.add(*findings, unlisted=len(places) - len(findings))
             if rule.name == "unknown_code" and name and len(places):
-                self._count_codes(rule, rows, name, places)
+                self._count_codes(rows, name, places, finding)
         return illegal
 
-    def _count_codes(self, rule: Rule, rows: Rows, name: str, places: NDArray[np.intp]) -> None:
+    def _count_codes(self, rows: Rows, name: str, places: NDArray[np.intp], finding: Callable[[int], Finding]) -> None:
         cells = rows.columns[name].cells.take(places)
         texts, counts = pc.value_counts(cells).flatten()
         firsts = places[pc.index_in(texts, cells).to_numpy()]
         for at, count in zip(firsts.tolist(), counts.to_pylist(), strict=True):
             key = name, printable(rows.columns[name].written(at))
             if key not in self._codes and len(self._codes) < MAX_LISTED:
-                self._first_uses.append(_finding(rule, rows, at, rows.columns[name].cells, self._where))
+                self._first_uses.append(finding(at))
                 self._codes[key] = 0
             if key in self._codes:
                 self._codes[key] += count
@@ -129,7 +149,7 @@ class _Words(dict[str, str]):
         return printable(str(self.rows.columns[name].values[self.at].as_py()), 60)
 
 
-def _finding(rule: Rule, rows: Rows, at: int, measure: Values, where: str) -> Finding:
+def _finding(rule: Rule, rows: Rows, measure: Values, where: str, about: str, at: int) -> Finding:
     name, value = rule.field, None
     if name in rows.columns:
         column = rows.columns[name]
@@ -142,4 +162,5 @@ def _finding(rule: Rule, rows: Rows, at: int, measure: Values, where: str) -> Fi
     if isinstance(measure, np.ndarray):
         words["measure"] = f"{measure[at]:,.15g}"
     words.rows, words.at = rows, at
-    return Finding(rule.level, rule.name, int(rows.batch.rows[at]), name, value, rule.message.format_map(words))
+    message = about + rule.message.format_map(words)
+    return Finding(rule.level, rule.name, int(rows.batch.rows[at]), name, value, message)

@@ -5,8 +5,15 @@ from collections.abc import Iterator
 
 from quadrennium.expectations.findings import Finding, Level
 from quadrennium.expectations.reading.grid import printable, quoted
+from quadrennium.expectations.reading.life_headings import is_of_life, life_in
 from quadrennium.expectations.reading.lookalikes import FirstValues, date_kept_apart, needed_field, other_field
 from quadrennium.expectations.rows.fields import OfficeTable, Rows
+
+# The fields without which a result is wrong, and what to do if a column has one's heading but not its values.
+_MISFITS = {
+    **dict.fromkeys(("claim_type", "cover_basis", "loading"), "give its values' meanings in `codes`"),
+    "term": "give it in years, or give its values' meanings in `codes`",
+}
 
 
 class UnreadColumns:
@@ -41,17 +48,38 @@ class UnreadColumns:
                 )
                 yield Finding(self._doubt(place)[0], "unused_column", row, None, None, message)
 
+    @property
+    def _has_two_lives(self) -> bool:
+        return any(is_of_life(2, heading) for heading in self.records.headings)
+
+    def _is_birth(self, heading: str, sample: FirstValues) -> bool:
+        return sample.is_dates and bool(re.search(r"dob|birth|born", heading, re.IGNORECASE))
+
     def _doubt(self, place: int) -> tuple[Level, str]:
         """How much it matters that a column was not read, and why."""
         heading, sample = self.records.headings[place], self.samples[place]
         absent, name_it = self.table.absent, f"name it in `columns`{self.where}"
-        if name := needed_field(heading, sample, absent):
+        if (name := self.records.misfits.get(place)) in _MISFITS:
+            return (
+                "suspect",
+                f", because it holds {quoted(sample.values[0])}. If it is {name}, {_MISFITS[name]}{self.where}",
+            )
+        if self.table.slot.kind == "claims" and (life := life_in(heading)) and (life[0] == 2 or self._has_two_lives):
+            return (
+                "warning",
+                ". A claim gives its own life's details, or takes them by `life`. If these are those, rename it",
+            )
+        if is_of_life(2, heading) and not self._is_birth(heading, sample):
+            return "warning", f". If it is a second life's, name it in `second_life`{self.where}"
+        if not is_of_life(2, heading) and (name := needed_field(heading, sample, absent)):
             return "suspect", f", and looks like {name}, which the file otherwise lacks. If it is {name}, {name_it}"
         if place in self.gaps and self.gaps[place][1].is_dates:
             name = self.gaps[place][0]
             return "suspect", f", and has dates where {name} is blank. If they are its dates, move them there"
-        if sample.is_dates and re.search(r"dob|birth|born", heading, re.IGNORECASE):
-            advice = "If it is of a second life or another table, give those lives rows of their own"
+        if self._is_birth(heading, sample) and "date_of_birth" not in absent:
+            advice = (
+                f"If it is of a second life with no row of its own, name it and its sex in `second_life`{self.where}"
+            )
             return "suspect", f", because another column is date_of_birth. {advice}"
         if self.table.slot.kind == "inforce" and (left := sample.first_exit()):
             advice = "Every row of a census counts as in force. If these lives have left, remove them"

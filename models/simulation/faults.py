@@ -239,6 +239,28 @@ def _portfolio_missing(p: _Planter) -> None:
 
 
 @_fault
+def _field_on_one_side(p: _Planter) -> None:
+    """The claims have no channel, nor a policy number by which to find it."""
+    p.replace(p.claims, p.claims.rows.drop(columns=["policy_id", "sales_channel"]))
+
+
+@_fault
+def _claim_disagrees(p: _Planter) -> None:
+    """The claims system has smoker status the other way round."""
+    swapped = p.claims.rows["smoker"].cat.rename_categories({"smoker": "non_smoker", "non_smoker": "smoker"})
+    p.replace(p.claims, p.claims.rows.assign(smoker=swapped))
+
+
+@_fault
+def _cover_never_moves(p: _Planter) -> None:
+    """Decreasing cover is listed at its original amount, and its claims are paid at half of that."""
+    for file in p.of_kind("claims"):
+        is_decreasing = file.rows["product_type"] == "decreasing_term"
+        file.rows = file.rows.assign(claim_amount=file.rows["claim_amount"] // (1 + is_decreasing))
+    p.replace(p.lives, p.lives.rows)
+
+
+@_fault
 def _default_date_heap(p: _Planter) -> None:
     rows = p.lives.rows
     births = rows["date_of_birth"].mask(rows.index % 10 == 0, pd.Timestamp("1950-01-01"))

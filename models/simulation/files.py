@@ -42,7 +42,8 @@ def censuses(lives: pd.DataFrame, years: tuple[int, ...]) -> Iterator[SentFile]:
 def policies(lives: pd.DataFrame, years: tuple[int, ...]) -> Iterator[SentFile]:
     gone = lives["exit_date"] < new_year(years[-1] + 1)
     rows = lives.assign(exit_date=lives["exit_date"].where(gone), exit_reason=lives["exit_reason"].where(gone))
-    yield SentFile("policies", years, rows.reset_index(drop=True))
+    # No simulated office's sums assured move, even for decreasing term assurance.
+    yield SentFile("policies", years, rows.assign(cover_basis="level").reset_index(drop=True))
 
 
 def claim_files(claims: pd.DataFrame, office: TrueOffice, undated_slope: float, rng: Generator) -> Iterator[SentFile]:

@@ -17,6 +17,7 @@ from quadrennium.models.simulation.truth import (
     SMOKERS,
     TRUE_CAUSES,
     ULTIMATE,
+    TrueDelay,
     TrueOffice,
     Truth,
     cause_forces,
@@ -48,7 +49,7 @@ def simulate_lives(truth: Truth, office: TrueOffice, rng: Generator) -> tuple[pd
         * np.array(list(truth.effects["sum_assured_band"].values()))[band]
         * np.array(list(truth.effects["occupation_class"].values()))[lives["occupation_class"].cat.codes]
     )
-    claims = _settle(truth, office, _diagnose(lives, multiplier, new_year(truth.last_year + 1), rng), rng)
+    claims = settle(truth.delay, office.name, diagnose(lives, multiplier, new_year(truth.last_year + 1), rng), rng)
     # A diagnosed life does not lapse: it stays in force until its claim is settled.
     lives.loc[claims.index, "exit_date"] = claims["settlement_date"]
     return lives, claims
@@ -75,23 +76,23 @@ def _sell(truth: Truth, office: TrueOffice, rng: Generator) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "policy_id": policy,
-            "sex": _levels(female, SEXES),
-            "smoker": _levels(rng.random(len(policy)) < design.SMOKER_SHARE, SMOKERS),
-            "date_of_birth": _column(commenced[policy] - (entry_age * 365.25 + 2).astype(np.int64)),
-            "commencement_date": _column(commenced[policy]),
-            "benefit_type": _levels(rng.random(count) < design.STAND_ALONE_SHARE, BENEFITS)[policy],
+            "sex": as_levels(female, SEXES),
+            "smoker": as_levels(rng.random(len(policy)) < design.SMOKER_SHARE, SMOKERS),
+            "date_of_birth": as_column(commenced[policy] - (entry_age * 365.25 + 2).astype(np.int64)),
+            "commencement_date": as_column(commenced[policy]),
+            "benefit_type": as_levels(rng.random(count) < design.STAND_ALONE_SHARE, BENEFITS)[policy],
             "sum_assured": amount.astype(np.int32)[policy],
-            "sales_channel": _draw(office.sales_channels, count, rng)[policy],
-            "product_type": _draw(office.product_types, count, rng)[policy],
-            "policy_type": _levels(joint[policy], ("single", "joint")),
-            "occupation_class": _draw(occupations, len(policy), rng),
-            "exit_date": _column(lapsed[policy]),
+            "sales_channel": drawn(office.sales_channels, count, rng)[policy],
+            "product_type": drawn(office.product_types, count, rng)[policy],
+            "policy_type": as_levels(joint[policy], ("single", "joint")),
+            "occupation_class": drawn(occupations, len(policy), rng),
+            "exit_date": as_column(lapsed[policy]),
         },
         copy=False,
     )
 
 
-def _diagnose(lives: pd.DataFrame, multiplier: Floats, end: Dates, rng: Generator) -> pd.DataFrame:
+def diagnose(lives: pd.DataFrame, multiplier: Floats, end: Dates, rng: Generator) -> pd.DataFrame:
     """First diagnoses, by thinning: propose times at a force that is never too low, and accept in proportion."""
     by_cause = cause_forces()
     total = by_cause.sum(axis=-1)
@@ -122,25 +123,25 @@ def _diagnose(lives: pd.DataFrame, multiplier: Floats, end: Dates, rng: Generato
         at = at[elapsed[at] < days_covered[at]]
 
     ill = ~np.isnat(diagnosed)
-    claims = lives[ill].drop(columns="exit_date").assign(cause=_levels(cause[ill], TRUE_CAUSES))
+    claims = lives[ill].drop(columns="exit_date").assign(cause=as_levels(cause[ill], TRUE_CAUSES))
     shares = np.array(list(CANCER_SITES.values())).T[group[1, ill]]
     site = np.where(claims["cause"] == "cancer", _pick(shares[:, :-1], rng), -1)
     return claims.assign(
-        cancer_site=_levels(site, tuple(CANCER_SITES)),
+        cancer_site=as_levels(site, tuple(CANCER_SITES)),
         claim_amount=claims["sum_assured"],
-        diagnosis_date=_column(diagnosed[ill]),
+        diagnosis_date=as_column(diagnosed[ill]),
     )
 
 
-def _settle(truth: Truth, office: TrueOffice, claims: pd.DataFrame, rng: Generator) -> pd.DataFrame:
+def settle(delay: TrueDelay, office: str, claims: pd.DataFrame, rng: Generator) -> pd.DataFrame:
     diagnosed = as_dates(claims["diagnosis_date"])
-    to_settle = truth.delay.days(rng.random(len(claims)), truth.delay.stretch(office.name, claims))
+    to_settle = delay.days(rng.random(len(claims)), delay.stretch(office, claims))
     to_notify = (to_settle * rng.beta(1.5, 2.0, len(claims))).astype(np.int64)
     to_admit = np.maximum(to_notify, to_settle - rng.geometric(1 / 8, len(claims)) + 1)
     return claims.assign(
-        notification_date=_column(diagnosed + to_notify),
-        admission_date=_column(diagnosed + to_admit),
-        settlement_date=_column(diagnosed + to_settle),
+        notification_date=as_column(diagnosed + to_notify),
+        admission_date=as_column(diagnosed + to_admit),
+        settlement_date=as_column(diagnosed + to_settle),
     )
 
 
@@ -149,13 +150,13 @@ def _pick(chances: Floats, rng: Generator) -> Ints:
     return np.asarray((rng.random((len(chances), 1)) >= chances.cumsum(axis=1)).sum(axis=1))
 
 
-def _draw(shares: Mapping[str, float], count: int, rng: Generator) -> "pd.Categorical[str]":
-    return _levels(rng.choice(len(shares), count, p=list(shares.values())), tuple(shares))
+def drawn(shares: Mapping[str, float], count: int, rng: Generator) -> "pd.Categorical[str]":
+    return as_levels(rng.choice(len(shares), count, p=list(shares.values())), tuple(shares))
 
 
-def _levels(codes: NDArray[Any], levels: Sequence[str]) -> "pd.Categorical[str]":
+def as_levels(codes: NDArray[Any], levels: Sequence[str]) -> "pd.Categorical[str]":
     return pd.Categorical.from_codes(codes.astype(np.int8), pd.Index(levels))
 
 
-def _column(dates: Dates) -> Dates:
+def as_column(dates: Dates) -> Dates:
     return dates.astype("datetime64[s]")

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from quadrennium.assets.intake.cross_checks import compare_files, comparison
-from quadrennium.assets.intake.reading import fault_text, read_submission, readings
+from quadrennium.assets.intake.reading import fault_text, read_here
 from quadrennium.assets.intake.received import findings_of, submissions_of
 from quadrennium.assets.reports.rendering.queries import write_query_report
 from quadrennium.assets.reports.words import counted
@@ -25,7 +25,7 @@ from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.commands.submissions import slot_of
 from quadrennium.orchestration.terminal import show, tell
 
-_ROWS_SHOWN = 10
+_ROWS_SHOWN, _CODES_SHOWN = 10, 100
 _FINDING = list(Finding.__annotations__)
 
 
@@ -36,9 +36,12 @@ def _show(files: pd.DataFrame, findings: pd.DataFrame) -> None:
         for level in LEVELS:
             for rule, rows in of_file[of_file["level"] == level].groupby("rule", sort=False):
                 show(f"  {level}: {str(rule).replace('_', ' ')} ({rows['count'].sum():,})")
-                for row in rows[_FINDING].head(_ROWS_SHOWN).to_numpy():
+                # Each unknown code needs a setting, and its first row says how many others have it.
+                codes = rows[rows["source_row"].notna()].drop_duplicates(["field", "value"])
+                shown = codes.head(_CODES_SHOWN) if rule == "unknown_code" else rows.head(_ROWS_SHOWN)
+                for row in shown[_FINDING].to_numpy():
                     show(f"      {fault_text(Finding(*row))}")
-                if len(rows) > _ROWS_SHOWN:
+                if len(codes if rule == "unknown_code" else rows) > len(shown):
                     show("      and more, which --report lists")
 
 
@@ -88,10 +91,7 @@ def check(
         for name, path, slot in zip(names, paths, slots, strict=True):
             ledger.add(name, slot, archive(workspace, path), path.name if together else str(path))
         settings = settings.model_copy(update={"offices": dict.fromkeys(names, settings.office(office))})
-        snapshot = Snapshot(workspace, settings, "", ledger, Inbox())
-        for task in readings(snapshot, ledger.submissions, settings.run.memory_gb):
-            read_submission(task)
-        snapshot = snapshot.again()
+        snapshot = read_here(Snapshot(workspace, settings, "", ledger, Inbox()), ledger.submissions)
         for name in snapshot.coverage.offices:
             compare_files(comparison(snapshot, name, settings.run.memory_gb))
         files, findings = submissions_of(snapshot.coverage), findings_of(snapshot)

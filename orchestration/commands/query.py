@@ -135,8 +135,10 @@ def _with_what_widens_limits(connection: Connection, cells: "pd.DataFrame") -> "
 
 
 def _band_order(column: Any) -> Any:
-    """Bands sort by the first number in their labels."""
-    if not str(column.name).endswith("_band"):
+    """Bands and loadings sort by the first number in their labels."""
+    if column.name == "loading":
+        column = column.replace("standard", "0")
+    elif not str(column.name).endswith("_band"):
         return column
     return column.str.replace(",", "").str.extract(r"(\d+)", expand=False).astype(float)
 

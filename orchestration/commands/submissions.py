@@ -4,14 +4,14 @@ from pathlib import Path
 
 import typer
 
-from quadrennium.assets.intake.reading import read_submission, readings
+from quadrennium.assets.intake.reading import read_here, unread
 from quadrennium.assets.reports.words import counted
 from quadrennium.assets.workspace.inbox import Inbox, archive, take
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import Ledger, overlap
 from quadrennium.assets.workspace.lock import exclusive
 from quadrennium.assets.workspace.snapshot import Snapshot
-from quadrennium.expectations.contract import Slot, place, years_text
+from quadrennium.expectations.contract import Slot, place, wrongly_dated, years_text
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.commands.status import tell_rejection
@@ -23,12 +23,13 @@ def slot_of(file: Path, kind: str | None, year: str | None) -> Slot:
         raise QuadError(f"There is no file {file}.")
     if named := place(file.name):
         kind, year = kind or named.kind, year or years_text(named.first_year, named.last_year)
+    if not year and (advice := wrongly_dated(file.name)):
+        raise typer.BadParameter(f"{file.name!r} cannot be placed. {advice}")
     if not (kind and year):
         raise typer.BadParameter(f"{file.name!r} is not named <kind>_<year>.<ext>, so give --kind and --year.")
     if not (slot := place(f"{kind}_{year}.csv")):
-        raise typer.BadParameter(
-            "give a year such as 2004, or for claims and policies a span such as 1989-1993.", param_hint="--year"
-        )
+        advice = "give a year such as 2004, or for claims and policies a span such as 1989-1993."
+        raise typer.BadParameter(wrongly_dated(f"{kind}_{year}.csv") or advice, param_hint="--year")
     return slot
 
 
@@ -48,9 +49,10 @@ def submit(folder: Path, file: Path, office: str, kind: str | None, year: str | 
         submission = ledger.add(office, slot, archive(workspace, file), file.name)
         ledger.save(workspace)
         snapshot = Snapshot(workspace, snapshot.settings, snapshot.settings_text, ledger, Inbox())
-        if submission.number not in snapshot.coverage.verdicts:
-            read_submission(*readings(snapshot, [submission], snapshot.settings.run.memory_gb))
-    coverage = snapshot.again().coverage
+        snapshot = read_here(snapshot, [submission] * (submission.number not in snapshot.read_alone.verdicts))
+        # Claims that rest on lives have no verdict until those have been read too.
+        lives = snapshot.lives_of.get(submission, ())
+        coverage = read_here(snapshot, [file for file in unread(snapshot) if file in lives]).coverage
     if not coverage.is_acceptable(submission):
         tell_rejection(coverage, submission, tell)
         return Answer("rejected")

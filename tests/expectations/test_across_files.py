@@ -16,8 +16,6 @@ from quadrennium.expectations.across_files.observations import Chance
 from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.contract import fields_of, parquet_schema
 
-DEFAULTS = {"code": "unknown", "flag": False}
-
 
 def lives(count, start=0, **columns):
     """Distinct lives in their forties, who commenced in 2000. 10,000 of them suggest about 21 claims a year."""
@@ -42,7 +40,8 @@ def file(tmp_path):
 
     def store(kind, years, rows):
         years = (years,) if isinstance(years, int) else years
-        given = {field.name: DEFAULTS.get(field.type) for field in fields_of(kind)}
+        given = {name: False if type_ == "BOOLEAN" else None for name, type_ in parquet_schema(kind).items()}
+        given |= {field.name: "unknown" for field in fields_of(kind) if field.type == "code"}
         given |= {"year": years[0], "entry_date": rows["commencement_date"], "source_row": np.arange(len(rows)) + 2}
         rows = rows.assign(**{name: value for name, value in given.items() if name not in rows})
         name = f"{kind}_{years[0]}"

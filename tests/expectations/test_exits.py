@@ -24,11 +24,12 @@ def test_only_exits_by_a_cause_in_the_files_years_are_claims(tmp_path):
         {"exit_reason": "death", "exit_date": "2003-12-31"},
         {"exit_reason": "death", "exit_date": "2006-01-01"},
         {"exit_reason": "death", "benefit_type": "SCI"},
-        {"exit_reason": "Terminal illness"},
+        {"exit_reason": "Code 7"},
         {"exit_reason": ""},
+        {"exit_reason": "Terminal illness"},
         codes={"exit_reason": {"DTH": "death"}},
     )
-    assert outcome.column("cause") == ["heart_attack", "death", "unknown", "death"]
+    assert outcome.column("cause") == ["heart_attack", "death", "unknown", "death", "death"]
     first = {name: outcome.column(name)[0] for name in ("settlement_date", "diagnosis_date", "claim_amount", "region")}
     assert list(first.values()) == [date(2005, 3, 4), date(2005, 3, 4), 50_000, "North"]
     assert outcome.found == [

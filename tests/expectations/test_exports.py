@@ -169,7 +169,10 @@ def test_an_unpaid_claim_need_not_be_a_valid_one(tmp_path):
     [
         ("policies", "CessationDt", "2005-03-04", "suspect", "If it is exit_date"),
         ("policies", "Lapse date", "04/03/2005", "suspect", "If it is exit_date"),
-        ("policies", "Term", "25", "warning", "If it is a field"),
+        ("policies", "Premium term", "25", "warning", "If it is a field"),
+        ("policies", "Term", "300", "suspect", "give it in years"),
+        ("policies", "Expires on", "2030-01-31", "suspect", "If it is expiry_date"),
+        ("claims", "Claim Type", "X1", "suspect", "meanings in `codes`"),
         ("policies", "How", "Lapsed", "warning", "If it is exit_reason"),
         ("inforce", "STATUS", "Lapsed", "suspect", "counts as in force"),
         ("inforce", "UW class", "Non-smoker", "suspect", "If it is smoker"),

@@ -47,9 +47,13 @@ def test_every_form_reads_as_the_clean_file(form, tmp_path):
 )
 def test_every_form_is_accepted_with_identical_parquet(form, tmp_path):
     for source in (FILES[3], FILES[8]):
-        clean = pq.read_table(examined(tmp_path, source, source.name).target).drop_columns("source_row")
+        # These two are as the office wrote them.
+        typed_alike = [
+            name for name in parquet_schema(place(source.name).kind) if name not in ("source_row", "condition")
+        ]
+        clean = pq.read_table(examined(tmp_path, source, source.name).target).select(typed_alike)
         outcome = examined(tmp_path, FORMS[form](source, tmp_path), source.name)
-        assert pq.read_table(outcome.target).drop_columns("source_row") == clean
+        assert pq.read_table(outcome.target).select(typed_alike) == clean
         assert {rule for _, rule, _ in outcome.found} <= {"unused_column"}
 
 

@@ -146,7 +146,7 @@ def test_numbers_are_not_guessed_to_be_codes():
 
 
 def test_no_heading_names_two_fields():
-    keys = [{heading_key(each) for each in (field.name, *field.synonyms.split(","))} for field in FIELDS]
+    keys = [set(map(heading_key, filter(None, (field.name, *field.synonyms.split(","))))) for field in FIELDS]
     assert sum(map(len, keys)) == len(set().union(*keys))
 
 

@@ -77,6 +77,9 @@ def test_a_fault_across_files_is_found(tmp_path, clean, fault, level):
         for file in office.files
     ]
     found = [(stem, finding) for stem, finding in across(files) if finding.rule == fault]
+    if fault == "claim_disagrees":
+        # Each claim has a warning too.
+        found = [(stem, finding) for stem, finding in found if not finding.source_row]
     assert {finding.level for _, finding in found} == {level}
     # A step is reported on the later of its two years.
     planted = {("claims_2004" if fault == "dated_share_step" else p.stem, p.source_row) for p in office.planted}

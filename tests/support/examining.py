@@ -1,14 +1,16 @@
 """Examine a few rows written out in a test."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from quadrennium.expectations.contract import place
+from quadrennium.expectations.contract import FileInEffect, place
 from quadrennium.expectations.examine import Examination, examine
 from quadrennium.expectations.own_suites import OwnSuite
 from quadrennium.expectations.rows.fields import OfficeFile
@@ -56,6 +58,15 @@ class Outcome:
         with self.target.open("rb") as file:
             return pq.read_table(file)[name].to_pylist()
 
+    def rows(self, *names: str) -> list[tuple[Any, ...]]:
+        """With dates as text."""
+        columns = ([str(value) if isinstance(value, date) else value for value in self.column(name)] for name in names)
+        return list(zip(*columns, strict=True))
+
+    @property
+    def messages(self) -> str:
+        return " ".join(each.message for each in self.examination.findings)
+
     def refusal(self, rule: str) -> str:
         (finding,) = self.examination.findings
         assert (self.examination.accepted, finding.level, finding.rule) == (False, "illegal", rule), finding
@@ -71,6 +82,8 @@ def examined(
     own_factors: tuple[str, ...] = (),
     own_suite: OwnSuite | None = None,
     has_delay: bool = True,
+    observed: tuple[date, date] = (date.min, date.max),
+    lives: Sequence[FileInEffect] = (),
     **mapping: Any,
 ) -> Outcome:
     """The file is given a meaningless name, as it has in the archive."""
@@ -79,7 +92,7 @@ def examined(
     source.write_bytes(content.encode() if isinstance(content, str) else content)
     target.unlink(missing_ok=True)
     settings = {"mapping": OfficeMapping(**mapping), "checks": checks or Checks(), "own_factors": own_factors}
-    settings |= {"own_suite": own_suite, "has_delay": has_delay}
+    settings |= {"own_suite": own_suite, "has_delay": has_delay, "observed": observed, "lives": lives}
     return Outcome(examine(source, place(name), target, name=name, office="ASH", **settings), target)
 
 

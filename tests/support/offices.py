@@ -15,6 +15,7 @@ from quadrennium.models.simulation.market import simulate_market
 from quadrennium.orchestration.demo import write_csv
 
 TYPES = {"INTEGER": "int32", "VARCHAR": "string", "DATE": "date32", "DOUBLE": "float64", "BOOLEAN": "bool"}
+TYPES["DOUBLE[]"] = pa.list_(pa.float64())
 LIVES_AT_SCALE_1 = 180_000
 DEFAULTS = {"BOOLEAN": False, "status": "paid"}
 # Faults that leave every row legal, with the kind of file and the number of lives that each is planted in.

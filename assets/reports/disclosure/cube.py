@@ -55,7 +55,7 @@ class Cube:
         labels = pd.concat([frame[keys.split(", ")] for frame in (exposure, cells)])
         self._name_lines(labels)
         self.years: list[int] = [0, *sorted(map(int, labels["year"].unique()))]
-        self._name_cuts(labels, by_factor, marts.settings.investigation.factors)
+        self._name_cuts(labels, by_factor, marts.settings.investigation.all_factors)
 
         self.exposure = self._add_up(exposure, exposure[list(EXPOSURES)].to_numpy(float, na_value=0.0))
         rated = self._add_up(cells, _rated(cells), by_factor)

@@ -90,7 +90,7 @@ def _may_share(view: View, message: str) -> bool:
         if view.hidden_lines[line]:
             benefit_type, sex, smoker = group = cube.lines[line]
             secrets += [describe((benefit_type, sex, smoker)), " ".join(group)]
-    for factor in view.settings.investigation.factors:
+    for factor in view.settings.investigation.all_factors:
         secrets += [cube.levels[cut] for cut in cube.factors[factor] if not view.may_name(cut)]
     return not any(re.search(rf"(?<!\w){re.escape(secret)}(?!\w)", message) for secret in secrets)
 

@@ -154,7 +154,7 @@ class View:
         return not self.breaks_rules("lives", cut)
 
     def level(self, factor: str, cut: int) -> str:
-        if factor not in self.settings.investigation.factors:
+        if factor not in self.settings.investigation.all_factors:
             return label(self.cube.levels[cut])
         unnamed = f"Unnamed level {self.cube.factors[factor].index(cut) + 1}"
         return self.cube.levels[cut] if self.may_name(cut) else unnamed

@@ -1,8 +1,9 @@
 {{ config(materialized='view') }}
 {% set fields %}
-    office, year, days_in_year, opening_day, closing_day, {{ categories() }}, {{ segment_of_life() }},
-    date_of_birth, commencement_date, sum_assured
+    office, year, days_in_year, opening_day, closing_day, {{ categories() }}, rated, date_of_birth, commencement_date
 {% endset %}
+{# A life whose cover a later row continues is no off. #}
+{% set goes_on = 'coalesce(if(is_continued, final_exit_date, exit_date) >= closing_date, true)' %}
 
 with years as (
     select
@@ -29,6 +30,8 @@ censuses as (
 in_a_census as (
     select
         {{ fields }},
+        {{ segment_of_life() }},
+        sum_assured,
         in_opening,
         not in_opening as in_closing,
         not in_opening and commencement_date < opening_date as stayed,
@@ -46,10 +49,12 @@ in_a_census as (
 per_policy as (
     select
         {{ fields }},
+        {{ segment_of_life(sum_assured_in('year')) }},
+        {{ sum_assured_in('year') }} as sum_assured,
         entry_date <= opening_date and commencement_date < opening_date as in_opening,
         coalesce(exit_date >= closing_date, true) as in_closing,
-        in_opening and in_closing as stayed,
-        if(in_closing, null, exit_reason) as exit_reason,
+        in_opening and {{ goes_on }} as stayed,
+        if({{ goes_on }}, null, exit_reason) as exit_reason,
         false as is_new_business,
         (greatest(entry_date, opening_date) - new_year)::integer as first_day,
         (least(exit_date + 1, closing_date) - new_year)::integer as end_day,

@@ -9,7 +9,8 @@
         benefit_type,
         sex,
         smoker,
-        rated,
+        coalesce(left_out_as, if(is_rated_out, 'rated', null)) as left_out,
+        shares_row,
         {{ kind == 'inforce' }} and year(commencement_date) = year as commenced_on_census_date,
         count(*) as records
     from {{ ref('stg_' ~ kind) }}

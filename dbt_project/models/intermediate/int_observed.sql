@@ -13,7 +13,7 @@ with sides as (
         {{ cell }},
         share as claims
     from {{ ref('int_observed_claims') }}
-    where {{ var('has_delay') }}
+    where {{ var('has_delay') }} and is_standard
 )
 
 select

@@ -5,6 +5,7 @@ select
     claims.benefit_type,
     claims.sex,
     claims.smoker,
+    {{ loaded() }} = 1 as is_standard,
     greatest(spread.year, {{ var('first_year') }}) as year,
     spread.age,
     spread.duration,

@@ -28,12 +28,30 @@ spells as (
     where lists_earlier_exits or (entry_date <= observed_from and coalesce(exit_date >= observed_from, true))
 ),
 
+-- Cover that moves has a stretch for each calendar year.
+stretches as (
+    select * from spells
+    where yearly_sums_assured is null
+
+    union all by name
+
+    select
+        * exclude (year) replace (
+            greatest(exposed_from, make_date(year, 1, 1)) as exposed_from,
+            least(exposed_until, make_date(year + 1, 1, 1)) as exposed_until,
+            {{ sum_assured_in('year') }} as sum_assured
+        )
+    from spells, unnest(range(year(exposed_from), year(exposed_until) + 1)) as moving (year)
+    where yearly_sums_assured is not null
+),
+
 lives as (
     select
         office,
         window_first_year,
         {{ categories() }},
         {{ segment_of_life() }},
+        rated,
         date_of_birth,
         commencement_date,
         sum_assured,
@@ -46,7 +64,7 @@ lives as (
         days_in_year,
         days_in_year as weight,
         0 as slope
-    from spells
+    from stretches
     where exposed_from < exposed_until and {{ life_is_used() }}
 )
 

@@ -1,6 +1,6 @@
 {{ partitioned_by('opening_years', year='window_first_year') }}
 
--- Only a file that lists earlier exits has lives before a window that are not in it.
+-- Only a `policies` file can have segments before a window that are not in it, through earlier exits or amounts.
 select distinct
     office,
     window_first_year,
@@ -8,5 +8,5 @@ select distinct
 from {{ ref('int_prior_lives') }}
 where office in (
     select office from {{ these_years('opening_years') }}
-    where lists_earlier_exits
+    where policies_file is not null
 )

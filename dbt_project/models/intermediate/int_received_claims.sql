@@ -45,7 +45,8 @@ select
         when received.is_unobserved then 'outside_observed_dates'
         when received.excluded then 'office_excluded'
         when received.status in ('declined', 'pending') then received.status
-        when received.rated then 'rated'
+        when received.left_out_as is not null then received.left_out_as
+        when received.is_rated_out then 'rated'
         when received.child then 'child'
         when received.partial then 'partial'
         when windows.year is null then 'incomplete_year'

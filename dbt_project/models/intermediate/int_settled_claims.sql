@@ -10,7 +10,7 @@ select
     window_first_day,
     window_last_day,
     {{ categories() }},
-    {{ band('coalesce(sum_assured, claim_amount)', 'sum_assured_band') }} as sum_assured_band,
+    {{ sum_assured_band('coalesce(sum_assured, claim_amount)') }} as sum_assured_band,
     {{ band('year(commencement_date)', 'commencement_band') }} as commencement_band,
     policy_id,
     date_of_birth,
@@ -19,6 +19,7 @@ select
     claim_amount,
     cause,
     cancer_site,
+    {{ 'condition,' if 'condition' not in var('own_factors') }}
     diagnosis_date,
     notification_date,
     admission_date,

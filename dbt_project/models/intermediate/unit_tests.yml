@@ -16,13 +16,13 @@ unit_tests:
             closing_file: 1
       - input: ref('stg_inforce')
         rows:
-          - {file: 0, commencement_date: "1997-07-01", rated: false}
-          - {file: 1, commencement_date: "1997-07-01", rated: false}
-          - {file: 1, commencement_date: "1999-10-04", rated: false}
-          - {file: 0, commencement_date: "1999-01-01", rated: false}
-          - {file: 1, commencement_date: "1999-01-01", rated: false}
-          - {file: 1, commencement_date: "2000-01-01", rated: false}
-          - {file: 0, commencement_date: "1990-01-01", rated: true}
+          - {file: 0, commencement_date: "1997-07-01", is_rated_out: false}
+          - {file: 1, commencement_date: "1997-07-01", is_rated_out: false}
+          - {file: 1, commencement_date: "1999-10-04", is_rated_out: false}
+          - {file: 0, commencement_date: "1999-01-01", is_rated_out: false}
+          - {file: 1, commencement_date: "1999-01-01", is_rated_out: false}
+          - {file: 1, commencement_date: "2000-01-01", is_rated_out: false}
+          - {file: 0, commencement_date: "1990-01-01", is_rated_out: true}
       - {input: "ref('stg_policies')", rows: []}
     expect:
       rows:

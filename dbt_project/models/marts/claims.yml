@@ -42,6 +42,7 @@ models:
       - {name: claim_amount, description: "The amount paid; by default, the sum assured."}
       - {name: cause, description: "{{ doc('cause') }}"}
       - {name: cancer_site, description: "{{ doc('cancer_site') }}"}
+      - {name: condition, description: "The office's own words for the cause."}
       - {name: notification_date, description: "When the office was told."}
       - {name: admission_date, description: "When the office admitted the claim."}
       - {name: settlement_date, description: "The date of settlement, as given or estimated."}

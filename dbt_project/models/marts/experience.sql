@@ -13,6 +13,7 @@ select
     duration,
     age_band,
     duration_band,
-    {{ experience_measures() | join(', ') }}
+    {{ sums(experience_measures()) if var('has_one_sided', false) else experience_measures() | join(', ') }}
 from rated
-inner join {{ published(ref('segments')) }} using (segment_number)
+inner join {{ published(ref('stored_segments')) }} using (segment_number)
+{{ 'group by all' if var('has_one_sided', false) }}

@@ -13,7 +13,7 @@ with by_segment as (
 
 segments as (
     select * from by_segment
-    inner join {{ ref('segments') }} using (segment_number)
+    inner join {{ ref('stored_segments') }} using (segment_number)
 ),
 
 levels as (

@@ -1,5 +1,6 @@
 {{ partitioned_by('office', together=true) }}
 {% set rates = source('marts', 'table_rates') %}
+{% set exposure = ref('exposure') %}
 {% set cell = 'table_name, cause, year, benefit_type, sex, smoker, age_band_order, duration_band_order' %}
 
 with rated as (
@@ -18,6 +19,25 @@ with rated as (
     where {{ these_offices() }} and (cause = 'all' or causes_known)
 ),
 
+exposed as (
+    select * from {{ ref('exposure_by_age') }}
+    {% if var('include_rated') %}
+        union all by name
+        -- A loading adds to the expected claims as so much more exposure would.
+        select
+            * replace (
+                {%- for name in exposure_measures() %}({{ loaded('loading') }} - 1) * {{ name }} as {{ name }},{% endfor %}
+            ),
+            {{ band_order('age', 'age_band') }} as age_band_order,
+            {{ band_order('duration', 'duration_band') }} as duration_band_order
+        from (
+            select office, year, benefit_type, sex, smoker, age, duration, loading, {{ exposure_measures() | join(', ') }}
+            from {{ exposure }}
+        )
+        where loading != 'standard'
+    {% endif %}
+),
+
 parts as (
     select
         cells.office,
@@ -30,7 +50,7 @@ parts as (
         cells.age_band_order,
         cells.duration_band_order,
         {{ expected_from_exposure('rates.rate') }}
-    from {{ ref('exposure_by_age') }} as cells
+    from exposed as cells
     inner join {{ rates }} as rates on {{ rate_for('cells', 'rates') }}
     where {{ these_offices() }}
 

@@ -1,8 +1,8 @@
 {% set submissions = source('marts', 'submissions') %}
 {% set steps = [
-    'received', 'withdrawn', 'rejected', 'set_aside', 'superseded', 'office_excluded', 'outside_observed_dates',
-    'declined', 'pending', 'rated', 'child', 'partial', 'commenced_on_census_date', 'incomplete_year', 'used',
-    'used_outside_investigation', 'used_without_rate',
+    'received', 'second_lives', 'withdrawn', 'rejected', 'set_aside', 'superseded', 'office_excluded',
+    'outside_observed_dates', 'declined', 'pending', 'no_life', 'cancelled', 'expired', 'rated', 'child', 'partial',
+    'commenced_on_census_date', 'incomplete_year', 'used', 'used_outside_investigation', 'used_without_rate',
 ] %}
 
 -- A census serves its year and the one before.
@@ -28,10 +28,11 @@ in_effect as (
         counts.sex,
         counts.smoker,
         counts.records,
+        counts.shares_row,
         served.in_investigation,
         case
             when served.submission_id is null and files.excluded then 'office_excluded'
-            when counts.rated then 'rated'
+            when counts.left_out is not null then counts.left_out
             when counts.commenced_on_census_date then 'commenced_on_census_date'
             when served.submission_id is null then 'incomplete_year'
         end as left_out
@@ -79,7 +80,7 @@ counted as (
         every_row.year,
         every_row.records,
         unnest([
-            'received',
+            if(every_row.shares_row, 'second_lives', 'received'),
             coalesce(every_row.left_out, 'used'),
             case
                 when every_row.left_out is not null then null
@@ -98,6 +99,7 @@ select
     list_position({{ steps }}, counted.step) as step_order,
     case
         when counted.step in ('received', 'used') then counted.step
+        when counted.step = 'second_lives' then 'received'
         when starts_with(counted.step, 'used_') then 'part_of_used'
         else 'left_out'
     end as step_type,

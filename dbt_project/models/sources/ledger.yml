@@ -55,7 +55,7 @@ sources:
         columns:
           - {name: office, data_type: varchar, description: "{{ doc('office') }}"}
           - {name: year, data_type: integer, description: "{{ doc('year') }}"}
-          - {name: status, data_type: varchar, description: "`complete`, `incomplete`, `excluded`, or `closing_census` where the last census only closes the year before."}
+          - {name: status, data_type: varchar, description: "`complete`, `incomplete`, `excluded`, `claims_only` where a register of claims reaches beyond the lives, or `closing_census` where the last census only closes the year before."}
           - {name: missing, data_type: varchar, description: "The files that would complete the year."}
           - {name: opening_submission_id, data_type: varchar, description: "The census in effect at the start of the year."}
           - {name: closing_submission_id, data_type: varchar, description: "The census in effect at the end of the year."}

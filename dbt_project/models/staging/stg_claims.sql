@@ -4,4 +4,4 @@ select
     settlement_date as settlement_date_given,
     cause as cause_given,
     cancer_site as cancer_site_given
-from {{ with_own_prefix(source('intake', 'typed_claims')) }}
+from {{ typed('claims') }}

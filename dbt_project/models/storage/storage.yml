@@ -7,6 +7,9 @@ models:
     description: >-
       The cells that have claims, with them. They lie apart, so that a new estimate of unsettled claims rewrites only
       these.
+  - name: stored_segments
+    description: >-
+      The mart `segments` as A/E sees it: a factor that an office gives on one side only is unknown on both.
   - name: stored_prior_cells
     description: The mart `prior_exposure`, without its factors.
     config:

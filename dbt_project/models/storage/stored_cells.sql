@@ -8,6 +8,7 @@ with segments as (
         segments.segment_number,
         segments.sum_assured_band != 'unknown' as has_sums_assured,
         has_sums_assured and offices.has_amounts as has_amounts,
+        {{ loaded() }} as loaded,
         groups.rate_group
     from {{ ref('segments') }} as segments
     inner join {{ ref('int_exposed_offices') }} as offices using (office)
@@ -57,8 +58,8 @@ select
     coalesce(life_years > 0 or census_life_years > 0, false) as in_exposure,
     {{ in_investigation('year') }} and rates.rate is not null as in_experience,
     has_amounts,
-    rates.rate,
-    rates.ultimate_rate,
+    rates.rate * loaded as rate,
+    rates.ultimate_rate * loaded as ultimate_rate,
     {{ zero_or_unknown(exposure_measures(), 'has_sums_assured') }},
     {{ zero_or_unknown(carried_measures(), 'has_amounts') }}
 from cells

@@ -14,7 +14,7 @@ sides as (
     inner join {{ ref('int_file_counts') }} as counts on files.submission_id = counts.submission_id
     where
         (years.portfolio = 'all' or years.portfolio = counts.portfolio_given)
-        and not counts.rated
+        and counts.left_out is null
         and not counts.commenced_on_census_date
     union all
     select office, year, 0.5 from {{ ref('claims') }}

@@ -16,6 +16,9 @@ _PER_POLICY = """
 """
 _WITH_LAPSES = "from marts.settings where setting = 'exposure.new_business_lapses' and value = 'true'"
 _OBSERVED_DATES = "from marts.settings where regexp_matches(setting, '[.]observed_(from|to)$') and value != 'null'"
+_MOVING_COVER = """
+    from marts.settings where regexp_matches(setting, '[.](decreasing|indexation)_rate$') and value != 'null'
+"""
 
 
 def _delayed(view: View) -> bool:
@@ -59,7 +62,15 @@ def _claims(view: View) -> Assumptions:
             + credit
             * (view.settings.table.is_built_in),
         )
-    yield "Claims counted", "Rated lives and children's, partial, declined and pending claims are left out."
+    yield "Claims counted", "Children's, partial, declined and pending claims are left out."
+    if view.settings.investigation.include_rated:
+        rule = "Those with a loading count, with expected claims raised by it, but not in the graduated or crude rates."
+        yield "Rated lives", f"{rule} The rest are left out."
+    else:
+        yield "Rated lives", "They are left out, with their claims."
+    if view.marts.rows(_MOVING_COVER):
+        at = "current amount" if view.settings.bands.sum_assured_at == "current" else "amount at commencement"
+        yield ("Cover that moves", f"Sums assured move at the settings' rates, and are banded by their {at}.")
 
 
 def _delay(view: View) -> Assumptions:

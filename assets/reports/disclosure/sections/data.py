@@ -82,6 +82,8 @@ def _records(view: View, kind: str, steps: list[Row]) -> dict[str, Cell]:
     for step, rows in by_step.items() if view.rules.withholds else ():
         if rows[0]["step_type"] == "left_out" and (step in _NOT_IN_EFFECT or view.unsafe(rows)):
             counts["received"] -= counts.pop(step)
+        elif step == "second_lives":
+            counts["received"] += counts.pop(step)
         elif rows[0]["step_type"] == "part_of_used":
             rest = [*used, *({**row, "size": -row["size"]} for row in rows)]
             if hidden or view.unsafe(rows) or view.unsafe(rest):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from quadrennium.assets.reports.disclosure.cube import BANDS
 from quadrennium.assets.reports.disclosure.notes import in_words
 from quadrennium.assets.reports.disclosure.sections import best_estimate, data, delay, offices, results, summary
+from quadrennium.assets.reports.disclosure.sections.claim_types import added_costs
 from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import (
@@ -104,7 +105,8 @@ def results_section(office: View, pool: View | None) -> list[Section]:
     ]
     by_year = results.ratios(office, "A/E by business and year", "Business and year", places, pool)
     by_year.place, by_year.totals = "folded", ()
-    sections = [Section(results.TITLE, [*combined, *results.by_factors(office, ["year", *BANDS], pool=pool), by_year])]
+    combined += [*results.by_factors(office, ["year", *BANDS], pool=pool), by_year, added_costs(office)]
+    sections = [Section(results.TITLE, combined)]
     if factors := results.other_factors(office):
         sections.append(Section("Other factors", results.by_factors(office, factors, pool=pool)))
     explorer = results.explorer(office, pool=pool) or Text("There is nothing to cut the results by.", "remark")

@@ -7,6 +7,7 @@ from quadrennium.assets.reports.disclosure.charts import LIMITS, with_limits
 from quadrennium.assets.reports.disclosure.cube import BANDS
 from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.rounding import rounded_differential
+from quadrennium.assets.reports.disclosure.sections.claim_types import added_costs
 from quadrennium.assets.reports.disclosure.sections.data import bands_grid, subtotals
 from quadrennium.assets.reports.disclosure.view import Place, View
 from quadrennium.assets.reports.document import Block, Cell, Chart, Explorer, Section, Table, Text, figure, figures
@@ -207,7 +208,7 @@ def results(view: View) -> Section:
     if view.kinds:
         years = ["year"] * (len(view.cube.years) > 2)
         blocks = [bases_explained(view), *by_business(view), *by_factors(view, [*BANDS, *years]), *_grids(view)]
-        blocks += [smoker_differentials(view), _comparisons(view)]
+        blocks += [smoker_differentials(view), added_costs(view), _comparisons(view)]
         return section(view, TITLE, "results", [*blocks, _other_tables(view)], no_results(view).text)
     return Section(TITLE, [no_results(view), _other_tables(view)])
 

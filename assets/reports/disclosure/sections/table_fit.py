@@ -44,7 +44,7 @@ def table_fit(view: View, groups: list[Row]) -> list[Block]:
     rows = [row for row in view.marts.rows(_EXPERIENCE, "level_order, level") if tuple(map(row.get, GROUP)) in shown]
     whole = [row for row in rows if row["factor"] == ALL]
     rows += [row | {"factor": "office", "level": row["office"]} for row in whole if view.private]
-    factors = ["age_band", "duration_band", "year", "office", *SEGMENT, *view.settings.investigation.factors]
+    factors = ["age_band", "duration_band", "year", "office", *SEGMENT, *view.settings.investigation.all_factors]
     lines = [line for factor in factors for line in _levels(view, factor, rows)]
     lines += [["All", *line[1:]] for line in _levels(view, ALL, whole) if line[1] == label(ALL)]
     columns = {
@@ -83,7 +83,7 @@ def _levels(view: View, factor: str, rows: list[Row]) -> list[list[Cell]]:
     for row in qualify(sums, ResultsSettings()).to_dict("records"):
         if row["level"] in hidden:
             continue
-        name = row["level"] if factor in (*view.settings.investigation.factors, "office") else label(row["level"])
+        name = row["level"] if factor in (*view.settings.investigation.all_factors, "office") else label(row["level"])
         ratio = rescaled(row[RATIO], row["claims"], view.round_to)
         claims, low, high = (figure(row[name]) if view.private else None for name in ("claims", "lower", "upper"))
         verdict = "Heavier" if row["lower"] > 1 else "Lighter" if row["upper"] < 1 else "In line"

@@ -55,7 +55,7 @@ totals as materialized (
 ),
 
 factors as (
-    unpivot {{ ref('segments') }} on {{ factors_to_cut_by() }} into name factor value level
+    unpivot {{ ref('stored_segments') }} on {{ factors_to_cut_by() }} into name factor value level
 ),
 
 levels as (

@@ -1,3 +1,4 @@
+-- The graduated table is one of standard lives.
 select
     segment_number,
     segment_id,
@@ -10,5 +11,6 @@ select
     -- As in the results, amounts leave out the business that lacks them on either side.
     not {{ graduation_on_amounts() }} or (has_amounts and sum_assured_band != 'unknown') as is_measured,
     is_chosen and is_measured as is_used
-from {{ ref('segments') }} as segments
+from {{ ref('stored_segments') }} as segments
 inner join {{ ref('int_offices') }} using (office)
+where {{ loaded() }} = 1
