@@ -139,9 +139,10 @@ FIELDS = (
           loose_synonyms="date of extract, extract dt, as at, as at date, as of, as of date, snapshot date, "
           "census date, valuation date"),
 )
+NO_LIFE = "no_life"
 # What intake works out for each row, with its DuckDB type and the kinds of file that have it.
 DERIVED: dict[str, tuple[str, tuple[Kind, ...]]] = {
-    # "cancelled", "expired", or for a claim "no_life".
+    # "cancelled", "expired", or for a claim `NO_LIFE`.
     "left_out_as": ("VARCHAR", KINDS),
     # Nothing said whether the life is rated.
     "rating_unknown": ("BOOLEAN", KINDS),

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from filelock import FileLock
-from support.canadian import canadian_data
+from support.outside import outside_data
 
 from quadrennium.assets.resources.process import tune
 
@@ -58,5 +58,5 @@ def demo(once):
 def canadian(once):
     from support.workspaces import copy
 
-    source = canadian_data()
+    source = outside_data("canadian_annuitants")
     return once("canadian", lambda root: copy(source, root))

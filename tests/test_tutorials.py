@@ -6,6 +6,8 @@ import pytest
 from support.tutorials import TUTORIALS, follow
 from support.workspaces import quad, value
 
+from quadrennium.models.simulation.insurer import TRUE_MULTIPLE
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -29,11 +31,11 @@ def test_two_offices_reach_a_released_table(empty_folder):
 
 
 @pytest.mark.long
-def test_one_insurer_gets_results_from_one_extract(empty_folder):
+def test_one_insurer_ends_with_its_true_ratio(empty_folder):
     follow("one-insurer.md", quad)
     assert [path for path in named_paths("one-insurer.md", "book") if not path.exists()] == []
-    claims = Path("examples/OAK/policies_2003-2006.csv").read_text(encoding="utf-8").count(",claim\n")
-    assert value(Path("book"), "select sum(settled) from experience") == claims
+    ratio = value(Path("book"), "select sum(settled) / sum(expected_settled) from experience")
+    assert ratio == pytest.approx(TRUE_MULTIPLE, abs=0.025)
     assert "left as it is" in quad("examples").stderr
 
 

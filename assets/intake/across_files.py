@@ -15,6 +15,7 @@ from quadrennium.assets.workspace.storage import digest
 from quadrennium.expectations.across_files.rules import NAME, across_files_suite
 
 _SETTINGS = ["cross_checks", "offices", *OBSERVED_SETTINGS, "delay.model", "bands.sum_assured_at"]
+_SETTINGS += ["investigation.factors", "investigation.include_rated"]
 
 
 def _compare(files: Snapshot, step: Step, workers: Workers) -> None:

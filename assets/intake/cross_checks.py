@@ -22,7 +22,8 @@ class Comparison:
     observed: tuple[date, date]
     has_delay: bool
     own_factors: tuple[str, ...]
-    bands_at_commencement: bool
+    # Those that matter only under some settings.
+    fields_in_use: list[str]
     target: Path
     memory_gb: float
 
@@ -55,7 +56,7 @@ def compare_files(task: Comparison) -> None:
             observed=task.observed,
             has_delay=task.has_delay,
             own_factors=task.own_factors,
-            bands_at_commencement=task.bands_at_commencement,
+            fields_in_use=task.fields_in_use,
         )
     write_json(task.target.with_suffix(".result"), verdict.result)
     write_json(task.target, [(file.submission_id, *astuple(finding)) for file, finding in verdict.findings])
@@ -63,6 +64,10 @@ def compare_files(task: Comparison) -> None:
 
 def comparison(snapshot: Snapshot, office: str, memory_gb: float) -> Comparison:
     in_effect = {s: years for s, years in snapshot.coverage.years_in_effect.items() if s.office == office}
+    uses = {
+        "loading": snapshot.settings.investigation.include_rated,
+        "original_sum_assured": snapshot.settings.bands.sum_assured_at == "commencement",
+    }
     return Comparison(
         [FileInEffect(s.id, s.kind, tuple(years), snapshot.typed_file(s)) for s, years in in_effect.items()],
         snapshot.settings.cross_checks,
@@ -70,7 +75,7 @@ def comparison(snapshot: Snapshot, office: str, memory_gb: float) -> Comparison:
         snapshot.settings.observed(office),
         snapshot.has_delay,
         snapshot.settings.investigation.factors,
-        snapshot.settings.bands.sum_assured_at == "commencement",
+        [name for name, is_used in uses.items() if is_used],
         _findings_file(snapshot.workspace, office),
         memory_gb,
     )

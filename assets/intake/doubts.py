@@ -15,8 +15,11 @@ TOPIC = "doubts"
 MATERIAL_SHARE = 0.01
 
 _OF_ROWS = {rule.name for kind in KINDS for rule in file_suite(kind, Checks()).rules} | {"claim_in_two_years"}
-_ROWS_THAT_MISCOUNT = {"duplicate", "claim_in_two_years", "default_date_heap", "exit_without_date", "overlap"}
-_ROWS_THAT_MISCOUNT |= {"claim_without_life", "claim_on_two_lives", "seems_partial", "exit_while_in_force"}
+_ROWS_THAT_MISCOUNT = {
+    *("duplicate", "claim_in_two_years", "default_date_heap", "overlap", "seems_partial"),
+    *("exit_without_date", "exit_while_in_force", "unclear_status", "expired_before_census"),
+    *("claim_without_life", "claim_on_two_lives"),
+}
 
 
 def _seriousness(rule: str, share: float) -> Seriousness:

@@ -26,6 +26,16 @@ def _assumed_notes(tables: Relations, coverage: Coverage) -> Iterator[Note]:
             "A `policies` file can serve part of one."
         )
         yield Note("exposure", message, key.office, "medium")
+    if coverage.settings.bands.sum_assured_at == "commencement":
+        lives = (file for key in coverage.portfolios for file in key.lives)
+        lacking = {
+            file.office for file in lives if "original_sum_assured" not in coverage.verdicts[file.number].joinable
+        }
+        for office in sorted(lacking):
+            message = (
+                "Its bands are by the current sum assured, as it has no original_sum_assured and no rate to go by."
+            )
+            yield Note("exposure", message, office, "medium")
     for office in offices("prior_off_rates", "limited"):
         message = "The measured off rate is negative or too high to use, and was limited. Give one under [off_rates]."
         yield Note("exposure", message, office, "medium")

@@ -1,7 +1,7 @@
 """Checks one office's files against each other. DuckDB measures, and Great Expectations judges."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -74,7 +74,7 @@ def check_office(
     observed: tuple[date, date] = (date.min, date.max),
     has_delay: bool = True,
     own_factors: tuple[str, ...] = (),
-    bands_at_commencement: bool = False,
+    fields_in_use: Collection[str] = (),
 ) -> OfficeVerdict:
     """Only the days `observed` count. Without `has_delay`, claims settle at once. Nothing is left behind in `con`."""
     files = sorted((file for file in files if file.years), key=lambda file: (file.kind, min(file.years)))
@@ -86,7 +86,7 @@ def check_office(
         continuity.follow_lives(office)
         claim_lives.match_claims(office)
         moving_cover.find_stuck_cover(office)
-        observations += one_sided.fields(office, bands_at_commencement)
+        observations += one_sided.fields(office, fields_in_use)
         for measure in (*_MEASURERS, *([] if causes_unknown else [claim_totals.causes])):
             observations += measure(office)
     suite, judge = across_files_suite(settings), Judge()

@@ -1,6 +1,6 @@
 """Whatever excludes or classifies exposure must do the same to claims, so both sides must give it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from quadrennium.expectations.across_files.observations import Observation
@@ -11,16 +11,31 @@ _CHANCE = 0.01
 # Where only some lack it, fewer than this cannot move a result by much.
 _FEWEST = 5
 
-# For each file of lives, the share that gives each factor. The categories have been counted already.
+
+@dataclass(frozen=True)
+class _Field:
+    """In SQL: whether a row gives it, or null if the row is beside the point; and whether it makes a difference."""
+
+    is_given: str
+    matters: str = "true"
+    effect: str = "In A/E, all the office's business has it as unknown."
+
+
+_BESIDE_FACTORS = {
+    "rated": _Field("not rating_unknown", "rated", "Rated lives are left out on one side only, so A/E is wrong."),
+    "loading": _Field("if(rated, loading is not null, null)", "rated", "Rated lives count on one side only."),
+    "original_sum_assured": _Field(
+        "original_sum_assured is not null",
+        "original_sum_assured <> sum_assured",
+        "Claims and exposure fall in different bands of sum assured.",
+    ),
+}
+_SMOKER_EFFECT = "Every result that depends on smoker status is distorted."
+# For each file of lives, the share that gives each category. These have been counted already.
 _OF_CATEGORIES = f"""
-select file, factor, sum(lives) filter (level <> 'unknown') / sum(lives)
+select file, factor, coalesce(sum(lives) filter (level <> 'unknown'), 0) / sum(lives)
 from (unpivot (from cells where not rated) on {", ".join(OPTIONAL)} into name factor value level)
 group by all having sum(lives) > 0
-"""
-_OF_OTHERS = f"""
-select file, avg((not rating_unknown)::integer), bool_or(rated),
-    avg((original_sum_assured is not null)::integer), bool_or(original_sum_assured <> sum_assured) {{own_factors}}
-from {FILES} group by file
 """
 # Each year of claims, with the files of lives that it is set against.
 _OF_CLAIMS = """
@@ -31,15 +46,11 @@ with lives as (
     group by all having bool_or(kind = 'policies') or count(*) = 2
 ),
 given as (
-    select file, year, rated, unnest($factors) as factor,
-        unnest(
-            list_transform(levels, lambda level: level <> 'unknown')
-            || [not rating_unknown, original_sum_assured is not null]
-        ) as is_given
+    select file, year, unnest($names) as name, unnest([{given}]) as is_given, unnest([{matters}]) as matters
     from claims where is_paid_in_full
 )
-select factor, file, year, files, count(*) filter (is_given), count(*), bool_or(rated)
-from given inner join lives using (year) where factor = 'rated' or not rated group by all order by all
+select name, file, year, files, count(*) filter (is_given), count(*), bool_or(matters)
+from given inner join lives using (year) where is_given is not null group by all order by all
 """
 
 
@@ -59,54 +70,55 @@ class _Sides:
         return (1 - self.share_of_lives) ** self.claims < _CHANCE
 
 
-def fields(office: OfficeTables, bands_at_commencement: bool) -> Iterator[Observation]:
-    if not (years := office.rows(_OF_CLAIMS, factors=[*office.factors, "rated", "original_sum_assured"])):
-        return
-    shares, matters = _of_lives(office)
-    matters |= {"rated"} if any(has_rated for *_, has_rated in years) else set()
-    matters -= set() if bands_at_commencement else {"original_sum_assured"}
-    by_factor: dict[str, list[_Sides]] = {}
-    for factor, file, _, files, given, claims, _ in years:
-        if factor in matters and (of_lives := [shares[lives, factor] for lives in files if (lives, factor) in shares]):
-            by_factor.setdefault(factor, []).append(_Sides(file, given, claims, sum(of_lives) / len(of_lives)))
-    for factor, sides in by_factor.items():
-        yield from _judged(office, factor, sides)
-
-
-def _of_lives(office: OfficeTables) -> tuple[dict[tuple[int, str], float], set[str]]:
-    """The share of each file that gives each field, and the fields that make any difference."""
-    shares = {(file, factor): share or 0.0 for file, factor, share in office.rows(_OF_CATEGORIES)}
-    matters = set(office.factors)
-    places = range(len(OPTIONAL) + 1, len(office.factors) + 1)
-    query = _OF_OTHERS.replace("{own_factors}", "".join(f", avg((levels[{n}] <> 'unknown')::integer)" for n in places))
-    for kind in ("inforce", "policies"):
-        for file, rating, has_rated, original, has_moved, *own in office.read(office.numbered(kind), query):
-            given = {"rated": rating, "original_sum_assured": original} | dict(
-                zip(office.own_factors, own, strict=True)
-            )
-            shares |= {(file, factor): share for factor, share in given.items()}
-            matters |= {name for name, does in (("rated", has_rated), ("original_sum_assured", has_moved)) if does}
-    return shares, matters
-
-
-def _judged(office: OfficeTables, factor: str, years: list[_Sides]) -> Iterator[Observation]:
-    """A year in which one side has none of it. Failing that, all years, if the shares are too far apart for chance."""
-    odd = [year for year in years if year.is_one_sided]
-    given, claims = (sum(getattr(year, name) for year in odd or years) for name in ("given", "claims"))
-    of_lives = sum(year.share_of_lives * year.claims for year in odd or years) / claims
-    gap = 1.0 if odd else abs(given / claims - of_lives)
-    if not odd:
-        low, high = office.chance.share(given, claims)
-        gap *= gap * claims >= _FEWEST and not low <= of_lives <= high
-    effects = {
-        "rated": "Rated lives are left out on one side only, so A/E is wrong.",
-        "smoker": "Every result that depends on smoker status is distorted.",
-        "original_sum_assured": "Claims and exposure fall in different bands of sum assured.",
+def fields(office: OfficeTables, in_use: Collection[str]) -> Iterator[Observation]:
+    """`in_use` has `loading` and `original_sum_assured`, if the settings give them a use."""
+    of_factors = {
+        name: _Field(f"if(rated, null, levels[{place}] <> 'unknown')") for place, name in enumerate(office.factors, 1)
     }
+    of_factors["smoker"] = _Field(of_factors["smoker"].is_given, effect=_SMOKER_EFFECT)
+    wanted = {name: field for name, field in _BESIDE_FACTORS.items() if name == "rated" or name in in_use} | of_factors
+    given, matters = (", ".join(getattr(field, part) for field in wanted.values()) for part in ("is_given", "matters"))
+    if not (years := office.rows(_OF_CLAIMS.format(given=given, matters=matters), names=list(wanted))):
+        return
+    shares, mattering = _of_lives(office, {name: field for name, field in wanted.items() if name not in OPTIONAL})
+    mattering |= {name for name, *_, does_matter in years if does_matter}
+    by_name: dict[str, list[_Sides]] = {}
+    for name, file, _, files, count, claims, _ in years:
+        if name in mattering and (of_lives := [shares[lives, name] for lives in files if (lives, name) in shares]):
+            by_name.setdefault(name, []).append(_Sides(file, count, claims, sum(of_lives) / len(of_lives)))
+    for name, sides in by_name.items():
+        yield from _judged(office, name, wanted[name].effect, sides)
+
+
+def _of_lives(office: OfficeTables, uncounted: dict[str, _Field]) -> tuple[dict[tuple[int, str], float], set[str]]:
+    """The share of each file that gives each field, and the fields that make a difference."""
+    shares, mattering = {(file, name): share for file, name, share in office.rows(_OF_CATEGORIES)}, set()
+    measures = ", ".join(f"(avg(({it.is_given})::integer), bool_or({it.matters}))" for it in uncounted.values())
+    for kind in ("inforce", "policies"):
+        for file, *found in office.read(office.numbered(kind), f"select file, {measures} from {FILES} group by file"):
+            for name, (share, matters) in zip(uncounted, found, strict=True):
+                if share is not None:
+                    shares[file, name] = share
+                if matters:
+                    mattering.add(name)
+    return shares, mattering
+
+
+def _judged(office: OfficeTables, name: str, effect: str, years: list[_Sides]) -> Iterator[Observation]:
+    """The years in which one side has none of it. Failing those, all years, if the shares differ beyond chance."""
+    odd = [year for year in years if year.is_one_sided]
+    judged = odd or years
+    given, claims = sum(year.given for year in judged), sum(year.claims for year in judged)
+    of_lives = sum(year.share_of_lives * year.claims for year in judged) / claims
+    low, high = office.chance.share(given, claims)
+    gap = abs(given / claims - of_lives)
+    if odd:
+        gap = 1
+    elif gap * claims < _FEWEST or low <= of_lives <= high:
+        gap = 0
     message = (
-        f"{factor} is given for {of_lives:.0%} of the lives and {given / claims:.0%} of the claims. "
-        + effects.get(factor, "In A/E, all the office's business has it as unknown.")
-        + " Give it for the lives, with policy numbers in both kinds of file, and each claim takes it from its life."
+        f"{name} is given for {of_lives:.0%} of the lives and {given / claims:.0%} of the claims. {effect} Give it for "
+        "the lives, with policy numbers in both kinds of file, and each claim takes it from its life."
     )
     for file in dict.fromkeys(year.file for year in odd or years[-1:]):
-        yield Observation("one_sided_share", gap, file, message, factor)
+        yield Observation("one_sided_share", gap, file, message, name)

@@ -9,6 +9,7 @@ from quadrennium.models.vocabulary import UNKNOWN
 
 # Offices say `cancelled` both of a policy that was never on risk and of one that lapsed.
 Meaning = Literal["in_force", "never_on_risk", "cancelled", "left"]
+IN_FORCE: Meaning = "in_force"
 
 _WORDS: dict[Meaning, str] = {
     "in_force": "in force, if, inf, active, live, current, on risk, premium paying, in force premium paying, "
@@ -37,7 +38,13 @@ _NO_CLAIM = re.compile(r"\b(no|non|not|without|declined|rejected|pending|notifie
 
 def meaning_of(reason: str) -> Meaning | None:
     """None for a word that may or may not end the cover."""
-    return _MEANINGS.get(heading_key(reason)) or ("left" if is_claim(reason) else None)
+    if meaning := _MEANINGS.get(heading_key(reason)):
+        return meaning
+    # Such as "Lapsed - non-payment", or "In force (claim pending)".
+    meaning = _MEANINGS.get(heading_key(re.split(r"\s[-–]\s|[(:,/]", reason)[0]))
+    if meaning == IN_FORCE or (meaning == "left" and "reinstat" not in reason):
+        return meaning
+    return "left" if is_claim(reason) else None
 
 
 def is_no_claim(reason: str) -> bool:

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from quadrennium.expectations.contract import FIELDS
+from quadrennium.expectations.contract import FIELDS, NO_LIFE
 from quadrennium.expectations.judging import Values
 from quadrennium.expectations.reading.columns import Column
 from quadrennium.expectations.rows.fields import Rows
@@ -38,7 +38,7 @@ def _of_cells(rows: Rows) -> dict[str, Values]:
             found[name] = amounts = rows.numbers(name)
             is_exempt = rows.has("child", True) | rows.has("partial", True)
             if name != "original_sum_assured" and (is_small := amounts < _RUN_DOWN).any():
-                is_exempt |= is_small & rows.has("cover_basis", "decreasing")
+                is_exempt |= is_small & (rows.has("cover_basis", "decreasing") | rows.has("left_out_as", NO_LIFE))
             found[f"full_{name}"] = _unless(is_exempt, amounts)
     if "loading" in rows.columns:
         found["extra_risk"] = _unless(~(rows.numbers("loading") > 0), rows.numbers("loading"))

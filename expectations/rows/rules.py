@@ -143,9 +143,10 @@ def _join_rules() -> Iterator[Rule]:
 
 
 def _census_rules() -> Iterator[Rule]:
-    yield Rule("warning", "expired_before_census", between("days_left_at_census", 0),
+    yield Rule("suspect", "expired_before_census", between("days_left_at_census", 0),
                "Cover has not expired by the day of the census.", "expiry_date",
-               "Cover expired on {expiry_date}, so the life is left out. Remove it from the census.")
+               "Cover expired on {expiry_date}, so the life is left out. Remove it, or if the cover was renewed, "
+               "correct its term.")
     yield Rule("illegal", "commencement_after_census", between("days_in_force", 0),
                "Cover began on or before the day of the census.", "commencement_date",
                "Commencement on {commencement_date} is after the census on 1 January {first_year}. Remove the "
@@ -162,10 +163,12 @@ def _policy_rules() -> Iterator[Rule]:
     yield Rule("suspect", "exit_without_date", null("reason_for_undated_exit"),
                "A life that has left has an exit date.", "exit_date",
                'The exit reason is "{exit_reason}", but with no exit date the life counts as in force. Give the date.')
+    unclear = ('"{value}" may or may not end the cover. Give it as "in_force", "cancelled" or a reason for exit, such '
+               'as "lapse", in `codes.exit_reason`{where}.')
     yield Rule("illegal", "unknown_code", null("unclear_status"), "A dated status is known to end cover, or not to.",
-               "exit_reason",
-               '"{value}" may or may not end the cover. Give it as "in_force", "cancelled" or a reason for exit, '
-               'such as "lapse", in `codes.exit_reason`{where}.')
+               "exit_reason", unclear)
+    yield Rule("suspect", "unclear_status", null("unclear_status_beside_exits"),
+               "A dated status with no exit date beside it is known to end cover, or not to.", "exit_reason", unclear)
     yield Rule("warning", "late_cancellation", null("late_cancellation"),
                "A policy that is cancelled has only just begun.", "exit_reason",
                'The policy was "{value}" months after it began, so it counts as a lapse. Say which is meant by giving '

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from quadrennium.expectations.contract import years_text
+from quadrennium.expectations.contract import NO_LIFE, years_text
 from quadrennium.expectations.findings import LEVELS, MAX_LISTED, Finding, Level, not_listed
 from quadrennium.expectations.judging import Judge, Values
 from quadrennium.expectations.reading.grid import printable
@@ -63,7 +63,7 @@ class Tally:
         is_exempt = rows.has("status", *UNPAID)
         if "_lives_found" in rows.columns:
             # Such a claim is left out, and listed.
-            is_exempt = is_exempt | rows.has("left_out_as", "no_life")
+            is_exempt = is_exempt | rows.has("left_out_as", NO_LIFE)
         if (is_exempt := is_exempt & ~rows.batch.broken).any():
             illegal = np.zeros(len(rows), dtype=bool)
             self._check(rows.only(is_exempt), JOIN_RULES)

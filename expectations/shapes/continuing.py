@@ -7,10 +7,9 @@ from pathlib import Path
 import duckdb
 
 from quadrennium.expectations.findings import MAX_LISTED, Finding
-from quadrennium.expectations.reading.exit_reasons import is_claim
+from quadrennium.expectations.reading.exit_reasons import IN_FORCE, is_claim
 from quadrennium.expectations.rows.tally import Tally
 from quadrennium.expectations.scratch import cursor_for
-from quadrennium.expectations.shapes.leaving import IN_FORCE
 
 _LIFE = "policy_id, portfolio, life, sex, date_of_birth, benefit_type, if(policy_id is null, commencement_date, null)"
 _STRETCHES = f"""
@@ -64,24 +63,25 @@ select count(*) filter (exit_date = $last_day and exit_reason = '{IN_FORCE}'),
     count(*) filter (coalesce(exit_date >= $last_day, true))
 from stretches
 """
+# Our own names start with an underscore, as a user's factor cannot.
 _REWRITE = f"""
 copy (
     with linked as (
-        select records as life, links.is_continued is true as is_continued,
-            coalesce(links.exit_date, records.exit_date) as exit_date,
-            if(links.final is null, records.exit_date, links.final[1]) as final_date,
-            if(links.final is null, records.exit_reason, links.final[2]) as reason,
-            final_date = getvariable('last_day') and coalesce(reason = '{IN_FORCE}', getvariable('all_closed'))
-                as is_closed
-        from records left join links using (source_row, shares_row)
+        select _row, links.is_continued is true as _is_continued,
+            coalesce(links.exit_date, _row.exit_date) as _exit_date,
+            if(links.final is null, _row.exit_date, links.final[1]) as _final_date,
+            if(links.final is null, _row.exit_reason, links.final[2]) as _reason,
+            _final_date = getvariable('last_day') and coalesce(_reason = '{IN_FORCE}', getvariable('all_closed'))
+                as _is_closed
+        from records as _row left join links using (source_row, shares_row)
     )
-    select life.* replace (
-        if(is_closed and not is_continued, null, exit_date) as exit_date,
-        reason as exit_reason,
-        is_continued as is_continued,
-        if(is_closed or not is_continued, null, final_date) as final_exit_date
+    select _row.* replace (
+        if(_is_closed and not _is_continued, null, _exit_date) as exit_date,
+        _reason as exit_reason,
+        _is_continued as is_continued,
+        if(_is_closed or not _is_continued, null, _final_date) as final_exit_date
     )
-    from linked order by life.source_row, life.shares_row
+    from linked order by _row.source_row, _row.shares_row
 ) to ? (format parquet, row_group_size 65536)
 """
 _QUERIED = {

@@ -6,13 +6,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from quadrennium.expectations.reading.exit_reasons import Meaning, is_claim, meaning_of
+from quadrennium.expectations.reading.exit_reasons import IN_FORCE, Meaning, is_claim, meaning_of
 from quadrennium.expectations.rows.fields import Rows, first_given
 from quadrennium.expectations.settings import Layout
 from quadrennium.models.arrays import Flags
 from quadrennium.models.dates import Dates, anniversary, as_dates, new_year, year_of
 
-IN_FORCE = "in_force"
 # A policy that is "cancelled" later than this has been on risk, and has lapsed.
 COOLING_OFF_DAYS = 90
 _NO_DATE = np.datetime64("NaT", "D")
@@ -66,9 +65,11 @@ def with_exits(rows: Rows, layout: Layout, last_day: date) -> Rows:
         values["exit_reason"] = pc.if_else(
             is_expired, "expired", pc.if_else(statuses.mean(IN_FORCE), IN_FORCE, reasons)
         )
-    is_unclear = statuses.mean(None) & ~np.isnat(status_date) & ("exit_date" not in rows.columns)
+    is_unclear = statuses.mean(None) & ~np.isnat(status_date) & rows.blank("exit_date")
+    # A file that has exit dates does not rest on its statuses.
+    unclear = "_unclear_status_beside_exits" if "exit_date" in rows.columns else "_unclear_status"
     measures = {
-        "_unclear_status": pc.if_else(is_unclear, reasons, None),
+        unclear: pc.if_else(is_unclear, reasons, None),
         "_late_cancellation": pc.if_else(statuses.mean("cancelled") & is_late, reasons, None),
         "_reason_for_undated_exit": pc.if_else(
             statuses.mean("left") & np.isnat(exit_date) & ~had_expired, reasons, None

@@ -12,15 +12,16 @@ _OF_FILE = """
 select *, {first} as _first_year, {last} as _last_year, {is_census} as _is_census
 from read_parquet(?, hive_partitioning = false) semi join claims using (policy_id)
 """
+# Our own names start with an underscore, as a user's factor cannot.
 # Of its policy's rows, a claim keeps those that fit it best, by each test in turn. A claim on the second life does
 # not take a policy's only life for want of a number.
 _BEST = """
-with lives as ({files} union all by name select null::date as entry_date, null::date as exit_date where false),
+with _lives as ({files} union all by name select null::date as entry_date, null::date as exit_date where false),
 pairs as (
-    select claims as claim, lives as life,
-        count(distinct (lives.sex, lives.date_of_birth)) over (partition by claims._claim) as lives_on_policy
-    from claims inner join lives using (policy_id)
-    where claims.life is null or lives.life in (claims.life, 'unknown')
+    select claims as claim, _lives as life,
+        count(distinct (_lives.sex, _lives.date_of_birth)) over (partition by claims._claim) as lives_on_policy
+    from claims inner join _lives using (policy_id)
+    where claims.life is null or _lives.life in (claims.life, 'unknown')
 )
 select claim._claim, unnest(life)
 from pairs

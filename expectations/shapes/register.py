@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from quadrennium.expectations.contract import IDENTITY, Field, FileInEffect, fields_from_life
+from quadrennium.expectations.contract import IDENTITY, NO_LIFE, Field, FileInEffect, fields_from_life
 from quadrennium.expectations.rows.fields import Rows, claim_years, first_given, stored_schema
 from quadrennium.expectations.shapes.matching import best_matches
 from quadrennium.models.arrays import Flags, Floats, Ints
@@ -16,7 +16,6 @@ from quadrennium.models.cover import MovingCover
 from quadrennium.models.dates import Dates, as_dates, new_year
 from quadrennium.models.vocabulary import UNKNOWN
 
-NO_LIFE = "no_life"
 _TO_MATCH = ("policy_id", "life", "portfolio", *IDENTITY, "sum_assured")
 
 

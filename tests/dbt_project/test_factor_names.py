@@ -11,9 +11,11 @@ from quadrennium.dbt_project.dictionary import MODELS, PROJECT
 # Keywords, aliases and working columns of the SQL, and names from the checks and the Python models.
 AWKWARD = ["order", "select", "weight", "rate", "share", "row", "left_out", "mid_year", "segment_number", "has_amounts"]
 AWKWARD += ["portfolio_given", "window_first_day", "to_settlement", "days_to_settlement", "offs", "segment_id"]
-AWKWARD += ["diagnosis", "step", "oldest"]
+AWKWARD += ["diagnosis", "step", "oldest", "levels", "loaded", "is_rated_out"]
+# Fields, and columns that intake works out.
+AWKWARD += ["term", "loading", "condition", "claim_type", "left_out_as", "original_sum_assured"]
 # What records the settings and the run, or numbers the segments.
-NOT_RESULTS = ("settings", "notes", "findings", "investigation", "segments", "cells", "received_at")
+NOT_RESULTS = ("condition", "settings", "notes", "findings", "investigation", "segments", "cells", "received_at")
 
 
 def test_no_name_is_refused_that_was_once_accepted():

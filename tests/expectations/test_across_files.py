@@ -374,3 +374,48 @@ def test_a_book_that_is_all_new_in_its_first_year_may_claim_less_or_the_same(fil
     book = lives(100, commencement_date=np.datetime64("2003-01-01"))
     claims = [file("claims", y, lives(n, 1000 * (y - 2002))) for y, n in zip(years, counts, strict=True)]
     assert raised([file("policies", years, book), *claims], "claims_step") == []
+
+
+def one_sided(files, **options):
+    return sorted(f.field for _, f in across(files, **options) if f.rule == "field_on_one_side")
+
+
+@pytest.mark.parametrize(
+    ("of_lives", "of_claims", "fields"),
+    [
+        ({"sales_channel": "ifa"}, {"sales_channel": "ifa"}, []),
+        ({"sales_channel": "ifa"}, {}, ["sales_channel"]),
+        ({}, {"product_type": "level_term"}, ["product_type"]),
+        ({"sales_channel": "ifa"}, {"sales_channel": ["ifa", "unknown"] * 20}, ["sales_channel"]),
+        ({"sales_channel": "ifa"}, {"sales_channel": ["ifa"] * 38 + ["unknown"] * 2}, []),
+        ({"sales_channel": ["ifa"] + ["unknown"] * 999}, {}, []),
+        ({"rated": [True] * 100 + [False] * 900}, {"rating_unknown": True}, ["rated"]),
+        ({"rated": False}, {"rating_unknown": True}, []),
+        ({"rating_unknown": True}, {"rated": [True] + [False] * 39}, ["rated"]),
+    ],
+)
+def test_a_field_on_one_side_is_told_from_chance(file, of_lives, of_claims, fields):
+    assert (
+        one_sided([file("policies", 2003, lives(1000, **of_lives)), file("claims", 2003, lives(40, **of_claims))])
+        == fields
+    )
+
+
+def test_loadings_and_original_amounts_must_be_on_both_sides_only_if_they_are_used(file):
+    of_lives = lives(1000, rated=True, loading=50, sum_assured=30_000, original_sum_assured=50_000)
+    files = [file("policies", 2003, of_lives), file("claims", 2003, lives(40, rated=True))]
+    used = ["loading", "original_sum_assured"]
+    assert (one_sided(files), one_sided(files, fields_in_use=used)) == ([], used)
+
+
+@pytest.mark.parametrize(
+    ("later", "paid", "is_queried"), [(45_000, 47_000, False), (50_000, 20_000, True), (50_000, 50_000, False)]
+)
+def test_decreasing_cover_in_censuses_must_move_unless_its_claims_show_that_it_is_level(file, later, paid, is_queried):
+    files = [
+        file("inforce", 2003, lives(500, cover_basis="decreasing", sum_assured=50_000)),
+        file("inforce", 2004, lives(450, start=50, cover_basis="decreasing", sum_assured=later)),
+        file("claims", 2003, lives(20, claim_amount=paid)),
+    ]
+    assert raised(files, "cover_never_moves") == [("inforce_2004", "suspect", "cover_never_moves", None)] * is_queried
+    assert raised(files, "claim_amount_units") == []

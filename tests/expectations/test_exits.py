@@ -53,3 +53,10 @@ def test_exits_with_no_reasons_give_no_result(tmp_path):
 def test_a_joint_policy_whose_reason_is_on_both_lives(tmp_path):
     joint = {"policy_id": "J", "exit_reason": "death"}
     assert claims(tmp_path, joint, joint | {"sex": "F"}).found == [("suspect", "joint_lives_both_claim", 3)]
+
+
+def test_a_row_with_two_lives_is_one_claim_and_a_row_that_is_continued_is_none(tmp_path):
+    joint = {"exit_reason": "death", "DOB2": "1971-03-04", "Sex2": "F"}
+    altered = {"exit_reason": "altered"}, {"policy_id": "P2", "entry_date": "2005-03-05", "exit_date": ""}
+    outcome = claims(tmp_path, joint, *altered)
+    assert (outcome.column("sex"), outcome.found) == (["male"], [("suspect", "claimant_unknown", 2)])

@@ -6,9 +6,9 @@ from datetime import date
 import duckdb
 import pyarrow.parquet as pq
 import pytest
-from support.canadian import canadian_data
 from support.examining import WORKED_CASE, examined, typed
 from support.files import FORMS
+from support.outside import outside_data
 
 from quadrennium.expectations.contract import parquet_schema, place
 
@@ -73,7 +73,7 @@ def test_rows_are_numbered_as_a_spreadsheet_shows_them(form, rows, tmp_path):
 
 
 def test_a_real_insurers_files_are_accepted(tmp_path):
-    inbox = canadian_data() / "inbox/CAN"
+    inbox = outside_data("canadian_annuitants") / "inbox/CAN"
     policies = examined(tmp_path, inbox / "policies_1989-1993.csv", "policies_1989-1993.csv")
     assert len(policies.column("sex")) == 29_778
     assert 0 < policies.counts["suspect", "extreme_age"] < 10

@@ -3,7 +3,7 @@
 import pytest
 from support.examining import examined, lives
 
-from quadrennium.expectations.contract import FileInEffect, place
+from quadrennium.expectations.contract import FileInEffect, place, stored_name
 
 WIFE = {"policy_id": "P1", "sex": "female", "date_of_birth": "1972-02-03"}
 HEADINGS = "Policy No,Life No,Date of Diagnosis,Date Paid"
@@ -115,3 +115,11 @@ def test_a_registers_trailer_is_no_claim_but_a_claim_that_starts_like_one_is(joi
         "Total,1,,,",
     ]
     assert joined(lines, policies_2005=[{}]).column("cause") == ["tpd"]
+
+
+def test_a_users_factor_may_have_a_name_that_the_queries_use(joined):
+    names = ("lives", "records", "reason", "links", "claim", "life", "final")
+    levels = {name: f"my {name}" for name in names}
+    rows = [levels | {"exit_date": "2004-12-31"}, levels | {"policy_id": "P1", "entry_date": "2005-01-01"}]
+    outcome = joined(["Policy,Date Paid", "P1,2005-06-01"], {"own_factors": names}, policies_2005=rows)
+    assert outcome.rows(*map(stored_name, names)) == [tuple(levels.values())]

@@ -82,6 +82,8 @@ def test_loadings(tmp_path):
     [
         ("In force", "2022-05-01", "30", (None, "in_force", None), []),
         ("Lapsed", "2022-05-01", "30", ("2022-05-01", "lapsed", None), []),
+        ("Lapsed - non-payment", "2022-05-01", "30", ("2022-05-01", "lapsed - non-payment", None), []),
+        ("In force (partial claim paid)", "2022-05-01", "30", (None, "in_force", None), []),
         ("INFORCE", "1999-10-04", "23", ("2022-10-03", "expired", None), []),
         ("Lapsed", "2023-01-01", "23 years", ("2022-10-03", "expired", None), []),
         ("Claim", "2023-01-01", "23", ("2022-10-03", "claim", None), []),
@@ -102,6 +104,7 @@ def test_a_status_that_may_or_may_not_be_an_exit_is_not_guessed_at(tmp_path):
     rows = [{"Status": status, "Status Date": "2022-05-01"} for status in ("PU", "X")]
     assert "`codes.exit_reason`" in policies(tmp_path, *rows).messages
     assert policies(tmp_path, *rows).counts == {("illegal", "unknown_code"): 2}
+    assert policies(tmp_path, *rows, {"exit_date": "2022-05-01"}).counts == {("suspect", "unclear_status"): 2}
     outcome = policies(tmp_path, *rows, codes={"exit_reason": {"PU": "in_force", "X": "struck off"}})
     assert outcome.rows("exit_date") == [(None,), ("2022-05-01",)]
 
@@ -117,7 +120,7 @@ def test_a_life_in_a_census_after_its_expiry_is_left_out(tmp_path):
     expiries = ({"Expiry Date": day} for day in ("2021-12-31", "2022-01-01", "9999-12-31", "1900-01-01"))
     outcome = policies(tmp_path, *expiries, name="inforce_2022.csv")
     assert outcome.column("left_out_as") == ["expired", None, None, None]
-    assert outcome.found == [("suspect", "odd_term", 5), ("warning", "expired_before_census", 2)]
+    assert outcome.found == [("suspect", "expired_before_census", 2), ("suspect", "odd_term", 5)]
 
 
 @pytest.mark.parametrize("heading", ["Life", "Term", "Loading", "Cover Basis", "Expiry", "Initial Cover", "As At"])

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 from support import insurers
 from support.insurers import FIRST, INSURER, LAST, send
+from support.outside import outside_data
 from support.reports import contents
 from support.workspaces import DATA, PROVENANCE, add_settings, copy, differences, edit, quad, query, run, value
 
@@ -165,8 +166,8 @@ def test_partial_and_childrens_claims_are_costed(shapes):
     loadings = INSURER.lives.set_index(["P" + (INSURER.lives["policy"] + 1_000_000).astype("str"), "life"])["loading"]
     paid = paid[loadings.loc[list(zip(paid["Policy No"], paid["Life No"], strict=True))].to_numpy() == 0]
     truth = paid.groupby(paid["Claim Type"].str.lower())["Amount"].agg(["size", "sum"])
-    costs = "select claim_type, sum(claims), sum(amount) from claim_type_costs where office = 'AS_KEPT' group by 1 order by 1"
-    assert query(shapes, costs).to_numpy().tolist() == truth.reset_index().to_numpy().tolist()
+    costs = "select claim_type, sum(claims), sum(amount) from claim_type_costs where office = 'AS_KEPT' group by 1"
+    assert query(shapes, f"{costs} order by 1").to_numpy().tolist() == truth.reset_index().to_numpy().tolist()
     page = contents(shapes / "reports/offices/AS_KEPT/index.html")
     assert all(f"{share:.1%}" in page for share in truth.loc["partial"] / truth.loc["full"])
     assert "The cost of partial" not in contents(shapes / "reports/all_offices/index.html")
@@ -199,10 +200,20 @@ def test_rated_lives_have_their_own_ratios_and_stay_out_of_the_table(alone, tmp_
     assert by_loading.loc["+100%", "life_years"] == pytest.approx(
         insurers.day_by_day(INSURER.lives.query("loading == 100"))[0]
     )
-    per_life_year = by_loading["expected_settled"] / by_loading["life_years"]
-    assert (per_life_year / per_life_year["standard"]).tolist() == pytest.approx([2, 2.5, 1.5, 1], rel=0.1)
+    at_table_rates = """
+        select loading, sum(life_years * rate) from exposure
+        inner join (from table_rates where is_basis and cause = 'all') as rates using (benefit_type, sex, smoker, age)
+        where rates.duration = least(exposure.duration, 5) group by 1 order by 1
+    """
+    unloaded = query(root, at_table_rates).iloc[:, 1]
+    loaded = query(
+        root, "select sum(expected_diagnosed), sum(expected_settled) from experience group by loading order by loading"
+    )
+    assert (loaded.iloc[:, 0] / unloaded).tolist() == pytest.approx([2, 2.5, 1.5, 1])
+    # About the same share of each is settled in time.
+    assert (loaded.iloc[:, 1] / loaded.iloc[:, 0]).tolist() == pytest.approx([0.93] * 4, abs=0.02)
     shown = quad("results", "--by", "loading", "--basis", "settled", "--csv", "-w", root).stdout
-    assert [line.split(",")[0].lstrip("'") for line in shown.splitlines()[1:]] == ["standard", "+50%", "+100%", "+150%"]
+    assert [line.split(",")[0] for line in shown.splitlines()[1:]] == ["standard", "+50%", "+100%", "+150%"]
     for mart in ("rates", "crude_rates"):
         pd.testing.assert_frame_equal(*(query(each, f"from {mart} order by all") for each in (root, alone)))
 
@@ -245,3 +256,14 @@ def test_the_register_may_come_before_its_lives_and_outlive_a_bad_file_of_them(a
     assert quad("submit", lives, "--office", "ASH", "-w", root).exit_code == 3
     run(root)
     assert differences(root, admin, PROVENANCE) == {}
+
+
+@pytest.mark.long
+def test_an_insurer_from_another_simulator_gives_its_truth(tmp_path):
+    root = copy(outside_data("insurer"), tmp_path / "insurer")
+    run(root)
+    found = query(root, f"select {SUMS} from experience").iloc[0]
+    assert found["life_years"] == pytest.approx(349_616, rel=0.01)
+    ratios = [found[f"settled{measure}"] / found[f"expected_settled{measure}"] for measure in ("", "_amount")]
+    assert ratios == pytest.approx([1.173, 1.127], abs=0.025)
+    assert query(root, "from findings where level <> 'warning'").empty

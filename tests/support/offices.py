@@ -53,9 +53,14 @@ def stored(file, folder):
     return FileInEffect(file.stem, file.kind, file.years, folder / f"{file.stem}.parquet")
 
 
-def across(files, causes_unknown=False, observed=(date.min, date.max), has_delay=True, **settings):
+def across(files, causes_unknown=False, observed=(date.min, date.max), has_delay=True, fields_in_use=(), **settings):
     """Each finding across the files, with the stem of the file that it queries."""
-    options = {"causes_unknown": causes_unknown, "observed": observed, "has_delay": has_delay}
+    options = {
+        "causes_unknown": causes_unknown,
+        "observed": observed,
+        "has_delay": has_delay,
+        "fields_in_use": fields_in_use,
+    }
     with duckdb.connect(config={"threads": 1}) as con:
         found = check_office(con, files, CrossChecks(**settings), **options)
     return [(file.submission_id, finding) for file, finding in found.findings]

@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from pydantic import ValidationError
-from support.canadian import canadian_data
 from support.claimants import claimants
 from support.graduation import CAUSE_SHARES, TRUTHS, Book, grouped_cells, known_at_once
+from support.outside import outside_data
 
 from quadrennium.dbt_project.dictionary import marts_of
 from quadrennium.models.graduation.analysis import graduate_experience
@@ -234,7 +234,7 @@ def test_bad_settings_are_refused(bad):
 
 
 def test_the_canadian_annuitants():
-    source = canadian_data()
+    source = outside_data("canadian_annuitants")
     lives = pd.read_csv(source / "inbox/CAN/policies_1989-1993.csv", parse_dates=[2, 3, 5])
     deaths = pd.read_csv(source / "inbox/CAN/claims_1989-1993.csv", parse_dates=[2, 6])
 
