@@ -174,8 +174,9 @@ class Reader:
             vast = pc.greater_equal(pc.abs(cells), _VAST).fill_null(False)
             return Column(pc.if_else(vast, None, cells), vast.to_numpy(zero_copy_only=False), cells)
         plain = _WHOLE if self.decimal == "," else _WITH_POINT
-        if not pc.match_substring_regex(cells.unique(), plain).false_count:
-            return Column(cells.cast(pa.float64()), _none(cells), cells)
+        encoded = cells.dictionary_encode()
+        if not pc.match_substring_regex(encoded.dictionary, plain).false_count:
+            return Column(encoded.dictionary.cast(pa.float64()).take(encoded.indices), _none(cells), cells)
 
         def parse(text: str) -> object:
             readings = number_readings(text, not self.money)

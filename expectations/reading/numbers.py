@@ -67,11 +67,11 @@ def currency_of(text: str) -> str | None:
 
 
 def term_or_loading(name: str, text: str) -> float | None:
-    """A term in years, or a loading in per cent, with or without its unit. A term of 0 is none."""
+    """A term in years, or a loading in per cent, with or without its unit. A term of 0 is no term."""
     unit, nought = _UNITS[name]
-    text = text[:80].casefold().replace("−", "-")
+    text = text[:80].casefold()
     if re.fullmatch(nought, text):
         return 0.0
-    # Neither comes to thousands, so a comma is a decimal mark.
-    match = re.fullmatch(rf"([-+]?) ?(\d{{1,4}}(?:[.,]\d{{1,2}}|\.\d+)?) ?(?:{unit})?", text, re.ASCII)
-    return float(match[1] + match[2].replace(",", ".")) if match else None
+    # Neither comes to thousands, so of two readings the smaller is right.
+    readings = [number for number in number_readings(re.sub(rf" ?({unit})$", "", text)) if number is not None]
+    return None if currency_of(text) else min(readings, key=abs, default=None)

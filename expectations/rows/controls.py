@@ -3,11 +3,15 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from quadrennium.expectations.contract import FIELDS
 from quadrennium.expectations.findings import Finding
 from quadrennium.expectations.reading.framing import count_in_title, says_count, whole_numbers
 from quadrennium.expectations.reading.grid import printable
 from quadrennium.expectations.reading.numbers import number_readings
 from quadrennium.expectations.reading.records import Records, Total
+from quadrennium.expectations.settings import SECOND
+
+_NUMERIC = {"life", *(field.name for field in FIELDS if field.type in ("amount", "number"))}
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,7 @@ class Controls:
         """Anywhere in a row that speaks of a count. In a plain total, under a field that cannot be added up."""
         if says_count(_line(total)):
             return _line(total)
-        places = [place for name, place in self.records.places.items() if name not in self.sums]
+        places = [place for name, place in self.records.places.items() if name.removeprefix(SECOND) not in _NUMERIC]
         return " ".join(text for place, text in total.cells.items() if place in places and text.isdigit())
 
     def _is_sum(self, number: int) -> bool:

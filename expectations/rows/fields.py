@@ -45,9 +45,16 @@ _PERSONAL = ("sex", "date_of_birth", "smoker")
 
 
 def stored_schema(kind: Kind, own_factors: tuple[str, ...]) -> pa.Schema:
-    types = parquet_schema(kind, own_factors) | {"policy_id": "TEXT"}
+    """A column that can have no blanks is quicker to write. An unpaid claim may have them anywhere."""
+    types = parquet_schema(kind, own_factors)
+    arrow = {name: _LEVELS if sql == "VARCHAR" else _ARROW_TYPES[sql] for name, sql in types.items()}
+    filled = {
+        field.name for field in fields_of(kind, own_factors) if field.required or field.type in ("code", "factor")
+    }
+    filled |= {"source_row", *(name for name, sql in types.items() if sql == "BOOLEAN")}
     return pa.schema(
-        (name, _LEVELS if sql == "VARCHAR" else _ARROW_TYPES.get(sql, pa.string())) for name, sql in types.items()
+        pa.field(name, type_, nullable=kind == "claims" or name not in filled)
+        for name, type_ in (arrow | {"policy_id": pa.string()}).items()
     )
 
 
@@ -105,12 +112,21 @@ class Rows:
     def has(self, name: str, *values: str | bool) -> Flags:
         if name not in self.columns or not values:
             return np.zeros(len(self), dtype=bool)
-        return np.asarray(pc.is_in(self.columns[name].values, pa.array(values)).to_numpy(zero_copy_only=False))
+        column = self.columns[name].values
+        if not pa.types.is_dictionary(column.type):
+            return np.asarray(pc.is_in(column, pa.array(values)).to_numpy(zero_copy_only=False))
+        # Each level is looked at once. The last place stands for a blank.
+        is_wanted = np.append(pc.is_in(column.dictionary, pa.array(values)).to_numpy(zero_copy_only=False), False)
+        if not is_wanted.any():
+            return np.zeros(len(self), dtype=bool)
+        return np.asarray(is_wanted.take(column.indices.fill_null(-1).to_numpy()))
 
     def blank(self, name: str) -> Flags:
         if name not in self.columns:
             return np.ones(len(self), dtype=bool)
         column = self.columns[name]
+        if not column.values.null_count:
+            return np.zeros(len(self), dtype=bool)
         return np.asarray(column.values.is_null().to_numpy(zero_copy_only=False) & ~column.unreadable)
 
 

@@ -1,9 +1,9 @@
 """The columns that a file's suite is about: its fields, and what is measured from them."""
 
+from collections.abc import Callable
 from datetime import date
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -11,8 +11,8 @@ from quadrennium.expectations.contract import FIELDS, NO_LIFE
 from quadrennium.expectations.judging import Values
 from quadrennium.expectations.reading.columns import Column
 from quadrennium.expectations.rows.fields import Rows
-from quadrennium.models.arrays import Flags, Floats
-from quadrennium.models.dates import as_dates, completed_years, year_of
+from quadrennium.models.arrays import Flags, Floats, Ints
+from quadrennium.models.dates import Dates, as_dates, completed_years, year_of
 
 _TYPES = {field.name: field.type for field in FIELDS}
 # Decreasing cover runs down to nothing, so an amount below this is no sign of wrong units.
@@ -65,9 +65,8 @@ def _of_lives(rows: Rows) -> dict[str, Values]:
 
 def _of_census(rows: Rows) -> dict[str, Values]:
     census = _day(rows.slot.first_year, 1, 1)
-    # Calendar arithmetic is slow, and a census has few distinct dates of birth.
-    places, births = pd.factorize(rows.numbers("date_of_birth"), use_na_sentinel=False)
-    found = {"age": _age(births, np.array(census))[places], "days_in_force": census - rows.numbers("commencement_date")}
+    ages = _by_day(rows.numbers("date_of_birth"), lambda born: completed_years(born, as_dates(census)))
+    found = {"age": ages, "days_in_force": census - rows.numbers("commencement_date")}
     return found | (
         {"days_left_at_census": rows.numbers("expiry_date") - census} if "expiry_date" in rows.columns else {}
     )
@@ -119,9 +118,16 @@ def _days(rows: Rows, earlier: str, later: str) -> Floats:
 
 
 def _years(rows: Rows, name: str) -> Floats:
-    places, days = pd.factorize(rows.numbers(name), use_na_sentinel=False)
-    years = _unless(np.isnan(days), year_of(np.nan_to_num(days).astype(np.int64)).astype(float))
-    return np.asarray(years[places])
+    return _by_day(rows.numbers(name), year_of)
+
+
+def _by_day(days: Floats, measure: Callable[[Dates], Ints]) -> Floats:
+    """Calendar arithmetic is slow, so it is done once for each day in the range, and looked up."""
+    if (is_blank := np.isnan(days)).all():
+        return days
+    first, last = int(np.nanmin(days)), int(np.nanmax(days))
+    places = np.where(is_blank, 0, days - first).astype(np.intp)
+    return _unless(is_blank, measure(as_dates(np.arange(first, last + 1))).astype(float).take(places))
 
 
 def _age(born: Floats, on: Floats) -> Floats:

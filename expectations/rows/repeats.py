@@ -24,10 +24,11 @@ def check_repeats(
         # DuckDB would take an unescaped path for a pattern.
         connection.execute("set variable file = ?", [glob.escape(str(parquet.resolve()))])
         counted = "status = 'paid'" if "status" in given else "true"
+        counted = "left_out_as is null" if "exit_reason" in given else counted
         connection.execute(f"""
             create temp {"table" if are_small([parquet]) else "view"} records as
             from read_parquet(getvariable('file'), hive_partitioning = false)
-            where {counted} and left_out_as is distinct from 'cancelled'
+            where {counted}
         """)
         [(rows,)] = connection.execute("select count(*) from records").fetchall()
         _duplicates(connection, rows, given, tally)

@@ -122,6 +122,8 @@ def _cover_rules() -> Iterator[Rule]:
     yield Rule("warning", "odd_term", between("days_between_expiry_and_term", None, 366),
                "The expiry date and the term agree to within a year.", "expiry_date",
                "Expiry on {expiry_date} is not {term} years from commencement. The date was used.")
+    yield Rule("suspect", "term_missing", in_set("lacks_term", [False]), "Decreasing cover has a term.", "term",
+               "The cover cannot decrease, since it has no term or expiry_date. Give one.")
     yield Rule("warning", "cover_run_down", in_set("is_rough", [False]),
                "Decreasing cover that is worked back from its current amount has a month to run.", "sum_assured",
                "The cover has all but run out, so its earlier amounts, worked back from this one, may be far too "
@@ -169,6 +171,10 @@ def _policy_rules() -> Iterator[Rule]:
                "exit_reason", unclear)
     yield Rule("suspect", "unclear_status", null("unclear_status_beside_exits"),
                "A dated status with no exit date beside it is known to end cover, or not to.", "exit_reason", unclear)
+    yield Rule("suspect", "unclear_status", in_set("has_date_without_status", [False]),
+               "A status that has a date is not blank.", "exit_reason",
+               'The status changed on {status_date}, but is blank, so the life counts as in force. Give it, or give '
+               'the code "" its meaning in `codes.exit_reason`{where}.')
     yield Rule("warning", "late_cancellation", null("late_cancellation"),
                "A policy that is cancelled has only just begun.", "exit_reason",
                'The policy was "{value}" months after it began, so it counts as a lapse. Say which is meant by giving '

@@ -1,6 +1,7 @@
 """Sums assured that move, worked out from the original amount or back from the current one."""
 
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -37,7 +38,9 @@ def with_amounts(rows: Rows, layout: Layout, observed: tuple[date, date]) -> Row
     )
     has_dates = ~np.isnat(cover.commencement) & ~(cover.is_decreasing & np.isnat(cover.expiry))
     moves = ~np.isnan(rate) & has_dates & ~np.isnan(np.fmax(current, original))
-    values = {}
+    # A census gives the amount of its day, and needs no term for that.
+    needs_term = ~np.isnan(rate) & cover.is_decreasing & (np.isnan(current) | (rows.slot.kind == "policies"))
+    values: dict[str, Any] = {"_lacks_term": needs_term & np.isnat(cover.expiry)}
     if moves.any():
         cover, day = cover.take(moves), _day_of_current_amount(rows, observed[1])[moves]
         latest = np.where(cover.is_decreasing, np.minimum(day, cover.expiry - FEWEST_DAYS_LEFT), day)
@@ -46,7 +49,7 @@ def with_amounts(rows: Rows, layout: Layout, observed: tuple[date, date]) -> Row
         current[moves] = np.where(np.isnan(current[moves]), original[moves] * cover.share_on(day), current[moves])
         is_rough = np.zeros(len(rows), dtype=bool)
         is_rough[moves] = is_worked_back & (latest < day)
-        values = {"original_sum_assured": original, "cover_rate": np.where(moves, rate, np.nan), "_is_rough": is_rough}
+        values |= {"original_sum_assured": original, "cover_rate": np.where(moves, rate, np.nan), "_is_rough": is_rough}
         if rows.slot.kind == "policies":
             values["yearly_sums_assured"] = _by_year(rows, moves, cover, original[moves], observed)
     if "original_sum_assured" in rows.columns:

@@ -70,6 +70,7 @@ def with_exits(rows: Rows, layout: Layout, last_day: date) -> Rows:
     unclear = "_unclear_status_beside_exits" if "exit_date" in rows.columns else "_unclear_status"
     measures = {
         unclear: pc.if_else(is_unclear, reasons, None),
+        "_has_date_without_status": rows.blank("exit_reason") & rows.blank("exit_date") & (status_date > began),
         "_late_cancellation": pc.if_else(statuses.mean("cancelled") & is_late, reasons, None),
         "_reason_for_undated_exit": pc.if_else(
             statuses.mean("left") & np.isnat(exit_date) & ~had_expired, reasons, None

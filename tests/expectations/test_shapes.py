@@ -240,3 +240,16 @@ def test_an_extract_date_is_held_against_the_name(tmp_path, name, dated, advice)
     outcome = policies(tmp_path, {"Extract Date": dated}, name=name)
     assert outcome.found == [("suspect", "extract_date_disagrees", None)] * bool(advice)
     assert (advice or "") in outcome.messages
+
+
+def test_a_blank_status_or_term_that_is_needed_is_queried(tmp_path):
+    outcome = policies(
+        tmp_path, {"Status": "", "Status Date": "2022-03-01"}, {"Cover Basis": "DECR", "Term": ""}, **RATES
+    )
+    assert outcome.found == [("suspect", "term_missing", 3), ("suspect", "unclear_status", 2)]
+
+
+def test_a_spreadsheets_exponents_and_totals(tmp_path):
+    content = lives({"Term": "2.5E+01", "Loading": '"12,5"'}, {"Term": "30"}) + "Total,,,,,100000,55,\n"
+    outcome = examined(tmp_path, content, POLICIES)
+    assert (outcome.rows("term", "loading"), outcome.found) == ([(25, 12.5), (30, None)], [])
