@@ -70,6 +70,7 @@ nav:
       - reference/workspace.md
       - reference/settings.md
       - reference/input.md
+      - reference/insurer-files.md
       - reference/checks.md
       - reference/reports.md
       - Data dictionary: reference/marts.md

@@ -142,7 +142,8 @@ def _store(file: OfficeFile, shaper: Shaper, tally: Tally, remarks: FileRemarks,
 def _writer(sink: BinaryIO, schema: pa.Schema) -> pq.ParquetWriter:
     levels = [column.name for column in schema if pa.types.is_dictionary(column.type)]
     # The least and greatest text in each row group take a third of the time to write, and no query gains.
-    ranged = [column.name for column in schema if pa.types.is_primitive(column.type)]
+    # Every query does from knowing that no row is left out.
+    ranged = [column.name for column in schema if pa.types.is_primitive(column.type) or column.name == "left_out_as"]
     return pq.ParquetWriter(sink, schema, use_dictionary=levels, write_statistics=ranged, store_schema=False)
 
 

@@ -93,12 +93,17 @@ def not_in_force(office: OfficeTables) -> Iterator[Observation]:
         yield Observation("unmatched_claim_share", share, file, message)
 
 
+def _classes(office: OfficeTables, table: str) -> dict[str, str]:
+    rated = f"if({table}.rating_unknown, null, {table}.rated::varchar)"
+    return {"rated": rated, "loading": f"{table}.loading::varchar"} | office.levels(table)
+
+
 def match_claims(office: OfficeTables) -> None:
     """Makes the tables `sightings`, of each claim's life in each file of lives, and `matches`."""
     office.con.execute("""
         create temp table sightings (
             file integer, source_row bigint, lives_file integer, same_number boolean, seen_until date, stays boolean,
-            sum_assured double, cover_basis varchar, cover_rate double, rated boolean, loading double, levels varchar[]
+            sum_assured double, cover_basis varchar, classes varchar[]
         )
     """)
     for kind in ("inforce", "policies"):
@@ -106,8 +111,7 @@ def match_claims(office: OfficeTables) -> None:
             insert into sightings
             select claims.file, claims.source_row, lives.file, coalesce(claims.policy_id = lives.policy_id, true),
                 {_SEEN_UNTIL[kind]}, if(in_use, {_STAYS[kind]}, null), lives.sum_assured,
-                lives.cover_basis, lives.cover_rate, if(lives.rating_unknown, null, lives.rated), lives.loading,
-                lives.levels
+                lives.cover_basis, [{", ".join(_classes(office, "lives").values())}]
             from {FILES} as lives inner join claims using ({LIFE})
         """
         last_day = {"last_day": office.observed[1]} if kind == "policies" else {}
@@ -153,9 +157,7 @@ def amounts(office: OfficeTables) -> Iterator[Observation]:
 # A life's class may change over the years, so a claim disagrees only if it matches no sighting that gives one.
 _CLASSES = """
 with classes as (
-    select file, source_row, unnest($factors) as factor,
-        unnest(claims.levels || [if(rating_unknown, null, claims.rated::varchar), claims.loading::varchar]) as of_claim,
-        unnest(lives.levels || [lives.rated::varchar, lives.loading::varchar]) as of_life
+    select file, source_row, unnest($factors) as factor, unnest([{}]) as of_claim, unnest(lives.classes) as of_life
     from claims inner join sightings as lives using (file, source_row)
     where is_paid_in_full and same_number and policy_id is not null
 )
@@ -168,7 +170,9 @@ def classes(office: OfficeTables) -> Iterator[Observation]:
     """What a claim says of its life's class stands, so it must be what the exposure says."""
     compared: Counter[tuple[int, str]] = Counter()
     differing: Counter[tuple[int, str]] = Counter()
-    for file, factor, row, said, other, differs in office.rows(_CLASSES, factors=[*office.factors, "rated", "loading"]):
+    of_claims = _classes(office, "claims")
+    found = office.rows(_CLASSES.format(", ".join(of_claims.values())), factors=list(of_claims))
+    for file, factor, row, said, other, differs in found:
         compared[file, factor] += 1
         if differs:
             differing[file, factor] += 1

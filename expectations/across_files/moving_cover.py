@@ -17,7 +17,7 @@ _SETTINGS = {
 # A row of a `policies` file spans the years by itself, and a census is one sighting.
 _SAMPLE = f"""
 insert into moving
-select file, cover_basis, hash(policy_id, {LIFE}), sum_assured, {{is_span}}, {{is_ruled}}
+select file, cover_basis, hash({LIFE}), sum_assured, {{is_span}}, {{is_ruled}}
 from {FILES}
 where cover_basis in ('decreasing', 'indexed') and sum_assured > 0 and not rated
     and hash(date_of_birth) % $one_in::ubigint = 0

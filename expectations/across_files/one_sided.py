@@ -17,8 +17,8 @@ class _Field:
     """In SQL: whether a row gives it, or null if the row is beside the point; and whether it makes a difference."""
 
     is_given: str
-    matters: str = "true"
-    effect: str = "In A/E, all the office's business has it as unknown."
+    matters: str
+    effect: str
 
 
 _BESIDE_FACTORS = {
@@ -45,12 +45,12 @@ with lives as (
         on lives.year = years.year and kind <> 'claims' or lives.year = years.year + 1 and kind = 'inforce'
     group by all having bool_or(kind = 'policies') or count(*) = 2
 ),
-given as (
+by_field as (
     select file, year, unnest($names) as name, unnest([{given}]) as is_given, unnest([{matters}]) as matters
-    from claims where is_paid_in_full
+    from claims as given where is_paid_in_full
 )
 select name, file, year, files, count(*) filter (is_given), count(*), bool_or(matters)
-from given inner join lives using (year) where is_given is not null group by all order by all
+from by_field inner join lives using (year) where is_given is not null group by all order by all
 """
 
 
@@ -72,11 +72,12 @@ class _Sides:
 
 def fields(office: OfficeTables, in_use: Collection[str]) -> Iterator[Observation]:
     """`in_use` has `loading` and `original_sum_assured`, if the settings give them a use."""
-    of_factors = {
-        name: _Field(f"if(rated, null, levels[{place}] <> 'unknown')") for place, name in enumerate(office.factors, 1)
-    }
-    of_factors["smoker"] = _Field(of_factors["smoker"].is_given, effect=_SMOKER_EFFECT)
-    wanted = {name: field for name, field in _BESIDE_FACTORS.items() if name == "rated" or name in in_use} | of_factors
+    wanted = {name: field for name, field in _BESIDE_FACTORS.items() if name in in_use}
+    if office.rows("select 1 from cells where rated union select 1 from claims where rated"):
+        wanted["rated"] = _BESIDE_FACTORS["rated"]
+    for name, level in office.levels("given").items():
+        effect = _SMOKER_EFFECT if name == "smoker" else "In A/E, all the office's business has it as unknown."
+        wanted[name] = _Field(f"if(rated, null, {level} <> 'unknown')", "true", effect)
     given, matters = (", ".join(getattr(field, part) for field in wanted.values()) for part in ("is_given", "matters"))
     if not (years := office.rows(_OF_CLAIMS.format(given=given, matters=matters), names=list(wanted))):
         return
@@ -94,8 +95,9 @@ def _of_lives(office: OfficeTables, uncounted: dict[str, _Field]) -> tuple[dict[
     """The share of each file that gives each field, and the fields that make a difference."""
     shares, mattering = {(file, name): share for file, name, share in office.rows(_OF_CATEGORIES)}, set()
     measures = ", ".join(f"(avg(({it.is_given})::integer), bool_or({it.matters}))" for it in uncounted.values())
-    for kind in ("inforce", "policies"):
-        for file, *found in office.read(office.numbered(kind), f"select file, {measures} from {FILES} group by file"):
+    query = f"select file, {measures} from {FILES} as given group by file"
+    for kind in ("inforce", "policies") if uncounted else ():
+        for file, *found in office.read(office.numbered(kind), query):
             for name, (share, matters) in zip(uncounted, found, strict=True):
                 if share is not None:
                     shares[file, name] = share

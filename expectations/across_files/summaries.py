@@ -10,7 +10,7 @@ import duckdb
 
 from quadrennium.expectations.across_files.observations import Chance
 from quadrennium.expectations.across_files.settings import CrossChecks
-from quadrennium.expectations.contract import IDENTITY, FileInEffect, parquet_schema
+from quadrennium.expectations.contract import IDENTITY, FileInEffect, parquet_schema, stored_name
 from quadrennium.expectations.scratch import are_small
 from quadrennium.expectations.settings import UNPAID
 from quadrennium.models.vocabulary import CATEGORIES, KINDS
@@ -20,13 +20,12 @@ LIFE = ", ".join(IDENTITY)
 LEAVES_ON = "if(is_continued, final_exit_date, exit_date)"
 # The categories that a file may lack.
 OPTIONAL = tuple(name for name in CATEGORIES if name not in IDENTITY)
-# The user's own factors go in a list, since their names could clash with those in a query.
 _STANDARD = sorted({name for kind in KINDS for name in parquet_schema(kind)})
-# Files of one kind. Each row has its file's number, and the last year for which that file is in effect. `levels`
-# has those of the `OPTIONAL` categories, and then of the user's factors.
+# The user's own factors go in a list, since their names could clash with those in a query. `read` fills it in.
+_OWN_LEVELS = "[/* own factors */]"
+# Files of one kind. Each row has its file's number, and the last year for which that file is in effect.
 FILES = f"""(
-    select columns(lambda name: name in {_STANDARD}),
-        list_value(*columns(lambda name: name in {list(OPTIONAL)} or name not in {_STANDARD})) as levels,
+    select columns(lambda name: name in {_STANDARD}), {_OWN_LEVELS}::varchar[] as own_levels,
         $numbers[file_index::integer + 1] as file, $last_years[file_index::integer + 1] as last_year
     from read_parquet($paths, hive_partitioning = false)
     where left_out_as is null
@@ -47,7 +46,7 @@ create temp table claims (
     date_of_birth date, commencement_date date, benefit_type varchar, sum_assured double, cause varchar,
     diagnosis_date date, notification_date date, admission_date date, settlement_date date, claim_amount double,
     in_use boolean, is_observed boolean, is_paid_in_full boolean, rated boolean, rating_unknown boolean, loading double,
-    original_sum_assured double, levels varchar[]
+    original_sum_assured double, {", ".join(f"{name} varchar" for name in OPTIONAL)}, own_levels varchar[]
 );
 create temp table cells (
     file integer, kind varchar, year integer, portfolio varchar, rated boolean,
@@ -64,7 +63,7 @@ select file, source_row, year, coalesce(portfolio, '') as portfolio, policy_id, 
     not (rated or child or partial or status in {UNPAID}) as in_use,
     coalesce(settlement_date between $first_day and $last_day, true) as is_observed,
     not (child or partial or status in {UNPAID}) as is_paid_in_full, rated, rating_unknown, loading,
-    original_sum_assured, levels
+    original_sum_assured, {", ".join(OPTIONAL)}, own_levels
 from {FILES} semi join file_years using (file, year)
 """
 
@@ -129,10 +128,10 @@ class OfficeTables:
     def chance(self) -> Chance:
         return Chance(self.settings.standard_errors)
 
-    @property
-    def factors(self) -> tuple[str, ...]:
-        """In the order of `levels`."""
-        return (*OPTIONAL, *self.own_factors)
+    def levels(self, table: str) -> dict[str, str]:
+        """The SQL for each factor that a file may lack, in a row of `FILES` or of `claims`."""
+        own = {name: f"{table}.own_levels[{place}]" for place, name in enumerate(self.own_factors, 1)}
+        return {name: f"{table}.{name}" for name in OPTIONAL} | own
 
     def numbered(self, kind: str) -> dict[int, FileInEffect]:
         return {number: file for number, file in enumerate(self.files) if file.kind == kind}
@@ -146,6 +145,7 @@ class OfficeTables:
         Small files are read together, since planning takes longer than reading, and large ones singly, to bound memory.
         """
         together = numbers and are_small(self.files[number].parquet for number in numbers)
+        query = query.replace(_OWN_LEVELS, "[" + ", ".join(f'"{stored_name(name)}"' for name in self.own_factors) + "]")
         rows = []
         for batch in [list(numbers)] if together else [[number] for number in numbers]:
             # DuckDB would take an unescaped path for a pattern.
