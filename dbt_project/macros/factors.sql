@@ -136,6 +136,17 @@
     {{- own_factors('"own:NAME" as "NAME"') }}
 {%- endmacro %}
 
+{# The columns of `segments`, with each factor that the list `one_sided` names made unknown. #}
+{% macro without_one_sided(segments, one_sided) -%}
+    {{ segments }}.*
+    {%- for name in var('categories')[3:] | list + var('own_factors') | list %}
+    {%- set column = '"' ~ ('own:' if name in var('own_factors')) ~ name ~ '"' %}
+    {{ 'replace (' if loop.first }}
+    if('{{ name }}' in {{ one_sided }}, 'unknown', {{ segments }}.{{ column }}) as {{ column }}
+    {{- ')' if loop.last else ',' }}
+    {%- endfor %}
+{%- endmacro %}
+
 {# Bands have an order. Other levels tie, and so sort by name, with `unknown` last. #}
 {% macro level_order() -%}
     case

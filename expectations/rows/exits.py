@@ -17,7 +17,7 @@ from quadrennium.expectations.examine import Examination
 from quadrennium.expectations.findings import MAX_LISTED, Finding, Level
 from quadrennium.expectations.reading.exit_reasons import cause_of, is_no_claim
 from quadrennium.expectations.reading.grid import printable, quoted
-from quadrennium.expectations.rows.fields import stored_schema
+from quadrennium.expectations.rows.typed import stored_schema
 from quadrennium.models.vocabulary import UNKNOWN
 
 _NO_CLAIM = "no claim"

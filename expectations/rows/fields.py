@@ -1,8 +1,8 @@
-"""An office's file as typed rows of the contract's fields."""
+"""Reads an office's file as typed rows of the contract's fields."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from quadrennium.expectations.contract import DERIVED, Field, Slot, fields_of, parquet_schema
+from quadrennium.expectations.contract import DERIVED, Field, Slot, fields_of, of_each_life
 from quadrennium.expectations.findings import Finding
 from quadrennium.expectations.reading.codes import is_blank, read_code
 from quadrennium.expectations.reading.columns import UNREADABLE, Column, Reader, identifiers, parse_distinct
@@ -25,14 +25,10 @@ from quadrennium.expectations.reading.numbers import term_or_loading
 from quadrennium.expectations.reading.office_records import OfficeRecords
 from quadrennium.expectations.reading.partial_dates import births_from_ages, refuse_known_form
 from quadrennium.expectations.reading.sheets import find_tables
+from quadrennium.expectations.rows.typed import Rows, claim_years, repeated, stored_schema
 from quadrennium.expectations.settings import SECOND, UNPAID, Layout, for_field
-from quadrennium.models.arrays import Flags, Floats, Ints
-from quadrennium.models.dates import Dates, as_dates, year_of
-from quadrennium.models.vocabulary import UNKNOWN, Kind
+from quadrennium.models.vocabulary import UNKNOWN
 
-_LEVELS = pa.dictionary(pa.int32(), pa.string())
-_ARROW_TYPES = {"INTEGER": pa.int32(), "BOOLEAN": pa.bool_(), "DATE": pa.date32(), "DOUBLE": pa.float64()}
-_ARROW_TYPES["DOUBLE[]"] = pa.list_(pa.float64())
 _IF_BLANK = {"status": "paid", "claim_type": "full"}
 _OPEN_ENDED = ("exit_date", "expiry_date", "status_date")
 # A file that has the one field does not lack the other.
@@ -44,92 +40,6 @@ _STAND_INS = (
 _PERSONAL = ("sex", "date_of_birth", "smoker")
 
 
-def stored_schema(kind: Kind, own_factors: tuple[str, ...]) -> pa.Schema:
-    """A column that can have no blanks is quicker to write. An unpaid claim may have them anywhere."""
-    types = parquet_schema(kind, own_factors)
-    arrow = {name: _LEVELS if sql == "VARCHAR" else _ARROW_TYPES[sql] for name, sql in types.items()}
-    filled = {
-        field.name for field in fields_of(kind, own_factors) if field.required or field.type in ("code", "factor")
-    }
-    filled |= {"source_row", *(name for name, sql in types.items() if sql == "BOOLEAN")}
-    return pa.schema(
-        pa.field(name, type_, nullable=kind == "claims" or name not in filled)
-        for name, type_ in (arrow | {"policy_id": pa.string()}).items()
-    )
-
-
-@dataclass(frozen=True)
-class Rows:
-    """A batch of records. A field that the file does not give has no entry in `columns`."""
-
-    slot: Slot
-    batch: Batch
-    columns: dict[str, Column]
-    # Which of the file's tables they are from.
-    table: int = 0
-    # The second lives of those records that have one.
-    second: "Rows | None" = None
-
-    def __len__(self) -> int:
-        return len(self.batch.rows)
-
-    def only(self, keep: Flags) -> "Rows":
-        columns = {name: column.only(keep) for name, column in self.columns.items()}
-        return replace(self, batch=self.batch.only(keep), columns=columns)
-
-    def with_values(self, values: Mapping[str, Any]) -> "Rows":
-        """With columns added, or their values replaced. NaN and NaT are blanks."""
-        columns = dict(self.columns)
-        for name, given in values.items():
-            array = given if isinstance(given, pa.Array) else pa.array(given, from_pandas=True)
-            blank = Column(array, np.zeros(len(self), dtype=bool), array)
-            columns[name] = replace(columns.get(name, blank), values=array)
-        return replace(self, columns=columns)
-
-    def with_level(self, name: str, level: str, chosen: Flags) -> pa.Array:
-        """A code's values, with this one in the chosen rows."""
-        values = self.columns[name].values if name in self.columns else _repeated(UNKNOWN, len(self))
-        values = values.dictionary_encode()
-        levels = pa.concat_arrays([values.dictionary, pa.array([level])])
-        return pa.DictionaryArray.from_arrays(
-            pc.if_else(chosen, pa.scalar(len(levels) - 1, "int32"), values.indices), levels
-        )
-
-    def texts(self, name: str) -> pa.Array:
-        return self.columns[name].values.cast(pa.string()) if name in self.columns else pa.nulls(len(self), "string")
-
-    def dates(self, name: str) -> Dates:
-        return as_dates(self.numbers(name))
-
-    def numbers(self, name: str) -> Floats:
-        """An amount, or a date in days from 1970, with NaN for none."""
-        if name not in self.columns:
-            return np.full(len(self), np.nan)
-        values = self.columns[name].values
-        values = values.cast(pa.int32()) if values.type == pa.date32() else values
-        return np.asarray(values.to_numpy(zero_copy_only=False), dtype=np.float64)
-
-    def has(self, name: str, *values: str | bool) -> Flags:
-        if name not in self.columns or not values:
-            return np.zeros(len(self), dtype=bool)
-        column = self.columns[name].values
-        if not pa.types.is_dictionary(column.type):
-            return np.asarray(pc.is_in(column, pa.array(values)).to_numpy(zero_copy_only=False))
-        # Each level is looked at once. The last place stands for a blank.
-        is_wanted = np.append(pc.is_in(column.dictionary, pa.array(values)).to_numpy(zero_copy_only=False), False)
-        if not is_wanted.any():
-            return np.zeros(len(self), dtype=bool)
-        return np.asarray(is_wanted.take(column.indices.fill_null(-1).to_numpy()))
-
-    def blank(self, name: str) -> Flags:
-        if name not in self.columns:
-            return np.ones(len(self), dtype=bool)
-        column = self.columns[name]
-        if not column.values.null_count:
-            return np.zeros(len(self), dtype=bool)
-        return np.asarray(column.values.is_null().to_numpy(zero_copy_only=False) & ~column.unreadable)
-
-
 class OfficeTable:
     """The records of a file, or of one of its sheets."""
 
@@ -137,6 +47,7 @@ class OfficeTable:
         self.records, self.slot, self.layout, self.fields = records, slot, layout, fields
         self.second_fields = [field for field in fields if SECOND + field.name in records.places]
         self._factors = {field.setting_name for field in fields if field.type == "factor"}
+        self._of_each_life = of_each_life(slot.kind, tuple(self._factors))
         placed = {field.name: field for field in fields} | {SECOND + field.name: field for field in self.second_fields}
         self.reader = Reader(
             records,
@@ -166,7 +77,7 @@ class OfficeTable:
         return [
             field.name
             for field in self.fields
-            if field.name in places and field not in self.second_fields
+            if field.name in places and field not in self.second_fields and field.setting_name in self._of_each_life
             if field.name in _PERSONAL or is_of_life(1, headings[places[field.name]])
         ]
 
@@ -183,12 +94,8 @@ class OfficeTable:
         self._refuse_borrowed_order()
 
     def _columns(self, batch: Batch) -> dict[str, Column]:
-        places, columns = self.records.places, {}
-        for field in self.fields:
-            if field.name in places:
-                columns[field.name] = self._column(field, field.name, batch)
-            elif (constant := self._setting(field, self.layout.constants)) is not None:
-                columns[field.name] = _constant(_meaning_of_setting(field, constant), len(batch.rows))
+        places, columns = self.records.places, self._constants(batch)
+        columns |= {field.name: self._column(field, field.name, batch) for field in self.fields if field.name in places}
         self._complete_dates(columns, "", batch)
         for status in UNPAID:
             # A factor of the user's own may have the same name.
@@ -197,9 +104,18 @@ class OfficeTable:
                 columns["status"] = _flagged(paid, status, batch.columns[places[status]])
         return columns
 
+    def _constants(self, batch: Batch) -> dict[str, Column]:
+        given = ((field, self._setting(field, self.layout.constants)) for field in self.fields)
+        return {
+            field.name: _constant(_meaning_of_setting(field, value), len(batch.rows))
+            for field, value in given
+            if value is not None
+        }
+
     def _with_second_lives(self, first: Rows, batch: Batch) -> Rows:
         """A second life has what is the policy's, and its own columns."""
-        columns = {name: column for name, column in first.columns.items() if name not in self.first_life_only}
+        own = {name: column for name, column in first.columns.items() if name not in self.first_life_only}
+        columns = self._constants(batch) | own
         columns |= {field.name: self._column(field, SECOND + field.name, batch) for field in self.second_fields}
         self._complete_dates(columns, SECOND, batch)
         second = replace(first, columns=columns)
@@ -295,10 +211,10 @@ class OfficeFile:
             if field.name not in columns:
                 default = _usual_meaning(field, "")
                 kind = self.schema.field(field.name).type
-                columns[field.name] = pa.nulls(len(rows), kind) if default is None else _repeated(default, len(rows))
+                columns[field.name] = pa.nulls(len(rows), kind) if default is None else repeated(default, len(rows))
         for name in DERIVED.keys() & self.schema.names - columns.keys():
             kind = self.schema.field(name).type
-            columns[name] = _repeated(False, len(rows)) if kind == pa.bool_() else pa.nulls(len(rows), kind)
+            columns[name] = repeated(False, len(rows)) if kind == pa.bool_() else pa.nulls(len(rows), kind)
         columns["source_row"] = pa.array(rows.batch.rows)
         if self.slot.kind == "policies":
             columns["entry_date"] = pc.coalesce(columns["entry_date"], columns["commencement_date"])
@@ -308,21 +224,6 @@ class OfficeFile:
             columns["claim_amount"] = pc.coalesce(columns["claim_amount"], whole)
             columns["year"] = pa.array(claim_years(rows))
         return pa.table([columns[field.name].cast(field.type) for field in self.schema], schema=self.schema)
-
-
-def claim_years(rows: Rows) -> Ints:
-    """The year of settlement. An unpaid claim has none, so it is counted in the file's year nearest to it."""
-    dates = first_given(rows, "settlement_date", "notification_date", "diagnosis_date")
-    return np.where(np.isnat(dates), rows.slot.first_year, year_of(dates)).clip(
-        rows.slot.first_year, rows.slot.last_year
-    )
-
-
-def first_given(rows: Rows, *names: str) -> Dates:
-    dates = rows.dates(names[0])
-    for name in names[1:]:
-        dates = np.where(np.isnat(dates), rows.dates(name), dates)
-    return dates
 
 
 def _usual_meaning(field: Field, text: str) -> object:
@@ -362,14 +263,8 @@ def _flagged(statuses: Column, status: str, cells: pa.Array) -> Column:
 
 
 def _constant(value: object, count: int) -> Column:
-    values = _repeated(value, count)
+    values = repeated(value, count)
     return Column(values, np.zeros(count, dtype=bool), values)
-
-
-def _repeated(value: object, count: int) -> pa.Array:
-    if isinstance(value, bool | float):
-        return pa.repeat(value, count)
-    return pa.DictionaryArray.from_arrays(np.zeros(count, dtype=np.int32), [value])
 
 
 def _latest(name: str, slot: Slot) -> date:

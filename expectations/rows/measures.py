@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from quadrennium.expectations.contract import FIELDS, NO_LIFE
 from quadrennium.expectations.judging import Values
 from quadrennium.expectations.reading.columns import Column
-from quadrennium.expectations.rows.fields import Rows
+from quadrennium.expectations.rows.typed import Rows
 from quadrennium.models.arrays import Flags, Floats, Ints
 from quadrennium.models.dates import Dates, as_dates, completed_years, year_of
 

@@ -14,7 +14,8 @@ from quadrennium.expectations.findings import Finding
 from quadrennium.expectations.reading.framing import looks_like_record
 from quadrennium.expectations.reading.grid import printable, quoted
 from quadrennium.expectations.rows.controls import Controls
-from quadrennium.expectations.rows.fields import OfficeFile, OfficeTable, Rows
+from quadrennium.expectations.rows.fields import OfficeFile, OfficeTable
+from quadrennium.expectations.rows.typed import Rows
 from quadrennium.expectations.rows.unread_columns import UnreadColumns
 from quadrennium.expectations.settings import SECOND, UNPAID, for_field
 
@@ -162,7 +163,7 @@ class _TableRemarks:
         if not (own := [field.name for field in self.table.second_fields]):
             return
         advice = f"If it has a column of its own, name that in `second_life`{self.where}."
-        for name in self.table.first_life_only:
+        for name in (name for name in self.table.first_life_only if name not in self.file.layout.constants):
             message = f"Only the first life has a column for {name}, so the second's is blank. {advice}"
             yield Finding.of_file("suspect", "second_life_lacks", message, name)
         for name in sorted({"rated", "loading"} & self.records.places.keys() - {*own, *self.table.first_life_only}):

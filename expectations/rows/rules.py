@@ -116,7 +116,7 @@ def _life_rules(kind: Kind, checks: Checks) -> Iterator[Rule]:
 
 def _cover_rules() -> Iterator[Rule]:
     yield Rule("suspect", "odd_term", between("term", 0, LONGEST_TERM), f"A term is at most {LONGEST_TERM} years.",
-               "term", "A term of {measure} years is not likely. Give it in years, or give expiry_date.")
+               "term", "A term of {measure} years is not likely, and was not used. Give it in years.")
     yield Rule("suspect", "odd_term", between("days_to_expiry", 0), "Cover expires after it commences.", "expiry_date",
                "Expiry on {value} is before commencement on {commencement_date}, so it was not used. Correct it.")
     yield Rule("warning", "odd_term", between("days_between_expiry_and_term", None, 366),

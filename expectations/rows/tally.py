@@ -14,9 +14,9 @@ from quadrennium.expectations.contract import NO_LIFE, years_text
 from quadrennium.expectations.findings import LEVELS, MAX_LISTED, Finding, Level, not_listed
 from quadrennium.expectations.judging import Judge, Values
 from quadrennium.expectations.reading.grid import printable
-from quadrennium.expectations.rows.fields import Rows
 from quadrennium.expectations.rows.measures import measures
 from quadrennium.expectations.rows.rules import JOIN_RULES, READER_RULES
+from quadrennium.expectations.rows.typed import Rows
 from quadrennium.expectations.settings import UNPAID
 from quadrennium.expectations.suites import Json, Rule, Suite
 from quadrennium.models.arrays import Flags

@@ -7,7 +7,8 @@ from quadrennium.expectations.findings import Finding, Level
 from quadrennium.expectations.reading.grid import printable, quoted
 from quadrennium.expectations.reading.life_headings import is_of_life, life_in
 from quadrennium.expectations.reading.lookalikes import FirstValues, date_kept_apart, needed_field, other_field
-from quadrennium.expectations.rows.fields import OfficeTable, Rows
+from quadrennium.expectations.rows.fields import OfficeTable
+from quadrennium.expectations.rows.typed import Rows
 
 # The fields without which a result is wrong, and what to do if a column has one's heading but not its values.
 _MISFITS = {

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from quadrennium.expectations.rows.fields import Rows, first_given
+from quadrennium.expectations.rows.typed import Rows, first_given
 from quadrennium.expectations.settings import Layout
 from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.cover import MovingCover

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from quadrennium.expectations.reading.codes import is_blank
 from quadrennium.expectations.reading.columns import parse_distinct
 from quadrennium.expectations.reading.conditions import Condition, read_condition
-from quadrennium.expectations.rows.fields import Rows
+from quadrennium.expectations.rows.typed import Rows
 from quadrennium.models.arrays import Flags
 
 

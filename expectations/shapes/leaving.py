@@ -6,8 +6,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from quadrennium.expectations.contract import LONGEST_TERM
 from quadrennium.expectations.reading.exit_reasons import IN_FORCE, Meaning, is_claim, meaning_of
-from quadrennium.expectations.rows.fields import Rows, first_given
+from quadrennium.expectations.rows.typed import Rows, first_given
 from quadrennium.expectations.settings import Layout
 from quadrennium.models.arrays import Flags
 from quadrennium.models.dates import Dates, anniversary, as_dates, new_year, year_of
@@ -22,7 +23,7 @@ def with_expiry(rows: Rows) -> Rows:
     if rows.columns.keys().isdisjoint({"expiry_date", "term"}):
         return rows
     began, term = rows.dates("commencement_date"), rows.numbers("term")
-    has_term = (term > 0) & ~np.isnat(began)
+    has_term = (term > 0) & (term <= LONGEST_TERM) & ~np.isnat(began)
     start, (part, whole) = began[has_term], np.modf(term[has_term])
     by_term = np.full(len(rows), _NO_DATE)
     by_term[has_term] = anniversary(start, year_of(start) + whole.astype(int)) + np.rint(365 * part).astype(int) - 1

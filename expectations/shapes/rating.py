@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quadrennium.expectations.rows.fields import Rows
+from quadrennium.expectations.rows.typed import Rows
 
 
 def with_rating(rows: Rows) -> Rows:

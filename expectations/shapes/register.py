@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from quadrennium.expectations.contract import IDENTITY, NO_LIFE, Field, FileInEffect, fields_from_life
-from quadrennium.expectations.rows.fields import Rows, claim_years, first_given, stored_schema
+from quadrennium.expectations.rows.typed import Rows, claim_years, first_given, stored_schema
 from quadrennium.expectations.shapes.matching import best_matches
 from quadrennium.models.arrays import Flags, Floats, Ints
 from quadrennium.models.cover import MovingCover

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from quadrennium.expectations.contract import fields_from_life
-from quadrennium.expectations.rows.fields import Rows
+from quadrennium.expectations.rows.typed import Rows
 from quadrennium.expectations.settings import Layout
 from quadrennium.expectations.shapes import amounts, claim_kinds, leaving
 from quadrennium.expectations.shapes.rating import with_rating

@@ -75,7 +75,7 @@ def simulate_insurer(policies: int = 80_000, seed: int = 1) -> Insurer:
     others = [_claims(lives, multiple, rng).assign(kind=kind) for kind, multiple in OTHER_CLAIMS.items()]
     sold.loc[full["policy"], "status"] = "Claim"
     sold.loc[full["policy"], "status_date"] = full["settlement_date"].to_numpy()
-    lives["exit_date"] = np.minimum(sold["status_date"], sold["expiry_date"]).to_numpy()[lives["policy"]]
+    lives["exit_date"] = sold[["status_date", "expiry_date"]].min(axis=1).to_numpy()[lives["policy"]]
 
     other = pd.concat(others)
     other = other[~(other["diagnosis_date"] >= other["policy"].map(full.set_index("policy")["diagnosis_date"]))]
@@ -85,7 +85,7 @@ def simulate_insurer(policies: int = 80_000, seed: int = 1) -> Insurer:
 
 def _sell(count: int, rng: Generator) -> pd.DataFrame:
     """`status` is how each policy will end if it makes no claim."""
-    days = np.arange(new_year(FIRST_SALES_YEAR), _END)
+    days = as_dates(np.arange(f"{FIRST_SALES_YEAR}-01-01", f"{LAST_YEAR + 1}-01-01", dtype="datetime64[D]"))
     began = np.repeat(days, rng.multinomial(count, design.sales_by_day(len(days), _SALES_GROWTH)))
     term = rng.choice(_TERMS, count)
     expiry = anniversary(began, year_of(began) + term) - 1
@@ -129,7 +129,7 @@ def _claims(lives: pd.DataFrame, multiple: float, rng: Generator) -> pd.DataFram
     claims = diagnose(lives, multiple * (1 + lives["loading"].to_numpy() / 100), _END, rng)
     rates = claims["cover_basis"].map({"Level": 0.0, "Decreasing": DECREASING_RATE, "Indexed": INDEXATION_RATE})
     began, expiry, diagnosed = (as_dates(claims[f"{event}_date"]) for event in ("commencement", "expiry", "diagnosis"))
-    cover = MovingCover((claims["cover_basis"] == "Decreasing").to_numpy(), rates.to_numpy(float), began, expiry)
+    cover = MovingCover((claims["cover_basis"] == "Decreasing").to_numpy(), np.asarray(rates, float), began, expiry)
     claims["claim_amount"] = np.rint(claims["sum_assured"] * cover.share_on(diagnosed)).astype(np.int64)
     return settle(TrueDelay(), "", claims, rng)
 

@@ -253,3 +253,11 @@ def test_a_spreadsheets_exponents_and_totals(tmp_path):
     content = lives({"Term": "2.5E+01", "Loading": '"12,5"'}, {"Term": "30"}) + "Total,,,,,100000,55,\n"
     outcome = examined(tmp_path, content, POLICIES)
     assert (outcome.rows("term", "loading"), outcome.found) == ([(25, 12.5), (30, None)], [])
+
+
+def test_a_second_life_has_the_policys_columns_whatever_they_are_called_and_the_constants(tmp_path):
+    content = "Policy,DATE1,Benefit,L1 DOB,L1 Sex,L2 DOB,Term\nP1,2010-03-15,ACI,1975-06-20,M,1977-01-30,1e12\n"
+    mapping = {"columns": {"commencement_date": "DATE1", "term": "Term"}, "constants": {"sex": "female"}}
+    outcome = examined(tmp_path, content, POLICIES, **mapping)
+    assert outcome.rows("sex", "commencement_date") == [("male", "2010-03-15"), ("female", "2010-03-15")]
+    assert outcome.found == [("suspect", "odd_term", 2)]

@@ -25,15 +25,19 @@ exposed as (
         union all by name
         -- A loading adds to the expected claims as so much more exposure would.
         select
-            * replace (
-                {%- for name in exposure_measures() %}({{ loaded('loading') }} - 1) * {{ name }} as {{ name }},{% endfor %}
-            ),
+            office,
+            year,
+            benefit_type,
+            sex,
+            smoker,
+            age,
+            duration,
+            {% for name in exposure_measures() %}
+                ({{ loaded('loading') }} - 1) * {{ name }} as {{ name }},
+            {% endfor %}
             {{ band_order('age', 'age_band') }} as age_band_order,
             {{ band_order('duration', 'duration_band') }} as duration_band_order
-        from (
-            select office, year, benefit_type, sex, smoker, age, duration, loading, {{ exposure_measures() | join(', ') }}
-            from {{ exposure }}
-        )
+        from {{ exposure }}
         where loading != 'standard'
     {% endif %}
 ),
