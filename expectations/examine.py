@@ -104,11 +104,8 @@ def examine(
         own_results = []
         if own_suite and not remarks.awaits_lives:
             own = check_own_suite(own_suite, parquet, tally)
-            own_results, refused_whole, illegal = (
-                [own.result],
-                refused_whole or own.refuses_file,
-                illegal + own.set_aside,
-            )
+            own_results, illegal = [own.result], illegal + own.set_aside
+            refused_whole |= own.refuses_file
         if received > illegal:
             with database([parquet]) as connection:
                 if slot.kind == "policies":
@@ -119,9 +116,8 @@ def examine(
         if accepted:
             parquet.replace(target)
     findings, results = tuple(map(file.located, tally.findings())), (tally.result(), *own_results)
-    return Examination(
-        accepted, received, illegal if accepted else 0, findings, results, tuple(sorted(shaper.joinable))
-    )
+    joinable = tuple(sorted(shaper.joinable))
+    return Examination(accepted, received, illegal if accepted else 0, findings, results, joinable)
 
 
 def _store(file: OfficeFile, shaper: Shaper, tally: Tally, remarks: FileRemarks, parquet: Path) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """The DuckDB database in which some Parquet files are checked. It stays off the network."""
 
+import glob
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -35,3 +36,10 @@ def cursor_for(files: Iterable[Path], database: duckdb.DuckDBPyConnection) -> du
     if are_small(files):
         cursor.execute("pragma disable_optimizer")
     return cursor
+
+
+def rows_of_file(cursor: duckdb.DuckDBPyConnection, file: Path) -> str:
+    """SQL that this cursor can use in a view, which takes no parameters."""
+    # DuckDB would take an unescaped path for a pattern.
+    cursor.execute("set variable file = ?", [glob.escape(str(file.resolve()))])
+    return "read_parquet(getvariable('file'), hive_partitioning = false)"

@@ -32,7 +32,7 @@ _LABELS = {
     "set_aside": "Illegal, and set aside",
     "declined": "Declined claims",
     "pending": "Pending claims",
-    "second_lives": "Second lives on the same rows",
+    "second_lives": "Plus: second lives on the same rows",
     "no_life": "Claims with no life",
     "cancelled": "Cancelled from inception",
     "expired": "Expired before they were observed",

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from quadrennium.expectations.reading.codes import read_code
+from quadrennium.models.vocabulary import UNKNOWN
 
 # The first pattern that is found in a name decides it, so a narrower one stands before any that it would be taken for.
 _CAUSES = {
@@ -19,6 +20,7 @@ _CAUSES = {
     "multiple_sclerosis": r"multiple sclerosis",
     "kidney_failure": r"(kidney|renal) failure|end stage (kidney|renal)|dialysis",
     "major_organ_transplant": r"transplant|major organ failure",
+    UNKNOWN: r"^(child(ren)?'?s? )?(critical illness|ci)( claim| benefit| cover)?$",
     "tpd": r"\b(tpd|ptd)\b|total(ly)? (and )?permanent(ly)? disab|permanent(ly)? (and )?total(ly)? disab",
 }
 _OTHER_CONDITIONS = re.compile(
@@ -29,7 +31,7 @@ _OTHER_CONDITIONS = re.compile(
     r"respiratory failure|pulmonary|pneumonectomy|supranuclear|system atrophy|lupus|crohn|colitis|rheumatoid|"
     r"devic|neuromyelitis|intensive care|aneurysm|arteriovenous|carotid|pituitary|muscular dystrophy|diabetes|"
     r"cystic fibrosis|cerebral palsy|spina bifida|hydrocephalus|down'?s? syndrome|congenital|huntington|apallic|"
-    r"peripheral vascular|syringomyelia|pancreatitis|sclerosing cholangitis|critical illness|^other\b"
+    r"peripheral vascular|syringomyelia|pancreatitis|sclerosing cholangitis|valvul|fasciitis|^other\b"
 )
 _SITES = {
     "breast": r"breast|ductal|\bdcis\b",

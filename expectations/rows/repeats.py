@@ -1,6 +1,5 @@
 """Rules that compare a file's rows with one another: duplicates, and heaps of default dates."""
 
-import glob
 from collections.abc import Collection
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from quadrennium.expectations.findings import MAX_LISTED, Finding
 from quadrennium.expectations.rows.tally import Tally
-from quadrennium.expectations.scratch import are_small, cursor_for
+from quadrennium.expectations.scratch import are_small, cursor_for, rows_of_file
 from quadrennium.expectations.settings import Checks
 from quadrennium.expectations.suites import Rule
 from quadrennium.expectations.validation import expectation, failing_rows
@@ -21,13 +20,11 @@ def check_repeats(
 ) -> None:
     """Check the legal rows, which are in `parquet`. `given` holds the fields that the file has."""
     with cursor_for([parquet], database) as connection:
-        # DuckDB would take an unescaped path for a pattern.
-        connection.execute("set variable file = ?", [glob.escape(str(parquet.resolve()))])
         counted = "status = 'paid'" if "status" in given else "true"
         counted = "left_out_as is null" if "exit_reason" in given else counted
         connection.execute(f"""
             create temp {"table" if are_small([parquet]) else "view"} records as
-            from read_parquet(getvariable('file'), hive_partitioning = false)
+            from {rows_of_file(connection, parquet)}
             where {counted}
         """)
         [(rows,)] = connection.execute("select count(*) from records").fetchall()

@@ -183,10 +183,14 @@ def _policy_rules() -> Iterator[Rule]:
                "A life is not exposed for long after the status that ends its cover.", "status_date",
                'The status has been "{exit_reason}" since {status_date}, but the life is exposed to its exit date, '
                "{exit_date}. Correct one of them.")
-    # `shapes/continuing.py` counts these two over the whole file, and gives each message its detail.
+    # `shapes/continuing.py` counts these three over the whole file, and gives each message its detail.
     yield Rule("suspect", "overlap", between("overlapping_rows", None, 0), "A life's rows do not overlap.", "exit_date",
                "Row {} covers this life for some of the same days, which are counted twice. End one row before the "
                "other's entry_date.")
+    yield Rule("suspect", "commences_again", between("rows_that_commence_again", None, 0),
+               "A row that continues another keeps its date of commencement.", "commencement_date",
+               "The row continues row {}, but its duration starts again. Unless the life was underwritten again, keep "
+               "the first commencement_date, and give this row's start as entry_date.")
     yield Rule("suspect", "exit_while_in_force", between("in_force_rows_that_end", None, 0),
                "A life that is in force has no exit date, unless a later row continues it.", "exit_date",
                "The life is in force, but its exposure ends on {}. If that is the date of its status, head the column "

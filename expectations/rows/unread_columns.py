@@ -15,6 +15,7 @@ _MISFITS = {
     **dict.fromkeys(("claim_type", "cover_basis", "loading"), "give its values' meanings in `codes`"),
     "term": "give it in years, or give its values' meanings in `codes`",
 }
+_OF_SECOND_LIFE = "If it is of a second life with no row of its own, name that life's columns in `second_life`"
 
 
 class UnreadColumns:
@@ -61,27 +62,20 @@ class UnreadColumns:
         heading, sample = self.records.headings[place], self.samples[place]
         absent, name_it = self.table.absent, f"name it in `columns`{self.where}"
         if (name := self.records.misfits.get(place)) in _MISFITS:
-            return (
-                "suspect",
-                f", because it holds {quoted(sample.values[0])}. If it is {name}, {_MISFITS[name]}{self.where}",
-            )
-        if self.table.slot.kind == "claims" and (life := life_in(heading)) and (life[0] == 2 or self._has_two_lives):
-            return (
-                "warning",
-                ". A claim gives its own life's details, or takes them by `life`. If these are those, rename it",
-            )
-        if is_of_life(2, heading) and not self._is_birth(heading, sample):
-            return "warning", f". If it is a second life's, name it in `second_life`{self.where}"
-        if not is_of_life(2, heading) and (name := needed_field(heading, sample, absent)):
+            advice = f"If it is {name}, {_MISFITS[name]}{self.where}"
+            return "suspect", f", because it holds {quoted(sample.values[0])}. {advice}"
+        if self.table.slot.kind == "claims" and life_in(heading) and self._has_two_lives:
+            return "warning", ". A claim takes its life's details by `life`. If this is the claimant's, rename it"
+        if is_of_life(2, heading):
+            level: Level = "suspect" if self._is_birth(heading, sample) else "warning"
+            return level, f". {_OF_SECOND_LIFE}{self.where}"
+        if name := needed_field(heading, sample, absent):
             return "suspect", f", and looks like {name}, which the file otherwise lacks. If it is {name}, {name_it}"
         if place in self.gaps and self.gaps[place][1].is_dates:
             name = self.gaps[place][0]
             return "suspect", f", and has dates where {name} is blank. If they are its dates, move them there"
         if self._is_birth(heading, sample) and "date_of_birth" not in absent:
-            advice = (
-                f"If it is of a second life with no row of its own, name it and its sex in `second_life`{self.where}"
-            )
-            return "suspect", f", because another column is date_of_birth. {advice}"
+            return "suspect", f", because another column is date_of_birth. {_OF_SECOND_LIFE}{self.where}"
         if self.table.slot.kind == "inforce" and (left := sample.first_exit()):
             advice = "Every row of a census counts as in force. If these lives have left, remove them"
             return "suspect", f", and holds {quoted(left)}. {advice}"

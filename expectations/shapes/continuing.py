@@ -1,15 +1,14 @@
 """Rows of a `policies` file that continue one another, as policy years, alterations and reinstatements do."""
 
-import glob
 from datetime import date
 from pathlib import Path
 
 import duckdb
 
 from quadrennium.expectations.findings import MAX_LISTED, Finding
-from quadrennium.expectations.reading.exit_reasons import IN_FORCE, is_claim
+from quadrennium.expectations.reading.exit_reasons import IN_FORCE, is_claim, meaning_of
 from quadrennium.expectations.rows.tally import Tally
-from quadrennium.expectations.scratch import cursor_for
+from quadrennium.expectations.scratch import cursor_for, rows_of_file
 
 _LIFE = "policy_id, portfolio, life, sex, date_of_birth, benefit_type, if(policy_id is null, commencement_date, null)"
 _STRETCHES = f"""
@@ -34,14 +33,15 @@ strands as (
     select *, if(bool_or(is_concurrent) over (partition by life), commencement_date, null) as strand from concurrent
 ),
 followed as (
-    select *, lead((entry_date, last_day, sum_assured, exit_reason, source_row)) over in_order as next,
+    select *,
+        lead((entry_date, last_day, sum_assured, exit_reason, source_row, commencement_date)) over in_order as next,
         row_number() over in_order as place
     from strands window in_order as (partition by life, strand order by entry_date, last_day, source_row, shares_row)
 ),
 judged as (
-    select *, next[5] as next_row,
+    select *, next[5] as next_row, next[6] <> commencement_date as commences_again,
         coalesce(next[1] >= last_day and next[1] > entry_date and (is_numbered or next[1] - last_day <= 1), false)
-            and not (list_contains($claims, exit_reason) is true and exit_reason is distinct from next[4])
+            and not (list_contains(getvariable('claims'), exit_reason) is true and exit_reason is distinct from next[4])
             as is_continued,
         -- Rows that begin together are duplicates if their amounts agree, and two covers if they also end together.
         is_numbered and next[1] < last_day
@@ -49,17 +49,17 @@ judged as (
             as is_overlapped
     from followed
 )
-select source_row, shares_row, is_continued, is_overlapped, next_row,
+select source_row, shares_row, is_continued, is_overlapped, commences_again, next_row,
     if(is_continued, least(exit_date, next[1] - 1), exit_date) as exit_date,
     first_value(if(is_continued, null, (exit_date, exit_reason)) ignore nulls) over (
         partition by life, strand order by place rows between current row and unbounded following
     ) as final
 from judged
 """
-# An extract may close every row on its last day. That is no exit, where no reason says so and most rows do the same.
+# An extract may close every row on its last day. That is no exit if most rows end so, with no reason for exit.
 _CLOSED = f"""
 select count(*) filter (exit_date = $last_day and exit_reason = '{IN_FORCE}'),
-    count(*) filter (exit_date = $last_day and exit_reason is null),
+    count(*) filter (exit_date = $last_day and not list_contains(getvariable('exits'), coalesce(exit_reason, ''))),
     count(*) filter (coalesce(exit_date >= $last_day, true))
 from stretches
 """
@@ -71,8 +71,8 @@ copy (
             coalesce(links.exit_date, _row.exit_date) as _exit_date,
             if(links.final is null, _row.exit_date, links.final[1]) as _final_date,
             if(links.final is null, _row.exit_reason, links.final[2]) as _reason,
-            _final_date = getvariable('last_day') and coalesce(_reason = '{IN_FORCE}', getvariable('all_closed'))
-                as _is_closed
+            _final_date = getvariable('last_day') and not list_contains(getvariable('exits'), coalesce(_reason, ''))
+                and (_reason is not distinct from '{IN_FORCE}' or getvariable('all_closed')) as _is_closed
         from records as _row left join links using (source_row, shares_row)
     )
     select _row.* replace (
@@ -86,6 +86,7 @@ copy (
 """
 _QUERIED = {
     "overlap": "select source_row, next_row as detail from links where is_overlapped",
+    "commences_again": "select next_row, source_row from links where is_continued and commences_again",
     "exit_while_in_force": f"""
         select source_row, stretches.exit_date as detail from stretches left join links using (source_row, shares_row)
         where exit_reason = '{IN_FORCE}' and stretches.exit_date < getvariable('last_day') and is_continued is not true
@@ -96,15 +97,14 @@ _QUERIED = {
 def link_rows(database: duckdb.DuckDBPyConnection, parquet: Path, last_day: date, tally: Tally) -> None:
     """Marks the rows in `parquet` that a later one continues. `last_day` is the last that the file tells of."""
     with cursor_for([parquet], database) as connection:
-        # DuckDB would take an unescaped path for a pattern.
-        connection.execute("set variable file = ?", [glob.escape(str(parquet.resolve()))])
         connection.execute("set variable last_day = ?", [last_day])
-        connection.execute(
-            "create temp view records as from read_parquet(getvariable('file'), hive_partitioning = false)"
-        )
+        connection.execute(f"create temp view records as from {rows_of_file(connection, parquet)}")
         connection.execute(_STRETCHES)
-        reasons = connection.execute("select distinct exit_reason from stretches where exit_reason is not null")
-        connection.execute(_LINKS, {"claims": ["", *(reason for (reason,) in reasons.fetchall() if is_claim(reason))]})
+        given = connection.execute("select distinct exit_reason from stretches where exit_reason is not null")
+        exits = [reason for (reason,) in given.fetchall() if meaning_of(reason) not in (None, IN_FORCE)]
+        connection.execute("set variable exits = ?::varchar[]", [exits])
+        connection.execute("set variable claims = ?::varchar[]", [list(filter(is_claim, exits))])
+        connection.execute(_LINKS)
         _query(connection, tally)
         [(in_force, unexplained, reaching)] = connection.execute(_CLOSED, {"last_day": last_day}).fetchall()
         all_closed = unexplained > reaching / 2

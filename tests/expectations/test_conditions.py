@@ -19,6 +19,7 @@ NAMES = {
     ("major_organ_transplant", None): ["Heart transplant", "Major organ failure on waiting list"],
     ("tpd", None): ["Total & Permanent Disability (own occupation)", "Permanent and total disablement"],
     ("death", None): ["Terminal Illness", "Accidental death", "Terminal illness - cancer"],
+    ("unknown", None): ["Critical Illness", "CI claim"],
     ("other", None): [
         *("Parkinson's Disease", "Benign brain tumour", "Benign Brain Tumor", "Alzheimer’s disease"),
         *("Motor neurone disease", "Aorta graft surgery", "Aortic surgery", "Heart valve replacement or repair"),

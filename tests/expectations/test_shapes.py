@@ -186,6 +186,7 @@ def test_a_reinstatement_and_an_alteration_continue_the_life_but_a_claim_stays_a
         (False, "claim"),
         (False, None),
     ]
+    assert outcome.found == [("suspect", "commences_again", 4)]
 
 
 def test_overlaps_are_queried_but_increments_are_not(tmp_path):
@@ -201,6 +202,8 @@ def test_overlaps_are_queried_but_increments_are_not(tmp_path):
 def test_rows_that_the_extract_closes_are_no_exits(tmp_path):
     closed, lapsed = {"exit_date": "2023-12-31"}, {"exit_date": "2023-12-31", "exit_reason": "lapse"}
     assert policies(tmp_path, closed, closed, lapsed).rows("exit_date") == [(None,), (None,), ("2023-12-31",)]
+    censored = closed | {"exit_reason": "censored"}
+    assert policies(tmp_path, censored, censored, lapsed).rows("exit_date") == [(None,), (None,), ("2023-12-31",)]
     assert policies(tmp_path, closed, {}, {}).rows("exit_date")[0] == ("2023-12-31",)
 
 

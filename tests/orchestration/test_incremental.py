@@ -61,7 +61,7 @@ class History:
 
     def reject(self):
         file = self.some_file()
-        self.send(file["office"], file["name"], file["text"].replace("sex", "nothing", 1), legal=False)
+        self.send(file["office"], file["name"], file["text"].replace("policy_id,sex", "no,thing", 1), legal=False)
 
     def withdraw(self):
         number = self.random.choice([n for n, file in enumerate(self.sent) if not file["withdrawn"]])
