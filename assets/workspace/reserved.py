@@ -12,6 +12,8 @@ _BESIDES = (
     # A column called `file_index` would hide the number that DuckDB gives each file.
     *("file", "file_index", "age_band_order", "duration_band_order"),
     *("all", "factor", "level", "basis", "measure", "claims", "actual", "expected"),
+    # A column of `analysis.claims`.
+    "claims_with_amount",
 )
 
 

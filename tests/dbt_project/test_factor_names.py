@@ -45,4 +45,4 @@ def test_awkward_names_change_no_result(worked_case, tmp_path, names):
         found = query(root, f"select distinct factor, level from {mart} where level like 'my %'")
         assert dict(found.to_numpy()) == {name: f"my {name}" for name in names}
     assert differences(worked_case, root, (*NOT_RESULTS, *cut_by_factor)) == {}
-    assert "my order" in quad("results", "--by", "order,weight", "-w", root).output
+    assert f"my {names[0]}" in quad("results", "--by", ",".join(names[:2]), "-w", root).output

@@ -30,6 +30,8 @@ ROW_LEVELS = {
     "duplicate": "suspect",
     "default_date_heap": "suspect",
 }
+# Simulated decreasing term assurance is level, which a tiny office has too few claims to show.
+LEVEL = {"cover_basis": "level"}
 RULES = [rule.name for rule in across_files_suite(CrossChecks()).rules if rule.name not in WELL_FORMED_FAULTS]
 ACROSS_LEVELS = dict.fromkeys(RULES, "suspect") | {"claim_not_in_force": "warning", "dated_share_step": "warning"}
 
@@ -116,7 +118,7 @@ def test_an_extract_taken_early_is_sound_once_its_date_is_given(tmp_path):
 
 def assert_clean(folder, **market):
     for office in simulate_market(**market).offices():
-        files, verdicts = zip(*(examined(file, folder) for file in office.files), strict=True)
+        files, verdicts = zip(*(examined(file, folder, constants=LEVEL) for file in office.files), strict=True)
         assert all(verdict.accepted for verdict in verdicts)
         assert [f for verdict in verdicts for f in verdict.findings if f.level == "illegal"] == []
         assert [found for found in across(files) if found[1].level != "warning"] == []

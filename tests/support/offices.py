@@ -30,12 +30,17 @@ _DRIFT = [{"delay_drift": 0.2}, {"delay_drift": -0.2, "sales_growth": 0}, {"dela
 SOUND_MARKETS = [{"kind": kind} | market for market in (*_GROWTH, *_DRIFT) for kind in ("inforce", "policies")]
 
 
-def examined(file, folder):
+def examined(file, folder, **mapping):
     """The file as it takes effect, under its stem, and the verdict on its rows."""
     path, parquet = folder / f"{file.stem}.csv", folder / f"{file.stem}.parquet"
     write_csv(file.rows, path)
     slot = Slot(file.kind, file.years[0], file.years[-1])
-    options = {"office": None, "mapping": OfficeMapping(), "checks": Checks(), "own_factors": ("occupation_class",)}
+    options = {
+        "office": None,
+        "mapping": OfficeMapping(**mapping),
+        "checks": Checks(),
+        "own_factors": ("occupation_class",),
+    }
     verdict = examine(path, slot, parquet, name=path.name, threads=1, **options)
     return FileInEffect(file.stem, file.kind, file.years, parquet), verdict
 
