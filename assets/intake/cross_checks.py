@@ -69,7 +69,7 @@ def comparison(snapshot: Snapshot, office: str, memory_gb: float) -> Comparison:
         "original_sum_assured": snapshot.settings.bands.sum_assured_at == "commencement",
     }
     return Comparison(
-        [FileInEffect(s.id, s.kind, tuple(years), snapshot.typed_file(s)) for s, years in in_effect.items()],
+        snapshot.files_in_effect(in_effect),
         snapshot.settings.cross_checks,
         snapshot.settings.office(office).causes_unknown,
         snapshot.settings.observed(office),

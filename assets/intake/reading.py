@@ -174,9 +174,7 @@ def joinings(snapshot: Snapshot, memory_gb: float) -> list[Reading]:
     for claims, lives in snapshot.lives_of.items():
         verdicts = snapshot.coverage.verdicts
         if claims.number not in verdicts and all(file.number in verdicts for file in lives):
-            files = tuple(
-                FileInEffect(s.id, s.kind, tuple(years), snapshot.typed_file(s)) for s, years in lives.items()
-            )
+            files = tuple(snapshot.files_in_effect(lives))
             [task] = readings(snapshot, [claims], memory_gb)
             tasks.append(replace(task, target=snapshot.workspace.typed / snapshot.joining_key(claims), lives=files))
     return tasks

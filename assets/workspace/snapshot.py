@@ -1,7 +1,7 @@
 """A workspace's settings, ledger, inbox and own files at one moment: all that its results depend on."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib.metadata import version
@@ -18,6 +18,7 @@ from quadrennium.assets.workspace.publication import signature
 from quadrennium.assets.workspace.settings import AC04, Settings, table_headings
 from quadrennium.assets.workspace.settings_file import parse_settings, read_settings_text
 from quadrennium.assets.workspace.storage import digest, read_cache, sha256
+from quadrennium.expectations.contract import FileInEffect
 from quadrennium.expectations.own_suites import OwnSuite, read_own_suites
 from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import Kind
@@ -124,9 +125,11 @@ class Snapshot:
     def coverage(self) -> Coverage:
         """As it will be once the new inbox files are taken. Claims that rest on lives have no verdict until joined."""
         alone = self.read_alone
+        if not self.lives_of:
+            return alone
         verdicts = {**alone.verdicts, **{file.number: self._verdict(self.joining_key(file)) for file in self.lives_of}}
         found = {number: verdict for number, verdict in verdicts.items() if verdict}
-        return Coverage(alone.submissions, found, self.settings) if self.lives_of else alone
+        return Coverage(alone.submissions, found, self.settings)
 
     @cached_property
     def lives_of(self) -> dict[Submission, dict[Submission, list[int]]]:
@@ -175,6 +178,9 @@ class Snapshot:
 
     def typed_file(self, submission: Submission) -> Path:
         return self.workspace.typed / f"{self.coverage.verdicts[submission.number].key}.parquet"
+
+    def files_in_effect(self, years_of: Mapping[Submission, list[int]]) -> list[FileInEffect]:
+        return [FileInEffect(s.id, s.kind, tuple(years), self.typed_file(s)) for s, years in years_of.items()]
 
     @cached_property
     def user_files(self) -> dict[str, Path]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -70,7 +71,7 @@ class OfficeTable:
         given |= {other for name, other in _STAND_INS if name in given}
         return [field.name for field in self.fields if given.isdisjoint({field.name, field.setting_name})]
 
-    @property
+    @cached_property
     def first_life_only(self) -> list[str]:
         """The fields with a column that is plainly the first life's, and none for the second."""
         places, headings = self.records.places, self.records.headings
