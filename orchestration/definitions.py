@@ -28,6 +28,7 @@ from quadrennium.assets.statistics.delay import fit_delays
 from quadrennium.assets.statistics.development import develop
 from quadrennium.assets.statistics.glm import fit_glm
 from quadrennium.assets.statistics.graduation import graduate_rates
+from quadrennium.assets.statistics.pending import check_open_claims
 from quadrennium.assets.statistics.provenance import provenance_of
 from quadrennium.assets.statistics.results import work_out_results
 from quadrennium.assets.statistics.tables import lay_out_tables
@@ -55,6 +56,7 @@ def _stages(manifest: dict[str, Any]) -> list[dg.AssetsDefinition]:
         ledger,
         queries,
         dbt_stage("exposure", "Building exposure and off rates.", manifest, "tag:exposure", first=True),
+        analysis_stage("pending", check_open_claims),
         analysis_stage("delay", fit_delays),
         analysis_stage("development", develop, ahead=True),
         settlement,

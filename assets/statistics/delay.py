@@ -10,9 +10,9 @@ from quadrennium.assets.workspace.snapshot import FIXED_FROM
 from quadrennium.dbt_project.dictionary import mart_named
 from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.delay.analysis import analyse_delays
-from quadrennium.models.delay.choice import TOPIC
 from quadrennium.models.delay.fixed import FITTED_MARTS, keep_delays
-from quadrennium.models.delay.settings import DelaySettings
+from quadrennium.models.delay.settings import TOPIC, DelaySettings
+from quadrennium.models.development.register import with_backlogs
 from quadrennium.models.errors import QuadError
 
 
@@ -39,9 +39,9 @@ def _released(file: Path, named: str | None) -> Analysis:
     return Analysis(marts, [Note(**note) for note in notes])
 
 
-def fit_delays(int_settled_claims: pd.DataFrame, delay: DelaySettings, named_files: dict[str, Path]) -> Analysis:
+def fit_delays(int_settled_claims: pd.DataFrame, open_claim_lists: pd.DataFrame, delay: DelaySettings, named_files: dict[str, Path]) -> Analysis:
     """Fitting claim delays."""
-    claims = as_received(int_settled_claims)
+    claims = with_backlogs(as_received(int_settled_claims), open_claim_lists)
     if release := named_files.get(FIXED_FROM):
         return keep_delays(claims, _released(release, delay.fixed_from), delay)
     return analyse_delays(claims, delay)

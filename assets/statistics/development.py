@@ -4,12 +4,15 @@ from pathlib import Path
 
 import pandas as pd
 
+from quadrennium.assets.resources.build_database import Relation
 from quadrennium.assets.statistics.delay import as_received
+from quadrennium.assets.statistics.pending import register_of
 from quadrennium.assets.statistics.standard_tables import StandardTables
 from quadrennium.assets.workspace.settings import TableSettings
 from quadrennium.dbt_project.dictionary import OWN_PREFIX
 from quadrennium.models.analysis import Analysis, Note
-from quadrennium.models.development.analysis import develop_claims
+from quadrennium.models.development.develop import Basis, develop_register
+from quadrennium.models.development.register import Register
 from quadrennium.models.development.settings import DevelopmentSettings
 from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import AgeBasis
@@ -19,7 +22,9 @@ _WINDOW = ["office", "portfolio", "window_first_year"]
 
 def develop(
     int_settled_claims: pd.DataFrame,
+    int_register: Relation,
     prior_off_rates: pd.DataFrame,
+    pending: Analysis,
     delay: Analysis,
     investigation_years: tuple[int, int],
     development: DevelopmentSettings,
@@ -36,17 +41,11 @@ def develop(
         notes.append(Note("development", f"{message} Give alpha, lambda and gamma under [delay] to use another."))
     # The rate of the last year before a claim's window stands for all the years of its delay.
     off_rates = prior_off_rates.sort_values("year").groupby(_WINDOW, as_index=False)["off_rate"].last()
-    analysis = develop_claims(
-        claims,
-        delay.marts,
-        development,
-        age_basis=age_basis,
-        first_year=investigation_years[0],
-        last_year=investigation_years[1],
-        factors=[OWN_PREFIX + name for name in factors],
-        rate=StandardTables(table, {}, age_basis, named_files).basis,
-        off_rates=claims.merge(off_rates, "left", _WINDOW)["off_rate"].to_numpy(float),
-    )
+    register = register_of(int_register, "status = 'pending' or rated or not in_results")
+    claims, register = (rows.merge(off_rates, "left", _WINDOW) for rows in (claims, register))
+    rate = StandardTables(table, {}, age_basis, named_files).basis
+    basis = Basis(development, age_basis, *investigation_years, rate, [OWN_PREFIX + name for name in factors])
+    analysis = develop_register(claims, Register(register, pending.marts), delay.marts, basis)
     if len(claims) and analysis.marts["claim_dates"]["diagnosis_date"].isna().any():
         raise QuadError('Too few claims are dated for missing_diagnosis = "by_duration". Use "median" or "fixed".')
     for name in {"adjustment_factors", "grossing_up_factors"} & set(analysis.marts):

@@ -13,7 +13,7 @@ from quadrennium.dbt_project.dictionary import OWN_PREFIX
 from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.graduation.analysis import graduate_experience
 from quadrennium.models.graduation.by_factor import cell_forces, results_by_factor
-from quadrennium.models.graduation.data import TOPIC, GraduationData
+from quadrennium.models.graduation.data import COUNTS_OPEN, TOPIC, GraduationData
 from quadrennium.models.graduation.settings import GraduationSettings
 from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, CAUSE_PREFIX, GROUP, SEGMENT, AgeBasis
 
@@ -22,7 +22,7 @@ _LARGE_CORRECTION = 0.04
 
 def _by_scenario(transitions: pd.DataFrame) -> pd.DataFrame:
     """Once for each scenario of the delay."""
-    keys = transitions[[*GROUP, "causes_known", "age", "duration", "settlement_age", "settlement_duration"]]
+    keys = transitions[[*GROUP, "causes_known", COUNTS_OPEN, "age", "duration", "settlement_age", "settlement_duration"]]
     keys = keys.astype(dict.fromkeys(GROUP, "category"))
     scenarios = [name.removeprefix("dated_") for name in transitions.columns if name.startswith("dated_")]
     parts = [

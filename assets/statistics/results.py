@@ -47,6 +47,8 @@ def work_out_results(
     int_observed: pd.DataFrame,
     int_offices: pd.DataFrame,
     int_notified: pd.DataFrame,
+    int_open_claims: Relation,
+    open_claim_lists: pd.DataFrame,
     int_basis_rates: Relation,
     investigation_years: tuple[int, int],
     results: ResultsSettings,
@@ -58,6 +60,7 @@ def work_out_results(
     """Working out actual over expected."""
     in_years = "year between {} and {}".format(*investigation_years)
     others = {name: named_files.get(f"comparisons.{name}") for name in comparisons}
+    listing = open_claim_lists[open_claim_lists["office"].isin(int_open_claims.rows()["office"].df()["office"])]
     data = ResultsData(
         cells=experience_by_band,
         cuts=experience_by_factor,
@@ -68,6 +71,7 @@ def work_out_results(
         claims=claims.rows().filter("in_investigation").order("claim_id").select(_CLAIMS).df(),
         unknown_cause_offices=tuple(int_offices.loc[~int_offices["causes_known"], "office"]),
         notified=int_notified,
+        listing=dict(zip(listing["office"], listing["growth"], strict=True)),
         off_rates=off_rates.rows().filter(in_years).df(),
         exits=exits.rows().filter(in_years).df(),
         unsettled=unsettled_claims,

@@ -109,3 +109,8 @@
     group by all
     order by {{ by }}
 {%- endmacro %}
+
+{# Whether the diagnosed basis counts an office's open claims. #}
+{% macro counts_open_claims() -%}
+    (office in (select listing.office from {{ ref('int_open_claims') }} as listing))
+{%- endmacro %}

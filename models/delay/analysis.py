@@ -2,28 +2,30 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
 from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.delay import subsets as fitting
-from quadrennium.models.delay.choice import GIVEN, TOPIC, Choice, choose, given_delay
+from quadrennium.models.delay.choice import GIVEN, Choice, choose, given_delay
 from quadrennium.models.delay.curves import DECILES, compare_curves
-from quadrennium.models.delay.distribution import Delay
+from quadrennium.models.delay.distribution import FLEXIBLE, Delay
 from quadrennium.models.delay.fit import DelayFit, tail_share
-from quadrennium.models.delay.goodness import goodness, goodness_by_curve
+from quadrennium.models.delay.goodness import goodness_by_curve, tail_misfit
 from quadrennium.models.delay.intervals import describe_dates
-from quadrennium.models.delay.model_fit import fit_model
+from quadrennium.models.delay.likelihood import SAMPLE_DAYS, Seen
+from quadrennium.models.delay.model_fit import FittedModel, fit_model
 from quadrennium.models.delay.regression import regress
 from quadrennium.models.delay.sample import FITTED, build_sample, checked, waterfall
 from quadrennium.models.delay.scenarios import SIDES
-from quadrennium.models.delay.settings import DelaySettings
+from quadrennium.models.delay.settings import TOPIC, DelaySettings
 from quadrennium.models.delay.subsets import Subset
+from quadrennium.models.delay.undated import compare_undated, undated_notes
 from quadrennium.models.delay.windows import find_periods
 from quadrennium.models.errors import NotEnoughData, QuadError
 from quadrennium.models.vocabulary import ALL, CENTRAL
 
-SAMPLE_DAYS = ["delay_days", "shortest_days", "longest_days"]
 POOR_FIT = 0.001
 MANY_SAME_DAY = 0.05
 
@@ -48,9 +50,12 @@ def analyse_delays(claims: pd.DataFrame, settings: DelaySettings | None = None) 
         subsets = fitting.fit_subsets(sample, settings)
     central = sample[sample["usable"] & sample["central"]]
 
-    choice = choose(subsets, settings)
-    result.notes += choice.notes
-    result.marts |= {"delay_fits": _fits(subsets, choice, settings), "delay_basis": choice.basis()}
+    choice, model = choose_model(sample, subsets, settings)
+    result.notes += choice.notes + model.result.notes
+    result.marts |= {"delay_fits": _fits(subsets, choice, settings), "delay_basis": choice.basis()} | model.result.marts
+    if given_delay(settings):
+        # Nothing of a given delay may turn on one office's claims, or they would move every office's results.
+        result.marts.pop("undated_delays", None)
     if settings.model == "none":
         return result
 
@@ -75,14 +80,7 @@ def analyse_delays(claims: pd.DataFrame, settings: DelaySettings | None = None) 
     if delays:
         result.marts["delay_goodness"] = goodness_by_curve(central, delays)
     if in_use:
-        closeness = next(
-            subset.p_value for subset in subsets if subset.name == ALL and subset.fit.model == settings.model
-        )
-        if not given and settings.varies_by:
-            model, closeness = fit_model(sample, choice, closeness, settings)
-            result.marts |= model.marts
-            result.notes += model.notes
-        result.notes += _fit_notes(subsets, central, in_use[CENTRAL], None if given else closeness)
+        result.notes += _fit_notes(subsets, central, in_use[CENTRAL], model, is_fitted=not given)
     try:
         result.marts["delay_regression"] = regress(central, subsets[0].fit.distribution())
     except NotEnoughData as reason:
@@ -90,21 +88,44 @@ def analyse_delays(claims: pd.DataFrame, settings: DelaySettings | None = None) 
     return result
 
 
+def choose_model(sample: pd.DataFrame, subsets: list[Subset], settings: DelaySettings) -> tuple[Choice, FittedModel]:
+    """The pooled distributions, and the model that goes with them."""
+    choice = choose(subsets, settings)
+    if given_delay(settings) or not (choice.used and settings.varies_by):
+        return choice, FittedModel()
+    model = fit_model(sample, choice, settings)
+    if model.is_parametric:
+        # A mixture of Burrs is no Burr, but that is no reason to leave the papers' curve.
+        usual = choose([replace(subset, takes_over=False) for subset in subsets], settings)
+        choice = usual if usual.used.keys() == choice.used.keys() else choice
+    return choice, model
+
+
+def weighted_sample(claims: pd.DataFrame, settings: DelaySettings) -> tuple[Analysis, pd.DataFrame]:
+    """The sample of claims that `checked` has passed, with the marts that say how it is weighted."""
+    periods = find_periods(claims, settings)
+    sample = build_sample(claims, periods, settings)
+    undated, sample["undated_weight"] = compare_undated(sample)
+    sample["weight"] *= sample["undated_weight"]
+    shown = sample[["claim_id", "step", *SAMPLE_DAYS, "weight", "undated_weight"]]
+    marts = {"observation_periods": periods, "delay_sample": shown.astype(dict.fromkeys(SAMPLE_DAYS, "Int64"))}
+    return Analysis(marts | {"undated_delays": undated}, list(undated_notes(undated))), sample
+
+
 def describe_sample(claims: pd.DataFrame, settings: DelaySettings) -> tuple[Analysis, pd.DataFrame]:
     """All that needs no fit, and the sample."""
     if claims.empty:
         return Analysis(), pd.DataFrame(columns=["usable", "central"], dtype=bool)
     claims = checked(claims).sort_values("claim_id", ignore_index=True)
-    periods = find_periods(claims, settings)
-    sample = build_sample(claims, periods, settings)
-    shown = sample[["claim_id", "step", *SAMPLE_DAYS, "weight"]].astype(dict.fromkeys(SAMPLE_DAYS, "Int64"))
-    marts = {"observation_periods": periods, "delay_waterfall": waterfall(sample), "delay_sample": shown}
-    return Analysis(describe_dates(claims) | marts, list(_sample_notes(sample, periods, settings))), sample
+    result, sample = weighted_sample(claims, settings)
+    result.marts |= describe_dates(claims) | {"delay_waterfall": waterfall(sample)}
+    result.notes += _sample_notes(sample, result.marts["observation_periods"], settings)
+    return result, sample
 
 
 def _fits(subsets: list[Subset], choice: Choice, settings: DelaySettings) -> pd.DataFrame:
-    used = {name for name, _ in choice.used.values()}
-    rows = [fitting.fit_row(subset, subset.name in used and subset.fit.model == settings.model) for subset in subsets]
+    used = {(name, delays[CENTRAL].model) for name, delays in choice.used.values()}
+    rows = [fitting.fit_row(subset, (subset.name, subset.fit.model) in used) for subset in subsets]
     if given := given_delay(settings):
         place = {"subset": GIVEN, "factor": ALL, "level": ALL, "level_order": 0, "model": given.model, "in_use": True}
         rows.append(place | fitting.as_row(given) | {"lambda": settings.lambda_, "message": "From the settings."})
@@ -153,34 +174,41 @@ def _sample_notes(sample: pd.DataFrame, periods: pd.DataFrame, settings: DelaySe
         yield Note(TOPIC, "Accelerated claims are too few to fit alone, so the delay sample has every benefit type.")
 
 
-def _fit_notes(subsets: list[Subset], sample: pd.DataFrame, delay: Delay, closeness: float | None) -> Iterator[Note]:
-    """Doubts about the distribution that every office uses. `closeness` is the p-value of its fit, if it is fitted."""
-    bands = goodness(sample, delay)
-    actual, expected = bands.loc[bands["from_days"] >= delay.line_from_day, ["claims", "expected_claims"]].sum()
-    if abs(actual - expected) > 3 * math.sqrt(max(actual, expected)) + 0.25 * expected:
+def _fit_notes(
+    subsets: list[Subset], sample: pd.DataFrame, delay: Delay, model: FittedModel, *, is_fitted: bool
+) -> Iterator[Note]:
+    """What is to be said of the distribution that every office uses."""
+    misfit = tail_misfit(Seen.of(sample), delay)
+    if misfit and (misfit.from_day == delay.line_from_day or not model.shapes):
         yield Note(
             TOPIC,
-            f"{actual:,.0f} claims took {delay.line_from_day:,} days or more, where the delay in use expects "
-            f"{expected:,.0f}. Compare the ratio method, and consider line_from_day and last_day under [delay].",
+            f"{misfit.claims:,.0f} claims took {misfit.from_day:,} days or more, where the delay in use expects "
+            f"{misfit.expected:,.0f}. Compare the ratio method, and consider model, line_from_day and last_day under "
+            "[delay].",
             seriousness="medium",
         )
-    whole = [subset for subset in subsets if subset.name == ALL and subset.fit.converged]
-    for chosen in (subset for subset in whole if closeness is not None and subset.fit.model == delay.model):
-        if not chosen.fit.tail_identified:
-            yield Note(
-                TOPIC,
-                f"The claims do not identify the tail of the delay: the fit leaves {tail_share(delay):.1%} unsettled "
-                f"at day {delay.line_from_day:,}, with a standard error of {chosen.fit.error(tail_share):.1%}, and the "
-                f"longest delay fitted is {chosen.fit.longest_days:,} days. Published values of alpha, lambda and "
-                "gamma under [delay] may serve better.",
-                seriousness="medium",
-            )
-        if closeness is not None and closeness < POOR_FIT:
-            best = min(whole, key=lambda subset: subset.fit.aic).fit.model
-            advice = "no other model has a lower AIC" if best == delay.model else f'model = "{best}" has a lower AIC'
-            yield Note(
-                TOPIC,
-                f"The {delay.model} curve does not fit the delays closely (p < {POOR_FIT}), which may bias A/E and "
-                f"the reserve by more than their limits allow; {advice}.",
-                seriousness="medium",
-            )
+    if not is_fitted:
+        return
+    whole = {subset.fit.model: subset for subset in subsets if subset.name == ALL and subset.fit.converged}
+    pooled = whole[delay.model].fit
+    if not (misfit or pooled.tail_identified):
+        yield Note(
+            TOPIC,
+            f"The claims do not identify the tail of the delay: the fit leaves {tail_share(delay):.1%} unsettled "
+            f"at day {delay.line_from_day:,}, with a standard error of {pooled.error(tail_share):.1%}, and the "
+            f"longest delay fitted is {pooled.longest_days:,} days. Published values of alpha, lambda and "
+            "gamma under [delay] may serve better.",
+            seriousness="medium",
+        )
+    in_use = model.shapes.common.model if model.shapes else delay.model
+    if in_use == FLEXIBLE:
+        yield Note(TOPIC, "The delay in use is a flexible curve. The Burr's fit is shown beside it.")
+    elif (model.shapes or whole[delay.model]).p_value < POOR_FIT:
+        best = min(whole, key=lambda name: whole[name].fit.aic)
+        advice = "no other model has a lower AIC" if best == in_use else f'model = "{best}" has a lower AIC'
+        yield Note(
+            TOPIC,
+            f"The {in_use} curve does not fit the delays closely (p < {POOR_FIT}), which may bias A/E and "
+            f"the reserve by more than their limits allow; {advice}.",
+            seriousness="medium",
+        )

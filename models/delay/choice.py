@@ -7,18 +7,14 @@ import pandas as pd
 from quadrennium.models.analysis import Note
 from quadrennium.models.delay.basis import COLUMNS, basis_row
 from quadrennium.models.delay.distribution import Delay
-from quadrennium.models.delay.fit import DelayFit, tail_share
+from quadrennium.models.delay.rivals import objection
 from quadrennium.models.delay.scenarios import corners, scenarios
-from quadrennium.models.delay.settings import DelaySettings
+from quadrennium.models.delay.settings import TOPIC, DelaySettings
 from quadrennium.models.delay.subsets import WITHOUT_DEATHS, Subset
 from quadrennium.models.vocabulary import ALL, CENTRAL
 
-TOPIC = "delay"
 GIVEN = "given"
 REMEDY = 'Give alpha, lambda and gamma under [delay], or model = "none" if claims are settled at once.'
-# Beyond these, most of the distribution would be the straight line, or a guess.
-LARGEST_TAIL = 0.5
-LARGEST_TAIL_ERROR = 0.15
 
 
 @dataclass
@@ -45,26 +41,16 @@ def given_delay(settings: DelaySettings) -> Delay | None:
     return Delay.burr(settings.alpha, settings.lambda_, settings.gamma, settings.line_from_day, settings.last_day)
 
 
-def objection(fit: DelayFit) -> str | None:
-    """Why a fit cannot be used, if it cannot."""
-    if fit.delay is None:
-        return fit.message
-    if tail_share(fit.delay) > LARGEST_TAIL or fit.error(tail_share) > LARGEST_TAIL_ERROR:
-        return (
-            f"It leaves {tail_share(fit.delay):.0%} of claims unsettled at day {fit.delay.line_from_day:,}, "
-            f"with a standard error of {fit.error(tail_share):.0%}, so the claims do not fix the distribution."
-        )
-    return None
-
-
 def choose(subsets: list[Subset], settings: DelaySettings) -> Choice:
     if given := given_delay(settings):
         return Choice({(None, ALL): (GIVEN, {CENTRAL: given})})
-    fits = {subset.name: subset.fit for subset in subsets if subset.fit.model == settings.model}
+    chosen = {subset.name: subset for subset in subsets if subset.fit.model == settings.family}
+    chosen |= {subset.name: subset for subset in subsets if subset.takes_over}
+    fits = {name: subset.fit for name, subset in chosen.items()}
     if reason := objection(fits[ALL]):
         others = [sub.fit.model for sub in subsets if sub.name == ALL and not objection(sub.fit)]
         hint = f' The {others[0]} fit could be used, with model = "{others[0]}".' if others else ""
-        message = f"There is no delay distribution, as the {settings.model} fit cannot be used. {reason} {REMEDY}"
+        message = f"There is no delay distribution, as the {fits[ALL].model} fit cannot be used. {reason} {REMEDY}"
         return Choice(notes=[Note(TOPIC, message + hint, seriousness="high")])
 
     choice = Choice({(None, ALL): (ALL, scenarios(fits[ALL]))})
@@ -82,7 +68,7 @@ def choose(subsets: list[Subset], settings: DelaySettings) -> Choice:
             choice.used[None, "stand_alone"] = WITHOUT_DEATHS, scenarios(fits[WITHOUT_DEATHS])
 
     # An office's fit comes before its fit without deaths, which is used only beside it.
-    for subset in (sub for sub in subsets if settings.by_office and sub.factor == "office"):
+    for subset in (sub for sub in chosen.values() if settings.by_office and sub.factor == "office"):
         office, fit = subset.level, subset.fit
         credible = fit.claims >= settings.credible_claims and not objection(fit) and fit.tail_identified
         if subset.name.endswith(WITHOUT_DEATHS):

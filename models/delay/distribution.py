@@ -11,11 +11,16 @@ from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.delay.settings import LAST_DAY, LINE_FROM_DAY
 from quadrennium.models.errors import QuadError
 
+FLEXIBLE = "flexible"
+# The flexible curve's density is constant between these days. Each band is 15% wider than the one before, and the last
+# reaches as far as any stretch could need.
+BAND_EDGES = np.array([0, *(2.5 * 1.15 ** np.arange(58)), 1e7])
 # Every model has a scale, which comes first. The Burr's is λ^(1/γ), and it is the GB2 with τ = 1.
 PARAMETERS: dict[str, tuple[str, ...]] = {
     "burr": ("scale_days", "alpha", "gamma"),
     "lognormal": ("scale_days", "sigma"),
     "gb2": ("scale_days", "alpha", "gamma", "tau"),
+    FLEXIBLE: ("scale_days", *(f"density_{band}" for band in range(1, len(BAND_EDGES)))),
     "none": (),
 }
 DAYS_A_YEAR = 365.25
@@ -44,6 +49,7 @@ class Delay:
     """A delay distribution as it is used: the model up to `line_from_day`, then a straight line to 1 at `last_day`.
 
     `parameters` are the scale in days and then: α and γ for `burr`; σ for `lognormal`; α, γ and τ for `gb2`.
+    A `flexible` curve has a density for each of its bands, and runs to `last_day` with no straight line.
 
     >>> delay = Delay.burr(alpha=0.8408, lambda_=15281, gamma=2.0967)
     >>> delay.median_days
@@ -62,7 +68,8 @@ class Delay:
             raise QuadError(f"There is no delay model {self.model!r}. Use one of: {', '.join(PARAMETERS)}.")
         names = PARAMETERS[self.model]
         if len(self.parameters) != len(names) or not all(0 < value < math.inf for value in self.parameters):
-            raise QuadError(f"The {self.model} delay needs a positive number for each of: {', '.join(names)}.")
+            wanted = f"its scale and {len(names) - 1} bands" if self.model == FLEXIBLE else ", ".join(names)
+            raise QuadError(f"The {self.model} delay needs a positive number for each of: {wanted}.")
         if not 0 < self.line_from_day <= self.last_day:
             raise QuadError("A delay's line_from_day must be positive and not after its last_day.")
 
@@ -82,14 +89,7 @@ class Delay:
 
     def cdf(self, days: Any) -> Floats:
         """The share of claims settled within so many days, which need not be whole."""
-        days = np.asarray(days, dtype=np.float64)
-        if self.model == "none":
-            return np.asarray(np.heaviside(days, 0.0))
-        curve = np.clip(days, 1e-300, self.line_from_day)
-        share, rest = tails(self.model, self.parameters[1:], np.log(curve) - math.log(self.parameters[0]))
-        if self.line_from_day < self.last_day:
-            share = share + rest * np.maximum(days - self.line_from_day, 0) / (self.last_day - self.line_from_day)
-        return np.where(days <= 0, 0.0, np.where(days >= self.last_day, 1.0, share))
+        return settled_within(self, days)
 
     def stretched(self, ratio: float) -> "Delay":
         """The curve of delays `ratio` times as long. The straight line keeps its days."""
@@ -128,6 +128,22 @@ class Delay:
             return implied_grossing_up(np.arange(self.last_day + 1), self.daily, growth)
         ends = np.arange(0, self.last_day + step_days, step_days)
         return implied_grossing_up(ends[1:], np.diff(self.cdf(ends)), growth)
+
+
+def settled_within(delay: Delay, days: Any, stretch: Any = 1.0) -> Floats:
+    """The share settled within so many days, where each has the curve stretched by its own ratio."""
+    days = np.asarray(days, dtype=np.float64)
+    if delay.model == "none":
+        return np.asarray(np.heaviside(days, 0.0))
+    scale, shape = delay.parameters[0] * np.asarray(stretch), delay.parameters[1:]
+    if delay.model == FLEXIBLE:
+        totals = np.cumsum(np.append(0, shape * np.diff(BAND_EDGES)))
+        share = np.interp(days / scale, BAND_EDGES, totals) / np.interp(delay.last_day / scale, BAND_EDGES, totals)
+    else:
+        share, rest = tails(delay.model, shape, np.log(np.clip(days, 1e-300, delay.line_from_day)) - np.log(scale))
+        if delay.line_from_day < delay.last_day:
+            share = share + rest * np.maximum(days - delay.line_from_day, 0) / (delay.last_day - delay.line_from_day)
+    return np.where(days <= 0, 0.0, np.where(days >= delay.last_day, 1.0, share))
 
 
 def implied_grossing_up(days: Any, chances: Floats, growth: float) -> float:

@@ -1,32 +1,36 @@
-"""Maximum likelihood for whole-day delays that could be seen only between two limits."""
+"""Fitting one curve to whole-day delays, and what the fit says of its own tail."""
 
 import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize
 
 from quadrennium.models.arrays import Floats
-from quadrennium.models.delay.distribution import PARAMETERS, Delay, tails
+from quadrennium.models.delay.chances import STEP, of_family
+from quadrennium.models.delay.distribution import BAND_EDGES, FLEXIBLE, PARAMETERS, Delay, settled_within, tails
+from quadrennium.models.delay.flexible import smooth
+from quadrennium.models.delay.goodness import tail_misfit
+from quadrennium.models.delay.likelihood import TINY, OneCurve, Seen
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.errors import NotEnoughData, QuadError
 
 LIMITS = {"scale_days": (0.1, 1e7), "alpha": (0.01, 100), "gamma": (0.1, 50), "tau": (0.02, 50), "sigma": (0.02, 10)}
 # Where the model turns into a simpler one, such as the Burr into the Weibull, a fit at the limit is still a fit.
 HARMLESS_LIMITS = {("alpha", 1), ("gamma", 1), ("tau", 0), ("tau", 1)}
-STEP = 1e-5
-TINY = 1e-300
-# Converged when a Newton step would add less than this to the log-likelihood.
-TOLERANCE = 1e-3
 # The tail is identified when its share is known to this standard error, and little lies beyond the longest delay seen.
 TAIL_ERROR = 0.02
 UNSEEN_SHARE = 0.1
+# So that one wrong date does not decide between two curves.
+LEAST_CHANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class DelayFit:
-    """A fit, or the reason that there is none. `covariance` is of the logarithms of `delay.parameters`."""
+    """A fit, or the reason that there is none. `covariance` is of the logarithms of `delay.parameters`.
+
+    `log_likelihood` is of the delays under `line_from_day` for every model, so that their `aic` can be compared.
+    """
 
     model: str
     claims: int
@@ -35,14 +39,21 @@ class DelayFit:
     covariance: Floats | None = None
     log_likelihood: float = math.nan
     longest_days: int = 0
+    _tail_contradicted: bool = False
+    # The parameters that a smoothed curve uses up.
+    _freedom: float | None = None
 
     @property
     def converged(self) -> bool:
         return self.delay is not None
 
     @property
+    def freedom(self) -> float:
+        return len(PARAMETERS[self.model]) if self._freedom is None else self._freedom
+
+    @property
     def aic(self) -> float:
-        return 2 * len(PARAMETERS[self.model]) - 2 * self.log_likelihood
+        return 2 * self.freedom - 2 * self.log_likelihood
 
     def distribution(self) -> Delay:
         if self.delay is None:
@@ -67,61 +78,24 @@ class DelayFit:
     @property
     def tail_identified(self) -> bool:
         unseen = 1 - float(self.distribution().cdf(self.longest_days + 0.5))
-        return self.error(tail_share) <= TAIL_ERROR and unseen <= UNSEEN_SHARE
+        return self.error(tail_share) <= TAIL_ERROR and unseen <= UNSEEN_SHARE and not self._tail_contradicted
 
 
 def tail_share(delay: Delay) -> float:
-    """The share of claims that the straight line has to settle."""
+    """The share of claims still unsettled at `line_from_day`."""
+    if delay.model == FLEXIBLE:
+        return 1 - float(delay.cdf(delay.line_from_day))
     log_time = np.log([delay.line_from_day / delay.parameters[0]])
     return float(tails(delay.model, delay.parameters[1:], log_time)[1][0])
 
 
-class _Likelihood:
-    """Claims grouped by delay and by pair of limits, so that the cost does not grow with their number."""
-
-    def __init__(self, model: str, days: Any, shortest: Any, longest: Any, weights: Floats) -> None:
-        self.model = model
-        self.size = int(longest.max()) + 1
-        self.log_ends = np.log(np.arange(self.size) + 0.5)
-        self.counts = np.bincount(days, weights, self.size)
-        pairs, pair = np.unique(shortest * self.size + longest, return_inverse=True)
-        self.shortest, self.longest = np.divmod(pairs, self.size)
-        self.pair_weights = np.bincount(pair, weights)
-        self.pair_squares = np.bincount(pair, weights**2)
-
-    def chances(self, logs: Floats) -> Floats:
-        """The chance of each whole-day delay, from whichever end of the distribution loses least to rounding."""
-        below, above = tails(self.model, np.exp(logs[1:]), self.log_ends - logs[0])
-        return np.maximum(np.where(below < 0.5, np.diff(below, prepend=0), -np.diff(above, prepend=1)), TINY)
-
-    def between(self, daily: Floats) -> Floats:
-        """Sums over each pair of limits. Limits that start late are summed from the far end, where terms are small."""
-        zero = np.zeros((1, *daily.shape[1:]))
-        rising = np.concatenate([zero, np.cumsum(daily, axis=0)])
-        falling = np.concatenate([np.cumsum(daily[::-1], axis=0)[::-1], zero])
-        early = (self.shortest <= 1).reshape(-1, *[1] * (daily.ndim - 1))
-        after = self.longest + 1
-        sums: Floats = np.where(early, rising[after] - rising[self.shortest], falling[self.shortest] - falling[after])
-        return sums
-
-    def parts(self, logs: Floats) -> tuple[Floats, Floats, Floats]:
-        chances = self.chances(logs)
-        ratios = [self.chances(logs + step) / self.chances(logs - step) for step in STEP * np.eye(len(logs))]
-        return chances, np.log(ratios).T / (2 * STEP), np.maximum(self.between(chances), chances[self.shortest])
-
-    def __call__(self, logs: Floats) -> tuple[float, Floats]:
-        chances, scores, seen = self.parts(logs)
-        value = self.counts @ np.log(chances) - self.pair_weights @ np.log(seen)
-        mean_scores = self.between(chances[:, None] * scores) / seen[:, None]
-        return float(value), self.counts @ scores - self.pair_weights @ mean_scores
-
-    def information(self, logs: Floats) -> tuple[Floats, Floats]:
-        """Fisher's information, and the variance of the score, which differs from it when claims are weighted."""
-        chances, scores, seen = self.parts(logs)
-        mean = self.between(chances[:, None] * scores) / seen[:, None]
-        square = self.between(np.einsum("d,di,dj->dij", chances, scores, scores)) / seen[:, None, None]
-        variance = square - np.einsum("pi,pj->pij", mean, mean)
-        return np.tensordot(self.pair_weights, variance, 1), np.tensordot(self.pair_squares, variance, 1)
+def log_likelihood(delay: Delay, seen: Seen, stretch: Any = 1.0) -> float:
+    """Of the distribution as it is used, straight line and all."""
+    day, limits = (
+        settled_within(delay, last + 0.5, stretch) - settled_within(delay, first - 0.5, stretch)
+        for first, last in ((seen.days, seen.days), (seen.shortest, seen.longest))
+    )
+    return float(seen.weights @ np.log(np.maximum(day / np.maximum(limits, TINY), LEAST_CHANCE)))
 
 
 def fit_delay(
@@ -137,6 +111,7 @@ def fit_delay(
 
     A delay of d days, seen from a to b, has chance [F(d+½) - F(d-½)] / [F(b+½) - F(a-½)] (CMI Working Paper 33, 5.33).
     The curve is used only up to `settings.line_from_day`, so it is fitted to shorter delays, given that they are so.
+    The `flexible` curve is fitted to all the delays before `settings.last_day`.
 
     >>> truth = Delay.burr(alpha=0.8408, lambda_=15281, gamma=2.0967)
     >>> days = truth.quantile_days((np.arange(5000) + 0.5) / 5000)
@@ -146,28 +121,49 @@ def fit_delay(
     """
     settings = settings or DelaySettings()
     if not PARAMETERS.get(model):
-        raise QuadError(f"Cannot fit a delay model {model!r}. Use burr, lognormal or gb2.")
+        raise QuadError(f"Cannot fit a delay model {model!r}. Use burr, lognormal, gb2 or flexible.")
     given = (days, shortest_days, np.inf if longest_days is None else longest_days, 1 if weights is None else weights)
     days, shortest, longest, weights = np.broadcast_arrays(*(np.asarray(array, dtype=float) for array in given))
     if not np.all((shortest >= 0) & (shortest <= days) & (days <= longest) & (days == days.round()) & (weights > 0)):
         raise QuadError("Each delay must be a whole number of days within its own limits, with a positive weight.")
-    kept = days < settings.line_from_day
-    longest = np.minimum(longest, settings.line_from_day - 1)
-    days, shortest, longest = (array[kept].astype(np.int64) for array in (days, shortest, longest))
-    if len(days) < settings.min_claims:
-        return DelayFit(model, len(days), f"It has {len(days)} claims, and min_claims is {settings.min_claims}.")
-    if len(np.unique(days)) <= len(PARAMETERS[model]):
-        return DelayFit(model, len(days), "The delays take too few different values to fix a curve.")
+    longest = np.minimum(longest, max(days.max(initial=0), settings.last_day))
+    every = Seen(days.astype(np.int64), shortest.astype(np.int64), longest.astype(np.int64), weights)
+    return fit_seen(every, model, settings)
 
-    likelihood = _Likelihood(model, days, shortest, longest, weights[kept])
-    failures = []
-    for start in _starts(model, days):
+
+def fit_seen(every: Seen, model: str, settings: DelaySettings, *, to_be_stretched: bool = False) -> DelayFit:
+    """A flexible curve that is to be stretched is fitted beyond the last day."""
+    last_day = 1.15 * BAND_EDGES[-2] if to_be_stretched else settings.last_day
+    seen = every.under(last_day if model == FLEXIBLE else settings.line_from_day)
+    claims = len(seen.days)
+    if claims < settings.min_claims:
+        return DelayFit(model, claims, f"It has {claims} claims, and min_claims is {settings.min_claims}.")
+    if len(np.unique(seen.days)) <= min(len(PARAMETERS[model]), len(PARAMETERS["gb2"])):
+        return DelayFit(model, claims, "The delays take too few different values to fix a curve.")
+    try:
         with np.errstate(all="ignore"):
-            fit = _climb(likelihood, start, len(days), settings)
-        if fit.converged:
-            return replace(fit, longest_days=int(days.max()))
-        failures.append(fit)
-    return failures[0]
+            fit = _flexible(seen, settings) if model == FLEXIBLE else _parametric(seen, model, settings)
+    except NotEnoughData as reason:
+        return DelayFit(model, claims, str(reason))
+    contradicted = tail_misfit(every, fit.distribution()) is not None
+    return replace(fit, longest_days=int(seen.days.max()), _tail_contradicted=contradicted)
+
+
+def _flexible(seen: Seen, settings: DelaySettings) -> DelayFit:
+    densities, covariance, freedom = smooth(seen)
+    delay = Delay(FLEXIBLE, (1.0, *densities.tolist()), settings.line_from_day, settings.last_day)
+    height = log_likelihood(delay, seen.under(settings.line_from_day))
+    return DelayFit(FLEXIBLE, len(seen.days), None, delay, np.pad(covariance, (1, 0)), height, _freedom=freedom)
+
+
+def _parametric(seen: Seen, model: str, settings: DelaySettings) -> DelayFit:
+    likelihood, failures = OneCurve(of_family(model), seen), []
+    for start in _starts(model, seen.days):
+        try:
+            return _climb(likelihood, start, DelayFit(model, len(seen.days)), settings)
+        except NotEnoughData as reason:
+            failures.append(reason)
+    raise failures[0]
 
 
 def _starts(model: str, days: Any) -> list[Floats]:
@@ -183,33 +179,20 @@ def _starts(model: str, days: Any) -> list[Floats]:
     return starts
 
 
-def _climb(likelihood: _Likelihood, start: Floats, claims: int, settings: DelaySettings) -> DelayFit:
-    model, names = likelihood.model, PARAMETERS[likelihood.model]
+def _climb(likelihood: OneCurve, start: Floats, fit: DelayFit, settings: DelaySettings) -> DelayFit:
+    names = PARAMETERS[fit.model]
     limits = np.log([LIMITS[name] for name in names])
-
-    def cost(logs: Floats) -> tuple[float, Floats]:
-        value, score = likelihood(logs)
-        return -value / claims, -score / claims
-
-    options = {"ftol": 1e-14, "gtol": 1e-7, "maxfun": 200}
-    logs = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=limits, options=options).x
-    at_limit = np.abs(logs[:, None] - limits) < 1e-6
+    peak = likelihood.maximise(start, limits=limits.T)
+    at_limit = peak.values[:, None] == limits
     message = None
     for index, side in np.argwhere(at_limit):
         message = f"{names[index]} ran to its {('lower', 'upper')[side]} limit of {LIMITS[names[index]][side]:g}"
         if (names[index], side) not in HARMLESS_LIMITS:
-            return DelayFit(model, claims, f"The likelihood has no maximum: {message}.")
+            raise NotEnoughData(f"The likelihood has no maximum: {message}.")
         message += ", where it is held: a simpler curve fits as well."
 
-    value, score = likelihood(logs)
-    free = ~at_limit.any(axis=1)
-    information, score_variance = (matrix[np.ix_(free, free)] for matrix in likelihood.information(logs))
-    if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] < 1e-6:
-        return DelayFit(model, claims, "The likelihood is flat: these claims cannot tell the parameters apart.")
-    inverse = np.linalg.inv(information)
-    if not score[free] @ inverse @ score[free] / 2 < TOLERANCE:
-        return DelayFit(model, claims, "The search stopped short of a maximum: the delays are unlike this curve.")
-    covariance = np.zeros((len(names), len(names)))
-    covariance[np.ix_(free, free)] = inverse @ score_variance @ inverse
-    delay = Delay(model, tuple(np.exp(logs).tolist()), settings.line_from_day, settings.last_day)
-    return DelayFit(model, claims, message, delay, covariance, value)
+    free = np.ix_(*[~at_limit.any(axis=1)] * 2)
+    inverse, covariance = np.linalg.inv(peak.information[free]), np.zeros((len(names), len(names)))
+    covariance[free] = inverse @ peak.score_variance[free] @ inverse
+    delay = Delay(fit.model, tuple(np.exp(peak.values).tolist()), settings.line_from_day, settings.last_day)
+    return replace(fit, message=message, delay=delay, covariance=covariance, log_likelihood=peak.log_likelihood)

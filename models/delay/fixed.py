@@ -13,13 +13,13 @@ from quadrennium.models.arrays import Floats
 from quadrennium.models.dates import age_on, completed_years
 from quadrennium.models.delay.analysis import POOR_FIT, describe_sample
 from quadrennium.models.delay.basis import delays_in_use
-from quadrennium.models.delay.choice import GIVEN, TOPIC
+from quadrennium.models.delay.choice import GIVEN
 from quadrennium.models.delay.curves import compare_curves
 from quadrennium.models.delay.goodness import goodness_by_curve
 from quadrennium.models.delay.model import MODEL_MARTS, DelayModel
 from quadrennium.models.delay.sample import within
 from quadrennium.models.delay.scenarios import SIDES
-from quadrennium.models.delay.settings import DelaySettings
+from quadrennium.models.delay.settings import TOPIC, DelaySettings
 from quadrennium.models.vocabulary import ALL, CENTRAL
 
 # The marts that come from a fit, and so from the release. The others describe today's claims.
@@ -46,6 +46,7 @@ def keep_delays(claims: pd.DataFrame, release: Analysis, asked: DelaySettings) -
     basis, model = release.marts["delay_basis"], DelayModel(release.marts)
     settings = as_released(asked, basis)
     result, sample = describe_sample(claims, settings)
+    result.marts.pop("undated_delays", None)
     result.marts |= release.marts
     result.notes += [*_overruled(asked, settings), *_doubts_of(release, set(claims["office"]))]
 

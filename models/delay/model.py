@@ -11,22 +11,32 @@ import pandas as pd
 
 from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.delay.bands import FIT_AGES, FIT_DURATIONS
-from quadrennium.models.delay.basis import delays_in_use
+from quadrennium.models.delay.basis import by_scenario, delays_in_use
 from quadrennium.models.delay.cause_mix import CELL, band_start
 from quadrennium.models.delay.distribution import Delay
+from quadrennium.models.delay.undated import WIDEST_RATIO
 from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, CENTRAL
 
 # The marts that hold the model. Any but the first may be absent or empty.
-MODEL_MARTS = ("delay_basis", "delay_shapes", "delay_terms", "delay_cause_mix")
-# These scenarios give the delay of undated claims alone, as a multiple of that of dated claims, which stays central.
-# That takes in an undated share that runs from 10% of the fastest claims to 60% of the slowest, or the reverse.
-UNDATED_SCENARIOS = {"undated_faster": 1 / 2.5, "undated_slower": 2.5}
+MODEL_MARTS = ("delay_basis", "delay_shapes", "delay_cause_shapes", "delay_terms", "delay_cause_mix", "undated_delays")
+# These scenarios move the delay of undated claims alone, to each of its limits in `undated_delays`.
+UNDATED_SCENARIOS = ("undated_faster", "undated_slower")
+DATINGS = ("dated", "undated")
 # Each of these moves the ratios of one factor by their standard errors.
 TERM_ERRORS = {"error_office": "office", "error_year": "year", "error_duration": "duration"}
 # Of the log delay of an office with no dated claims. Its 95% limits reach a quarter of the pool's delay and 4 times it.
 UNKNOWN_OFFICE_ERROR = 0.7
 # A stretch is rounded to this step in its logarithm, so that cells share their curves and the work done on them.
 STEP = 0.01
+_NOTHING_KNOWN = dict(zip(UNDATED_SCENARIOS, (-math.log(WIDEST_RATIO), math.log(WIDEST_RATIO)), strict=True))
+
+
+def _undated_moves(office: Mapping[Any, Any]) -> dict[str, float]:
+    """Log stretches, from a row of `undated_delays`: of each dating from the delay of all claims, and of each scenario."""
+    used, lower, upper = (math.log(office[name]) for name in ("ratio_in_use", "delay_ratio_lower", "delay_ratio_upper"))
+    share = office["undated_share"]
+    moves = -share * used, (1 - share) * used, min(lower - used, 0), max(upper - used, 0)
+    return dict(zip((*DATINGS, *UNDATED_SCENARIOS), moves, strict=True))
 
 
 @dataclass(frozen=True)
@@ -37,8 +47,8 @@ class Mixture:
     shares: tuple[float, ...]
 
     def __hash__(self) -> int:
-        # Mixtures are looked up very often, and their delays are stretches of one curve, so the first tells enough.
-        return hash((self.delays[0].parameters, self.shares))
+        # Mixtures are looked up very often, and their delays are stretched together, so the first tells enough.
+        return hash((self.delays[0].parameters[:4], self.shares))
 
     @property
     def last_day(self) -> int:
@@ -57,14 +67,18 @@ class DelayModel:
     Attributes:
         scenarios: `central` first. Each `error_*` moves one independent source of error by its standard error.
         causes: Those that have a separate delay. Any other cause has the delay of all causes.
+        datings: `DATINGS` if dated and undated claims have different delays, and else nothing.
         age_starts: The first age at diagnosis of each band within which the delay is the same.
         duration_starts: The same for completed years of policy duration at diagnosis.
     """
 
     def __init__(self, marts: Mapping[str, pd.DataFrame]) -> None:
-        basis, shapes, terms, mix = (marts.get(name, pd.DataFrame()) for name in MODEL_MARTS)
+        basis, shapes, of_causes, terms, mix, undated = (marts.get(name, pd.DataFrame()) for name in MODEL_MARTS)
         self._basis = shapes if len(shapes) else basis
+        self._own_shapes = {cause: by_scenario(rows) for cause, rows in of_causes.groupby("cause")} if len(of_causes) else {}
         self._read_terms(terms)
+        self._undated = {row["office"]: _undated_moves(row) for row in undated.to_dict("records")}
+        self.datings = DATINGS if any(moves["undated"] for moves in self._undated.values()) else ()
         self._mix: dict[Any, tuple[float, ...]] = {}
         self.causes: tuple[str, ...] = ()
         if len(mix):
@@ -124,10 +138,11 @@ class DelayModel:
         duration: int,
         cause: str = ALL,
         scenario: str = CENTRAL,
+        dating: str = ALL,
     ) -> Mixture:
         """The delay of claims diagnosed in a calendar year. `cause` may also be `all` or `all_but_death`."""
         duration = self.duration_starts[bisect_right(self.duration_starts, duration, 1) - 1]
-        key = office, benefit_type, min(max(year, self._years[0]), self._years[1]), duration, scenario
+        key = office, benefit_type, min(max(year, self._years[0]), self._years[1]), duration, scenario, dating
         if key not in self._delays:
             self._delays[key] = self._by_cause(*key)
         delays = self._delays[key]
@@ -142,19 +157,21 @@ class DelayModel:
             shares = tuple(share / sum(living) for share in living)
         return Mixture(delays, shares)
 
-    def _by_cause(self, office: str, benefit_type: str, year: int, duration: int, scenario: str) -> tuple[Delay, ...]:
+    def _by_cause(self, office: str, benefit_type: str, year: int, duration: int, scenario: str, dating: str) -> tuple[Delay, ...]:
         if (office, benefit_type) not in self._shapes:
             self._shapes[office, benefit_type] = delays_in_use(self._basis, office, benefit_type)
         shapes = self._shapes[office, benefit_type]
-        shape = shapes.get(scenario, shapes[CENTRAL])
         levels = {"office": office, "year": year, "duration": duration, "office_year": (office, year)}
         log = sum(self._logs[factor].get(level, 0.0) for factor, level in levels.items())
-        move = math.log(UNDATED_SCENARIOS.get(scenario, 1))
+        of_undated = self._undated.get(office, _NOTHING_KNOWN)
+        log, move = log + of_undated.get(dating, 0.0), of_undated.get(scenario, 0.0)
         if factor := TERM_ERRORS.get(scenario):
             move = self._errors[factor].get(levels[factor], UNKNOWN_OFFICE_ERROR)
         delays = []
-        for of_cause in [self._logs["cause"][cause] for cause in self.causes] or [0.0]:
-            steps = round((log + of_cause) / STEP) + round(move / STEP)
+        for cause in self.causes or (ALL,):
+            curves = self._own_shapes.get(cause, shapes)
+            shape = curves.get(scenario, curves[CENTRAL])
+            steps = round((log + self._logs["cause"].get(cause, 0.0)) / STEP) + round(move / STEP)
             if (shape, steps) not in self._stretched:
                 self._stretched[shape, steps] = shape.stretched(math.exp(steps * STEP))
             delays.append(self._stretched[shape, steps])
@@ -183,8 +200,9 @@ class Classes:
     keys: list[dict[Any, Any]]
     codes: Ints
 
-    def curves(self, scenario: str = CENTRAL) -> tuple[list[Mixture], Ints]:
+    def curves(self, scenario: str = CENTRAL, dating: str = ALL) -> tuple[list[Mixture], Ints]:
         """The different curves, and each row's place among them."""
         places: dict[Mixture, int] = {}
-        of_keys = [places.setdefault(self.model.curve(**key, scenario=scenario), len(places)) for key in self.keys]
+        curves = (self.model.curve(**key, scenario=scenario, dating=dating) for key in self.keys)
+        of_keys = [places.setdefault(curve, len(places)) for curve in curves]
         return list(places), np.array(of_keys, dtype=np.int64)[self.codes]

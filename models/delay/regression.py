@@ -7,9 +7,10 @@ from scipy.special import ndtr
 
 from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.bands import levels
+from quadrennium.models.delay.chances import burr
 from quadrennium.models.delay.distribution import Delay
-from quadrennium.models.delay.likelihood import Likelihood
-from quadrennium.models.delay.scenarios import ROUNDED_Z95
+from quadrennium.models.delay.likelihood import Regression, Seen
+from quadrennium.models.delay.settings import ROUNDED_Z95
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.glm.algebra import independent
 
@@ -55,10 +56,8 @@ def regress(sample: pd.DataFrame, start: Delay) -> pd.DataFrame:
 
 def _maximise(sample: pd.DataFrame, design: Floats, start: Delay) -> tuple[Floats, Floats]:
     """The coefficients of a plain Burr fit with nothing shrunk, and their standard errors."""
-    sample = sample.assign(longest_days=sample["longest_days"].clip(upper=start.line_from_day - 1))
-    likelihood = Likelihood(sample, sparse.csr_array(design), np.arange(len(sample)), np.ones(len(sample)))
-    scale, alpha, gamma = np.log(start.parameters)
-    first = np.array([alpha, gamma, scale, *np.zeros(design.shape[1] - 1)])
-    peak = likelihood.maximise(first, first, np.zeros(len(first)))
-    inverse = np.linalg.inv(peak.information)
-    return peak.values[2:], np.sqrt(np.diag(inverse @ peak.score_variance @ inverse))[2:]
+    seen, effects = Seen.of(sample).under(start.line_from_day), sparse.csr_array(design[:, 1:])
+    likelihood = Regression(burr, seen, effects, np.arange(len(sample)), np.ones(len(sample)))
+    peak = likelihood.maximise(np.append(np.log(start.parameters), np.zeros(effects.shape[1])))
+    inverse, of_design = np.linalg.inv(peak.information), np.r_[0, 3 : len(peak.values)]
+    return peak.values[of_design], np.sqrt(np.diag(inverse @ peak.score_variance @ inverse))[of_design]

@@ -8,7 +8,7 @@ import pandas as pd
 from quadrennium.models.arrays import Ints
 from quadrennium.models.dates import as_dates, new_year
 from quadrennium.models.delay.settings import DelaySettings
-from quadrennium.models.delay.windows import is_dated, periods_of
+from quadrennium.models.delay.windows import BACKLOG, in_backlog, is_dated, periods_of
 from quadrennium.models.errors import QuadError
 
 # The order of Table 4.3, and then the tail, which the fitted curve is not used for.
@@ -46,6 +46,12 @@ def days_between(start: Any, end: Any) -> Ints:
     return np.asarray((as_dates(end) - as_dates(start)).astype(np.int64))
 
 
+def days_from_notification(claims: pd.DataFrame) -> pd.Series:
+    """To settlement, where both dates are actual and in order."""
+    days = (claims["settlement_date"] - claims["notification_date"]).dt.days
+    return days.where((claims["settlement_date_source"] == "actual") & (days >= 0))
+
+
 def within(sample: pd.DataFrame, first_year: Any, last_year: Any) -> pd.DataFrame:
     """The sample with the shortest and longest delays that could have been seen in those years of settlement."""
     first_day = np.maximum(new_year(first_year), as_dates(sample["window_first_day"]))
@@ -79,12 +85,14 @@ def build_sample(claims: pd.DataFrame, periods: pd.DataFrame, settings: DelaySet
     sample["central"] = accelerated | (not alone)
     in_tail = sample["delay_days"] >= settings.line_from_day
     sample["step"] = np.select([~dated, ~sample["central"], same_day, duplicate, thin, in_tail], EXCLUSIONS, FITTED)
+    sample.loc[(sample["step"] == "thinly_dated") & in_backlog(claims), "step"] = BACKLOG
     usable = sample[sample["usable"]]
     limits = within(usable, usable["period_first_year"], usable["period_last_year"])
     return sample.join(limits[["shortest_days", "longest_days"]])
 
 
 def waterfall(sample: pd.DataFrame) -> pd.DataFrame:
-    counts = sample["step"].value_counts().reindex([*EXCLUSIONS, FITTED], fill_value=0)
+    counts = sample["step"].value_counts()
+    counts = counts.reindex([*EXCLUSIONS, *[BACKLOG] * (BACKLOG in counts), FITTED], fill_value=0)
     steps = ["settled", *counts.index]
     return pd.DataFrame({"step_order": range(len(steps)), "step": steps, "claims": [len(sample), *counts]})

@@ -7,21 +7,24 @@ import numpy as np
 from scipy.optimize import brentq
 
 from quadrennium.models.arrays import Floats
-from quadrennium.models.delay.distribution import PARAMETERS, Delay, tails
+from quadrennium.models.delay.distribution import FLEXIBLE, PARAMETERS, Delay, tails
 from quadrennium.models.delay.fit import DelayFit
+from quadrennium.models.delay.settings import ROUNDED_Z95
 from quadrennium.models.vocabulary import CENTRAL
 
-# As the CMI's papers round it. The exact quantile would move the scenarios, and every result that rests on them.
-ROUNDED_Z95 = 1.96
 # Whether α, λ and γ are at their upper or lower 95% limits (CMI Working Paper 58, 2.12).
 SIDES = {"short": (1, -1, 1), "mid_short": (1, 1, 1), "mid_long": (-1, -1, -1), "long": (-1, 1, -1)}
 LARGEST_LOG_ERROR = 1.0
 # Where those cannot be had, the mean delay is moved by so many standard errors instead.
 MEAN_MOVES = {"short": -2 * ROUNDED_Z95, "mid_short": -ROUNDED_Z95, "mid_long": ROUNDED_Z95, "long": 2 * ROUNDED_Z95}
+# A flexible curve has many parameters, but nearly all that they do to the share settled lies in so many directions.
+FLEXIBLE_ERRORS = 3
 
 
 def log_estimates(fit: DelayFit) -> dict[str, tuple[float, float]]:
     """The logarithm of each parameter, λ included, with its standard error, which is 0 if it is held at a limit."""
+    if fit.model == FLEXIBLE:
+        return {}
     errors = np.sqrt(np.diag(np.asarray(fit.covariance)))
     logs = np.log(fit.distribution().parameters)
     estimates = {name: (float(logs[at]), float(errors[at])) for at, name in enumerate(PARAMETERS[fit.model])}
@@ -46,13 +49,22 @@ def scenarios(fit: DelayFit) -> dict[str, Delay]:
         direction = covariance @ fit.slope(mean_days) / max(fit.error(mean_days), 1e-12)
         around = {name: _shifted(fit, errors * direction) for name, errors in MEAN_MOVES.items()}
 
+    errors = {f"error_{number}": _shifted(fit, move) for number, move in enumerate(_error_moves(fit), start=1)}
+    return {CENTRAL: fit.distribution(), **around, **errors}
+
+
+def _error_moves(fit: DelayFit) -> Floats:
+    """Rows of independent changes in the log-parameters, of one standard error each."""
+    covariance = np.asarray(fit.covariance)
     free = np.ix_(*[np.diag(covariance) > 0] * 2)
     root = np.zeros_like(covariance)
     root[free] = np.linalg.cholesky(covariance[free])
+    if fit.model == FLEXIBLE:
+        effects = root.T @ fit.slope(lambda delay: delay.settled[::7])
+        directions = np.linalg.svd(effects, full_matrices=False)[0].T[:FLEXIBLE_ERRORS]
+        return np.asarray(directions @ root.T * np.where(directions @ effects.sum(axis=1) > 0, -1, 1)[:, None])
     # A column's sign is arbitrary. There is always room for a heavier tail, and there may be none for a lighter.
-    columns = root.T * np.where(root[1] > 0, -1, 1)[:, None]
-    errors = {f"error_{number}": _shifted(fit, column) for number, column in enumerate(columns, start=1)}
-    return {CENTRAL: fit.distribution(), **around, **errors}
+    return np.asarray(root.T * np.where(root[1] > 0, -1, 1)[:, None])
 
 
 def corners(fit: DelayFit) -> dict[str, Delay] | None:
@@ -83,6 +95,9 @@ def _shifted(fit: DelayFit, change: Floats) -> Delay:
     """
     if fit.model == "lognormal":
         return fit.moved(change)
+    if fit.model == FLEXIBLE:
+        # A band with no claims has a vast error in its logarithm.
+        return fit.moved(np.sign(change) * np.log1p(np.abs(change)))
     median, spread = _middle(fit.distribution()) + change @ fit.slope(_middle)
     _, alpha, _, *tau = fit.moved(-np.log(np.maximum(1 - change, 0.05))).parameters
     shape = replace(fit.distribution(), parameters=(1.0, alpha, 1.0, *tau))

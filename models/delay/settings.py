@@ -6,20 +6,24 @@ from pydantic import Field, model_validator
 
 from quadrennium.models.section import SettingsSection
 
-Family = Literal["burr", "lognormal", "gb2", "none"]
+Family = Literal["auto", "burr", "lognormal", "gb2", "flexible", "none"]
 DelayFactor = Literal["office", "cause", "duration", "year"]
 
 # CMI Working Paper 33, 5.50: a straight line from the end of year 3 to the end of year 7.
 LINE_FROM_DAY = 1095
 LAST_DAY = 2555
+# As the CMI's papers round it. The exact quantile would move the scenarios, and every result that rests on them.
+ROUNDED_Z95 = 1.96
+TOPIC = "delay"
 
 
 class DelaySettings(SettingsSection):
     """The delay from diagnosis to settlement. It is fitted unless it is fixed from a release, or given."""
 
     model: Family = Field(
-        default="burr",
-        description='The distribution to use: "burr", "lognormal", "gb2", or "none" if claims settle at once.',
+        default="auto",
+        description='The distribution: "auto" for the Burr unless a flexible curve is clearly better; "burr", '
+        '"lognormal", "gb2" or "flexible"; or "none" if claims settle at once.',
     )
     alpha: float | None = Field(
         default=None, gt=0, le=1000, description="Burr α, to use with `lambda` and `gamma` in place of a fit."
@@ -73,6 +77,11 @@ class DelaySettings(SettingsSection):
         default=False, description="Whether stand-alone business uses a distribution fitted without death claims."
     )
 
+    @property
+    def family(self) -> str:
+        """The model that every subset is fitted by."""
+        return self.model if self.model in ("lognormal", "gb2") else "burr"
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         given = [value is not None for value in (self.alpha, self.lambda_, self.gamma)]
@@ -80,7 +89,7 @@ class DelaySettings(SettingsSection):
             raise ValueError("give all of alpha, lambda and gamma, or none of them to fit the delay")
         if self.fixed_from and (all(given) or self.model == "none"):
             raise ValueError('fixed_from takes the place of alpha, lambda, gamma and model = "none": remove it or them')
-        if all(given) and self.model != "burr":
+        if all(given) and self.model not in ("auto", "burr"):
             raise ValueError(f'alpha, lambda and gamma are Burr parameters: remove them or model = "{self.model}"')
         if (all(given) or self.model == "none") and (self.by_office or self.stand_alone_without_deaths):
             raise ValueError(

@@ -1,7 +1,7 @@
 """Fits to the whole sample and to its subsets (CMI Working Paper 33, section 6)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,14 @@ import pandas as pd
 from quadrennium.models import progress
 from quadrennium.models.dates import age_on, completed_years
 from quadrennium.models.delay.bands import FIT_AGES, FIT_DURATIONS, band, levels
-from quadrennium.models.delay.distribution import PARAMETERS, Delay
-from quadrennium.models.delay.fit import DelayFit, fit_delay, tail_share
+from quadrennium.models.delay.distribution import FLEXIBLE, PARAMETERS, Delay
+from quadrennium.models.delay.fit import DelayFit, fit_seen, tail_share
 from quadrennium.models.delay.goodness import p_value
+from quadrennium.models.delay.likelihood import Seen
+from quadrennium.models.delay.rivals import takes_over
 from quadrennium.models.delay.sample import WINDOW_DAYS, within
-from quadrennium.models.delay.scenarios import ROUNDED_Z95, log_estimates, log_lambda, mean_days
-from quadrennium.models.delay.settings import DelaySettings
+from quadrennium.models.delay.scenarios import log_estimates, log_lambda, mean_days
+from quadrennium.models.delay.settings import ROUNDED_Z95, DelaySettings
 from quadrennium.models.vocabulary import ALL
 
 MODELS = ("burr", "lognormal", "gb2")
@@ -42,29 +44,42 @@ class Subset:
     factor: str = ALL
     level: str = ALL
     level_order: int = 0
+    # Whether this is a flexible curve that is to be used in place of the subset's other fit.
+    takes_over: bool = False
 
 
-def fit_claims(claims: pd.DataFrame, model: str, settings: DelaySettings) -> DelayFit:
-    limits = claims["delay_days"], claims["shortest_days"], claims["longest_days"]
-    return fit_delay(*limits, model=model, weights=claims["weight"], settings=settings)
+def fit_subset(name: str, claims: pd.DataFrame, model: str, settings: DelaySettings, *place: Any) -> Subset:
+    seen = Seen.of(claims)
+    fit = fit_seen(seen, model, settings)
+    return Subset(name, fit, p_value(seen, fit.delay, fit.freedom), *place)
+
+
+def flexible_rival(usual: Subset, claims: pd.DataFrame, settings: DelaySettings) -> Subset:
+    rival = fit_subset(usual.name, claims, FLEXIBLE, settings, usual.factor, usual.level, usual.level_order)
+    seen = Seen.of(claims).under(settings.last_day)
+    return replace(rival, takes_over=takes_over(rival.fit, usual.fit, seen, settings))
 
 
 def fit_subsets(sample: pd.DataFrame, settings: DelaySettings) -> list[Subset]:
-    """Every model for the whole sample, and the chosen one for each subset."""
-    model = settings.model if settings.model in MODELS else "burr"
+    """Every model for the whole sample, and the settings' family for each subset.
+
+    A subset that results may use has the flexible curve too.
+    """
     usable = sample[sample["usable"]]
     central = usable[usable["central"]]
 
-    def fitted(name: str, claims: pd.DataFrame, model: str, *place: Any) -> Subset:
-        fit = fit_claims(claims, model, settings)
-        return Subset(name, fit, p_value(claims, fit), *place)
+    def fitted(name: str, claims: pd.DataFrame, *place: Any, may_be_used: bool = False) -> list[Subset]:
+        usual = fit_subset(name, claims, settings.family, settings, *place)
+        may_be_used &= settings.model in ("auto", FLEXIBLE)
+        return [usual, flexible_rival(usual, claims, settings)] if may_be_used else [usual]
 
-    subsets = [fitted(ALL, central, model) for model in MODELS]
+    subsets = [fit_subset(ALL, central, model, settings) for model in MODELS]
+    subsets.append(flexible_rival(subsets[0], central, settings))
     if subsets[0].fit.claims < settings.min_claims:
         return subsets
     living = central[central["cause"] != "death"]
-    subsets.append(fitted(WITHOUT_DEATHS, living, model))
-    subsets.append(fitted("causes_reweighted", _reweighted(central, sample[sample["central"]]), model))
+    subsets += fitted(WITHOUT_DEATHS, living, may_be_used=settings.stand_alone_without_deaths)
+    subsets += fitted("causes_reweighted", _reweighted(central, sample[sample["central"]]))
 
     usable = usable.assign(
         age=band(age_on(usable["date_of_birth"], usable["diagnosis_date"], "nearest"), FIT_AGES),
@@ -82,10 +97,11 @@ def fit_subsets(sample: pd.DataFrame, settings: DelaySettings) -> list[Subset]:
                 part = within(part, int(level), int(level))
             # An office is numbered, so that its name appears only in `level`.
             name = f"{factor}={order if factor == 'office' else level}"
-            subsets.append(fitted(name, part, model, factor, level, order))
-            if factor == "office" and settings.by_office and settings.stand_alone_without_deaths:
+            is_own = factor == "office" and settings.by_office
+            subsets += fitted(name, part, factor, level, order, may_be_used=is_own)
+            if is_own and settings.stand_alone_without_deaths:
                 part = part[part["cause"] != "death"]
-                subsets.append(fitted(f"{name},{WITHOUT_DEATHS}", part, model, factor, level, order))
+                subsets += fitted(f"{name},{WITHOUT_DEATHS}", part, factor, level, order, may_be_used=True)
     return subsets
 
 
@@ -98,7 +114,9 @@ def _reweighted(sample: pd.DataFrame, claims: pd.DataFrame) -> pd.DataFrame:
 
 def as_row(delay: Delay) -> dict[str, Any]:
     """The columns of `delay_fits` that need no data."""
-    row: dict[str, Any] = dict(zip(PARAMETERS[delay.model], delay.parameters, strict=True))
+    row: dict[str, Any] = {}
+    if delay.model != FLEXIBLE:
+        row |= zip(PARAMETERS[delay.model], delay.parameters, strict=True)
     if "gamma" in row:
         row["lambda"] = _exp(log_lambda(delay))
     tail = tail_share(delay) if delay.parameters else 0.0

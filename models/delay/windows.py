@@ -15,6 +15,7 @@ PERIOD = ["period_first_year", "period_last_year", "weight"]
 # A small office's share of dated claims jumps about by chance, so a change must also be significant.
 STEP_SIGNIFICANCE = 0.001
 DRIFT_SIGNIFICANCE = 0.01
+BACKLOG = "backlog"
 
 
 def is_dated(claims: pd.DataFrame, basis: str) -> Flags:
@@ -27,20 +28,26 @@ def is_dated(claims: pd.DataFrame, basis: str) -> Flags:
     return np.asarray(dated & settled & (claims["diagnosis_date"] <= claims["settlement_date"]))
 
 
+def in_backlog(claims: pd.DataFrame) -> Flags:
+    """Whether a claim was settled in a year when others were held up. Such a year shows no usual delays."""
+    return claims[BACKLOG].to_numpy(bool) if BACKLOG in claims else np.zeros(len(claims), dtype=bool)
+
+
 def find_periods(claims: pd.DataFrame, settings: DelaySettings) -> pd.DataFrame:
     """The `observation_periods` mart: each office-year's share of dated claims, and the period that holds it."""
     rows: list[dict[str, Any]] = []
     dated = {basis: is_dated(claims, basis) for basis in RESERVE_BASES}
-    settled_in = claims["year"].to_numpy(np.int64)
+    settled_in, held_up = claims["year"].to_numpy(np.int64), in_backlog(claims)
     window = ["office", "portfolio", "window_first_year", "window_last_year"]
     windows: dict[Any, Any] = claims.groupby(window, dropna=False).indices
     for (office, portfolio, first, last), members in sorted(windows.items()):
         years = np.arange(int(first), int(last) + 1)
         position = settled_in[members] - years[0]
         counts = np.bincount(position, minlength=len(years)).astype(float)
+        held = np.bincount(position, held_up[members], len(years)) > 0
         for basis in RESERVE_BASES:
             with_dates = np.bincount(position, dated[basis][members], len(years)).astype(float)
-            found = _cut(years, counts, with_dates, settings, settings.fault_lines.get(office), basis == "ibns")
+            found = _cut(years, counts, with_dates, held, settings, settings.fault_lines.get(office), basis == "ibns")
             rows += [{"basis": basis, "office": office, "portfolio": portfolio, **row} for row in found]
     periods = pd.DataFrame(rows).astype({"period_first_year": "Int64", "period_last_year": "Int64"})
     return periods.sort_values(["basis", *OFFICE_YEAR], ignore_index=True)
@@ -57,18 +64,19 @@ def _cut(
     years: Ints,
     claims: Floats,
     dated: Floats,
+    held: Flags,
     settings: DelaySettings,
     given: tuple[int, ...] | None,
     level_drift: bool,
 ) -> list[dict[str, Any]]:
     share = np.divide(dated, claims, out=np.full(len(years), np.nan), where=claims > 0)
-    thin = (share < settings.min_dated_share) | (share == 0)
+    thin = (share < settings.min_dated_share) | (share == 0) | held
     fault: list[str | None] = ["window_start", *[None] * (len(years) - 1)]
     previous = 0  # The latest earlier year with claims.
     for at in range(1, len(years)):
         pair = [previous, at]
         if thin[at] != thin[at - 1]:
-            fault[at] = "thinly_dated"
+            fault[at] = BACKLOG if held[at] else "thinly_dated"
         elif given is not None:
             fault[at] = "given" if years[at] in given else None
         elif not thin[at] and abs(share[at] - share[previous]) >= settings.fault_line_step:

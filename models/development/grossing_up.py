@@ -56,11 +56,12 @@ def adjustments(cut: Cut, claims: pd.DataFrame, diagnoses: pd.DataFrame, measure
     sized = cut.claims_sum(~np.isnan(size)) + cut.diagnoses_sum(~np.isnan(size[diagnoses["row"]])) > 0
     size = np.nan_to_num(size)
     share = diagnoses["share"].to_numpy() * size[diagnoses["row"]]
-    developed = share * diagnoses["to_ultimate" if measure == "lives" else "to_ultimate_amount"].to_numpy()
+    factor = diagnoses["chance_paid"] * diagnoses["to_ultimate" if measure == "lives" else "to_ultimate_amount"]
+    developed, share = share * factor.to_numpy(), share * ~diagnoses["is_open"].to_numpy()
     settled = cut.claims_sum(size * claims["investigated"].to_numpy())
     diagnosed, ultimate = cut.diagnoses_sum(share), cut.diagnoses_sum(developed)
     columns = cut.factor, cut.names, measure, settled, diagnosed, ultimate, divide(ultimate, settled)
-    return pd.DataFrame(dict(zip(ADJUSTMENT, columns, strict=True)))[sized & (settled + diagnosed > 0)]
+    return pd.DataFrame(dict(zip(ADJUSTMENT, columns, strict=True)))[sized & ((settled + diagnosed > 0) | (ultimate > 0))]
 
 
 def incremental_ratios(dated: pd.DataFrame) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.arrays import Floats
+from quadrennium.models.arrays import Floats, Ints, divide
 from quadrennium.models.delay.basis import delays_in_use
 from quadrennium.models.delay.growth import claims_growth
 from quadrennium.models.delay.windows import RESERVE_BASES
@@ -48,6 +48,11 @@ class Pooled:
             otherwise = tail if measure == "lives" else for_amounts(self.patterns[basis, "lives"])
             self.dated[key], self.tails[key] = dated, tail
             self.patterns[key] = fit_pattern(build_triangle(dated), otherwise)
+
+    def unreported_share(self, measure: str, lag: Ints) -> Floats:
+        """Of what is unsettled so many years after the year of diagnosis."""
+        unsettled, unreported = (1 - 1 / self.patterns[basis, measure].to_ultimate(lag) for basis in RESERVE_BASES)
+        return np.where(unsettled == 0, 1, divide(unreported, unsettled))
 
     def factors(self, key: PatternKey) -> pd.DataFrame:
         pattern, dated = self.patterns[key], self.dated[key]

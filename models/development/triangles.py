@@ -55,7 +55,7 @@ def dated_claims(claims: pd.DataFrame, periods: pd.DataFrame, basis: str, measur
     found["period_first_year"] = np.maximum(found["period_first_year"], first)
     found["period_last_year"] = np.minimum(found["period_last_year"], last)
     kept = is_dated(claims, basis) & found["weight"].notna() & claims["year"].between(first, last)
-    found["value"] = found["weight"]
+    found["value"] = found["weight"] * claims.get("stands_for", 1.0)
     if measure == "amounts":
         by_year = found["claim_amount"].notna().groupby([found[name] for name in OFFICE_YEAR]).transform("mean")
         worst = by_year.groupby([found[name] for name in ("office", "portfolio", "period_first_year")]).transform("min")

@@ -13,6 +13,7 @@ Group = tuple[str, ...]
 TOPIC = "graduation"
 # Scenarios that move the delay parameters by one standard error. The rest are sensitivities.
 ERROR_PREFIX = "error_"
+COUNTS_OPEN = "counts_open_claims"
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,8 @@ class GraduationData:
     """Experience pooled over offices and years. Every frame starts with `benefit_type, sex, smoker`.
 
     On amounts, every life-year and every diagnosed claim is weighted by its amount, `exposure` also has
-    `average_amount` for each life-year, and `claims` has `amount`.
+    `average_amount` for each life-year, and `claims` has `amount`. A column `counts_open_claims` in each frame marks
+    the business that the likelihood route takes as the diagnosed route does.
 
     Attributes:
         exposure: `age, duration, life_years, cause_life_years`. The last leaves out offices whose causes are unknown.

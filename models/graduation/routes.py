@@ -8,10 +8,11 @@ import pandas as pd
 from scipy import sparse
 
 from quadrennium.models.arrays import Floats, Ints, divide
+from quadrennium.models.dates import as_dates, new_year
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.graduation.cause_delays import for_causes
 from quadrennium.models.graduation.choices import FEWEST_CLAIMS, by_formula, choose_ages
-from quadrennium.models.graduation.data import GraduationData, Group, cell_centre, with_actual_dates
+from quadrennium.models.graduation.data import COUNTS_OPEN, GraduationData, Group, cell_centre, with_actual_dates
 from quadrennium.models.graduation.estimate import Estimate
 from quadrennium.models.graduation.samples import Exposure, Lattice, Sample, pool
 from quadrennium.models.graduation.settings import (
@@ -24,7 +25,7 @@ from quadrennium.models.graduation.settings import (
 from quadrennium.models.graduation.smoothing import by_smoothing
 from quadrennium.models.multiple_policies import variance_ratio
 from quadrennium.models.tables import RateLookup
-from quadrennium.models.vocabulary import CATEGORIES, CAUSE_PREFIX, GROUP
+from quadrennium.models.vocabulary import CATEGORIES, CAUSE_PREFIX, CENTRAL, GROUP
 
 ULTIMATE_DURATION = 99
 
@@ -68,16 +69,12 @@ class Experience:
 
     def _draw_sample(self, group: Group, route: Route, causes: tuple[str, ...] | None = None) -> Sample:
         """All causes, or some of them from the offices whose causes are known."""
-        claims = self.frame("diagnosed" if route == "diagnosed" else "claims", group)
-        exposure = self._exposure(group, route, by_cause=causes is not None)
-        if causes is not None:
-            known = claims[claims["causes_known"].to_numpy(dtype=bool)]
-            claims = known[known["cause"].isin(causes)]
-            if route != "diagnosed":
-                exposure = for_causes(exposure, claims, known, self.grid, use_dates=route == "likelihood")
-        exposure = {name: matrix for name, matrix in exposure.items() if not name.startswith(CAUSE_PREFIX)}
-
-        cells, weights, squares = self._counted(claims, route)
+        parts = [self._part(group, way, causes, counts_open) for way, counts_open in self._ways(route)]
+        cells, weights, squares = (np.concatenate([counted[at] for counted, _ in parts]) for at in range(3))
+        # The diagnosed basis has no scenarios, so it is the same in each.
+        (_, exposure), *others = parts
+        for _, direct in others:
+            exposure = {name: matrix + direct[CENTRAL] for name, matrix in exposure.items()} or direct
         if self.settings.measure == "amounts":
             # In units of each cell's average amount, claims vary in the same proportion to their mean everywhere.
             units = self._average_amounts(group)
@@ -88,6 +85,29 @@ class Experience:
         overall, within_cells = self._multiple_policies(group)
         sample = self.grid.sample(counts, exposure, ratio * overall)
         return replace(sample, share_within_cells=min(within_cells / overall, 1.0))
+
+    def _ways(self, route: Route) -> list[tuple[Route, bool | None]]:
+        """The routes that make up this one, each with whether it takes the business whose open claims count, or all."""
+        if route == "likelihood" and COUNTS_OPEN in self.data.exposure and self.data.exposure[COUNTS_OPEN].any():
+            return [(route, False), ("diagnosed", True)]
+        return [(route, None)]
+
+    def _rows(self, name: str, group: Group, counts_open: bool | None) -> pd.DataFrame:
+        rows = self.frame(name, group)
+        return rows if counts_open is None else rows[rows[COUNTS_OPEN] == counts_open]
+
+    def _part(
+        self, group: Group, route: Route, causes: tuple[str, ...] | None, counts_open: bool | None
+    ) -> tuple[tuple[Ints, Floats, Floats], Exposure]:
+        claims = self._rows("diagnosed" if route == "diagnosed" else "claims", group, counts_open)
+        exposure = self._exposure(group, route, counts_open, by_cause=causes is not None)
+        if causes is not None:
+            known = claims[claims["causes_known"].to_numpy(dtype=bool)]
+            claims = known[known["cause"].isin(causes)]
+            if route != "diagnosed":
+                exposure = for_causes(exposure, claims, known, self.grid, use_dates=route == "likelihood")
+        exposure = {name: matrix for name, matrix in exposure.items() if not name.startswith(CAUSE_PREFIX)}
+        return self._counted(claims, route), exposure
 
     def _counted(self, claims: pd.DataFrame, route: Route) -> tuple[Ints, Floats, Floats]:
         """For each row of claims: the cell that it is counted in, what it adds there, and the variance of that."""
@@ -125,23 +145,26 @@ class Experience:
         within = ["duration", "kind"] if self.settings.route == "likelihood" else ["duration"]
         return overall, variance_ratio(claims, within=within, weight=weight)
 
-    def _find_exposure(self, group: Group, route: Route, *, by_cause: bool) -> Exposure:
+    def _find_exposure(self, group: Group, route: Route, counts_open: bool | None, *, by_cause: bool) -> Exposure:
         if route == "diagnosed":
-            return self.grid.direct(self.frame("exposure", group), "cause_life_years" if by_cause else "life_years")
-        transitions = self.frame("transitions", group)
+            return self.grid.direct(self._rows("exposure", group, counts_open), "cause_life_years" if by_cause else "life_years")
+        transitions = self._rows("transitions", group, counts_open)
         if by_cause:
             transitions = transitions[transitions["causes_known"].to_numpy(dtype=bool)]
         return self.grid.transitions(transitions, use_dates=route == "likelihood")
 
     def central_date(self, group: Group, route: Route) -> pd.Timestamp | None:
         """The mean date of diagnosis of the claims as fitted. If rates drift, the table is right for this date."""
-        claims = self.frame("diagnosed" if route == "diagnosed" else "claims", group)
-        column = "year" if route == "diagnosed" else "diagnosis_date"
-        if column not in claims:
-            return None
-        dates = pd.to_datetime(claims[column].astype(str) + "-07-02" if column == "year" else claims[column])
-        days = np.average((dates - dates.min()).dt.days, weights=self._counted(claims, route)[1])
-        return dates.min() + pd.Timedelta(days=round(days))
+        dates, weights = [], []
+        for way, counts_open in self._ways(route):
+            claims = self._rows("diagnosed" if way == "diagnosed" else "claims", group, counts_open)
+            column = "year" if way == "diagnosed" else "diagnosis_date"
+            if column not in claims:
+                return None
+            dates.append(as_dates(new_year(claims[column] + 1) - 183 if column == "year" else claims[column]))
+            weights.append(self._counted(claims, way)[1])
+        days = np.average(np.concatenate(dates).astype(np.int64), weights=np.concatenate(weights))
+        return pd.Timestamp(np.datetime64(round(days), "D"))
 
     def count(self, group: Group) -> int:
         return len(self.frame("claims", group))

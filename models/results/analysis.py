@@ -123,12 +123,13 @@ def _against_the_basis(analysis: Analysis, data: ResultsData, settings: ResultsS
         marts["comparisons"] = comparisons.compare(data, settings, notes)
     with _skipping(analysis, "review"):
         _need(data.notified, "There is no review of notified claims: no claim has been settled.")
-        marts["annual_review"] = review.annual_review(data.notified, cells, confidence, pooled_ratio)
-        message = (
-            "Offices send only settled claims, so notified claims are too few in an office's latest two years. "
-            "Those rows are marked provisional: a fall in them is no sign of lighter experience."
-        )
-        notes.append(Note("review", message))
+        marts["annual_review"] = review.annual_review(data.notified, cells, confidence, pooled_ratio, data.listing)
+        if marts["annual_review"]["is_provisional"].any():
+            message = (
+                "Unless an office's open claims are counted, its notified claims are too few in its latest two years. "
+                "Those rows are marked provisional: a fall in them is no sign of lighter experience."
+            )
+            notes.append(Note("review", message))
 
 
 def _without_a_table(analysis: Analysis, data: ResultsData, confidence: float, pooled_ratio: float) -> None:

@@ -34,6 +34,8 @@ class ResultsData:
     unknown_cause_offices: tuple[str, ...] = ()
     # Office, year, group, claims notified and settled, and days of delay with the claims that they were summed over.
     notified: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # The offices whose open claims are counted, with the yearly growth of their claims.
+    listing: dict[str, float] = field(default_factory=dict)
     # `office, year, duration, in_force, offs`.
     off_rates: pd.DataFrame = field(default_factory=pd.DataFrame)
     # The same by `product_type`, duration band and `exit_reason`, which is unknown for lives that stayed.

@@ -1,9 +1,12 @@
 """The light annual review of section 10.1 of the Irish report: notified claims, delays and persistency."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.arrays import divide
+from quadrennium.models.arrays import Floats, divide
+from quadrennium.models.delay.distribution import DAYS_A_YEAR
 from quadrennium.models.errors import NotEnoughData
 from quadrennium.models.results.intervals import ratio_with_limits
 from quadrennium.models.results.totals import LEVEL, in_order, total, total_by_factor
@@ -16,16 +19,27 @@ _YEARS_TO_SETTLE = 2
 
 
 def annual_review(
-    notified: pd.DataFrame, cells: pd.DataFrame, confidence: float, variance_ratio: float = 1.0
+    notified: pd.DataFrame,
+    cells: pd.DataFrame,
+    confidence: float,
+    variance_ratio: float = 1.0,
+    listing: Mapping[str, float] | None = None,
 ) -> pd.DataFrame:
-    """Claims with no date of notification cannot be counted, so expected claims are cut in the same proportion."""
-    keys = [*_OFFICE_YEAR, *GROUP]
+    """Claims with no date of notification cannot be counted, so expected claims are cut in the same proportion.
+
+    `listing` has the offices whose open claims are among those notified, with the yearly growth of their claims.
+    """
+    keys, listing = [*_OFFICE_YEAR, *GROUP], listing or {}
     rows = total(cells, keys, ["expected_diagnosed"]).merge(total(notified, keys, ["notified"]), how="left")
+    notified = notified.assign(
+        dated=notified["settled_with_notification"] + notified.get("open_with_notification", 0),
+        claims=notified["settled"] + notified.get("still_open", 0),
+    )
     dated = np.full(len(rows), np.nan)
     # A year in which an office settled nothing takes the share of its other years.
     for within in (_OFFICE_YEAR, ["office"]):
-        counts = rows[within].merge(total(notified, within, ["settled_with_notification", "settled"]), how="left")
-        dated = np.where(np.isnan(dated), divide(counts["settled_with_notification"], counts["settled"]), dated)
+        counts = rows[within].merge(total(notified, within, ["dated", "claims"]), how="left")
+        dated = np.where(np.isnan(dated), divide(counts["dated"], counts["claims"]), dated)
     if not (dated > 0).any():
         raise NotEnoughData("There is no review of notified claims: no claim gives a `notification_date`.")
     observed = pd.MultiIndex.from_frame(rows[_OFFICE_YEAR])
@@ -36,8 +50,8 @@ def annual_review(
     rows = rows.assign(
         notified=rows["notified"].astype(float).fillna(0.0),
         # An office that has settled nothing has left no date out.
-        expected_notified=rows["expected_diagnosed"] * np.nan_to_num(dated, nan=1.0),
-        open_rows=~np.all(later, axis=0),
+        expected_notified=rows["expected_diagnosed"] * np.nan_to_num(dated, nan=1.0) * _lagging(rows, notified, listing),
+        open_rows=~np.all(later, axis=0) & ~rows["office"].isin(listing),
     )[dated != 0]
 
     values, keys = ["notified", "expected_notified", "open_rows"], [*GROUP, *LEVEL, "year"]
@@ -50,6 +64,14 @@ def annual_review(
         upper=upper,
         is_provisional=sums["open_rows"] > 0,
     )
+
+
+def _lagging(rows: pd.DataFrame, notified: pd.DataFrame, listing: Mapping[str, float]) -> Floats:
+    """The claims notified in a year were diagnosed a little earlier, when the book was smaller."""
+    days = total(notified, ["office"], ["notification_delay_days", "with_notification_delay"]).set_index("office")
+    years = days["notification_delay_days"] / days["with_notification_delay"] / DAYS_A_YEAR
+    lags = ((1 + pd.Series(listing, dtype=float)) ** -years).dropna()
+    return np.asarray(rows["office"].map(lags).astype(float).fillna(1))
 
 
 def annual_indicators(notified: pd.DataFrame, off_rates: pd.DataFrame, first_year: int, last_year: int) -> pd.DataFrame:

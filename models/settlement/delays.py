@@ -11,7 +11,7 @@ from quadrennium.models.delay.model import DelayModel, Mixture
 from quadrennium.models.settlement.cohorts import DiagnosisYear
 from quadrennium.models.settlement.kernel import RunningSums, tabulate
 from quadrennium.models.tables import GROUPS
-from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, CAUSE_PREFIX, CENTRAL
+from quadrennium.models.vocabulary import ALL_BUT_DEATH, CAUSE_PREFIX
 
 # One delay for each of `delay_columns`, the central one first.
 Curves = tuple[Mixture, ...]
@@ -21,11 +21,12 @@ _GROUPS = [(benefit_type, sex) for benefit_type, sex, _ in GROUPS]
 _STANDS_FOR = np.array([_GROUPS.index(group) for group in _GROUPS])
 
 
-def delay_columns(model: DelayModel) -> dict[str, tuple[str, str]]:
-    """The cause and scenario of each delay that is carried: all causes in every scenario, then each cause alone."""
+def delay_columns(model: DelayModel) -> dict[str, dict[str, str]]:
+    """What sets apart each delay that is carried: all causes in every scenario, each cause alone, and each dating."""
     causes = (*model.causes, ALL_BUT_DEATH) if model.causes else ()
-    scenarios = {scenario: (ALL, scenario) for scenario in model.scenarios}
-    return scenarios | {CAUSE_PREFIX + cause: (cause, CENTRAL) for cause in causes}
+    columns = {scenario: {"scenario": scenario} for scenario in model.scenarios}
+    columns |= {CAUSE_PREFIX + cause: {"cause": cause} for cause in causes}
+    return columns | {dating: {"dating": dating} for dating in model.datings}
 
 
 def by_delay(model: DelayModel, office: str, diagnoses: DiagnosisYear) -> Iterator[tuple[Curves, Ints]]:
@@ -41,7 +42,7 @@ def by_delay(model: DelayModel, office: str, diagnoses: DiagnosisYear) -> Iterat
         of_group, of_age, of_duration = np.unravel_index(kind, shape)
         age, duration = model.age_starts[of_age], model.duration_starts[of_duration]
         curve = partial(model.curve, office, *_GROUPS[of_group], year=diagnoses.year, age=age, duration=duration)
-        curves = tuple(curve(cause=cause, scenario=scenario) for cause, scenario in columns)
+        curves = tuple(curve(**column) for column in columns)
         set_of_kind[kind] = sets.setdefault(curves, len(sets))
     set_of_row = set_of_kind[kinds]
     for curves, number in sets.items():

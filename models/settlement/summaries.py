@@ -93,8 +93,12 @@ def split_by_dating(
     keys = ("group", "age", "duration", "settlement_age", "settlement_duration")
     cells = Grouping({name: transitions[name].to_numpy() for name in keys})
     share = _dated_share(transitions, dated_share)
+    if basis.delay.datings:
+        # The faster kind has more of the claims that settle in their cell of diagnosis.
+        of_dated, of_undated = share * transitions["dated"].to_numpy(), (1 - share) * transitions["undated"].to_numpy()
+        share = np.divide(of_dated, of_dated + of_undated, out=share.copy(), where=of_dated + of_undated > 0)
     dated, undated = _summed(transitions, cells, share), _summed(transitions, cells, 1 - share)
     values: dict[str, pd.Series] = {}
-    for name in delay_columns(basis.delay):
+    for name in (name for name in delay_columns(basis.delay) if name not in basis.delay.datings):
         values |= {f"dated_{name}": dated[_of_dated(name)], f"undated_{name}": undated[name]}
     return _named(pd.concat([cells.keys, pd.DataFrame(values)], axis="columns"))

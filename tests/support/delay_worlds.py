@@ -5,25 +5,25 @@ no lives are simulated. The delays are drawn by SciPy, and expected claims are s
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from quadrennium.models.delay.analysis import analyse_delays
-from quadrennium.models.delay.choice import choose
-from quadrennium.models.delay.fit import fit_delay
+from quadrennium.models.analysis import Analysis
+from quadrennium.models.delay.analysis import analyse_delays, choose_model, weighted_sample
 from quadrennium.models.delay.model import DelayModel
-from quadrennium.models.delay.model_fit import fit_model
-from quadrennium.models.delay.sample import build_sample, checked
+from quadrennium.models.delay.sample import checked
 from quadrennium.models.delay.settings import DelaySettings
-from quadrennium.models.delay.subsets import Subset
-from quadrennium.models.delay.windows import find_periods
-from quadrennium.models.development.analysis import develop_claims
+from quadrennium.models.delay.subsets import fit_subset, flexible_rival
+from quadrennium.models.development.develop import Basis, develop_register
+from quadrennium.models.development.register import Register, with_backlogs
+from quadrennium.models.development.settings import DevelopmentSettings
 from quadrennium.models.graduation.analysis import graduate_experience
 from quadrennium.models.graduation.data import GraduationData
 from quadrennium.models.graduation.settings import GraduationSettings
+from quadrennium.models.pending.analysis import analyse_open_claims
 from quadrennium.models.results.delay_doubt import DelayDoubt, with_delay_errors
 from quadrennium.models.results.offices import office_results
 from quadrennium.models.results.settings import ResultsSettings
@@ -34,6 +34,7 @@ CAUSES = {"cancer": 0.5, "death": 0.2, "heart_attack": 0.15, "stroke": 0.1, "tpd
 GROUP = {"benefit_type": "accelerated", "sex": "male", "smoker": "non_smoker"}
 FIRST_SALES, FIRST_YEAR, LAST_YEAR = 1992, 2003, 2006
 YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 1)
+FIRST_DAY, LAST_DAY = pd.Timestamp(FIRST_YEAR, 1, 1), pd.Timestamp(LAST_YEAR, 12, 31)
 DIAGNOSIS_YEARS = np.arange(FIRST_YEAR - 7, LAST_YEAR + 1)
 ENTRY_AGES, DURATIONS = np.arange(25, 51), np.arange(LAST_YEAR + 1 - FIRST_SALES)
 GROWTH, OFF_RATE, MONTH_DAYS, LAGS = 0.25, 0.09, 365.25 / 12, 86
@@ -62,17 +63,61 @@ def drift(yearly):
     return lambda claims: (1 + yearly) ** (claims["time"] - 2005)
 
 
+def burr(claims, rng):
+    days = BURR.ppf(claims["rank"]) * claims["stretch"]
+    return np.where(days > 1095, rng.uniform(1095, 2555, len(claims)), days)
+
+
+def following(distribution):
+    return lambda claims, rng: distribution.ppf(claims["rank"]) * claims["stretch"]
+
+
+def closed_in_two_years(claims, rng):
+    """All but one in fifty of the claims that would take over 18 months are closed in the next six."""
+    days = burr(claims, rng)
+    return np.where((days > 548) & (rng.random(len(claims)) > 0.02), rng.uniform(548, 730, len(claims)), days)
+
+
+def shaped_by_cause(claims, rng):
+    """Deaths are quick with a long tail, and TPD comes after a wait of six months."""
+    shapes = {"death": stats.lognorm(1.5, scale=35), "tpd": stats.gamma(2, loc=183, scale=110)}
+    days = np.select([claims["cause"] == cause for cause in shapes], [s.ppf(claims["rank"]) for s in shapes.values()])
+    return np.minimum(np.where(days > 0, days, burr(claims, rng)), 2554)
+
+
+def in_proportion(claims, rng):
+    """The share of its delay that passes before a claim is notified is unrelated to the delay."""
+    return claims["days"] * rng.beta(1.5, 2, len(claims))
+
+
+def soon(claims, rng):
+    """Claims are notified within a few months however long they take, and a tenth at once."""
+    days = rng.gamma(1.5, 35, len(claims)) * (rng.random(len(claims)) > 0.1)
+    return 1 / (1 / np.maximum(days, 0.1) + 1 / np.maximum(claims["days"], 0.1))
+
+
+def fast(claims):
+    return 0.6 - 0.5 * claims["rank"]
+
+
 @dataclass(frozen=True)
 class World:
-    """Each of `stretches` multiplies a claim's delay. `undated` is given each claim's `rank`, 0 for the fastest."""
+    """Each of `stretches` multiplies a claim's delay. `undated` is given each claim's `rank`, 0 for the fastest.
+
+    With `notified`, nine claims in ten have that date. The offices in `held_over` hold 45% of their settlements from
+    June of the last year over to the next. Those in `listing` send their open and declined claims.
+    """
 
     stretches: tuple[Callable, ...] = ()
     undated: Callable = lambda claims: 0.35
-    delays: object = BURR
+    delays: Callable = burr
     without_causes: tuple[str, ...] = ()
     settings: DelaySettings = field(default_factory=DelaySettings)
     claims: int = 20_000
     graduate: bool = False
+    notified: Callable | None = None
+    held_over: tuple[str, ...] = ()
+    listing: tuple[str, ...] = ()
 
 
 WORLDS = {
@@ -83,14 +128,27 @@ WORLDS = {
     "shortening": World((drift(-0.1),)),
     "lengthening": World((drift(0.1),)),
     "slow first year": World((first_year,)),
-    "undated are fast": World(undated=lambda claims: 0.6 - 0.5 * claims["rank"]),
+    "undated are fast": World(undated=fast),
     "undated are slow": World(undated=lambda claims: 0.1 + 0.5 * claims["rank"]),
     "all five": World((by_office, by_cause, drift(0.1), first_year), without_causes=("C",)),
-    "gamma delay": World(delays=stats.gamma(1.2, loc=20, scale=130)),
+    "gamma delay": World(delays=following(stats.gamma(1.2, loc=20, scale=130))),
     "step": World((lambda claims: np.where(claims["time"] >= 2006, 1.5, 1),)),
     "step in one office": World((lambda claims: np.where((claims["time"] >= 2005) & (claims["office"] == "A"), 2, 1),)),
     "slow office undated": World((by_office,), undated=lambda claims: np.where(claims["office"] == "A", 1, 0.2)),
     "thin": World(claims=400),
+    "no straight line": World(delays=following(BURR)),
+    "closed in two years": World(delays=closed_in_two_years),
+    "shapes by cause": World(delays=shaped_by_cause),
+    "notified": World(notified=in_proportion),
+    "notified, all five": World((by_office, by_cause, drift(0.1), first_year), without_causes=("C",), notified=in_proportion),
+    "notified, 2,000 claims": World(claims=2000, notified=in_proportion),
+    "notified, undated are fast": World(undated=fast, notified=in_proportion),
+    "notified soon, undated are fast": World(undated=fast, notified=soon),
+    "listed": World((by_office, by_cause), notified=in_proportion, listing=OFFICES),
+    "listed, 2,000 claims": World(claims=2000, notified=soon, listing=OFFICES),
+    "backlog": World(notified=in_proportion, held_over=OFFICES, listing=OFFICES),
+    "backlog in one office": World(notified=soon, held_over=("A",), listing=("A", "B")),
+    "backlog, not listed": World(notified=in_proportion, held_over=OFFICES),
 }
 
 
@@ -142,9 +200,15 @@ class Book:
                 "rank": rng.random(count),
             }
         )
-        days = world.delays.ppf(claims["rank"]) * np.prod([np.ones(count), *(f(claims) for f in world.stretches)], 0)
-        days = np.rint(np.where(days > 1095, rng.uniform(1095, 2555, count), days))
-        settled = claims["diagnosis_date"] + days.astype("m8[D]")
+        stretch = np.prod([np.ones(count), *(f(claims) for f in world.stretches)], 0)
+        claims["days"] = np.rint(world.delays(claims.assign(stretch=stretch), rng))
+        settled = claims["diagnosis_date"] + _days(claims["days"].clip(upper=30_000))
+        claims["notification_date"] = pd.Series(pd.NaT, claims.index, "M8[s]")
+        if world.notified:
+            claims["notification_date"] = claims["diagnosis_date"] + _days(world.notified(claims, rng).clip(upper=30_000))
+        if world.held_over:
+            is_due = claims["office"].isin(world.held_over) & settled.between(f"{LAST_YEAR}-06-01", LAST_DAY)
+            settled = settled.mask(is_due & (rng.random(count) < 0.45), LAST_DAY + _days(rng.integers(1, 300, count)))
         months_held = settled.to_numpy().astype("M8[M]") - (start + self.sold[cell])
         return claims.assign(
             settlement_date=settled, year=settled.dt.year, settlement_duration=months_held.astype(int) // 12
@@ -166,33 +230,73 @@ class Book:
         return np.einsum("ydl,ydlts->dts", chances, self.flows)
 
 
-def sent(diagnoses, world, rng):
-    """What the offices send."""
-    claims = diagnoses[diagnoses["year"].between(FIRST_YEAR, LAST_YEAR)]
-    return claims.assign(
+def _days(days):
+    return np.asarray(days).astype(np.int64).astype("m8[D]")
+
+
+def _as_sent(claims, world, rng):
+    claims = claims.assign(
         **GROUP,
-        **dict.fromkeys(("notification_date", "admission_date")),
+        admission_date=None,
         portfolio="all",
         window_first_year=FIRST_YEAR,
         window_last_year=LAST_YEAR,
+        window_first_day=FIRST_DAY,
+        window_last_day=LAST_DAY,
         settlement_date_source="actual",
         cause=claims["cause"].mask(claims["office"].isin(world.without_causes), "unknown"),
         diagnosis_date=claims["diagnosis_date"].mask(rng.random(len(claims)) < world.undated(claims)),
+        off_rate=OFF_RATE,
     ).reset_index(drop=True)
+    if world.notified:
+        claims["notification_date"] = claims["notification_date"].mask(rng.random(len(claims)) < 0.1)
+    return claims
+
+
+def sent(diagnoses, world, rng):
+    """The settled claims that the offices send."""
+    return _as_sent(diagnoses[diagnoses["year"].between(FIRST_YEAR, LAST_YEAR)], world, rng)
+
+
+def register(book, diagnoses, settled, world, rng):
+    """With the open and declined claims. One claim is declined for every eight paid, after half as long again."""
+    declined = book.diagnoses(replace(world, claims=world.claims / 8, held_over=()), rng)
+    declined["settlement_date"] += (declined["settlement_date"] - declined["notification_date"]) / 2
+    declined = declined[declined["settlement_date"] >= FIRST_DAY].assign(claim_id=lambda each: -1 - each["claim_id"])
+    unpaid = pd.concat([diagnoses[diagnoses["year"] > LAST_YEAR], declined], ignore_index=True)
+    unpaid = unpaid[unpaid["office"].isin(world.listing) & (unpaid["notification_date"] <= LAST_DAY)]
+    unpaid = _as_sent(unpaid, world, rng).assign(
+        status=np.where(unpaid["settlement_date"] > LAST_DAY, "pending", "declined"),
+        notification_date=unpaid["notification_date"].to_numpy(),
+        settlement_date=LAST_DAY,
+        settlement_date_source="estimated",
+    )
+    claims = pd.concat([settled.assign(status="paid"), unpaid], ignore_index=True)
+    return claims.assign(
+        **{"policy_id": claims["claim_id"].astype(str), "life": None, "submission_id": "S1", "source_row": claims.index},
+        **{"file_first_year": FIRST_YEAR, "file_last_year": LAST_YEAR, "claim_amount": np.nan},
+        **{"claim_type": "full", "rated": False, "product_type": "unknown", "in_results": True},
+        lacks_details=False,
+    )
 
 
 def delay_marts(claims, settings):
     """Those marts of `analyse_delays` that results use, without the many fits that only describe."""
     if settings.by_office:
         return analyse_delays(claims, settings).marts
-    claims = checked(claims)
-    periods = find_periods(claims, settings)
-    sample = build_sample(claims, periods, settings)
-    usable = sample[sample["usable"]]
-    fit = fit_delay(usable["delay_days"], usable["shortest_days"], usable["longest_days"], weights=usable["weight"])
-    pooled = choose([Subset("all", fit, np.nan)], settings)
-    model = fit_model(sample, pooled, np.nan, settings)[0]
-    return {"observation_periods": periods, "delay_basis": pooled.basis(), **model.marts}
+    described, sample = weighted_sample(checked(claims), settings)
+    usual = fit_subset("all", sample[sample["usable"]], "burr", settings)
+    choice, model = choose_model(sample, [usual, flexible_rival(usual, sample[sample["usable"]], settings)], settings)
+    return described.marts | {"delay_basis": choice.basis()} | model.result.marts
+
+
+def developed(settled, every=None, settings=None):
+    """The analyses of open claims, of the delay (its marts alone) and of development, as a run chains them."""
+    pending = Analysis() if every is None else analyse_open_claims(every)
+    lists = pending.marts.get("open_claim_lists", pd.DataFrame())
+    delay = delay_marts(with_backlogs(settled, lists), settings or DelaySettings())
+    basis = Basis(DevelopmentSettings(), "last", FIRST_YEAR, LAST_YEAR, rate)
+    return pending, delay, develop_register(settled, Register(every, pending.marts), delay, basis)
 
 
 class Investigation:
@@ -203,13 +307,14 @@ class Investigation:
         self.book, self.world, self.size = book, world, book.size(world)
         self.truth = book.diagnoses(world, rng)
         self.claims = sent(self.truth, world, rng)
-        self.delay = delay_marts(self.claims, world.settings)
-        self.model = DelayModel(self.delay)
-        years = {"first_year": FIRST_YEAR, "last_year": LAST_YEAR}
-        self.development = develop_claims(self.claims, self.delay, rate=rate, off_rates=OFF_RATE, **years)
-        rows = self.development.marts["claim_diagnoses"].query("in_window")
-        self.diagnosed = rows.merge(self.claims[["claim_id", "office", "cause"]]).assign(
-            diagnosed=rows["share"].to_numpy(),
+        self.register = register(book, self.truth, self.claims, world, rng) if world.listing else self.claims
+        self.pending, self.delay, self.development = developed(
+            self.claims, self.register if world.listing else None, world.settings
+        )
+        self.model, marts = DelayModel(self.delay), self.development.marts
+        rows = pd.concat([marts["claim_diagnoses"], marts["open_claim_diagnoses"]]).query("in_window")
+        self.diagnosed = rows.merge(self.register[["claim_id", "office", "cause"]]).assign(
+            diagnosed=lambda each: each["share"] * each["claim_id"].isin(self.claims["claim_id"]),
             diagnosed_with_ibns=lambda each: each["share"] * each["to_ultimate"],
             diagnosed_with_ibns_variance=lambda each: each["share"] * each["to_ultimate"] ** 2,
             ibns_error=lambda each: each["share"] * each["to_ultimate_error"],
@@ -281,7 +386,12 @@ class Investigation:
         """Each result over its true value, less 1, and whether each statement about it holds."""
         cells, settings = self.cells(), ResultsSettings()
         found = {"terms chosen": float("delay_shapes" in self.delay)}
-        found["run-off misses"] = float(any(note.seriousness == "high" for note in self.development.notes))
+        found["flexible chosen"] = float((self.delay["delay_basis"]["model"] == "flexible").any())
+        found["cause has a shape"] = float("delay_cause_shapes" in self.delay)
+        serious = {note.topic for note in self.development.notes if note.seriousness == "high"}
+        found["run-off misses"], found["backlog noted"] = float("run-off" in serious), float("backlog" in serious)
+        if self.world.listing:
+            found["lists used"] = self.pending.marts["open_claim_lists"]["verdict"].isin(["complete", "backlog"]).mean()
         parts = {"all": cells, "duration 0": cells.query("duration_band == '0'")}
         parts |= {f"office {office}": cells[cells["office"] == office] for office in OFFICES}
         for name, part in parts.items():
@@ -311,6 +421,9 @@ class Investigation:
             reserve[name] / true - 1 for name in ("reserve", "chain_ladder_reserve")
         )
         found["reserve covered"] = float(reserve["reserve_lower"] < true < reserve["reserve_upper"])
+        found["reserve's limits"] = (reserve["reserve_upper"] - reserve["reserve_lower"]) / true
+        owed = self.development.marts["claims_owed"][["reported_claims", "unreported_claims"]].to_numpy().sum()
+        found["liability"] = owed / (self.truth["year"] > LAST_YEAR).sum() - 1
         found["reserve within two errors"] = float(abs(reserve["reserve"] - true) < 1.96 * reserve["poisson_error"])
         by_scenario = self.doubt.diagnosed.groupby("scenario")["diagnosed_with_ibns"].sum()
         ultimate = self.truth["time"].ge(FIRST_YEAR).sum()

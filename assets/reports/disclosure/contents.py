@@ -13,6 +13,7 @@ from quadrennium.assets.reports.disclosure.sections.delay import delay
 from quadrennium.assets.reports.disclosure.sections.development import development
 from quadrennium.assets.reports.disclosure.sections.glm import glm
 from quadrennium.assets.reports.disclosure.sections.graduation import graduation
+from quadrennium.assets.reports.disclosure.sections.liability import liability
 from quadrennium.assets.reports.disclosure.sections.persistency import persistency
 from quadrennium.assets.reports.disclosure.sections.sensitivities import sensitivities
 from quadrennium.assets.reports.disclosure.view import View
@@ -21,7 +22,7 @@ from quadrennium.assets.reports.document import Points, Report, Section, Text, i
 
 def findings(view: View) -> list[Section]:
     """The body of the all-offices report, which the secretariat's repeats with nothing withheld."""
-    sections = (data, exposure, delay, development, results.results, causes, results.one_way, glm, graduation)
+    sections = (data, exposure, delay, development, liability, results.results, causes, results.one_way, glm, graduation)
     return (
         [section(view) for section in (*sections, sensitivities, basis.valuation, persistency)] if view.offices else []
     )
@@ -100,6 +101,7 @@ def office_pack(office: View, pool: View | None, market: View) -> Report:
         *best_estimate(office, pool),
         *pack.results_section(office, pool),
         pack.delays_section(office, pool, market),
+        liability(office),
         persistency(office),
         pack.data_section(office, pool),
     ]

@@ -8,14 +8,17 @@ from quadrennium.assets.reports.document import Block, Section, Text
 from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.words import capital, factor_label, label, lower
 from quadrennium.expectations.contract import FIELDS
-from quadrennium.models.development.analysis import TOPIC as UNSETTLED
+from quadrennium.models.delay.windows import BACKLOG
+from quadrennium.models.development.register import HEADLINE
 from quadrennium.models.development.run_off import TOPIC as RUN_OFF
 from quadrennium.models.graduation.data import describe
+from quadrennium.models.pending.analysis import TOPIC as UNSETTLED
 from quadrennium.models.vocabulary import CATEGORIES, CAUSES, SEGMENT
 
 # Notes on any other topic go with the data.
 TOPICS = {
     "summary": (DOUBTS,),
+    "backlog": (HEADLINE, BACKLOG),
     "run_off": (RUN_OFF,),
     "exposure": ("exposure", "off_rates"),
     "delay": ("delay",),
@@ -56,6 +59,9 @@ def remarks(view: View, section: str) -> list[Text]:
     notes = view.marts.rows("select distinct * from marts.notes", "office nulls first, topic, message")
     notes = [note for note in notes if _SECTION.get(note["topic"], "data") == section]
     if view.private:
+        # An office's view is private too, so it takes no other office's notes.
+        is_whole = len(view.offices) == len(view.cube.offices)
+        notes = [note for note in notes if is_whole or note["office"] in (None, *view.offices)]
         messages = [_message(note, named=len(view.marts.offices) > 1) for note in notes]
     else:
         general = [note["message"] for note in notes if note["office"] is None]

@@ -15,6 +15,7 @@ from quadrennium.assets.reports.words import business, label, lower
 from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.protection import Reason
 from quadrennium.models.confidentiality.rules import NOTHING_WITHHELD, Rules, round_claims
+from quadrennium.models.development.register import HEADLINE
 from quadrennium.models.results.ratios import PARTS, RATIO, RESULT
 from quadrennium.models.vocabulary import ALL, GROUP
 
@@ -58,7 +59,8 @@ class View:
         self.kinds = [kind for kind in RATIO_KINDS if not np.isnan(self._results[0, 0, 0, _KIND[kind], _FIELD[RATIO]])]
         self.bases = [basis for basis, measure in self.kinds if measure == "lives"]
         # The basis that headlines are quoted on.
-        self.basis = next((basis for basis in ("settled", "diagnosed") if basis in self.bases), "released")
+        sound = ("diagnosed", "settled") if marts.rows("from marts.notes", topic=HEADLINE) else ("settled", "diagnosed")
+        self.basis = next((basis for basis in sound if basis in self.bases), "released")
         # Without a delay there is no settled basis, and the released one counts the same claims.
         self.settled_basis = "settled" if "settled" in self.bases else "released"
         self.ratio_heading = f"{label(self.basis)} A/E"

@@ -1,8 +1,8 @@
 models:
   - name: analysis_reserves
     description: >-
-      Claims that are still to be settled. Their errors do not add up, so are in `marts.unsettled_totals`. One row
-      per year of diagnosis.
+      Claims that are still to be settled, of the business in the results: `liability` has the rest too. Their errors
+      do not add up, so are in `marts.unsettled_totals`. One row per year of diagnosis.
     data_tests:
       - one_row_per:
           arguments:

@@ -1,8 +1,28 @@
-with claims as (
+with settled as (
+    select * from {{ with_own_prefix(ref('claims')) }}
+),
+
+claims as (
     select
         *,
         {{ segment_id() }} as segment_id
-    from {{ with_own_prefix(ref('claims')) }}
+    from (
+        select * from settled
+        union all by name
+        select * from {{ ref('int_open_claims') }}
+    )
+),
+
+diagnoses as (
+    select
+        *,
+        share as settled_share
+    from {{ source('marts', 'claim_diagnoses') }}
+    union all by name
+    select
+        *,
+        0 as settled_share
+    from {{ source('marts', 'open_claim_diagnoses') }}
 ),
 
 contributions as (
@@ -14,7 +34,7 @@ contributions as (
         1 as settled_by_diagnosis,
         claim_amount as settled_by_diagnosis_amount,
         claim_amount ^ 2 as settled_by_diagnosis_amount_variance
-    from claims
+    from settled
 
     union all by name
 
@@ -26,7 +46,7 @@ contributions as (
         1 as settled,
         claim_amount as settled_amount,
         claim_amount ^ 2 as settled_amount_variance
-    from claims
+    from settled
 
     union all by name
 
@@ -36,14 +56,14 @@ contributions as (
         spread.year,
         spread.age,
         spread.duration,
-        spread.share as diagnosed,
-        spread.share * claims.claim_amount as diagnosed_amount,
+        spread.settled_share as diagnosed,
+        spread.settled_share * claims.claim_amount as diagnosed_amount,
         spread.share * spread.to_ultimate as diagnosed_with_ibns,
         spread.share * spread.to_ultimate_amount * claims.claim_amount as diagnosed_with_ibns_amount,
         spread.share * spread.to_ultimate ^ 2 as diagnosed_with_ibns_variance,
         spread.share * (spread.to_ultimate_amount * claims.claim_amount) ^ 2 as diagnosed_with_ibns_amount_variance,
         spread.share * spread.to_ultimate_error as ibns_error
-    from {{ source('marts', 'claim_diagnoses') }} as spread
+    from diagnoses as spread
     inner join claims using (claim_id)
     where spread.in_window
 )

@@ -7,3 +7,5 @@ models:
           arguments:
             to: ref('experience_by_band')
             measures: [[actual, settled], [expected, expected_settled]]
+            only: &on_the_settled_basis office not in (select office from {{ ref('int_open_claims') }})
+            there_only: *on_the_settled_basis

@@ -31,12 +31,25 @@ sides as (
         to_notification,
         to_settlement
     from claims
+
+    union all by name
+
+    select
+        {{ cell }},
+        coalesce(year(notification_date), window_last_year)::integer as year,
+        if(notification_date is null, 0, chance_paid) as notified,
+        chance_paid as still_open,
+        if(notification_date is null, 0, chance_paid) as open_with_notification
+    from {{ ref('int_open_claims') }}
+    where coalesce(year(notification_date) between window_first_year and window_last_year, true)
 )
 
 select
     {{ cell }},
     year,
-    count(notified) as notified,
+    coalesce(sum(notified::decimal(38, 9)), 0)::double as notified,
+    coalesce(sum(still_open::decimal(38, 9)), 0)::double as still_open,
+    coalesce(sum(open_with_notification::decimal(38, 9)), 0)::double as open_with_notification,
     count(settled) as settled,
     count(notification_date) as settled_with_notification,
     count(to_settlement) as settled_with_delay,

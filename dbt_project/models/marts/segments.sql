@@ -1,11 +1,13 @@
 with segments as (
     select * from {{ ref('int_segments_of_lives') }}
-    union
-    select
-        {{ segment_id() }} as segment_id,
-        office,
-        {{ segment() }}
-    from {{ with_own_prefix(ref('claims')) }}
+    {% for claims in [with_own_prefix(ref('claims')), ref('int_open_claims')] %}
+        union
+        select
+            {{ segment_id() }} as segment_id,
+            office,
+            {{ segment() }}
+        from {{ claims }}
+    {% endfor %}
 ),
 
 offices as (

@@ -55,9 +55,9 @@ sources:
           - {name: year, data_type: integer, description: "{{ doc('year') }}"}
           - {name: claims, data_type: double, description: "{{ doc('claims') }}"}
           - {name: dated_share, data_type: double, description: "{{ doc('dated_share') }}"}
-          - {name: fault_line, data_type: varchar, description: "Why a new period starts with this year: `window_start`, `step_change`, `thinly_dated` (in this year or the last) or `given`; otherwise null."}
-          - {name: period_first_year, data_type: integer, description: "First year of the observation period; null if the year is too thinly dated to use."}
-          - {name: period_last_year, data_type: integer, description: "Last year of the observation period; null if the year is too thinly dated to use."}
+          - {name: fault_line, data_type: varchar, description: "Why a new period starts with this year: `window_start`, `step_change`, `thinly_dated` (in this year or the last), `backlog` or `given`; otherwise null."}
+          - {name: period_first_year, data_type: integer, description: "First year of the observation period; null if the year is too thinly dated to use, or has a backlog."}
+          - {name: period_last_year, data_type: integer, description: "Last year of the observation period; null if the year is too thinly dated to use, or has a backlog."}
           - {name: weight, data_type: double, description: "{{ doc('weight') }}"}
 
       - name: delay_waterfall
@@ -87,11 +87,12 @@ sources:
           - {name: delay_days, data_type: integer, description: "{{ doc('delay_days') }}"}
           - {name: shortest_days, data_type: integer, description: "The shortest delay with which the claim could have been in the sample."}
           - {name: longest_days, data_type: integer, description: "The longest delay with which the claim would have been settled in its period."}
-          - {name: weight, data_type: double, description: "{{ doc('weight') }}"}
+          - {name: weight, data_type: double, description: "The `weight` of its year in `observation_periods`, times `undated_weight`."}
+          - {name: undated_weight, data_type: double, description: "1, unless undated claims differ in speed. Then more for a dated claim that is like them, and less for one that is not."}
 
       - name: delay_fits
         description: >-
-          Fits of the delay from diagnosis to settlement. Subset `all` with model `burr` is the central fit, and
+          Fits of the delay from diagnosis to settlement. Subset `all` with model `burr` is the papers' fit, and
           `in_use` marks those of `delay_basis`. A subset that could not be fitted has a message and no parameters.
           One row per subset and model.
         data_tests:
@@ -131,8 +132,8 @@ sources:
           - {name: mean_days_error, data_type: double, description: "Standard error of `mean_days`."}
           - {name: tail_share, data_type: double, description: "Share of claims still unsettled at `line_from_day`."}
           - {name: tail_share_error, data_type: double, description: "Standard error of `tail_share`."}
-          - {name: tail_identified, data_type: boolean, description: "Whether `tail_share_error` is at most 0.02, with at most a tenth of the distribution beyond the longest delay fitted."}
-          - {name: log_likelihood, data_type: double, description: "The log-likelihood at its maximum."}
+          - {name: tail_identified, data_type: boolean, description: "Whether `tail_share_error` is at most 0.02, at most a tenth of the distribution is beyond the longest delay fitted, and the late claims do not contradict it."}
+          - {name: log_likelihood, data_type: double, description: "The log-likelihood of the delays under `line_from_day`."}
           - {name: aic, data_type: double, description: "Akaike's information criterion. Compare it only within one subset; lower is better."}
           - {name: p_value, data_type: double, description: "{{ doc('delay_p_value') }}"}
 
@@ -156,8 +157,9 @@ sources:
           - {name: gamma, data_type: double, description: "{{ doc('gamma') }}"}
           - {name: tau, data_type: double, description: "{{ doc('tau') }}"}
           - {name: sigma, data_type: double, description: "{{ doc('sigma') }}"}
-          - {name: line_from_day, data_type: integer, description: "The day from which the distribution runs in a straight line to 1."}
+          - {name: line_from_day, data_type: integer, description: "{{ doc('line_from_day') }}"}
           - {name: last_day, data_type: integer, description: "The day by which every claim is settled."}
+          - {name: densities, data_type: "double[]", description: "{{ doc('densities') }}"}
 
       - name: delay_terms
         description: >-
@@ -180,7 +182,7 @@ sources:
       - name: delay_shapes
         description: >-
           The curves that `delay_terms` stretch, in place of those of `delay_basis`. There are no rows unless a term
-          is in use. One row per office, benefit type and scenario.
+          is in use, or a cause has its own shape. One row per office, benefit type and scenario.
         data_tests:
           - one_row_per:
               arguments:
@@ -196,8 +198,48 @@ sources:
           - {name: gamma, data_type: double, description: "{{ doc('gamma') }}"}
           - {name: tau, data_type: double, description: "{{ doc('tau') }}"}
           - {name: sigma, data_type: double, description: "{{ doc('sigma') }}"}
-          - {name: line_from_day, data_type: integer, description: "The day from which the distribution runs in a straight line to 1."}
+          - {name: line_from_day, data_type: integer, description: "{{ doc('line_from_day') }}"}
           - {name: last_day, data_type: integer, description: "The day by which every claim is settled."}
+          - {name: densities, data_type: "double[]", description: "{{ doc('densities') }}"}
+
+      - name: delay_cause_shapes
+        description: >-
+          The curves of the causes that have a shape of their own, in place of those of `delay_shapes`. `delay_terms`
+          stretch these too. One row per cause and scenario.
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [cause, scenario]
+        columns:
+          - {name: cause, data_type: varchar, description: "{{ doc('cause') }}"}
+          - {name: scenario, data_type: varchar, description: "As in `delay_shapes`."}
+          - {name: model, data_type: varchar, description: "{{ doc('delay_model') }}"}
+          - {name: scale_days, data_type: double, description: "{{ doc('scale_days') }}"}
+          - {name: alpha, data_type: double, description: "{{ doc('alpha') }}"}
+          - {name: gamma, data_type: double, description: "{{ doc('gamma') }}"}
+          - {name: tau, data_type: double, description: "{{ doc('tau') }}"}
+          - {name: sigma, data_type: double, description: "{{ doc('sigma') }}"}
+          - {name: line_from_day, data_type: integer, description: "{{ doc('line_from_day') }}"}
+          - {name: last_day, data_type: integer, description: "The day by which every claim is settled."}
+          - {name: densities, data_type: "double[]", description: "{{ doc('densities') }}"}
+
+      - name: undated_delays
+        description: >-
+          How the delays of claims with no date of diagnosis compare with those of dated claims, as their days from
+          notification show. There are no rows if the delay is given. One row per office that has such claims.
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [office]
+        columns:
+          - {name: office, data_type: varchar, description: "{{ doc('office') }}"}
+          - {name: undated_claims, data_type: integer, description: "Claims with no date of diagnosis."}
+          - {name: undated_share, data_type: double, description: "Their share of the office's claims."}
+          - {name: compared_claims, data_type: integer, description: "Those whose days from notification could be compared with dated claims'."}
+          - {name: delay_ratio, data_type: double, description: "Their delays as a multiple of those of dated claims of the same office, cause and year; null if none could be compared."}
+          - {name: ratio_in_use, data_type: double, description: "The multiple that the results use: 1, unless the difference is beyond chance."}
+          - {name: delay_ratio_lower, data_type: double, description: "The multiple in the scenario `undated_faster`."}
+          - {name: delay_ratio_upper, data_type: double, description: "The multiple in the scenario `undated_slower`."}
 
       - name: delay_cause_mix
         description: >-

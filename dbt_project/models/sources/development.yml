@@ -16,7 +16,8 @@ sources:
 
       - name: claim_diagnoses
         description: >-
-          Where each claim was diagnosed, with the factors that develop it from the end of its window. A dated claim
+          Where each claim was diagnosed, with the factors that develop it from the end of its window. Where an
+          office's open claims are counted, those allow only for claims not yet reported. A dated claim
           has one row, and an undated one is spread over many. A claim with no date and no estimate has none. One row
           per claim, year, age and duration at diagnosis, and side of the window's first day.
         data_tests:
@@ -33,6 +34,47 @@ sources:
           - {name: to_ultimate_amount, data_type: double, description: "`to_ultimate` for amounts; null without amounts."}
           - {name: to_ultimate_error, data_type: double, description: "{{ doc('to_ultimate_error') }}"}
           - {name: in_window, data_type: boolean, description: "Whether the diagnosis falls inside the claim's window, and so has exposure to stand against."}
+
+      - name: open_claim_diagnoses
+        description: >-
+          As `claim_diagnoses`, for the open claims that the diagnosed basis counts. Here each factor and its error take
+          in the claim's chance of being paid. One row per claim, year, age and duration at diagnosis, and side of the
+          window's first day.
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [claim_id, year, age, duration, in_window]
+        columns:
+          - {name: claim_id, data_type: bigint, description: "{{ doc('claim_id') }}"}
+          - {name: year, data_type: integer, description: "{{ doc('year_of_diagnosis') }}"}
+          - {name: age, data_type: integer, description: "{{ doc('age') }}"}
+          - {name: duration, data_type: integer, description: "{{ doc('duration') }}"}
+          - {name: share, data_type: double, description: "The chance that the claim was diagnosed in this cell. A claim's shares sum to 1."}
+          - {name: to_ultimate, data_type: double, description: "{{ doc('to_ultimate') }}"}
+          - {name: to_ultimate_amount, data_type: double, description: "`to_ultimate` for amounts; null without amounts."}
+          - {name: to_ultimate_error, data_type: double, description: "{{ doc('to_ultimate_error') }}"}
+          - {name: in_window, data_type: boolean, description: "Whether the diagnosis falls inside the claim's window, and so has exposure to stand against."}
+
+      - name: claims_owed
+        description: >-
+          What `analysis.liability` shows. One row per office, year of diagnosis, type of claim, rating, benefit type
+          and product type.
+        data_tests:
+          - one_row_per:
+              arguments:
+                columns: [office, year, claim_type, rated, benefit_type, product_type]
+        columns:
+          - {name: office, data_type: varchar, description: "{{ doc('office') }}"}
+          - {name: year, data_type: integer, description: "{{ doc('year_of_diagnosis') }}"}
+          - {name: claim_type, data_type: varchar, description: "{{ doc('owed_claim_type') }}"}
+          - {name: rated, data_type: boolean, description: "{{ doc('owed_rated') }}"}
+          - {name: benefit_type, data_type: varchar, description: "{{ doc('benefit_type') }}"}
+          - {name: product_type, data_type: varchar, description: "{{ doc('product_type') }}"}
+          - {name: reported_claims, data_type: double, description: "{{ doc('reported_claims') }}"}
+          - {name: reported_amount, data_type: double, description: "{{ doc('reported_amount') }}"}
+          - {name: unreported_claims, data_type: double, description: "{{ doc('unreported_claims') }}"}
+          - {name: unreported_amount, data_type: double, description: "{{ doc('unreported_amount') }}"}
+          - {name: from_open_claims, data_type: boolean, description: "{{ doc('from_open_claims') }}"}
 
       - name: diagnosed_by_scenario
         description: >-
@@ -100,7 +142,8 @@ sources:
 
       - name: unsettled_claims
         description: >-
-          Claims of the investigation's years that are still to come, undated claims included. Errors do not add up.
+          Claims of the investigation's years that are still to come, undated claims included. Only the business in the
+          results is covered: `analysis.liability` has the rest too. Errors do not add up.
           One row per basis, measure and year of diagnosis.
         data_tests:
           - one_row_per:
@@ -122,7 +165,7 @@ sources:
 
       - name: unsettled_totals
         description: >-
-          The totals of `unsettled_claims`, with errors that allow for the factors that the years share. One row per
+          The totals of `unsettled_claims`, for the business in the results, with errors that allow for the factors that the years share. One row per
           basis and measure.
         data_tests:
           - one_row_per:

@@ -465,8 +465,8 @@ sources:
 
       - name: annual_review
         description: >-
-          Claims by year of notification against the table. Only settled claims are sent, so recent years are
-          incomplete. The first three keys have `all` rows. One row per benefit type, sex, smoker status, factor
+          Claims by year of notification against the table. Recent years are incomplete, unless an office's open
+          claims are counted. The first three keys have `all` rows. One row per benefit type, sex, smoker status, factor
           (`all` or `office`), level and year.
         data_tests:
           - one_row_per:
@@ -480,12 +480,12 @@ sources:
           - {name: level, data_type: varchar, description: "{{ doc('level') }}"}
           - {name: level_order, data_type: integer, description: "{{ doc('level_order') }}"}
           - {name: year, data_type: integer, description: "{{ doc('year') }}"}
-          - {name: notified, data_type: double, description: "Claims notified in the year that have since been settled."}
-          - {name: expected_notified, data_type: double, description: "Expected diagnoses × the share of the office's settled claims that have a notification date."}
+          - {name: notified, data_type: double, description: "Claims notified in the year that have since been settled, and the open ones that are counted, times their chance of being paid."}
+          - {name: expected_notified, data_type: double, description: "Expected diagnoses × the share of the office's claims that have a notification date. Where open claims are counted, it allows for the days to notification in a growing book."}
           - {name: notified_over_expected, data_type: double, description: "`notified` over `expected_notified`."}
           - {name: lower, data_type: double, description: "{{ doc('results_lower') }}"}
           - {name: upper, data_type: double, description: "{{ doc('results_upper') }}"}
-          - {name: is_provisional, data_type: boolean, description: "True until every office in the row has two later years of settlements: the count is too low and will rise."}
+          - {name: is_provisional, data_type: boolean, description: "True until every office in the row has two later years of settlements, or its open claims counted: the count is too low and will rise."}
 
       - name: annual_indicators
         description: >-

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 from quadrennium.assets.reports.disclosure.sections.delay import central_fit, origin
+from quadrennium.assets.reports.disclosure.sections.delay_model import varies_by
 from quadrennium.assets.reports.disclosure.sections.graduation import graduations
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Points, Section, Table, Text
 from quadrennium.assets.reports.marts import CLAIMS
 from quadrennium.assets.reports.words import counted, label, listed
+from quadrennium.models.delay.distribution import FLEXIBLE
 
 # A subject, and what is assumed about it.
 Assumptions = Iterator[tuple[str, str]]
@@ -23,6 +25,10 @@ _MOVING_COVER = """
 
 def _delayed(view: View) -> bool:
     return view.settings.delay.model != "none"
+
+
+def _counts_open_claims(view: View) -> bool:
+    return bool(view.marts.rows("select 1 from marts.claims_owed where from_open_claims limit 1"))
 
 
 def _exposure(view: View) -> Assumptions:
@@ -62,7 +68,10 @@ def _claims(view: View) -> Assumptions:
             + credit
             * (view.settings.table.is_built_in),
         )
-    yield "Claims counted", "Children's, partial, declined and pending claims are left out."
+    of_open = "Open claims are left out too."
+    if _counts_open_claims(view):
+        of_open = "Where an office lists its open claims, they count on the diagnosed basis, by their chance of being paid."
+    yield "Claims counted", f"Children's, partial and declined claims are left out of A/E. {of_open}"
     if view.settings.investigation.include_rated:
         rule = "Those with a loading count, with expected claims raised by it, but not in the graduated or crude rates."
         yield "Rated lives", f"{rule} The rest are left out."
@@ -87,10 +96,13 @@ def _delay(view: View) -> Assumptions:
         )
         but = " An office with enough claims has its own." if settings.by_office else ""
         but += " Stand-alone business uses the fit without deaths." if settings.stand_alone_without_deaths else ""
+        serves = f"is stretched by {by}" if (by := varies_by(view)) else "serves every year and cause"
+        but += " Some causes have their own shape." * bool(view.marts.rows("select cause from marts.delay_cause_shapes"))
+        line = "" if fit["model"] == FLEXIBLE else f" in a straight line from day {settings.line_from_day:,}"
         yield (
             "Delay",
-            f"A {label(fit['model'])} distribution, {source}, serves every year and cause.{but} It runs in a straight "
-            f"line from day {settings.line_from_day:,} to day {settings.last_day:,}, when every claim is settled.",
+            f"A {label(fit['model'])} distribution, {source}, {serves}.{but} "
+            f"It runs{line} to day {settings.last_day:,}, when every claim is settled.",
         )
 
 
@@ -117,10 +129,12 @@ def _dates(view: View) -> Assumptions:
 
 def _models(view: View) -> Assumptions:
     if "diagnosed" in view.bases and _delayed(view):
-        yield (
-            "Unsettled claims",
-            "Claims with both dates develop like those without, and every office follows one pattern.",
-        )
+        alike = "Claims with both dates develop like those without"
+        if view.marts.rows("select 1 from marts.undated_delays where ratio_in_use != 1 limit 1"):
+            alike = "Claims with no date of diagnosis differ in speed as their dates of notification show"
+        pattern = "the delay model shares out one pattern" if varies_by(view) else "every office follows one pattern"
+        listed_too = " Where open claims are counted, only those not yet reported are estimated." * _counts_open_claims(view)
+        yield "Unsettled claims", f"{alike}, and {pattern}.{listed_too}"
     if graduations(view):
         yield (
             "Graduation",

@@ -12,6 +12,7 @@ from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Ser
 from quadrennium.assets.reports.marts import CLAIMS, Row
 from quadrennium.assets.reports.words import factor_label, label
 from quadrennium.assets.workspace.layout import WAREHOUSE_FILE
+from quadrennium.models.delay.distribution import FLEXIBLE
 from quadrennium.models.vocabulary import ALL, GROUP
 
 TITLE = "Delay from diagnosis to settlement"
@@ -77,17 +78,17 @@ def delay(view: View) -> Section:
         _fits(view, sorted(whole, key=lambda row: not row["in_use"])),
     ]
     if not hidden and not fixed:
-        blocks += [_waterfall(view), *_subsets(view)]
+        blocks += [delay_model.undated(view), _waterfall(view), *_subsets(view)]
     return section(view, TITLE, "delay", blocks, "There is no delay distribution: too few claims have both dates.")
 
 
 def _curves(view: View) -> Chart:
     series = []
-    fitted = view.settings.delay.model
-    for name in ("given",) if sample_hidden(view) else ("given", fitted, "crude", "ratio"):
+    fitted = [view.settings.delay.family, *[FLEXIBLE] * bool(view.marts.rows(FITS, model=FLEXIBLE, in_use=True))]
+    for name in ("given",) if sample_hidden(view) else ("given", *fitted, "crude", "ratio"):
         rows = view.marts.rows(f"from marts.delay_curves where delay_days <= {_CURVE_DAYS}", curve=name)
         days, shares = [row["delay_days"] for row in rows], [figure(row["share_settled"]) for row in rows]
-        title = {fitted: f"Fitted {label(name)}", "given": "Given in the settings"}.get(name) or label(name)
+        title = f"Fitted {label(name)}" if name in fitted else "Given in the settings" if name == "given" else label(name)
         series.append(
             Series(title, "points" if name == "ratio" else "dashes" if name == "crude" else "line", shares, days)
         )
@@ -138,7 +139,7 @@ def deciles(view: View, fit: Row, hidden: bool = False) -> list[Cell]:
 def _subsets(view: View) -> list[Block]:
     fits = [row for row in view.marts.rows(FITS, "level_order, subset, model") if row["converged"]]
     withheld_causes = {(cause,) for cause in hidden_causes(view)}
-    overall = [fit for fit in fits if fit["subset"] == ALL and fit["model"] == view.settings.delay.model]
+    overall = [fit for fit in fits if fit["subset"] == ALL and fit["model"] == view.settings.delay.family]
     rows = [["All claims fitted", view.count(fit["claims"]), *deciles(view, fit)] for fit in overall]
     for factor in _FACTORS:
         claims = view.marts.rows(_SUBSETS, factor=factor)

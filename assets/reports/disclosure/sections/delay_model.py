@@ -2,7 +2,7 @@
 
 from quadrennium.assets.reports.disclosure.sections.causes import hidden_causes
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Block, Table, Text, figures
+from quadrennium.assets.reports.document import Block, Cell, Table, Text, figures
 from quadrennium.assets.reports.marts import CLAIMS, Row, exact_sum
 from quadrennium.assets.reports.words import capital, label, listed
 from quadrennium.models.delay.bands import FIT_DURATIONS, band
@@ -31,8 +31,9 @@ def varies_by(view: View) -> str:
 def model(view: View) -> list[Block]:
     if not varies_by(view):
         return []
+    curves = "a curve for each shape of cause" if view.marts.rows("select cause from marts.delay_cause_shapes") else "one curve"
     introduction = Text(
-        f"The results use one curve, stretched for each claim's {varies_by(view)}. "
+        f"The results use {curves}, stretched for each claim's {varies_by(view)}. "
         "The pooled distributions, which take all claims alike, are shown for comparison."
     )
     if view.settings.delay.fixed_from and not view.private:
@@ -61,6 +62,17 @@ def _too_few_offices(view: View, term: Row) -> bool:
         levels = list(band(levels, FIT_DURATIONS))
     claims = [row for row, level in zip(fitted, levels, strict=True) if str(level) == term["level"]]
     return not claims or view.unsafe(claims, personal=term["factor"] == "cause")
+
+
+def undated(view: View) -> Table:
+    """By office, so it is not shared."""
+    found = view.marts.rows("from marts.undated_delays where delay_ratio is not null") if view.private or view.alone else []
+    names = ("compared_claims", "delay_ratio", "delay_ratio_lower", "delay_ratio_upper", "ratio_in_use")
+    rows: list[list[Cell]] = [[row["office"], *figures(row, *names)] for row in found]
+    columns = {"Office": "text", "Claims compared": "count"}
+    columns |= dict.fromkeys(("Multiple of dated claims' delay", "Faster scenario", "Slower scenario", "In use"), "factor")
+    note = "The days from notification to settlement show this. Offices share one estimate, unless they clearly differ."
+    return Table("The delay of claims with no date of diagnosis", columns, rows, note)
 
 
 def undated_moves(view: View, year: int = 0) -> list[float]:

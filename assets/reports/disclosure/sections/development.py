@@ -2,8 +2,9 @@
 
 from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.sections.delay_model import varies_by
+from quadrennium.assets.reports.disclosure.sections.liability import reserve_covers
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure
+from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure, figures
 from quadrennium.assets.reports.marts import CLAIMS, Row, exact_sum
 from quadrennium.assets.reports.words import label
 from quadrennium.models.development.triangles import PER_YEAR
@@ -39,11 +40,13 @@ def development(view: View) -> Section:
             "Some claims diagnosed in the investigation's years had not been settled when the data was sent. The chain "
             "ladder estimates them (incurred but not settled, IBNS), and the part not even reported (IBNR)."
             + (f" Its factors are for all claims together, so the delay model shares them out by {by}." if by else "")
+            + f" Every figure here is of {reserve_covers(view)}."
         ),
         _triangle(view),
         _factors(view),
         _unsettled(view, "lives"),
         _unsettled(view, "amounts"),
+        _lists(view),
         _beside_the_chain_ladder(view),
         _run_off(view),
     ]
@@ -151,13 +154,25 @@ def _unsettled(view: View, measure: str) -> Table:
     headings.append("Not yet reported")
     columns = {"Year of diagnosis": "text", **dict.fromkeys(headings, "tenths" if measure == "lives" else "thousands")}
     note = (
-        "The error and the 95% limits are of the unsettled figure. The limits also allow for claims with no date of "
-        "diagnosis being settled faster or more slowly than the rest, unless the delay is given."
+        f"This covers only {reserve_covers(view)}. The error and the 95% limits are of the unsettled figure. The limits "
+        "also allow for claims with no date of diagnosis being settled faster or more slowly than the rest, unless the "
+        "delay is given."
     )
     if any(row[-1] is not None for row in rows):
         note += " What is not yet reported is part of what is unsettled."
     title = "Unsettled claims, by number" if measure == "lives" else "Unsettled claims, by amount in thousands"
     return Table(title, columns, rows, note, totals=[len(rows) - 1])
+
+
+def _lists(view: View) -> Table:
+    rows: list[list[Cell]] = [
+        [row["office"], label(row["verdict"]), *figures(row, "open_claims", "payable_claims", "usual_claims")]
+        for row in ([] if view.rules.withholds else view.marts.rows("from marts.open_claim_lists"))
+        if view.private or view.alone
+    ]
+    columns = {"Office": "text", "List": "text", "Open": "count", "Expected to be paid": "count", "Usual": "count"}
+    note = "These are of every kind. Usual is the number to be paid that the office's usual time to settle would leave."
+    return Table("Open claims", columns, rows, note)
 
 
 def _beside_the_chain_ladder(view: View) -> Table:
@@ -166,6 +181,7 @@ def _beside_the_chain_ladder(view: View) -> Table:
     headings = ("In use", "Pooled chain ladder", "Poisson error", "Mack's error")
     columns = {"Year of diagnosis": "text", **dict.fromkeys(headings, "tenths")}
     note = "The pooled chain ladder, and its standard errors, take every claim in every year to settle at one speed."
+    note += f" Both reserves cover only {reserve_covers(view)}."
     return Table("Unsettled claims beside the pooled chain ladder's", columns, rows, note, totals=[len(rows) - 1])
 
 

@@ -32,7 +32,7 @@ def office_fits(marts: Marts) -> list[Row]:
     if marts.settings.delay.fixed_from:
         # Those in the marts are of the release's claims.
         return []
-    found = marts.rows(FITS, "subset desc, model", factor="office", converged=True)
+    found = marts.rows(FITS, "subset desc, model", factor="office", converged=True, model=marts.settings.delay.family)
     return list({row["level"]: row for row in found}.values())
 
 
@@ -178,8 +178,10 @@ def review(view: View) -> Section:
     ]
     columns = {"Office": "text", **dict.fromkeys(map(str, years), "percent")}
     note = (
-        "Offices send only settled claims, so an office's latest two years are provisional, and will rise. "
+        "Unless an office's open claims are counted, its latest two years are provisional, and will rise. "
         "A fall in them is no sign of lighter experience."
+        if any(row["is_provisional"] for row in found)
+        else "Open claims are counted, times their chance of being paid."
     )
     table = Table(
         "Claims notified over claims expected, by year of notification", columns, rows, note, totals=[len(rows) - 1]

@@ -4,7 +4,7 @@ from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Cell, Section, Table, Text, is_number
 from quadrennium.assets.reports.marts import exact_sum
 from quadrennium.assets.reports.words import label, lower
-from quadrennium.models.delay.model import UNDATED_SCENARIOS
+from quadrennium.models.delay.undated import WIDEST_RATIO
 from quadrennium.models.vocabulary import ALL
 
 _SENSITIVITIES = f"""
@@ -44,7 +44,7 @@ def sensitivities(view: View) -> Section:
         )
     if "undated_slower" in scenarios:
         introduction += (
-            f" Claims with no date of diagnosis are made {UNDATED_SCENARIOS['undated_slower']:g} times as fast as "
-            "the rest, and as slow, since the data cannot show which they are."
+            " Claims with no date of diagnosis are made as fast, and as slow, as their dates of notification allow. "
+            f"Without those dates, that is {WIDEST_RATIO:g} times as fast as the rest, and as slow."
         )
     return Section("Sensitivities", [Text(introduction), table])

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from quadrennium.assets.reports.disclosure.notes import doubts, remarks
 from quadrennium.assets.reports.disclosure.sections import causes, delay, delay_model, development, glm, graduation
+from quadrennium.assets.reports.disclosure.sections.liability import reserve_covers, total_owed
 from quadrennium.assets.reports.disclosure.view import Place, View
 from quadrennium.assets.reports.document import Cell, Few, Points, Section, is_number, shown
 from quadrennium.assets.reports.marts import CLAIMS
@@ -70,6 +71,7 @@ def scope(view: View, year: int = 0) -> Iterator[str]:
 def overall(view: View, year: int = 0) -> Iterator[str]:
     """The headline, and straight after it any doubt about the data behind it."""
     yield from _headline(view, year)
+    yield from (remark.text for remark in remarks(view, "backlog"))
     yield from doubts(view)
     yield from (remark.text for remark in remarks(view, "run_off"))
     if fixed := delay.origin(view):
@@ -148,7 +150,11 @@ def _claims(view: View) -> Iterator[str]:
     for row, _, hidden in development.reserves(view, "lives"):
         if row["year"] is None and not hidden and row["ultimate"]:
             claims, share = counted(view.rounded(row["reserve"]), "claim"), row["reserve"] / row["ultimate"]
-            yield f"An estimated {claims}, or {share:.0%} of those diagnosed, had still to be settled."
+            yield (
+                f"An estimated {claims}, or {share:.0%} of those diagnosed, had still to be settled. "
+                f"That is of {reserve_covers(view)}."
+            )
+    yield from total_owed(view)
 
 
 def _models(view: View) -> Iterator[str]:

@@ -2,6 +2,7 @@ select
     {{ graduation_group() }},
     cause,
     causes_known,
+    counts_open_claims,
     diagnosis_date_source = 'actual' as dated,
     age_at_diagnosis as age,
     duration_at_diagnosis as duration,

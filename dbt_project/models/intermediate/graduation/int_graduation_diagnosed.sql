@@ -2,6 +2,7 @@ select
     {{ graduation_group() }},
     cause,
     causes_known,
+    counts_open_claims,
     year,
     age,
     duration,
@@ -10,5 +11,11 @@ select
         as diagnosed_with_ibns_variance
 from {{ ref('int_claim_cells') }}
 inner join {{ ref('int_graduation_segments') }} using (office, segment_id, {{ graduation_group() }})
-where {{ in_investigation('year') }} and if({{ graduation_on_amounts() }}, diagnosed_amount, diagnosed) > 0 and is_used
+where
+    {{ in_investigation('year') }} and is_used
+    and if(
+        {{ graduation_on_amounts() }},
+        greatest(diagnosed_amount, diagnosed_with_ibns_amount),
+        greatest(diagnosed, diagnosed_with_ibns)
+    ) > 0
 group by all

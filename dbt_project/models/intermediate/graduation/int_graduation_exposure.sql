@@ -1,5 +1,6 @@
 select
     {{ graduation_group() }},
+    counts_open_claims,
     age,
     duration,
     sum(measured_years) as life_years,

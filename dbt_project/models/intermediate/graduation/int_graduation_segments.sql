@@ -6,6 +6,7 @@ select
     portfolio,
     {{ graduation_group() }},
     causes_known,
+    {{ counts_open_claims() }} as counts_open_claims,
     {{ has_rate('segments') }} as has_rate,
     {{ graduation_is_chosen() }} as is_chosen,
     -- As in the results, amounts leave out the business that lacks them on either side.

@@ -92,6 +92,7 @@ weighted as (
 select
     {{ graduation_group() }},
     causes_known,
+    {{ counts_open_claims() }} as counts_open_claims,
     age,
     duration,
     settlement_age,

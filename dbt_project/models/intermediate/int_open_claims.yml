@@ -1,0 +1,3 @@
+models:
+  - name: int_open_claims
+    description: The open claims that the diagnosed basis counts.

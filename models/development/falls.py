@@ -1,0 +1,90 @@
+"""A fall in the latest settlements, where no list of open claims says whether it is a backlog."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import exprel, ndtri
+
+from quadrennium.models.analysis import Note
+from quadrennium.models.arrays import Floats
+from quadrennium.models.dates import as_dates, new_year
+from quadrennium.models.delay.distribution import DAYS_A_YEAR
+from quadrennium.models.delay.ratio import DAYS_A_MONTH
+from quadrennium.models.delay.sample import WINDOW_DAYS, days_between
+from quadrennium.models.delay.settings import ROUNDED_Z95
+from quadrennium.models.delay.windows import BACKLOG
+from quadrennium.models.pending.pace import Pace, by_month, pace
+
+SPANS = range(2, 13)
+# A fall is to under this share of the trend, and of the half-year before it. A young book outgrows no trend for long.
+OF_TREND, OF_LEVEL = 0.8, 0.9
+SIGNIFICANCE = 0.001
+# Windows of so many days are tested together too.
+_POOLED_DAYS = 547
+
+
+@dataclass(frozen=True, eq=False)
+class Fall:
+    """The `claims` (their index) whose settlements fell, and the most that may be unsettled if that is a backlog."""
+
+    office: str | None
+    claims: pd.Index
+    pace: Pace
+    unsettled: float
+
+
+def find_falls(claims: pd.DataFrame) -> list[Fall]:
+    """In all the windows that end last, or else in any one office's."""
+    if claims.empty:
+        return []
+    is_long = days_between(claims["window_first_day"], claims["window_last_day"]) >= _POOLED_DAYS
+    pool = claims[is_long & (claims["window_last_day"] == claims["window_last_day"].max())]
+    windows = claims.groupby(["office", *WINDOW_DAYS])
+    falls = [fall for (office, *_), own in windows if (fall := _fall(str(office), own, windows.ngroups))]
+    if pool["office"].nunique() > 1 and (pooled := _fall(None, pool, 1)):
+        rest = pool[~pool["office"].isin([fall.office for fall in falls])]
+        if rest.empty or _fall(None, rest, 1):
+            return [pooled, *(fall for fall in falls if fall.claims.intersection(pool.index).empty)]
+    return falls
+
+
+def _fall(office: str | None, claims: pd.DataFrame, tests: int) -> Fall | None:
+    first_day, last_day = claims["window_first_day"].max(), claims["window_last_day"].max()
+    counts = _settled_by_month(claims, first_day, last_day)
+    paces = [found for months in SPANS if (found := pace(counts, months))]
+    paces = [found for found in paces if found.actual < OF_TREND * found.expected and found.level < OF_LEVEL]
+    found = max(paces, key=lambda each: each.shortfall / each.error, default=None)
+    if not found or found.shortfall < -ndtri(SIGNIFICANCE / tests) * found.error:
+        return None
+    # Had nothing been held up, the claims unsettled would be the flow times the mean wait (Little's law, with growth).
+    before = claims[claims["settlement_date"] < last_day - pd.Timedelta(days=found.months * DAYS_A_MONTH)]
+    years = (before["settlement_date"] - before["diagnosis_date"]).dt.days.dropna().to_numpy(float) / DAYS_A_YEAR
+    usual = found.final_rate * np.mean(years * exprel(found.growth * years)) if len(years) else 0.0
+    return Fall(office, claims.index, found, usual + found.shortfall + ROUNDED_Z95 * found.error)
+
+
+def _settled_by_month(claims: pd.DataFrame, first_day: pd.Timestamp, last_day: pd.Timestamp) -> Floats:
+    """Claims with no date of settlement are laid evenly over their year."""
+    guessed = claims[claims["settlement_date_source"] != "actual"]
+    opens = np.maximum(new_year(guessed["year"]), as_dates(guessed["window_first_day"]))
+    length = days_between(opens, np.minimum(new_year(guessed["year"] + 1), as_dates(last_day) + 1))
+    of_year = guessed.groupby("year")["year"]
+    days_back = pd.Series(days_between(claims["settlement_date"], last_day), claims.index, float)
+    place = (of_year.cumcount() + 0.5) / of_year.transform("size")
+    days_back[guessed.index] = days_between(opens, last_day) - np.floor(length * place)
+    return by_month(days_back, (last_day - first_day).days)
+
+
+def fall_notes(falls: list[Fall]) -> Iterator[Note]:
+    meaning = (
+        "That is a backlog, or missing data. If it is a backlog, A/E and the reserve are too low, and the reserve's "
+        "upper limit allows for that. A list of the open claims would tell."
+    )
+    for fall in falls:
+        whose = "Settlements" if fall.office is None else "This office's settlements"
+        size = f"{fall.pace.shortfall / fall.pace.expected:.0%} below their trend in the last {fall.pace.months} months"
+        yield Note(BACKLOG, f"{whose} were {size}. {meaning}", fall.office, "high")
+    if falls and all(fall.office for fall in falls):
+        yield Note(BACKLOG, f"Some of the latest settlements are well below their trend. {meaning}", seriousness="high")

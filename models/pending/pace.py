@@ -1,0 +1,61 @@
+"""Whether the latest months have fewer claims than the months before them lead one to expect."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from quadrennium.models.arrays import Floats
+from quadrennium.models.delay.ratio import DAYS_A_MONTH
+
+# The months that a trend is fitted to, and the fewest claims in them.
+FEWEST_MONTHS, MOST_MONTHS, FEWEST_CLAIMS = 6, 36, 30
+# Monthly forces of growth, up to a little over doubling or halving in a year.
+_GROWTHS = np.linspace(-0.0625, 0.0625, 501)
+
+
+@dataclass(frozen=True)
+class Pace:
+    """The latest `months` against the trend of those before. `error` is that of the `shortfall`."""
+
+    months: int
+    actual: float
+    expected: float
+    error: float
+    # The latest months' claims over as many at the level of the half-year before them.
+    level: float
+    # The trend's claims a year on the last day, and its yearly force of growth.
+    final_rate: float
+    growth: float
+
+    @property
+    def shortfall(self) -> float:
+        return self.expected - self.actual
+
+
+def by_month(days_back: Any, days: int, weights: Any = None) -> Floats:
+    """Claims in each whole month back from the last day, of so many `days`."""
+    months = min(int((days + 1) / DAYS_A_MONTH), MOST_MONTHS)
+    edges = np.rint(np.arange(months + 1) * DAYS_A_MONTH) - 0.5
+    counts = np.histogram(days_back, edges, weights=weights)[0] if months else np.zeros(0)
+    return np.asarray(counts * DAYS_A_MONTH / np.diff(edges))
+
+
+def pace(counts: Floats, months: int) -> Pace | None:
+    """`counts` is from `by_month`. Months that scatter more than Poisson counts do widen the error."""
+    earlier, time = counts[months:], -np.arange(len(counts)) - 0.5
+    if len(earlier) < max(FEWEST_MONTHS, months) or earlier.sum() < FEWEST_CLAIMS:
+        return None
+    # The likeliest steady growth is the one that gives the claims their mean time.
+    shapes = np.exp(np.outer(_GROWTHS, time[months:]))
+    middle = np.average(time[months:], weights=earlier)
+    growth = float(np.interp(middle, shapes @ time[months:] / shapes.sum(axis=1), _GROWTHS))
+    final_rate = earlier.sum() / np.exp(growth * time[months:]).sum()
+    projected, fitted = np.split(final_rate * np.exp(growth * time), [months])
+    scatter = max(np.sum((earlier - fitted) ** 2 / fitted) / (len(earlier) - 2), 1)
+    variance = projected.sum() + projected.sum() ** 2 / earlier.sum()
+    variance += (projected @ (time[:months] - middle)) ** 2 / (fitted @ (time[months:] - middle) ** 2)
+    actual = float(counts[:months].sum())
+    level = actual / max(months * earlier[:FEWEST_MONTHS].mean(), 1e-9)
+    return Pace(months, actual, projected.sum(), math.sqrt(scatter * variance), level, 12 * final_rate, 12 * growth)
