@@ -39,7 +39,9 @@ def _released(file: Path, named: str | None) -> Analysis:
     return Analysis(marts, [Note(**note) for note in notes])
 
 
-def fit_delays(int_settled_claims: pd.DataFrame, open_claim_lists: pd.DataFrame, delay: DelaySettings, named_files: dict[str, Path]) -> Analysis:
+def fit_delays(
+    int_settled_claims: pd.DataFrame, open_claim_lists: pd.DataFrame, delay: DelaySettings, named_files: dict[str, Path]
+) -> Analysis:
     """Fitting claim delays."""
     claims = with_backlogs(as_received(int_settled_claims), open_claim_lists)
     if release := named_files.get(FIXED_FROM):

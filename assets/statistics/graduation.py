@@ -22,7 +22,9 @@ _LARGE_CORRECTION = 0.04
 
 def _by_scenario(transitions: pd.DataFrame) -> pd.DataFrame:
     """Once for each scenario of the delay."""
-    keys = transitions[[*GROUP, "causes_known", COUNTS_OPEN, "age", "duration", "settlement_age", "settlement_duration"]]
+    keys = transitions[
+        [*GROUP, "causes_known", COUNTS_OPEN, "age", "duration", "settlement_age", "settlement_duration"]
+    ]
     keys = keys.astype(dict.fromkeys(GROUP, "category"))
     scenarios = [name.removeprefix("dated_") for name in transitions.columns if name.startswith("dated_")]
     parts = [

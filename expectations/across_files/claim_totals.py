@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 from scipy.special import ndtri
@@ -73,16 +73,22 @@ exposed as (
     group by all
 ),
 settled as (
-    select year, portfolio, count(*) as claims from claims where in_use and is_observed and {business} group by all
+    select year, portfolio, count(*) as claims from ({claims}) where {business} group by all
 )
 select portfolio, year, file, coalesce(claims, 0) as claims, yardstick
 from exposed inner join file_years using (year) left join settled using (year, portfolio)
 where kind = 'claims'
 """
+_SETTLED = "from claims where in_use and is_observed"
+# By year of notification, with the open claims of the latest file.
+_NOTIFIED = """
+select * replace (coalesce(year(notification_date), year) as year) from claims
+where in_use or (is_open and file = (select arg_max(file, year) from file_years where kind = 'claims'))
+"""
 # Death-only business has no yardstick but its other years.
 _COUNTS = f"""
 select portfolio, grouping(year), min(year), max(year), arg_max(file, year), sum(claims), sum(yardstick)
-from ({_YEARS.format(yardstick="yardstick", business="benefit_type <> 'life'")})
+from ({_YEARS.format(yardstick="yardstick", claims=_SETTLED, business="benefit_type <> 'life'")})
 group by portfolio, rollup (year) order by 1, 2, 3
 """
 # A year is set against this many of the nearest, so that a slow trend does not add up to a step.
@@ -109,14 +115,20 @@ def steps(office: OfficeTables) -> Iterator[Observation]:
     """Each year's claims for its yardstick, over those of the nearest years.
 
     How much less new business claims is not known, so a year is judged with the allowance for it and without, and
-    the milder verdict stands. One odd year makes the others look odd too, so only a portfolio's oddest is raised.
+    the milder verdict stands. So too with the year of notification, as open claims may show that none is missing.
+    One odd year makes the others look odd too, so only a portfolio's oddest is raised.
     """
-    for verdicts in zip(_steps(office, "yardstick"), _steps(office, "flat_yardstick"), strict=True):
-        yield min(verdicts, key=lambda verdict: abs(verdict.value - 1))
+    counted = [_SETTLED, _NOTIFIED] if office.rows("from claims where is_open limit 1") else [_SETTLED]
+    ways = [_steps(office, column, claims) for claims in counted for column in ("yardstick", "flat_yardstick")]
+    verdicts: dict[tuple[str, int], Observation] = {}
+    for place, verdict in chain(*ways):
+        verdicts[place] = min(verdicts.get(place, verdict), verdict, key=lambda each: abs(each.value - 1))
+    yield from verdicts.values()
 
 
-def _steps(office: OfficeTables, column: str) -> Iterator[Observation]:
-    years = office.rows(f"from ({_YEARS.format(yardstick=column, business='true')}) where yardstick > 0 order by all")
+def _steps(office: OfficeTables, column: str, counted: str) -> Iterator[tuple[tuple[str, int], Observation]]:
+    by_year = _YEARS.format(yardstick=column, claims=counted, business="true")
+    years = office.rows(f"from ({by_year}) where yardstick > 0 order by all")
     for portfolio, year, file, claims, yardstick in years:
         others = sorted((abs(y - year), n, other) for name, y, _, n, other in years if name == portfolio and y != year)
         _, other_claims, other_yardstick = np.sum(others[:NEAREST_YEARS] or [(0, 0, 0)], axis=0)
@@ -135,7 +147,8 @@ def _steps(office: OfficeTables, column: str) -> Iterator[Observation]:
         ratio = 1 if low <= share <= high else claims / expected
         # Of two years, each is exactly as odd as the other, and the short one is the likelier to be wrong.
         rank = -round(oddness, 6) - is_short * 1e-7
-        yield Observation("claims_over_other_years", ratio, file, message, topic=("step", portfolio), rank=rank)
+        topic = "step", portfolio
+        yield (portfolio, year), Observation("claims_over_other_years", ratio, file, message, topic=topic, rank=rank)
 
 
 def _shortfall_chance(office: OfficeTables, tests: int) -> Chance:

@@ -45,7 +45,8 @@ create temp table claims (
     file integer, source_row integer, year integer, portfolio varchar, policy_id varchar, sex varchar,
     date_of_birth date, commencement_date date, benefit_type varchar, sum_assured double, cause varchar,
     diagnosis_date date, notification_date date, admission_date date, settlement_date date, claim_amount double,
-    in_use boolean, is_observed boolean, is_paid_in_full boolean, rated boolean, rating_unknown boolean, loading double,
+    in_use boolean, is_open boolean, is_observed boolean, is_paid_in_full boolean, rated boolean,
+    rating_unknown boolean, loading double,
     original_sum_assured double, {", ".join(f"{name} varchar" for name in OPTIONAL)}, own_levels varchar[]
 );
 create temp table cells (
@@ -61,6 +62,7 @@ insert into claims
 select file, source_row, year, coalesce(portfolio, '') as portfolio, policy_id, {LIFE}, sum_assured, cause,
     diagnosis_date, notification_date, admission_date, settlement_date, claim_amount,
     not (rated or child or partial or status in {UNPAID}) as in_use,
+    not (rated or child or partial) and status = 'pending' as is_open,
     coalesce(settlement_date between $first_day and $last_day, true) as is_observed,
     not (child or partial or status in {UNPAID}) as is_paid_in_full, rated, rating_unknown, loading,
     original_sum_assured, {", ".join(OPTIONAL)}, own_levels

@@ -49,7 +49,7 @@ def of_family(model: str) -> Curve:
         def chance(values: Floats) -> Floats:
             below, above = (tail[ends] for tail in tails(model, np.exp(values[1:]), np.log(days) - values[0]))
             # From whichever end of the distribution loses least to rounding.
-            return np.where(below[0] < 0.5, below[1] - below[0], above[0] - above[1])
+            return np.asarray(np.where(below[0] < 0.5, below[1] - below[0], above[0] - above[1]))
 
         def chances(values: Floats, _: Floats | float) -> tuple[Floats, Floats]:
             here, ratios = chance(values), [chance(values + step) / chance(values - step) for step in steps]

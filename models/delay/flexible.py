@@ -7,7 +7,7 @@ import numpy as np
 from quadrennium.models.arrays import Floats
 from quadrennium.models.delay import chances
 from quadrennium.models.delay.distribution import BAND_EDGES
-from quadrennium.models.delay.likelihood import OneCurve, Prior, Seen
+from quadrennium.models.delay.likelihood import OneCurve, Peak, Prior, Seen
 
 BANDS = len(BAND_EDGES) - 1
 # Standard deviations of the second differences of the log density, from the smoothest.
@@ -27,7 +27,8 @@ class Smoothed(NamedTuple):
 
 def smooth(seen: Seen) -> Smoothed:
     """With the roughness that makes the claims likeliest (empirical Bayes), by Laplace's approximation."""
-    likelihood, values, fits = OneCurve(chances.flexible, seen), _start(seen), []
+    likelihood, values = OneCurve(chances.flexible, seen), _start(seen)
+    fits: list[tuple[float, Peak, Floats]] = []
     for roughness in ROUGHNESS:
         # The likelihood does not depend on the level, so the highest band of the last fit is held near 0.
         values = values - values.max()

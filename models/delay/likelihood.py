@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from quadrennium.models.arrays import Floats, Ints
+from quadrennium.models.arrays import Flags, Floats, Ints
 from quadrennium.models.delay.chances import Curve
 from quadrennium.models.errors import NotEnoughData
 
@@ -91,7 +91,7 @@ class Likelihood(ABC):
         return Peak(values, height, self._weights @ scores, *self._information(chances, scores))
 
     def maximise(self, start: Floats, prior: Prior | None = None, limits: Floats | None = None) -> Peak:
-        """By scoring, damped as Levenberg and Marquardt do. `limits` has a row of lowest values and a row of highest."""
+        """By scoring, damped as Levenberg and Marquardt do. `limits` has a row of lowest values and one of highest."""
         means, precision = prior or Prior(start, np.zeros((len(start), len(start))))
         low, high = np.outer([-math.inf, math.inf], np.ones(len(start))) if limits is None else limits
 
@@ -104,7 +104,7 @@ class Likelihood(ABC):
             if not np.isfinite(curvature).all():
                 break
             slope, held = here.score - precision @ (values - means), (values <= low, values >= high)
-            if (gain := slope @ _step(slope, curvature, *held) / 2) < self.tolerance or damping > MOST_DAMPING:
+            if (gain := float(slope @ _step(slope, curvature, *held)) / 2) < self.tolerance or damping > MOST_DAMPING:
                 break
             step = _step(slope, curvature + damping * np.eye(len(values)), *held)
             # It stops just beyond the first limit in its way, so that clipping holds that value there exactly.
@@ -116,7 +116,7 @@ class Likelihood(ABC):
             if merit(there) > merit(here) + slope @ step / 10:
                 here, damping = there, damping / 3
             else:
-                damping = 2 * damping + slope @ step / (step @ step)
+                damping = 2 * damping + float(slope @ step / (step @ step))
         free = np.ix_(*[(low < here.values) & (here.values < high)] * 2)
         if _is_flat((here.information + precision)[free]):
             raise NotEnoughData("The likelihood is flat: these claims cannot tell the parameters apart.")
@@ -132,7 +132,7 @@ def _is_flat(curvature: Floats) -> bool:
     return bool(sizes.min(initial=1) < max(LEAST_INFORMATION, 1e-14 * sizes.max(initial=0)))
 
 
-def _step(slope: Floats, curvature: Floats, at_lowest: Floats, at_highest: Floats) -> Floats:
+def _step(slope: Floats, curvature: Floats, at_lowest: Flags, at_highest: Flags) -> Floats:
     """Newton's step, with each value held that it would take beyond its limit."""
     free = np.ones(len(slope), dtype=bool)
     while True:
@@ -153,9 +153,9 @@ class OneCurve(Likelihood):
         self._days = size = int(seen.longest.max()) + 1
         pairs, pair = np.unique(seen.shortest * size + seen.longest, return_inverse=True)
         self._shortest, self._longest = np.divmod(pairs, size)
-        self._of_limits = [np.bincount(pair, weights) for weights in (seen.weights, seen.weights**2)]
+        self._of_limits, self._squares = (np.bincount(pair, seen.weights**power).astype(float) for power in (1, 2))
         first, last = (np.append(np.arange(size), ends) for ends in (self._shortest, self._longest))
-        super().__init__(curve, first, last, np.append(np.bincount(seen.days, seen.weights, size), -self._of_limits[0]))
+        super().__init__(curve, first, last, np.append(np.bincount(seen.days, seen.weights, size), -self._of_limits))
 
     def _spans(self, values: Floats) -> tuple[Floats, Floats]:
         chances, slopes = self._curve(values, 0.0)
@@ -172,8 +172,8 @@ class OneCurve(Likelihood):
             expected = of_days * np.maximum(np.cumsum(opens - closes)[:-1], 0)
             return np.asarray(scores.T @ (np.append(expected, -weights)[:, None] * scores))
 
-        information = variance(self._of_limits[0])
-        return information, information if np.array_equal(*self._of_limits) else variance(self._of_limits[1])
+        information = variance(self._of_limits)
+        return information, information if np.array_equal(self._of_limits, self._squares) else variance(self._squares)
 
 
 class Regression(Likelihood):

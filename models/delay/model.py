@@ -32,7 +32,7 @@ _NOTHING_KNOWN = dict(zip(UNDATED_SCENARIOS, (-math.log(WIDEST_RATIO), math.log(
 
 
 def _undated_moves(office: Mapping[Any, Any]) -> dict[str, float]:
-    """Log stretches, from a row of `undated_delays`: of each dating from the delay of all claims, and of each scenario."""
+    """The log stretch of each dating and each scenario, from a row of `undated_delays`."""
     used, lower, upper = (math.log(office[name]) for name in ("ratio_in_use", "delay_ratio_lower", "delay_ratio_upper"))
     share = office["undated_share"]
     moves = -share * used, (1 - share) * used, min(lower - used, 0), max(upper - used, 0)
@@ -68,6 +68,7 @@ class DelayModel:
         scenarios: `central` first. Each `error_*` moves one independent source of error by its standard error.
         causes: Those that have a separate delay. Any other cause has the delay of all causes.
         datings: `DATINGS` if dated and undated claims have different delays, and else nothing.
+        chance_of_drift: How likely it is that the delay varies by year, as `error_year` supposes.
         age_starts: The first age at diagnosis of each band within which the delay is the same.
         duration_starts: The same for completed years of policy duration at diagnosis.
     """
@@ -75,7 +76,9 @@ class DelayModel:
     def __init__(self, marts: Mapping[str, pd.DataFrame]) -> None:
         basis, shapes, of_causes, terms, mix, undated = (marts.get(name, pd.DataFrame()) for name in MODEL_MARTS)
         self._basis = shapes if len(shapes) else basis
-        self._own_shapes = {cause: by_scenario(rows) for cause, rows in of_causes.groupby("cause")} if len(of_causes) else {}
+        self._own_shapes = (
+            {cause: by_scenario(rows) for cause, rows in of_causes.groupby("cause")} if len(of_causes) else {}
+        )
         self._read_terms(terms)
         self._undated = {row["office"]: _undated_moves(row) for row in undated.to_dict("records")}
         self.datings = DATINGS if any(moves["undated"] for moves in self._undated.values()) else ()
@@ -117,6 +120,8 @@ class DelayModel:
                 errors = errors * np.where(later if factor == "year" else np.array(levels) == 0, 1, -1)
             self._logs[str(factor)] = dict(zip(levels, np.log(rows["delay_ratio"].to_numpy(float)), strict=True))
             self._errors[str(factor)] = dict(zip(levels, errors, strict=True))
+        of_years = terms.reindex(columns=["factor", "chance"]).query("factor == 'year'")["chance"].dropna()
+        self.chance_of_drift = float(of_years.max()) if len(of_years) else 1.0
         self._years = min(self._logs["year"], default=0), max(self._logs["year"], default=0)
 
     def __bool__(self) -> bool:
@@ -157,7 +162,9 @@ class DelayModel:
             shares = tuple(share / sum(living) for share in living)
         return Mixture(delays, shares)
 
-    def _by_cause(self, office: str, benefit_type: str, year: int, duration: int, scenario: str, dating: str) -> tuple[Delay, ...]:
+    def _by_cause(
+        self, office: str, benefit_type: str, year: int, duration: int, scenario: str, dating: str
+    ) -> tuple[Delay, ...]:
         if (office, benefit_type) not in self._shapes:
             self._shapes[office, benefit_type] = delays_in_use(self._basis, office, benefit_type)
         shapes = self._shapes[office, benefit_type]

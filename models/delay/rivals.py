@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from quadrennium.models.delay.distribution import FLEXIBLE
-from quadrennium.models.delay.fit import DelayFit, fit_seen, log_likelihood, tail_share
+from quadrennium.models.delay.fit import DelayFit, log_likelihood, tail_share
 from quadrennium.models.delay.likelihood import Seen
 from quadrennium.models.delay.settings import DelaySettings
 
@@ -46,8 +46,3 @@ def takes_over(flexible: DelayFit, usual: DelayFit, seen: Seen, settings: DelayS
         return flexible.tail_identified
     of_flexible, of_usual = (deviance(fit, seen, stretch) + 2 * fit.freedom for fit in (flexible, usual))
     return of_flexible < of_usual - CLEAR_MARGIN
-
-
-def best_curve(seen: Seen, settings: DelaySettings) -> DelayFit:
-    usual, flexible = (fit_seen(seen, model, settings) for model in (settings.family, FLEXIBLE))
-    return flexible if takes_over(flexible, usual, seen.under(settings.last_day), settings) else usual

@@ -4,11 +4,12 @@ A term's coefficients are taken to be normal about 0. Their standard deviation, 
 the claims likeliest (empirical Bayes). A spread of 0 leaves the term out.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
+from scipy.special import expit, logsumexp
 
 from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.likelihood import Peak
@@ -59,6 +60,15 @@ class NearPeak:
         root = cho_factor(np.eye(len(kept)) + scaled, check_finite=False)
         likelihood = slope @ cho_solve(root, slope, check_finite=False) / 2 - np.log(np.diag(root[0])).sum()
         return float(likelihood - ENTRY_COST * np.count_nonzero(list(spreads.values())))
+
+    def chance(self, terms: Collection[str], spreads: Mapping[str, float]) -> float:
+        """That one of these terms has an effect beside those chosen, from even odds and any spread."""
+        if any(term in spreads for term in terms):
+            return 1.0
+        gains = [
+            self.merit({**spreads, term: spread}) - self.merit(spreads) for term in terms for spread in SPREADS[1:]
+        ]
+        return float(expit(logsumexp(gains) - np.log(len(gains)) + ENTRY_COST))
 
     def choose(self) -> dict[str, float]:
         """The spreads of the chosen terms. From none, make the best change to one spread until no change gains."""

@@ -33,12 +33,14 @@ class Shapes:
 
 
 def fit_shapes(sample: pd.DataFrame, causes: list[str], settings: DelaySettings) -> Shapes:
-    """`sample` has each claim's `stretch`. The cause that is least like the common curve leaves it, until none gains."""
+    """`sample` has each claim's `stretch`. The cause least like the common curve leaves it, until none gains."""
     common, of_causes = _best(sample, settings), {}
     if reason := objection(common):
         raise NotEnoughData(reason)
     by_cause = {cause: sample[sample["cause"] == cause] for cause in causes}
-    suspects = [cause for cause, claims in by_cause.items() if len(claims) >= FEWEST_CLAIMS and _misfits(claims, common)]
+    suspects = [
+        cause for cause, claims in by_cause.items() if len(claims) >= FEWEST_CLAIMS and _misfits(claims, common)
+    ]
     own = {cause: fit for cause in suspects if not objection(fit := _own(by_cause[cause], settings))}
 
     def gain(cause: str) -> float:

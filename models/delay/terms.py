@@ -133,6 +133,7 @@ def _effects(design: Factor, coefficients: Floats, evidence: NearPeak, spreads: 
     So a level that is shrunk or left out keeps the doubt that its claims leave, and the gap from what they say.
     """
     effects = design.levels.assign(in_use=False, delay_ratio=np.exp(design.contrasts @ coefficients), log_error=0.0)
+    effects["chance"] = 0.0
     used = evidence.posterior(spreads)[0]
     for factor, rows in effects.groupby("factor").indices.items():
         terms = TERMS_OF[str(factor)]
@@ -140,5 +141,6 @@ def _effects(design: Factor, coefficients: Floats, evidence: NearPeak, spreads: 
         contrasts = design.contrasts[rows]
         squares = (contrasts @ (mean - used)) ** 2 + np.sum((contrasts @ covariance) * contrasts, axis=1)
         effects.loc[rows, "log_error"] = np.sqrt(np.maximum(squares, 0))
+        effects.loc[rows, "chance"] = evidence.chance(terms, spreads)
         effects.loc[rows, "in_use"] = any(term in spreads for term in terms)
     return effects[effects["in_use"] | (effects["factor"] != "office_year")].reset_index(drop=True)

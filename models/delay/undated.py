@@ -26,7 +26,7 @@ FEWEST_CLAIMS, FEWEST_IN_LEVEL = 50, 5
 LEAST_CORRELATION = 0.2
 SIGNIFICANCE = 0.005
 # The supposition may be wrong, so the log ratio has this standard error too, and this share of itself.
-DOUBT, DOUBTED_SHARE = 0.03, 0.1
+DOUBT, DOUBTED_SHARE = 0.02, 0.05
 # The log odds of being undated for the slowest claim, less those for the fastest.
 TILTS = np.linspace(-8, 8, 65)
 _LEVELS = ["office", "cause", "year"]
@@ -50,17 +50,20 @@ def compare_undated(sample: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
     # What a tilt does to the log delay, for each unit that it does to the log of the days from notification.
     gearing = dated["delay"].cov(rank) / dated["later"].cov(rank)
     of_tilts = softmax(np.outer(TILTS, rank[dated.index]), axis=1) @ dated["delay"].to_numpy()
-    for office, log in (gearing * gaps).items():
+    for office, log in zip(map(str, gaps.index), gearing * gaps, strict=True):
         compared = int((undated["office"] == office).sum())
-        unseen = 1 - compared / offices["undated_claims"][office]
+        # Claims that lack a date of notification no more often than dated ones do are taken to be like the rest.
+        of_dated = claims.loc[claims["office"] == office].dropna(subset="delay")["later"].notna().mean()
+        unseen = max(1 - compared / offices["undated_claims"][office] / of_dated, 0)
         error = math.hypot(gearing * errors[office], DOUBT, DOUBTED_SHARE * log)
         margin = min(math.hypot(ROUNDED_Z95 * error, unseen * math.log(WIDEST_RATIO)), math.log(WIDEST_RATIO))
         used = np.clip(log, of_tilts[0], of_tilts[-1]) if differ else 0.0
         names = ["compared_claims", "delay_ratio", "ratio_in_use", "delay_ratio_lower", "delay_ratio_upper"]
-        offices.loc[str(office), names] = [compared, *np.exp([log, used, log - margin, log + margin])]
+        offices.loc[office, names] = [compared, *np.exp([log, used, log - margin, log + margin])]
         if differ:
-            odds = np.exp(np.interp(used, of_tilts, TILTS) * rank[claims["office"] == office].dropna())
-            weights[odds.index] = 1 + offices["undated_share"][office] * (odds / odds.mean() - 1)
+            ranks = rank[claims["office"] == office].dropna()
+            odds = np.exp(np.interp(used, of_tilts, TILTS) * ranks)
+            weights[ranks.index] = 1 + offices["undated_share"][office] * (odds / odds.mean() - 1)
     return offices.reset_index(), weights
 
 
@@ -69,7 +72,9 @@ def _residuals(sample: pd.DataFrame) -> pd.DataFrame:
 
     There is a row for each dated claim, and for each undated one that can be compared.
     """
-    claims = sample[_LEVELS].assign(delay=np.log1p(sample["delay_days"]), later=np.log1p(days_from_notification(sample)))
+    claims = sample[_LEVELS].assign(
+        delay=np.log1p(sample["delay_days"]), later=np.log1p(days_from_notification(sample))
+    )
     has_both = claims["delay"].notna() & claims["later"].notna()
     can_compare = sample["diagnosis_date"].isna() & claims["later"].notna()
     for name in _LEVELS:

@@ -1,7 +1,7 @@
 """The steps of `develop_claims`, with the open claims and those of other kinds beside the settled ones."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from quadrennium.models.development import marts
 from quadrennium.models.development.diagnosis import delays_by_duration, estimate_dates
 from quadrennium.models.development.falls import fall_notes, find_falls
 from quadrennium.models.development.later_days import LaterDays
-from quadrennium.models.development.liability import KEYS, Delays, liability, other_diagnoses
+from quadrennium.models.development.liability import Delays, liability, other_diagnoses
 from quadrennium.models.development.pooled import NEEDS_DELAY, Pooled
 from quadrennium.models.development.register import Register
 from quadrennium.models.development.reported import Notification, as_notified, fit_notification
@@ -40,7 +40,9 @@ class Basis:
     factors: Sequence[str] = ()
 
 
-def develop_register(claims: pd.DataFrame, register: Register, delay: Mapping[str, pd.DataFrame], basis: Basis) -> Analysis:
+def develop_register(
+    claims: pd.DataFrame, register: Register, delay: Mapping[str, pd.DataFrame], basis: Basis
+) -> Analysis:
     """`claims` are the settled ones in the results. They and the register's have an `off_rate`."""
     model, result = DelayModel(delay), marts.empty()
     if claims.empty:
@@ -56,10 +58,12 @@ def develop_register(claims: pd.DataFrame, register: Register, delay: Mapping[st
     pooled, is_open, is_listed = Pooled(settled, delay), cells["is_open"].to_numpy(), cells["is_listed"].to_numpy()
     marts.show_patterns(pooled, basis.settings.period, result)
     developer = Developer(diagnoses, ~is_open, model, pooled)
-    of_settled, reported = Part(cells[~is_open], developer.by_scenario(), pooled), None
+    of_settled, reported = Part(cells[~is_open], developer.by_scenario(), pooled, model.chance_of_drift), None
     if notification:
         of_notified = Developer(diagnoses, is_listed, notification.model, notification.pooled)
-        reported = Part(cells[is_listed], of_notified.by_scenario(), notification.pooled)
+        reported = Part(
+            cells[is_listed], of_notified.by_scenario(), notification.pooled, notification.model.chance_of_drift
+        )
     parts = [of_settled.where(~of_settled.cells["is_listed"]), *([reported] if reported else [])]
     developed = marts.show_diagnoses(parts, list(of_settled.developed), result)
     valuation_year = basis.settings.run_off_year or min(basis.last_year, int(whole_years(settled)[1].max())) - 1
@@ -78,7 +82,8 @@ def develop_register(claims: pd.DataFrame, register: Register, delay: Mapping[st
     claims = claims.assign(age=points["age"], duration=points["duration"], investigated=is_counted)
     marts.show_adjustments(claims, developed[investigated(developed)], pooled.dated, basis.factors, result)
     is_latest = claims["window_last_day"] == claims.groupby(["office", "portfolio"])["window_last_day"].transform("max")
-    owed = developed.join(claims.loc[is_latest, claims.columns.intersection(KEYS).difference(developed.columns)], "row", "inner")
+    of_claims = claims.loc[is_latest, ["claim_type", "rated", "product_type", "notification_date"]]
+    owed = developed.join(of_claims, "row", "inner")
     _liability(owed, register, Delays(model, pooled, notification), result)
     return result
 
@@ -171,7 +176,7 @@ def _allowing_for_falls(claims: pd.DataFrame, part: Part, result: Analysis) -> P
             cells.loc[rows, "held_up"] = max(fall.unsettled - reserve, fall.pace.shortfall) / reserve
             falls.append(fall)
     result.notes += fall_notes(falls)
-    return Part(cells, part.developed, part.pooled)
+    return replace(part, cells=cells)
 
 
 def _liability(developed: pd.DataFrame, register: Register, delays: Delays, result: Analysis) -> None:

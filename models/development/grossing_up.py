@@ -61,7 +61,9 @@ def adjustments(cut: Cut, claims: pd.DataFrame, diagnoses: pd.DataFrame, measure
     settled = cut.claims_sum(size * claims["investigated"].to_numpy())
     diagnosed, ultimate = cut.diagnoses_sum(share), cut.diagnoses_sum(developed)
     columns = cut.factor, cut.names, measure, settled, diagnosed, ultimate, divide(ultimate, settled)
-    return pd.DataFrame(dict(zip(ADJUSTMENT, columns, strict=True)))[sized & ((settled + diagnosed > 0) | (ultimate > 0))]
+    return pd.DataFrame(dict(zip(ADJUSTMENT, columns, strict=True)))[
+        sized & ((settled + diagnosed > 0) | (ultimate > 0))
+    ]
 
 
 def incremental_ratios(dated: pd.DataFrame) -> Floats:

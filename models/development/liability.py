@@ -1,5 +1,7 @@
 """All that is owed at the end of each office's latest window: on any life, of any kind, whenever diagnosed."""
 
+import calendar
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,23 +31,20 @@ class Delays:
     notification: Notification | None
 
     def to_come(self, cohort: pd.Series) -> float:
-        """For each claim seen so far, of those diagnosed in a year and on one side of a window's first day."""
+        """For each claim settled or notified in a window, of those diagnosed in a year on one side of its first day."""
         first_day, last_day = (as_dates(cohort[name]) for name in WINDOW_DAYS)
-        days = np.arange(new_year(cohort["year"]), min(new_year(cohort["year"] + 1), last_day + 1))
-        days = days[(days >= first_day) == cohort["in_window"]]
+        days = new_year(cohort["year"]) + np.arange(365 + calendar.isleap(cohort["year"]))
+        days = days[(days <= last_day) & ((days >= first_day) == cohort["in_window"])]
         known = self.notification if self.notification and cohort["is_listed"] else self
-
-        def unknown_at(model: DelayModel, day: np.ndarray) -> Floats:
-            if not model:
-                return np.full(len(days), np.nan)
-            curve = model.curve(cohort["office"], "accelerated", "male", year=cohort["year"], age=45, duration=2)
-            return np.asarray(1 - np.append(0, curve.settled()).take((day - days).astype(np.int64) + 1, mode="clip"))
-
+        if not known.model:
+            return math.nan
         growth = known.pooled.growth if known.pooled else 0.0
-        weights = np.exp(growth * np.arange(len(days)) / DAYS_A_YEAR)
-        unknown = weights @ unknown_at(known.model, last_day)
-        unsettled_at_start = weights.sum() if cohort["in_window"] else weights @ unknown_at(self.model, first_day - 1)
-        return float(np.minimum(unknown / max(unsettled_at_start - unknown, 1e-12), _MOST_TO_COME))
+        curve = known.model.curve(cohort["office"], "accelerated", "male", year=cohort["year"], age=45, duration=2)
+        weights, waiting = np.exp(growth * np.arange(len(days)) / DAYS_A_YEAR), 1 - np.append(0, curve.settled())
+        at_start, at_end = (
+            weights @ waiting.take((day - days).astype(np.int64) + 1, mode="clip") for day in (first_day - 1, last_day)
+        )
+        return float(np.minimum(at_end / max(at_start - at_end, 1e-12), _MOST_TO_COME))
 
 
 def other_diagnoses(claims: pd.DataFrame, model: DelayModel) -> pd.DataFrame:
@@ -67,12 +66,16 @@ def liability(diagnoses: pd.DataFrame, delays: Delays) -> pd.DataFrame:
     lacking = rows[rows["to_ultimate"].isna() | ~rows["in_window"]]
     for members in lacking.groupby(cohort).groups.values():
         rows.loc[members, ["to_ultimate", "to_ultimate_amount"]] = 1 + delays.to_come(rows.loc[members[0]])
+    was_known = rows["is_listed"] & (rows["notification_date"] < rows["window_first_day"]) & ~rows["in_window"]
+    rows.loc[was_known, ["to_ultimate", "to_ultimate_amount"]] = 1
 
     # Without a good list, the open claims are part of what the settled ones lead one to expect.
     counts = rows["share"] * (rows["is_listed"] | ~rows["is_open"])
     listed, to_come = rows["share"] * rows["is_open"], counts * (rows["to_ultimate"] - 1)
     unreported = to_come * np.where(rows["is_listed"], 1, _unreported_share(rows, delays.pooled))
-    of_listed, of_all, of_unreported = (part.groupby(rows["office"]).transform("sum") for part in (listed, to_come, unreported))
+    of_listed, of_all, of_unreported = (
+        part.groupby(rows["office"]).transform("sum") for part in (listed, to_come, unreported)
+    )
     unlisted = np.where(rows["is_listed"], of_all, np.maximum(of_all - of_listed, 0))
     unreported_left = np.minimum(of_unreported, unlisted)
     reported = (to_come - unreported) * np.nan_to_num(divide(unlisted - unreported_left, of_all - of_unreported))

@@ -40,7 +40,9 @@ def show_diagnoses(parts: list[Part], scenarios: list[str], result: Analysis) ->
     diagnoses = pd.concat([part.factors() for part in parts]).sort_index()
     result.marts["claim_diagnoses"] = diagnoses.loc[~diagnoses["is_open"], list(DIAGNOSES)]
     of_open = diagnoses[diagnoses["is_open"]].reset_index(drop=True)
-    of_open["to_ultimate_error"] = np.hypot(of_open["to_ultimate_error"], of_open["to_ultimate"] * of_open["chance_error"])
+    of_open["to_ultimate_error"] = np.hypot(
+        of_open["to_ultimate_error"], of_open["to_ultimate"] * of_open["chance_error"]
+    )
     factors = {name: of_open[name] * of_open["chance_paid"] for name in DIAGNOSES if name.startswith("to_ultimate")}
     result.marts["open_claim_diagnoses"] = of_open.assign(**factors)[list(DIAGNOSES)]
     totals = pd.concat([part.totals(scenarios) for part in parts]).groupby(["office", "year"]).sum(min_count=1)

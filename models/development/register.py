@@ -53,7 +53,9 @@ class Register:
     def beside(self, settled: pd.DataFrame) -> pd.DataFrame:
         """The settled claims in the results, with what the others say of themselves."""
         product = settled.get("product_type", UNKNOWN)
-        return settled.assign(**_SETTLED, claim_type="full", rated=settled["claim_id"].isin(self._rated), product_type=product)
+        return settled.assign(
+            **_SETTLED, claim_type="full", rated=settled["claim_id"].isin(self._rated), product_type=product
+        )
 
     def is_listed(self, claims: pd.DataFrame) -> pd.Series:
         """Whether each claim's window ends with a list that can be relied on."""
@@ -78,9 +80,13 @@ class Register:
             "with the claims not yet reported. The diagnosed basis, the GLM and the graduation count them."
         )
         yield Note(TOPIC, message)
-        slowed = self.lists[(self.lists["verdict"] == BACKLOG) & (pd.DatetimeIndex(self.lists["last_day"]).year <= last_year)]
+        slowed = self.lists[
+            (self.lists["verdict"] == BACKLOG) & (pd.DatetimeIndex(self.lists["last_day"]).year <= last_year)
+        ]
         for office, ratio in (slowed["payable_claims"] / slowed["usual_claims"]).items():
-            message = f"This office has a backlog: {np.minimum(ratio, 99):.1f} times as many claims are open as its usual"
+            message = (
+                f"This office has a backlog: {np.minimum(ratio, 99):.1f} times as many claims are open as its usual"
+            )
             yield Note(BACKLOG, f"{message} time to settle would leave.", str(office), "medium")
         if len(slowed):
             message = (
@@ -95,7 +101,9 @@ def with_backlogs(claims: pd.DataFrame, lists: pd.DataFrame) -> pd.DataFrame:
     if lists.empty or claims.empty:
         return claims
     is_last = (claims["year"] == claims["window_last_year"]) & (claims["year"] > claims["window_first_year"])
-    return claims.assign(**{BACKLOG: is_last & _ends_with(claims, lists[lists["verdict"] == BACKLOG].set_index("office"))})
+    return claims.assign(
+        **{BACKLOG: is_last & _ends_with(claims, lists[lists["verdict"] == BACKLOG].set_index("office"))}
+    )
 
 
 def _ends_with(claims: pd.DataFrame, lists: pd.DataFrame) -> pd.Series:

@@ -79,12 +79,16 @@ def _evenly_dated(claims: pd.DataFrame) -> pd.DataFrame:
     of_open, of_settled = (
         is_dated.where(kind).astype(float).groupby(claims["office"]) for kind in (claims["is_open"], ~claims["is_open"])
     )
-    dating = (of_open.transform("mean") / of_settled.transform("mean")).where(of_open.transform("count") >= _FEWEST_OPEN, 1)
+    dating = (of_open.transform("mean") / of_settled.transform("mean")).where(
+        of_open.transform("count") >= _FEWEST_OPEN, 1
+    )
     is_thin = dating < _LEAST_DATING
     last_day = as_dates(claims["window_last_day"])
     year_before = anniversary(last_day, claims["window_last_year"].to_numpy() - 1)
     return claims.assign(
-        stands_for=claims["stands_for"] * claims["chance_paid"] / dating.where(claims["is_open"] & ~is_thin, 1).fillna(1),
+        stands_for=claims["stands_for"]
+        * claims["chance_paid"]
+        / dating.where(claims["is_open"] & ~is_thin, 1).fillna(1),
         window_last_day=np.where(is_thin, year_before, last_day).astype("datetime64[s]"),
         window_last_year=claims["window_last_year"] - is_thin,
     )[claims["chance_paid"] > 0]

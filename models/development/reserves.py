@@ -61,7 +61,7 @@ def _sizes(part: Part, measure: str) -> Floats:
 def _to_come(part: Part, basis: str, measure: str) -> pd.DataFrame:
     """By year of diagnosis: what the part's method adds to its claims, and what its pooled chain ladder would.
 
-    The variance is the chain ladder's in proportion, with that of uneven factors and of the errors of the model's terms.
+    The variance is the chain ladder's in proportion, with that of uneven factors and of the model's terms.
     """
     cells, pooled, central = part.cells, part.pooled, part.developed[CENTRAL]
     size, lag = _sizes(part, measure), cells["lag"].to_numpy()
@@ -92,7 +92,8 @@ def _to_come(part: Part, basis: str, measure: str) -> pd.DataFrame:
     )
     variance = (relative_error * reserve) ** 2
     variance += np.maximum(process - pooled_process * _ratio(reserve, whole_years["reserve"]) ** 2, 0)
-    variance += sum((by_scenario[name] - reserve) ** 2 for name in TERM_ERRORS if name in by_scenario)
+    for name in (name for name in TERM_ERRORS if name in by_scenario):
+        variance += (by_scenario[name] - reserve) ** 2 * (part.chance_of_drift if name == "error_year" else 1)
     return whole_years[["settled"]].assign(
         ultimate=_totals(group, share * size * factor),
         reserve=reserve,
@@ -106,7 +107,7 @@ def _to_come(part: Part, basis: str, measure: str) -> pd.DataFrame:
 
 
 def _with_open_claims(part: Part, basis: str, measure: str) -> pd.DataFrame:
-    """The unreported claims, and for IBNS the open ones too. Any of those may be declined, and their chance is unsure."""
+    """The unreported claims, and for IBNS the open ones too. Any of those may be declined, at an unsure rate."""
     found, cells = _to_come(part, "ibns", measure), part.cells
     if basis == "ibnr":
         return found
@@ -115,7 +116,9 @@ def _with_open_claims(part: Part, basis: str, measure: str) -> pd.DataFrame:
     variance = _totals(group, share * size**2 * chance * (1 - chance))
     for office in cells["office"].unique():
         variance += _totals(group, share * size * chance * cells["chance_error"] * (cells["office"] == office)) ** 2
-    return found.assign(reserve=found["reserve"] + _totals(group, share * size * chance), variance=found["variance"] + variance)
+    return found.assign(
+        reserve=found["reserve"] + _totals(group, share * size * chance), variance=found["variance"] + variance
+    )
 
 
 def reserves(settled: Part, reported: Part | None, basis: str, measure: str) -> pd.DataFrame:
@@ -136,7 +139,9 @@ def reserves(settled: Part, reported: Part | None, basis: str, measure: str) -> 
     found = pd.concat(parts)[_ADDITIVE].groupby(level=0).sum(skipna=False)
     pooled = pooled.reindex(found.index, fill_value=0)
     moves = found[list(UNDATED_SCENARIOS)].assign(central=0)
-    below, above = (np.hypot(ROUNDED_Z95 * np.sqrt(found["variance"]), far) for far in (moves.min(axis=1), moves.max(axis=1)))
+    below, above = (
+        np.hypot(ROUNDED_Z95 * np.sqrt(found["variance"]), far) for far in (moves.min(axis=1), moves.max(axis=1))
+    )
     return pd.DataFrame(
         {
             "year": pd.Series(found.index, found.index, "Int64").mask(found.index == _TOTAL),

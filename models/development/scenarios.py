@@ -1,7 +1,7 @@
 """Each diagnosis developed to ultimate, under the delay in use and under the scenarios for what it cannot show."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -88,6 +88,7 @@ class Part:
     cells: pd.DataFrame
     developed: dict[str, Developed]
     pooled: Pooled
+    chance_of_drift: float
 
     def where(self, kept: Any) -> "Part":
         kept = np.asarray(kept)
@@ -97,12 +98,14 @@ class Part:
             )
             for scenario, found in self.developed.items()
         }
-        return Part(self.cells[kept], developed, self.pooled)
+        return replace(self, cells=self.cells[kept], developed=developed)
 
     def totals(self, scenarios: Iterable[str]) -> pd.DataFrame:
-        """Claims diagnosed inside their window, with IBNS: a row for each office and year, a column for each scenario."""
+        """Claims diagnosed inside their window, with IBNS, by office and year. Each scenario is a column."""
         found = {name: self.developed.get(name, self.developed[CENTRAL]) for name in scenarios}
-        lives = {name: self.cells["chance_paid"] * each.share * each.to_ultimate["lives"] for name, each in found.items()}
+        lives = {
+            name: self.cells["chance_paid"] * each.share * each.to_ultimate["lives"] for name, each in found.items()
+        }
         frame = self.cells[["office", "year"]].assign(**lives)
         return frame[self.cells["in_window"]].groupby(["office", "year"]).sum(min_count=1)
 

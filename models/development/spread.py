@@ -140,7 +140,7 @@ class Diagnoses:
         return self._shares[scenario]
 
     def shares(self, scenario: str) -> Floats:
-        return np.append(np.ones(self._whole), self._of_pieces(scenario)[self._kept])[self._order]
+        return np.asarray(np.append(np.ones(self._whole), self._of_pieces(scenario)[self._kept])[self._order])
 
 
 def _rates(claims: pd.DataFrame, owner: Ints, cells: pd.DataFrame, rate: RateLookup) -> Floats:

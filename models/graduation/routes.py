@@ -147,7 +147,9 @@ class Experience:
 
     def _find_exposure(self, group: Group, route: Route, counts_open: bool | None, *, by_cause: bool) -> Exposure:
         if route == "diagnosed":
-            return self.grid.direct(self._rows("exposure", group, counts_open), "cause_life_years" if by_cause else "life_years")
+            return self.grid.direct(
+                self._rows("exposure", group, counts_open), "cause_life_years" if by_cause else "life_years"
+            )
         transitions = self._rows("transitions", group, counts_open)
         if by_cause:
             transitions = transitions[transitions["causes_known"].to_numpy(dtype=bool)]

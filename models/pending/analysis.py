@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from quadrennium.models.analysis import Analysis, Note
-from quadrennium.models.delay.fit import DelayFit
+from quadrennium.models.delay.distribution import FLEXIBLE
+from quadrennium.models.delay.fit import DelayFit, fit_seen
 from quadrennium.models.delay.likelihood import Seen
-from quadrennium.models.delay.rivals import best_curve, objection
+from quadrennium.models.delay.rivals import FEWEST_CLAIMS, objection
 from quadrennium.models.delay.sample import DATES, WINDOW_DAYS, days_between, days_from_notification
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.pending.lists import OpenList, examine
@@ -26,11 +27,11 @@ _VERDICTS = {
     f"would leave it. {_NOT_USED} Ask for every claim that was open on the last day.",
     "out_of_date": "This office's list of open claims looks stale: it lacks the claims notified in the last weeks. "
     f"{_NOT_USED} Ask for every claim that was open on the last day.",
-    "drawn_up_late": "This office's list of open claims was drawn up after its claims file ends, so it lacks the claims "
-    f"paid in between. {_NOT_USED} Send those as the next year's claims file.",
+    "drawn_up_late": "This office's list of open claims was drawn up after its claims file ends, so it lacks the "
+    f"claims paid in between. {_NOT_USED} Send those as the next year's claims file.",
     "not_renewed": "This office's list of open claims is stale: its latest claims file has none, though an earlier one "
     f"has. {_NOT_USED}",
-    "lacks_details": "Many of this office's open claims lack their lives' details, or have dates that are out of order, "
+    "lacks_details": "Many of this office's open claims lack their lives' details, or have dates out of order, "
     f"so they cannot be set against exposure. {_NOT_USED} Give them as fully as the paid claims.",
     "too_few_dates": "Too few paid claims have dates of notification to check this office's list of open claims. "
     f"{_NOT_USED}",
@@ -49,7 +50,9 @@ def analyse_open_claims(claims: pd.DataFrame) -> Analysis:
     claims = claims[claims["window_last_day"] == claims.groupby("office")["window_last_day"].transform("max")]
     listing = claims[claims["status"] == "pending"].groupby("office")["file_last_year"].max()
     claims, heard_of = latest_rows(claims.assign(claim_amount=amounts_or_means))
-    counts = pd.crosstab(claims["office"], claims["status"]).reindex(columns=["paid", "declined", DROPPED], fill_value=0)
+    counts = pd.crosstab(claims["office"], claims["status"]).reindex(
+        columns=["paid", "declined", DROPPED], fill_value=0
+    )
     sending = counts[counts["declined"] > 0].sum()
     pooled_fit, lists, open_claims = _time_to_settle(claims), [], []
     for office, list_year in listing.items():
@@ -77,9 +80,10 @@ def _time_to_settle(claims: pd.DataFrame) -> DelayFit | None:
         kept = paid["settlement_date"].between(first_day, last_day)
         shortest, longest = (days_between(paid["notification_date"], day)[kept] for day in (first_day, last_day))
         days = paid["days"][kept].to_numpy(np.int64)
-        fit = best_curve(Seen(days + 1, np.maximum(shortest, 0) + 1, longest + 1, np.ones(len(days))), DelaySettings())
-        if not objection(fit):
-            return fit
+        seen = Seen(days + 1, np.maximum(shortest, 0) + 1, longest + 1, np.ones(len(days)))
+        for model in (FLEXIBLE, "burr") if len(days) >= FEWEST_CLAIMS else ("burr",):
+            if not objection(fit := fit_seen(seen, model, DelaySettings())):
+                return fit
     return None
 
 

@@ -19,8 +19,12 @@ LONG_RATIO, LONG_ERRORS = 1.25, 3.3
 SHORT_RATIO, SHORT_ERRORS = 0.85, 2.5
 # Of the open claims expected, where the office's time to settle is taken from other offices.
 BORROWED_ERROR = 0.35
+# Of the claims to be paid, where the office sends no declined claims to show their chance.
+UNSHOWN_ERROR = 0.08
 # A list is out of date if so many open claims should have been notified since its latest.
 MISSING_CLAIMS = 7
+# It is partial if none is as old as this, though so many should be, and this share of its length.
+YOUNG_LIST_DAYS, OLDER_SHARE = 370, 0.05
 # It was drawn up late if this many of its claims, and this share, were notified after its file's last year.
 LATE_CLAIMS, LATE_SHARE = 3, 0.02
 # It is of no use if so many of its claims, and this much more of them than of the paid ones, lack their lives.
@@ -46,11 +50,11 @@ class Flow:
     def __init__(self, claims: pd.DataFrame) -> None:
         self.claims, self.status = claims, claims["status"].to_numpy()
         first_day, self.last_day = claims["window_first_day"].max(), claims["window_last_day"].max()
-        self.end_of_files = pd.Timestamp(new_year(claims["file_last_year"].max() + 1) - 1)
+        self.end_of_files = pd.Timestamp(claims["file_last_year"].max(), 12, 31)
         latest = pd.concat([claims["notified"], claims["settlement_date"][self.status == "paid"]]).max()
         self.today = min(max(latest, self.last_day), max(self.end_of_files, self.last_day))
         self.days_ago: Ints = (self.today - claims["notified"]).dt.days.clip(0, DAYS[-1]).to_numpy(np.int64)
-        self.since_last_day, self._observed = ((self.today - day).days for day in (self.last_day, first_day))
+        self.since_last_day, self.observed = ((self.today - day).days for day in (self.last_day, first_day))
         self.pending = self.by_day(self.status == "pending")
         is_notified = np.isin(self.status, ("paid", "pending"))
         self.months = by_month(self.days_ago[is_notified] - self.since_last_day, (self.last_day - first_day).days)
@@ -64,25 +68,26 @@ class Flow:
     def _extended(self, paid: Floats) -> Floats:
         """Before the window only the slow claims are seen, so the flow of its first year is run back."""
         trend = np.exp(-max(self.growth, 0) * DAYS / DAYS_A_YEAR)
-        first_year = slice(max(self._observed - 364, 0), self._observed + 1)
+        first_year = slice(max(self.observed - 364, 0), self.observed + 1)
         level = (paid + self.pending)[first_year].sum() / max(trend[first_year].sum(), 1e-300)
-        return np.where(DAYS > self._observed, level * trend, paid)
+        return np.where(self.observed < DAYS, level * trend, paid)
 
-    def declined(self) -> tuple[Floats, Ints, Floats]:
+    def declined(self) -> tuple[Floats, int, Ints, Floats]:
         """What `to_be_declined` takes. An office may have begun to send declined claims only lately."""
         is_declined = self.status == "declined"
         began = new_year(self.claims["file_first_year"][is_declined].min())
-        span = min(self._observed, int((as_dates(self.today) - began).astype(np.int64)))
+        span = min(self.observed, int((as_dates(self.today) - began).astype(np.int64)))
         counted = is_declined & (self.days_ago <= span)
         taken = (self.claims["settlement_date"] - self.claims["notification_date"]).dt.days
         taken = taken.where((self.claims["settlement_date_source"] == "actual") & (taken >= 0))
         decided = (self.status == "paid").sum() / max((self.status == "paid").sum() + is_declined.sum(), 1)
-        payable = (self.paid + decided * self.pending) * (DAYS <= span)
-        return payable, self.days_ago[counted], taken.to_numpy(float)[counted]
+        payable = (self.paid + decided * self.pending) * (span >= DAYS)
+        dated = counted & self.claims[["diagnosis_date", "notification_date"]].notna().any(axis=1).to_numpy()
+        return payable, int(counted.sum()), self.days_ago[dated], taken.to_numpy(float)[dated]
 
 
 def examine(claims: pd.DataFrame, fit: DelayFit | None, is_borrowed: bool, declined_odds: float) -> OpenList:
-    """`fit` is of the days from notification to payment. `declined_odds` serve if the office sends no declined claims."""
+    """`fit` is of the days from notification to payment. `declined_odds` serve if no declined claims are sent."""
     flow = Flow(claims)
     pending, declined = claims.index[flow.status == "pending"], int((flow.status == "declined").sum())
     if fit is None:
@@ -90,8 +95,10 @@ def examine(claims: pd.DataFrame, fit: DelayFit | None, is_borrowed: bool, decli
         odds = declined / ((flow.status == "paid").sum() + 1) if declined else declined_odds
         return OpenList(pd.Series(1 / (1 + odds), pending), "too_few_dates")
     delay = fit.distribution()
-    declining = to_be_declined(delay, *flow.declined()) if declined else (declined_odds * still_open(delay)[None], np.ones(1))
-    found = chances(delay, flow.paid, flow.pending, declining, declined)
+    declining = (
+        to_be_declined(delay, *flow.declined()) if declined else (declined_odds * still_open(delay)[None], np.ones(1))
+    )
+    found = chances(delay, flow.paid, flow.pending, declining, declined, flow.observed)
 
     # As at the window's last day, when the claims that have been paid since were open too.
     payable = (flow.paid + flow.pending * found.paid)[flow.since_last_day :]
@@ -101,8 +108,9 @@ def examine(claims: pd.DataFrame, fit: DelayFit | None, is_borrowed: bool, decli
     error = fit.error(lambda curve: payable @ still_open(curve)[: len(payable)])
     error = math.hypot(error, BORROWED_ERROR * usual * is_borrowed)
     chance = pd.Series(found.paid[flow.days_ago[flow.status == "pending"]], pending)
+    paid_error = math.hypot(found.error, 0 if declined else UNSHOWN_ERROR * chance.sum())
     verdict = _incomplete(claims) or _misdated(flow, still_open(delay)) or _by_length(flow, listed, usual, error)
-    return OpenList(chance, verdict, usual, float(flow.pending @ found.stale), found.error, math.expm1(flow.growth))
+    return OpenList(chance, verdict, usual, float(flow.pending @ found.stale), paid_error, math.expm1(flow.growth))
 
 
 def _incomplete(claims: pd.DataFrame) -> str | None:
@@ -112,7 +120,7 @@ def _incomplete(claims: pd.DataFrame) -> str | None:
 
 
 def _misdated(flow: Flow, waiting: Floats) -> str | None:
-    """A list must be drawn up on the day that the files end, or some claims are neither on it nor paid."""
+    """A list must be drawn up on the day that the files end, and go back as far as its claims do."""
     notified = flow.claims["notification_date"][flow.status == "pending"]
     if (notified > flow.end_of_files).sum() >= max(LATE_CLAIMS, LATE_SHARE * len(notified)):
         return "drawn_up_late"
@@ -121,7 +129,12 @@ def _misdated(flow: Flow, waiting: Floats) -> str | None:
     gap = max((flow.today - notified.max()).days, 0)
     daily = (flow.paid + flow.pending)[gap : gap + 365].mean()
     # A fortnight allows for holidays.
-    return "out_of_date" if daily * waiting[14:gap].sum() > MISSING_CLAIMS else None
+    if daily * waiting[14:gap].sum() > MISSING_CLAIMS:
+        return "out_of_date"
+    # Such as a list of only the claims notified in its file's year.
+    oldest = int(flow.days_ago[flow.status == "pending"].max())
+    older = flow.paid[oldest:] @ waiting[oldest:]
+    return "partial" if oldest < YOUNG_LIST_DAYS and older > max(MISSING_CLAIMS, OLDER_SHARE * len(notified)) else None
 
 
 def _by_length(flow: Flow, listed: float, usual: float, error: float) -> str:

@@ -45,7 +45,9 @@ def _repeated(claims: pd.DataFrame) -> list[int]:
             is_new = pairs["notification_date_other"].to_numpy() >= new_year(pairs["file_last_year"] + 1)
             superseded |= is_later & is_pending & same("claim_type") & ~is_new
             is_again = same("file_last_year") & (pairs["claim_id_other"] > pairs["claim_id"])
-            is_decided = (pairs["status_other"] == "paid") | ((pairs["status_other"] == "declined") & same("file_last_year"))
+            is_decided = (pairs["status_other"] == "paid") | (
+                (pairs["status_other"] == "declined") & same("file_last_year")
+            )
             superseded |= is_pending & same("claim_type") & same_date & (is_again | is_decided)
         found += pairs.loc[same_life & superseded, "claim_id"].tolist()
     return found
@@ -60,7 +62,7 @@ def with_notification(claims: pd.DataFrame) -> pd.DataFrame:
     usual = pd.Timedelta(0) if pd.isna(usual) else usual
     earliest = claims["diagnosis_date"].fillna((latest - 2 * usual).mask(claims["status"] == "declined", start_of_file))
     # An unpaid claim that was diagnosed long ago was probably notified long ago too.
-    wait = ((latest - earliest) / 2).clip(lower=pd.Timedelta(0))
+    wait = (latest - earliest).mask(latest < earliest, pd.Timedelta(0)) / 2
     guess = earliest + wait.where(is_paid | claims["diagnosis_date"].isna(), wait.clip(upper=usual))
     return claims.assign(notified=claims["notification_date"].fillna(guess.dt.floor("D")).astype("datetime64[s]"))
 

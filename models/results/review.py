@@ -50,7 +50,9 @@ def annual_review(
     rows = rows.assign(
         notified=rows["notified"].astype(float).fillna(0.0),
         # An office that has settled nothing has left no date out.
-        expected_notified=rows["expected_diagnosed"] * np.nan_to_num(dated, nan=1.0) * _lagging(rows, notified, listing),
+        expected_notified=rows["expected_diagnosed"]
+        * np.nan_to_num(dated, nan=1.0)
+        * _lagging(rows, notified, listing),
         open_rows=~np.all(later, axis=0) & ~rows["office"].isin(listing),
     )[dated != 0]
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ _GROUPS = [(benefit_type, sex) for benefit_type, sex, _ in GROUPS]
 _STANDS_FOR = np.array([_GROUPS.index(group) for group in _GROUPS])
 
 
-def delay_columns(model: DelayModel) -> dict[str, dict[str, str]]:
+def delay_columns(model: DelayModel) -> dict[str, dict[str, Any]]:
     """What sets apart each delay that is carried: all causes in every scenario, each cause alone, and each dating."""
     causes = (*model.causes, ALL_BUT_DEATH) if model.causes else ()
     columns = {scenario: {"scenario": scenario} for scenario in model.scenarios}

@@ -140,7 +140,10 @@ WORLDS = {
     "closed in two years": World(delays=closed_in_two_years),
     "shapes by cause": World(delays=shaped_by_cause),
     "notified": World(notified=in_proportion),
-    "notified, all five": World((by_office, by_cause, drift(0.1), first_year), without_causes=("C",), notified=in_proportion),
+    "notified, all five": World(
+        (by_office, by_cause, drift(0.1), first_year), without_causes=("C",), notified=in_proportion
+    ),
+    "notified, lengthening slightly": World((drift(0.02),), notified=soon),
     "notified, 2,000 claims": World(claims=2000, notified=in_proportion),
     "notified, undated are fast": World(undated=fast, notified=in_proportion),
     "notified soon, undated are fast": World(undated=fast, notified=soon),
@@ -205,7 +208,9 @@ class Book:
         settled = claims["diagnosis_date"] + _days(claims["days"].clip(upper=30_000))
         claims["notification_date"] = pd.Series(pd.NaT, claims.index, "M8[s]")
         if world.notified:
-            claims["notification_date"] = claims["diagnosis_date"] + _days(world.notified(claims, rng).clip(upper=30_000))
+            claims["notification_date"] = claims["diagnosis_date"] + _days(
+                world.notified(claims, rng).clip(upper=30_000)
+            )
         if world.held_over:
             is_due = claims["office"].isin(world.held_over) & settled.between(f"{LAST_YEAR}-06-01", LAST_DAY)
             settled = settled.mask(is_due & (rng.random(count) < 0.45), LAST_DAY + _days(rng.integers(1, 300, count)))
@@ -273,7 +278,12 @@ def register(book, diagnoses, settled, world, rng):
     )
     claims = pd.concat([settled.assign(status="paid"), unpaid], ignore_index=True)
     return claims.assign(
-        **{"policy_id": claims["claim_id"].astype(str), "life": None, "submission_id": "S1", "source_row": claims.index},
+        **{
+            "policy_id": claims["claim_id"].astype(str),
+            "life": None,
+            "submission_id": "S1",
+            "source_row": claims.index,
+        },
         **{"file_first_year": FIRST_YEAR, "file_last_year": LAST_YEAR, "claim_amount": np.nan},
         **{"claim_type": "full", "rated": False, "product_type": "unknown", "in_results": True},
         lacks_details=False,

@@ -22,7 +22,18 @@ from quadrennium.assets.reports.document import Points, Report, Section, Text, i
 
 def findings(view: View) -> list[Section]:
     """The body of the all-offices report, which the secretariat's repeats with nothing withheld."""
-    sections = (data, exposure, delay, development, liability, results.results, causes, results.one_way, glm, graduation)
+    sections = (
+        data,
+        exposure,
+        delay,
+        development,
+        liability,
+        results.results,
+        causes,
+        results.one_way,
+        glm,
+        graduation,
+    )
     return (
         [section(view) for section in (*sections, sensitivities, basis.valuation, persistency)] if view.offices else []
     )

@@ -60,8 +60,10 @@ class Cube:
         self.exposure = self._add_up(exposure, exposure[list(EXPOSURES)].to_numpy(float, na_value=0.0))
         rated = self._add_up(cells, _rated(cells), by_factor)
         self.parts = rated[..., 2 : -len(RATIO_KINDS)].reshape(*rated.shape[:-1], len(RATIO_KINDS), len(PARTS))
-        # An amount may be of open claims alone, which are in no count. It must not pass for one with no claim behind it.
-        claims, actual = (self.parts[..., RATIO_KINDS.index(("diagnosed", "amounts")), PARTS.index(p)] for p in ("claims", "actual"))
+        # An amount may be of open claims alone, which are in no count. It must not pass for one with no claims.
+        claims, actual = (
+            self.parts[..., RATIO_KINDS.index(("diagnosed", "amounts")), PARTS.index(p)] for p in ("claims", "actual")
+        )
         claims[(claims == 0) & (actual > 0)] = _TRACE
         self._variance_unknown = rated[..., -len(RATIO_KINDS) :] > 0
         # The measures of size that confidentiality is judged by, for each kind of figure.

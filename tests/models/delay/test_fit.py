@@ -7,6 +7,7 @@ from support.claims import STAGGERED, WP58, burr_days, simulate_claims, usable
 from quadrennium.models.delay.distribution import Delay
 from quadrennium.models.delay.fit import DelayFit, fit_delay
 from quadrennium.models.delay.goodness import p_value
+from quadrennium.models.delay.likelihood import Seen
 from quadrennium.models.delay.sample import within
 from quadrennium.models.delay.scenarios import corners, mean_days, scenarios
 from quadrennium.models.delay.subsets import Subset, fit_row
@@ -43,7 +44,10 @@ def coverage(seeds, line):
             for name, truth in zip(("alpha", "lambda", "gamma"), WP58, strict=True)
         }
         one_year = fitted(within(sample[sample["year"] == 2006], 2006, 2006))
-        rows.append(covered | {"one_year_converged": one_year.converged, "rejected": p_value(sample, fit) < 0.05})
+        rows.append(
+            covered
+            | {"one_year_converged": one_year.converged, "rejected": p_value(Seen.of(sample), fit.delay, 3) < 0.05}
+        )
     return pd.DataFrame(rows).mean()
 
 

@@ -7,7 +7,8 @@ from scipy import sparse, stats
 from support.claims import develop, simulate_claims
 from support.delay_worlds import WORLDS, Book, Investigation, World, delay_marts, sent
 
-from quadrennium.models.delay.likelihood import Likelihood
+from quadrennium.models.delay.chances import burr
+from quadrennium.models.delay.likelihood import Regression, Seen
 from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.development.analysis import develop_claims
@@ -29,18 +30,20 @@ def varied():
 def test_the_likelihood_is_scipys_burr_and_its_slopes_are_right():
     sample = pd.DataFrame({"delay_days": [3, 90, 700], "shortest_days": [1, 30, 400], "longest_days": [50, 900, 1094]})
     # The last claim has either of two causes.
-    design = sparse.csr_array([[1.0, 0], [1, 1], [1, 0], [1, 1]])
-    likelihood = Likelihood(sample.assign(weight=1), design, np.array([0, 1, 2, 2]), np.array([1, 1, 0.3, 0.7]), 2)
+    design = sparse.csr_array([[0.0], [1], [0], [1]])
+    likelihood = Regression(
+        burr, Seen.of(sample.assign(weight=1)), design, np.array([0, 1, 2, 2]), np.array([1, 1, 0.3, 0.7])
+    )
     usual, slow = (stats.burr12(c=2, d=0.8, scale=scale).cdf for scale in (100, 300))
     curves = [usual, slow, lambda days: 0.3 * usual(days) + 0.7 * slow(days)]
     expected = sum(
         np.log((cdf(days + 0.5) - cdf(days - 0.5)) / (cdf(longest + 0.5) - cdf(shortest - 0.5)))
         for cdf, (days, shortest, longest) in zip(curves, sample.to_numpy(), strict=True)
     )
-    assert likelihood(np.log([0.8, 2, 1, 1, 100, 3]))[0] == pytest.approx(expected)
-    bent = np.log([0.8, 2, 1.2, 0.9, 100, 3])
-    slopes = [(likelihood(bent + step)[0] - likelihood(bent - step)[0]) / 2e-6 for step in 1e-6 * np.eye(6)]
-    assert likelihood(bent)[1].sum(axis=0) == pytest.approx(slopes, abs=1e-5)
+    assert likelihood.at(np.log([100, 0.8, 2, 1, 1, 3])).log_likelihood == pytest.approx(expected)
+    bent = np.log([100, 0.8, 2, 1.2, 0.9, 3])
+    heights = [[likelihood.at(bent + move).log_likelihood for move in (step, -step)] for step in 1e-6 * np.eye(6)]
+    assert likelihood.at(bent).score == pytest.approx(np.array(heights) @ [1, -1] / 2e-6, abs=1e-5)
 
 
 def test_every_term_is_recovered_though_one_office_gives_no_causes(varied):

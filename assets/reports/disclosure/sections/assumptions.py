@@ -70,7 +70,9 @@ def _claims(view: View) -> Assumptions:
         )
     of_open = "Open claims are left out too."
     if _counts_open_claims(view):
-        of_open = "Where an office lists its open claims, they count on the diagnosed basis, by their chance of being paid."
+        of_open = (
+            "Where an office lists its open claims, they count on the diagnosed basis, by their chance of being paid."
+        )
     yield "Claims counted", f"Children's, partial and declined claims are left out of A/E. {of_open}"
     if view.settings.investigation.include_rated:
         rule = "Those with a loading count, with expected claims raised by it, but not in the graduated or crude rates."
@@ -97,7 +99,9 @@ def _delay(view: View) -> Assumptions:
         but = " An office with enough claims has its own." if settings.by_office else ""
         but += " Stand-alone business uses the fit without deaths." if settings.stand_alone_without_deaths else ""
         serves = f"is stretched by {by}" if (by := varies_by(view)) else "serves every year and cause"
-        but += " Some causes have their own shape." * bool(view.marts.rows("select cause from marts.delay_cause_shapes"))
+        but += " Some causes have their own shape." * bool(
+            view.marts.rows("select cause from marts.delay_cause_shapes")
+        )
         line = "" if fit["model"] == FLEXIBLE else f" in a straight line from day {settings.line_from_day:,}"
         yield (
             "Delay",
@@ -133,7 +137,9 @@ def _models(view: View) -> Assumptions:
         if view.marts.rows("select 1 from marts.undated_delays where ratio_in_use != 1 limit 1"):
             alike = "Claims with no date of diagnosis differ in speed as their dates of notification show"
         pattern = "the delay model shares out one pattern" if varies_by(view) else "every office follows one pattern"
-        listed_too = " Where open claims are counted, only those not yet reported are estimated." * _counts_open_claims(view)
+        listed_too = " Where open claims are counted, only those not yet reported are estimated." * _counts_open_claims(
+            view
+        )
         yield "Unsettled claims", f"{alike}, and {pattern}.{listed_too}"
     if graduations(view):
         yield (

@@ -88,7 +88,9 @@ def _curves(view: View) -> Chart:
     for name in ("given",) if sample_hidden(view) else ("given", *fitted, "crude", "ratio"):
         rows = view.marts.rows(f"from marts.delay_curves where delay_days <= {_CURVE_DAYS}", curve=name)
         days, shares = [row["delay_days"] for row in rows], [figure(row["share_settled"]) for row in rows]
-        title = f"Fitted {label(name)}" if name in fitted else "Given in the settings" if name == "given" else label(name)
+        title = (
+            f"Fitted {label(name)}" if name in fitted else "Given in the settings" if name == "given" else label(name)
+        )
         series.append(
             Series(title, "points" if name == "ratio" else "dashes" if name == "crude" else "line", shares, days)
         )

@@ -31,7 +31,11 @@ def varies_by(view: View) -> str:
 def model(view: View) -> list[Block]:
     if not varies_by(view):
         return []
-    curves = "a curve for each shape of cause" if view.marts.rows("select cause from marts.delay_cause_shapes") else "one curve"
+    curves = (
+        "a curve for each shape of cause"
+        if view.marts.rows("select cause from marts.delay_cause_shapes")
+        else "one curve"
+    )
     introduction = Text(
         f"The results use {curves}, stretched for each claim's {varies_by(view)}. "
         "The pooled distributions, which take all claims alike, are shown for comparison."
@@ -66,11 +70,15 @@ def _too_few_offices(view: View, term: Row) -> bool:
 
 def undated(view: View) -> Table:
     """By office, so it is not shared."""
-    found = view.marts.rows("from marts.undated_delays where delay_ratio is not null") if view.private or view.alone else []
+    found = (
+        view.marts.rows("from marts.undated_delays where delay_ratio is not null") if view.private or view.alone else []
+    )
     names = ("compared_claims", "delay_ratio", "delay_ratio_lower", "delay_ratio_upper", "ratio_in_use")
     rows: list[list[Cell]] = [[row["office"], *figures(row, *names)] for row in found]
     columns = {"Office": "text", "Claims compared": "count"}
-    columns |= dict.fromkeys(("Multiple of dated claims' delay", "Faster scenario", "Slower scenario", "In use"), "factor")
+    columns |= dict.fromkeys(
+        ("Multiple of dated claims' delay", "Faster scenario", "Slower scenario", "In use"), "factor"
+    )
     note = "The days from notification to settlement show this. Offices share one estimate, unless they clearly differ."
     return Table("The delay of claims with no date of diagnosis", columns, rows, note)
 

@@ -154,9 +154,9 @@ def _unsettled(view: View, measure: str) -> Table:
     headings.append("Not yet reported")
     columns = {"Year of diagnosis": "text", **dict.fromkeys(headings, "tenths" if measure == "lives" else "thousands")}
     note = (
-        f"This covers only {reserve_covers(view)}. The error and the 95% limits are of the unsettled figure. The limits "
-        "also allow for claims with no date of diagnosis being settled faster or more slowly than the rest, unless the "
-        "delay is given."
+        f"This covers only {reserve_covers(view)}. The error and the 95% limits are of the unsettled figure. The "
+        "limits also allow for claims with no date of diagnosis being settled faster or more slowly than the rest, "
+        "unless the delay is given."
     )
     if any(row[-1] is not None for row in rows):
         note += " What is not yet reported is part of what is unsettled."

@@ -67,9 +67,14 @@ def liability(view: View) -> Section:
         for rated in (False, True)
     }
     years = sorted({row["year"] for row in found})
-    by_year = _table("Owed, by year of diagnosis", "Year", {label(y): [r for r in found if r["year"] == y] for y in years}, found)
+    by_year = _table(
+        "Owed, by year of diagnosis", "Year", {label(y): [r for r in found if r["year"] == y] for y in years}, found
+    )
     by_year.place = "folded"
-    blocks: list[Block | None] = [Text(_explained(view, found)), _table("Owed, by kind of claim", "Kind", by_kind, found)]
+    blocks: list[Block | None] = [
+        Text(_explained(view, found)),
+        _table("Owed, by kind of claim", "Kind", by_kind, found),
+    ]
     return Section(TITLE, [*blocks, by_year])
 
 
