@@ -1,5 +1,6 @@
 """Writes the rows of a query to a file."""
 
+import json
 from itertools import chain
 from pathlib import Path
 
@@ -22,15 +23,25 @@ def _parquet(batches: pa.RecordBatchReader, path: Path, name: str) -> None:
 
 def _csv(batches: pa.RecordBatchReader, path: Path, name: str) -> None:
     """An apostrophe goes before text that a spreadsheet would run as a formula."""
-    with path.open("wb") as file, pyarrow.csv.CSVWriter(file, batches.schema) as writer:
+    schema = pa.schema(
+        field.with_type(pa.string()) if pa.types.is_list(field.type) else field for field in batches.schema
+    )
+    with path.open("wb") as file, pyarrow.csv.CSVWriter(file, schema) as writer:
         for batch in batches:
             columns = [
                 pc.replace_substring_regex(column, r"^([=+\-@\t\r])", r"'\1")
                 if pa.types.is_string(column.type)
                 else column
-                for column in batch.columns
+                for column in map(_flat, batch.columns)
             ]
-            writer.write_batch(pa.record_batch(columns, schema=batches.schema))
+            writer.write_batch(pa.record_batch(columns, schema=schema))
+
+
+def _flat(column: pa.Array) -> pa.Array:
+    """A list as JSON."""
+    if not pa.types.is_list(column.type):
+        return column
+    return pa.array([None if row is None else json.dumps(row, default=str) for row in column.to_pylist()], pa.string())
 
 
 def _xlsx(batches: pa.RecordBatchReader, path: Path, name: str) -> None:

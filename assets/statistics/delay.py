@@ -12,7 +12,7 @@ from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.delay.analysis import analyse_delays
 from quadrennium.models.delay.fixed import FITTED_MARTS, keep_delays
 from quadrennium.models.delay.settings import TOPIC, DelaySettings
-from quadrennium.models.development.register import with_backlogs
+from quadrennium.models.development.other_claims import with_backlogs
 from quadrennium.models.errors import QuadError
 
 

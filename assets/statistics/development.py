@@ -11,8 +11,8 @@ from quadrennium.assets.statistics.standard_tables import StandardTables
 from quadrennium.assets.workspace.settings import TableSettings
 from quadrennium.dbt_project.dictionary import OWN_PREFIX
 from quadrennium.models.analysis import Analysis, Note
-from quadrennium.models.development.develop import Basis, develop_register
-from quadrennium.models.development.register import Register
+from quadrennium.models.development.develop import DevelopmentBasis, develop_register
+from quadrennium.models.development.other_claims import OtherClaims
 from quadrennium.models.development.settings import DevelopmentSettings
 from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import AgeBasis
@@ -44,8 +44,10 @@ def develop(
     register = register_of(int_register, "status = 'pending' or rated or not in_results")
     claims, register = (rows.merge(off_rates, "left", _WINDOW) for rows in (claims, register))
     rate = StandardTables(table, {}, age_basis, named_files).basis
-    basis = Basis(development, age_basis, *investigation_years, rate, [OWN_PREFIX + name for name in factors])
-    analysis = develop_register(claims, Register(register, pending.marts), delay.marts, basis)
+    basis = DevelopmentBasis(
+        development, age_basis, *investigation_years, rate, [OWN_PREFIX + name for name in factors]
+    )
+    analysis = develop_register(claims, OtherClaims(register, pending.marts), delay.marts, basis)
     if len(claims) and analysis.marts["claim_dates"]["diagnosis_date"].isna().any():
         raise QuadError('Too few claims are dated for missing_diagnosis = "by_duration". Use "median" or "fixed".')
     for name in {"adjustment_factors", "grossing_up_factors"} & set(analysis.marts):

@@ -9,13 +9,13 @@ from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.distribution import BAND_EDGES, PARAMETERS, tails
 
 # From a curve's values, and the logarithm of each span's stretch, to the chances and a row of slopes for each value.
-Chances = Callable[[Floats, Floats | float], tuple[Floats, Floats]]
+SpanChances = Callable[[Floats, Floats | float], tuple[Floats, Floats]]
 # From the spans, as a row of starts and a row of ends.
-Curve = Callable[[Floats], Chances]
+CurveKind = Callable[[Floats], SpanChances]
 STEP = 1e-5
 
 
-def burr(spans: Floats) -> Chances:
+def burr(spans: Floats) -> SpanChances:
     """The values are the logarithms of the scale, α and γ, and then any bends θ.
 
     With S = (1 + (t / scale)^γ)^-α, the share unsettled is S + Σ θⱼ sin(jπS) / jπ. With no bends that is the Burr.
@@ -39,10 +39,10 @@ def burr(spans: Floats) -> Chances:
     return chances
 
 
-def of_family(model: str) -> Curve:
+def of_family(model: str) -> CurveKind:
     """The values are the logarithms of the model's parameters."""
 
-    def curve(spans: Floats) -> Chances:
+    def curve(spans: Floats) -> SpanChances:
         days, ends = np.unique(spans, return_inverse=True)
         steps = STEP * np.eye(len(PARAMETERS[model]))
 
@@ -60,7 +60,7 @@ def of_family(model: str) -> Curve:
     return burr if model == "burr" else curve
 
 
-def flexible(spans: Floats) -> Chances:
+def flexible(spans: Floats) -> SpanChances:
     """The values are the logarithms of each band's density. The chances need not sum to 1, as only ratios count."""
     days_in_band = np.diff(np.clip(BAND_EDGES[:, None], *spans), axis=0)
 

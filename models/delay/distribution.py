@@ -12,9 +12,9 @@ from quadrennium.models.delay.settings import LAST_DAY, LINE_FROM_DAY
 from quadrennium.models.errors import QuadError
 
 FLEXIBLE = "flexible"
-# The flexible curve's density is constant between these days. Each band is 15% wider than the one before, and the last
-# reaches as far as any stretch could need.
-BAND_EDGES = np.array([0, *(2.5 * 1.15 ** np.arange(58)), 1e7])
+# The flexible curve's density is constant between these days. They double in five bands, which puts an edge near each
+# of the first anniversaries, where claims are often closed. The last band reaches as far as any stretch could need.
+BAND_EDGES = np.array([0, *(365 * 2 ** (np.arange(-36, 22) / 5)), 1e7])
 # Every model has a scale, which comes first. The Burr's is λ^(1/γ), and it is the GB2 with τ = 1.
 PARAMETERS: dict[str, tuple[str, ...]] = {
     "burr": ("scale_days", "alpha", "gamma"),

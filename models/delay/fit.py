@@ -133,7 +133,7 @@ def fit_delay(
 
 def fit_seen(every: Seen, model: str, settings: DelaySettings, *, to_be_stretched: bool = False) -> DelayFit:
     """A flexible curve that is to be stretched is fitted beyond the last day."""
-    last_day = 1.15 * BAND_EDGES[-2] if to_be_stretched else settings.last_day
+    last_day = BAND_EDGES[-2] if to_be_stretched else settings.last_day
     seen = every.under(last_day if model == FLEXIBLE else settings.line_from_day)
     claims = len(seen.days)
     if claims < settings.min_claims:

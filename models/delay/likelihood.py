@@ -13,14 +13,15 @@ import pandas as pd
 from scipy import sparse
 
 from quadrennium.models.arrays import Flags, Floats, Ints
-from quadrennium.models.delay.chances import Curve
+from quadrennium.models.delay.chances import CurveKind
 from quadrennium.models.errors import NotEnoughData
 
 SAMPLE_DAYS = ["delay_days", "shortest_days", "longest_days"]
 TINY = 1e-300
 # Converged when a further step would add less than this to the log-likelihood.
 TOLERANCE = 1e-3
-MOST_TRIALS = 200
+# The information is a poor guide to the curvature of a curve that misfits. After so many trials, the steps correct it.
+SCORING_TRIALS, MOST_TRIALS = 12, 200
 MOST_DAMPING = 1e12
 # The values are logarithms, and the likelihood is far from quadratic over a longer step than this.
 LONGEST_STEP = 5.0
@@ -71,7 +72,7 @@ class Likelihood(ABC):
     # How near to the maximum it is worth going.
     tolerance = TOLERANCE
 
-    def __init__(self, curve: Curve, first_days: Ints, last_days: Ints, weights: Floats) -> None:
+    def __init__(self, curve: CurveKind, first_days: Ints, last_days: Ints, weights: Floats) -> None:
         self._curve = curve(np.array([np.maximum(first_days - 0.5, TINY), last_days + 0.5]))
         self._weights = weights
 
@@ -98,12 +99,16 @@ class Likelihood(ABC):
         def merit(found: Peak) -> float:
             return float(found.log_likelihood - (found.values - means) @ precision @ (found.values - means) / 2)
 
+        def slope_at(found: Peak) -> Floats:
+            return found.score - precision @ (found.values - means)
+
         here, gain, damping = self.at(start), math.inf, 0.0
-        for _ in range(MOST_TRIALS):
-            values, curvature = here.values, here.information + precision
+        for trial in range(MOST_TRIALS):
+            if trial < SCORING_TRIALS:
+                curvature = here.information + precision
             if not np.isfinite(curvature).all():
                 break
-            slope, held = here.score - precision @ (values - means), (values <= low, values >= high)
+            values, slope, held = here.values, slope_at(here), (here.values <= low, here.values >= high)
             if (gain := float(slope @ _step(slope, curvature, *held)) / 2) < self.tolerance or damping > MOST_DAMPING:
                 break
             step = _step(slope, curvature + damping * np.eye(len(values)), *held)
@@ -112,6 +117,7 @@ class Likelihood(ABC):
             step *= (np.minimum(room, LONGEST_STEP) / np.abs(step[step != 0])).min(initial=1)
             with np.errstate(all="ignore"):
                 there = self.at(np.clip(values + step, low, high))
+                curvature = _corrected(curvature, there.values - values, slope - slope_at(there))
             # A step that gains far less than its slope promised has overshot.
             if merit(there) > merit(here) + slope @ step / 10:
                 here, damping = there, damping / 3
@@ -123,6 +129,16 @@ class Likelihood(ABC):
         if not gain < TOLERANCE:
             raise NotEnoughData("The search stopped short of a maximum: the delays are unlike this curve.")
         return here
+
+
+def _corrected(curvature: Floats, step: Floats, fall: Floats) -> Floats:
+    """The BFGS update, from the fall in the slope over a step."""
+    expected = curvature @ step
+    if not (np.isfinite(fall).all() and 1e-3 < fall @ step / (expected @ step) < 1e3):
+        return curvature
+    return np.asarray(
+        curvature + np.outer(fall, fall) / (fall @ step) - np.outer(expected, expected) / (expected @ step)
+    )
 
 
 def _is_flat(curvature: Floats) -> bool:
@@ -149,7 +165,7 @@ class OneCurve(Likelihood):
 
     tolerance = 1e-7
 
-    def __init__(self, curve: Curve, seen: Seen) -> None:
+    def __init__(self, curve: CurveKind, seen: Seen) -> None:
         self._days = size = int(seen.longest.max()) + 1
         pairs, pair = np.unique(seen.shortest * size + seen.longest, return_inverse=True)
         self._shortest, self._longest = np.divmod(pairs, size)
@@ -183,7 +199,7 @@ class Regression(Likelihood):
     chance of being right.
     """
 
-    def __init__(self, curve: Curve, seen: Seen, design: sparse.csr_array, owner: Ints, shares: Floats) -> None:
+    def __init__(self, curve: CurveKind, seen: Seen, design: sparse.csr_array, owner: Ints, shares: Floats) -> None:
         first, last = (np.append(seen.days[owner], limit[owner]) for limit in (seen.shortest, seen.longest))
         super().__init__(curve, first, last, np.append(seen.weights, -seen.weights))
         mix = sparse.csr_array((shares, (owner, np.arange(len(owner)))))

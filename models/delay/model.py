@@ -68,7 +68,7 @@ class DelayModel:
         scenarios: `central` first. Each `error_*` moves one independent source of error by its standard error.
         causes: Those that have a separate delay. Any other cause has the delay of all causes.
         datings: `DATINGS` if dated and undated claims have different delays, and else nothing.
-        chance_of_drift: How likely it is that the delay varies by year, as `error_year` supposes.
+        likely_drift: The part of the move of `error_year` that the reserve's error takes in.
         age_starts: The first age at diagnosis of each band within which the delay is the same.
         duration_starts: The same for completed years of policy duration at diagnosis.
     """
@@ -120,8 +120,8 @@ class DelayModel:
                 errors = errors * np.where(later if factor == "year" else np.array(levels) == 0, 1, -1)
             self._logs[str(factor)] = dict(zip(levels, np.log(rows["delay_ratio"].to_numpy(float)), strict=True))
             self._errors[str(factor)] = dict(zip(levels, errors, strict=True))
-        of_years = terms.reindex(columns=["factor", "chance"]).query("factor == 'year'")["chance"].dropna()
-        self.chance_of_drift = float(of_years.max()) if len(of_years) else 1.0
+        errors = (terms.reindex(columns=["likely_error", "log_error"]).dropna() ** 2).sum()
+        self.likely_drift = math.sqrt(errors["likely_error"] / errors["log_error"]) if errors["log_error"] else 1.0
         self._years = min(self._logs["year"], default=0), max(self._logs["year"], default=0)
 
     def __bool__(self) -> bool:

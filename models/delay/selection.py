@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
-from scipy.special import expit, logsumexp
+from scipy.special import softmax
 
 from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.likelihood import Peak
@@ -61,14 +61,16 @@ class NearPeak:
         likelihood = slope @ cho_solve(root, slope, check_finite=False) / 2 - np.log(np.diag(root[0])).sum()
         return float(likelihood - ENTRY_COST * np.count_nonzero(list(spreads.values())))
 
-    def chance(self, terms: Collection[str], spreads: Mapping[str, float]) -> float:
-        """That one of these terms has an effect beside those chosen, from even odds and any spread."""
-        if any(term in spreads for term in terms):
-            return 1.0
-        gains = [
-            self.merit({**spreads, term: spread}) - self.merit(spreads) for term in terms for spread in SPREADS[1:]
-        ]
-        return float(expit(logsumexp(gains) - np.log(len(gains)) + ENTRY_COST))
+    def alternatives(
+        self, terms: Collection[str], spreads: Mapping[str, float]
+    ) -> list[tuple[float, dict[str, float]]]:
+        """The spreads as they are, and with one of these terms added at any spread, each with its chance.
+
+        Before the claims are seen, it is taken to be as likely as not that one of them has an effect.
+        """
+        added = [{**spreads, term: spread} for term in terms for spread in SPREADS[1:]]
+        merits = [self.merit(spreads), *(self.merit(each) + ENTRY_COST - np.log(len(added)) for each in added)]
+        return list(zip(softmax(merits).tolist(), [dict(spreads), *added], strict=True))
 
     def choose(self) -> dict[str, float]:
         """The spreads of the chosen terms. From none, make the best change to one spread until no change gains."""

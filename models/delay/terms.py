@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -133,14 +134,19 @@ def _effects(design: Factor, coefficients: Floats, evidence: NearPeak, spreads: 
     So a level that is shrunk or left out keeps the doubt that its claims leave, and the gap from what they say.
     """
     effects = design.levels.assign(in_use=False, delay_ratio=np.exp(design.contrasts @ coefficients), log_error=0.0)
-    effects["chance"] = 0.0
     used = evidence.posterior(spreads)[0]
+
+    def squares(rows: Any, supposed: Mapping[str, float]) -> Floats:
+        (mean, covariance), contrasts = evidence.posterior(supposed), design.contrasts[rows]
+        return np.maximum((contrasts @ (mean - used)) ** 2 + np.sum((contrasts @ covariance) * contrasts, axis=1), 0)
+
+    effects["likely_error"] = np.nan
     for factor, rows in effects.groupby("factor").indices.items():
         terms = TERMS_OF[str(factor)]
-        mean, covariance = evidence.posterior(spreads | {term: max(FREE[term], spreads.get(term, 0)) for term in terms})
-        contrasts = design.contrasts[rows]
-        squares = (contrasts @ (mean - used)) ** 2 + np.sum((contrasts @ covariance) * contrasts, axis=1)
-        effects.loc[rows, "log_error"] = np.sqrt(np.maximum(squares, 0))
-        effects.loc[rows, "chance"] = evidence.chance(terms, spreads)
-        effects.loc[rows, "in_use"] = any(term in spreads for term in terms)
+        free = spreads | {term: max(FREE[term], spreads.get(term, 0)) for term in terms}
+        effects.loc[rows, "log_error"] = np.sqrt(squares(rows, free))
+        effects.loc[rows, "in_use"] = in_use = any(term in spreads for term in terms)
+        if factor == "year" and not in_use:
+            likely = sum(chance * squares(rows, each) for chance, each in evidence.alternatives(terms, spreads))
+            effects.loc[rows, "likely_error"] = np.sqrt(likely)
     return effects[effects["in_use"] | (effects["factor"] != "office_year")].reset_index(drop=True)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from quadrennium.models.analysis import Analysis
-from quadrennium.models.development.develop import Basis, develop_register
-from quadrennium.models.development.register import Register
+from quadrennium.models.development.develop import DevelopmentBasis, develop_register
+from quadrennium.models.development.other_claims import OtherClaims
 from quadrennium.models.development.settings import DevelopmentSettings
 from quadrennium.models.errors import QuadError
 from quadrennium.models.tables import RateLookup
@@ -49,5 +49,5 @@ def develop_claims(
     if len(claims) and np.shape(off_rates) not in ((), (len(claims),)):
         raise QuadError(f"There are {np.size(off_rates)} off rates for {len(claims)} claims. Give one for each claim.")
     claims = claims.assign(off_rate=np.asarray(off_rates, dtype=float)) if len(claims) else claims
-    basis = Basis(settings or DevelopmentSettings(), age_basis, first_year, last_year, rate, factors)
-    return develop_register(claims, Register(), delay, basis)
+    basis = DevelopmentBasis(settings or DevelopmentSettings(), age_basis, first_year, last_year, rate, factors)
+    return develop_register(claims, OtherClaims(), delay, basis)

@@ -14,8 +14,8 @@ from quadrennium.models.development.diagnosis import delays_by_duration, estimat
 from quadrennium.models.development.falls import fall_notes, find_falls
 from quadrennium.models.development.later_days import LaterDays
 from quadrennium.models.development.liability import Delays, liability, other_diagnoses
+from quadrennium.models.development.other_claims import OtherClaims
 from quadrennium.models.development.pooled import NEEDS_DELAY, Pooled
-from quadrennium.models.development.register import Register
 from quadrennium.models.development.reported import Notification, as_notified, fit_notification
 from quadrennium.models.development.scenarios import Developer, Part
 from quadrennium.models.development.settings import DevelopmentSettings
@@ -25,11 +25,13 @@ from quadrennium.models.pending.analysis import TOPIC
 from quadrennium.models.tables import RateLookup
 from quadrennium.models.vocabulary import CENTRAL, HIGHEST_OFF_RATE, AgeBasis
 
+# A first link that adds this multiple has next to no claims to work on.
+_UNSEEN_GAIN = 100
 _OF_CLAIM = ["claim_id", "claim_amount", "is_open", "is_listed", "chance_paid", "chance_error"]
 
 
 @dataclass(frozen=True)
-class Basis:
+class DevelopmentBasis:
     """The arguments of `develop_claims` that are not claims."""
 
     settings: DevelopmentSettings
@@ -41,7 +43,7 @@ class Basis:
 
 
 def develop_register(
-    claims: pd.DataFrame, register: Register, delay: Mapping[str, pd.DataFrame], basis: Basis
+    claims: pd.DataFrame, register: OtherClaims, delay: Mapping[str, pd.DataFrame], basis: DevelopmentBasis
 ) -> Analysis:
     """`claims` are the settled ones in the results. They and the register's have an `off_rate`."""
     model, result = DelayModel(delay), marts.empty()
@@ -58,13 +60,20 @@ def develop_register(
     pooled, is_open, is_listed = Pooled(settled, delay), cells["is_open"].to_numpy(), cells["is_listed"].to_numpy()
     marts.show_patterns(pooled, basis.settings.period, result)
     developer = Developer(diagnoses, ~is_open, model, pooled)
-    of_settled, reported = Part(cells[~is_open], developer.by_scenario(), pooled, model.chance_of_drift), None
+    of_settled, reported = Part(cells[~is_open], developer.by_scenario(), pooled, model.likely_drift), None
     if notification:
         of_notified = Developer(diagnoses, is_listed, notification.model, notification.pooled)
         reported = Part(
-            cells[is_listed], of_notified.by_scenario(), notification.pooled, notification.model.chance_of_drift
+            cells[is_listed], of_notified.by_scenario(), notification.pooled, notification.model.likely_drift
         )
     parts = [of_settled.where(~of_settled.cells["is_listed"]), *([reported] if reported else [])]
+    doubts = [message for part in parts if len(part.cells) or not reported for message in part.pooled.doubts()]
+    if not is_listed.all() and (developer.central.gains[:, 0] > _UNSEEN_GAIN).any():
+        doubts.append(
+            "Hardly any claims of some causes are settled in their year of diagnosis, so the diagnosed basis and the "
+            "reserve may lack the latest year's. The settled basis allows for that, and so would lists of open claims."
+        )
+    result.notes += [Note(TOPIC, message, seriousness="medium") for message in doubts]
     developed = marts.show_diagnoses(parts, list(of_settled.developed), result)
     valuation_year = basis.settings.run_off_year or min(basis.last_year, int(whole_years(settled)[1].max())) - 1
     marts.show_run_off(developer, valuation_year, result)
@@ -96,7 +105,11 @@ def _prepared(claims: pd.DataFrame, delay: Mapping[str, pd.DataFrame]) -> pd.Dat
 
 
 def _with_open_claims(
-    settled: pd.DataFrame, register: Register, delay: Mapping[str, pd.DataFrame], basis: Basis, result: Analysis
+    settled: pd.DataFrame,
+    register: OtherClaims,
+    delay: Mapping[str, pd.DataFrame],
+    basis: DevelopmentBasis,
+    result: Analysis,
 ) -> tuple[pd.DataFrame, Notification | None]:
     """Open claims are of use only with a delay to notification, for the claims that are not yet reported."""
     claims = register.with_open(settled)
@@ -113,7 +126,11 @@ def _settles_at_once(delay: Mapping[str, pd.DataFrame]) -> bool:
 
 
 def _points(
-    claims: pd.DataFrame, model: DelayModel, notification: Notification | None, basis: Basis, result: Analysis
+    claims: pd.DataFrame,
+    model: DelayModel,
+    notification: Notification | None,
+    basis: DevelopmentBasis,
+    result: Analysis,
 ) -> pd.DataFrame:
     """The cell of each claim's one date of diagnosis, where it has one."""
     settled = claims[~claims["is_open"]]
@@ -132,7 +149,7 @@ def _spread(
     points: pd.DataFrame,
     model: DelayModel,
     notification: Notification | None,
-    basis: Basis,
+    basis: DevelopmentBasis,
     result: Analysis,
 ) -> Diagnoses:
     if basis.settings.undated != "spread":
@@ -179,7 +196,7 @@ def _allowing_for_falls(claims: pd.DataFrame, part: Part, result: Analysis) -> P
     return replace(part, cells=cells)
 
 
-def _liability(developed: pd.DataFrame, register: Register, delays: Delays, result: Analysis) -> None:
+def _liability(developed: pd.DataFrame, register: OtherClaims, delays: Delays, result: Analysis) -> None:
     parts = [developed.assign(share=developed["share"] * developed["chance_paid"])] if len(developed) else []
     if len(register.others):
         others = register.others[~register.others["claim_id"].isin(developed.get("claim_id", ()))]

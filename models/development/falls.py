@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import exprel, ndtri
+from scipy.special import exprel
 
 from quadrennium.models.analysis import Note
 from quadrennium.models.arrays import Floats
@@ -15,12 +15,8 @@ from quadrennium.models.delay.ratio import DAYS_A_MONTH
 from quadrennium.models.delay.sample import WINDOW_DAYS, days_between
 from quadrennium.models.delay.settings import ROUNDED_Z95
 from quadrennium.models.delay.windows import BACKLOG
-from quadrennium.models.pending.pace import Pace, by_month, pace
+from quadrennium.models.pending.pace import Pace, by_month, fall_in
 
-SPANS = range(2, 13)
-# A fall is to under this share of the trend, and of the half-year before it. A young book outgrows no trend for long.
-OF_TREND, OF_LEVEL = 0.8, 0.9
-SIGNIFICANCE = 0.001
 # Windows of so many days are tested together too.
 _POOLED_DAYS = 547
 
@@ -52,11 +48,8 @@ def find_falls(claims: pd.DataFrame) -> list[Fall]:
 
 def _fall(office: str | None, claims: pd.DataFrame, tests: int) -> Fall | None:
     first_day, last_day = claims["window_first_day"].max(), claims["window_last_day"].max()
-    counts = _settled_by_month(claims, first_day, last_day)
-    paces = [found for months in SPANS if (found := pace(counts, months))]
-    paces = [found for found in paces if found.actual < OF_TREND * found.expected and found.level < OF_LEVEL]
-    found = max(paces, key=lambda each: each.shortfall / each.error, default=None)
-    if not found or found.shortfall < -ndtri(SIGNIFICANCE / tests) * found.error:
+    found = fall_in(_settled_by_month(claims, first_day, last_day), tests)
+    if not found:
         return None
     # Had nothing been held up, the claims unsettled would be the flow times the mean wait (Little's law, with growth).
     before = claims[claims["settlement_date"] < last_day - pd.Timedelta(days=found.months * DAYS_A_MONTH)]

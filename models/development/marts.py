@@ -31,7 +31,6 @@ def empty() -> Analysis:
 def show_patterns(pooled: Pooled, period: str, result: Analysis) -> None:
     _add(result, "development_factors", {key: pooled.factors(key) for key in pooled.patterns})
     _add(result, "triangles", {key: pooled.triangles(key, period) for key in pooled.patterns})
-    result.notes += [Note(TOPIC, message, seriousness="medium") for message in pooled.doubts()]
     result.notes += [Note(TOPIC, message) for message in pooled.remarks()]
 
 

@@ -93,7 +93,7 @@ def _to_come(part: Part, basis: str, measure: str) -> pd.DataFrame:
     variance = (relative_error * reserve) ** 2
     variance += np.maximum(process - pooled_process * _ratio(reserve, whole_years["reserve"]) ** 2, 0)
     for name in (name for name in TERM_ERRORS if name in by_scenario):
-        variance += (by_scenario[name] - reserve) ** 2 * (part.chance_of_drift if name == "error_year" else 1)
+        variance += ((by_scenario[name] - reserve) * (part.likely_drift if name == "error_year" else 1)) ** 2
     return whole_years[["settled"]].assign(
         ultimate=_totals(group, share * size * factor),
         reserve=reserve,

@@ -88,7 +88,7 @@ class Part:
     cells: pd.DataFrame
     developed: dict[str, Developed]
     pooled: Pooled
-    chance_of_drift: float
+    likely_drift: float
 
     def where(self, kept: Any) -> "Part":
         kept = np.asarray(kept)

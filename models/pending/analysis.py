@@ -14,6 +14,7 @@ from quadrennium.models.delay.sample import DATES, WINDOW_DAYS, days_between, da
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.pending.lists import OpenList, examine
 from quadrennium.models.pending.register import DROPPED, amounts_or_means, latest_rows, with_notification
+from quadrennium.models.vocabulary import GROUP
 
 TOPIC = "unsettled claims"
 _YEAR = pd.Timedelta(days=365)
@@ -23,8 +24,8 @@ _USUAL_YEARS = 3
 _FEWEST_LISTED = 20
 _NOT_USED = "The list is not used, and its reserve comes from its settled claims."
 _VERDICTS = {
-    "partial": "This office's list of open claims looks partial: it is much shorter than its usual time to settle "
-    f"would leave it. {_NOT_USED} Ask for every claim that was open on the last day.",
+    "partial": "This office's list of open claims looks partial: it is too short for its usual time to settle, or the "
+    f"latest months have too few claims even with it. {_NOT_USED} Ask for every claim that was open on the last day.",
     "out_of_date": "This office's list of open claims looks stale: it lacks the claims notified in the last weeks. "
     f"{_NOT_USED} Ask for every claim that was open on the last day.",
     "drawn_up_late": "This office's list of open claims was drawn up after its claims file ends, so it lacks the "
@@ -92,7 +93,8 @@ def _open_on(claims: pd.DataFrame, day: pd.Timestamp, found: OpenList) -> pd.Dat
     paid_since = (claims["status"] == "paid") & (claims["settlement_date"] > day) & (found.verdict != "not_renewed")
     claims = claims.assign(chance_paid=found.chance.reindex(claims.index).mask(paid_since, 1.0))
     claims = claims[claims["chance_paid"].notna() & (claims["notified"] <= day) & ~(claims["diagnosis_date"] > day)]
-    shown = ["claim_id", "office", "submission_id", "source_row", "status", "days_open", "chance_paid", "claim_amount"]
+    shown = ["claim_id", "office", "submission_id", "source_row", "policy_id", "claim_type", *GROUP]
+    shown += ["status", "days_open", "chance_paid", "claim_amount"]
     return claims.assign(days_open=(day - claims["notified"]).dt.days)[shown]
 
 

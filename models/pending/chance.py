@@ -3,10 +3,11 @@
 Of the claims notified e days ago, for each that is to be paid there are open now:
 
 - κ S(e) that will be paid. S is the share that usually take over e days, and κ is above 1 in a backlog.
-- δ S(e / ρ) that will be declined. δ and ρ come from the claims declined so far, whatever has happened to payments.
+- δ S(e / ρ) that will be declined. δ and ρ come from the claims declined so far. A backlog may hold these up too.
 - σ that will never be closed, if very old claims show that the list is not kept up.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,7 +28,7 @@ _ROUNDS = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Chances:
+class Outlook:
     """By days open: the chance of being `paid`, and of being `stale`. `error` is of the number that will be paid."""
 
     paid: Floats
@@ -35,15 +36,32 @@ class Chances:
     error: float
 
 
+@dataclass(frozen=True, eq=False)
+class Declining:
+    """δ S(e / ρ) for each ρ, and the chance of each, from so many `declined` claims.
+
+    `shortfall` is how many fewer of the last year's claims have been declined than of earlier years', with its variance.
+    """
+
+    by_ratio: Floats
+    of_ratios: Floats
+    declined: int = 0
+    shortfall: tuple[float, float] = 0.0, math.inf
+
+    def held_up(self, most: float) -> tuple[float, float]:
+        """The share of the `most` that a backlog could hold up that it does, and its variance. Any share is likely."""
+        shortfall, variance = self.shortfall
+        weight = most**2 / 4 / (most**2 / 4 + variance)
+        return float(np.clip(0.5 + weight * (shortfall / max(most, 1e-9) - 0.5), 0, 1)), (1 - weight) / 4
+
+
 def still_open(delay: Delay, ratio: float = 1.0) -> Floats:
     """At the end of each day. The curve is of the days from notification plus one, so that it has the same day too."""
     return 1 - delay.cdf((DAYS + 1.5) / ratio)
 
 
-def to_be_declined(
-    delay: Delay, payable: Floats, declined: int, days_ago: Ints, days_taken: Floats
-) -> tuple[Floats, Floats]:
-    """δ S(e / ρ) for each ρ, and the chance of each.
+def to_be_declined(delay: Delay, payable: Floats, declined: int, days_ago: Ints, days_taken: Floats) -> Declining:
+    """From the claims that have been declined.
 
     `payable` are the claims to be paid by days since notification, over the days for which declined claims are sent.
     `days_ago` and `days_taken` are of those of the `declined` that have any date. The latter is NaN with no decision's.
@@ -58,39 +76,44 @@ def to_be_declined(
         # The floor stops one wrong date from ruling out a ratio.
         log_chances[place] += np.log(np.maximum(chances, 1e-6) / decided).sum()
         rows.append(declined / decided * waiting)
-    return np.array(rows), softmax(log_chances)
+    by_ratio, of_ratios = np.array(rows), softmax(log_chances)
+    waiting = of_ratios @ by_ratio / max(of_ratios @ by_ratio[:, 0], 1e-300)
+    due, (recent, earlier) = payable * (1 - waiting), np.bincount(days_ago >= 365, minlength=2)
+    if not (earlier and due[365:].any()):
+        return Declining(by_ratio, of_ratios, declined)
+    expected = earlier * due[:365].sum() / due[365:].sum()
+    return Declining(by_ratio, of_ratios, declined, (expected - recent, expected + expected**2 / earlier + 1))
 
 
-def chances(
-    delay: Delay, paid: Floats, pending: Floats, declining: tuple[Floats, Floats], declined: int, observed: int
-) -> Chances:
-    """`paid` and `pending` are claims by days since notification, and `declining` is from `to_be_declined`.
+def chances(delay: Delay, paid: Floats, pending: Floats, declining: Declining, observed: int) -> Outlook:
+    """`paid` and `pending` are claims by days since notification.
 
     The files cover the last `observed` days. If that is long enough, σ is measured on those alone.
     """
-    usual, (by_ratio, of_ratios) = np.maximum(still_open(delay), 1e-12), declining
-    to_decline = of_ratios @ by_ratio
-
+    usual, usually_declined = np.maximum(still_open(delay), 1e-12), declining.of_ratios @ declining.by_ratio
     span = slice(observed if observed > _STALE_DAYS + 365 else None)
 
-    def fit(stale: float) -> tuple[Floats, float]:
-        """By expectation and maximisation. σ stays at 0 if it starts there."""
-        chance = usual / (usual + to_decline)
+    def fit(stale: float) -> tuple[Outlook, float]:
+        """By expectation and maximisation, with the log-likelihood of the old claims. σ stays at 0 if it starts there."""
+        chance = usual / (usual + usually_declined)
         for _ in range(_ROUNDS):
             payable = paid + pending * chance
             backlog = (pending @ chance + _NOTIONAL_CLAIMS) / (payable @ usual + _NOTIONAL_CLAIMS)
-            is_open = backlog * usual + to_decline + stale
+            most = float(max(backlog - 1, 0) * payable @ usually_declined)
+            share, doubt = declining.held_up(most)
+            is_open = backlog * usual + (1 + share * max(backlog - 1, 0)) * usually_declined + stale
             chance, of_stale = backlog * usual / is_open, stale / is_open
             stale = pending[span] @ of_stale[span] / max(payable[span].sum(), 1)
-        old = slice(_STALE_DAYS, None)
-        evidence = pending[old] @ np.log(is_open[old]) - payable[old] @ is_open[old]
-        return np.array([chance, of_stale]), float(evidence)
+        counts, old = declining.by_ratio @ payable, slice(_STALE_DAYS, None)
+        mean = declining.of_ratios @ counts
+        variance = declining.of_ratios @ (counts - mean) ** 2 + mean**2 / (declining.declined or math.inf)
+        error = math.sqrt(variance + doubt * most**2 + pending @ of_stale)
+        return Outlook(chance, of_stale, error), float(
+            pending[old] @ np.log(is_open[old]) - payable[old] @ is_open[old]
+        )
 
     (clean, without), (mixed, with_stale) = fit(0.0), fit(0.01)
     is_stale = (
-        with_stale > without + _STALE_EVIDENCE and pending[_STALE_DAYS:] @ mixed[1, _STALE_DAYS:] >= _STALE_CLAIMS
+        with_stale > without + _STALE_EVIDENCE and pending[_STALE_DAYS:] @ mixed.stale[_STALE_DAYS:] >= _STALE_CLAIMS
     )
-    chance, stale = mixed if is_stale else clean
-    counts = by_ratio @ (paid + pending * chance)
-    variance = of_ratios @ (counts - of_ratios @ counts) ** 2 + (of_ratios @ counts) ** 2 / max(declined, 1)
-    return Chances(chance, stale, float(np.sqrt(variance + pending @ stale)))
+    return mixed if is_stale else clean

@@ -11,8 +11,8 @@ from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.dates import as_dates, new_year
 from quadrennium.models.delay.distribution import DAYS_A_YEAR
 from quadrennium.models.delay.fit import DelayFit
-from quadrennium.models.pending.chance import DAYS, chances, still_open, to_be_declined
-from quadrennium.models.pending.pace import by_month, pace
+from quadrennium.models.pending.chance import DAYS, Declining, chances, still_open, to_be_declined
+from quadrennium.models.pending.pace import by_month, fall_in, pace
 
 # A list is long or short if it is out by this ratio and by so many standard errors.
 LONG_RATIO, LONG_ERRORS = 1.25, 3.3
@@ -95,10 +95,10 @@ def examine(claims: pd.DataFrame, fit: DelayFit | None, is_borrowed: bool, decli
         odds = declined / ((flow.status == "paid").sum() + 1) if declined else declined_odds
         return OpenList(pd.Series(1 / (1 + odds), pending), "too_few_dates")
     delay = fit.distribution()
-    declining = (
-        to_be_declined(delay, *flow.declined()) if declined else (declined_odds * still_open(delay)[None], np.ones(1))
-    )
-    found = chances(delay, flow.paid, flow.pending, declining, declined, flow.observed)
+    declining = Declining(declined_odds * still_open(delay)[None], np.ones(1))
+    if declined:
+        declining = to_be_declined(delay, *flow.declined())
+    found = chances(delay, flow.paid, flow.pending, declining, flow.observed)
 
     # As at the window's last day, when the claims that have been paid since were open too.
     payable = (flow.paid + flow.pending * found.paid)[flow.since_last_day :]
@@ -138,6 +138,9 @@ def _misdated(flow: Flow, waiting: Floats) -> str | None:
 
 
 def _by_length(flow: Flow, listed: float, usual: float, error: float) -> str:
+    # In a backlog, part of a list can be as long as a usual one. The claims notified then show what is missing.
+    if fall_in(flow.months):
+        return "partial"
     if listed > LONG_RATIO * usual and math.log(listed / max(usual, 1e-9)) > LONG_ERRORS * math.sqrt(
         1 / listed + (error / max(usual, 1e-9)) ** 2
     ):

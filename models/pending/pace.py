@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from quadrennium.models.arrays import Floats
 from quadrennium.models.delay.ratio import DAYS_A_MONTH
 
 # The months that a trend is fitted to, and the fewest claims in them.
 FEWEST_MONTHS, MOST_MONTHS, FEWEST_CLAIMS = 6, 36, 30
+# A fall is to under this share of the trend, and of the half-year before it: a young book outgrows no trend for long.
+OF_TREND, OF_LEVEL = 0.8, 0.9
+FALL_MONTHS, SIGNIFICANCE = range(2, 13), 0.001
 # Monthly forces of growth, up to a little over doubling or halving in a year.
 _GROWTHS = np.linspace(-0.0625, 0.0625, 501)
 
@@ -59,3 +63,11 @@ def pace(counts: Floats, months: int) -> Pace | None:
     actual = float(counts[:months].sum())
     level = actual / max(months * earlier[:FEWEST_MONTHS].mean(), 1e-9)
     return Pace(months, actual, projected.sum(), math.sqrt(scatter * variance), level, 12 * final_rate, 12 * growth)
+
+
+def fall_in(counts: Floats, tests: int = 1) -> Pace | None:
+    """The clearest fall in the latest months, if it is beyond chance among so many `tests`."""
+    paces = [found for months in FALL_MONTHS if (found := pace(counts, months))]
+    paces = [found for found in paces if found.actual < OF_TREND * found.expected and found.level < OF_LEVEL]
+    found = max(paces, key=lambda each: each.shortfall / each.error, default=None)
+    return found if found and found.shortfall > -ndtri(SIGNIFICANCE / tests) * found.error else None

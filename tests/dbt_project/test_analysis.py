@@ -60,6 +60,10 @@ TOTALS = {
         "sum(reserve) filter (measure = 'lives'), sum(reserve) filter (measure = 'amounts') "
         "from unsettled_totals where basis = 'ibns'",
     ),
+    "liability": (
+        "sum(reported_claims + unreported_claims) filter (year >= (select first_year from marts.investigation))",
+        "sum(reserve) from unsettled_totals where basis = 'ibns' and measure = 'lives'",
+    ),
     "delays": ("sum(share)", "max(share_settled) from delay_curves"),
     "persistency": (
         "sum(in_force), sum(offs)",

@@ -267,3 +267,5 @@ def test_an_insurer_from_another_simulator_gives_its_truth(tmp_path):
     ratios = [found[f"settled{measure}"] / found[f"expected_settled{measure}"] for measure in ("", "_amount")]
     assert ratios == pytest.approx([1.173, 1.127], abs=0.025)
     assert query(root, "from findings where level <> 'warning'").empty
+    owed = query(root, "select sum(columns('reported')) from analysis.liability").iloc[0]
+    assert owed.tolist() == pytest.approx([209, 15.2e6, 149, 12.1e6], rel=0.12)

@@ -17,8 +17,8 @@ from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.delay.sample import checked
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.delay.subsets import fit_subset, flexible_rival
-from quadrennium.models.development.develop import Basis, develop_register
-from quadrennium.models.development.register import Register, with_backlogs
+from quadrennium.models.development.develop import DevelopmentBasis, develop_register
+from quadrennium.models.development.other_claims import OtherClaims, with_backlogs
 from quadrennium.models.development.settings import DevelopmentSettings
 from quadrennium.models.graduation.analysis import graduate_experience
 from quadrennium.models.graduation.data import GraduationData
@@ -264,8 +264,11 @@ def sent(diagnoses, world, rng):
 
 
 def register(book, diagnoses, settled, world, rng):
-    """With the open and declined claims. One claim is declined for every eight paid, after half as long again."""
-    declined = book.diagnoses(replace(world, claims=world.claims / 8, held_over=()), rng)
+    """With the open and declined claims. One claim is declined for every eight paid, after half as long again.
+
+    A backlog holds up declined claims too, except in the first office that has one.
+    """
+    declined = book.diagnoses(replace(world, claims=world.claims / 8, held_over=world.held_over[1:]), rng)
     declined["settlement_date"] += (declined["settlement_date"] - declined["notification_date"]) / 2
     declined = declined[declined["settlement_date"] >= FIRST_DAY].assign(claim_id=lambda each: -1 - each["claim_id"])
     unpaid = pd.concat([diagnoses[diagnoses["year"] > LAST_YEAR], declined], ignore_index=True)
@@ -305,8 +308,8 @@ def developed(settled, every=None, settings=None):
     pending = Analysis() if every is None else analyse_open_claims(every)
     lists = pending.marts.get("open_claim_lists", pd.DataFrame())
     delay = delay_marts(with_backlogs(settled, lists), settings or DelaySettings())
-    basis = Basis(DevelopmentSettings(), "last", FIRST_YEAR, LAST_YEAR, rate)
-    return pending, delay, develop_register(settled, Register(every, pending.marts), delay, basis)
+    basis = DevelopmentBasis(DevelopmentSettings(), "last", FIRST_YEAR, LAST_YEAR, rate)
+    return pending, delay, develop_register(settled, OtherClaims(every, pending.marts), delay, basis)
 
 
 class Investigation:

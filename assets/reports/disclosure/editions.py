@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter, defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 
 import duckdb
@@ -26,6 +27,12 @@ _CLAIMS = """
         if(settlement_date_source = 'actual', settlement_date, null)
     ))
     from marts.claims group by all
+"""
+_OPEN_CLAIMS = """
+    select year, benefit_type, sex, smoker, office, count(*), hash(concat_ws('|', 'open', policy_id, claim_amount))
+    from marts.open_claims
+    inner join (select claim_id, max(year) as year from marts.open_claim_diagnoses group by all) using (claim_id)
+    group by all
 """
 _EXPOSURE = f"""
     select year, benefit_type, sex, smoker, office, {exact_sum("life_years")}, {exact_sum("census_life_years")},
@@ -56,6 +63,8 @@ class Edition:
             names = [name for name in ReportSettings.model_fields if f"reports.{name}" in recorded]
             settings = ReportSettings(**{name: json.loads(recorded[f"reports.{name}"]) for name in names})
         found = marts.execute(_CLAIMS).fetchall()
+        with suppress(duckdb.CatalogException):  # An older release has no open claims.
+            found += marts.execute(_OPEN_CLAIMS).fetchall()
         claims = Counter({(tuple(cell), office, details): number for *cell, office, number, details in found})
         exposure: list[ByOffice] = [defaultdict(Counter) for _ in range(3)]
         for *cell, office, life_years, by_census, amount_years in marts.execute(_EXPOSURE).fetchall():

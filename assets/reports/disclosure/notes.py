@@ -9,7 +9,7 @@ from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.words import capital, factor_label, label, lower
 from quadrennium.expectations.contract import FIELDS
 from quadrennium.models.delay.windows import BACKLOG
-from quadrennium.models.development.register import HEADLINE
+from quadrennium.models.development.other_claims import HEADLINE
 from quadrennium.models.development.run_off import TOPIC as RUN_OFF
 from quadrennium.models.graduation.data import describe
 from quadrennium.models.pending.analysis import TOPIC as UNSETTLED

@@ -15,7 +15,7 @@ from quadrennium.assets.reports.words import business, label, lower
 from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.protection import Reason
 from quadrennium.models.confidentiality.rules import NOTHING_WITHHELD, Rules, round_claims
-from quadrennium.models.development.register import HEADLINE
+from quadrennium.models.development.other_claims import HEADLINE
 from quadrennium.models.results.ratios import PARTS, RATIO, RESULT
 from quadrennium.models.vocabulary import ALL, GROUP
 

@@ -13,7 +13,7 @@ select
     listed.chance_paid,
     listed.claim_amount
 from {{ ref('int_register') }} as claims
-inner join {{ source('marts', 'open_claims') }} as listed using (office, claim_id)
+inner join {{ source('marts', 'open_claims') }} as listed using (claim_id, office, benefit_type, sex, smoker)
 inner join {{ ref('int_offices') }} as offices using (office)
 where claims.claim_id in (select used.claim_id from {{ source('marts', 'open_claim_diagnoses') }} as used)
 order by all

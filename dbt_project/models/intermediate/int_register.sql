@@ -1,5 +1,3 @@
-{{ config(materialized='view') }}
-
 with files as (
     select
         submission_id,

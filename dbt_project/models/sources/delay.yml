@@ -178,7 +178,7 @@ sources:
           - {name: in_use, data_type: boolean, description: "Whether the claims show that the delay varies by this factor. If not, its ratios are 1."}
           - {name: delay_ratio, data_type: double, description: "Delays as a multiple of those of the average fitted claim, other factors being equal, shrunk towards 1."}
           - {name: log_error, data_type: double, description: "Standard error of the logarithm of `delay_ratio`, with the factor left free to vary."}
-          - {name: chance, data_type: double, description: "How likely the claims make it that the delay varies by this factor, from even odds; 1 if it is in use."}
+          - {name: likely_error, data_type: double, description: "For a year, if years are not in use: the error averaged over each size of drift that there may be, none included."}
 
       - name: delay_shapes
         description: >-

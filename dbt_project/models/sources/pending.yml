@@ -16,6 +16,11 @@ sources:
           - {name: office, data_type: varchar, description: "{{ doc('office') }}"}
           - {name: submission_id, data_type: varchar, description: "The latest file that has the claim."}
           - {name: source_row, data_type: bigint, description: "Its row in that file."}
+          - {name: policy_id, data_type: varchar, description: "The office's policy number, if it gives one."}
+          - {name: claim_type, data_type: varchar, description: "{{ doc('owed_claim_type') }}"}
+          - {name: benefit_type, data_type: varchar, description: "{{ doc('benefit_type') }}"}
+          - {name: sex, data_type: varchar, description: "{{ doc('sex') }}"}
+          - {name: smoker, data_type: varchar, description: "{{ doc('smoker') }}"}
           - {name: status, data_type: varchar, description: "`pending`, or `paid` if a later file shows that it has been."}
           - {name: days_open, data_type: integer, description: "Days from notification, actual or estimated, to the last day."}
           - {name: chance_paid, data_type: double, description: "The chance that it will be paid."}

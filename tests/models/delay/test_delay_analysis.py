@@ -50,7 +50,7 @@ def test_marts_match_the_dictionary(varied):
     for name, frame in varied[1].marts.items():
         assert list(frame) == marts.pop(name)
         assert set(frame) <= set(fields)
-    assert not marts
+    assert list(marts) == ["delay_cause_shapes"]
 
 
 def test_good_data_needs_no_notes_and_every_subset_finds_the_truth(uniform):
@@ -206,13 +206,17 @@ def test_given_parameters_are_used_and_the_fit_is_still_shown():
     assert "1,095 days or more" in said(result)
 
 
-def test_a_curve_of_the_wrong_shape_is_noted():
+def test_a_curve_of_the_wrong_shape_is_replaced_or_else_noted():
     def mixed(rng, size):
         return np.rint(np.where(rng.random(size) < 0.6, rng.gamma(2, 12, size), rng.lognormal(5, 0.6, size))).astype(
             int
         )
 
-    assert "does not fit the delays closely" in said(analyse_delays(simulate_claims(8, 3000, draw=mixed)[0]))
+    claims = simulate_claims(8, 3000, draw=mixed)[0]
+    kept, replaced = analyse_delays(claims, DelaySettings(model="burr")), analyse_delays(claims)
+    assert 'model = "flexible" has a lower AIC' in said(kept) and "does not fit" not in said(replaced)
+    assert [set(result.marts["delay_basis"]["model"]) for result in (kept, replaced)] == [{"burr"}, {"flexible"}]
+    pd.testing.assert_frame_equal(*(fits_of(result).drop(columns="in_use") for result in (kept, replaced)))
 
 
 @pytest.mark.parametrize("size", [0, 1, 30])

@@ -39,7 +39,7 @@ def _table(title: str, heading: str, groups: dict[str, list[Row]], found: list[R
     rows = [[name, *_cells(part)] for name, part in (groups | {"All": found}).items() if part]
     parts = ("reported", "not reported", "all")
     columns = {heading: "text", **{f"Claims, {part}": "tenths" for part in parts}}
-    columns |= {f"Thousands, {part}": "thousands" for part in parts}
+    columns |= {f"Amount, {part}": "count" for part in parts}
     return Table(title, columns, rows, totals=[len(rows) - 1])
 
 

@@ -18,7 +18,7 @@ HEADLINE = "headline"
 _SETTLED = {"is_open": False, "chance_paid": 1.0, "chance_error": 0.0}
 
 
-class Register:
+class OtherClaims:
     """From the claims that `analyse_open_claims` takes, and its marts. `in_results` marks those that count if paid.
 
     Attributes:
