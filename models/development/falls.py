@@ -8,14 +8,12 @@ import pandas as pd
 from scipy.special import exprel
 
 from quadrennium.models.analysis import Note
-from quadrennium.models.arrays import Floats
-from quadrennium.models.dates import as_dates, new_year
 from quadrennium.models.delay.distribution import DAYS_A_YEAR
 from quadrennium.models.delay.ratio import DAYS_A_MONTH
 from quadrennium.models.delay.sample import WINDOW_DAYS, days_between
 from quadrennium.models.delay.settings import ROUNDED_Z95
 from quadrennium.models.delay.windows import BACKLOG
-from quadrennium.models.pending.pace import Pace, by_month, fall_in
+from quadrennium.models.pending.pace import Pace, fall_in, settled_by_month
 
 # Windows of so many days are tested together too.
 _POOLED_DAYS = 547
@@ -47,8 +45,7 @@ def find_falls(claims: pd.DataFrame) -> list[Fall]:
 
 
 def _fall(office: str | None, claims: pd.DataFrame, tests: int) -> Fall | None:
-    first_day, last_day = claims["window_first_day"].max(), claims["window_last_day"].max()
-    found = fall_in(_settled_by_month(claims, first_day, last_day), tests)
+    found, last_day = fall_in(settled_by_month(claims), tests), claims["window_last_day"].max()
     if not found:
         return None
     # Had nothing been held up, the claims unsettled would be the flow times the mean wait (Little's law, with growth).
@@ -56,18 +53,6 @@ def _fall(office: str | None, claims: pd.DataFrame, tests: int) -> Fall | None:
     years = (before["settlement_date"] - before["diagnosis_date"]).dt.days.dropna().to_numpy(float) / DAYS_A_YEAR
     usual = found.final_rate * np.mean(years * exprel(found.growth * years)) if len(years) else 0.0
     return Fall(office, claims.index, found, usual + found.shortfall + ROUNDED_Z95 * found.error)
-
-
-def _settled_by_month(claims: pd.DataFrame, first_day: pd.Timestamp, last_day: pd.Timestamp) -> Floats:
-    """Claims with no date of settlement are laid evenly over their year."""
-    guessed = claims[claims["settlement_date_source"] != "actual"]
-    opens = np.maximum(new_year(guessed["year"]), as_dates(guessed["window_first_day"]))
-    length = days_between(opens, np.minimum(new_year(guessed["year"] + 1), as_dates(last_day) + 1))
-    of_year = guessed.groupby("year")["year"]
-    days_back = pd.Series(days_between(claims["settlement_date"], last_day), claims.index, float)
-    place = (of_year.cumcount() + 0.5) / of_year.transform("size")
-    days_back[guessed.index] = days_between(opens, last_day) - np.floor(length * place)
-    return by_month(days_back, (last_day - first_day).days)
 
 
 def fall_notes(falls: list[Fall]) -> Iterator[Note]:

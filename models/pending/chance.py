@@ -3,7 +3,7 @@
 Of the claims notified e days ago, for each that is to be paid there are open now:
 
 - κ S(e) that will be paid. S is the share that usually take over e days, and κ is above 1 in a backlog.
-- δ S(e / ρ) that will be declined. δ and ρ come from the claims declined so far. A backlog may hold these up too.
+- δ S(e / ρ) that will be declined, or more if a backlog holds those up too. The claims declined so far give δ and ρ.
 - σ that will never be closed, if very old claims show that the list is not kept up.
 """
 
@@ -34,25 +34,39 @@ class Outlook:
     paid: Floats
     stale: Floats
     error: float
+    backlog: float
 
 
 @dataclass(frozen=True, eq=False)
-class Declining:
-    """δ S(e / ρ) for each ρ, and the chance of each, from so many `declined` claims.
+class Declined:
+    """An office's declined claims.
 
-    `shortfall` is how many fewer of the last year's claims have been declined than of earlier years', with its variance.
+    Attributes:
+        payable: The claims to be paid, by days since notification, over the days for which declined ones are sent.
+        days_ago: Since notification, for those of the `claims` that have any date.
+        days_taken: To the decision, for the same. NaN if it has no date.
     """
 
-    by_ratio: Floats
-    of_ratios: Floats
-    declined: int = 0
-    shortfall: tuple[float, float] = 0.0, math.inf
+    claims: int
+    payable: Floats
+    days_ago: Ints
+    days_taken: Floats
 
-    def held_up(self, most: float) -> tuple[float, float]:
-        """The share of the `most` that a backlog could hold up that it does, and its variance. Any share is likely."""
-        shortfall, variance = self.shortfall
-        weight = most**2 / 4 / (most**2 / 4 + variance)
-        return float(np.clip(0.5 + weight * (shortfall / max(most, 1e-9) - 0.5), 0, 1)), (1 - weight) / 4
+    def still_to_come(self, delay: Delay, backlog: float) -> tuple[Floats, Floats]:
+        """δ S(e / ρ) for each ρ, held up and not, and the chance of each."""
+        is_dated, log_chances, rows = self.days_taken <= self.days_ago, [], []
+        for log_ratio in _LOG_RATIOS:
+            usual = still_open(delay, math.exp(log_ratio))
+            on_day = -np.diff(usual, prepend=1)[self.days_taken[is_dated].astype(np.int64)]
+            for waiting in (usual, _held_up(usual, backlog)):
+                decided = max(float(self.payable @ (1 - waiting)), 1e-9)
+                kept = (1 - waiting) / np.maximum(1 - usual, 1e-12)
+                chances = np.append(on_day * kept[self.days_ago[is_dated]], 1 - waiting[self.days_ago[~is_dated]])
+                # The floor stops one wrong date from ruling out a ratio.
+                evidence = np.log(np.maximum(chances, 1e-6) / decided).sum()
+                log_chances.append(evidence - (log_ratio / _LOG_RATIO_DEVIATION) ** 2 / 2)
+                rows.append(self.claims / decided * waiting)
+        return np.array(rows), softmax(log_chances)
 
 
 def still_open(delay: Delay, ratio: float = 1.0) -> Floats:
@@ -60,60 +74,49 @@ def still_open(delay: Delay, ratio: float = 1.0) -> Floats:
     return 1 - delay.cdf((DAYS + 1.5) / ratio)
 
 
-def to_be_declined(delay: Delay, payable: Floats, declined: int, days_ago: Ints, days_taken: Floats) -> Declining:
-    """From the claims that have been declined.
-
-    `payable` are the claims to be paid by days since notification, over the days for which declined claims are sent.
-    `days_ago` and `days_taken` are of those of the `declined` that have any date. The latter is NaN with no decision's.
-    """
-    log_chances, rows = -((_LOG_RATIOS / _LOG_RATIO_DEVIATION) ** 2) / 2, []
-    is_dated = days_taken <= days_ago
-    for place, ratio in enumerate(np.exp(_LOG_RATIOS)):
-        waiting = still_open(delay, ratio)
-        decided = max(float(payable @ (1 - waiting)), 1e-9)
-        on_day = -np.diff(waiting, prepend=1)[days_taken[is_dated].astype(np.int64)]
-        chances = np.append(on_day, 1 - waiting[days_ago[~is_dated]])
-        # The floor stops one wrong date from ruling out a ratio.
-        log_chances[place] += np.log(np.maximum(chances, 1e-6) / decided).sum()
-        rows.append(declined / decided * waiting)
-    by_ratio, of_ratios = np.array(rows), softmax(log_chances)
-    waiting = of_ratios @ by_ratio / max(of_ratios @ by_ratio[:, 0], 1e-300)
-    due, (recent, earlier) = payable * (1 - waiting), np.bincount(days_ago >= 365, minlength=2)
-    if not (earlier and due[365:].any()):
-        return Declining(by_ratio, of_ratios, declined)
-    expected = earlier * due[:365].sum() / due[365:].sum()
-    return Declining(by_ratio, of_ratios, declined, (expected - recent, expected + expected**2 / earlier + 1))
+def _held_up(waiting: Floats, backlog: float) -> Floats:
+    """κ times as many are open, so far as there are decisions to hold up."""
+    return np.asarray(waiting + np.minimum(max(backlog - 1, 0) * waiting, (1 - waiting) * max(1 - 1 / backlog, 0)))
 
 
-def chances(delay: Delay, paid: Floats, pending: Floats, declining: Declining, observed: int) -> Outlook:
-    """`paid` and `pending` are claims by days since notification.
+def outlook(delay: Delay, paid: Floats, pending: Floats, declined: Declined | float, observed: int) -> Outlook:
+    """`paid` and `pending` are claims by days since notification. A number for `declined` is δ, with ρ = 1.
 
     The files cover the last `observed` days. If that is long enough, σ is measured on those alone.
     """
-    usual, usually_declined = np.maximum(still_open(delay), 1e-12), declining.of_ratios @ declining.by_ratio
+    usual, old = np.maximum(still_open(delay), 1e-12), slice(_STALE_DAYS, None)
     span = slice(observed if observed > _STALE_DAYS + 365 else None)
 
-    def fit(stale: float) -> tuple[Outlook, float]:
-        """By expectation and maximisation, with the log-likelihood of the old claims. σ stays at 0 if it starts there."""
-        chance = usual / (usual + usually_declined)
+    def to_come(backlog: float) -> tuple[Floats, Floats]:
+        if isinstance(declined, Declined):
+            return declined.still_to_come(delay, backlog)
+        return declined * np.array([usual, _held_up(usual, backlog)]), np.full(2, 0.5)
+
+    def fit(rows: Floats, of_rows: Floats, stale: float) -> tuple[Outlook, float]:
+        """By expectation and maximisation, with the old claims' log-likelihood. σ stays at 0 if it starts there."""
+        to_decline = of_rows @ rows
+        chance = usual / (usual + to_decline)
         for _ in range(_ROUNDS):
             payable = paid + pending * chance
             backlog = (pending @ chance + _NOTIONAL_CLAIMS) / (payable @ usual + _NOTIONAL_CLAIMS)
-            most = float(max(backlog - 1, 0) * payable @ usually_declined)
-            share, doubt = declining.held_up(most)
-            is_open = backlog * usual + (1 + share * max(backlog - 1, 0)) * usually_declined + stale
+            is_open = backlog * usual + to_decline + stale
             chance, of_stale = backlog * usual / is_open, stale / is_open
             stale = pending[span] @ of_stale[span] / max(payable[span].sum(), 1)
-        counts, old = declining.by_ratio @ payable, slice(_STALE_DAYS, None)
-        mean = declining.of_ratios @ counts
-        variance = declining.of_ratios @ (counts - mean) ** 2 + mean**2 / (declining.declined or math.inf)
-        error = math.sqrt(variance + doubt * most**2 + pending @ of_stale)
-        return Outlook(chance, of_stale, error), float(
-            pending[old] @ np.log(is_open[old]) - payable[old] @ is_open[old]
-        )
+        counts, mean = rows @ payable, to_decline @ payable
+        # A backlog's claims are older than κ S(e) has them, which would make too many seem likely to be declined.
+        unpaid = 1 - chance - of_stale
+        if backlog > 1 and pending @ unpaid > mean:
+            chance = chance + unpaid * (1 - mean / (pending @ unpaid))
+        variance = of_rows @ (counts - mean) ** 2 + pending @ of_stale
+        variance += mean**2 / declined.claims if isinstance(declined, Declined) else 0
+        evidence = pending[old] @ np.log(is_open[old]) - payable[old] @ is_open[old]
+        return Outlook(chance, of_stale, math.sqrt(variance), float(backlog)), float(evidence)
 
-    (clean, without), (mixed, with_stale) = fit(0.0), fit(0.01)
-    is_stale = (
-        with_stale > without + _STALE_EVIDENCE and pending[_STALE_DAYS:] @ mixed.stale[_STALE_DAYS:] >= _STALE_CLAIMS
-    )
-    return mixed if is_stale else clean
+    def best(backlog: float) -> Outlook:
+        declining = to_come(backlog)
+        (clean, without), (mixed, with_stale) = fit(*declining, 0.0), fit(*declining, 0.01)
+        is_stale = with_stale > without + _STALE_EVIDENCE and pending[old] @ mixed.stale[old] >= _STALE_CLAIMS
+        return mixed if is_stale else clean
+
+    found = best(1.0)
+    return best(found.backlog) if found.backlog > 1 else found

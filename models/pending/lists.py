@@ -11,8 +11,8 @@ from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.dates import as_dates, new_year
 from quadrennium.models.delay.distribution import DAYS_A_YEAR
 from quadrennium.models.delay.fit import DelayFit
-from quadrennium.models.pending.chance import DAYS, Declining, chances, still_open, to_be_declined
-from quadrennium.models.pending.pace import by_month, fall_in, pace
+from quadrennium.models.pending.chance import DAYS, Declined, outlook, still_open
+from quadrennium.models.pending.pace import by_month, fall_in, pace, settled_by_month
 
 # A list is long or short if it is out by this ratio and by so many standard errors.
 LONG_RATIO, LONG_ERRORS = 1.25, 3.3
@@ -72,9 +72,11 @@ class Flow:
         level = (paid + self.pending)[first_year].sum() / max(trend[first_year].sum(), 1e-300)
         return np.where(self.observed < DAYS, level * trend, paid)
 
-    def declined(self) -> tuple[Floats, int, Ints, Floats]:
-        """What `to_be_declined` takes. An office may have begun to send declined claims only lately."""
+    def declined(self) -> Declined | None:
+        """An office may have begun to send declined claims only lately."""
         is_declined = self.status == "declined"
+        if not is_declined.any():
+            return None
         began = new_year(self.claims["file_first_year"][is_declined].min())
         span = min(self.observed, int((as_dates(self.today) - began).astype(np.int64)))
         counted = is_declined & (self.days_ago <= span)
@@ -83,7 +85,8 @@ class Flow:
         decided = (self.status == "paid").sum() / max((self.status == "paid").sum() + is_declined.sum(), 1)
         payable = (self.paid + decided * self.pending) * (span >= DAYS)
         dated = counted & self.claims[["diagnosis_date", "notification_date"]].notna().any(axis=1).to_numpy()
-        return payable, int(counted.sum()), self.days_ago[dated], taken.to_numpy(float)[dated]
+        found = Declined(int(counted.sum()), payable, self.days_ago[dated], taken.to_numpy(float)[dated])
+        return found if found.claims else None
 
 
 def examine(claims: pd.DataFrame, fit: DelayFit | None, is_borrowed: bool, declined_odds: float) -> OpenList:
@@ -95,10 +98,7 @@ def examine(claims: pd.DataFrame, fit: DelayFit | None, is_borrowed: bool, decli
         odds = declined / ((flow.status == "paid").sum() + 1) if declined else declined_odds
         return OpenList(pd.Series(1 / (1 + odds), pending), "too_few_dates")
     delay = fit.distribution()
-    declining = Declining(declined_odds * still_open(delay)[None], np.ones(1))
-    if declined:
-        declining = to_be_declined(delay, *flow.declined())
-    found = chances(delay, flow.paid, flow.pending, declining, flow.observed)
+    found = outlook(delay, flow.paid, flow.pending, flow.declined() or declined_odds, flow.observed)
 
     # As at the window's last day, when the claims that have been paid since were open too.
     payable = (flow.paid + flow.pending * found.paid)[flow.since_last_day :]
@@ -141,10 +141,10 @@ def _by_length(flow: Flow, listed: float, usual: float, error: float) -> str:
     # In a backlog, part of a list can be as long as a usual one. The claims notified then show what is missing.
     if fall_in(flow.months):
         return "partial"
-    if listed > LONG_RATIO * usual and math.log(listed / max(usual, 1e-9)) > LONG_ERRORS * math.sqrt(
-        1 / listed + (error / max(usual, 1e-9)) ** 2
-    ):
-        return "backlog"
+    if listed > LONG_RATIO * usual > 0:
+        is_clear = math.log(listed / usual) > LONG_ERRORS * math.sqrt(1 / listed + (error / usual) ** 2)
+        if is_clear or fall_in(settled_by_month(flow.claims[flow.status == "paid"])):
+            return "backlog"
     is_short = listed < SHORT_RATIO * usual and usual - listed > SHORT_ERRORS * math.sqrt(usual + error**2)
     # However unsure the number expected, a handful of rows is no list.
     if not (is_short or pdtr(listed, usual / 3) < 0.01):

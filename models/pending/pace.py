@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
 from quadrennium.models.arrays import Floats
+from quadrennium.models.dates import as_dates, new_year
 from quadrennium.models.delay.ratio import DAYS_A_MONTH
+from quadrennium.models.delay.sample import days_between
 
 # The months that a trend is fitted to, and the fewest claims in them.
 FEWEST_MONTHS, MOST_MONTHS, FEWEST_CLAIMS = 6, 36, 30
@@ -44,6 +47,19 @@ def by_month(days_back: Any, days: int, weights: Any = None) -> Floats:
     edges = np.rint(np.arange(months + 1) * DAYS_A_MONTH) - 0.5
     counts = np.histogram(days_back, edges, weights=weights)[0] if months else np.zeros(0)
     return np.asarray(counts * DAYS_A_MONTH / np.diff(edges))
+
+
+def settled_by_month(claims: pd.DataFrame) -> Floats:
+    """In the days that all their windows share. Claims with no date of settlement are laid evenly over their year."""
+    first_day, last_day = claims["window_first_day"].max(), claims["window_last_day"].max()
+    guessed = claims[claims["settlement_date_source"] != "actual"]
+    opens = np.maximum(new_year(guessed["year"]), as_dates(guessed["window_first_day"]))
+    length = days_between(opens, np.minimum(new_year(guessed["year"] + 1), as_dates(last_day) + 1))
+    of_year = guessed.groupby("year")["year"]
+    days_back = pd.Series(days_between(claims["settlement_date"], last_day), claims.index, float)
+    place = (of_year.cumcount() + 0.5) / of_year.transform("size")
+    days_back[guessed.index] = days_between(opens, last_day) - np.floor(length * place)
+    return by_month(days_back, (last_day - first_day).days)
 
 
 def pace(counts: Floats, months: int) -> Pace | None:

@@ -482,7 +482,7 @@ def _against_truth(rates, exposure):
     return found
 
 
-def study(world, seeds):
+def study(name, seeds):
     """A row of `Investigation.errors` for each seed."""
     book = Book()
-    return pd.DataFrame([Investigation(book, world, seed).errors() for seed in seeds])
+    return pd.DataFrame([Investigation(book, WORLDS[name], seed).errors() for seed in seeds])

@@ -448,8 +448,8 @@ sources:
 
       - name: valuation_reserves
         description: >-
-          Reserves for unsettled and for unreported claims. `ibns` includes `ibnr`, so never add the two. One row per
-          basis, measure and year of diagnosis.
+          Reserves for the unsettled and the unreported claims of the business in the results. `ibns` includes `ibnr`, so
+          never add the two. One row per basis, measure and year of diagnosis.
         data_tests:
           - one_row_per:
               arguments:

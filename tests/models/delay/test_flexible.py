@@ -71,9 +71,10 @@ def test_it_does_not_displace_a_true_burr(line):
 def test_a_tail_that_the_late_claims_contradict_is_not_identified():
     days = burr_days(np.random.default_rng(0), 20_000)
     days = days[(days > 0) & (days < 1095)]
+    late = np.random.default_rng(0).integers(1095, 2500, 40)
     assert fit_delay(days, 1, 1094).tail_identified
-    assert not fit_delay(days, 1, 2500).tail_identified
-    assert fit_delay(days, 1, 2500, model="flexible").tail_identified
+    assert not fit_delay(np.append(days, late), 1, 2500).tail_identified
+    assert fit_delay(np.append(days, late), 1, 2500, model="flexible").tail_identified
 
 
 def test_it_is_not_used_for_a_tail_that_could_not_be_seen():

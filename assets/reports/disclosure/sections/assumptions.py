@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from quadrennium.assets.reports.disclosure.sections.delay import central_fit, origin
 from quadrennium.assets.reports.disclosure.sections.delay_model import varies_by
 from quadrennium.assets.reports.disclosure.sections.graduation import graduations
+from quadrennium.assets.reports.disclosure.sections.liability import counts_open_claims
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Points, Section, Table, Text
 from quadrennium.assets.reports.marts import CLAIMS
@@ -25,10 +26,6 @@ _MOVING_COVER = """
 
 def _delayed(view: View) -> bool:
     return view.settings.delay.model != "none"
-
-
-def _counts_open_claims(view: View) -> bool:
-    return bool(view.marts.rows("select 1 from marts.claims_owed where from_open_claims limit 1"))
 
 
 def _exposure(view: View) -> Assumptions:
@@ -69,7 +66,7 @@ def _claims(view: View) -> Assumptions:
             * (view.settings.table.is_built_in),
         )
     of_open = "Open claims are left out too."
-    if _counts_open_claims(view):
+    if counts_open_claims(view):
         of_open = (
             "Where an office lists its open claims, they count on the diagnosed basis, by their chance of being paid."
         )
@@ -137,7 +134,7 @@ def _models(view: View) -> Assumptions:
         if view.marts.rows("select 1 from marts.undated_delays where ratio_in_use != 1 limit 1"):
             alike = "Claims with no date of diagnosis differ in speed as their dates of notification show"
         pattern = "the delay model shares out one pattern" if varies_by(view) else "every office follows one pattern"
-        listed_too = " Where open claims are counted, only those not yet reported are estimated." * _counts_open_claims(
+        listed_too = " Where open claims are counted, only those not yet reported are estimated." * counts_open_claims(
             view
         )
         yield "Unsettled claims", f"{alike}, and {pattern}.{listed_too}"

@@ -2,7 +2,7 @@
 
 from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.sections.delay_model import varies_by
-from quadrennium.assets.reports.disclosure.sections.liability import reserve_covers
+from quadrennium.assets.reports.disclosure.sections.liability import counts_open_claims, reserve_covers
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure, figures
 from quadrennium.assets.reports.marts import CLAIMS, Row, exact_sum
@@ -40,6 +40,8 @@ def development(view: View) -> Section:
             "Some claims diagnosed in the investigation's years had not been settled when the data was sent. The chain "
             "ladder estimates them (incurred but not settled, IBNS), and the part not even reported (IBNR)."
             + (f" Its factors are for all claims together, so the delay model shares them out by {by}." if by else "")
+            + " Where an office lists its open claims, those are counted, and only the unreported are estimated."
+            * counts_open_claims(view)
             + f" Every figure here is of {reserve_covers(view)}."
         ),
         _triangle(view),

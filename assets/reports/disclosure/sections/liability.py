@@ -18,6 +18,10 @@ def reserve_covers(view: View) -> str:
     return f"full claims on {lives}, diagnosed in the investigation's years"
 
 
+def counts_open_claims(view: View) -> bool:
+    return bool(view.marts.rows("select 1 from marts.claims_owed where from_open_claims limit 1"))
+
+
 def _owed(view: View) -> list[Row]:
     """Only for a reader who may see everything: few offices send some kinds of claim, so a total would tell of them."""
     found = [] if view.rules.withholds else view.marts.rows("from marts.claims_owed")
