@@ -61,6 +61,7 @@ nav:
       - methods/exposure.md
       - methods/delays.md
       - methods/unsettled-claims.md
+      - methods/open-claims.md
       - methods/results.md
       - methods/glm.md
       - methods/graduation.md

@@ -150,7 +150,7 @@ def fit_seen(every: Seen, model: str, settings: DelaySettings, *, to_be_stretche
 
 
 def _flexible(seen: Seen, settings: DelaySettings) -> DelayFit:
-    densities, covariance, freedom = smooth(seen)
+    densities, covariance, freedom = smooth(seen, settings.last_day)
     delay = Delay(FLEXIBLE, (1.0, *densities.tolist()), settings.line_from_day, settings.last_day)
     height = log_likelihood(delay, seen.under(settings.line_from_day))
     return DelayFit(FLEXIBLE, len(seen.days), None, delay, np.pad(covariance, (1, 0)), height, _freedom=freedom)

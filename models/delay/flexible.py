@@ -15,6 +15,8 @@ ROUGHNESS = np.geomspace(0.02, 2.56, 8)
 _SECOND_DIFFERENCES = np.diff(np.eye(BANDS), 2, axis=0)
 # A band with no claims may fall without limit. This much below the highest is as good as nothing.
 _LOWEST_LOG = -100.0
+# From one band to the next, as if the density went with the inverse square of the days.
+_LEAST_FALL = 2 * np.log(BAND_EDGES[2] / BAND_EDGES[1])
 
 
 class Smoothed(NamedTuple):
@@ -25,7 +27,7 @@ class Smoothed(NamedTuple):
     freedom: float
 
 
-def smooth(seen: Seen) -> Smoothed:
+def smooth(seen: Seen, last_day: int) -> Smoothed:
     """With the roughness that makes the claims likeliest (empirical Bayes), by Laplace's approximation."""
     likelihood, values = OneCurve(chances.flexible, seen), _start(seen)
     fits: list[tuple[float, Peak, Floats]] = []
@@ -42,8 +44,12 @@ def smooth(seen: Seen) -> Smoothed:
         fits.append((merit, peak, precision))
     _, peak, precision = fits[-1]
     inverse = np.linalg.inv(peak.information + precision)
+    logs = peak.values.copy()
+    # A faster class of claims brings in the bands beyond the last day, where no claim stops the density from rising.
+    for band in np.flatnonzero(BAND_EDGES[:-1] > max(last_day, seen.days.max())):
+        logs[band] = min(logs[band], logs[band - 1] - _LEAST_FALL)
     return Smoothed(
-        densities=np.exp(np.maximum(peak.values - peak.values.max(), _LOWEST_LOG)),
+        densities=np.exp(np.maximum(logs - logs.max(), _LOWEST_LOG)),
         covariance=inverse @ (peak.score_variance + precision) @ inverse,
         freedom=float(np.trace(inverse @ peak.information)),
     )

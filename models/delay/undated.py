@@ -2,7 +2,7 @@
 
 Both kinds show the days from notification to settlement. Suppose that whether a claim is dated depends on its whole
 delay alone. Then undated claims are like dated ones tilted towards the fast or the slow, by the tilt that gives them
-the right days from notification. This is the nonresponse instrument of Wang, Shao and Kim (Statistica Sinica, 2014).
+the right days from notification.
 """
 
 import math

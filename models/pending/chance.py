@@ -24,6 +24,8 @@ _LOG_RATIOS, _LOG_RATIO_DEVIATION = np.linspace(-2.1, 2.1, 29), 0.7
 _NOTIONAL_CLAIMS = 5
 # What σ must add to the log-likelihood of the claims open for longer than these days, and the fewest that it explains.
 _STALE_EVIDENCE, _STALE_DAYS, _STALE_CLAIMS = 6.0, 730, 5
+# How a backlog treats the claims to be declined is guessed, so their number has this further error if κ reaches 2.
+_DOUBT_IN_BACKLOG = 0.4
 _ROUNDS = 40
 
 
@@ -108,6 +110,7 @@ def outlook(delay: Delay, paid: Floats, pending: Floats, declined: Declined | fl
         if backlog > 1 and pending @ unpaid > mean:
             chance = chance + unpaid * (1 - mean / (pending @ unpaid))
         variance = of_rows @ (counts - mean) ** 2 + pending @ of_stale
+        variance += (_DOUBT_IN_BACKLOG * min(max(backlog - 1, 0), 1) * mean) ** 2
         variance += mean**2 / declined.claims if isinstance(declined, Declined) else 0
         evidence = pending[old] @ np.log(is_open[old]) - payable[old] @ is_open[old]
         return Outlook(chance, of_stale, math.sqrt(variance), float(backlog)), float(evidence)

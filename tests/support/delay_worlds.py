@@ -402,7 +402,10 @@ class Investigation:
         found["flexible chosen"] = float((self.delay["delay_basis"]["model"] == "flexible").any())
         found["cause has a shape"] = float("delay_cause_shapes" in self.delay)
         serious = {note.topic for note in self.development.notes if note.seriousness == "high"}
-        found["run-off misses"], found["backlog noted"] = float("run-off" in serious), float("backlog" in serious)
+        found["run-off misses"], found["backlog noted"] = (
+            float("run-off" in serious),
+            float(bool({"backlog", "headline"} & serious)),
+        )
         if self.world.listing:
             found["lists used"] = self.pending.marts["open_claim_lists"]["verdict"].isin(["complete", "backlog"]).mean()
         parts = {"all": cells, "duration 0": cells.query("duration_band == '0'")}
