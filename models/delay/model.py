@@ -120,8 +120,8 @@ class DelayModel:
                 errors = errors * np.where(later if factor == "year" else np.array(levels) == 0, 1, -1)
             self._logs[str(factor)] = dict(zip(levels, np.log(rows["delay_ratio"].to_numpy(float)), strict=True))
             self._errors[str(factor)] = dict(zip(levels, errors, strict=True))
-        errors = (terms.reindex(columns=["likely_error", "log_error"]).dropna() ** 2).sum()
-        self.likely_drift = math.sqrt(errors["likely_error"] / errors["log_error"]) if errors["log_error"] else 1.0
+        squares = (terms.reindex(columns=["likely_error", "log_error"]).dropna() ** 2).sum()
+        self.likely_drift = math.sqrt(squares["likely_error"] / squares["log_error"]) if squares["log_error"] else 1.0
         self._years = min(self._logs["year"], default=0), max(self._logs["year"], default=0)
 
     def __bool__(self) -> bool:

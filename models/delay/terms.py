@@ -138,7 +138,8 @@ def _effects(design: Factor, coefficients: Floats, evidence: NearPeak, spreads: 
 
     def squares(rows: Any, supposed: Mapping[str, float]) -> Floats:
         (mean, covariance), contrasts = evidence.posterior(supposed), design.contrasts[rows]
-        return np.maximum((contrasts @ (mean - used)) ** 2 + np.sum((contrasts @ covariance) * contrasts, axis=1), 0)
+        variances = np.sum((contrasts @ covariance) * contrasts, axis=1)
+        return np.asarray((contrasts @ (mean - used)) ** 2 + np.maximum(variances, 0))
 
     effects["likely_error"] = np.nan
     for factor, rows in effects.groupby("factor").indices.items():

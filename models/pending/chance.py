@@ -22,8 +22,10 @@ DAYS = np.arange(7306)
 _LOG_RATIOS, _LOG_RATIO_DEVIATION = np.linspace(-2.1, 2.1, 29), 0.7
 # κ is drawn towards 1 by so many notional claims.
 _NOTIONAL_CLAIMS = 5
-# What σ must add to the log-likelihood of the claims open for longer than these days, and the fewest that it explains.
-_STALE_EVIDENCE, _STALE_DAYS, _STALE_CLAIMS = 6.0, 730, 5
+# σ must add this to the log-likelihood of the claims open for over so many days.
+_STALE_EVIDENCE, _STALE_DAYS = 6.0, 730
+# It must also account for so many of them, and this share, as the far tail of S is rough.
+_STALE_CLAIMS, _STALE_SHARE = 5, 0.7
 # How a backlog treats the claims to be declined is guessed, so their number has this further error if κ reaches 2.
 _DOUBT_IN_BACKLOG = 0.4
 _ROUNDS = 40
@@ -110,7 +112,7 @@ def outlook(delay: Delay, paid: Floats, pending: Floats, declined: Declined | fl
         if backlog > 1 and pending @ unpaid > mean:
             chance = chance + unpaid * (1 - mean / (pending @ unpaid))
         variance = of_rows @ (counts - mean) ** 2 + pending @ of_stale
-        variance += (_DOUBT_IN_BACKLOG * min(max(backlog - 1, 0), 1) * mean) ** 2
+        variance += (_DOUBT_IN_BACKLOG * np.clip(backlog - 1, 0, 1) * mean) ** 2
         variance += mean**2 / declined.claims if isinstance(declined, Declined) else 0
         evidence = pending[old] @ np.log(is_open[old]) - payable[old] @ is_open[old]
         return Outlook(chance, of_stale, math.sqrt(variance), float(backlog)), float(evidence)
@@ -118,7 +120,10 @@ def outlook(delay: Delay, paid: Floats, pending: Floats, declined: Declined | fl
     def best(backlog: float) -> Outlook:
         declining = to_come(backlog)
         (clean, without), (mixed, with_stale) = fit(*declining, 0.0), fit(*declining, 0.01)
-        is_stale = with_stale > without + _STALE_EVIDENCE and pending[old] @ mixed.stale[old] >= _STALE_CLAIMS
+        found = pending[old] @ mixed.stale[old]
+        is_stale = with_stale > without + _STALE_EVIDENCE and found >= max(
+            _STALE_CLAIMS, _STALE_SHARE * pending[old].sum()
+        )
         return mixed if is_stale else clean
 
     found = best(1.0)

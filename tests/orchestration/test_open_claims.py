@@ -10,6 +10,8 @@ from support.outside import outside_data
 from support.reports import read_page
 from support.workspaces import PROVENANCE, copy, differences, quad, query, run, value
 
+from quadrennium.assets.reports.disclosure import editions
+from quadrennium.assets.resources.warehouse import open_warehouse
 from quadrennium.models import simulate_market
 from quadrennium.models.simulation.truth import true_rates
 
@@ -72,14 +74,19 @@ def backlog(once):
 def test_the_reserve_and_all_that_is_owed_are_near_the_truth(backlog):
     truth = pd.read_parquet(backlog / "truth.parquet").query("settlement_date > '2006-12-31'")
     assert query(backlog, "select verdict from open_claim_lists")["verdict"].tolist() == ["backlog"] * 2
-    reserve = query(backlog, "from unsettled_totals where basis = 'ibns' order by measure desc")["reserve"]
+    reserve = query(backlog, "from unsettled_totals where basis = 'ibns' order by measure desc")
     in_years = truth[truth["diagnosis_date"].dt.year >= truth["first_year"]]
-    assert reserve.tolist() == pytest.approx([len(in_years), in_years["claim_amount"].sum()], rel=0.08)
+    # One run, so it is held to its own standard error. The study holds the mean of many to 8%.
+    misses = reserve["reserve"] - [len(in_years), in_years["claim_amount"].sum()]
+    assert (misses.abs() < 3 * reserve["poisson_error"]).all()
+    assert (reserve["poisson_error"] < 0.05 * reserve["reserve"]).all()
     owed = query(backlog, "select sum(columns('reported')) from analysis.liability where office != 'C'").iloc[0]
     listed = truth[truth["office"] != "C"]
     reported = listed[listed["notification_date"] <= "2006-12-31"]
     assert owed.iloc[:2].tolist() == pytest.approx([len(reported), reported["claim_amount"].sum()], rel=0.04)
-    assert value(backlog, "select sum(diagnosed_with_ibns - diagnosed) from experience") == pytest.approx(reserve[0])
+    assert value(backlog, "select sum(diagnosed_with_ibns - diagnosed) from experience") == pytest.approx(
+        reserve["reserve"][0]
+    )
 
 
 def test_the_diagnosed_basis_the_glm_the_graduation_and_the_review_count_open_claims(backlog):
@@ -119,6 +126,9 @@ def test_a_list_that_is_cut_short_later_gives_what_a_fresh_run_does(backlog, tmp
     assert (
         value(root, "select count(*) from notes where office = 'A' and message like '%backlog, or missing data%'") == 1
     )
+    with open_warehouse(backlog) as before, open_warehouse(root) as after:
+        [warning] = editions.differences(editions.Edition.read(before), editions.Edition.read(after), "first")
+    assert "claims of A in 200" in warning
     (fresh := tmp_path / "fresh").mkdir()
     copy_inputs(root, fresh)
     run(fresh)

@@ -31,7 +31,8 @@ _CLAIMS = """
 _OPEN_CLAIMS = """
     select year, benefit_type, sex, smoker, office, count(*), hash(concat_ws('|', 'open', policy_id, claim_amount))
     from marts.open_claims
-    inner join (select claim_id, max(year) as year from marts.open_claim_diagnoses group by all) using (claim_id)
+    inner join (select claim_id, max(year) as year from marts.open_claim_diagnoses where in_window group by all)
+        using (claim_id)
     group by all
 """
 _EXPOSURE = f"""

@@ -105,7 +105,7 @@ def test_a_later_file_shows_which_open_claims_were_paid():
 
 
 def test_a_backlog_shows_in_a_single_year_and_the_liability_reaches_back_before_it():
-    truth, rows = insurer(held_over=OFFICES)
+    truth, rows = insurer(40_000, held_over=OFFICES)
     day = rows["settlement_date"].where(rows["status"] != "declined", rows["notification_date"])
     rows = rows[day >= "2006-01-01"].assign(window_first_year=2006, window_first_day=pd.Timestamp(2006, 1, 1))
     pending, _, development = developed(rows[rows["status"] == "paid"], rows)
