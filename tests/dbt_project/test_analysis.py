@@ -61,7 +61,8 @@ TOTALS = {
         "from unsettled_totals where basis = 'ibns'",
     ),
     "liability": (
-        "sum(reported_claims + unreported_claims) filter (year >= (select first_year from marts.investigation))",
+        "sum(reported_claims + unreported_claims) filter (year >= ("
+        "select min(window_first_year) from marts.windows where windows.office = liability.office))",
         "sum(reserve) from unsettled_totals where basis = 'ibns' and measure = 'lives'",
     ),
     "delays": ("sum(share)", "max(share_settled) from delay_curves"),
