@@ -62,7 +62,8 @@ TOTALS = {
     ),
     "liability": (
         "sum(reported_claims + unreported_claims) filter (year >= ("
-        "select min(window_first_year) from marts.windows where windows.office = liability.office))",
+        "select greatest(min(window_first_year), min(first_year)) from marts.windows, marts.investigation "
+        "where windows.office = liability.office))",
         "sum(reserve) from unsettled_totals where basis = 'ibns' and measure = 'lives'",
     ),
     "delays": ("sum(share)", "max(share_settled) from delay_curves"),
