@@ -1,6 +1,6 @@
 {{ partitioned_by('office') }}
 
--- Where open claims count, so does the diagnosed basis. Both of its sides are scaled so that claims vary as a count does.
+-- Where open claims count, so does the diagnosed basis. Both its sides are scaled so that claims vary as a count does.
 with scales as (
     select
         office,

@@ -60,10 +60,10 @@ select
     coalesce(is_of_results and has_life, false) as in_results,
     coalesce(is_of_results and not (has_life and smoker != 'unknown'), false) as lacks_details,
     {%- for name in var('categories') %}
-    coalesce({{ name }}, 'unknown') as {{ name }},
+        coalesce({{ name }}, 'unknown') as {{ name }},
     {%- endfor %}
     {%- for name in var('own_factors') %}
-    coalesce("own:{{ name }}", 'unknown') as "own:{{ name }}",
+        coalesce("own:{{ name }}", 'unknown') as "own:{{ name }}",
     {%- endfor %}
     {{ sum_assured_band('coalesce(sum_assured, claim_amount)') }} as sum_assured_band,
     {{ band('year(commencement_date)', 'commencement_band') }} as commencement_band,
