@@ -1,5 +1,6 @@
 """Fits the generalised linear model to the claims that could be observed."""
 
+import numpy as np
 import pandas as pd
 
 from quadrennium.assets.resources.build_database import Relation
@@ -10,10 +11,16 @@ from quadrennium.models.glm.analysis import analyse_glm
 from quadrennium.models.glm.settings import GlmSettings
 from quadrennium.models.vocabulary import CATEGORIES, SEGMENT, UNKNOWN
 
+_BITS = 32
+
 
 def _as_categories(table: Relation, segments: pd.DataFrame, bands: Bands) -> pd.DataFrame:
     """With its segment's factors, and each factor as an ordered category."""
-    cells: pd.DataFrame = table.rows().select("* exclude (office)").df()
+    cells: pd.DataFrame = table.rows().select("* exclude (office)").order("all").df()
+    # The search's rough fits magnify the last digits, which depend on the order in which DuckDB added up.
+    for side in ("actual", "expected"):
+        digits, exponent = np.frexp(cells[side].to_numpy(float))
+        cells[side] = np.ldexp(np.rint(digits * 2**_BITS), exponent - _BITS)
     factors = segments.set_index("segment_number").drop(columns=["segment_id", "portfolio"]).astype("category")
     factors = factors.rename(columns=lambda name: name.removeprefix(OWN_PREFIX))
     cells = pd.concat([factors.loc[cells.pop("segment_number")].reset_index(drop=True), cells], axis=1)
