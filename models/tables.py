@@ -16,6 +16,8 @@ from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP, AgeBasis, Tabl
 RateLookup = Callable[[pd.DataFrame], ArrayLike]
 
 OLDEST = 130
+# A table closes with a q of 1, whose force is infinite.
+_HIGHEST_Q = 0.99
 GROUPS = pd.MultiIndex.from_tuples(list(product(*(CATEGORIES[name] for name in GROUP))), names=GROUP)
 
 
@@ -46,6 +48,10 @@ class Rates:
     def __call__(self, cells: pd.DataFrame) -> Floats:
         return self.at(group_codes(cells), cells["age"].to_numpy(np.int64), cells["duration"].to_numpy(np.int64))
 
+    def is_outside(self, cells: pd.DataFrame) -> Flags:
+        group, age = group_codes(cells), cells["age"].to_numpy()
+        return np.asarray((age < self.youngest[group]) | (age > self.oldest[group]))
+
     def to_frame(self, durations: int) -> pd.DataFrame:
         """One row for each rated group, age, and duration below `durations`."""
         rated = np.flatnonzero(~np.isnan(self.youngest))
@@ -57,7 +63,7 @@ class Rates:
             duration=duration,
             rate=self.at(group, age, duration),
             ultimate_rate=self.at(group, age, self.ultimate),
-            outside_table=(age < self.youngest[group]) | (age > self.oldest[group]),
+            outside_table=self.is_outside,
         )
 
 
@@ -96,6 +102,15 @@ def lay_out(table: pd.DataFrame, table_basis: TableAgeBasis, basis: AgeBasis) ->
             youngest[served], oldest[served] = rows["age"].min(), rows["age"].max()
         causes[str(cause)] = Rates(_on_basis(grid, table_basis, basis), youngest, oldest)
     return causes
+
+
+def forces(table: pd.DataFrame) -> pd.Series:
+    """The constant force through the year that gives each `rate`, which is a q. Causes share that of all causes."""
+    cell = [table[name] for name in (*GROUP, "age", "duration") if name in table]
+    q = table["rate"]
+    if "cause" in table:
+        q = q.where(table["cause"] == ALL).groupby(cell).transform("max").fillna(q)
+    return table["rate"] * (-np.log1p(-q.clip(upper=_HIGHEST_Q)) / q).fillna(1.0)
 
 
 def _of_benefit(benefit_type: str) -> Flags:

@@ -4,6 +4,8 @@ from typing import Literal
 
 AgeBasis = Literal["last", "nearest"]
 TableAgeBasis = Literal["exact", "last", "nearest"]
+# A chance of claiming within the year, or a force.
+RateKind = Literal["q", "mu"]
 Kind = Literal["inforce", "claims", "policies"]
 
 KINDS: tuple[Kind, ...] = ("inforce", "claims", "policies")
@@ -42,6 +44,8 @@ GROUP = ("benefit_type", "sex", "smoker")
 # What is fixed for a life between censuses. Office, year, age and duration complete a cell.
 SEGMENT = (*CATEGORIES, "sum_assured_band", "commencement_band")
 
+# The years that the settings may name.
+EARLIEST_YEAR, LATEST_YEAR = 1900, 2200
 # No book loses more in a year, and a rate near 1 would scale prior exposure without limit.
 HIGHEST_OFF_RATE = 0.6
 # In years. Exposure to graduate is kept by single years of duration up to this.

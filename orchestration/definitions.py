@@ -29,6 +29,7 @@ from quadrennium.assets.statistics.development import develop
 from quadrennium.assets.statistics.glm import fit_glm
 from quadrennium.assets.statistics.graduation import graduate_rates
 from quadrennium.assets.statistics.pending import check_open_claims
+from quadrennium.assets.statistics.proposal import propose_basis
 from quadrennium.assets.statistics.provenance import provenance_of
 from quadrennium.assets.statistics.results import work_out_results
 from quadrennium.assets.statistics.tables import lay_out_tables
@@ -63,6 +64,7 @@ def _stages(manifest: dict[str, Any]) -> list[dg.AssetsDefinition]:
         variables,
         dbt_stage("experience", "Building and reconciling the marts.", manifest, _MARTS),
         analysis_stage("results", work_out_results),
+        analysis_stage("proposal", propose_basis),
         analysis_stage("glm", fit_glm),
         analysis_stage("graduation", graduate_rates, ahead=True),
         dbt_stage("analysis", "Making the analysts' views.", manifest, "quadrennium.analysis"),

@@ -19,6 +19,7 @@ from quadrennium.assets.workspace.storage import digest, remove
 from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.settlement.expected import SettlementBasis
 from quadrennium.models.settlement.off_rates import OffRates
+from quadrennium.models.settlement.weighting import Weighting
 from quadrennium.models.settlement.window import Window
 from quadrennium.models.tables import group_codes
 from quadrennium.models.vocabulary import LONGEST_GIVEN_SELECT_PERIOD
@@ -47,9 +48,10 @@ class SettlementTasks:
         """`views_version` stands for the SQL of the views of lives, which DuckDB words differently in each run."""
         self._files, self._sql, self._views_version, self._memory_gb = files, database.execute, views_version, memory_gb
         settings, age_basis = files.settings, files.settings.investigation.age_basis
-        standard = StandardTables(settings.table, settings.other_tables, age_basis, files.user_files)
+        standard = StandardTables(settings.table, settings.other_tables, age_basis, files.user_files, settings.bands)
         by_table, bandings = standard.by_name.items(), settings.bands.bandings()
-        self._tables = {(name, cause): rates for name, causes in by_table for cause, rates in causes.items()}
+        self._tables = {(name, cause): rates for name, table in by_table for cause, rates in table.rates.items()}
+        self._factors = {name: table.factors for name, table in by_table}
         self._views = view_statements(database)
         self._basis = SettlementBasis(
             age_basis=age_basis,
@@ -77,6 +79,7 @@ class SettlementTasks:
         for portfolio, first_year, window in windows:
             exposure = list(self._exposure(office, portfolio, first_year, window.last_day.year))
             count, segments = min(math.ceil(parts / len(windows)), len(exposure)), self._segments(office, portfolio)
+            weightings = self._weightings(office, segments)
             for index in range(count):
                 task = SettlementTask(
                     office=office,
@@ -87,6 +90,8 @@ class SettlementTasks:
                     segments=segments,
                     basis=self._basis,
                     tables=self._tables,
+                    basis_name=self._files.settings.table.title,
+                    weightings=weightings,
                     dated_share=dict(dated_share),
                     folder=_folder(self._files.workspace, office) / "results" / f"{len(tasks):05}",
                     memory_gb=self._memory_gb,
@@ -109,6 +114,15 @@ class SettlementTasks:
         query = "from intermediate.int_segments_of_lives where office = ? and portfolio = ? order by segment_id"
         segments = self._sql(query, [office, portfolio]).df()
         return pd.Series(group_codes(segments), index=segments["segment_id"])
+
+    def _weightings(self, office: str, segments: pd.Series) -> dict[str, Weighting]:
+        found = self._sql("from intermediate.int_segment_factors where office = ?", [office]).df()
+        return {
+            str(name): Weighting(
+                self._factors[str(name)], rows.set_index("segment_id")["multiple"][segments.index].to_numpy()
+            )
+            for name, rows in found.groupby("table_name")
+        }
 
     def _exposure(self, office: str, portfolio: str, first: int, last: int) -> Iterator[CarriedYears]:
         def off_rates(mart: str, years: str) -> dict[int, float]:

@@ -17,6 +17,8 @@ from quadrennium.models.settlement import summaries
 from quadrennium.models.settlement.cohorts import Lives
 from quadrennium.models.settlement.expected import Settlement, SettlementBasis
 from quadrennium.models.settlement.off_rates import SCENARIOS
+from quadrennium.models.settlement.totals import sum_by
+from quadrennium.models.settlement.weighting import Weighting
 from quadrennium.models.settlement.window import Window
 from quadrennium.models.tables import Rates
 
@@ -31,6 +33,7 @@ _SEGMENT = {"segment_id": "bigint", "year": "integer"}
 OUTPUTS = {
     "expected_settled": _SEGMENT | _CELL | _SETTLED | {"expected_settled_ultimate": "double"},
     "expected_observed": _SEGMENT | {"age_band": "integer", "duration_band": "integer", "expected": "double"},
+    "expected_at_ultimate": {"segment_id": "bigint", "duration": "integer", "expected": "double"},
     "expected_by_table": {"table_name": "varchar", "cause": "varchar"} | _GROUP | _BANDS | _SETTLED,
     "expected_by_scenario": {"scenario": "varchar"} | _GROUP | _BANDS | {"expected_settled": "double"},
     "transitions": _GROUP
@@ -56,6 +59,9 @@ class SettlementTask:
     segments: pd.Series
     basis: SettlementBasis
     tables: dict[tuple[str, str], Rates]
+    basis_name: str
+    # By name, for the tables that have factors beside their rates. Each is carried on its own.
+    weightings: dict[str, Weighting]
     dated_share: dict[int, float]
     folder: Path
     memory_gb: float
@@ -90,21 +96,32 @@ def _add(settlement: Settlement, exposure: CarriedYears, lives: Lives, is_new: F
         settlement.add(lives, year)
 
 
-def _results(task: SettlementTask, settlement: Settlement, *, is_standard: bool) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Rates are measured on standard lives alone, so only those give the exposure that is free of rates."""
+def _results(
+    task: SettlementTask, settlement: Settlement, weighted_for: str | None, *, is_standard: bool
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The settlement is `weighted_for` one table, or else serves all those that need no weights."""
 
     def by_segment_id(frame: pd.DataFrame) -> pd.DataFrame:
         return frame.assign(segment_id=task.segments.index.to_numpy()[frame["segment"]])
 
-    yield "expected_settled", by_segment_id(settlement.expected_settled())
-    yield "expected_observed", by_segment_id(settlement.expected_observed())
-    basis, transitions, scenarios = task.basis, settlement.transitions(), scenarios_carried(task.basis.delay)
-    yield "expected_by_table", summaries.expected_by_table(transitions, basis, task.tables)
-    yield "expected_by_scenario", summaries.expected_by_scenario(transitions, basis, scenarios, task.dated_share)
-    shares = settlement.observed_share().assign(portfolio=task.portfolio)
-    flows = summaries.split_by_dating(transitions, basis, task.dated_share)
-    yield "observed_share", shares if is_standard else shares[:0]
-    yield "transitions", flows if is_standard else flows[:0]
+    def serves(table: str) -> bool:
+        return table == weighted_for if table in task.weightings else weighted_for is None
+
+    basis, transitions, settled = task.basis, settlement.transitions(), settlement.expected_settled()
+    if tables := {key: rates for key, rates in task.tables.items() if serves(key[0])}:
+        yield "expected_by_table", summaries.expected_by_table(transitions, basis, tables)
+    if serves(task.basis_name):
+        yield "expected_settled", by_segment_id(settled)
+        yield "expected_observed", by_segment_id(settlement.expected_observed())
+        scenarios = scenarios_carried(basis.delay)
+        yield "expected_by_scenario", summaries.expected_by_scenario(transitions, basis, scenarios, task.dated_share)
+    # Rates are measured on standard lives alone, and with no weights.
+    if is_standard and weighted_for is None:
+        yield "observed_share", settlement.observed_share().assign(portfolio=task.portfolio)
+        yield "transitions", summaries.split_by_dating(transitions, basis, task.dated_share)
+        keys = {name: settled[name].to_numpy() for name in ("segment", "duration")}
+        at_ultimate = sum_by(keys, {"expected": settled["expected_settled_ultimate"].to_numpy()})
+        yield "expected_at_ultimate", by_segment_id(at_ultimate)
 
 
 def _write(path: Path, office: str, frame: pd.DataFrame, names: list[str], columns: dict[str, str]) -> None:
@@ -119,16 +136,22 @@ def _write(path: Path, office: str, frame: pd.DataFrame, names: list[str], colum
         pq.write_table(table, file, use_dictionary=texts, compression="none", write_statistics=["office"])
 
 
-def carry_to_settlement(task: SettlementTask) -> int:
-    """Gives the number of cells written. Doing it twice, as a cluster may, is harmless."""
-    write_missing_lives(task.exposure, task.views, task.memory_gb)
-    standard, rated = (Settlement(task.basis, task.office, task.window, task.segments.to_numpy()) for _ in range(2))
+def _carry_for(task: SettlementTask, table: str | None, folder: Path) -> int:
+    weighting, groups = task.weightings[table] if table else None, task.segments.to_numpy()
+    standard, rated = (Settlement(task.basis, task.office, task.window, groups, weighting) for _ in range(2))
     for exposure in task.exposure:
         _carry(task, exposure, standard, rated)
     cells = 0
-    for settlement, folder in ((standard, task.folder), (rated, task.folder.with_suffix(".rated"))):
-        for name, frame in _results(task, settlement, is_standard=settlement is standard) if settlement else ():
+    for settlement, place in ((standard, folder), (rated, folder.with_suffix(".rated"))):
+        for name, frame in _results(task, settlement, table, is_standard=settlement is standard) if settlement else ():
             columns = list(frame.columns if name == "transitions" else OUTPUTS[name])
-            _write(folder / f"{name}.parquet", task.office, frame, columns, OUTPUTS[name])
+            _write(place / f"{name}.parquet", task.office, frame, columns, OUTPUTS[name])
             cells += len(frame) if name == "expected_settled" else 0
     return cells
+
+
+def carry_to_settlement(task: SettlementTask) -> int:
+    """Gives the number of cells written. Doing it twice, as a cluster may, is harmless."""
+    write_missing_lives(task.exposure, task.views, task.memory_gb)
+    tables = enumerate([None, *task.weightings])
+    return sum(_carry_for(task, table, task.folder.with_name(f"{task.folder.name}_{n}")) for n, table in tables)

@@ -8,7 +8,7 @@ from quadrennium.assets.resources.build_database import Relation
 from quadrennium.assets.statistics.delay import as_received
 from quadrennium.assets.statistics.pending import register_of
 from quadrennium.assets.statistics.standard_tables import StandardTables
-from quadrennium.assets.workspace.settings import TableSettings
+from quadrennium.assets.workspace.table_settings import TableSettings
 from quadrennium.dbt_project.dictionary import OWN_PREFIX
 from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.development.develop import DevelopmentBasis, develop_register

@@ -84,9 +84,8 @@ def _lopsided_notes(tables: Relations) -> Iterator[Note]:
 
 def exposure_notes(tables: Relations, coverage: Coverage, table: str) -> Iterator[Note]:
     yield from _assumed_notes(tables, coverage)
-    sums = "sum(life_years) as life_years, coalesce(sum(life_years) filter (outside_table), 0) as outside"
     exposure = tables["exposure_by_age"].filter("in_investigation")
-    years = exposure.aggregate(f"benefit_type, smoker, has_rate, {sums}").order("all").df()
+    years = exposure.aggregate("benefit_type, smoker, has_rate, sum(life_years) as life_years").order("all").df()
     total, unrated = years["life_years"].sum(), years[~years["has_rate"]]
     if not total:
         yield Note(
@@ -103,13 +102,6 @@ def exposure_notes(tables: Relations, coverage: Coverage, table: str) -> Iterato
             f"{table} has no rates for {share:.1%} of the exposure ({kinds.replace('_', '-')}), so that business is "
             "left out of actual and expected alike. Name a table that covers it in `source` under [table].",
             seriousness="high" if share > _LARGE_SHARE else "medium",
-        )
-    if years["outside"].sum():
-        share = years["outside"].sum() / total
-        yield Note(
-            "results",
-            f"{share:.1%} of the exposure is outside the ages of {table}, and takes the nearest age's rate.",
-            seriousness="medium" if share > _LARGE_SHARE else "low",
         )
     if not len(tables["delay_basis"]):
         yield Note(

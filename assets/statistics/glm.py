@@ -12,6 +12,7 @@ from quadrennium.models.glm.settings import GlmSettings
 from quadrennium.models.vocabulary import CATEGORIES, SEGMENT, UNKNOWN
 
 _BITS = 32
+_MEAN_AGES = "age_band, round(sum(age * life_years * rate) / nullif(sum(life_years * rate), 0), 4)"
 
 
 def _as_categories(table: Relation, segments: pd.DataFrame, bands: Bands) -> pd.DataFrame:
@@ -39,6 +40,7 @@ def _as_categories(table: Relation, segments: pd.DataFrame, bands: Bands) -> pd.
 def fit_glm(
     int_glm_cells: Relation,
     stored_segments: pd.DataFrame,
+    cells: Relation,
     delay_basis: pd.DataFrame,
     glm: GlmSettings,
     bands: Bands,
@@ -49,4 +51,11 @@ def fit_glm(
         message = "The GLM is skipped, because its offset needs a delay distribution. Give one under [delay]."
         return Analysis(notes=[Note("glm", message)])
     candidates = ["office", "year", *SEGMENT, "age_band", "duration_band", *factors]
-    return analyse_glm(_as_categories(int_glm_cells, stored_segments, bands), candidates, glm)
+    observed = _as_categories(int_glm_cells, stored_segments, bands)
+    if glm.age == "slope":
+        ages = dict(cells.rows().filter("in_experience").aggregate(_MEAN_AGES).fetchall())
+        # A band that has exposure only before the investigation's years takes its highest age.
+        banding = bands.bandings()["age_band"]
+        tops = dict(zip(banding.labels, (*banding.tops, max(banding.tops, default=0) + 1), strict=True))
+        observed["age"] = observed["age_band"].map({band: ages.get(band) or top for band, top in tops.items()})
+    return analyse_glm(observed, candidates, glm)

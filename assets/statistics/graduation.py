@@ -1,6 +1,7 @@
 """Graduates the pooled experience into rate tables. Its queries are dbt's `int_graduation_` views."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,13 +9,15 @@ import pandas as pd
 
 from quadrennium.assets.resources.build_database import Relation
 from quadrennium.assets.statistics.standard_tables import StandardTables, reference_rates
-from quadrennium.assets.workspace.settings import TableSettings
+from quadrennium.assets.workspace.table_settings import TableSettings
 from quadrennium.dbt_project.dictionary import OWN_PREFIX
 from quadrennium.models.analysis import Analysis, Note
+from quadrennium.models.bands import Bands
 from quadrennium.models.graduation.analysis import graduate_experience
-from quadrennium.models.graduation.by_factor import cell_forces, results_by_factor
+from quadrennium.models.graduation.by_factor import cell_forces, odd_year_notes, results_by_factor
 from quadrennium.models.graduation.data import COUNTS_OPEN, TOPIC, GraduationData
 from quadrennium.models.graduation.settings import GraduationSettings
+from quadrennium.models.tables import GROUPS, Rates, group_codes
 from quadrennium.models.vocabulary import ALL, ALL_BUT_DEATH, CAUSE_PREFIX, GROUP, SEGMENT, AgeBasis
 
 _LARGE_CORRECTION = 0.04
@@ -46,11 +49,23 @@ def _scaled_much(transitions: pd.DataFrame) -> bool:
     return bool((abs(scaling - 1) > _LARGE_CORRECTION).any())
 
 
-def _unknown_levels(graduation: GraduationSettings, segments: Relation, factors: tuple[str, ...]) -> Iterator[str]:
+def _unknown_levels(
+    graduation: GraduationSettings, segments: Relation, factors: tuple[str, ...], years: tuple[int, int]
+) -> Iterator[str]:
     for name, levels in graduation.where.items():
         column = OWN_PREFIX + name if name in factors else name
-        if name not in SEGMENT and set(levels) - set(segments.rows()[column].distinct().df()[column]):
+        if name == "year":
+            if not all(years[0] <= int(level) <= years[1] for level in levels):
+                yield "[graduation] where lists a year outside the investigation's, which is not used."
+        elif name not in SEGMENT and set(levels) - set(segments.rows()[column].distinct().df()[column]):
             yield f"[graduation] where lists a level of `{name}` that no business has. Check its spelling."
+
+
+def _for_the_business(name: str, rates: Rates, mean_factors: pd.DataFrame) -> Rates:
+    """A table with the mean of its factors and trend over the business that is graduated."""
+    means, multiples = mean_factors[mean_factors["table_name"] == name], np.ones(len(GROUPS))
+    multiples[group_codes(means)] = means["multiple"]
+    return replace(rates, grid=rates.grid * multiples[:, None, None])
 
 
 def graduate_rates(
@@ -61,6 +76,7 @@ def graduate_rates(
     int_graduation_cuts: Relation,
     int_graduation_segments: Relation,
     int_graduation_cells: Relation,
+    int_mean_factors: Relation,
     segments: Relation,
     investigation_years: tuple[int, int],
     graduation: GraduationSettings,
@@ -69,6 +85,7 @@ def graduate_rates(
     table: TableSettings,
     other_tables: dict[str, TableSettings],
     named_files: dict[str, Path],
+    bands: Bands,
 ) -> Analysis:
     """Graduating rates."""
     choices = {
@@ -82,8 +99,9 @@ def graduate_rates(
         rows: pd.DataFrame = view.rows(**choices, **more).order("all").df()
         return rows
 
-    standard = StandardTables(table, other_tables, age_basis, named_files)
-    tables = {name: causes[ALL] for name, causes in standard.by_name.items()}
+    standard = StandardTables(table, other_tables, age_basis, named_files, bands)
+    means = read(int_mean_factors)
+    tables = {name: _for_the_business(name, each.census_rates[ALL], means) for name, each in standard.by_name.items()}
     transitions, reference = read(int_graduation_transitions), graduation.reference
     data = GraduationData(
         exposure=read(int_graduation_exposure),
@@ -101,15 +119,15 @@ def graduate_rates(
     )
     analysis = graduate_experience(data, graduation)
 
-    cautions = list(_unknown_levels(graduation, segments, factors))
+    cautions = list(_unknown_levels(graduation, segments, factors, investigation_years))
     # Without rates the transitions cannot be corrected at all.
     unrated = int_graduation_segments.rows(**choices).filter("is_used and not has_rate")
-    if graduation.where and (len(unrated) or _scaled_much(transitions)):
+    if graduation.where and "year" not in graduation.where and (len(unrated) or _scaled_much(transitions)):
         cautions.append(
             "Sales of the business in [graduation] where may have begun or ended lately. Its rates are then right "
             'in total, but rough at each select duration. Check them against route = "diagnosed".'
         )
-    cells = int_graduation_cells.rows(**choices).filter("year between {} and {}".format(*investigation_years))
+    cells = int_graduation_cells.rows(**choices).filter("is_chosen_year")
     if len(cells.filter("is_chosen and not is_measured and life_years > 0").limit(1)):
         cautions.append("The rates are on amounts, so they leave out the business that lacks sums assured.")
     analysis.notes += [Note(TOPIC, message, seriousness="medium") for message in cautions]
@@ -118,4 +136,5 @@ def graduate_rates(
         forces = cell_forces(analysis.marts["rates"], age_basis, graduation.longest_select_period + 1)
         cuts = read(int_graduation_cuts, forces=forces.dropna().to_dict("records"))
         analysis.marts |= results_by_factor(cuts, data.claims, graduation.measure)
+        analysis.notes += odd_year_notes(cuts, data.claims, graduation.measure)
     return analysis

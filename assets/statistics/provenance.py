@@ -14,10 +14,15 @@ from quadrennium.assets.planning.step import Step
 from quadrennium.assets.resources.build_database import Relation
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.stage import stage
-from quadrennium.assets.statistics.exposure_notes import TABLES, exposure_notes
+from quadrennium.assets.statistics.exposure_notes import TABLES, Relations, exposure_notes
+from quadrennium.assets.statistics.standard_tables import StandardTables
+from quadrennium.assets.statistics.table_notes import refuse_unknown_levels, table_notes, unknown_level_notes
 from quadrennium.assets.workspace.settings import Settings
 from quadrennium.assets.workspace.snapshot import Snapshot, code_version
-from quadrennium.models.analysis import Analysis
+from quadrennium.assets.workspace.table_settings import table_headings
+from quadrennium.models.analysis import Analysis, Note
+
+_FOR_TABLES = ("segments", "experience_by_factor")
 
 
 def _flattened(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
@@ -51,10 +56,19 @@ def _record(files: Snapshot, notes: pd.DataFrame) -> Analysis:
     )
 
 
+def _on_the_tables(files: Snapshot, marts: Relations) -> Iterator[Note]:
+    settings, investigation = files.settings, files.settings.investigation
+    headings = table_headings(settings.table, settings.other_tables)
+    refuse_unknown_levels(headings, marts["segments"], investigation.all_factors)
+    tables = StandardTables(settings.table, settings.other_tables, investigation.age_basis, files.user_files)
+    yield from table_notes(tables, marts["exposure_by_age"].filter("in_investigation"))
+    yield from unknown_level_notes(settings.table, marts["experience_by_factor"])
+
+
 def provenance_of(stages: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
     # A stage's first mart changes when its notes do.
     with_notes = {s.op.name: name_of(min(s.keys)) for s in stages if any(HAS_NOTES in a.metadata for a in s.specs)}
-    deps = sorted({"inbox", "file_years", "investigation_years", *TABLES, *with_notes.values()})
+    deps = sorted({"inbox", "file_years", "investigation_years", *TABLES, *_FOR_TABLES, *with_notes.values()})
     settings = [name for name in Settings.model_fields if name != "run"]
 
     @stage(described_marts("reports", deps, reads(settings=settings, files=["truth.json"])))
@@ -62,8 +76,9 @@ def provenance_of(stages: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
         """Recording settings and notes."""
         connection, files = workspace.connection, workspace.examined
         gathered = connection.execute(" union all ".join(f"from notes.{name}" for name in with_notes)).df()
-        tables = {name: Relation(connection, name).rows() for name in TABLES}
-        added = pd.DataFrame(map(asdict, exposure_notes(tables, files.coverage, files.settings.table.title)))
+        tables = {name: Relation(connection, name).rows() for name in (*TABLES, *_FOR_TABLES)}
+        notes = [*exposure_notes(tables, files.coverage, files.settings.table.title), *_on_the_tables(files, tables)]
+        added = pd.DataFrame(map(asdict, notes))
         store(_record(files, pd.concat([gathered, added], ignore_index=True)), step, workspace)
 
     return provenance

@@ -5,31 +5,18 @@ from pathlib import Path
 import pandas as pd
 
 from quadrennium.assets.resources.build_database import Relation
-from quadrennium.assets.resources.warehouse import open_warehouse
-from quadrennium.assets.workspace.settings import TableSettings
-from quadrennium.expectations.tables import read_published_results
+from quadrennium.assets.statistics.comparisons import read_comparison
+from quadrennium.assets.workspace.table_settings import TableSettings
 from quadrennium.models.analysis import Analysis
 from quadrennium.models.results.analysis import analyse_results
 from quadrennium.models.results.data import ResultsData
 from quadrennium.models.results.delay_doubt import DelayDoubt
 from quadrennium.models.results.settings import ResultsSettings, ValuationSettings
 
-_RELEASED_RESULTS = """
-    select (select table_name from marts.investigation) as table_name, 'settled' as basis,
-        benefit_type, sex, smoker, age_band, duration_band, sum(settled) as actual, sum(expected_settled) as expected
-    from marts.experience_by_band group by all having expected is not null order by all
-"""
 _CLAIMS = """
     office, sex, date_of_birth, cause, claim_amount,
     if(diagnosis_date_source = 'actual', diagnosis_date, null) as diagnosis_date
 """
-
-
-def _comparison(path: Path) -> pd.DataFrame:
-    if path.suffix != ".duckdb":
-        return read_published_results(path)
-    with open_warehouse(path) as connection:
-        return connection.execute(_RELEASED_RESULTS).df()
 
 
 def work_out_results(
@@ -50,6 +37,7 @@ def work_out_results(
     int_open_claims: Relation,
     open_claim_lists: pd.DataFrame,
     int_basis_rates: Relation,
+    int_mean_factors: pd.DataFrame,
     investigation_years: tuple[int, int],
     results: ResultsSettings,
     valuation: ValuationSettings,
@@ -77,7 +65,8 @@ def work_out_results(
         unsettled=unsettled_claims,
         delay_doubt=DelayDoubt(int_expected_by_scenario.rows().filter(in_years).df(), diagnosed_by_scenario),
         basis_rates=int_basis_rates.rows().filter("not outside_table").df(),
-        comparisons={name: _comparison(file) for name, file in others.items() if file},
+        mean_factors=int_mean_factors[int_mean_factors["table_name"] == table.title],
+        comparisons={name: read_comparison(file, table) for name, file in others.items() if file},
         table_name=table.title,
         first_year=investigation_years[0],
         last_year=investigation_years[1],

@@ -2,27 +2,27 @@
 
 import re
 from datetime import date
-from pathlib import Path
 from typing import Annotated, Any, Self, get_args
 
 from pydantic import AfterValidator, BaseModel, Field, field_validator, model_validator
 
 from quadrennium.assets.workspace.report_settings import ReportSettings
+from quadrennium.assets.workspace.table_settings import TableSettings, Year, table_headings
 from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.contract import check_mapping
-from quadrennium.expectations.settings import Checks, DecimalMark, OfficeMapping, SelectRows
+from quadrennium.expectations.settings import Checks, OfficeMapping
 from quadrennium.models.bands import Bands
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.development.settings import DevelopmentSettings
 from quadrennium.models.errors import QuadError
 from quadrennium.models.glm.settings import GlmSettings
 from quadrennium.models.graduation.settings import GraduationSettings
+from quadrennium.models.levels import Choices, check_levels, factor_levels
+from quadrennium.models.proposal.settings import ProposalSettings
 from quadrennium.models.results.settings import ResultsSettings, ValuationSettings
 from quadrennium.models.section import SettingsSection
-from quadrennium.models.vocabulary import CATEGORIES, GROUP, HIGHEST_OFF_RATE, SEGMENT, UNKNOWN, AgeBasis, TableAgeBasis
+from quadrennium.models.vocabulary import HIGHEST_OFF_RATE, AgeBasis
 
-AC04 = "AC04"
-Year = Annotated[int, Field(ge=1900, le=2200)]
 Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 12, 31))]
 
 
@@ -92,80 +92,6 @@ class ExposureSettings(SettingsSection):
     )
 
 
-class TablePart(SettingsSection):
-    """One file of a standard table, and the business that it is for."""
-
-    source: str
-    benefit_type: str | None = None
-    sex: str | None = None
-    smoker: str | None = None
-    sheet: str | None = None
-
-    @property
-    def group(self) -> dict[str, str]:
-        return self.model_dump(include=set(GROUP), exclude_none=True)
-
-    @model_validator(mode="after")
-    def _names_a_group(self) -> Self:
-        for name, value in self.group.items():
-            if value not in CATEGORIES[name]:
-                raise ValueError(f"{name} is {value!r}; use one of {', '.join(CATEGORIES[name])}")
-        return self
-
-
-class TableSettings(SettingsSection):
-    """The standard table that gives expected claims."""
-
-    source: str = Field(default=AC04, description='"AC04", which is built in, or the path of a file in the workspace.')
-    parts: tuple[TablePart, ...] = Field(
-        default=(),
-        description='In place of source, a file for each group: [{ source = "tables/t1076.xml", sex = "male", '
-        'smoker = "non_smoker" }]. A part may also give benefit_type and sheet.',
-    )
-    per: float | None = Field(
-        default=None, ge=1, description="How many lives the rates are for, such as 1000; by default, as the file says."
-    )
-    age_basis: TableAgeBasis | None = Field(
-        default=None, description='What the ages of a file mean: "exact", "last" or "nearest". A file needs it.'
-    )
-    name: str | None = Field(
-        default=None, min_length=1, description="What reports call it; by default, the name of its file."
-    )
-    select_rows: SelectRows | None = Field(
-        default=None, description='Whether the select rows of an SOA file are by "entry" or "attained" age.'
-    )
-    sheet: str | None = Field(default=None, description="The sheet to read in a workbook.")
-    encoding: str | None = Field(default=None, description="The file's text encoding, where it cannot be told.")
-    decimal: DecimalMark | None = Field(default=None, description="The decimal mark, where it cannot be told.")
-
-    @model_validator(mode="after")
-    def _age_basis_known(self) -> Self:
-        if self.parts and self.source != AC04:
-            raise ValueError("give source or parts, not both")
-        if self.is_built_in and self.per not in (None, 1):
-            raise ValueError("the built-in AC04 is per life: remove per, or name a file in source")
-        if self.is_built_in and self.age_basis not in (None, "exact"):
-            raise ValueError("the built-in AC04 is by exact age: remove age_basis, or name a file in source")
-        if not self.is_built_in and self.age_basis is None:
-            raise ValueError('add age_basis = "exact", "last" or "nearest", to say what the ages in the file mean')
-        return self
-
-    @property
-    def is_built_in(self) -> bool:
-        return self.source == AC04 and not self.parts
-
-    def files(self, heading: str) -> dict[str, TablePart]:
-        """Its files, by the key that names each under `heading`."""
-        if self.parts:
-            return {f"{heading}.parts.{number}.source": part for number, part in enumerate(self.parts, 1)}
-        return {} if self.is_built_in else {f"{heading}.source": TablePart(source=self.source)}
-
-    @property
-    def title(self) -> str:
-        first, *others = dict.fromkeys(part.source for part in self.parts) or [self.source]
-        return self.name or Path(first).name.split(".")[0] + (" and others" if others else "")
-
-
 class OfficeSettings(OfficeMapping):
     """How one office's files are read and used."""
 
@@ -204,11 +130,6 @@ class RunSettings(SettingsSection):
     )
 
 
-def table_headings(table: TableSettings, others: dict[str, TableSettings]) -> dict[str, TableSettings]:
-    """Every standard table by its heading in the settings, the basis first."""
-    return {"table": table, **{f"other_tables.{name}": other for name, other in others.items()}}
-
-
 def _off_rate_key(key: str) -> str:
     if key != "default" and not re.fullmatch(r"(19|20|21)\d\d", key):
         raise ValueError("use `default`, or a year such as 2000")
@@ -238,6 +159,7 @@ class Settings(SettingsSection):
     results: ResultsSettings = Field(default_factory=ResultsSettings)
     glm: GlmSettings = Field(default_factory=GlmSettings)
     graduation: GraduationSettings = Field(default_factory=GraduationSettings)
+    proposal: ProposalSettings = Field(default_factory=ProposalSettings)
     valuation: ValuationSettings = Field(default_factory=ValuationSettings)
     reports: ReportSettings = Field(default_factory=ReportSettings)
     checks: Checks = Field(default_factory=Checks)
@@ -263,11 +185,17 @@ class Settings(SettingsSection):
         return self
 
     @model_validator(mode="after")
-    def _graduation_picks_real_business(self) -> Self:
-        bandings = self.bands.bandings()
-        bands = {name: (*bandings[name].labels, UNKNOWN) for name in SEGMENT if name in bandings}
-        free_text = dict.fromkeys(["office", "portfolio", *self.investigation.factors])
-        self.graduation.check_where({**CATEGORIES, **bands, **free_text})
+    def _factors_and_levels_are_real(self) -> Self:
+        known = factor_levels(self.bands, self.investigation.all_factors)
+
+        def without(*factors: str) -> Choices:
+            return {name: levels for name, levels in known.items() if name not in factors}
+
+        never_graduated = ["age_band", "duration_band", *["loading"] * self.investigation.include_rated]
+        for heading, table in table_headings(self.table, self.other_tables).items():
+            check_levels(f"[{heading}] factors", table.factors, known)
+        check_levels("[graduation] where", self.graduation.where, without(*never_graduated))
+        check_levels("[proposal] factors", dict.fromkeys(self.proposal.factors, ()), without("year"))
         return self
 
     @model_validator(mode="after")

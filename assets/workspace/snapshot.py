@@ -15,9 +15,10 @@ from quadrennium.assets.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, W
 from quadrennium.assets.workspace.ledger import Exits, Ledger, Submission
 from quadrennium.assets.workspace.own_work import own_files
 from quadrennium.assets.workspace.publication import signature
-from quadrennium.assets.workspace.settings import AC04, Settings, table_headings
+from quadrennium.assets.workspace.settings import Settings
 from quadrennium.assets.workspace.settings_file import parse_settings, read_settings_text
 from quadrennium.assets.workspace.storage import digest, read_cache, sha256
+from quadrennium.assets.workspace.table_settings import AC04, table_headings
 from quadrennium.expectations.contract import FileInEffect
 from quadrennium.expectations.own_suites import OwnSuite, read_own_suites
 from quadrennium.models.errors import QuadError

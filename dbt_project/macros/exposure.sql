@@ -6,14 +6,15 @@
     Each measure gets an `_amount` twin, which is null where sums assured are unknown.
 
     With `census_days`, the days of the year on which an opening and a closing census are taken, the measure `census`
-    counts the lives that are `in_opening` or `in_closing`, by age and duration on that day.
+    counts the lives that are `in_opening` or `in_closing`, by age and duration on that day. `in_force` counts the
+    latter alone.
 
     Lives are first summed into cohorts, with a column for each of the four cells that a cohort passes through.
     That keeps the work to one row for each life.
 #}
 {% macro split_into_cells(lives, years, by, weights, census_days=none) %}
     {%- set opening_day, closing_day = census_days or (0, 0) -%}
-    {%- set measures = weights.keys() | list + (['census'] if census_days else []) -%}
+    {%- set measures = weights.keys() | list + (['census', 'in_force'] if census_days else []) -%}
     -- A shorter calendar is quicker to look up, and no life is born or commences after its years.
     with calendar as (
         select * from {{ ref('int_calendar') }}
@@ -99,8 +100,8 @@
             unnest([{% for cell in range(4) %}{{ name }}{{ suffix }}_{{ cell }}, {% endfor %}]) as {{ name }}{{ suffix }},
             {%- endfor %}
             {%- if census_days %}
-            opening{{ suffix }} * (cell = 0)::integer + closing{{ suffix }} * (cell = closing_cell)::integer
-                as census{{ suffix }},
+            closing{{ suffix }} * (cell = closing_cell)::integer as in_force{{ suffix }},
+            opening{{ suffix }} * (cell = 0)::integer + in_force{{ suffix }} as census{{ suffix }},
             {%- endif %}
             {%- endfor %}
         from cohorts

@@ -16,14 +16,20 @@
     coalesce(getvariable('chosen_{{ what }}')::varchar[], [])
 {%- endmacro %}
 
+{# Whether `where` keeps a level of a factor. #}
+{% macro graduation_keeps(factor, level) -%}
+    ('{{ factor }}' not in {{ graduation_where('factors') }} or '{{ factor }}=' || {{ level }} in {{ graduation_where('levels') }})
+{%- endmacro %}
+
 {% macro graduation_is_chosen() -%}
     {%- for name in ['office', 'portfolio', 'sum_assured_band', 'commencement_band'] + var('categories') | list
         + var('own_factors') | list %}
-    (
-        '{{ name }}' not in {{ graduation_where('factors') }}
-        or '{{ name }}=' || "{{ 'own:' if name in var('own_factors') }}{{ name }}" in {{ graduation_where('levels') }}
-    ){{ ' and' if not loop.last }}
+    {{ graduation_keeps(name, '"' ~ ('own:' if name in var('own_factors')) ~ name ~ '"') }}{{ ' and' if not loop.last }}
     {%- endfor %}
+{%- endmacro %}
+
+{% macro graduation_chooses(year) -%}
+    ({{ in_investigation(year) }} and {{ graduation_keeps('year', year) }})
 {%- endmacro %}
 
 {# A mart that has every factor, beside each row's marks from `int_graduation_segments`. #}

@@ -36,19 +36,19 @@
     {%- for name in measures %}sum({{ name }}) as {{ name }}{{ ', ' if not loop.last }}{% endfor -%}
 {%- endmacro %}
 
-{# Exposure × rate, as the rate stands. #}
-{% macro expected_from_exposure(rate) -%}
-    census_life_years * {{ rate }} as expected_census,
-    census_amount_years * {{ rate }} as expected_census_amount,
-    life_years * {{ rate }} as expected_diagnosed,
-    amount_years * {{ rate }} as expected_diagnosed_amount
+{# Exposure × the rates of the relation `rates`. #}
+{% macro expected_from_exposure(rates) -%}
+    census_life_years * {{ rates }}.census_rate as expected_census,
+    census_amount_years * {{ rates }}.census_rate as expected_census_amount,
+    life_years * {{ rates }}.rate as expected_diagnosed,
+    amount_years * {{ rates }}.rate as expected_diagnosed_amount
 {%- endmacro %}
 
 {# The rows of `cells` that make up `experience`, with all its measures. #}
 {% macro rated_cells(cells) -%}
     select
         *,
-        {{ expected_from_exposure('rate') }},
+        {{ expected_from_exposure('in_experience_cells') }},
         life_years * ultimate_rate as expected_diagnosed_ultimate
     from (
         select * replace (
@@ -57,7 +57,7 @@
         )
         from {{ cells }}
         where in_experience
-    )
+    ) as in_experience_cells
 {%- endmacro %}
 
 {# Each measure with nothing in its cell is 0 where it can be known, and null where it cannot. All are if `empty`. #}

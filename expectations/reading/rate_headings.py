@@ -1,4 +1,4 @@
-"""What the words around a standard table say: the unit of its rates, and whose they are."""
+"""What the words around a standard table say: the unit and kind of its rates, and whose they are."""
 
 import re
 import zipfile
@@ -8,6 +8,7 @@ from pathlib import Path
 
 from quadrennium.expectations.reading.grid import Refusal, quoted
 from quadrennium.expectations.reading.small import ULTIMATE, read_duration
+from quadrennium.models.vocabulary import RateKind
 
 _POWER = r"(?:1(?:[ ,.']?0){2,6}(?![\d]|[ ,.']\d)|10 ?\^ ?[2-6])"
 _NAMED_UNITS = {
@@ -39,7 +40,11 @@ _GROUP_WORDS = (
     ("benefit_type", "accelerated", r"accelerated", "aci"),
     ("benefit_type", "stand_alone", r"stand[- ]?alone", "saci"),
 )
-_RATE_WORDS = re.compile(r"\b(?:(?:incidence|claim|diagnosis|mortality)(?: rates?)?|rates?|[qi] ?x?|in)\b")
+_RATE_WORDS = re.compile(r"\b(?:(?:incidence|claim|diagnosis|mortality)(?: rates?)?|rates?|(?:[qiμµ]|mu) ?x?|in)\b")
+_KINDS: dict[RateKind, re.Pattern[str]] = {
+    "q": re.compile(r"(?<![a-z])q(?:[ _(\[]?x)?(?![a-z\d])"),
+    "mu": re.compile(r"(?<![a-z])(?:mu|[μµ])(?:[ _(\[]?x)?(?![a-z])"),
+}
 _POLICY_YEAR = re.compile(r"^(?:(?:policy|pol\.?) ?)?(?:years?|yr|py|y) ?(?=\d)")
 
 
@@ -98,6 +103,15 @@ def stated_unit(headings: Sequence[str], titles: Sequence[str]) -> tuple[int | N
         if units:
             return units.popitem()
     return None, ""
+
+
+def stated_kind(headings: Sequence[str], titles: Sequence[str]) -> RateKind | None:
+    """Whether the rates are called q or μ. Headings come before titles, and words that say both say neither."""
+    for texts in (headings, titles):
+        kinds = [kind for kind, word in _KINDS.items() if any(word.search(text[:500].lower()) for text in texts)]
+        if kinds:
+            return kinds[0] if len(kinds) == 1 else None
+    return None
 
 
 def shows_percentages(path: Path) -> bool:

@@ -188,9 +188,16 @@ class SmallTable:
 
 
 def refuse_repeats(
-    frame: pd.DataFrame, keys: Sequence[str], unused: Collection[str] = (), names: Mapping[str, str] | None = None
+    frame: pd.DataFrame,
+    keys: Sequence[str],
+    unused: Collection[str] = (),
+    names: Mapping[str, str] | None = None,
+    advice: str = "",
 ) -> None:
-    """`frame` is indexed by row number, or by 0 where there are none. `names` has what the user calls its columns."""
+    """`frame` is indexed by row number, or by 0 where there are none. `names` has what the user calls its columns.
+
+    `advice` is for when some columns are `unused`.
+    """
     again = frame.duplicated(list(keys)).to_numpy() if keys else np.arange(len(frame)) > 0
     if not again.any():
         return
@@ -199,7 +206,5 @@ def refuse_repeats(
     cell = [f"{(names or {}).get(key, key)} {second[key].iloc[0]}" for key in keys]
     what = ", ".join(printable(part, 80) for part in cell) or "the whole experience"
     rows = f"Rows {first} and {second.index[0]} both give" if first else "There are two values for"
-    hint = (
-        f" These columns are not read, so cannot tell them apart: {', '.join(map(quoted, unused))}." if unused else ""
-    )
-    raise Refusal("duplicate", f"{rows} {what}. Keep one.{hint}")
+    hint = f" These columns are not read, so cannot tell them apart: {', '.join(map(quoted, unused))}. {advice}"
+    raise Refusal("duplicate", f"{rows} {what}. Keep one.{hint.rstrip() if unused else ''}")

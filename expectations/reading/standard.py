@@ -9,6 +9,7 @@ import pandas as pd
 
 from quadrennium.expectations.contract import FIELDS
 from quadrennium.expectations.reading import soa
+from quadrennium.expectations.reading.factor_columns import IN_THE_SETTINGS, constant_factors, factor_places
 from quadrennium.expectations.reading.grid import Refusal, quoted
 from quadrennium.expectations.reading.numbers import number_readings
 from quadrennium.expectations.reading.rate_headings import (
@@ -16,6 +17,7 @@ from quadrennium.expectations.reading.rate_headings import (
     group_described,
     read_rate_heading,
     shows_percentages,
+    stated_kind,
     stated_unit,
 )
 from quadrennium.expectations.reading.records import Records, find_records, recogniser
@@ -32,7 +34,7 @@ from quadrennium.expectations.reading.small import (
     titles,
 )
 from quadrennium.expectations.settings import SelectRows
-from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP
+from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP, RateKind
 
 KEYS = (*GROUP, "cause")
 SYNONYMS = {field.name: field.synonyms for field in FIELDS if field.name in KEYS} | {
@@ -55,6 +57,9 @@ class StandardTable:
     # What the rates were divided by, and the heading or title that said so, if one did.
     per: float = 1
     said: str = ""
+    kind: RateKind | None = None
+    # The headings of columns that give one level of a factor, or one year.
+    constants: Sequence[str] = ()
 
 
 def standard_table(
@@ -68,7 +73,10 @@ def standard_table(
     """A standard table, with what its file says of its unit and of whom it is for."""
     with reading(path, " under `[table]`"):
         unused: list[str] = []
+        constants: list[str] = []
         said = ""
+        # The Society of Actuaries' tables are all of q.
+        kind: RateKind | None = "q"
         if select_rows not in (None, "entry", "attained"):
             raise Refusal("bad_setting", f"Select rows cannot be by {select_rows!r}.", _SELECT_ROWS)
         if per is not None and not per >= 1:
@@ -83,21 +91,23 @@ def standard_table(
         else:
             records = find_records(grids, _recognise, ["age"], None)
             columns = _rate_columns(records)
+            records.places |= factor_places(records)
             table = SmallTable.read(records, ["age"], ["age", *columns], decimal)
+            constants = constant_factors(table)
             rates = _by_attained_age(table, columns, select_rows)
             unused, about = [*records.unused.values()], titles(records)
             per, said = _unit(table, list(columns), per, path)
+            kind = stated_kind([records.headings[records.places[name]] for name in columns], about)
         rates = rates.assign(rate=_divided(rates["rate"], per or 1))
         keys = [name for name in (*KEYS, "age", "duration") if name in rates]
-        refuse_repeats(rates, keys, unused)
+        refuse_repeats(rates, keys, unused, advice=IN_THE_SETTINGS)
         _check(rates)
         for name in GROUP:
             rates = _spelt_out(rates, name) if name in rates else rates
         types = {name: "str" if name in KEYS else "int64" for name in keys} | {"rate": "float64"}
         describes = {name: value for name, value in group_described(about).items() if name not in rates}
-        return StandardTable(
-            rates[list(types)].astype(types).sort_values(keys, ignore_index=True), describes, per or 1, said
-        )
+        rates = rates[list(types)].astype(types).sort_values(keys, ignore_index=True)
+        return StandardTable(rates, describes, per or 1, said, kind, constants)
 
 
 def _recognise(heading: str) -> tuple[str, int] | None:
@@ -126,14 +136,14 @@ def _rate_columns(records: Records) -> dict[str, RateHeading]:
     given = {key for column in columns.values() for key in column.keys}
     if not columns or given & places.keys():
         problem = 'There is no column for rate. Name one "rate", or give a column to each duration: "0", "1", "2+".'
-        raise Refusal("missing_column", problem)
+        raise Refusal("missing_column", f"{problem} {IN_THE_SETTINGS}" if len(records.unused) > 1 else problem)
     # A column of rates left unread would make the duration before it the ultimate, or leave a group without rates.
     unread = [place for place, text in records.unused.items() if not _NAMED(text) and records.may_hold_numbers(place)]
     for place in unread + [places[name] for name, column in columns.items() if column.keys != given]:
         keys = " and ".join(sorted(given)).replace("_", " ")
         wanted = 'a duration such as "0", "5+" or "ultimate"' if given == {"duration"} else f"headed by {keys}"
         problem = f"Column {quoted(records.headings[place])} is not {wanted}, as the other rates are."
-        raise Refusal("ambiguous_column", problem + " Rename or remove it.")
+        raise Refusal("ambiguous_column", f"{problem} Rename or remove it. {IN_THE_SETTINGS}")
     return columns
 
 

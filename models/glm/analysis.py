@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,13 +11,15 @@ from scipy.special import chdtrc, gammaln, xlogy
 from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.glm.cells import GlmCells, Term, read_cells, term_name
 from quadrennium.models.glm.choices import TOPIC, choose_bases, choose_factors, choose_interactions
-from quadrennium.models.glm.coefficients import coefficients
+from quadrennium.models.glm.coefficients import coefficients, slope_row
 from quadrennium.models.glm.design import Space
 from quadrennium.models.glm.diagnostics import block_factors, confounding, residuals
-from quadrennium.models.glm.fit import GlmFit, estimate, maximise
+from quadrennium.models.glm.fit import Estimates, GlmFit, estimate, maximise
 from quadrennium.models.glm.search import Move, Search, droppable
 from quadrennium.models.glm.settings import GlmSettings
+from quadrennium.models.glm.slope import AGE_SLOPE, ages_of, deviance_rises, fit_slope
 
+Marts = dict[str, pd.DataFrame]
 DEFAULTS = GlmSettings()
 _MOST_OUTLIERS = 20
 _STATUS_NOTES = {
@@ -38,12 +41,23 @@ class _Study:
     settings: GlmSettings
 
 
+class _Model(NamedTuple):
+    name: str
+    space: Space
+    fit: GlmFit
+    estimates: Estimates
+    # What dropping each term does.
+    drops: list[Move]
+    parameters: int
+
+
 def analyse_glm(cells: pd.DataFrame, factors: Sequence[str], settings: GlmSettings = DEFAULTS) -> Analysis:
     """Fit actual claims as Poisson with mean `expected` × a relativity for each of the `factors`.
 
     The model is that of CMI Working Paper 58, Appendix G.
     `cells` has a column for each factor, with `actual` and `expected`. The result's marts are `glm_coefficients`,
-    `glm_deviance`, `glm_steps`, `glm_models`, `glm_residuals` and `glm_confounding`.
+    `glm_deviance`, `glm_steps`, `glm_models`, `glm_residuals` and `glm_confounding`. For age as a slope, `age` or
+    `age_band` is among the factors, and the column `age` holds numbers.
 
     >>> cells = pd.DataFrame({"sex": ["female", "male"], "actual": [300, 400], "expected": [250.0, 500.0]})
     >>> table = analyse_glm(cells, ["sex"]).marts["glm_coefficients"]
@@ -80,7 +94,9 @@ def analyse_glm(cells: pd.DataFrame, factors: Sequence[str], settings: GlmSettin
         fits["specified"] = maximise(space, space.terms, space.everything)
 
     study = _Study(whole, search, blocks, settings)
-    described = {model: _describe(study, model, fit, notes) for model, fit in fits.items()}
+    described = {model: _searched(study, model, fit, notes) for model, fit in fits.items()}
+    if settings.age == "slope":
+        described |= _with_age_slope(study, cells, notes)
     first = described["main_effects"]
     first["glm_residuals"] = pd.concat([*outliers, first["glm_residuals"]])
     for mart in first:
@@ -191,19 +207,48 @@ def _steps_mart(steps: Sequence[Move], penalty: float) -> pd.DataFrame:
     return path
 
 
-def _describe(study: _Study, model: str, fit: GlmFit, notes: list[Note]) -> dict[str, pd.DataFrame]:
+def _searched(study: _Study, model: str, fit: GlmFit, notes: list[Note]) -> Marts:
+    search = study.search
+    drops = [search.toggle(fit, term)[0] for term in droppable(fit.terms)]
+    found = _Model(model, search.space, fit, estimate(search.space, fit), drops, search.parameters(fit.terms))
+    return _describe(study, found, notes)
+
+
+def _with_age_slope(study: _Study, frame: pd.DataFrame, notes: list[Note]) -> dict[str, Marts]:
+    cells, bases = study.search.space.cells, study.search.space.base
+    of_age = [factor for factor in ("age", "age_band") if factor in bases]
+    terms = [term for term in _main_terms(bases) if not set(term) & set(of_age)]
+    ages = ages_of(cells, frame, of_age[0]) if of_age else np.zeros(len(cells.actual))
+    found = fit_slope(cells, bases, terms, ages)
+    if np.isinf(found.error):
+        notes.append(
+            Note(TOPIC, "The GLM has no slope by age: it needs `age_band` as a factor, with two bands or more.")
+        )
+        return {}
+    drops = [Move(term, -lost, rise) for term, lost, rise in deviance_rises(cells, bases, found, ages)]
+    parameters = len(found.estimates.columns) + 1
+    marts = _describe(
+        study, _Model(AGE_SLOPE, Space(cells, bases, terms), found.fit, found.estimates, drops, parameters), notes
+    )
+    marts["glm_models"]["terms"] += " + age"
+    if found.fit.converged:
+        slope = slope_row(found.slope, found.error, study.settings.confidence)
+        marts["glm_coefficients"] = pd.concat([marts["glm_coefficients"], slope])
+    return {AGE_SLOPE: marts}
+
+
+def _describe(study: _Study, fitted: _Model, notes: list[Note]) -> Marts:
     """One model's rows of each mart."""
-    search, settings, whole = study.search, study.settings, study.whole
-    space, cells = search.space, search.space.cells
-    estimates = estimate(space, fit)
+    settings, whole, cells = study.settings, study.whole, fitted.space.cells
+    model, space, fit, estimates, drops, parameters = fitted
     table = coefficients(space, fit, estimates, whole, settings.confidence)
     found = residuals(space, fit, estimates, study.blocks)
 
-    deviance = _moves([search.toggle(fit, term)[0] for term in droppable(fit.terms)], settings.penalty)
+    deviance = _moves(drops, settings.penalty)
     degrees = deviance["degrees_of_freedom"].to_numpy()
     deviance["p_value"] = chdtrc(np.where(degrees > 0, degrees, np.nan), deviance["deviance_change"].clip(lower=0))
 
-    parameters, claims = search.parameters(fit.terms), cells.actual[cells.actual > 0]
+    claims = cells.actual[cells.actual > 0]
     saturated = np.sum(xlogy(claims, claims) - claims - gammaln(claims + 1))
     fittable = whole.expected > 0
     summary = {

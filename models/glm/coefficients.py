@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from quadrennium.models.arrays import divide
+from quadrennium.models.arrays import Floats, divide
 from quadrennium.models.glm.cells import GlmCells, Term, term_name
 from quadrennium.models.glm.design import Space
 from quadrennium.models.glm.fit import Estimates, GlmFit
@@ -47,15 +47,9 @@ def coefficients(space: Space, fit: GlmFit, estimates: Estimates, whole: GlmCell
             scaled[columns] = relativity * space.actual[0] / np.nansum(relativity * space.expected[columns])
     status[(status == "empty") & (expected > 0)] = "left_out"
 
-    reach = normal_quantile(confidence) * error
     figures = {
         "status": status,
-        "estimate": estimate,
-        "standard_error": error,
-        "p_value": 2 * ndtr(-np.abs(estimate / error)),
-        "relativity": np.exp(estimate),
-        "lower": np.exp(estimate - reach),
-        "upper": np.exp(estimate + reach),
+        **_with_limits(estimate, error, confidence),
         "one_way_relativity": one_way,
         "actual": actual,
         "expected": expected,
@@ -67,6 +61,23 @@ def coefficients(space: Space, fit: GlmFit, estimates: Estimates, whole: GlmCell
     labels = pd.DataFrame(rows, columns=["factor", "level", "level_order", "office"]).astype({"office": "str"})
     columns = space.columns_of(fit.terms)
     return labels.assign(**{name: values[columns] for name, values in figures.items()})
+
+
+def _with_limits(estimate: Floats, error: Floats, confidence: float) -> dict[str, Floats]:
+    reach = normal_quantile(confidence) * error
+    return {
+        "estimate": estimate,
+        "standard_error": error,
+        "p_value": 2 * ndtr(-np.abs(estimate / error)),
+        "relativity": np.exp(estimate),
+        "lower": np.exp(estimate - reach),
+        "upper": np.exp(estimate + reach),
+    }
+
+
+def slope_row(slope: float, error: float, confidence: float) -> pd.DataFrame:
+    labels = {"factor": "age", "level": "each year", "level_order": 0, "status": "estimated"}
+    return pd.DataFrame(labels | _with_limits(np.array([slope]), np.array([error]), confidence))
 
 
 def _labels(cells: GlmCells, term: Term) -> list[tuple[str, str, int, str | None]]:

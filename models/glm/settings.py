@@ -11,6 +11,10 @@ class GlmSettings(SettingsSection):
     """What the generalised linear model may use, and how it is chosen."""
 
     factors: tuple[str, ...] | None = Field(default=None, description="The factors to model; by default, all of them.")
+    age: Literal["bands", "slope"] = Field(
+        default="bands",
+        description='"slope" adds a model with one steady change for each year of age, which the reports then show.',
+    )
     base_levels: dict[str, str | int] = Field(
         default={},
         description="The level that a factor is measured against; by default, the one with most expected claims.",

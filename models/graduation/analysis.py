@@ -75,7 +75,7 @@ class _Run:
         ]
         if self.route not in routes:
             message = f"The rates come from the {routes[0]} route, in place of the {self.route} route."
-            notes.append(Note(TOPIC, message, seriousness="medium"))
+            notes.append(Note(TOPIC, message, seriousness="low" if "year" in self.settings.where else "medium"))
             self.route = routes[0]
 
         estimates, skipped = {}, {}
@@ -118,7 +118,9 @@ class _Run:
         self._add("graduations", group, pd.DataFrame([values]))
 
     def _name(self, group: Group) -> str:
-        year = self.settings.table_year or (self.data.first_year + self.data.last_year) // 2
+        years = [int(year) for year in self.settings.where.get("year", ())]
+        years = years or [self.data.first_year, self.data.last_year]
+        year = self.settings.table_year or sum(years) // len(years)
         return marts.table_name(group, self.settings.measure, year)
 
     def _table(self, group: Group, table: RateTable) -> None:

@@ -62,6 +62,8 @@ class Experience:
 
     def obstacle(self, route: Route) -> str | None:
         """Why the data cannot support a route at all."""
+        if route != "diagnosed" and "year" in self.settings.where:
+            return "[graduation] where picks years of diagnosis, which it does not keep apart"
         if route != "diagnosed":
             return None if len(self.data.transitions) else "there is no delay distribution"
         developed = len(self.data.diagnosed) and self.data.diagnosed["diagnosed_with_ibns"].notna().all()

@@ -1,7 +1,6 @@
 """The `[graduation]` section."""
 
 import re
-from collections.abc import Collection, Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
@@ -108,7 +107,7 @@ class GraduationSettings(GraduationChoices):
     where: dict[str, Levels] = Field(
         default_factory=dict,
         description='The business to graduate, as the levels to keep of each factor: { product_type = ["level_term"] }.'
-        " Left out, all of it.",
+        " `year` takes years of diagnosis. Left out, all of it.",
     )
     measure: Literal["lives", "amounts"] = Field(
         default="lives", description='Whether claims and exposure are counted by "lives" or weighted by "amounts".'
@@ -158,19 +157,6 @@ class GraduationSettings(GraduationChoices):
         if self.reference is None and percents != {100}:
             raise ValueError("target_percent is a percentage of the reference table, so set reference too")
         return self
-
-    def check_where(self, levels: Mapping[str, Collection[str] | None]) -> None:
-        """`levels` has every factor that may be used, with its levels where they are known before the data is read."""
-        for factor, given in self.where.items():
-            if factor not in levels:
-                advice = " Choose years with [investigation] first_year and last_year." if factor == "year" else ""
-                raise ValueError(
-                    f"[graduation] where cannot use {factor!r}; use {', '.join(levels)}.{advice}".rstrip(".")
-                )
-            known = levels[factor]
-            if known is not None and (strange := [level for level in given if level not in known]):
-                choices = ", ".join(map(repr, known))
-                raise ValueError(f"[graduation] where: {strange[0]!r} is not a level of {factor}; use {choices}")
 
     @property
     def longest_select_period(self) -> int:

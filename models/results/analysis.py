@@ -25,6 +25,7 @@ def analyse_results(data: ResultsData, settings: ResultsSettings, valuation: Val
     analysis = Analysis()
     data, pooled_ratio = _allow_for_multiple_policies(analysis, data), variance_ratio(data.claims)
     data = _allow_for_unknown_delays(analysis, data)
+    data = replace(data, by_table=causes.allowing_for_sharing(data.by_table, causes.sharing_ratios(data.claims)))
     if not data.by_table.empty:
         analysis.marts["table_results"] = cuts.table_results(pair(data.by_table), settings)
     progress.count(1, 4)
@@ -39,7 +40,7 @@ def analyse_results(data: ResultsData, settings: ResultsSettings, valuation: Val
         with _skipping(analysis, "valuation"):
             analysis.marts["valuation_basis"] = basis = valuation_basis(data, valuation, analysis.notes)
             if not (basis.empty or data.basis_rates.empty):
-                analysis.marts["valuation_rates"] = valuation_rates(basis, data.basis_rates)
+                analysis.marts["valuation_rates"] = valuation_rates(basis, data.mean_rates)
     with _skipping(analysis, "valuation"):
         _need(data.unsettled, "There is no reserve for unsettled claims: the chain ladder gave no estimate.")
         analysis.marts["valuation_reserves"] = valuation_reserves(data, valuation)
@@ -142,13 +143,20 @@ def _without_a_table(analysis: Analysis, data: ResultsData, confidence: float, p
     with _skipping(analysis, "results"):
         _need(data.observed, "There are no crude rates: they need exposure, and a delay distribution from [delay].")
         marts["crude_rates"] = profiles.crude_rates(
-            data.observed, data.exposure, data.basis_rates, confidence, pooled_ratio
+            data.observed, data.exposure, data.mean_rates, confidence, pooled_ratio
         )
     with _skipping(analysis, "causes"):
         _need(data.causes, "There are no results by cause: no office's claims give a `cause`.")
+        sharing = causes.sharing_ratios(data.claims)
         marts["cause_results"] = causes.cause_results(
-            data.causes, banded, data.cells, unknown, confidence, pooled_ratio
+            data.causes, banded, data.cells, unknown, confidence, pooled_ratio, sharing
         )
+        if (sharing > 1).any():
+            message = (
+                "In rates and A/E by cause, an office's claims of unknown cause are shared out as its known ones are. "
+                "A cause that is more often left unrecorded will still be too low."
+            )
+            analysis.notes.append(Note("causes", message))
         if unknown:
             message = (
                 f"Results by cause leave out the claims and exposure of offices with unknown causes: {len(unknown)}."

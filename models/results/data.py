@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from quadrennium.models.results.delay_doubt import DelayDoubt
+from quadrennium.models.vocabulary import GROUP
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +45,18 @@ class ResultsData:
     # `basis` (ibns or ibnr), `measure, year, ultimate, reserve`.
     unsettled: pd.DataFrame = field(default_factory=pd.DataFrame)
     # Group, `age, duration, rate` on the investigation's age basis. A group's highest duration is its ultimate.
+    # A table of q also has those, as `census_rate`.
     basis_rates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Group and `multiple`: the mean of the basis's other factors and its trend, if it has any.
+    mean_factors: pd.DataFrame = field(default_factory=pd.DataFrame)
     # Other investigations by name: see `comparisons.compare`.
     comparisons: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def mean_rates(self) -> pd.DataFrame:
+        """`basis_rates` for each group's mix of business and of years."""
+        if self.mean_factors.empty:
+            return self.basis_rates
+        rates = self.basis_rates.merge(self.mean_factors[[*GROUP, "multiple"]], how="left")
+        multiple = rates.pop("multiple").fillna(1.0)
+        return rates.assign(**{name: rates[name] * multiple for name in ("rate", "census_rate")})

@@ -1,5 +1,6 @@
 """Actual over expected on each basis and measure, with limits and credibility."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -44,7 +45,8 @@ def actual_expected(
 ) -> pd.DataFrame:
     """Actual over expected claims by the columns `by`, with one row for each basis and measure that is known.
 
-    `cells` holds the measures of the `experience` mart. A row that lacks one side of a ratio leaves both sides.
+    `cells` holds the measures of the `experience` mart, or of a view of it in schema `analysis`. A row that lacks one
+    side of a ratio leaves both sides. A warning names any column that the limits need and `cells` lacks.
     Each column of `by` that is in `margins` also gets an `all` row. Where lives claim on several policies, the
     columns `variance_ratio` and `amount_variance_ratio`, as in the `variance_ratios` mart, widen the limits.
 
@@ -61,8 +63,22 @@ def actual_expected(
             raise QuadError(f"Results cannot be cut by {column!r}. Choose from: {', '.join(choices)}.")
     if stray := [column for column in margins if column not in by]:
         raise QuadError(f"There can be no margin for {stray[0]!r} unless results are cut by it. Add it to `by`.")
+    if lacking := _variances_lacking(cells):
+        warnings.warn(f"Some results have no limits. For those, add the columns: {', '.join(lacking)}.", stacklevel=2)
     keys = list(dict.fromkeys([*by, *(f"{column}_order" for column in by if f"{column}_order" in cells)]))
     return qualify(summarise(pair(cells), keys, margins), settings)[[*by, *KIND, *RESULT]]
+
+
+def _variances_lacking(cells: pd.DataFrame) -> list[str]:
+    """A count of claims is its own variance. Every other actual needs a column for it."""
+    return [
+        f"{sides.actual}{suffix}_variance"
+        for basis, sides in BASES.items()
+        for measure, suffix in SUFFIXES.items()
+        if (measure == "amounts" or basis == "diagnosed")
+        and {sides.actual + suffix, sides.expected + suffix} <= set(cells)
+        and f"{sides.actual}{suffix}_variance" not in cells
+    ]
 
 
 def pair(cells: pd.DataFrame) -> pd.DataFrame:

@@ -71,10 +71,17 @@ def _years_since_experience(data: ResultsData, year: int) -> float:
 def valuation_rates(basis: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:
     keys = [*GROUP, "age", "duration"]
     rows = in_order(rates.merge(basis, on=list(GROUP)), keys)
+    is_q = rows.get("census_rate", rows["rate"]) != rows["rate"]
+
+    def times(multiple: pd.Series | float) -> pd.Series:
+        """In the table's own terms. A/E is a multiple of the force, so a q is turned back after it is applied."""
+        force = rows["rate"] * multiple
+        return force.clip(upper=1).mask(is_q, -np.expm1(-force))
+
     return rows[keys].assign(
-        table_rate=rows["rate"],
-        best_estimate_rate=(rows["rate"] * rows["best_estimate"]).clip(upper=1),
-        valuation_rate=(rows["rate"] * rows["valuation_factor"]).clip(upper=1),
+        table_rate=times(1.0),
+        best_estimate_rate=times(rows["best_estimate"]),
+        valuation_rate=times(rows["valuation_factor"]),
         **rows[["valuation_year", "deterioration"]],
     )
 

@@ -19,6 +19,7 @@ from quadrennium.models.settlement.delays import by_delay, delay_columns, runnin
 from quadrennium.models.settlement.kernel import Tallies, carry_cohorts, carry_lives
 from quadrennium.models.settlement.off_rates import SCENARIOS, OffRates
 from quadrennium.models.settlement.totals import GROUP_CODES, SEGMENTS, WHOLE_YEARS, YEARS, Grouping, Totals, sum_by
+from quadrennium.models.settlement.weighting import Weighting
 from quadrennium.models.settlement.window import STRETCHES, Window, days_in
 from quadrennium.models.tables import Rates
 from quadrennium.models.vocabulary import CENTRAL, AgeBasis
@@ -49,8 +50,16 @@ class Settlement:
     benefit type, sex and smoker status, so they are carried a cohort at a time, into the transitions.
     """
 
-    def __init__(self, basis: SettlementBasis, office: str, window: Window, group_of_segment: Ints) -> None:
+    def __init__(
+        self,
+        basis: SettlementBasis,
+        office: str,
+        window: Window,
+        group_of_segment: Ints,
+        weighting: Weighting | None = None,
+    ) -> None:
         self._basis, self._office, self._window, self._group = basis, office, window, group_of_segment
+        self._weighting = weighting
         self._longest_delay = basis.delay.last_day
         self._years = range(window.first_day.year, window.last_day.year + 1)
         self._columns = [*delay_columns(basis.delay), AMOUNTS, *SCENARIOS]
@@ -68,18 +77,22 @@ class Settlement:
     def add(self, lives: Lives, year: int, lapse_rate: float = 0.0) -> None:
         """Carry one year's exposure. A `lapse_rate` scales up lives with no slope, back from the end of the year."""
         if len(lives.segment) and self._reached(year):
-            book = cohorts(lives, self._group, year, self._basis.age_basis)
+            book = self._cohorts(lives, year)
             self._carry(book, self._rows_of(book), year, OffRates({year: lapse_rate}, date(year + 1, 1, 1)), False)
 
     def add_prior(self, lives: Lives, counted_from: int, off_rates: OffRates | None) -> None:
         """Carry the years before observation began. The lives' days count from 1 January of `counted_from`."""
         if not len(lives.segment):
             return
-        book = cohorts(lives, self._group, counted_from, self._basis.age_basis)
+        book = self._cohorts(lives, counted_from)
         rows = self._rows_of(book)
         first, last = year_of(new_year(counted_from) + np.array([lives.first_day.min(), lives.end_day.max() - 1], int))
         for year in filter(self._reached, range(first, last + 1)):
             self._carry(book, rows, year, off_rates or OffRates({year: 0.0}, date(year + 1, 1, 1)), bool(off_rates))
+
+    def _cohorts(self, lives: Lives, year: int) -> Cohorts:
+        lives = self._weighting.weighted(lives) if self._weighting else lives
+        return cohorts(lives, self._group, year, self._basis.age_basis)
 
     def _reached(self, year: int) -> list[int]:
         return self._window.years_reached(year, self._longest_delay)
@@ -96,6 +109,7 @@ class Settlement:
         summed = partial(running_sums, length=days_in(year), until=off_rates.days_before(year), longest_lag=days.closes)
         lives = book.weights
         off_rate, scale = off_rates.central(year)
+        of_year = self._weighting.factors.of_year(year) if self._weighting else 1.0
         scenarios = off_rates.in_scenarios(year, diagnoses.new_year_duration, diagnoses.group) if is_prior else {}
 
         moves = self._transition_rows(book, diagnoses, years, is_prior)
@@ -104,14 +118,14 @@ class Settlement:
         exposure, amounts = np.zeros((len(bands), 2)), np.zeros(moves.shape)
 
         for curves, at in by_delay(self._basis.delay, self._office, diagnoses):
-            chosen, settled = diagnoses.take(at, scale), settled_by_day(curves, self._longest_delay)
+            chosen, settled = diagnoses.take(at, scale * of_year), settled_by_day(curves, self._longest_delay)
             every_delay, central = summed(settled, off_rate), summed(settled[:1], off_rate)
             carry_cohorts(lives, chosen, days, every_delay, moves[at], transitions, column(CENTRAL))
             exposure[at], amounts[at] = carry_lives(lives, chosen, days, central, rates[at], bands[at], cells)
             for scenario, (shifted_rates, shifted_scales) in scenarios.items():
                 for rate in np.unique(shifted_rates[at]):
                     same = at[shifted_rates[at] == rate]
-                    chosen, sums = diagnoses.take(same, shifted_scales[same]), summed(settled[:1], rate)
+                    chosen, sums = diagnoses.take(same, shifted_scales[same] * of_year), summed(settled[:1], rate)
                     carry_cohorts(lives, chosen, days, sums, moves[same], transitions, column(scenario))
         np.add.at(transitions[:, column(AMOUNTS)], moves.ravel(), amounts.ravel())
         self._keep_observed(diagnoses, cells.observed, exposure)

@@ -24,7 +24,7 @@ sides as (
         {{ cell }},
         cause,
         settled,
-        diagnosed_with_ibns
+        diagnosed_with_ibns_shared_out as diagnosed_with_ibns
     from {{ published(ref('claims_by_cause')) }}
 )
 

@@ -2,8 +2,8 @@ models:
   - name: analysis_causes
     description: >-
       Claims of each cause beside their exposure, for the offices that give causes. Divide a `diagnosed_with_ibns`
-      column by `life_years` for a crude rate. One row per office, year, benefit type, sex, smoker status and age
-      band.
+      column by `life_years` for a crude rate: in those, claims of unknown cause are shared among the others. One row
+      per office, year, benefit type, sex, smoker status and age band.
     data_tests:
       - one_row_per:
           arguments:
@@ -41,4 +41,4 @@ models:
       - {name: settled_other, description: "`settled`, for the cause `other`."}
       - {name: diagnosed_with_ibns_other, description: "`diagnosed_with_ibns`, for the cause `other`."}
       - {name: settled_unknown, description: "`settled`, for the cause `unknown`."}
-      - {name: diagnosed_with_ibns_unknown, description: "`diagnosed_with_ibns`, for the cause `unknown`."}
+      - {name: diagnosed_with_ibns_unknown, description: "What could not be shared out, for want of any known cause."}

@@ -14,5 +14,8 @@ select
     diagnosed_with_ibns,
     expected_diagnosed,
     settled_by_diagnosis,
-    expected_census
+    expected_census,
+    diagnosed,
+    diagnosed_with_ibns_variance,
+    ibns_error
 from {{ published(ref('experience')) }}

@@ -32,3 +32,6 @@ models:
       - {name: expected_diagnosed, description: "{{ doc('expected_diagnosed') }}"}
       - {name: settled_by_diagnosis, description: "{{ doc('settled_by_diagnosis') }}"}
       - {name: expected_census, description: "{{ doc('expected_census') }}"}
+      - {name: diagnosed, description: "{{ doc('diagnosed') }}"}
+      - {name: diagnosed_with_ibns_variance, description: "{{ doc('diagnosed_with_ibns_variance') }}"}
+      - {name: ibns_error, description: "{{ doc('ibns_error') }}"}

@@ -21,6 +21,12 @@ select
     diagnosed_with_ibns,
     expected_diagnosed,
     settled_by_diagnosis,
-    expected_census
+    expected_census,
+    diagnosed,
+    diagnosed_with_ibns_variance,
+    ibns_error,
+    settled_amount_variance,
+    diagnosed_with_ibns_amount_variance,
+    settled_by_diagnosis_amount_variance
 from {{ published(ref('experience')) }}
 where amount_years is not null

@@ -39,3 +39,9 @@ models:
       - {name: expected_diagnosed, description: "{{ doc('expected_diagnosed') }}"}
       - {name: settled_by_diagnosis, description: "{{ doc('settled_by_diagnosis') }}"}
       - {name: expected_census, description: "{{ doc('expected_census') }}"}
+      - {name: diagnosed, description: "{{ doc('diagnosed') }}"}
+      - {name: diagnosed_with_ibns_variance, description: "{{ doc('diagnosed_with_ibns_variance') }}"}
+      - {name: ibns_error, description: "{{ doc('ibns_error') }}"}
+      - {name: settled_amount_variance, description: "{{ doc('settled_amount_variance') }}"}
+      - {name: diagnosed_with_ibns_amount_variance, description: "{{ doc('diagnosed_with_ibns_amount_variance') }}"}
+      - {name: settled_by_diagnosis_amount_variance, description: "{{ doc('settled_by_diagnosis_amount_variance') }}"}

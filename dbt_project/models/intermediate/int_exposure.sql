@@ -51,6 +51,8 @@ select
     counted / (days * days) as life_years,
     counted_amount / (days * days) as amount_years,
     census * share_of_year / 2 as census_life_years,
-    census_amount * share_of_year / 2 as census_amount_years
+    census_amount * share_of_year / 2 as census_amount_years,
+    in_force,
+    in_force_amount
 from cells
 inner join years using (office, year)

@@ -1,6 +1,6 @@
 models:
   - name: int_exposure
-    description: Day-count or per-policy exposure and half of each census, by cell of factors.
+    description: Day-count or per-policy exposure, half of each census and the closing one whole, by cell of factors.
     config:
       tags: [exposure]
     data_tests:

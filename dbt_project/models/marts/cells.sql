@@ -27,5 +27,6 @@ select
     has_amounts,
     rate,
     ultimate_rate,
-    {{ (exposure_measures() + claim_measures() + carried_measures()) | join(', ') }}
+    {{ (exposure_measures() + claim_measures() + carried_measures()) | join(', ') }},
+    coalesce(census_rate, rate) as census_rate
 from cells

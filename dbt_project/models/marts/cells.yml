@@ -19,7 +19,7 @@ models:
       - {name: in_exposure, description: "Whether the cell has exposure by either method."}
       - {name: in_experience, description: "Whether it is in the investigation's years and has a rate."}
       - {name: has_amounts, description: "Whether amounts are known for the cell's lives and for its office's claims."}
-      - {name: rate, description: "The basis's rate for all causes; null if it has none."}
+      - {name: rate, description: "The basis's rate for all causes, with its factors and trend; null if it has none."}
       - {name: ultimate_rate, description: "The same at the ultimate duration."}
       - {name: life_years, description: "{{ doc('life_years') }}"}
       - {name: amount_years, description: "{{ doc('amount_years') }}"}
@@ -41,3 +41,4 @@ models:
       - {name: expected_settled, description: "{{ doc('expected_settled') }}"}
       - {name: expected_settled_amount, description: "{{ doc('expected_settled_amount') }}"}
       - {name: expected_settled_ultimate, description: "{{ doc('expected_settled_ultimate') }}"}
+      - {name: census_rate, description: "`rate`, for census exposure. They differ if the table is one of q."}

@@ -1,6 +1,30 @@
-{% set measures = ['settled', 'settled_amount', 'diagnosed_with_ibns', 'diagnosed_with_ibns_variance', 'ibns_error'] %}
+{% set measures = [
+    'settled', 'settled_amount', 'diagnosed_with_ibns', 'diagnosed_with_ibns_variance', 'ibns_error',
+    'settled_shared_out', 'diagnosed_with_ibns_shared_out',
+] %}
 
-with cells as (
+with claims as (
+    select
+        *,
+        if(cause = 'unknown', 0, settled) as settled_shared_out,
+        if(cause = 'unknown', 0, diagnosed_with_ibns) as diagnosed_with_ibns_shared_out
+    from {{ ref('int_claim_cells') }}
+    union all by name
+    select
+        office,
+        year,
+        benefit_type,
+        sex,
+        smoker,
+        age,
+        cause,
+        settled_by_diagnosis,
+        settled as settled_shared_out,
+        diagnosed_with_ibns as diagnosed_with_ibns_shared_out
+    from {{ ref('int_shared_claims') }}
+),
+
+cells as (
     select
         office,
         claims.year,
@@ -13,7 +37,7 @@ with cells as (
         claims.cancer_site,
         offices.has_amounts,
         {{ sums(measures) }}
-    from {{ ref('int_claim_cells') }} as claims
+    from claims
     inner join {{ ref('int_offices') }} as offices using (office)
     where offices.causes_known and {{ in_investigation('claims.year') }} and claims.settled_by_diagnosis is null
     group by all

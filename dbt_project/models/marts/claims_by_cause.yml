@@ -11,7 +11,7 @@ models:
           name: causes_add_up_to_the_claims
           arguments:
             to: ref('claims')
-            measures: [[settled, '1']]
+            measures: [[settled, '1'], [settled_shared_out, '1']]
             there_only: in_investigation and office in (select office from build.intermediate.int_offices where causes_known)
     columns:
       - {name: office, description: "{{ doc('office') }}"}
@@ -28,3 +28,5 @@ models:
       - {name: diagnosed_with_ibns, description: "{{ doc('diagnosed_with_ibns') }}"}
       - {name: diagnosed_with_ibns_variance, description: "{{ doc('diagnosed_with_ibns_variance') }}"}
       - {name: ibns_error, description: "{{ doc('ibns_error') }}"}
+      - {name: settled_shared_out, description: "`settled`, with the claims of unknown cause shared among the others."}
+      - {name: diagnosed_with_ibns_shared_out, description: "The same of `diagnosed_with_ibns`."}

@@ -19,11 +19,34 @@ with rated as (
     where {{ these_offices() }} and (cause = 'all' or causes_known)
 ),
 
+segment_cells as (
+    select * from {{ ref('stored_cells') }}
+    inner join {{ ref('segments') }} using (office, segment_number)
+    where {{ these_offices() }} and in_exposure
+),
+
+-- A table's factors, and a loading, add to the expected claims as so much more exposure would.
 exposed as (
     select * from {{ ref('exposure_by_age') }}
+    union all by name
+    select
+        office,
+        table_name as only_table,
+        year,
+        benefit_type,
+        sex,
+        smoker,
+        age,
+        duration,
+        {% for name in exposure_measures() %}
+            sum((multiple - 1) * {{ loaded() }} * {{ name }}) as {{ name }},
+        {% endfor %}
+        {{ band_order('age', 'age_band') }} as age_band_order,
+        {{ band_order('duration', 'duration_band') }} as duration_band_order
+    from {{ with_table_factors('segment_cells') }}
+    group by all
     {% if var('include_rated') %}
         union all by name
-        -- A loading adds to the expected claims as so much more exposure would.
         select
             office,
             year,
@@ -42,6 +65,20 @@ exposed as (
     {% endif %}
 ),
 
+claims as (
+    select
+        *,
+        true as in_all,
+        cause != 'unknown' as in_its_cause
+    from {{ ref('int_claim_cells') }}
+    union all by name
+    select
+        *,
+        false as in_all,
+        true as in_its_cause
+    from {{ ref('int_shared_claims') }}
+),
+
 parts as (
     select
         cells.office,
@@ -53,10 +90,10 @@ parts as (
         cells.smoker,
         cells.age_band_order,
         cells.duration_band_order,
-        {{ expected_from_exposure('rates.rate') }}
+        {{ expected_from_exposure('rates') }}
     from exposed as cells
     inner join {{ rates }} as rates on {{ rate_for('cells', 'rates') }}
-    where {{ these_offices() }}
+    where {{ these_offices() }} and coalesce(cells.only_table = rates.table_name, true)
 
     union all by name
 
@@ -76,11 +113,15 @@ parts as (
         {{ band_order('claims.age', 'age_band') }} as age_band_order,
         {{ band_order('claims.duration', 'duration_band') }} as duration_band_order,
         {{ claim_measures() | join(', ') }}
-    from {{ ref('int_claim_cells') }} as claims
+    from claims
     inner join rated using (office, benefit_type, sex, smoker)
     where
         {{ these_offices() }}
-        and (rated.cause in ('all', claims.cause) or (rated.cause = 'all_but_death' and claims.cause != 'death'))
+        and case rated.cause
+            when 'all' then in_all
+            when 'all_but_death' then in_its_cause and claims.cause != 'death'
+            else in_its_cause and claims.cause = rated.cause
+        end
 ),
 
 cells as (

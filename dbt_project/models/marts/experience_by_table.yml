@@ -2,7 +2,8 @@ models:
   - name: experience_by_table
     description: >-
       Actual and expected claims against every standard table and each cause that it has rates for. Filter on one
-      `table_name` and `cause` before adding up. It holds no exposure, so none is counted twice. One row per
+      `table_name` and `cause` before adding up. Claims of unknown cause are shared out among the causes.
+      It holds no exposure, so none is counted twice. One row per
       table, cause, office, year, benefit type, sex, smoker status, age band and duration band.
     data_tests:
       - one_row_per:

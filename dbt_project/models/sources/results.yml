@@ -153,7 +153,7 @@ sources:
       - name: cause_results
         description: >-
           Claims and crude rates by cause, for offices whose causes are known. `share` is of settled claims over all
-          causes. The first four keys have `all` rows. Results against cause-specific rates are in `table_results`.
+          causes. In the rates, claims of unknown cause are shared among the others. The first four keys have `all` rows. Results against cause-specific rates are in `table_results`.
           One row per benefit type, sex, smoker status, age band and cause.
         data_tests:
           - one_row_per:

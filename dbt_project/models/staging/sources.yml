@@ -20,6 +20,7 @@ sources:
     tables:
       - {name: expected_settled}
       - {name: expected_observed}
+      - {name: expected_at_ultimate}
       - {name: expected_by_table}
       - {name: expected_by_scenario}
       - {name: transitions}

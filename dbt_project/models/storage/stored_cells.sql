@@ -8,10 +8,11 @@ with segments as (
         segments.segment_number,
         segments.sum_assured_band != 'unknown' as has_sums_assured,
         has_sums_assured and offices.has_amounts as has_amounts,
-        {{ loaded() }} as loaded,
+        {{ loaded() }} * coalesce(factors.multiple, 1) as multiple,
         groups.rate_group
     from {{ ref('segments') }} as segments
     inner join {{ ref('int_exposed_offices') }} as offices using (office)
+    left join (select * from {{ ref('int_segment_factors') }} where is_basis) as factors using (office, segment_id)
     left join {{ ref('int_basis_rates') }} as groups
         on
             (segments.benefit_type, segments.sex, segments.smoker) = (groups.benefit_type, groups.sex, groups.smoker)
@@ -56,13 +57,17 @@ select
     cells.duration,
     cells.has_claims,
     coalesce(life_years > 0 or census_life_years > 0, false) as in_exposure,
-    {{ in_investigation('year') }} and rates.rate is not null as in_experience,
+    {{ in_investigation('cells.year') }} and rates.rate is not null as in_experience,
     has_amounts,
-    rates.rate * loaded as rate,
-    rates.ultimate_rate * loaded as ultimate_rate,
+    {% set multiple = 'segments.multiple * coalesce(years.multiple, 1)' %}
+    rates.rate * {{ multiple }} as rate,
+    rates.ultimate_rate * {{ multiple }} as ultimate_rate,
+    -- It seldom differs, and a null takes no space.
+    nullif(rates.census_rate, rates.rate) * {{ multiple }} as census_rate,
     {{ zero_or_unknown(exposure_measures(), 'has_sums_assured') }},
     {{ zero_or_unknown(carried_measures(), 'has_amounts') }}
 from cells
 inner join segments using (segment_number)
+left join (select * from {{ ref('int_year_factors') }} where is_basis) as years on cells.year = years.year
 left join {{ ref('int_basis_rates') }} as rates
     on segments.rate_group = rates.rate_group and {{ rate_at('cells', 'rates') }}

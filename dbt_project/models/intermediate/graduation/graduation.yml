@@ -13,3 +13,5 @@ models:
     description: The chosen business's exposure from each diagnosis cell to each settlement cell, for each delay.
   - name: int_graduation_cuts
     description: All business once for each factor, with the claims that the variable `forces` expects.
+  - name: int_mean_factors
+    description: The mean of each table's factors and trend over the chosen business, weighted by expected claims.

@@ -13,4 +13,4 @@ select
     diagnosis_date,
     coalesce(claim_amount, 0) as amount
 from {{ graduation_marks(ref('claims')) }}
-where in_investigation and is_used
+where in_investigation and is_used and {{ graduation_keeps('year', 'year(diagnosis_date)') }}

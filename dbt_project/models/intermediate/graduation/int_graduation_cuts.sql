@@ -80,7 +80,7 @@ select
     office,
     year,
     {{ graduation_group() }},
-    is_chosen as is_graduated,
+    is_chosen and {{ graduation_keeps('year', 'year') }} as is_graduated,
     factor,
     level,
     {{ level_order() }} as level_order,

@@ -12,7 +12,7 @@ select
 from {{ ref('int_claim_cells') }}
 inner join {{ ref('int_graduation_segments') }} using (office, segment_id, {{ graduation_group() }})
 where
-    {{ in_investigation('year') }} and is_used
+    {{ graduation_chooses('year') }} and is_used
     and if(
         {{ graduation_on_amounts() }},
         greatest(diagnosed_amount, diagnosed_with_ibns_amount),

@@ -7,5 +7,5 @@ select
     coalesce(sum(measured_years) filter (causes_known), 0) as cause_life_years,
     sum(measured_years) / sum(life_years) as average_amount
 from {{ ref('int_graduation_cells') }}
-where {{ in_investigation('year') }} and measured_years > 0 and is_used
+where is_chosen_year and measured_years > 0 and is_used
 group by all

@@ -64,10 +64,11 @@ rough as (
 exact as (
     select
         {{ group }},
-        duration as settlement_duration,
-        sum(expected_settled_ultimate) as claims
-    from {{ ref('int_graduation_cells') }}
-    where {{ in_investigation('year') }} and is_used
+        least(duration, getvariable('ultimate_duration')::integer) as settlement_duration,
+        sum(expected) as claims
+    from {{ source('carried', 'expected_at_ultimate') }}
+    inner join {{ ref('int_graduation_segments') }} using (office, segment_id)
+    where is_used
     group by all
 ),
 

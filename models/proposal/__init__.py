@@ -1,0 +1,1 @@
+"""The next basis, proposed from the experience against the present one."""

@@ -1,0 +1,76 @@
+"""How far the level, the trend and each factor of the present basis should move."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from quadrennium.models.arrays import Floats, divide
+from quadrennium.models.proposal.fit import DrawnFit, fit_drawn
+from quadrennium.models.vocabulary import ALL
+
+# A factor and one of its levels.
+Key = tuple[str, str]
+LEVEL: Key = (ALL, ALL)
+TREND: Key = ("year", "trend")
+# How wrong each part of a basis is apt to be, on the log scale.
+_LEVEL_SCALE, _TREND_SCALE, _FACTOR_SCALE = 0.2, 0.015, 0.1
+
+
+@dataclass(frozen=True)
+class Business:
+    """Rows of business: `levels` has a column for each factor, and `figures` the rest, with `year`."""
+
+    levels: pd.DataFrame
+    figures: pd.DataFrame
+
+
+def design_of(business: Business, keys: list[Key], year: float) -> sparse.csr_array:
+    """A column for each key. The trend runs from `year`, and a level that has no key is in no column."""
+    rows, places = np.arange(len(business.figures)), {key: place for place, key in enumerate(keys)}
+    parts = [(places[LEVEL], 1.0), (places[TREND], business.figures["year"].to_numpy() - year)]
+    for factor, levels in business.levels.items():
+        columns = np.array([places.get((str(factor), level), -1) for level in levels], dtype=int)
+        parts.append((columns.clip(0), columns >= 0))
+    design = sparse.csr_array((len(rows), len(keys)))
+    for column, value in parts:
+        _, column, value = np.broadcast_arrays(rows, column, value)
+        design += sparse.csr_array((value.astype(float), (rows, column)), shape=design.shape)
+    return design
+
+
+@dataclass(frozen=True)
+class Changes:
+    """The logarithm of the change at each key. That of the level is the one at `middle_year`."""
+
+    keys: list[Key]
+    middle_year: float
+    fit: DrawnFit
+
+
+def fit_changes(experience: Business) -> Changes:
+    """`experience` has the measures of the diagnosed basis, and `variance_ratio`."""
+    figures = experience.figures
+    actual, expected = (figures[name].to_numpy(float) for name in ("diagnosed_with_ibns", "expected_diagnosed"))
+    # The claims at a level that has no exposure count towards the other factors, and the level of the whole.
+    keys = [LEVEL, TREND]
+    keys += [
+        (str(name), level) for name, levels in experience.levels.items() for level in levels[expected > 0].unique()
+    ]
+
+    def per_claim(name: str) -> Floats:
+        sums = figures.groupby("year")[[name, "diagnosed_with_ibns"]].transform("sum")
+        return divide(sums[name], sums["diagnosed_with_ibns"])
+
+    # A year whose claims are largely an estimate counts for less.
+    weight = 1 / (
+        np.nan_to_num(per_claim("diagnosed_with_ibns_variance"), nan=1.0) * figures["variance_ratio"].to_numpy()
+    )
+    middle = float(np.average(figures["year"], weights=weight * expected))
+    # The error in that estimate is common to all claims, so it is one more coefficient, in standard errors.
+    common = sparse.csr_array(np.nan_to_num(per_claim("ibns_error"))[:, None])
+    design = sparse.hstack([design_of(experience, keys, middle), common], format="csr")
+    scales = np.array([_LEVEL_SCALE, _TREND_SCALE, *[_FACTOR_SCALE] * (len(keys) - 2), 1.0])
+    fit = fit_drawn(design, weight * actual, weight * expected, scales)
+    return Changes(keys, middle, DrawnFit(fit.coefficients[:-1], fit.covariance[:-1, :-1], fit.credibility[:-1]))
