@@ -153,23 +153,34 @@ def withdraw(submission: Annotated[str, typer.Argument(metavar="ID")], workspace
 
 
 @command
-def sql(query: Annotated[str | None, typer.Argument()] = None, csv: AsCsv = False, workspace: Folder = HERE) -> None:
+def sql(
+    query: Annotated[str | None, typer.Argument()] = None,
+    csv: AsCsv = False,
+    workspace: Folder = HERE,
+    release: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Attach this release, as in release.marts.rates.")
+    ] = None,
+) -> None:
     """Run a read-only query on the published marts. With none, list the views to start from."""
-    commands.query.sql(workspace, query, csv)
+    commands.query.sql(workspace, query, csv, release)
 
 
 @command
 def results(
-    by: Annotated[str, typer.Option(metavar="FACTORS", help="Such as sex,duration.")] = "benefit_type",
+    by: Annotated[str, typer.Option(metavar="FACTORS", help="Such as sex,duration, or cause.")] = "benefit_type",
     basis: Annotated[
         Literal["released", "settled", "diagnosed"] | None, typer.Option(help="By default, all three.")
     ] = None,
     amounts: Annotated[bool, typer.Option("--amounts", help="Weigh by amount.")] = False,
     csv: AsCsv = False,
     workspace: Folder = HERE,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FACTOR=LEVEL[,LEVEL]", help="Keep only these levels. May be repeated."),
+    ] = None,
 ) -> None:
     """Print actual over expected, with intervals, by any factors."""
-    commands.query.results(workspace, by, basis, amounts, csv)
+    commands.results.results(workspace, by, where or (), basis, amounts, csv)
 
 
 @command
@@ -183,9 +194,18 @@ def export(
 
 
 @command
-def release(name: str, workspace: Folder = HERE) -> None:
+def release(
+    name: Annotated[str | None, typer.Argument()] = None,
+    workspace: Folder = HERE,
+    listing: Annotated[bool, typer.Option("--list", help="List the releases instead.")] = False,
+) -> None:
     """Freeze the marts, reports, settings and hashes under a name."""
-    commands.releases.release(workspace, name)
+    if listing == (name is not None):
+        raise typer.BadParameter("give a name, or --list")
+    if name is None:
+        commands.releases.list_releases(workspace)
+    else:
+        commands.releases.release(workspace, name)
 
 
 @command

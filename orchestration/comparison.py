@@ -3,10 +3,13 @@
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
+from quadrennium.assets.reports.words import listed
 from quadrennium.assets.resources.database import Connection, connect, identifier, literal
 from quadrennium.assets.resources.warehouse import attach
 from quadrennium.models.results.bases import BASES
+from quadrennium.models.vocabulary import KINDS
 
 # Sums in parallel differ in their last digits, and an optimiser magnifies that.
 _RELATIVE, _ABSOLUTE = 1e-5, 1e-7
@@ -23,12 +26,12 @@ def side_by_side(old: Path, new: Path, spill: Path | None = None) -> Iterator[Co
 def _columns(connection: Connection, database: str) -> dict[str, dict[str, str]]:
     """By mart. The user's own have `local.` before their names."""
     tables: dict[str, dict[str, str]] = {}
-    listed = connection.execute(
+    found = connection.execute(
         "select if(schema_name = 'local', 'local.', '') || table_name, column_name, data_type from duckdb_columns() "
         "where database_name = ? and schema_name in ('marts', 'local') order by 1, column_index",
         [database],
     )
-    for table, column, kind in listed.fetchall():
+    for table, column, kind in found.fetchall():
         tables.setdefault(table, {})[column] = kind
     return tables
 
@@ -89,22 +92,45 @@ SETTINGS = _changes(
 )
 
 
-def _by_office(side: str) -> str:
+class Years(NamedTuple):
+    """Those that have exposure on one side only."""
+
+    dropped: list[int]
+    added: list[int]
+
+
+def years_that_changed(connection: Connection) -> Years:
+    query = "select distinct year from {}.marts.exposure_by_age where in_investigation"
+    old, new = (
+        {year for (year,) in connection.execute(query.format(side)).fetchall()} for side in ("earlier", "later")
+    )
+    return Years(sorted(old - new), sorted(new - old))
+
+
+def _by_office_and_year(side: str) -> str:
     measures = ", ".join(f"sum({name}) as {name}" for _, *sides in BASES.values() for name in sides)
     return f"""
         select * from (
-            select office, sum(life_years) as life_years from {side}.marts.exposure_by_age
-            where in_investigation group by office
+            select office, year, sum(life_years) as life_years from {side}.marts.exposure_by_age
+            where in_investigation group by all
         ) full join (
-            select office, count(*) as claims from {side}.marts.claims where in_investigation group by office
-        ) using (office)
-        full join (select office, {measures} from {side}.marts.experience_by_band group by office) using (office)
+            select office, year, count(*) as claims from {side}.marts.claims where in_investigation group by all
+        ) using (office, year)
+        full join (
+            select office, year, {measures} from {side}.marts.experience_by_band group by all
+        ) using (office, year)
     """
 
 
-def offices_that_changed(connection: Connection) -> list[str]:
-    """Those with other files in effect, or other settings under their names."""
-    changed = {row[0] for row in connection.execute(SUBMISSIONS).fetchall()}
+def _by_office(side: str) -> str:
+    return f"select office, sum(columns(* exclude (office, year))) from ({_by_office_and_year(side)}) group by office"
+
+
+def offices_that_changed(connection: Connection, years: Years) -> list[str]:
+    """Those with other files in effect, or other settings under their names. A new year's files are no change."""
+    new_files = {(kind, year) for year in years.added for kind in KINDS} | {("inforce", y + 1) for y in years.added}
+    files = connection.execute(SUBMISSIONS).fetchall()
+    changed = {office for office, kind, year, old, _ in files if old is not None or (kind, year) not in new_files}
     settings = [row[0] for row in connection.execute(SETTINGS).fetchall()]
     everyone = connection.execute(
         "select office from earlier.marts.submissions union select office from later.marts.submissions"
@@ -113,25 +139,40 @@ def offices_that_changed(connection: Connection) -> list[str]:
     return sorted(changed)
 
 
-def steps(changed: list[str]) -> str:
-    """The pool as it was, with the changed offices replaced one by one, and then with the others replaced too."""
-    titles = ["before", *(f"after {name}'s own changes" for name in changed), "after the effect on the other offices"]
-    so_far = [f"office in ({', '.join(map(literal, ['', *changed[:count]]))})" for count in range(len(changed) + 1)]
-    parts = []
-    for position, (title, replaced) in enumerate(zip(titles, [*so_far, "true"], strict=True)):
-        parts.append(f"""
+def steps(changed: list[str], years: Years) -> str:
+    """The pool as it was, less the years dropped, with the offices replaced in turn, and then with the years added."""
+
+    def without(some: list[int]) -> str:
+        return f"year not in ({', '.join(map(str, [0, *some]))})"
+
+    def replacing(offices: str) -> tuple[str, str]:
+        return f"{without(years.dropped)} and not {offices}", f"{without(years.added)} and {offices}"
+
+    # Which of the earlier rows and of the later ones make up the pool, by step.
+    pools = {"before": ("true", "false")}
+    if years.dropped:
+        pools[f"after dropping {listed(map(str, years.dropped))}"] = replacing("false")
+    for count, name in enumerate(changed, 1):
+        pools[f"after {name}'s own changes"] = replacing(f"(office in ({', '.join(map(literal, changed[:count]))}))")
+    pools["after the effect on the other offices"] = replacing("true")
+    if years.added:
+        pools[f"after adding {listed(map(str, years.added))}"] = ("false", "true")
+    parts = [
+        f"""
             select {position} as position, {literal(title)} as step, *
             from (
-                from earlier_offices where not ({replaced}) union all from later_offices where {replaced}
+                from earlier_offices where {earlier} union all from later_offices where {later}
                 union all by name select null as office
             )
-        """)
+        """
+        for position, (title, (earlier, later)) in enumerate(pools.items())
+    ]
     ratios = ", ".join(
         f"sum({actual}) / nullif(sum({expected}), 0) as {name}" for name, (_, actual, expected) in BASES.items()
     )
     return f"""
-        with earlier_offices as materialized ({_by_office("earlier")}),
-            later_offices as materialized ({_by_office("later")})
+        with earlier_offices as materialized ({_by_office_and_year("earlier")}),
+            later_offices as materialized ({_by_office_and_year("later")})
         select step, sum(life_years) as life_years, sum(claims) as claims, {ratios}
         from ({" union all ".join(parts)}) group by position, step order by position
     """

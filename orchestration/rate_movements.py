@@ -61,16 +61,22 @@ def _experience(connection: Connection, side: str) -> pd.DataFrame:
     query = f"""
         with cells as (
             select office, year, {_GROUP}, age, least(duration, 25) as duration, sum(settled{ending}) as claims,
+                sum(life_years) as exposure, sum(expected_diagnosed) as diagnoses,
                 sum(coalesce(expected_settled{ending}, expected_diagnosed{ending})) as expected
             from {side}.marts.experience where {condition} group by all
         ), basis as (
             select * from {side}.marts.table_rates where is_basis and cause = 'all'
         ), exposed as (
             select {_GROUP}, office, year, greatest(least(cells.age, 109), 18) as age,
-                least(cells.duration, 10) as duration, claims, expected / nullif(rate, 0) as life_years
+                least(cells.duration, 10) as duration, claims,
+                -- The basis's other factors and its trend are in no rate, so they are taken out at their mean.
+                expected / nullif(rate, 0) * coalesce(
+                    sum(exposure * rate) over office_year / nullif(sum(diagnoses) over office_year, 0), 1
+                ) as life_years
             from cells join basis using ({_GROUP})
             where basis.age = least(cells.age, (select max(age) from basis))
                 and basis.duration = least(cells.duration, (select max(duration) from basis))
+            window office_year as (partition by {_GROUP}, office, year)
         )
         select {_GROUP}, office, year, sum(claims) as claims, sum(life_years * a.q) as by_earlier,
             sum(life_years * b.q) as by_later
@@ -101,18 +107,27 @@ def _parts(
     def level(rows: pd.DataFrame) -> float:
         return float(rows["claims"].sum() / rows["by_earlier"].sum()) if rows["by_earlier"].sum() else 0.0
 
-    def with_later(offices: list[str]) -> pd.DataFrame:
-        return pd.concat([delayed[~delayed["office"].isin(offices)], new[new["office"].isin(offices)]])
-
     delayed = old.assign(by_earlier=old["by_earlier"] * delay)
-    levels = [level(old), *(level(with_later(changed[:count])) for count in range(len(changed) + 1))]
-    by_delay, *by_office = ((after - before) / levels[0] for before, after in pairwise(levels))
+    in_both = set(old["year"]) & set(new["year"])
+    kept, added = delayed[delayed["year"].isin(in_both)], new[~new["year"].isin(in_both)]
+
+    def with_later(offices: list[str]) -> pd.DataFrame:
+        later = new[new["office"].isin(offices) & new["year"].isin(in_both)]
+        return pd.concat([kept[~kept["office"].isin(offices)], later])
+
+    pools: dict[tuple[str, str | None], pd.DataFrame] = {("delay", None): delayed}
+    if in_both and len(kept) < len(delayed):
+        pools["years dropped", None] = kept
+    if in_both:
+        pools |= {("office", office): with_later(changed[:count]) for count, office in enumerate(changed, 1)}
+    if len(added):
+        pools["years added", None] = pd.concat([with_later(changed), added])
+    levels = [level(old), *map(level, pools.values())]
+    moves = [(after - before) / levels[0] for before, after in pairwise(levels)]
     total = float(new["by_later"].sum() / new["by_earlier"].sum() - 1)
-    rest = total - by_delay - sum(by_office)
     return [
-        ("delay", None, by_delay),
-        *(("office", office, part) for office, part in zip(changed, by_office, strict=True)),
-        ("settings" if settings_moved else "curve", None, rest),
+        *((*cause, move) for cause, move in zip(pools, moves, strict=True)),
+        ("settings" if settings_moved else "curve", None, total - sum(moves)),
         ("total", None, total),
     ]
 
@@ -121,7 +136,9 @@ def rate_movements(connection: Connection, changed: list[str], settings: list[st
     """The parts of each group that is graduated on both sides. `changed` and `settings` name what differs."""
     old, new = _experience(connection, "earlier"), _experience(connection, "later")
     same_exposure = connection.execute(_SAME_EXPOSURE).df()
-    refitted = bool(changed) or any(key.startswith(_MOVE_DELAY) for key in settings)
+    refitted = (
+        bool(changed) or set(old["year"]) != set(new["year"]) or any(key.startswith(_MOVE_DELAY) for key in settings)
+    )
     settings_moved = any(key.startswith(_MOVE_RATES) for key in settings)
     rows = []
     for group, later in new.groupby(list(GROUP)):

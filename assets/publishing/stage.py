@@ -10,6 +10,7 @@ from quadrennium.assets.planning.inputs import Inputs
 from quadrennium.assets.planning.staleness import Staleness
 from quadrennium.assets.planning.step import Step
 from quadrennium.assets.publishing.kept import keeping_hand_made
+from quadrennium.assets.publishing.limits import create_limits
 from quadrennium.assets.reports.headline import headline, headline_file
 from quadrennium.assets.resources.build_database import copy_warehouse
 from quadrennium.assets.resources.database import Connection, identifier, literal
@@ -58,12 +59,13 @@ def _describe(connection: Connection, own_factors: tuple[str, ...]) -> None:
 
 
 def _publish(workspace: OpenWorkspace) -> None:
-    place = workspace.snapshot.workspace
+    place, settings = workspace.snapshot.workspace, workspace.snapshot.settings
     if not any(asset.stage == "local" for asset in workspace.graph.values()):
         # The user has removed every model, so there is no stage to clear them away.
         workspace.connection.execute("drop schema if exists warehouse.local cascade")
-    _describe(workspace.connection, workspace.snapshot.settings.investigation.all_factors)
-    summary = headline(workspace.connection)
+    _describe(workspace.connection, settings.investigation.all_factors)
+    create_limits(workspace.connection, settings.results.confidence)
+    summary = headline(workspace.connection, bool(settings.table.basis_factors))
     folder = fresh_folder(publication.staging(place))
     withdrawn = sum(bool(file.withdrawn_at) for file in workspace.snapshot.ledger.submissions)
     progress.count(1, 3)
@@ -92,7 +94,7 @@ def publish_stage(others: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
         "warehouse",
         description="The published warehouse.duckdb and reports.",
         deps=[key for other in others for key in other.keys],
-        metadata=reads(settings=["investigation.factors"], files=[WAREHOUSE_FILE]),
+        metadata=reads(settings=["investigation.factors", "results.confidence"], files=[WAREHOUSE_FILE]),
     )
 
     @stage([spec], always=True)

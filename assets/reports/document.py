@@ -172,7 +172,24 @@ class Link:
     kind = "link"
 
 
-Block = Table | Chart | Explorer | Text | Points | Link
+@dataclass
+class Listing:
+    """Text to be copied, which is also written beside the page as `file`."""
+
+    file: str
+    text: str
+    kind = "listing"
+
+
+@dataclass
+class Commentary:
+    """The user's own text."""
+
+    markdown: str
+    kind = "commentary"
+
+
+Block = Table | Chart | Explorer | Text | Points | Link | Listing | Commentary
 
 
 class Section:
@@ -189,6 +206,10 @@ class Report:
     sections: list[Section]
     confidential: str = ""
     headlines: list[tuple[str, str]] = field(default_factory=list)
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [block for section in self.sections for block in section.blocks]
 
 
 class Bundle(NamedTuple):

@@ -23,7 +23,7 @@ def headline_file(workspace: Workspace) -> Path:
     return workspace.build / "headline.json"
 
 
-def headline(connection: Connection) -> dict[str, Any]:
+def headline(connection: Connection, has_factors: bool) -> dict[str, Any]:
     def rows(query: str) -> list[dict[str, Any]]:
         return as_dicts(connection.execute(query))
 
@@ -34,6 +34,7 @@ def headline(connection: Connection) -> dict[str, Any]:
                 (select count(*) from warehouse.marts.claims where in_investigation) as claims
             from warehouse.marts.exposure_by_age where in_investigation
         """)[0],
+        "has_factors": has_factors,
         "ratios": rows(_RATIOS),
         "notes": rows("from warehouse.marts.notes"),
     }

@@ -19,7 +19,8 @@ MARTS_READ = [
     *("smoker_differentials", "table_results", "trend_slopes", "valuation_basis", "variance_ratios"),
     *("glm_coefficients", "glm_confounding", "glm_deviance", "glm_steps"),
     *("graduations", "graduation_experience", "graduation_fit", "graduation_sensitivities"),
-    *("graduation_tests", "rates", "select_factors"),
+    *("graduation_tests", "rates", "select_factors", "graduation_comparisons"),
+    *("experience_by_shape", "proposed_basis"),
 ]
 # The claims without the user's own factors, whose names could clash with those in a query.
 CLAIMS = """(

@@ -4,6 +4,7 @@ import dagster as dg
 
 from quadrennium.assets.planning.declarations import reads
 from quadrennium.assets.planning.step import Step
+from quadrennium.assets.reports.commentary import Comments
 from quadrennium.assets.reports.disclosure.audit import BLOCKED
 from quadrennium.assets.reports.disclosure.editions import since_latest_release
 from quadrennium.assets.reports.marts import MARTS_READ
@@ -14,7 +15,18 @@ from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace.storage import fresh_folder
 
-_SETTINGS = ["reports", "investigation", "table", "off_rates", "delay", "development", "results", "graduation"]
+_SETTINGS = [
+    "reports",
+    "investigation",
+    "table",
+    "off_rates",
+    "delay",
+    "development",
+    "results",
+    "graduation",
+    "proposal",
+    "other_tables",
+]
 _AUDIT, _EDITIONS = "no_withheld_figure_can_be_worked_out", "the_change_since_the_latest_release_is_safe"
 _REPORTS = {
     "all_offices_report": "The report and workbook for all members, and the rate tables.",
@@ -34,7 +46,9 @@ def _declared_marts(connection: Connection) -> Connection:
 
 @stage(
     specs=[
-        dg.AssetSpec(name, description=description, deps=MARTS_READ, metadata=reads(settings=_SETTINGS))
+        dg.AssetSpec(
+            name, description=description, deps=MARTS_READ, metadata=reads(settings=_SETTINGS, files=["commentary"])
+        )
         for name, description in _REPORTS.items()
     ],
     # The secretariat's report must still be published, to say why, so a failure empties the shared reports instead.
@@ -43,17 +57,19 @@ def _declared_marts(connection: Connection) -> Connection:
 def reporting(step: Step, workspace: OpenWorkspace) -> None:
     """Writing reports."""
     place, settings = workspace.snapshot.workspace, workspace.snapshot.settings
+    comments = Comments.read(place)
     workspace.workers.warm_up([bundle.__name__], workspace.examined.coverage.rows_in_effect(), most=1)
     with _declared_marts(workspace.connection) as marts:
         # Releases are no input of the results, or making one would leave them out of date.
         differences = since_latest_release(place, marts, settings.reports)
-        audit = write_reports(marts, settings, fresh_folder(place.build / "reporting"), differences, workspace.workers)
+        folder = fresh_folder(place.build / "reporting")
+        audit = write_reports(marts, settings, folder, differences, workspace.workers, comments)
     workspace.rest_workers()
     failures = " ".join(audit.failures)
     counts = {"cells": audit.cells, "withheld": audit.withheld}
     step.check("all_offices_report", _AUDIT, not failures, blocking=True, failures=failures or "none", **counts)
     step.check("all_offices_report", _EDITIONS, not differences, differences=" ".join(differences) or "none")
-    for warning in [f"{BLOCKED} {failures}", *differences] if failures else differences:
+    for warning in [*[f"{BLOCKED} {failures}"] * bool(failures), *differences, *comments.warnings()]:
         workspace.warn(warning)
     for report in step.to_build:
         step.made(report)

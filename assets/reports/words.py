@@ -112,3 +112,9 @@ def queries_in_words(findings: Sequence[Mapping[str, Any]]) -> list[str]:
 
 def span(first: int, last: int) -> str:
     return str(first) if first == last else f"{first}–{last}"
+
+
+def money(amount: float) -> str:
+    """An estimate, so to three figures. The currency is the files'."""
+    rounded = float(f"{amount:.3g}")
+    return f"{rounded / 1e6:,g} million" if abs(rounded) >= 1e6 else f"{rounded:,.0f}"

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
+from quadrennium.assets.reports.commentary import Comments
 from quadrennium.assets.reports.disclosure.audit import AuditResult
 from quadrennium.assets.reports.disclosure.disclose import disclose
 from quadrennium.assets.reports.document import Bundle
@@ -22,6 +23,7 @@ def write_reports(
     folder: Path,
     differences: Sequence[str] = (),
     workers: Workers | None = None,
+    comments: Comments | None = None,
 ) -> AuditResult:
     """Fills `folder` with `all_offices`, `secretariat`, `years/<year>` and `offices/<office>`.
 
@@ -38,6 +40,10 @@ def write_reports(
             yield bundle
 
     workers = workers or Workers(settings.run)
-    for _ in counted(workers.as_they_come(partial(render, legend, folder), counted(disclosed))):
+    for _ in counted(
+        workers.as_they_come(
+            partial(render, legend, folder), counted(comments.added_to(disclosed) if comments else disclosed)
+        )
+    ):
         pass
     return audit

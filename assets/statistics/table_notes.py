@@ -68,5 +68,7 @@ def unknown_level_notes(table: TableSettings, by_factor: DuckDBPyRelation) -> It
     share = f"sum(life_years) filter (level = '{UNKNOWN}') / sum(life_years) as share"
     for factor, unknown in by_factor.aggregate(f"factor, {share}").filter("share > 0").order("all").fetchall():
         if factor in table.factors and UNKNOWN not in table.factors[factor]:
-            message = f"The basis varies by `{factor}`, which is unknown for {unknown:.1%} of the exposure. There its factor is 1."
+            message = (
+                f"The basis varies by `{factor}`. That is unknown for {unknown:.1%} of the exposure, which takes 1."
+            )
             yield Note("table", message, seriousness="medium" if unknown > _LARGE else "low")

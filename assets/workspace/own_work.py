@@ -1,4 +1,4 @@
-"""The user's own dbt models and Great Expectations suites: inputs of a run, like the settings and the tables."""
+"""The user's own dbt models, Great Expectations suites and commentary: inputs of a run, like the settings."""
 
 import os
 import shutil
@@ -9,7 +9,7 @@ from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.storage import sha256
 from quadrennium.models.errors import QuadError
 
-OwnFolder = Literal["dbt", "expectations"]
+OwnFolder = Literal["dbt", "expectations", "commentary"]
 
 
 def _is_litter(name: str) -> bool:

@@ -41,15 +41,18 @@ def existing(workspace: Workspace, name: str) -> Path:
     return folder
 
 
-def latest(workspace: Workspace) -> Path | None:
-    """The release that was made last."""
+def in_order(workspace: Workspace) -> list[Path]:
+    """The releases' folders, as they were made."""
 
     def made(manifest: Path) -> tuple[str, int]:
         # The manifest's time is only to the second, and the file's is lost in a copy.
         return manifest_of(manifest.parent)["released_at"], manifest.stat().st_mtime_ns
 
-    manifests = list(workspace.releases.glob(f"[!.]*/{MANIFEST}"))
-    return max(manifests, key=made).parent if manifests else None
+    return [manifest.parent for manifest in sorted(workspace.releases.glob(f"[!.]*/{MANIFEST}"), key=made)]
+
+
+def latest(workspace: Workspace) -> Path | None:
+    return next(reversed(in_order(workspace)), None)
 
 
 def _hashes(folder: Path) -> dict[str, str]:

@@ -42,13 +42,18 @@ def _explain(error: Any) -> str:
     return f"`{key}`{given}: {message}." if key else f"{message}."
 
 
-def read_settings_text(path: Path) -> str:
+def read_text(path: Path) -> str:
+    """As an editor saves it."""
     raw = path.read_bytes()
     try:
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise QuadError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
+
+
+def read_settings_text(path: Path) -> str:
+    text = read_text(path)
     # A failed save leaves an empty file, which would otherwise republish every result on the defaults.
     if not text.strip():
         raise QuadError(f"{path} is empty. Restore it, or write [investigation] in it to use every default.")

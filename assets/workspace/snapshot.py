@@ -31,6 +31,7 @@ _SOURCE = {".py", ".sql", ".yml", ".md", ".csv", ".j2", ".css", ".js"}
 FILES: dict[str, Callable[[Workspace], dict[str, str]]] = {
     "dbt": lambda workspace: own_files(workspace, "dbt"),
     "expectations": lambda workspace: own_files(workspace, "expectations"),
+    "commentary": lambda workspace: own_files(workspace, "commentary"),
     "truth.json": lambda workspace: {"truth.json": "present"} if workspace.simulated else {},
     WAREHOUSE_FILE: lambda workspace: {"what is published": digest(signature(workspace))},
 }

@@ -4,6 +4,7 @@ from . import dbt as dbt
 from . import diff as diff
 from . import query as query
 from . import releases as releases
+from . import results as results
 from . import run as run
 from . import status as status
 from . import submissions as submissions

@@ -18,13 +18,14 @@ _CHANGE = "{:+z.2%}".format
 
 
 def _compare(connection: Connection) -> dict[str, Any]:
-    changed, settings = comparison.offices_that_changed(connection), as_dicts(connection.execute(comparison.SETTINGS))
+    years, settings = comparison.years_that_changed(connection), as_dicts(connection.execute(comparison.SETTINGS))
+    changed = comparison.offices_that_changed(connection, years)
     [(old_median, new_median)] = connection.execute(comparison.MEDIAN_DELAY).fetchall()
     return {
         "submissions": as_dicts(connection.execute(comparison.SUBMISSIONS)),
         "settings": settings,
         "median_delay": {"old": old_median, "new": new_median},
-        "steps": as_dicts(connection.execute(comparison.steps(changed))),
+        "steps": as_dicts(connection.execute(comparison.steps(changed, years))),
         "offices": as_dicts(connection.execute(comparison.office_movements())),
         "rates": as_dicts(connection.execute(comparison.RATES)),
         "rate_movements": rate_movements(connection, changed, [row["setting"] for row in settings]),

@@ -16,7 +16,7 @@ from quadrennium.models.errors import QuadError
 from quadrennium.orchestration import comparison, runner
 from quadrennium.orchestration.commands.status import tell_missing
 from quadrennium.orchestration.failures import interruptible
-from quadrennium.orchestration.terminal import narrating, show, tell
+from quadrennium.orchestration.terminal import narrating, show, show_table, tell
 
 
 def _differences(snapshot: Snapshot) -> list[str]:
@@ -43,6 +43,22 @@ def release(folder: Path, name: str) -> None:
     for difference in differences:
         tell(f"Warning: {difference}")
     tell_missing(snapshot.coverage, lambda line: tell(f"Warning: {line}"))
+
+
+def list_releases(folder: Path) -> None:
+    rows = []
+    for release in releases.in_order(Workspace.at(folder)):
+        manifest, held = releases.manifest_of(release), [(None,) * 3]
+        try:
+            with open_warehouse(release) as marts:
+                held = marts.execute("select first_year, last_year, table_name from investigation").fetchall()
+        except QuadError as error:
+            tell(f"Warning: the release {release.name} cannot be read. {error}")
+        rows.append([release.name, manifest["released_at"], *held[0], manifest["code_version"]])
+    if rows:
+        show_table(["release", "made", "first_year", "last_year", "table", "version"], rows)
+    else:
+        show("There are no releases. Make one with `quad release NAME`.")
 
 
 def verify(folder: Path, name: str) -> None:

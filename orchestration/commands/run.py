@@ -41,7 +41,8 @@ def _show_headline(workspace: Workspace, headline: dict[str, Any]) -> None:
     show(f"{', '.join(sizes)} settled")
     if headline["ratios"]:
         show()
-        show(f"Actual over expected (A/E) on lives, against {headline['table_name']}:")
+        with_factors = " with its factors" * headline.get("has_factors", False)
+        show(f"Actual over expected (A/E) on lives, against {headline['table_name']}{with_factors}:")
         rows = [[(row["business"] or "all").replace("_", "-"), *list(row.values())[1:]] for row in headline["ratios"]]
         formats = {"claims": whole, "released": percent, "settled": percent, "diagnosed": percent}
         show_table(["business", *formats], rows, formats)

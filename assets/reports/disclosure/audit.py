@@ -56,7 +56,7 @@ def _among(values: Floats, ordered: Floats) -> Flags:
 
 def _figures(report: Report) -> Iterator[tuple[str, Floats]]:
     """Charts are left out, since they take their figures from tables."""
-    for block in (block for section in report.sections for block in section.blocks):
+    for block in report.blocks:
         if isinstance(block, Table):
             title, rows = block.title, block.rows
         elif isinstance(block, Explorer):

@@ -15,6 +15,7 @@ from quadrennium.assets.reports.disclosure.sections.glm import glm
 from quadrennium.assets.reports.disclosure.sections.graduation import graduation
 from quadrennium.assets.reports.disclosure.sections.liability import liability
 from quadrennium.assets.reports.disclosure.sections.persistency import persistency
+from quadrennium.assets.reports.disclosure.sections.proposal import proposal
 from quadrennium.assets.reports.disclosure.sections.sensitivities import sensitivities
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Points, Report, Section, Text, is_number
@@ -35,7 +36,9 @@ def findings(view: View) -> list[Section]:
         graduation,
     )
     return (
-        [section(view) for section in (*sections, sensitivities, basis.valuation, persistency)] if view.offices else []
+        [section(view) for section in (*sections, sensitivities, proposal, basis.valuation, persistency)]
+        if view.offices
+        else []
     )
 
 
@@ -75,7 +78,7 @@ def all_offices(view: View, body: list[Section]) -> Report:
         return Report(view.marts.name, subtitle, _nothing_to_share(view))
     spread = [] if view.alone else [offices.anonymous(view)]
     sections = [summary.summary(view), *body, *spread, assumptions(view), basis.provenance(view)]
-    return Report(view.marts.name, subtitle, sections, _one_office(view), summary.headlines(view))
+    return Report(view.marts.name, subtitle, sections, _one_office(view), summary.answers(view))
 
 
 def annual(view: View, year: int) -> Report:
@@ -134,4 +137,4 @@ def secretariat(
     sections += [withheld.withheld(market, view, audit)] if market.rules.withholds or audit.failures else []
     sections += [assumptions(view), basis.provenance(view)]
     warning = "Confidential to the secretariat. It names offices and withholds nothing. Do not send it to any office."
-    return Report(view.marts.name, "Secretariat's report", sections, warning, summary.headlines(view))
+    return Report(view.marts.name, "Secretariat's report", sections, warning, summary.answers(view))

@@ -1,6 +1,7 @@
 """Decides what each reader is given."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -10,10 +11,10 @@ from quadrennium.assets.reports.disclosure.audit import AuditResult, audit
 from quadrennium.assets.reports.disclosure.cube import Cube
 from quadrennium.assets.reports.disclosure.guard import PART_OF
 from quadrennium.assets.reports.disclosure.sections.causes import split_hidden
-from quadrennium.assets.reports.disclosure.sections.graduation import graduations, group_of
+from quadrennium.assets.reports.disclosure.sections.graduation import RATE_TABLES, graduations, group_of
 from quadrennium.assets.reports.disclosure.sections.table_fit import business_graduated, is_of_part
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Bundle
+from quadrennium.assets.reports.document import Block, Bundle, Link, Report, Section
 from quadrennium.assets.reports.marts import Marts
 from quadrennium.assets.workspace.storage import safe_name
 from quadrennium.models.vocabulary import ALL, GROUP
@@ -48,10 +49,22 @@ def disclose(marts: Marts, differences: Sequence[str]) -> tuple[Iterator[Bundle]
             yield Bundle(Path("years", str(year)), report, has_workbook=False)
         secretariat = contents.secretariat(everything, in_full, market, result, differences)
         further_rates = _rates(everything) if blocked or _rates_shown(market) != _rates_shown(everything) else None
+        secretariat = secretariat if further_rates is not None else _with_shared_rates(secretariat)
         yield Bundle(Path("secretariat"), secretariat, rates=further_rates)
         yield from _packs(market, blocked)
 
     return bundles(), len(shared) + 1 + len(marts.offices), result
+
+
+def _with_shared_rates(report: Report) -> Report:
+    """With its links to the rate tables leading to the members'."""
+
+    def moved(block: Block) -> Block:
+        if isinstance(block, Link) and block.target.startswith(RATE_TABLES):
+            return Link(block.text, f"../all_offices/{block.target}")
+        return block
+
+    return replace(report, sections=[Section(each.title, map(moved, each.blocks)) for each in report.sections])
 
 
 def _packs(market: View, blocked: bool) -> Iterator[Bundle]:

@@ -13,6 +13,7 @@ from quadrennium.models.development.other_claims import HEADLINE
 from quadrennium.models.development.run_off import TOPIC as RUN_OFF
 from quadrennium.models.graduation.data import describe
 from quadrennium.models.pending.analysis import TOPIC as UNSETTLED
+from quadrennium.models.results.odd_years import STANDS_OUT
 from quadrennium.models.vocabulary import CATEGORIES, CAUSES, SEGMENT
 
 # Notes on any other topic go with the data.
@@ -28,13 +29,14 @@ TOPICS = {
     "glm": ("glm",),
     "graduation": ("graduation",),
     "valuation": ("valuation",),
+    "proposal": ("proposal",),
     "offices": ("offices",),
     "review": ("review",),
 }
 _SECTION = {topic: section for section, topics in TOPICS.items() for topic in topics}
 # A count in a sentence has not been through the rules. One that follows `=` is a setting.
 _VOLUME = re.compile(r"(?<![\d,.])(?<!= )\d[\d,.]*( of \d[\d,.]*)? (?=(\w+ )?(claims?|life-years|lives|rows)\b)")
-_SHARE = re.compile(r"[\d.]+% of the exposure")
+_SHARE = re.compile(r"[\d.]+%(?= of the (exposure|expected claims))")
 _FACTORS = (*SEGMENT, "age_band", "duration_band")
 _CODES = {
     **{code: lower(label(code)) for codes in (*CATEGORIES.values(), CAUSES) for code in codes if "_" in code},
@@ -69,7 +71,7 @@ def remarks(view: View, section: str) -> list[Text]:
         if len(messages) < len(general):
             messages.append("Further notes are for the secretariat only, as they tell of what is withheld.")
         if view.hidden_lines.any():
-            messages = [_SHARE.sub("some of the exposure", text) for text in messages]
+            messages = [_SHARE.sub("some", text) for text in messages]
         subtractable = section != "graduation" or view.settings.graduation.where
         if view.round_to > 1 or (subtractable and view.rules.withholds):
             messages = [_VOLUME.sub(lambda found: "some " if found.start() else "Some ", text) for text in messages]
@@ -92,6 +94,8 @@ def doubts(view: View) -> list[str]:
 def _may_share(view: View, message: str) -> bool:
     cube = view.cube
     secrets = list(view.marts.offices)
+    if view.hidden_years() or (view.rules.withholds and view.settings.graduation.where):
+        secrets.append(STANDS_OUT)
     for line in cube.groups:
         if view.hidden_lines[line]:
             benefit_type, sex, smoker = group = cube.lines[line]

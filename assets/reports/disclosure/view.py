@@ -140,8 +140,9 @@ class View:
 
     @cached_property
     def table(self) -> str:
-        """The standard table, as a sentence names it."""
-        return f"the table “{self.marts.investigation['table_name']}”"
+        """The standard table, as a sentence names it. With factors or a trend it is a basis."""
+        kind = "basis" if self.settings.table.basis_factors else "table"
+        return f"the {kind} “{self.marts.investigation['table_name']}”"
 
     def name(self, line: int) -> str:
         return business(self.cube.lines[line])

@@ -14,7 +14,19 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, Template
 from markupsafe import Markup, escape
 
-from quadrennium.assets.reports.document import STYLES, WITHHELD, Block, Chart, Explorer, Few, Report, Table, shown
+from quadrennium.assets.reports.document import (
+    STYLES,
+    WITHHELD,
+    Block,
+    Chart,
+    Explorer,
+    Few,
+    Listing,
+    Report,
+    Table,
+    shown,
+)
+from quadrennium.assets.reports.rendering.markdown import as_html
 from quadrennium.assets.reports.rendering.queries import JINJA, SIMULATED
 from quadrennium.assets.reports.rendering.spreadsheet import Sheet, visible, write_workbook
 
@@ -52,6 +64,8 @@ def write_page(report: Report, legend: Legend, folder: Path, *, has_workbook: bo
     )
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "index.html").write_text(page, encoding="utf-8", newline="\n")
+    for listing in (block for block in report.blocks if isinstance(block, Listing)):
+        (folder / listing.file).write_text(listing.text, encoding="utf-8", newline="\n")
 
 
 def write_results(report: Report, legend: Legend, folder: Path) -> None:
@@ -133,9 +147,9 @@ def _template() -> Template:
     environment = Environment(
         loader=FileSystemLoader(_HERE), finalize=lambda value: visible(value) if type(value) is str else value, **JINJA
     )
-    environment.filters.update(body=_body, side_by_side=_side_by_side)
-    for name in ("css", "js"):
-        text = (_HERE / f"report.{name}").read_text(encoding="utf-8")
+    environment.filters.update(body=_body, side_by_side=_side_by_side, markdown=as_html)
+    for name, files in {"css": ["report.css"], "js": ["saving.js", "report.js"]}.items():
+        text = "".join((_HERE / file).read_text(encoding="utf-8") for file in files)
         digest = base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
         environment.globals.update({name: Markup(text), f"{name}_hash": digest})
     return environment.get_template("report.html.j2")

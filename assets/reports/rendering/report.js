@@ -1,5 +1,4 @@
 // Draws the charts and runs the explorer. Text goes in through textContent only.
-"use strict";
 const DATA = JSON.parse(document.getElementById("data").textContent);
 // Okabe and Ito's palette for colour-blind readers; points differ in shape too.
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444"];
@@ -198,6 +197,7 @@ function draw(holder, chart) {
   svg.dataset.marks = marks.length;
   svg.onpointermove = svg.onpointerdown = (event) => hover(event, svg, chart, marks, width);
   svg.onpointerleave = (event) => (tip.hidden = event.pointerType !== "touch");
+  offerToSave(holder, chart.title);
 }
 
 const tip = add(document.body, "div", { class: "tip", hidden: "" });
@@ -220,7 +220,8 @@ function explore(holder, explorer) {
   const selects = Object.entries(explorer.choices).map(([name, options]) => {
     const select = add(add(choices, "label", {}, name), "select", { name });
     options.forEach((option, i) => add(select, "option", { value: i }, option));
-    select.value = explorer.start[name];
+    const asked = options.indexOf(new URLSearchParams(location.search).get(name.toLowerCase()));
+    select.value = asked < 0 ? explorer.start[name] : asked;
     return select;
   });
   const update = () => {
@@ -246,7 +247,12 @@ function explore(holder, explorer) {
       for (const { cells, style } of columns) add(line, "td", { class: Array.isArray(cells[i]) ? "few" : cells[i] === "withheld" ? "withheld" : "" }, shown(cells[i], style));
     });
   };
-  choices.onchange = update;
+  choices.onchange = () => {
+    update();
+    // By name, so that the address still holds after a run that adds a level.
+    const chosen = new URLSearchParams(selects.map((select) => [select.name.toLowerCase(), select.selectedOptions[0].textContent]));
+    history.replaceState(null, "", `?${chosen}#explorer`);
+  };
   return update;
 }
 
@@ -275,3 +281,5 @@ addEventListener("resize", () => innerWidth === drawnWidth || drawAll());
 addEventListener("beforeprint", () => setPrinting(true));
 addEventListener("afterprint", () => setPrinting(false));
 drawAll();
+// The charts above it have moved it since the browser went there.
+if (location.hash === "#explorer") document.getElementById("explorer")?.scrollIntoView();

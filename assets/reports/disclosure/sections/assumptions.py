@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from quadrennium.assets.reports.disclosure.sections.basis import basis_in_words
 from quadrennium.assets.reports.disclosure.sections.delay import central_fit, origin
 from quadrennium.assets.reports.disclosure.sections.delay_model import varies_by
 from quadrennium.assets.reports.disclosure.sections.graduation import graduations
@@ -60,7 +61,8 @@ def _claims(view: View) -> Assumptions:
         credit = " AC04 is from CMI Working Paper 58, © Institute and Faculty of Actuaries."
         yield (
             "Expected claims",
-            f"Exposure times the rates of {view.table}. Ages beyond the table take the nearest age's rate. "
+            " ".join([f"Exposure times the rates of {view.table}.", *basis_in_words(view)])
+            + " Ages beyond the table take the nearest age's rate. "
             "Business with no rate is left out of actual and expected alike."
             + credit
             * (view.settings.table.is_built_in),

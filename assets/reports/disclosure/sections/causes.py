@@ -147,8 +147,8 @@ def _against_the_table(view: View, causes: Table) -> Table:
     rows: list[list[Cell]] = []
     for row in (row for cause in CAUSES for row in found if row["cause"] == cause and row["claims"]):
         ratio, *limits = view.figures(row, RATIO, "lower", "upper", hidden=label(row["cause"]) not in shown)
-        if shares_only and isinstance(ratio, float):
-            # Limits would give the count.
+        if (shares_only or UNKNOWN in hidden_causes(view)) and isinstance(ratio, float):
+            # Limits would give the count, or that of the claims which were shared out.
             ratio, limits = figure(round(ratio, 2), few=view.few(row["claims"])), [None, None]
         rows.append([label(row["cause"]), ratio, *limits])
     columns = {"Cause": "text", **dict.fromkeys((view.ratio_heading, "Lower limit", "Upper limit"), "percent")}

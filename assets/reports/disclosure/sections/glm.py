@@ -3,13 +3,29 @@
 from quadrennium.assets.reports.disclosure.charts import LIMITS, LOWER, UPPER
 from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure, figures
+from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure, figures, shown
 from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.words import factor_label, label, listed, lower
+from quadrennium.models.glm.slope import AGE_SLOPE
 from quadrennium.models.vocabulary import GROUP
 
 _TITLE = "Factors together (GLM)"
-_COEFFICIENTS = "from marts.glm_coefficients where model = 'main_effects' and factor != 'intercept' and office is null"
+_COEFFICIENTS = "from marts.glm_coefficients where factor != 'intercept' and office is null and actual is not null"
+_SLOPE = f"from marts.glm_coefficients where model = '{AGE_SLOPE}' and actual is null"
+
+
+def _model(view: View) -> str:
+    return AGE_SLOPE if view.marts.rows(_SLOPE) else "main_effects"
+
+
+def _slope(view: View) -> list[Text]:
+    changes = [
+        [shown(row[name] - 1, "share") for name in ("relativity", "lower", "upper")] for row in view.marts.rows(_SLOPE)
+    ]
+    sentence = (
+        "Age is taken as a slope: beside the table, claims change by {} for each year of age, with limits of {} and {}."
+    )
+    return [Text(sentence.format(*each)) for each in changes if not _tells(view, "age")]
 
 
 def _level(view: View, factor: str, level: str) -> str:
@@ -20,7 +36,7 @@ def _level(view: View, factor: str, level: str) -> str:
 
 
 def _relativities(view: View) -> Table:
-    found = view.marts.rows(_COEFFICIENTS, "level_order, level, factor")
+    found = view.marts.rows(_COEFFICIENTS, "level_order, level, factor, model", model=_model(view))
     order = [*GROUP, "year", *view.cube.factors]
     rows: list[list[Cell]] = []
     for factor in sorted({row["factor"] for row in found}, key=lambda name: ([*order, name].index(name), name)):
@@ -53,13 +69,15 @@ def _chart(table: Table, factor: Cell) -> Chart:
 
 
 def terms(view: View) -> list[Row]:
-    found = view.marts.rows("from marts.glm_deviance where model = 'main_effects'", "p_value, factor")
+    found = view.marts.rows("from marts.glm_deviance", "p_value, factor, model", model=_model(view))
     return [] if view.breaks_rules("lives") else [row for row in found if not _tells(view, row["factor"])]
 
 
 def _tells(view: View, factor: str) -> bool:
     """What a factor of two levels adds is the gap between them, and so tells of a level that is withheld."""
-    levels = [row["level"] for row in view.marts.rows(_COEFFICIENTS, factor=factor) if row["status"] != "empty"]
+    factor = "age_band" if factor == "age" else factor
+    found = view.marts.rows(_COEFFICIENTS, model="main_effects", factor=factor)
+    levels = [row["level"] for row in found if row["status"] != "empty"]
     return len(levels) == 2 and any(view.hides_level(factor, level) for level in levels)
 
 
@@ -96,6 +114,7 @@ def glm(view: View) -> Section:
             "allowing for the table and for every other factor."
             + (" Offices' own relativities are not shown." if not view.private else "")
         ),
+        *_slope(view),
         _deviance(view),
     ]
     charted = [factor for factor in dict.fromkeys(table["Factor"]) if table["Factor"].count(factor) > 2]

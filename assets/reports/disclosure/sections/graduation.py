@@ -5,6 +5,7 @@ import numpy as np
 from quadrennium.assets.reports.disclosure.charts import LIMITS
 from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.rounding import CRUDE, rounded_crude_rate
+from quadrennium.assets.reports.disclosure.sections.rate_charts import rate_charts
 from quadrennium.assets.reports.disclosure.sections.table_fit import (
     business_graduated,
     gives_an_office_away,
@@ -12,13 +13,14 @@ from quadrennium.assets.reports.disclosure.sections.table_fit import (
     table_fit,
 )
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Block, Cell, Chart, Points, Section, Series, Table, Text, figure
+from quadrennium.assets.reports.document import Block, Cell, Chart, Link, Points, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import CLAIMS, Row, exact_sum
 from quadrennium.assets.reports.words import business, label, lower
 from quadrennium.models.confidentiality.suppression import protect_table, with_totals
 from quadrennium.models.graduation.settings import BY_AIC
 from quadrennium.models.vocabulary import ALL, GROUP
 
+RATE_TABLES = "rate_tables/"
 _TESTS = (
     *("deviance", "chi_square", "standardised_deviations", "signs", "runs", "serial_correlation"),
     *("cumulative_deviations", "young_ages", "old_ages"),
@@ -183,14 +185,14 @@ def _specimens(view: View, groups: list[Row]) -> list[Block]:
             for age in ages
             if age in rates
         ]
-    note = (
-        "At the graduated ages. The folder rate_tables holds every age and duration, with the extension to other ages."
-    )
+    note = "At the graduated ages."
     headings = {"Business": "text", "Age": "count", **dict.fromkeys(("q", *LIMITS), "rate")}
     return [
         Table(
             "Ultimate rates q at exact ages", {"Business": "text", **{f"Age {age}": "rate" for age in ages}}, rows, note
         ),
+        Link("The rate tables, at every age and duration, as a workbook", f"{RATE_TABLES}rates.xlsx"),
+        Link("The rate tables as CSV", f"{RATE_TABLES}rates.csv"),
         Table("Ultimate rates q with their limits", headings, limits, place="folded"),
     ]
 
@@ -242,6 +244,7 @@ def graduation(view: View) -> Section:
             *_specimens(view, groups),
             *_selection(view, groups),
             _delay_doubt(view, groups),
+            *rate_charts(view, groups),
             *table_fit(view, groups),
             Text("How closely the rates fit", "heading"),
             Text(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure
 from quadrennium.assets.reports.marts import Row
-from quadrennium.assets.reports.words import label, listed
+from quadrennium.assets.reports.words import label, listed, money
 
 TITLE = "All that is owed"
 _KINDS = {"full": "Full claims", "partial": "Partial claims", "child": "Children's claims"}
@@ -47,12 +47,15 @@ def _table(title: str, heading: str, groups: dict[str, list[Row]], found: list[R
     return Table(title, columns, rows, totals=[len(rows) - 1])
 
 
+def amount_owed(view: View) -> float | None:
+    return _sum(_owed(view), "reported_amount", "unreported_amount")
+
+
 def total_owed(view: View) -> Iterator[str]:
     """A sentence for the summary."""
     found = _owed(view)
     if claims := _sum(found, "reported_claims", "unreported_claims"):
-        amount = _sum(found, "reported_amount", "unreported_amount")
-        cost = f", for {amount:,.0f}" if amount else ""
+        cost = f", for {money(amount)}" if (amount := amount_owed(view)) else ""
         yield f"On all lives, in all years and of every kind, the claims still to be paid come to {claims:,.0f}{cost}."
 
 

@@ -81,6 +81,7 @@ def data_section(office: View, pool: View | None) -> Section:
         [
             Text(_queries(office)),
             Link("Open the list of queries", "queries.html"),
+            Link("The queries as a workbook", "queries.xlsx"),
             offices.submission_grid(marts, [name]),
             data.reconciliation(office),
             Table("Exposure and off rates", columns, rows, totals=[len(rows) - 1]),

@@ -9,6 +9,7 @@ from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.rounding import rounded_differential
 from quadrennium.assets.reports.disclosure.sections.claim_types import added_costs
 from quadrennium.assets.reports.disclosure.sections.data import bands_grid, subtotals
+from quadrennium.assets.reports.disclosure.sections.shapes import shapes
 from quadrennium.assets.reports.disclosure.view import Place, View
 from quadrennium.assets.reports.document import Block, Cell, Chart, Explorer, Section, Table, Text, figure, figures
 from quadrennium.assets.reports.words import business, factor_label, label, lower
@@ -19,7 +20,7 @@ from quadrennium.models.vocabulary import ALL, GROUP
 Places = Sequence[tuple[str, Place]]
 TITLE = "Actual over expected"
 OTHERS = "Other offices"
-_BASES = {
+BASES_IN_WORDS = {
     "released": "The released basis sets claims settled against diagnoses expected, and understates a growing book.",
     "settled": "The settled basis sets claims settled against settlements expected.",
     "diagnosed": "The diagnosed basis sets diagnoses, with the unsettled ones estimated, against diagnoses expected.",
@@ -35,8 +36,9 @@ def no_results(view: View) -> Text:
 
 
 def bases_explained(view: View) -> Text:
+    bases = " ".join(BASES_IN_WORDS[basis] for basis in view.bases)
     return Text(
-        f"Actual over expected (A/E) is against {view.table}. {' '.join(_BASES[basis] for basis in view.bases)} "
+        f"Actual over expected (A/E) is against {view.table}. {bases} "
         f"Limits are {view.settings.results.confidence:.0%} confidence limits for the {view.basis} basis."
     )
 
@@ -223,4 +225,4 @@ def one_way(view: View) -> Section:
     )
     explore = explorer(view)
     explored: list[Block] = [Text("Explore", "heading"), explore, _every_cut(view)] if explore else []
-    return Section(title, [introduction, *by_factors(view, other_factors(view)), *explored])
+    return Section(title, [introduction, *by_factors(view, other_factors(view)), *shapes(view), *explored])

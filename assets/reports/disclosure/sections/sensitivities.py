@@ -4,6 +4,7 @@ from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Cell, Section, Table, Text, is_number
 from quadrennium.assets.reports.marts import exact_sum
 from quadrennium.assets.reports.words import label, lower
+from quadrennium.models.delay.model import UNDATED_SCENARIOS
 from quadrennium.models.delay.undated import WIDEST_RATIO
 from quadrennium.models.vocabulary import ALL
 
@@ -14,14 +15,18 @@ _SENSITIVITIES = f"""
 """
 
 
-def sensitivities(view: View) -> Section:
+_DELAYS = ["short", "mid_short", "mid_long", "long"]
+
+
+def _table(view: View) -> tuple[list[str], Table]:
+    """With the scenario of each row."""
     found = [row for row in view.marts.rows(_SENSITIVITIES) if view.leads(row)]
-    order = ["central", "short", "mid_short", "mid_long", "long"]
+    order = ["central", *_DELAYS]
     scenarios = sorted({row["scenario"] for row in found}, key=lambda name: ([*order, name].index(name), name))
     places = view.breakdown("duration_band", view.lead)
     rows = []
     for scenario in scenarios if len(scenarios) > 1 else ():
-        cells: list[Cell] = [label(scenario) + (" delay" if scenario in order[1:] else "")]
+        cells: list[Cell] = [label(scenario) + (" delay" if scenario in _DELAYS else "")]
         for _, place in places:
             band = view.cube.levels[place[2]]
             parts = [row for row in found if row["scenario"] == scenario and band in (ALL, row["duration_band"])]
@@ -29,7 +34,24 @@ def sensitivities(view: View) -> Section:
             cells.append(view.over(claims, expected, hidden=bool(view.withheld("lives")[place])))
         rows.append(cells)
     columns = {"Assumption": "text", **{name if name == "All" else f"Duration {name}": "percent" for name, _ in places}}
-    table = Table(f"Settled A/E under other assumptions: {lower(view.name(view.lead))}", columns, rows, totals=[0])
+    return scenarios, Table(
+        f"Settled A/E under other assumptions: {lower(view.name(view.lead))}", columns, rows, totals=[0]
+    )
+
+
+def under_other_delays(view: View) -> list[str]:
+    """A sentence for the summary."""
+    scenarios, table = _table(view)
+    found = dict(zip(scenarios, table["All"], strict=False))
+    ratios = [cell for name in (*_DELAYS, *UNDATED_SCENARIOS) if isinstance(cell := found.get(name), float)]
+    if len(ratios) < 2:
+        return []
+    ends = f"{min(ratios):.0%} and {max(ratios):.0%}"
+    return [f"Under other delays from diagnosis to settlement, the settled A/E lies between {ends}."]
+
+
+def sensitivities(view: View) -> Section:
+    scenarios, table = _table(view)
     if not any(map(is_number, table["All"])):
         reason = "There are no sensitivities: they need results on the settled basis, and a delay to vary."
         return Section("Sensitivities", [Text(reason, "remark")])

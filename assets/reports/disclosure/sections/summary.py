@@ -3,12 +3,23 @@
 from collections.abc import Iterator
 
 from quadrennium.assets.reports.disclosure.notes import doubts, remarks
-from quadrennium.assets.reports.disclosure.sections import causes, delay, delay_model, development, glm, graduation
-from quadrennium.assets.reports.disclosure.sections.liability import reserve_covers, total_owed
+from quadrennium.assets.reports.disclosure.sections import (
+    causes,
+    delay,
+    delay_model,
+    development,
+    glm,
+    graduation,
+    proposal,
+)
+from quadrennium.assets.reports.disclosure.sections.basis import basis_in_words
+from quadrennium.assets.reports.disclosure.sections.liability import amount_owed, reserve_covers, total_owed
+from quadrennium.assets.reports.disclosure.sections.results import BASES_IN_WORDS
+from quadrennium.assets.reports.disclosure.sections.sensitivities import under_other_delays
 from quadrennium.assets.reports.disclosure.view import Place, View
-from quadrennium.assets.reports.document import Cell, Few, Points, Section, is_number, shown
+from quadrennium.assets.reports.document import Block, Cell, Few, Points, Section, Text, is_number, shown
 from quadrennium.assets.reports.marts import CLAIMS
-from quadrennium.assets.reports.words import capital, counted, factor_label, listed, lower, span
+from quadrennium.assets.reports.words import capital, counted, factor_label, listed, lower, money, span
 from quadrennium.models.results.ratios import RATIO
 
 _SIGNIFICANT = 0.05
@@ -28,6 +39,12 @@ def headlines(view: View, year: int = 0) -> list[tuple[str, str]]:
         (f"A/E, {view.basis} basis{part}", view.ratio(place), "percent"),
     ]
     return [(name, shown(cell, style) + "†" * isinstance(cell, Few)) for name, cell, style in cells if is_number(cell)]
+
+
+def answers(view: View) -> list[tuple[str, str]]:
+    """The headlines of the main report."""
+    owed = [("Owed on claims so far", money(amount))] if (amount := amount_owed(view)) else []
+    return [*headlines(view), *owed, *proposal.headlines(view)]
 
 
 def _rated_only(view: View) -> str:
@@ -85,7 +102,7 @@ def _headline(view: View, year: int) -> Iterator[str]:
         return
     moves = delay_model.undated_moves(view, year)
     verdict = "heavier than" if low > 1 else "lighter than" if high < 1 else "not significantly different from"
-    finding = f"Experience is {verdict} the table."
+    finding = f"Experience is {verdict} the {'basis' if view.settings.table.basis_factors else 'table'}."
     if (low > 1 >= low * min(moves)) or (high < 1 <= high * max(moves)):
         finding = "The difference from the table would be within chance if claims with no date of diagnosis "
         finding += f"were settled {'faster' if low > 1 else 'more slowly'} than the rest."
@@ -95,6 +112,7 @@ def _headline(view: View, year: int) -> Iterator[str]:
         f"{view.table} on the {view.basis} basis, with {view.settings.results.confidence:.0%} "
         f"limits of {percent(low)} and {percent(high)}. {finding}"
     )
+    yield " ".join([*basis_in_words(view), BASES_IN_WORDS[view.basis]])
     others = {f"on the {basis} basis": view.ratio(place, basis) for basis in view.bases if basis != view.basis}
     others["when claims are weighted by amount"] = view.ratio(place, measure="amounts")
     if parts := [f"{percent(cell)} {name}" for name, cell in others.items() if is_number(cell)]:
@@ -136,25 +154,32 @@ def _trend(view: View) -> Iterator[str]:
         yield f"There is {clear}{among}: A/E changes by {change} a year, with limits of {low} and {high}."
 
 
-def _claims(view: View) -> Iterator[str]:
+def _delay(view: View) -> Iterator[str]:
     fit = delay.central_fit(view)
-    if fit and fit["model"] == "none":
-        return
-    if fit:
+    if fit and fit["model"] != "none":
         verb = "are assumed to be" if fit["subset"] == "given" or view.settings.delay.fixed_from else "are"
         yield (
             f"Half of claims {verb} settled within {fit['median_days']:,.0f} days of diagnosis. "
             f"The mean delay is {fit['mean_days']:,.0f} days."
             + (f" The results allow for it to vary by {by}." if (by := delay_model.varies_by(view)) else "")
         )
+
+
+def _owed(view: View) -> Iterator[str]:
+    if (fit := delay.central_fit(view)) and fit["model"] == "none":
+        return
+    yield from total_owed(view)
     for row, _, hidden in development.reserves(view, "lives"):
         if row["year"] is None and not hidden and row["ultimate"]:
             claims, share = counted(view.rounded(row["reserve"]), "claim"), row["reserve"] / row["ultimate"]
+            limits = [
+                f"{view.rounded(row[end]):,.0f}" for end in ("reserve_lower", "reserve_upper") if row[end] is not None
+            ]
+            within = f", with 95% limits of {listed(limits)}" if len(limits) == 2 else ""
             yield (
-                f"An estimated {claims}, or {share:.0%} of those diagnosed, had still to be settled. "
+                f"An estimated {claims}, or {share:.0%} of those diagnosed, had still to be settled{within}. "
                 f"That is of {reserve_covers(view)}."
             )
-    yield from total_owed(view)
 
 
 def _models(view: View) -> Iterator[str]:
@@ -182,9 +207,19 @@ def _models(view: View) -> Iterator[str]:
 
 
 def summary(view: View) -> Section:
-    points = [*scope(view), *overall(view), *spread(view), *_trend(view), *_claims(view), *_models(view)]
+    experience = [*scope(view), *overall(view), *under_other_delays(view)]
     if view.contributors() and not view.kinds:
-        points.insert(1, f"There is no actual over expected, as {view.table} has no rates for this business.")
+        experience.insert(1, f"There is no actual over expected, as {view.table} has no rates for this business.")
+    others = [*spread(view), *_trend(view), *_delay(view), *_models(view)]
     if view.hidden_lines.any():
-        points.append("Some business is withheld, so that no office's results can be worked out.")
-    return Section("Summary", [Points(points)])
+        others.append("Some business is withheld, so that no office's results can be worked out.")
+    parts = {
+        "How did we do?": experience,
+        "What do we owe?": list(_owed(view)),
+        "What should change?": list(proposal.findings(view)),
+        "Other findings": others,
+    }
+    blocks: list[Block] = []
+    for heading, points in parts.items():
+        blocks += [Text(heading, "heading"), Points(points)] if points else []
+    return Section("Summary", blocks)

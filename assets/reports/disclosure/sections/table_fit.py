@@ -33,7 +33,7 @@ def business_graduated(view: View) -> str:
     parts = []
     for factor, levels in view.settings.graduation.where.items():
         names = [lower(label(level)) for level in levels] if factor in SEGMENT else levels
-        named = " or ".join(names) if view.private or factor in SEGMENT else "one of those chosen"
+        named = " or ".join(names) if view.private or factor in (*SEGMENT, "year") else "one of those chosen"
         parts.append(f"{lower(factor_label(factor))} is {named}")
     return f"only the business whose {listed(parts)}" if parts else "all products and offices together"
 
