@@ -140,8 +140,8 @@ class View:
 
     @cached_property
     def table(self) -> str:
-        """The standard table, as a sentence names it. With factors or a trend it is a basis."""
-        kind = "basis" if self.settings.table.basis_factors else "table"
+        """The standard table, as a sentence names it."""
+        kind = "adjusted table" if self.settings.table.basis_factors else "table"
         return f"the {kind} “{self.marts.investigation['table_name']}”"
 
     def name(self, line: int) -> str:

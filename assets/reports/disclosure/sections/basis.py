@@ -17,14 +17,14 @@ def basis_in_words(view: View) -> list[str]:
     """A sentence, if the table has factors or a trend."""
     table, parts = view.settings.table, []
     if table.multiple != 1:
-        parts.append(f"taken at {table.multiple:.1%}")
+        parts.append(f"is taken at {table.multiple:.1%}")
     if factors := [lower(factor_label(factor)) for factor, levels in table.factors.items() if levels]:
-        parts.append(f"with factors by {listed(factors)}")
+        parts.append(f"has factors by {listed(factors)}")
     if table.trend:
         parts.append(
-            f"{'rising' if table.trend > 0 else 'falling'} {100 * abs(table.trend):g}% a year from {table.base_year}"
+            f"{'rises' if table.trend > 0 else 'falls'} {100 * abs(table.trend):g}% a year from {table.base_year}"
         )
-    return [f"That basis is the table of that name, {', '.join(parts)}."] if parts else []
+    return [f"The table {listed(parts)}."] if parts else []
 
 
 def _may_name_an_office(view: View, setting: str) -> bool:

@@ -40,7 +40,7 @@ def _over_other_tables(view: View, group: Row) -> Chart:
         )
     ]
     title = f"{business(list(_group(group).values()))}: over {names[0] if len(names) == 1 else 'other tables'}"
-    return Chart(title, "Age", "New ultimate rate over the table's", "percent", series, reference=1, half=True)
+    return Chart(title, "Age", "Ratio of ultimate rates", "percent", series, reference=1, half=True)
 
 
 def _extended(view: View, benefit_type: str, groups: list[Row]) -> list[Chart]:

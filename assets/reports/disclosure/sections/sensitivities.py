@@ -47,7 +47,7 @@ def under_other_delays(view: View) -> list[str]:
     if len(ratios) < 2:
         return []
     ends = f"{min(ratios):.0%} and {max(ratios):.0%}"
-    return [f"Under other delays from diagnosis to settlement, the settled A/E lies between {ends}."]
+    return [f"Under other delays to settlement, some of them extreme, the settled A/E lies between {ends}."]
 
 
 def sensitivities(view: View) -> Section:

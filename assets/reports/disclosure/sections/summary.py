@@ -102,7 +102,7 @@ def _headline(view: View, year: int) -> Iterator[str]:
         return
     moves = delay_model.undated_moves(view, year)
     verdict = "heavier than" if low > 1 else "lighter than" if high < 1 else "not significantly different from"
-    finding = f"Experience is {verdict} the {'basis' if view.settings.table.basis_factors else 'table'}."
+    finding = f"Experience is {verdict} the {'adjusted ' * bool(view.settings.table.basis_factors)}table."
     if (low > 1 >= low * min(moves)) or (high < 1 <= high * max(moves)):
         finding = "The difference from the table would be within chance if claims with no date of diagnosis "
         finding += f"were settled {'faster' if low > 1 else 'more slowly'} than the rest."
