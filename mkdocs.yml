@@ -63,6 +63,7 @@ nav:
       - methods/unsettled-claims.md
       - methods/open-claims.md
       - methods/results.md
+      - methods/basis.md
       - methods/glm.md
       - methods/graduation.md
       - methods/simulator.md

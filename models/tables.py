@@ -1,7 +1,7 @@
 """A standard table, laid out by whole age and duration on the investigation's age basis."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -10,6 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from quadrennium.models.arrays import Flags, Floats, Ints
+from quadrennium.models.bands import Banding
+from quadrennium.models.basis_factors import BasisFactors
 from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP, AgeBasis, TableAgeBasis
 
 # Gives the rate for each row of group, age and duration.
@@ -102,6 +104,23 @@ def lay_out(table: pd.DataFrame, table_basis: TableAgeBasis, basis: AgeBasis) ->
             youngest[served], oldest[served] = rows["age"].min(), rows["age"].max()
         causes[str(cause)] = Rates(_on_basis(grid, table_basis, basis), youngest, oldest)
     return causes
+
+
+def with_factors(rates: Rates, factors: BasisFactors, bandings: Mapping[str, Banding]) -> Rates:
+    """With the multiple, and the factors by group, age and duration."""
+    durations = rates.ultimate + 1
+    if "duration_band" in factors.factors:
+        durations = max(durations, max(bandings["duration_band"].tops, default=-1) + 2)
+
+    def by_band(factor: str, count: int) -> Floats:
+        banding = bandings[factor]
+        bands = np.searchsorted(banding.tops, np.arange(count))
+        return np.array([factors.of_level(factor, banding.labels[band]) for band in bands])
+
+    by_group = np.array([np.prod(list(map(factors.of_level, GROUP, group))) for group in GROUPS])
+    by_cell = np.outer(by_band("age_band", OLDEST + 1), by_band("duration_band", durations))
+    grid = rates.grid[:, :, np.minimum(np.arange(durations), rates.ultimate)]
+    return replace(rates, grid=grid * factors.multiple * by_group[:, None, None] * by_cell)
 
 
 def forces(table: pd.DataFrame) -> pd.Series:

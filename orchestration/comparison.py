@@ -92,19 +92,19 @@ SETTINGS = _changes(
 )
 
 
-class Years(NamedTuple):
+class ChangedYears(NamedTuple):
     """Those that have exposure on one side only."""
 
     dropped: list[int]
     added: list[int]
 
 
-def years_that_changed(connection: Connection) -> Years:
+def years_that_changed(connection: Connection) -> ChangedYears:
     query = "select distinct year from {}.marts.exposure_by_age where in_investigation"
     old, new = (
         {year for (year,) in connection.execute(query.format(side)).fetchall()} for side in ("earlier", "later")
     )
-    return Years(sorted(old - new), sorted(new - old))
+    return ChangedYears(sorted(old - new), sorted(new - old))
 
 
 def _by_office_and_year(side: str) -> str:
@@ -126,7 +126,7 @@ def _by_office(side: str) -> str:
     return f"select office, sum(columns(* exclude (office, year))) from ({_by_office_and_year(side)}) group by office"
 
 
-def offices_that_changed(connection: Connection, years: Years) -> list[str]:
+def offices_that_changed(connection: Connection, years: ChangedYears) -> list[str]:
     """Those with other files in effect, or other settings under their names. A new year's files are no change."""
     new_files = {(kind, year) for year in years.added for kind in KINDS} | {("inforce", y + 1) for y in years.added}
     files = connection.execute(SUBMISSIONS).fetchall()
@@ -139,7 +139,7 @@ def offices_that_changed(connection: Connection, years: Years) -> list[str]:
     return sorted(changed)
 
 
-def steps(changed: list[str], years: Years) -> str:
+def steps(changed: list[str], years: ChangedYears) -> str:
     """The pool as it was, less the years dropped, with the offices replaced in turn, and then with the years added."""
 
     def without(some: list[int]) -> str:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from support.tutorials import TUTORIALS, follow
-from support.workspaces import quad, value
+from support.workspaces import quad, query, value
 
 from quadrennium.models.simulation.insurer import TRUE_MULTIPLE
 
@@ -31,11 +31,14 @@ def test_two_offices_reach_a_released_table(empty_folder):
 
 
 @pytest.mark.long
-def test_one_insurer_ends_with_its_true_ratio(empty_folder):
+def test_one_insurer_ends_with_its_true_ratio_and_a_basis_near_the_truth(empty_folder):
     follow("one-insurer.md", quad)
     assert [path for path in named_paths("one-insurer.md", "book") if not path.exists()] == []
     ratio = value(Path("book"), "select sum(settled) / sum(expected_settled) from experience")
     assert ratio == pytest.approx(TRUE_MULTIPLE, abs=0.025)
+    channels = query(Path("book"), "from proposed_basis where factor = 'sales_channel'")
+    spread = channels[["present_factor", "proposed_factor"]].agg(lambda factors: factors.max() / factors.min() - 1)
+    assert spread["proposed_factor"] < spread["present_factor"] / 2
     assert "left as it is" in quad("examples").stderr
 
 

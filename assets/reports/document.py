@@ -173,12 +173,13 @@ class Link:
 
 
 @dataclass
-class Listing:
-    """Text to be copied, which is also written beside the page as `file`."""
+class Attachment:
+    """A link to a file of `content`, which is written beside the page."""
 
-    file: str
     text: str
-    kind = "listing"
+    target: str
+    content: str
+    kind = "link"
 
 
 @dataclass
@@ -189,7 +190,7 @@ class Commentary:
     kind = "commentary"
 
 
-Block = Table | Chart | Explorer | Text | Points | Link | Listing | Commentary
+Block = Table | Chart | Explorer | Text | Points | Link | Attachment | Commentary
 
 
 class Section:

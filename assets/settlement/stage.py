@@ -27,7 +27,7 @@ _FEWEST_ROWS, _MOST_ROWS = 500_000, 10_000_000
 # The lives of offices with no more than so many rows are read together, so many tasks at a time.
 _SMALL_OFFICE, _TOGETHER = 10_000, 30
 _SETTINGS = ["bands", "table", "other_tables", "investigation.age_basis"]
-_BY_OFFICE = ["windows", "prior_off_rates", "int_segments_of_lives", "int_segment_factors", "int_settled_claims"]
+_BY_OFFICE = ["windows", "prior_off_rates", "int_segments_of_lives", "int_carried_factors", "int_settled_claims"]
 _LIVES = ["int_exposed_lives", "int_prior_lives", "int_carried_lives"]
 _DEPS = [
     *(*_LIVES, "complete_years", "opening_years", "file_years", "investigation_years"),

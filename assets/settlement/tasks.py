@@ -116,7 +116,7 @@ class SettlementTasks:
         return pd.Series(group_codes(segments), index=segments["segment_id"])
 
     def _weightings(self, office: str, segments: pd.Series) -> dict[str, Weighting]:
-        found = self._sql("from intermediate.int_segment_factors where office = ?", [office]).df()
+        found = self._sql("from intermediate.int_carried_factors where office = ?", [office]).df()
         return {
             str(name): Weighting(
                 self._factors[str(name)], rows.set_index("segment_id")["multiple"][segments.index].to_numpy()

@@ -137,7 +137,7 @@ def _applied(
         if not (bands and factors):
             return found
         return {
-            key: {cause: factors.applied_to(rates, bands.bandings()) for cause, rates in each.items()}
+            key: {cause: tables.with_factors(rates, factors, bands.bandings()) for cause, rates in each.items()}
             for key, each in found.items()
         }
 

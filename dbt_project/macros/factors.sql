@@ -160,16 +160,3 @@
         else 0
     end::integer
 {%- endmacro %}
-
-{#
-    The rows of `cells`, which have `office, segment_id, year`, once for each table that has factors beside its rates.
-    `multiple` is their product.
-#}
-{% macro with_table_factors(cells) -%}
-    (
-        select cells.*, table_name, factors.multiple * coalesce(years.multiple, 1) as multiple
-        from {{ cells }} as cells
-        inner join {{ ref('int_segment_factors') }} as factors using (office, segment_id)
-        left join {{ ref('int_year_factors') }} as years using (table_name, year)
-    )
-{%- endmacro %}

@@ -19,7 +19,7 @@ from quadrennium.models.glm.search import Move, Search, droppable
 from quadrennium.models.glm.settings import GlmSettings
 from quadrennium.models.glm.slope import AGE_SLOPE, ages_of, deviance_rises, fit_slope
 
-Marts = dict[str, pd.DataFrame]
+ModelMarts = dict[str, pd.DataFrame]
 DEFAULTS = GlmSettings()
 _MOST_OUTLIERS = 20
 _STATUS_NOTES = {
@@ -207,14 +207,14 @@ def _steps_mart(steps: Sequence[Move], penalty: float) -> pd.DataFrame:
     return path
 
 
-def _searched(study: _Study, model: str, fit: GlmFit, notes: list[Note]) -> Marts:
+def _searched(study: _Study, model: str, fit: GlmFit, notes: list[Note]) -> ModelMarts:
     search = study.search
     drops = [search.toggle(fit, term)[0] for term in droppable(fit.terms)]
     found = _Model(model, search.space, fit, estimate(search.space, fit), drops, search.parameters(fit.terms))
     return _describe(study, found, notes)
 
 
-def _with_age_slope(study: _Study, frame: pd.DataFrame, notes: list[Note]) -> dict[str, Marts]:
+def _with_age_slope(study: _Study, frame: pd.DataFrame, notes: list[Note]) -> dict[str, ModelMarts]:
     cells, bases = study.search.space.cells, study.search.space.base
     of_age = [factor for factor in ("age", "age_band") if factor in bases]
     terms = [term for term in _main_terms(bases) if not set(term) & set(of_age)]
@@ -237,7 +237,7 @@ def _with_age_slope(study: _Study, frame: pd.DataFrame, notes: list[Note]) -> di
     return {AGE_SLOPE: marts}
 
 
-def _describe(study: _Study, fitted: _Model, notes: list[Note]) -> Marts:
+def _describe(study: _Study, fitted: _Model, notes: list[Note]) -> ModelMarts:
     """One model's rows of each mart."""
     settings, whole, cells = study.settings, study.whole, fitted.space.cells
     model, space, fit, estimates, drops, parameters = fitted

@@ -1,6 +1,6 @@
 """How far the level, the trend and each factor of the present basis should move."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,9 @@ from quadrennium.models.proposal.fit import DrawnFit, fit_drawn
 from quadrennium.models.vocabulary import ALL
 
 # A factor and one of its levels.
-Key = tuple[str, str]
-LEVEL: Key = (ALL, ALL)
-TREND: Key = ("year", "trend")
+BasisPart = tuple[str, str]
+LEVEL: BasisPart = (ALL, ALL)
+TREND: BasisPart = ("year", "trend")
 # How wrong each part of a basis is apt to be, on the log scale.
 _LEVEL_SCALE, _TREND_SCALE, _FACTOR_SCALE = 0.2, 0.015, 0.1
 
@@ -26,7 +26,7 @@ class Business:
     figures: pd.DataFrame
 
 
-def design_of(business: Business, keys: list[Key], year: float) -> sparse.csr_array:
+def design_of(business: Business, keys: list[BasisPart], year: float) -> sparse.csr_array:
     """A column for each key. The trend runs from `year`, and a level that has no key is in no column."""
     rows, places = np.arange(len(business.figures)), {key: place for place, key in enumerate(keys)}
     parts = [(places[LEVEL], 1.0), (places[TREND], business.figures["year"].to_numpy() - year)]
@@ -44,7 +44,7 @@ def design_of(business: Business, keys: list[Key], year: float) -> sparse.csr_ar
 class Changes:
     """The logarithm of the change at each key. That of the level is the one at `middle_year`."""
 
-    keys: list[Key]
+    keys: list[BasisPart]
     middle_year: float
     fit: DrawnFit
 
@@ -53,7 +53,12 @@ def fit_changes(experience: Business) -> Changes:
     """`experience` has the measures of the diagnosed basis, and `variance_ratio`."""
     figures = experience.figures
     actual, expected = (figures[name].to_numpy(float) for name in ("diagnosed_with_ibns", "expected_diagnosed"))
-    # The claims at a level that has no exposure count towards the other factors, and the level of the whole.
+    # A claim where none is expected cannot be fitted, so it is shared among the other claims of its year.
+    fitted = np.where(expected > 0, actual, 0.0)
+    of_year, fitted_in_year = (
+        pd.Series(claims).groupby(figures["year"].to_numpy()).transform("sum") for claims in (actual, fitted)
+    )
+    actual = fitted * np.nan_to_num(divide(of_year, fitted_in_year))
     keys = [LEVEL, TREND]
     keys += [
         (str(name), level) for name, levels in experience.levels.items() for level in levels[expected > 0].unique()
@@ -68,9 +73,9 @@ def fit_changes(experience: Business) -> Changes:
         np.nan_to_num(per_claim("diagnosed_with_ibns_variance"), nan=1.0) * figures["variance_ratio"].to_numpy()
     )
     middle = float(np.average(figures["year"], weights=weight * expected))
-    # The error in that estimate is common to all claims, so it is one more coefficient, in standard errors.
-    common = sparse.csr_array(np.nan_to_num(per_claim("ibns_error"))[:, None])
-    design = sparse.hstack([design_of(experience, keys, middle), common], format="csr")
-    scales = np.array([_LEVEL_SCALE, _TREND_SCALE, *[_FACTOR_SCALE] * (len(keys) - 2), 1.0])
+    design = design_of(experience, keys, middle)
+    scales = np.array([_LEVEL_SCALE, _TREND_SCALE, *[_FACTOR_SCALE] * (len(keys) - 2)])
     fit = fit_drawn(design, weight * actual, weight * expected, scales)
-    return Changes(keys, middle, DrawnFit(fit.coefficients[:-1], fit.covariance[:-1, :-1], fit.credibility[:-1]))
+    # The error in that estimate is common to all claims, so it moves the whole fit, and widens its limits.
+    moved = fit.covariance @ (design.T @ (weight * actual * np.nan_to_num(per_claim("ibns_error"))))
+    return Changes(keys, middle, replace(fit, covariance=fit.covariance + np.outer(moved, moved)))

@@ -93,7 +93,7 @@ def test_a_pack_has_no_blend_that_would_give_away_the_only_other_office(worked_c
     [
         ('{ product = ["level_term"] }', "cannot use 'product'.*product_type"),
         ('{ product_type = ["term"] }', "'term' is not a level of product_type.*level_term"),
-        ("{ year = [2004] }", "first_year and last_year"),
+        ("{ year = [20] }", "years such as 2020"),
         ("{ product_type = [] }", "product_type"),
     ],
 )

@@ -56,3 +56,16 @@ def test_the_parts_agree_with_making_each_change_alone(demo, tmp_path):
     # The split takes claims at settlement, while a graduation uses the dates of diagnosis that it has.
     assert split("first", "delay") == pytest.approx(by_delay, abs=0.02)
     assert split("first", "office") == pytest.approx(split("second", "total"), abs=0.01)
+
+
+def test_years_dropped_and_added_are_parts_of_their_own():
+    with duckdb.connect() as connection:
+        for side, year, claims in (("earlier", 2004, 30), ("later", 2006, 90)):
+            warehouse(connection, side, {"ASH": (1000, 50)}, settling=1)
+            connection.execute(
+                f"insert into experience select * replace ({year} as year, {claims} as settled) from experience"
+            )
+            connection.execute(f"update rates set q = {(50 + claims) / 2000}")
+        found = {row["due_to"]: row["change"] for row in rate_movements(connection, [], [])}
+    # The rate goes from 0.04 to 0.05 without 2004, and to 0.07 with 2006.
+    assert found == pytest.approx({"delay": 0, "years dropped": 0.25, "years added": 0.5, "curve": 0, "total": 0.75})

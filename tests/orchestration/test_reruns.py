@@ -162,7 +162,8 @@ def changing(worked_case, tmp_path_factory):
     [
         ("[glm]\nconfidence = 0.9", {"glm"}),
         ("[graduation]\nselect_period = 1", {"graduation"}),
-        ("[results]\nconfidence = 0.9", {"results"}),
+        ("[results]\nconfidence = 0.9", {"results", "proposal"}),
+        ("[proposal]\nfactors = ['sex']", {"proposal"}),
         ("[valuation]\nmargin = 0.123", {"results"}),
         ("[cross_checks]\nunmatched_claim_share = 0.77", {"across_files"}),
         ("[reports]\nfew_claims = 7", set()),

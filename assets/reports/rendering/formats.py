@@ -17,11 +17,11 @@ from markupsafe import Markup, escape
 from quadrennium.assets.reports.document import (
     STYLES,
     WITHHELD,
+    Attachment,
     Block,
     Chart,
     Explorer,
     Few,
-    Listing,
     Report,
     Table,
     shown,
@@ -64,8 +64,8 @@ def write_page(report: Report, legend: Legend, folder: Path, *, has_workbook: bo
     )
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "index.html").write_text(page, encoding="utf-8", newline="\n")
-    for listing in (block for block in report.blocks if isinstance(block, Listing)):
-        (folder / listing.file).write_text(listing.text, encoding="utf-8", newline="\n")
+    for file in (block for block in report.blocks if isinstance(block, Attachment)):
+        (folder / file.target).write_text(file.content, encoding="utf-8", newline="\n")
 
 
 def write_results(report: Report, legend: Legend, folder: Path) -> None:

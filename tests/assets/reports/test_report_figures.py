@@ -260,9 +260,7 @@ def test_the_workbook_has_contents_and_formatted_numbers(market):
 def test_no_page_shows_a_missing_value_or_a_column_name(name, request):
     reports = request.getfixturevalue(name)
     # A note may name the setting that would change it.
-    settings = {
-        word for setting in reports.column("select setting from marts.settings") for word in setting.split(".")
-    } | {"rate_tables"}
+    settings = {word for setting in reports.column("select setting from marts.settings") for word in setting.split(".")}
     for path in reports.folder.rglob("index.html"):
         page = read_page(path)
         text = page.text.partition("Made by Quadrennium")[0]

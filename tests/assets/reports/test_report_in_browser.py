@@ -2,6 +2,7 @@
 
 import shutil
 from contextlib import contextmanager
+from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -136,3 +137,31 @@ def test_markup_in_an_office_s_name_does_not_run(browser, hostile):
     for name in ("index.html", "queries.html"):
         with opened(browser, hostile.folder / "offices" / safe_name(office) / name) as page:
             assert page.title().endswith(office)
+
+
+def test_the_explorers_choices_are_kept_in_the_address(browser, market):
+    with opened(browser, market.folder / "all_offices" / "index.html") as page:
+        page.locator("select[name=Factor]").select_option(label="Sales channel")
+        page.locator("select[name=Basis]").select_option(label="Diagnosed")
+        table, other = page.locator(".explorer table").inner_text(), page.context.new_page()
+        other.goto(page.url)
+        assert table.startswith("Sales channel") and other.locator(".explorer table").inner_text() == table
+        assert 0 <= round(other.locator(".explorer").bounding_box()["y"]) < 100
+
+
+def test_a_saved_chart_stands_alone(browser, market):
+    with opened(browser, market.folder / "all_offices" / "index.html") as page:
+        figure, saved = page.locator("figure", has_text="Shape by age, within sales channel"), {}
+        for kind in ("SVG", "PNG"):
+            with page.expect_download() as download:
+                figure.get_by_role("button", name=f"Save as {kind}").click()
+            assert download.value.suggested_filename == f"shape-by-age-within-sales-channel.{kind.lower()}"
+            saved[kind] = download.value.path().read_bytes()
+        assert page.locator(".save").count() == page.locator(".chart").count()
+    svg = ElementTree.fromstring(saved["SVG"])
+    text = " ".join(" ".join(svg.itertext()).split())
+    assert svg.tag == "{http://www.w3.org/2000/svg}svg"
+    assert all(words in text for words in ("Shape by age, within sales channel", "IFA", "41-50", "data is simulated"))
+    assert (
+        saved["PNG"].startswith(b"\x89PNG") and int.from_bytes(saved["PNG"][16:20]) >= 3 * float(svg.get("width")) - 3
+    )

@@ -9,11 +9,13 @@ from support import day_by_day
 
 from quadrennium.models import Delay
 from quadrennium.models.bands import Bands
+from quadrennium.models.basis_factors import BasisFactors
 from quadrennium.models.delay.model import Mixture
 from quadrennium.models.settlement import summaries
 from quadrennium.models.settlement.cohorts import Lives
 from quadrennium.models.settlement.expected import Settlement, SettlementBasis
 from quadrennium.models.settlement.off_rates import OffRates
+from quadrennium.models.settlement.weighting import Weighting
 from quadrennium.models.settlement.window import Window
 from quadrennium.models.tables import lay_out
 
@@ -207,3 +209,18 @@ def test_with_no_delay_claims_settle_in_their_own_cell():
     assert (moves["age"] == moves["settlement_age"]).all()
     assert (moves["duration"] == moves["settlement_duration"]).all()
     assert set(found.expected_settled()["year"]) == {2003}
+
+
+def test_a_trend_is_by_year_of_diagnosis_as_it_is_day_by_day():
+    lives, weighting = people(2, 4), Weighting(BasisFactors(trend=0.1, base_year=2005), np.array([1.3]))
+    found = Settlement(basis_of("last"), "ASH", WINDOW, np.array([NON_SMOKER]), weighting)
+    days = [(life["commencement_date"] - date(2003, 1, 1)).days for life in lives]
+    earlier = {year: rate for year, rate in OFF_RATES.items() if year < 2003}
+    found.add_prior(as_lives(lives, days, 0), 2003, OffRates(earlier, WINDOW.first_day))
+    found.add(as_lives(lives, 0, 365), 2003)
+
+    def weights(life):
+        plain = prior_weights(life) | dict.fromkeys(day_by_day.days_of(2003), 1)
+        return {day: 1.3 * 1.1 ** (day.year - 2005) * weight for day, weight in plain.items()}
+
+    assert_agrees(found, lives, weights, "last")

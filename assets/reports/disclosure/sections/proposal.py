@@ -7,10 +7,10 @@ from quadrennium.assets.reports.disclosure.notes import remarks, section
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import (
     WITHHELD,
+    Attachment,
     Block,
     Cell,
     Chart,
-    Listing,
     Section,
     Series,
     Table,
@@ -92,7 +92,7 @@ def _chart(table: Table) -> Chart:
 def as_settings(table: TableSettings, rows: list[Row]) -> str:
     """`[table]` as it is, with the proposal in place. A factor that was not proposed on stays."""
     proposed = {_key(row): row["proposed_factor"] for row in rows}
-    keys = table.model_dump(exclude_defaults=True, exclude={"factors"})
+    keys = table.model_dump(exclude_defaults=True, exclude={"multiple", "factors", "trend", "base_year"})
     keys |= {
         "multiple": proposed.pop(LEVEL),
         "trend": round(proposed.pop(TREND) - 1, 4),
@@ -106,13 +106,10 @@ def as_settings(table: TableSettings, rows: list[Row]) -> str:
     return "\n".join(["[table]", *lines, ""])
 
 
-def _settings(view: View, rows: list[Row]) -> list[Block]:
-    table = view.settings.table
-    kept = set(table.factors) - {*_CODED, "year"}
-    if _hidden_factors(view, rows) or (kept and not view.private):
-        return [Text("The proposal as settings is in the secretariat's report.", "remark")]
-    advice = Text("To measure against the proposal from now on, put this in place of [table] in investigation.toml.")
-    return [advice, Listing("proposed_basis.toml", as_settings(table, rows))]
+def _settings(view: View, rows: list[Row]) -> Attachment | None:
+    """They may name any level, so they are only for a reader who sees everything."""
+    text = "The proposal as settings, to put in place of [table] in investigation.toml"
+    return Attachment(text, "proposed_basis.toml", as_settings(view.settings.table, rows)) if view.private else None
 
 
 def proposal(view: View) -> Section:
@@ -125,7 +122,7 @@ def proposal(view: View) -> Section:
             "present value, and credibility is the weight that its own claims get. The proposal is a best estimate, "
             "with no margin."
         )
-        blocks = [Text(introduction), Text(next(findings(view))), table, _chart(table), *_settings(view, rows)]
+        blocks = [Text(introduction), Text(next(findings(view))), table, _chart(table), _settings(view, rows)]
     otherwise = "The proposal is withheld, as it rests on business that is." if view.kinds else "No basis is proposed."
     return section(view, TITLE, "proposal", blocks, otherwise)
 
