@@ -75,7 +75,10 @@ def fit_changes(experience: Business) -> Changes:
     middle = float(np.average(figures["year"], weights=weight * expected))
     design = design_of(experience, keys, middle)
     scales = np.array([_LEVEL_SCALE, _TREND_SCALE, *[_FACTOR_SCALE] * (len(keys) - 2)])
-    fit = fit_drawn(design, weight * actual, weight * expected, scales)
+    # Each factor's changes balance over the business, so that the level's is the change in the whole.
+    in_factor = np.array([[key[0] == factor for key in keys] for factor in experience.levels]).reshape(-1, len(keys))
+    balances = in_factor * (design.T @ expected) / expected.sum()
+    fit = fit_drawn(design, weight * actual, weight * expected, scales, balances)
     # The error in that estimate is common to all claims, so it moves the whole fit, and widens its limits.
     moved = fit.covariance @ (design.T @ (weight * actual * np.nan_to_num(per_claim("ibns_error"))))
     return Changes(keys, middle, replace(fit, covariance=fit.covariance + np.outer(moved, moved)))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import null_space
 
 from quadrennium.models.arrays import Floats
 
@@ -24,16 +25,20 @@ class DrawnFit:
     credibility: Floats
 
 
-def fit_drawn(design: sparse.csr_array, actual: Floats, expected: Floats, scales: Floats) -> DrawnFit:
-    """`actual` varies as a count does, and `scales` are those of the coefficients before the data."""
-    coefficients = np.zeros(design.shape[1])
+def fit_drawn(design: sparse.csr_array, actual: Floats, expected: Floats, scales: Floats, balances: Floats) -> DrawnFit:
+    """`actual` varies as a count does, and `scales` are those of the coefficients before the data.
+
+    Each row of `balances` has weights under which the coefficients must add up to 0.
+    """
+    coefficients, free = np.zeros(design.shape[1]), null_space(balances)
     for _ in range(_MOST_STEPS):
         fitted = expected * np.exp(design @ coefficients)
         information = (design.T @ sparse.diags_array(fitted) @ design).toarray()
         pull = (_DEGREES + 1) / (_DEGREES * scales**2 + coefficients**2)
-        step = np.linalg.solve(information + np.diag(pull), design.T @ (actual - fitted) - pull * coefficients)
+        covariance = free @ np.linalg.solve(free.T @ (information + np.diag(pull)) @ free, free.T)
+        step = covariance @ (design.T @ (actual - fitted) - pull * coefficients)
         coefficients += step / max(1, 2 * np.abs(step).max())
         if np.abs(step).max() < 1e-8:
             break
     own = np.diag(information)
-    return DrawnFit(coefficients, np.linalg.inv(information + np.diag(pull)), own / (own + pull))
+    return DrawnFit(coefficients, covariance, own / (own + pull))

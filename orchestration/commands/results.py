@@ -59,7 +59,8 @@ def _source(named: Sequence[str]) -> str:
 
 
 def _check_factors(named: Sequence[str], columns: Sequence[str]) -> None:
-    known = list(dict.fromkeys(name for name in (*columns, "cause") if name not in (*MEASURES, "build_key", "against")))
+    others = (*MEASURES, "build_key", *_OF_A_CAUSE * ("cause" in named))
+    known = [*(name for name in columns if name not in others), "cause"]
     for name in named:
         if name not in known:
             nearest = difflib.get_close_matches(name, known, 1, 0)[0]

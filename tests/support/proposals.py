@@ -42,7 +42,7 @@ def coming_year(cells):
     return cells[cells["year"] == YEARS[-1]].assign(year=NEXT_YEAR).reset_index(drop=True)
 
 
-def analysed(cells, actual, present=None, **more):
+def analysed(cells, actual, present=None, factors=tuple(SHARES), **more):
     """`more` replaces measures of the experience. Each policy is for 100."""
     measures = {"diagnosed": actual, "diagnosed_with_ibns": actual, "diagnosed_with_ibns_variance": actual}
     measures |= {"diagnosed_with_ibns_amount": 100.0 * actual, "diagnosed_with_ibns_amount_variance": 1e4 * actual}
@@ -50,7 +50,7 @@ def analysed(cells, actual, present=None, **more):
     figures = cells[["year"]].assign(**{"office": "OAK", "ibns_error": 0.0, "variance_ratio": 1.0} | measures | more)
     now = coming_year(cells)
     costs = now[["year"]].assign(expected_claims=now["expected"], expected_cost=100 * now["expected"])
-    past, in_force = Business(cells[list(SHARES)], figures), Business(now[list(SHARES)], costs)
+    past, in_force = Business(cells[list(factors)], figures), Business(now[list(factors)], costs)
     return propose(past, in_force, present or BasisFactors(), ResultsSettings())
 
 

@@ -21,8 +21,12 @@ def test_the_fit_is_the_most_likely_one():
         of_data = stats.poisson.logpmf(actual, expected * np.exp(design @ coefficients)).sum()
         return -of_data - stats.t.logpdf(coefficients, 4, scale=scales).sum()
 
-    found = fit_drawn(sparse.csr_array(design), actual, expected, scales)
-    assert found.coefficients == pytest.approx(optimize.minimize(unlikeliness, np.zeros(4)).x, abs=1e-5)
+    balance = np.array([[0, 0.7, 0.3, 0]])
+    found = fit_drawn(sparse.csr_array(design), actual, expected, scales, balance)
+    theirs = optimize.minimize(
+        unlikeliness, np.zeros(4), constraints=optimize.LinearConstraint(balance, 0, 0), tol=1e-12
+    )
+    assert found.coefficients == pytest.approx(theirs.x, abs=1e-5)
 
 
 @pytest.mark.parametrize(("claims", "spread"), [(500, 0.1), (2000, 0.1), (2000, 0.3), (20_000, 0.1)])
@@ -136,3 +140,11 @@ def test_doubt_about_the_unsettled_claims_widens_the_limits_and_moves_nothing():
     sure, unsure = (proposed(cells, actual, ibns_error=share * actual).loc[WHOLE] for share in (0, 0.1))
     assert unsure["change"] == sure["change"]
     assert np.log((1 + unsure["change_upper"]) / (1 + unsure["change"])) == pytest.approx(1.96 * 0.1, rel=0.03)
+
+
+def test_the_level_is_the_change_in_the_whole_and_there_need_be_no_factors():
+    cells = book(5000)
+    actual = cells["expected"] * np.where(cells["channel"] == "ifa", 1.35, 0.85)
+    whole = proposed(cells, actual).loc[WHOLE]
+    assert whole["proposed_factor"] == pytest.approx(whole["actual_over_expected"], rel=0.03)
+    assert list(proposed(cells, actual, factors=[]).index) == [WHOLE, TREND]

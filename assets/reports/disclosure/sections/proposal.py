@@ -149,7 +149,7 @@ def findings(view: View) -> Iterator[str]:
         yield (
             f"The proposed basis would {'raise' if change >= 0 else 'lower'} the expected {what} of the business in "
             f"force in {view.marts.investigation['last_year'] + 1} by {abs(change):.1%}{amount}, with limits of "
-            f"{_signed(low)} and {_signed(high)}." + " That is within chance of no change." * (low < 0 < high)
+            f"{_signed(low)} and {_signed(high)}." + " In total, that is within chance of no change." * (low < 0 < high)
         )
     trends = (shown(trend[name] - 1, "share") for name in ("present_factor", "proposed_factor"))
     yield (
