@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from quadrennium.models.arrays import Flags, Floats, Ints
+from quadrennium.models.arrays import Flags, Floats, Ints, divide
 from quadrennium.models.bands import Banding
 from quadrennium.models.basis_factors import BasisFactors
 from quadrennium.models.vocabulary import ALL, CATEGORIES, GROUP, AgeBasis, TableAgeBasis
@@ -129,7 +129,7 @@ def forces(table: pd.DataFrame) -> pd.Series:
     q = table["rate"]
     if "cause" in table:
         q = q.where(table["cause"] == ALL).groupby(cell).transform("max").fillna(q)
-    return table["rate"] * (-np.log1p(-q.clip(upper=_HIGHEST_Q)) / q).fillna(1.0)
+    return table["rate"].mul(np.nan_to_num(divide(-np.log1p(-q.clip(upper=_HIGHEST_Q)), q), nan=1.0))
 
 
 def _of_benefit(benefit_type: str) -> Flags:

@@ -164,7 +164,7 @@ class StandardTables:
         self.by_name: dict[str, AppliedTable] = {}
         # What the tables' files say of themselves.
         self.notes: list[Note] = []
-        imputed = {}
+        imputed: dict[str, AppliedTable] = {}
         for heading, settings in table_headings(table, others).items():
             name = heading.partition(".")[2] or table.title
             files = [(part, named_files[key]) for key, part in settings.files(heading).items() if key in named_files]

@@ -1,6 +1,7 @@
 """Columns of a standard table that give a factor or a year, which belong in the settings."""
 
 from quadrennium.expectations.contract import FIELDS
+from quadrennium.expectations.reading.codes import heading_key
 from quadrennium.expectations.reading.grid import Refusal, quoted
 from quadrennium.expectations.reading.records import Records, recogniser
 from quadrennium.expectations.reading.small import SmallTable
@@ -33,8 +34,9 @@ def constant_factors(table: SmallTable) -> list[str]:
     for name, place in table.records.places.items():
         if name.startswith(_PREFIX):
             heading = table.records.headings[place]
-            if table.frame[name].nunique() > 1:
+            values = set(map(heading_key, table.frame[name].unique())) - {""}
+            if len(values) > 1:
                 problem = f"Column {quoted(heading)} has several values, and a table is not read by it."
                 raise Refusal("bad_table", f"{problem} {IN_THE_SETTINGS}")
-            headings += [heading] * any(table.frame[name])
+            headings += [heading] * len(values)
     return headings

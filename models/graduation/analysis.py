@@ -118,8 +118,8 @@ class _Run:
         self._add("graduations", group, pd.DataFrame([values]))
 
     def _name(self, group: Group) -> str:
-        years = [int(year) for year in self.settings.where.get("year", ())]
-        years = years or [self.data.first_year, self.data.last_year]
+        years = list(range(self.data.first_year, self.data.last_year + 1))
+        years = [year for year in years if str(year) in self.settings.where.get("year", ())] or years
         year = self.settings.table_year or sum(years) // len(years)
         return marts.table_name(group, self.settings.measure, year)
 

@@ -17,6 +17,8 @@ from quadrennium.models.results.ratios import RATIO, actual_expected
 from quadrennium.models.results.settings import ResultsSettings
 
 TOPIC = "proposal"
+# The words of the note that tells of amounts.
+BY_AMOUNT = "by amount than by number"
 _FEWEST_CLAIMS = 10
 
 
@@ -40,7 +42,7 @@ def propose(experience: Business, in_force: Business, present: BasisFactors, set
     changes, base_year = fit_changes(experience), present.base_year or int(figures["year"].max())
     rows = _factors(changes, present, base_year)
     # What follows is of the factors as rounded, since those are what will be used.
-    moves = np.log(rows["proposed_factor"] / rows["present_factor"]).to_numpy()
+    moves = np.log(divide(rows["proposed_factor"], rows["present_factor"]))
     rows = rows.merge(_results(experience, settings), how="left")
     rows = rows.assign(**_costs(in_force, changes, moves, base_year, settings.confidence), base_year=base_year)
     multiples = np.exp(design_of(experience, changes.keys, base_year) @ moves)
@@ -67,38 +69,42 @@ def _factors(changes: Changes, present: BasisFactors, base_year: int) -> pd.Data
 
 def _results(experience: Business, settings: ResultsSettings) -> pd.DataFrame:
     """One-way A/E against the present basis."""
-    cuts = {LEVEL[0]: LEVEL[1], **dict(experience.levels.items())}
-    cells = pd.concat(experience.figures.assign(factor=factor, level=levels) for factor, levels in cuts.items())
-    found = actual_expected(cells.reset_index(drop=True), ["factor", "level"], settings)
+    figures = experience.figures
+    cuts = [figures.assign(factor=str(factor), level=levels) for factor, levels in experience.levels.items()]
+    cells = pd.concat([figures.assign(factor=LEVEL[0], level=LEVEL[1]), *cuts], ignore_index=True)
+    found = actual_expected(cells, ["factor", "level"], settings)
     found = found[(found["basis"] == "diagnosed") & (found["measure"] == "lives")]
     return found[["factor", "level", "claims", "actual", "expected", RATIO, "lower", "upper"]]
 
 
 def _costs(in_force: Business, changes: Changes, moves: Floats, base_year: int, confidence: float) -> dict[str, Floats]:
     """For each key, all the changes together on its business. The trend's is the part that is due to it alone."""
-    design, at_middle = (design_of(in_force, changes.keys, year) for year in (base_year, changes.middle_year))
-    multiple, holds = np.exp(design @ moves), sparse.csr_array(design != 0, dtype=float).T
-    trend = changes.keys.index(TREND)
-    of_trend = -np.expm1(-moves[trend] * (in_force.figures["year"].to_numpy() - changes.middle_year))
+    design, trend = design_of(in_force, changes.keys, base_year), changes.keys.index(TREND)
+    multiple = np.exp(design @ moves)
+    # By key and row of business: 1 if the row is at that level. The coming year is after any middle year.
+    from_middle = design_of(in_force, changes.keys, changes.middle_year)
+    holds = sparse.csr_array(from_middle != 0, dtype=float).T
+    share_due_to_trend = -np.expm1(-moves[trend] * (in_force.figures["year"].to_numpy() - changes.middle_year))
+
     found: dict[str, Floats] = {}
     for unit in ("claims", "cost"):
         known = in_force.figures[f"expected_{unit}"].astype(float)
         now = known.fillna(0).to_numpy()
         present, change = holds @ now, holds @ (now * (multiple - 1))
-        present[trend], change[trend] = now.sum(), now * multiple @ of_trend
-        unknown = np.nan if known.isna().all() else 0.0
-        found |= {f"expected_{unit}": present + unknown, f"{unit}_change": change + unknown}
-        # On cost, unless no sum assured is known.
-        if unit == "claims" or now.any():
-            proposed = holds @ (now * multiple)
-            slopes = divide((holds @ sparse.diags_array(now * multiple) @ at_middle).toarray(), proposed[:, None])
-            reach = np.exp(
-                normal_quantile(confidence) * np.sqrt((slopes @ changes.fit.covariance * slopes).sum(axis=1))
-            )
-            reach[trend] = np.nan
-            ratio = 1 + divide(change, present)
-            found |= {"change": ratio - 1, "change_lower": ratio / reach - 1, "change_upper": ratio * reach - 1}
-    return found
+        change[trend] = now * multiple @ share_due_to_trend
+        if known.isna().all():
+            present = change = np.full(len(changes.keys), np.nan)
+        found |= {f"expected_{unit}": present, f"{unit}_change": change}
+
+    unit = "cost" if in_force.figures["expected_cost"].notna().any() else "claims"
+    proposed = in_force.figures[f"expected_{unit}"].astype(float).fillna(0).to_numpy() * multiple
+    # How the logarithm of each key's proposed cost moves with each coefficient.
+    slopes = divide((holds @ sparse.diags_array(proposed) @ from_middle).toarray(), (holds @ proposed)[:, None])
+    error = np.sqrt((slopes @ changes.fit.covariance * slopes).sum(axis=1))
+    error[trend] = np.nan
+    ratio = 1 + divide(found[f"{unit}_change"], found[f"expected_{unit}"])
+    reach = np.exp(normal_quantile(confidence) * error)
+    return found | {"change": ratio - 1, "change_lower": ratio / reach - 1, "change_upper": ratio * reach - 1}
 
 
 def _notes(figures: pd.DataFrame, in_force: pd.DataFrame, multiples: Floats) -> Iterator[Note]:
@@ -120,7 +126,7 @@ def _notes(figures: pd.DataFrame, in_force: pd.DataFrame, multiples: Floats) -> 
         if abs(np.log(gap)) > max(2.5 * np.sqrt(max(spreads[0] - spreads[1], 0)), 0.03):
             message = (
                 f"The proposal is fitted on lives. Against it, claims are {abs(gap - 1):.0%} "
-                f"{'heavier' if gap > 1 else 'lighter'} by amount than by number, which its cost does not allow for. "
+                f"{'heavier' if gap > 1 else 'lighter'} {BY_AMOUNT}, which its cost does not allow for. "
                 'Add "sum_assured_band" to [proposal] factors, or narrow those bands.'
             )
             yield Note(TOPIC, message, seriousness="medium")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from quadrennium.models.arrays import Floats, divide
@@ -29,14 +30,15 @@ class Business:
 def design_of(business: Business, keys: list[BasisPart], year: float) -> sparse.csr_array:
     """A column for each key. The trend runs from `year`, and a level that has no key is in no column."""
     rows, places = np.arange(len(business.figures)), {key: place for place, key in enumerate(keys)}
-    parts = [(places[LEVEL], 1.0), (places[TREND], business.figures["year"].to_numpy() - year)]
+
+    def part(columns: ArrayLike, values: ArrayLike) -> sparse.csr_array:
+        at = np.broadcast_to(columns, rows.shape)
+        return sparse.csr_array((np.full(len(rows), values, dtype=float), (rows, at)), shape=(len(rows), len(keys)))
+
+    design = part(places[LEVEL], 1.0) + part(places[TREND], business.figures["year"].to_numpy() - year)
     for factor, levels in business.levels.items():
         columns = np.array([places.get((str(factor), level), -1) for level in levels], dtype=int)
-        parts.append((columns.clip(0), columns >= 0))
-    design = sparse.csr_array((len(rows), len(keys)))
-    for column, value in parts:
-        _, column, value = np.broadcast_arrays(rows, column, value)
-        design += sparse.csr_array((value.astype(float), (rows, column)), shape=design.shape)
+        design += part(columns.clip(0), columns >= 0)
     return design
 
 

@@ -47,7 +47,8 @@ def odd_years(cells: pd.DataFrame, measure: str = "lives") -> list[OddYear]:
     usual = years["variance"].sum() / years["actual"].sum()
     weight = np.fmax(divide(years["variance"] + years["error"] ** 2, years["actual"]), usual / 2)
     years = years.assign(count=years["expected"] / weight)
-    years, found = years[years["count"] >= _FEWEST_EXPECTED], []
+    years = years[years["count"] >= _FEWEST_EXPECTED]
+    found: list[OddYear] = []
     kept = np.ones(len(years), dtype=bool)
 
     def level(rows: Flags) -> float:

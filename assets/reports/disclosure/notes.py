@@ -13,6 +13,8 @@ from quadrennium.models.development.other_claims import HEADLINE
 from quadrennium.models.development.run_off import TOPIC as RUN_OFF
 from quadrennium.models.graduation.data import describe
 from quadrennium.models.pending.analysis import TOPIC as UNSETTLED
+from quadrennium.models.proposal.analysis import BY_AMOUNT
+from quadrennium.models.proposal.analysis import TOPIC as PROPOSAL
 from quadrennium.models.results.odd_years import STANDS_OUT
 from quadrennium.models.vocabulary import CATEGORIES, CAUSES, SEGMENT
 
@@ -29,7 +31,7 @@ TOPICS = {
     "glm": ("glm",),
     "graduation": ("graduation",),
     "valuation": ("valuation",),
-    "proposal": ("proposal",),
+    "proposal": (PROPOSAL,),
     "offices": ("offices",),
     "review": ("review",),
 }
@@ -96,6 +98,8 @@ def _may_share(view: View, message: str) -> bool:
     secrets = list(view.marts.offices)
     if view.hidden_years() or (view.rules.withholds and view.settings.graduation.where):
         secrets.append(STANDS_OUT)
+    if view.withheld("amounts")[0, 0, 0]:
+        secrets.append(BY_AMOUNT)
     for line in cube.groups:
         if view.hidden_lines[line]:
             benefit_type, sex, smoker = group = cube.lines[line]

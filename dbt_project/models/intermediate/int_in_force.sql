@@ -9,7 +9,8 @@ rated as (
         lives.*,
         rates.rate * {{ loaded() }} * coalesce(factors.multiple, 1) as rate
     from lives
-    left join (select * from {{ ref('int_segment_factors') }} where is_basis) as factors using (office, segment_id)
+    left join {{ ref('int_segment_factors') }} as factors
+        on lives.office = factors.office and lives.segment_id = factors.segment_id and factors.is_basis
     inner join {{ ref('int_basis_rates') }} as rates on {{ rate_for('lives', 'rates') }}
 )
 

@@ -5,7 +5,8 @@ with claims as (
         *,
         {{ band_order('age', 'age_band') }} as age_band_order
     from {{ ref('int_claim_cells') }}
-    where {{ in_investigation('year') }} and office in (select office from {{ ref('int_offices') }} where causes_known)
+    inner join {{ ref('int_offices') }} using (office)
+    where {{ in_investigation('year') }} and causes_known
 ),
 
 unknown_claims as (

@@ -27,7 +27,8 @@ bands as (
         sum_assured_band,
         commencement_band,
         if(age_order is null, 'duration_band', 'age_band') as shape,
-        coalesce({{ band_label('age_order', 'age_band') }}, {{ band_label('duration_order', 'duration_band') }}) as band,
+        coalesce({{ band_label('age_order', 'age_band') }}, {{ band_label('duration_order', 'duration_band') }})
+            as band,
         coalesce(age_order, duration_order) as band_order,
         {{ sums(measures) }}
     from cells

@@ -1,7 +1,12 @@
 {{ partitioned_by('office') }}
 {% set measures = exposure_measures() + carried_measures() %}
 
-with segments as (
+with factors as (
+    select * from {{ ref('int_segment_factors') }}
+    where is_basis
+),
+
+segments as (
     select
         office,
         segments.segment_id,
@@ -12,7 +17,7 @@ with segments as (
         groups.rate_group
     from {{ ref('segments') }} as segments
     inner join {{ ref('int_exposed_offices') }} as offices using (office)
-    left join (select * from {{ ref('int_segment_factors') }} where is_basis) as factors using (office, segment_id)
+    left join factors using (office, segment_id)
     left join {{ ref('int_basis_rates') }} as groups
         on
             (segments.benefit_type, segments.sex, segments.smoker) = (groups.benefit_type, groups.sex, groups.smoker)
@@ -68,6 +73,6 @@ select
     {{ zero_or_unknown(carried_measures(), 'has_amounts') }}
 from cells
 inner join segments using (segment_number)
-left join (select * from {{ ref('int_year_factors') }} where is_basis) as years on cells.year = years.year
+left join {{ ref('int_year_factors') }} as years on cells.year = years.year and years.is_basis
 left join {{ ref('int_basis_rates') }} as rates
     on segments.rate_group = rates.rate_group and {{ rate_at('cells', 'rates') }}

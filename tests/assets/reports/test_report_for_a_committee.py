@@ -91,3 +91,10 @@ def test_the_new_rates_are_drawn_over_each_table_and_dashed_where_extended(marke
     [(first, last)] = market.rows(f"select first_age, last_age from marts.graduations where {group}")
     assert [age for age, q in zip(line["x"], line["y"], strict=True) if q] == list(range(first, last + 1))
     assert dashes["mark"] == "dashes" and dashes["x"][-1] == 109 and dashes["y"][0] and dashes["y"][-1]
+
+
+def test_the_proposal_is_withheld_with_the_total_that_it_rests_on(lopsided):
+    shared = lopsided.page("all_offices")
+    assert "The proposal is withheld" in shared.text
+    assert not [words for words in ("Proposed change", "What should change?", "Overall level") if words in shared.text]
+    assert "Present and proposed factors" in lopsided.page("secretariat").tables

@@ -37,13 +37,14 @@ def _key(row: Row) -> tuple[str, str]:
     return row["factor"], row["level"]
 
 
+def _is_withheld(view: View) -> bool:
+    """The proposal rests on all business together."""
+    return bool(view.hidden_lines[0])
+
+
 def _rows(view: View) -> list[Row]:
-    """The level, the trend, and then each factor. The proposal rests on all business, so it needs that shown."""
-    found = (
-        []
-        if view.lead or view.hidden_everywhere
-        else view.marts.rows("from marts.proposed_basis", "level_order, factor")
-    )
+    """The level, the trend, and then each factor."""
+    found = [] if _is_withheld(view) else view.marts.rows("from marts.proposed_basis", "level_order, factor")
     order = [LEVEL[0], TREND[0], *view.settings.proposal.factors]
     return sorted((row for row in found if row["factor"] in order), key=lambda row: order.index(row["factor"]))
 
@@ -113,6 +114,8 @@ def _settings(view: View, rows: list[Row]) -> Attachment | None:
 
 
 def proposal(view: View) -> Section:
+    if _is_withheld(view):
+        return Section(TITLE, [Text("The proposal is withheld, as it rests on business that is.", "remark")])
     blocks: list[Block | None] = []
     if rows := _rows(view):
         table = _table(view, rows)
@@ -123,8 +126,7 @@ def proposal(view: View) -> Section:
             "with no margin."
         )
         blocks = [Text(introduction), Text(next(findings(view))), table, _chart(table), _settings(view, rows)]
-    otherwise = "The proposal is withheld, as it rests on business that is." if view.kinds else "No basis is proposed."
-    return section(view, TITLE, "proposal", blocks, otherwise)
+    return section(view, TITLE, "proposal", blocks, "No basis is proposed.")
 
 
 def _signed(change: float) -> str:

@@ -3,8 +3,9 @@
 import pandas as pd
 
 from quadrennium.assets.reports.disclosure.cube import BANDS
+from quadrennium.assets.reports.disclosure.rounding import rescaled
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import WITHHELD, Block, Cell, Chart, Series, Table, Text, figure, is_number
+from quadrennium.assets.reports.document import Block, Cell, Chart, Series, Table, Text, figure, figures, is_number
 from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.words import factor_label, label, lower
 from quadrennium.models.results.ratios import RATIO, actual_expected
@@ -19,59 +20,48 @@ _CELLS = """
 _FEWEST_CLAIMS = 10
 
 
-def _is_hidden(view: View, shape: str, band: str, rows: list[Row]) -> bool:
-    """No count or expected claims are shown, so the cells cannot be set against their totals."""
-    cell = [row for row in rows if row["band"] == band]
-    return view.rules.withholds and (view.unsafe(cell) or view.hides_level(shape, band))
+def _relative(view: View, rows: list[Row]) -> dict[str, Row]:
+    """One level's results by band, with the ratio and its limits over the level's own ratio."""
+    cells = pd.DataFrame(rows).astype({"variance_ratio": float})
+    results = actual_expected(cells, ["band"], view.settings.results, margins=["band"])
+    results = results[results["basis"] == view.basis].set_index("band")
+    if not (whole := results[RATIO].get(ALL)):
+        return {}
+    results[[RATIO, "lower", "upper"]] /= whole
+    return {str(band): {str(name): value for name, value in row.items()} for band, row in results.iterrows()}
 
 
-def _points(view: View, shape: str, rows: list[Row], results: list[Row]) -> dict[str, list[Cell]]:
-    """One level's A/E in each band over its A/E in all of them, with limits."""
-    whole = next((row[RATIO] for row in results if row["band"] == ALL), None)
-    points: dict[str, list[Cell]] = {}
-    for row in (
-        row for row in results if whole and row["band"] != ALL and view.rounded(row["claims"]) >= _FEWEST_CLAIMS
-    ):
-        ratio, *limits = view.figures(row, RATIO, "lower", "upper", hidden=_is_hidden(view, shape, row["band"], rows))
-        if not isinstance(ratio, float):
-            points[row["band"]] = [WITHHELD, None, None]
-        elif view.private:
-            points[row["band"]] = [
-                type(cell)(cell / whole) if isinstance(cell, float) else None for cell in (ratio, *limits)
-            ]
-        else:
-            # Limits, or more digits, would give the count.
-            points[row["band"]] = [figure(round(ratio / whole, 2), few=view.few(row["claims"])), None, None]
-    return points
+def _point(view: View, shape: str, band: str, result: Row | None, rows: list[Row]) -> list[Cell]:
+    """The ratio and its limits. Members get no count, so no point can be set against a total."""
+    if not result or view.rounded(result["claims"]) < _FEWEST_CLAIMS:
+        return [None] * 3
+    few = view.few(result["claims"])
+    if view.private:
+        return figures(result, RATIO, "lower", "upper", few=few)
+    hidden = view.unsafe([row for row in rows if row["band"] == band]) or view.hides_level(shape, band)
+    # Limits, or more digits, would give the count.
+    ratio = rescaled(result[RATIO], result["claims"], view.round_to)
+    return [figure(ratio and round(ratio, 2), hidden=hidden, few=few), None, None]
 
 
 def _shape(view: View, factor: str, shape: str) -> tuple[Chart, list[list[Cell]]] | None:
-    found = view.marts.rows(
-        _CELLS, "level_order, level, band_order, office, benefit_type, sex, smoker", factor=factor, shape=shape
-    )
-    found = [row for row in found if view.leads(row) and row["level"] != UNKNOWN]
-    levels = [
-        level
-        for level in dict.fromkeys(row["level"] for row in found)
-        if view.private or not view.hides_level(factor, level)
-    ]
-    if len(levels) < 2:
-        return None
-    cells = pd.DataFrame(found).astype({"variance_ratio": float})
-    results = actual_expected(cells, ["level", "band"], view.settings.results, margins=["band"])
-    of_basis = results[results["basis"] == view.basis].rename(columns=str).to_dict("records")
+    """The chart and its figures, if two levels have a shape to compare."""
+    order = "level_order, level, band_order, office, benefit_type, sex, smoker"
+    found = [row for row in view.marts.rows(_CELLS, order, factor=factor, shape=shape) if view.leads(row)]
     bands = [view.cube.levels[cut] for cut in view.cube.factors[shape]]
-    series, lines = [], []
-    for level in levels:
-        rows, its = ([dict(row) for row in each if row["level"] == level] for each in (found, of_basis))
-        points = _points(view, shape, rows, its)
-        if sum(is_number(cells[0]) for cells in points.values()) > 1:
-            ratios, low, high = zip(*(points.get(band, [None] * 3) for band in bands), strict=True)
+    series: list[Series] = []
+    lines: list[list[Cell]] = []
+    for level in dict.fromkeys(row["level"] for row in found):
+        if level == UNKNOWN or (not view.private and view.hides_level(factor, level)):
+            continue
+        rows = [row for row in found if row["level"] == level]
+        results = _relative(view, rows)
+        points = {band: _point(view, shape, band, results.get(band), rows) for band in bands}
+        ratios, low, high = zip(*points.values(), strict=True)
+        if sum(map(is_number, ratios)) > 1:
             series.append(Series(label(level), "points", ratios, lower=low, upper=high))
-            lines += [
-                [factor_label(factor), label(level), f"{factor_label(shape)} {band}", *cells]
-                for band, cells in points.items()
-            ]
+            names = factor_label(factor), label(level)
+            lines += [[*names, f"{factor_label(shape)} {band}", *cells] for band, cells in points.items()]
     title = f"Shape by {lower(factor_label(shape))}, within {lower(factor_label(factor))}"
     chart = Chart(title, factor_label(shape), "Over the level's own A/E", "percent", series, bands, 1, half=True)
     return (chart, lines) if len(series) > 1 else None
