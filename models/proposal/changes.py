@@ -70,7 +70,7 @@ def fit_changes(experience: Business) -> Changes:
         sums = figures.groupby("year")[[name, "diagnosed_with_ibns"]].transform("sum")
         return divide(sums[name], sums["diagnosed_with_ibns"])
 
-    # A year whose claims are largely an estimate counts for less.
+    # A year whose claims are largely an estimate counts for less in the factors and the trend.
     weight = 1 / (
         np.nan_to_num(per_claim("diagnosed_with_ibns_variance"), nan=1.0) * figures["variance_ratio"].to_numpy()
     )
@@ -81,6 +81,10 @@ def fit_changes(experience: Business) -> Changes:
     in_factor = np.array([[key[0] == factor for key in keys] for factor in experience.levels]).reshape(-1, len(keys))
     balances = in_factor * (design.T @ expected) / expected.sum()
     fit = fit_drawn(design, weight * actual, weight * expected, scales, balances)
-    # The error in that estimate is common to all claims, so it moves the whole fit, and widens its limits.
+    # The level answers for the A/E that is reported, in which every claim counts alike.
+    proposed = expected * np.exp(design @ fit.coefficients)
+    gap = np.log(actual.sum() / proposed.sum() * (weight @ proposed) / (weight @ actual))
+    fit = replace(fit, coefficients=fit.coefficients + gap * fit.credibility * [key == LEVEL for key in keys])
+    # The error in the unsettled claims is common to all claims, so it moves the whole fit, and widens its limits.
     moved = fit.covariance @ (design.T @ (weight * actual * np.nan_to_num(per_claim("ibns_error"))))
     return Changes(keys, middle, replace(fit, covariance=fit.covariance + np.outer(moved, moved)))
