@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from quadrennium.assets.reports.disclosure.cube import Cube
+from quadrennium.assets.reports.disclosure.cube import MOST_LEVELS_SHARED, Cube
 from quadrennium.assets.reports.disclosure.guard import PART_OF, Guard
 from quadrennium.assets.reports.marts import Marts
 from quadrennium.assets.resources.warehouse import open_warehouse
@@ -21,7 +21,7 @@ def main(root: Path) -> None:
     settings = parse_settings((root / SETTINGS_FILE).read_text(encoding="utf-8"), SETTINGS_FILE)
     with open_warehouse(root) as connection:
         marts = Marts(connection, settings)
-        cube = Cube(marts)
+        cube = Cube(marts, MOST_LEVELS_SHARED)
     rules, rounded = settings.reports.rules(len(marts.members)), settings.reports.round_claims_to > 1
     guard = Guard(cube, np.ones(len(cube.offices), dtype=bool), rules, rounded=rounded)
     for kind in PART_OF:

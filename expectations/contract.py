@@ -198,6 +198,8 @@ class FileInEffect:
     kind: Kind
     years: tuple[int, ...]
     parquet: Path
+    # Its lives were found in the file of the office that succeeds this one, which has any new business.
+    is_inherited: bool = False
 
 
 def years_text(first: int, last: int) -> str:

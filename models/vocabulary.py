@@ -50,3 +50,8 @@ EARLIEST_YEAR, LATEST_YEAR = 1900, 2200
 HIGHEST_OFF_RATE = 0.6
 # In years. Exposure to graduate is kept by single years of duration up to this.
 LONGEST_GIVEN_SELECT_PERIOD = 10
+
+
+def apart_from_totals(name: str) -> str:
+    """A user's name for an office or a level, which must not be taken for the total of them all."""
+    return f"{name} (so named)" if name == ALL else name

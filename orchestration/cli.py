@@ -153,6 +153,17 @@ def withdraw(submission: Annotated[str, typer.Argument(metavar="ID")], workspace
 
 
 @command
+def erase(
+    submissions: Annotated[list[str] | None, typer.Argument(metavar="[ID]...")] = None,
+    office: Annotated[str | None, typer.Option(help="Erase all that this office has sent.")] = None,
+    yes: Annotated[bool, typer.Option("--yes", help="Erase. Without this, only list what would go.")] = False,
+    workspace: Folder = HERE,
+) -> None:
+    """Remove submissions, or an office, for good: from the archive, the results and every release."""
+    commands.erase.erase(workspace, submissions or (), office, yes)
+
+
+@command
 def sql(
     query: Annotated[str | None, typer.Argument()] = None,
     csv: AsCsv = False,

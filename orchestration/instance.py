@@ -1,21 +1,24 @@
 """The workspace's Dagster instance: its history of runs, kept under .quad/ with usage data off."""
 
+import sqlite3
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import dagster as dg
 
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.lock import exclusive
-from quadrennium.assets.workspace.storage import fresh_folder, replacing
+from quadrennium.assets.workspace.storage import fresh_folder, remove, replacing
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.event_log import ConnectedEventLog
 
 COMMAND_TAG = {"quadrennium/started_by": "quad run"}
 # The statuses that hold the queue, with the seconds for which a healthy run from the UI may be silent without the lock.
 _PATIENCE = {dg.DagsterRunStatus.STARTING: 180, dg.DagsterRunStatus.STARTED: 30, dg.DagsterRunStatus.CANCELING: 30}
+
+_DATABASES = ("history/runs.db", "history/runs/index.db", "schedules/schedules.db")
 
 # Capturing a step's output would pass the terminal's through `tail` processes.
 _SETTINGS = """\
@@ -44,6 +47,29 @@ def _instance_at(home: Path) -> dg.DagsterInstance:
     return dg.DagsterInstance.local_temp(str(home), overrides={"event_log_storage": event_log})
 
 
+def _reads(database: Path) -> bool:
+    if not database.is_file():
+        return False
+    try:
+        with closing(sqlite3.connect(database)) as connection:
+            is_whole = connection.execute("pragma quick_check(1)").fetchall() == [("ok",)]
+            return is_whole and bool(connection.execute("select 1 from sqlite_master").fetchone())
+    except sqlite3.DatabaseError as error:
+        # Being busy, or on a full disk, is no damage.
+        return error.sqlite_errorcode & 0xFF not in (
+            sqlite3.SQLITE_CORRUPT,
+            sqlite3.SQLITE_NOTADB,
+            sqlite3.SQLITE_ERROR,
+        )
+
+
+def discard_damaged_history(workspace: Workspace, warn: Callable[[str], None]) -> None:
+    home = workspace.private / "dagster"
+    if home.exists() and not all(_reads(home / name) for name in _DATABASES):
+        remove(home)
+        warn("Dagster's history in .quad/dagster was damaged, and starts afresh. No result depends on it.")
+
+
 def dagster_home(workspace: Workspace) -> Path:
     home = workspace.private / "dagster"
     if not home.exists():
@@ -55,7 +81,7 @@ def dagster_home(workspace: Workspace) -> Path:
             instance.all_asset_keys()
             instance.all_instigator_state()
         scratch.replace(home)
-    if not (settings := home / "dagster.yaml").exists() or settings.read_text(encoding="utf-8") != _SETTINGS:
+    if not (settings := home / "dagster.yaml").exists() or settings.read_text("utf-8", "replace") != _SETTINGS:
         with replacing(settings) as scratch:
             scratch.write_text(_SETTINGS, encoding="utf-8")
     return home

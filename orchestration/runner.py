@@ -6,11 +6,13 @@ from concurrent.futures import Executor
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 
+from quadrennium.assets.erasure.purge import finish_erasure
 from quadrennium.assets.intake.reading import read_submission, readings, rows_in, unread
 from quadrennium.assets.planning.built import Built
 from quadrennium.assets.resources.workers import Workers
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.lock import exclusive
+from quadrennium.assets.workspace.seal import is_untouched, sealed
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.models import progress
 
@@ -23,7 +25,7 @@ class Finished:
     warnings: list[str] = field(default_factory=list)
 
 
-def _launch(snapshot: Snapshot, workers: Workers, strict: bool, queries_only: bool) -> Finished:
+def _launch(snapshot: Snapshot, workers: Workers, said: list[str], strict: bool, queries_only: bool) -> Finished:
     progress.announce("Starting Dagster and dbt")
     if "dagster" not in sys.modules:
         tasks = readings(snapshot, unread(snapshot), workers.memory_gb)
@@ -34,12 +36,13 @@ def _launch(snapshot: Snapshot, workers: Workers, strict: bool, queries_only: bo
     warnings.filterwarnings("ignore", category=dg.BetaWarning)
     from quadrennium.assets.resources.open_workspace import OpenWorkspace, Refused
     from quadrennium.orchestration.definitions import stages_and_graph
-    from quadrennium.orchestration.instance import COMMAND_TAG, open_instance
+    from quadrennium.orchestration.instance import COMMAND_TAG, discard_damaged_history, open_instance
     from quadrennium.orchestration.jobs import queries_only_job, refresh_job
 
     progress.count(2, 3)
     stages, graph = stages_and_graph(snapshot.workspace)
     job = queries_only_job(stages, graph) if queries_only else refresh_job(stages, graph)
+    discard_damaged_history(snapshot.workspace, said.append)
     with (
         open_instance(snapshot.workspace) as instance,
         closing(OpenWorkspace(graph, snapshot, workers, strict=strict)) as opened,
@@ -51,7 +54,11 @@ def _launch(snapshot: Snapshot, workers: Workers, strict: bool, queries_only: bo
             resources={"workspace": opened},
             tags=COMMAND_TAG,
         )
-    return Finished(opened.snapshot, opened.stages_run, opened.warnings)
+    return Finished(opened.snapshot, opened.stages_run, [*said, *opened.warnings])
+
+
+def _is_up_to_date(snapshot: Snapshot) -> bool:
+    return Built.of(snapshot).is_up_to_date(snapshot)
 
 
 def run(
@@ -59,8 +66,12 @@ def run(
 ) -> Finished:
     """With `strict`, nothing is published while a file stands rejected."""
     with exclusive(workspace, "`quad run`"):
-        snapshot = Snapshot.read(workspace, wait=True)
-        if Built.of(snapshot).is_up_to_date(snapshot):
+        said = finish_erasure(workspace)
+        if is_untouched(workspace) and _is_up_to_date(snapshot := Snapshot.read(workspace)):
             return Finished(snapshot)
-        with closing(Workers(snapshot.settings.run, cluster)) as workers:
-            return _launch(snapshot, workers, strict and not queries_only, queries_only)
+        with sealed(workspace, said.append):
+            snapshot = Snapshot.read(workspace, wait=True)
+            if _is_up_to_date(snapshot):
+                return Finished(snapshot, warnings=said)
+            with closing(Workers(snapshot.settings.run, cluster)) as workers:
+                return _launch(snapshot, workers, said, strict and not queries_only, queries_only)

@@ -4,6 +4,7 @@ import dagster as dg
 
 from quadrennium.assets.intake.coverage import OBSERVED_SETTINGS
 from quadrennium.assets.intake.cross_checks import compare_files, comparison, stored_findings, stored_result
+from quadrennium.assets.intake.received import answer_to
 from quadrennium.assets.intake.suite_results import report_suite, suite_check
 from quadrennium.assets.planning.declarations import reads
 from quadrennium.assets.planning.step import Step
@@ -32,8 +33,10 @@ def _compare(files: Snapshot, step: Step, workers: Workers) -> None:
 def _check(step: Step, workspace: OpenWorkspace) -> None:
     files = workspace.examined
     place, offices = files.workspace, files.coverage.offices
-    found = (row for office in offices for row in stored_findings(place, office))
-    suspect = ", ".join(sorted({name for name, finding in found if finding.level == "suspect"}))
+    by_id = {file.id: file for file in files.coverage.submissions}
+    found = (row for office in offices for row in stored_findings(place, office) if row[0] in by_id)
+    unanswered = ((name, finding) for name, finding in found if not answer_to(finding, by_id[name], files.settings))
+    suspect = ", ".join(sorted({name for name, finding in unanswered if finding.level == "suspect"}))
     step.check("across_file_findings", "files_agree_with_each_other", not suspect, suspect=suspect or "none")
     results = {(office, office): result for office in offices if (result := stored_result(place, office))}
     suite = across_files_suite(files.settings.cross_checks)

@@ -34,7 +34,8 @@ def doubts(coverage: Coverage, findings: pd.DataFrame) -> list[Note]:
     first, last = coverage.investigation_years
     years = [key for key in coverage.portfolios if first <= key.year <= last]
     used = {file.id: file for key in years for file in (*key.lives, key.claims) if file}
-    suspect = findings[(findings["level"] == "suspect") & findings["submission_id"].isin(used)]
+    suspect = findings[(findings["level"] == "suspect") & findings["accepted_because"].isna()]
+    suspect = suspect[suspect["submission_id"].isin(used)]
     reasons: defaultdict[tuple[str, Seriousness], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for (name, rule), rows in suspect.groupby(["submission_id", "rule"]):
         file = used[str(name)]

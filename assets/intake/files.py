@@ -5,6 +5,7 @@ from dataclasses import replace
 import dagster as dg
 
 from quadrennium.assets.intake.coverage import OBSERVED_SETTINGS
+from quadrennium.assets.intake.dividing import divide, dividings
 from quadrennium.assets.intake.reading import joinings, read_submission, readings, rows_in, stored_results
 from quadrennium.assets.intake.suite_results import report_suite, suite_check
 from quadrennium.assets.planning.declarations import reads
@@ -44,7 +45,7 @@ def _read(files: Snapshot, step: Step, workers: Workers) -> Snapshot:
     files, chosen = files.again(), step.partitions("typed_files")
     submissions = [
         submission
-        for submission in files.ledger.submissions
+        for submission in files.ledger.held()
         if _is_among(submission.office, submission.slot, chosen)
         and (step.is_selection or submission.number not in files.read_alone.verdicts)
     ]
@@ -55,7 +56,12 @@ def _read(files: Snapshot, step: Step, workers: Workers) -> Snapshot:
     tasks = joinings(files, workers.memory_gb)
     for _ in workers.map(read_submission, tasks, rows_in(tasks), counted=False):
         pass
-    keys = {*map(files.examination_key, files.ledger.submissions), *map(files.joining_key, files.lives_of)}
+    files = files.again()
+    to_divide = dividings(files, workers.memory_gb)
+    for _ in workers.map(divide, to_divide, sum(task.verdict.rows for task in to_divide), counted=False):
+        pass
+    keys = {*map(files.examination_key, files.ledger.held()), *map(files.joining_key, files.lives_of)}
+    keys |= {key for division in files.divisions for key in division.keys}
     for path in files.workspace.typed.glob("*"):
         if path.stem.removesuffix(Exits.SUFFIX) not in keys:
             remove(path)

@@ -3,7 +3,14 @@
 from quadrennium.assets.analysis_stage import described_marts, store
 from quadrennium.assets.intake.coverage import PERIOD_SETTINGS
 from quadrennium.assets.intake.doubts import doubts
-from quadrennium.assets.intake.received import findings_of, notes_on_reading, office_years_of, submissions_of
+from quadrennium.assets.intake.received import (
+    findings_of,
+    notes_on_answers,
+    notes_on_mergers,
+    notes_on_reading,
+    office_years_of,
+    submissions_of,
+)
 from quadrennium.assets.planning.declarations import reads
 from quadrennium.assets.planning.step import Step
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
@@ -33,6 +40,7 @@ def _list(files: Snapshot) -> Analysis:
     }
     notes = [_left_out(key, coverage) for key in coverage.missing] + doubts(coverage, frames["findings"])
     notes += notes_on_reading(coverage, frames["findings"], files.has_delay)
+    notes += [*notes_on_answers(coverage, frames["findings"]), *notes_on_mergers(coverage)]
     if not coverage.portfolios:
         message = "No office has a complete year: its claims, and either both censuses or a policies file."
         notes.append(Note("data", message, seriousness="high"))

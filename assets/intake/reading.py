@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from quadrennium.assets.workspace.coverage import Verdict
+from quadrennium.assets.workspace.inbox import damaged_in_archive
 from quadrennium.assets.workspace.ledger import Exits, Submission
+from quadrennium.assets.workspace.repeats import SAMPLED_LIVES
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import read_cache, sha256, write_json
 from quadrennium.expectations.contract import FileInEffect
@@ -19,8 +21,11 @@ from quadrennium.expectations.suites import Json
 from quadrennium.models.errors import QuadError
 
 if TYPE_CHECKING:
+    import pyarrow as pa
+
     from quadrennium.expectations.examine import Examination
 
+LIFE_DATES = ["date_of_birth", "commencement_date"]
 _FAULTS_SHOWN = 5
 _BYTES_A_ROW = 100
 
@@ -60,10 +65,7 @@ def read_submission(task: Reading) -> None:
 
     submission, parquet = task.submission, task.target.with_suffix(".parquet")
     if not task.file.is_file() or sha256(task.file) != submission.sha256:
-        raise QuadError(
-            f"The archived copy of {submission.id}, {task.file}, is missing or damaged. Restore it from a backup, "
-            "or send the same file again with `quad submit`."
-        )
+        raise damaged_in_archive(submission, task.file)
     result = examine(
         task.file,
         submission.slot,
@@ -85,19 +87,32 @@ def read_submission(task: Reading) -> None:
     if result.accepted and submission.kind == "policies" and task.mapping.claims_from_exits:
         target, where = task.target.with_name(task.target.name + Exits.SUFFIX), where_settings_go(submission.office)
         claims = claims_from_exits(parquet, submission.slot, target.with_suffix(".parquet"), task.own_factors, where)
-        _record(Exits.of(submission), claims, target)
-    _record(submission, result, task.target)
+        record(Exits.of(submission), claims, target)
+    record(submission, result, task.target)
 
 
-def _record(submission: Submission, result: "Examination", target: Path) -> None:
+def _hashes_of_lives(rows: "pa.Table") -> tuple[str, list[int]]:
+    """A life is known by its two dates, whatever its policy number and codes."""
+    import numpy as np
+    from pandas.util import hash_array
+
+    born, began = (column.cast("int32").to_numpy().astype(np.int64) for column in rows.select(LIFE_DATES).drop_null())
+    hashes = hash_array((born << 32) + began)
+    lowest = np.partition(hashes, 4 * SAMPLED_LIVES)[: 4 * SAMPLED_LIVES] if len(hashes) > 4 * SAMPLED_LIVES else hashes
+    return f"{len(hashes)} {hashes.sum()}" if len(hashes) else "", np.unique(lowest)[:SAMPLED_LIVES].tolist()
+
+
+def record(submission: Submission, result: "Examination", target: Path) -> None:
     import pyarrow.compute as pc
     import pyarrow.parquet as pq
 
     parquet = target.with_suffix(".parquet")
-    content, rows_by_year, portfolios = "", {}, []
+    content, rows_by_year, portfolios, lives, sample = "", {}, [], "", []
     if result.accepted:
         with parquet.open("rb") as file:
-            rows = pq.ParquetFile(file).read(["portfolio", "left_out_as", *["year"] * (submission.kind == "claims")])
+            wanted = ["portfolio", "left_out_as", *LIFE_DATES, *["year"] * (submission.kind == "claims")]
+            rows = pq.ParquetFile(file).read(wanted)
+        lives, sample = _hashes_of_lives(rows)
         legal = result.rows - result.set_aside
         years = rows["year"].to_pylist() if submission.kind == "claims" else {submission.first_year: legal}
         rows_by_year = {str(year): count for year, count in Counter(years).items()}
@@ -118,6 +133,8 @@ def _record(submission: Submission, result: "Examination", target: Path) -> None
         dict(levels),
         faults,
         list(result.joinable),
+        lives,
+        sample,
     )
     write_json(target.with_suffix(".findings"), [astuple(finding) for finding in result.findings])
     write_json(target.with_suffix(".results"), result.results)
@@ -172,9 +189,9 @@ def joinings(snapshot: Snapshot, memory_gb: float) -> list[Reading]:
     """The claims that are to be read again beside their lives, once those have been read."""
     tasks = []
     for claims, lives in snapshot.lives_of.items():
-        verdicts = snapshot.coverage.verdicts
+        verdicts = snapshot.joined.verdicts
         if claims.number not in verdicts and all(file.number in verdicts for file in lives):
-            files = tuple(snapshot.files_in_effect(lives))
+            files = tuple(snapshot.files_in_effect(lives, whole=True))
             [task] = readings(snapshot, [claims], memory_gb)
             tasks.append(replace(task, target=snapshot.workspace.typed / snapshot.joining_key(claims), lives=files))
     return tasks

@@ -7,7 +7,10 @@ import pandas as pd
 
 from quadrennium.assets.intake.cross_checks import stored_findings
 from quadrennium.assets.workspace.coverage import Coverage
-from quadrennium.assets.workspace.ledger import Exits
+from quadrennium.assets.workspace.ledger import Exits, Submission
+from quadrennium.assets.workspace.office_settings import AcceptedQuery, successors
+from quadrennium.assets.workspace.repeats import REPEATS, SHARES_LIVES, sharing_lives
+from quadrennium.assets.workspace.settings import Settings
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import read_cache
 from quadrennium.dbt_project.dictionary import marts
@@ -34,22 +37,57 @@ def submissions_of(coverage: Coverage) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def findings_of(snapshot: Snapshot) -> pd.DataFrame:
+def _found(snapshot: Snapshot) -> Iterator[tuple[Submission, Finding]]:
     coverage = snapshot.coverage
+    for file in coverage.submissions:
+        verdict = coverage.verdicts[file.number]
+        stored = read_cache(snapshot.workspace.typed / f"{verdict.key}.findings")
+        yield from [(file, REPEATS)] if verdict.repeats else ((file, Finding(*row)) for row in stored)
     by_id = {submission.id: submission for submission in coverage.submissions}
-    found = [
-        (submission.id, Finding(*row))
-        for submission in coverage.submissions
-        for row in read_cache(snapshot.workspace.typed / f"{coverage.verdicts[submission.number].key}.findings")
-    ]
-    found += [item for office in coverage.offices for item in stored_findings(snapshot.workspace, office)]
-    rows = []
-    for name, finding in found:
-        submission = by_id[name]
-        is_open = submission in coverage.years_in_effect or submission in coverage.unanswered_rejections
-        about = {"office": submission.office, "year": submission.first_year, "kind": submission.kind}
-        rows.append({"submission_id": name, **about, **vars(finding), "is_open": is_open})
+    for office in coverage.offices:
+        yield from ((by_id[name], finding) for name, finding in stored_findings(snapshot.workspace, office))
+    if snapshot.compares_offices:
+        yield from ((file, SHARES_LIVES) for file in sharing_lives(coverage))
+
+
+def answer_to(finding: Finding, file: Submission, settings: Settings) -> AcceptedQuery | None:
+    """What is illegal cannot be right, whatever the reason."""
+    answers = settings.office(file.office).accepted if finding.level != "illegal" else ()
+    return next((answer for answer in answers if answer.rule == finding.rule and answer.year in file.years), None)
+
+
+def findings_of(snapshot: Snapshot) -> pd.DataFrame:
+    coverage, rows = snapshot.coverage, []
+    for file, finding in _found(snapshot):
+        answer = answer_to(finding, file, snapshot.settings) if file in coverage.years_in_effect else None
+        stands = file in coverage.years_in_effect or file in coverage.unanswered_rejections
+        about = {"submission_id": file.id, "office": file.office, "year": file.first_year, "kind": file.kind}
+        state = {"is_open": stands and not answer, "accepted_because": answer and answer.reason}
+        rows.append(about | vars(finding) | state)
     return pd.DataFrame(rows, columns=list(marts()["findings"].columns), dtype=object)
+
+
+def notes_on_answers(coverage: Coverage, findings: pd.DataFrame) -> Iterator[Note]:
+    """An answer that fits no query may have been mistyped, or outlived the file that it was for."""
+    years = {file.id: file.years for file in coverage.submissions}
+    answered = findings.loc[findings["accepted_because"].notna(), ["office", "rule", "submission_id"]]
+    used = {(office, rule, year) for office, rule, name in answered.to_numpy() for year in years[name]}
+    for office in coverage.offices:
+        for answer in coverage.settings.office(office).accepted:
+            if (office, answer.rule, answer.year) not in used:
+                message = (
+                    f"The settings accept `{answer.rule}` for {answer.year}, and no file in effect for that year has "
+                    "such a query. Use the year in the file's name, and the rule as the queries' workbook gives it."
+                )
+                yield Note("data", message, office, "medium")
+
+
+def notes_on_mergers(coverage: Coverage) -> Iterator[Note]:
+    for office, (heir, year) in successors(coverage.settings.offices).items():
+        if office in coverage.offices:
+            message = f"From {year} its business is taken from {heir}'s files, by the lives in its own earlier ones."
+            yield Note("data", message, office)
+            yield Note("data", f"The business that came from {office} in {year} stays under that name.", heir)
 
 
 def notes_on_reading(coverage: Coverage, findings: pd.DataFrame, has_delay: bool) -> Iterator[Note]:

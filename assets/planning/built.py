@@ -27,15 +27,19 @@ class Built:
         """`shape` is what decides the columns of the tables, so nothing built under another can be kept."""
         self._folder, self._shape, self._own_models = folder, shape, own_models
         stored = read_cache(self._folder / "state.json")
-        self.reset_because = self._why_not_to_keep(stored)
         self.records: dict[str, dict[Partition, Record]] = {}
         # Being rebuilt, so that work cut short is never taken for the old result.
         self.unfinished: set[tuple[str, Partition]] = set()
         # The fingerprint of the inputs when everything was last up to date, and the graph that did the work.
         self.fingerprint: str | None = None
         self.graph: Graph | None = None
-        if not self.reset_because:
-            self._load(stored)
+        try:
+            self.reset_because = self._why_not_to_keep(stored)
+            if not self.reset_because:
+                self._load(stored)
+        except (AttributeError, LookupError, TypeError, ValueError):
+            self.reset_because = "the record of what was built is damaged"
+            self.records, self.fingerprint, self.graph = {}, None, None
 
     @classmethod
     def of(cls, snapshot: Snapshot) -> "Built":

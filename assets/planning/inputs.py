@@ -86,7 +86,7 @@ def _observe(snapshot: Snapshot) -> dict[str, list[Version]]:
 
     def of_submission(s: Submission) -> str:
         verdict = coverage.verdicts.get(s.number)
-        return digest(verdict.key, s.number, s.received_at, s.withdrawn_at) if verdict else "unread"
+        return digest(verdict.key, verdict.accepted, s.number, s.received_at, s.withdrawn_at) if verdict else "unread"
 
     observed = {
         table: [found for row in rows for found in of_row(table, dict(zip(TABLES[table], row, strict=True)))]

@@ -11,14 +11,15 @@ from quadrennium.assets.planning.staleness import Staleness
 from quadrennium.assets.planning.step import Step
 from quadrennium.assets.publishing.kept import keeping_hand_made
 from quadrennium.assets.publishing.limits import create_limits
-from quadrennium.assets.reports.headline import headline, headline_file
+from quadrennium.assets.reports.headline import headline
 from quadrennium.assets.resources.build_database import copy_warehouse
 from quadrennium.assets.resources.database import Connection, identifier, literal
 from quadrennium.assets.resources.open_workspace import OpenWorkspace, Refused
 from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace import publication
 from quadrennium.assets.workspace.layout import WAREHOUSE_FILE
-from quadrennium.assets.workspace.storage import fresh_folder, write_json
+from quadrennium.assets.workspace.own_work import own_files
+from quadrennium.assets.workspace.storage import digest, fresh_folder, write_json
 from quadrennium.dbt_project.dictionary import OWN_FACTOR, OWN_PREFIX, mart_named, models_in
 from quadrennium.models import progress
 from quadrennium.models.errors import QuadError
@@ -68,8 +69,9 @@ def _publish(workspace: OpenWorkspace) -> None:
     summary = headline(workspace.connection, bool(settings.table.basis_factors))
     folder = fresh_folder(publication.staging(place))
     withdrawn = sum(bool(file.withdrawn_at) for file in workspace.snapshot.ledger.submissions)
+    removals = digest(withdrawn, own_files(place, "dbt"))
     progress.count(1, 3)
-    copy_warehouse(workspace.connection, place, folder / WAREHOUSE_FILE, withdrawn)
+    copy_warehouse(workspace.connection, place, folder / WAREHOUSE_FILE, removals)
     progress.count(2, 3)
     workspace.disconnect()
     shutil.copytree(place.build / "reporting", folder / "reports")
@@ -78,7 +80,7 @@ def _publish(workspace: OpenWorkspace) -> None:
         publication.publish(place)
     if kept:
         workspace.warn(kept)
-    write_json(headline_file(place), summary)
+    write_json(place.headline, summary)
 
 
 @dg.op(ins={"after": dg.In(dg.Nothing)}, out=dg.Out(dg.Nothing))

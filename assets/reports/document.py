@@ -9,6 +9,8 @@ from typing import Any, Literal, NamedTuple
 import pandas as pd
 
 WITHHELD = "withheld"
+# Of the rates in the exported tables.
+RATE_DECIMALS = 6
 Cell = float | str | None
 
 
@@ -19,19 +21,21 @@ class Few(float):
 class Style(NamedTuple):
     text: Callable[[float], str]
     excel: str
+    # Of the figure itself, so a whole percentage has two.
+    decimals: int
 
 
 STYLES = {
-    "text": Style("{:g}".format, "General"),
-    "count": Style("{:,.0f}".format, "#,##0"),
-    "thousands": Style(lambda value: f"{value / 1000:,.0f}", "#,##0,"),
-    "tenths": Style("{:,.1f}".format, "#,##0.0"),
-    "ratio": Style("{:,.2f}".format, "#,##0.00"),
-    "factor": Style("{:,.3f}".format, "#,##0.000"),
-    "rate": Style("{:.5f}".format, "0.00000"),
-    "percent": Style("{:,.0%}".format, "0%"),
-    "share": Style("{:,.1%}".format, "0.0%"),
-    "p": Style(lambda value: "<0.001" if value < 0.001 else f"{value:.3f}", "0.000"),
+    "text": Style("{:g}".format, "General", 3),
+    "count": Style("{:,.0f}".format, "#,##0", 0),
+    "thousands": Style(lambda value: f"{value / 1000:,.0f}", "#,##0,", -3),
+    "tenths": Style("{:,.1f}".format, "#,##0.0", 1),
+    "ratio": Style("{:,.2f}".format, "#,##0.00", 2),
+    "factor": Style("{:,.3f}".format, "#,##0.000", 3),
+    "rate": Style("{:.5f}".format, "0.00000", 5),
+    "percent": Style("{:,.0%}".format, "0%", 2),
+    "share": Style("{:,.1%}".format, "0.0%", 3),
+    "p": Style(lambda value: "<0.001" if value < 0.001 else f"{value:.3f}", "0.000", 3),
 }
 
 

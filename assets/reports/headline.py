@@ -1,10 +1,8 @@
 """The few figures that a run prints. They are kept apart from the warehouse, which someone may have locked."""
 
-from pathlib import Path
 from typing import Any
 
 from quadrennium.assets.resources.database import Connection, as_dicts
-from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.models.results.bases import BASES
 
 # Without a delay there is no settled basis, and the released one counts the same claims.
@@ -17,10 +15,6 @@ _RATIOS = f"""
         and ('all' not in (benefit_type, sex, smoker) or (benefit_type, sex, smoker) = ('all', 'all', 'all'))
     group by benefit_type, sex, smoker order by sex = 'all', benefit_type, sex desc, smoker
 """
-
-
-def headline_file(workspace: Workspace) -> Path:
-    return workspace.build / "headline.json"
 
 
 def headline(connection: Connection, has_factors: bool) -> dict[str, Any]:

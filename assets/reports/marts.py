@@ -3,6 +3,7 @@
 from typing import Any
 
 from quadrennium.assets.resources.database import Connection, as_dicts
+from quadrennium.assets.workspace.office_settings import owners
 from quadrennium.assets.workspace.settings import Settings
 from quadrennium.models.delay.fixed import as_released
 
@@ -49,9 +50,11 @@ class Marts:
         self._indexes: dict[tuple[str, ...], dict[tuple[object, ...], list[Row]]] = {}
         self.investigation = self.rows("from marts.investigation")[0]
         self.name = str(self.investigation["name"])
-        self.offices: list[str] = [row["office"] for row in self.rows("select distinct office from marts.submissions")]
         taking_part = self.rows("select distinct office from marts.submissions where status != 'withdrawn'")
-        self.members: list[str] = [row["office"] for row in taking_part]
+        self.offices: list[str] = [row["office"] for row in taking_part]
+        # An office and those that it succeeds are one reader, and hide nothing from each other.
+        self.owner = {office: owners(settings.offices).get(office, office) for office in self.offices}
+        self.members = sorted(set(self.owner.values()))
 
     def rows(self, query: str, order: str = "all", **wanted: object) -> list[Row]:
         """The query's rows that have the wanted values."""

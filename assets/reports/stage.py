@@ -26,6 +26,7 @@ _SETTINGS = [
     "graduation",
     "proposal",
     "other_tables",
+    "offices",
 ]
 _AUDIT, _EDITIONS = "no_withheld_figure_can_be_worked_out", "the_change_since_the_latest_release_is_safe"
 _REPORTS = {
@@ -61,7 +62,7 @@ def reporting(step: Step, workspace: OpenWorkspace) -> None:
     workspace.workers.warm_up([bundle.__name__], workspace.examined.coverage.rows_in_effect(), most=1)
     with _declared_marts(workspace.connection) as marts:
         # Releases are no input of the results, or making one would leave them out of date.
-        differences = since_latest_release(place, marts, settings.reports)
+        differences = since_latest_release(place, marts, settings)
         folder = fresh_folder(place.build / "reporting")
         audit = write_reports(marts, settings, folder, differences, workspace.workers, comments)
     workspace.rest_workers()

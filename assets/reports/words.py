@@ -70,6 +70,11 @@ def label(code: object) -> str:
     return _LABELS.get(text) or capital(text.replace("_", " "))
 
 
+def own_level(text: str) -> str:
+    """A user's word as a row's name, where it must not be read as the total."""
+    return f"“{text}”" if text.casefold() == ALL else text
+
+
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 

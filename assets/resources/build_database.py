@@ -95,22 +95,22 @@ def write_afresh(connection: Connection, target: Path) -> int:
     return blocks
 
 
-def copy_warehouse(connection: Connection, workspace: Workspace, target: Path, withdrawn: int = 0) -> None:
-    """Leaves the warehouse detached. `withdrawn` is the number of submissions that have been, so far.
+def copy_warehouse(connection: Connection, workspace: Workspace, target: Path, removals: str = "") -> None:
+    """Leaves the warehouse detached. `removals` changes whenever rows may have gone that must leave no trace.
 
-    Writing it afresh is slow, so that waits for a withdrawal, or until rebuilding has wasted much space. Deleted rows
+    Writing it afresh is slow, so that waits for such a change, or until rebuilding has wasted much space. Deleted rows
     may linger in blocks that are in use, so the file is also held to its size when it was last fresh.
     """
     total, used = _blocks(connection, "warehouse")
     connection.execute(
-        f"create table if not exists run.when_fresh as select {used} as blocks, {withdrawn} as withdrawn"
+        "create table if not exists run.when_fresh as select ? as blocks, ? as removals", [used, removals]
     )
-    [(when_fresh, withdrawn_then)] = connection.execute("from run.when_fresh").fetchall()
-    if total > min(used, when_fresh) * (1 + _MOST_WASTE) + _FEW_BLOCKS or withdrawn != withdrawn_then:
+    [(when_fresh, removals_then)] = connection.execute("from run.when_fresh").fetchall()
+    if total > min(used, when_fresh) * (1 + _MOST_WASTE) + _FEW_BLOCKS or removals != removals_then:
         with replacing(workspace.build / "marts.duckdb") as compact:
             when_fresh = write_afresh(connection, compact)
             connection.execute("detach warehouse")
-        connection.execute("update run.when_fresh set blocks = ?, withdrawn = ?", [when_fresh, withdrawn])
+        connection.execute("update run.when_fresh set blocks = ?, removals = ?", [when_fresh, removals])
     else:
         connection.execute("detach warehouse")
     shutil.copyfile(workspace.build / "marts.duckdb", target)

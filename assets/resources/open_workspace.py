@@ -18,7 +18,9 @@ from quadrennium.assets.resources.cluster import cluster_at
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.resources.workers import FEW_ROWS, Workers
 from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.ledger import CUT_SHORT, Ledger
 from quadrennium.assets.workspace.lock import exclusive
+from quadrennium.assets.workspace.seal import sealed
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.models.errors import QuadError
 from quadrennium.models.progress import IN_BACKGROUND
@@ -106,6 +108,9 @@ class LockedWorkspace(dg.ConfigurableResource[OpenWorkspace]):
                 # A backfill starts several runs at once, which take their turns.
                 purpose = f"{_DAGSTER_RUN} {context.run and context.run.run_id}"
                 stack.enter_context(exclusive(workspace, purpose, wait_for=_DAGSTER_RUN))
+                if Ledger.load(workspace).erasing:
+                    raise QuadError(CUT_SHORT)
+                stack.enter_context(sealed(workspace, dg.get_dagster_logger().warning))
                 snapshot = Snapshot.read(workspace, wait=True)
                 cluster = stack.enter_context(cluster_at(self.scheduler, workspace)) if self.scheduler else None
                 opened = OpenWorkspace(

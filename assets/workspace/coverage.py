@@ -1,6 +1,6 @@
 """Which files are in effect, and which office-years they complete."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import MAXYEAR, date
 from functools import cached_property
@@ -31,6 +31,11 @@ class Verdict:
     first_faults: list[str]
     # What lives have that a claim could take; or what some claim with a policy number lacks.
     joinable: list[str]
+    # A hash of the lives, in any order, and the lowest few of their own hashes, which are a sample of them.
+    lives: str = ""
+    sample: Sequence[int] = ()
+    # The file of another office that this one repeats, and for that reason is rejected.
+    repeats: Submission | None = None
 
 
 def _share_of_year(year: int, first_day: date, last_day: date) -> float:
@@ -105,12 +110,16 @@ class Coverage:
 
     @cached_property
     def offices(self) -> list[str]:
-        return sorted({submission.office for submission in self.submissions})
+        return sorted({submission.office for submission in self.not_withdrawn})
+
+    @cached_property
+    def not_withdrawn(self) -> list[Submission]:
+        return [submission for submission in self.submissions if not submission.withdrawn_at]
 
     @cached_property
     def in_effect(self) -> dict[tuple[str, Kind, int], Submission]:
         """The latest accepted version for each office, kind and year."""
-        standing = [s for s in self.submissions if not s.withdrawn_at and self.is_acceptable(s)]
+        standing = [s for s in self.not_withdrawn if self.is_acceptable(s)]
         return dict(sorted({(s.office, s.kind, year): s for s in standing for year in s.years}.items()))
 
     @cached_property
@@ -130,7 +139,7 @@ class Coverage:
     @cached_property
     def unanswered_rejections(self) -> list[Submission]:
         """Rejected files that are still the office's last word on some year."""
-        latest = {(s.office, s.kind, year): s for s in self.submissions if not s.withdrawn_at for year in s.years}
+        latest = {(s.office, s.kind, year): s for s in self.not_withdrawn for year in s.years}
         return [s for s in dict.fromkeys(latest.values()) if not self.is_acceptable(s)]
 
     def standing_for(self, rejected: Submission) -> list[str]:
@@ -153,7 +162,7 @@ class Coverage:
 
     @cached_property
     def _lives_sent(self) -> dict[str, list[Submission]]:
-        sent = [s for s in self.submissions if s.kind != "claims" and not s.withdrawn_at]
+        sent = [s for s in self.not_withdrawn if s.kind != "claims"]
         return {office: [s for s in sent if s.office == office] for office in self.offices}
 
     @cached_property
@@ -171,7 +180,7 @@ class Coverage:
     @cached_property
     def _years_sent(self) -> dict[str, range]:
         """From the first year to the last that each office has sent anything for."""
-        sent = {name: [y for s in self.submissions if s.office == name for y in s.years] for name in self.offices}
+        sent = {name: [y for s in self.not_withdrawn if s.office == name for y in s.years] for name in self.offices}
         return {office: range(min(years), max(years) + 1) for office, years in sent.items()}
 
     def _last_year_in(self, office: str) -> int:
@@ -211,7 +220,7 @@ class Coverage:
     def is_absent(self, office_year: OfficeYear) -> bool:
         """Whether the office has sent nothing for the year or any later one, beyond closing the year before."""
         year = office_year.year
-        sent = [s for s in self.submissions if s.office == office_year.office]
+        sent = [s for s in self.not_withdrawn if s.office == office_year.office]
         return year > self._years_sent[office_year.office][0] and all(
             s.last_year < year or (s.kind, s.last_year) == ("inforce", year) for s in sent
         )

@@ -5,11 +5,13 @@ import os
 import signal
 import sys
 import time
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.ledger import Ledger, overlap
+from quadrennium.assets.workspace.ledger import Ledger, Submission, overlap
+from quadrennium.assets.workspace.office_settings import office_name
 from quadrennium.assets.workspace.storage import make_folder, read_cache, rename_durably, sha256, write_json
 from quadrennium.expectations.contract import Slot, is_ignored, place, wrongly_dated
 from quadrennium.models.errors import QuadError
@@ -33,6 +35,8 @@ class Inbox:
     # Files that cannot be taken until someone acts.
     problems: list[str] = field(default_factory=list)
     still_copying: list[str] = field(default_factory=list)
+    # Copies of what has been erased, which are never taken again.
+    erased: list[str] = field(default_factory=list)
 
 
 def file_signature(path: Path) -> list[int]:
@@ -73,7 +77,7 @@ def _files(folder: Path) -> list[Path]:
 def _hashes(workspace: Workspace, paths: list[Path], settle_seconds: float, wait: bool) -> dict[Path, str | None]:
     """Each file's hash, or None while it is still being written. A file that has not been touched is not read."""
     cache_file = workspace.private / "inbox.json"
-    cache = read_cache(cache_file) or {}
+    cache = stored if isinstance(stored := read_cache(cache_file), dict) else {}
     signatures = {path: file_signature(path) for path in paths}
     hashes = {path: cache.get(str(signatures[path])) for path in paths}
     unread = [path for path in paths if not hashes[path]]
@@ -88,6 +92,13 @@ def _hashes(workspace: Workspace, paths: list[Path], settle_seconds: float, wait
         settled = [path for path in paths if hashes[path] and _quiet_seconds(path) > 0.05]
         write_json(cache_file, {str(signatures[path]): hashes[path] for path in settled})
     return hashes
+
+
+def _compete(one: Arrival, other: Arrival, ledger: Ledger) -> bool:
+    """An office may have the same file in the folders of two of its names."""
+    if one is other or (one.office != other.office and (one.slot, one.sha256) == (other.slot, other.sha256)):
+        return False
+    return overlap(one.slot, other.slot) and ledger.present_name(one.office) == ledger.present_name(other.office)
 
 
 def scan(workspace: Workspace, ledger: Ledger, settle_seconds: float = 0, *, wait: bool = False) -> Inbox:
@@ -108,19 +119,19 @@ def scan(workspace: Workspace, ledger: Ledger, settle_seconds: float = 0, *, wai
         else:
             placed[path] = (name, parts[0], slot)
 
-    new = []
+    new, erased = [], ledger.barred_bytes()
     for path, content in _hashes(workspace, list(placed), settle_seconds, wait).items():
         name, office, slot = placed[path]
         if content is None:
             inbox.still_copying.append(name)
-        elif ledger.inbox.get(name) != content:
+        elif content in erased:
+            inbox.erased.append(name)
+        elif ledger.last_taken(office, path.name) != content:
             new.append(Arrival(name, office, slot, content))
 
-    trial = Ledger(list(ledger.submissions))
+    trial = ledger.copy()
     for arrival in new:
-        rivals = [
-            a.path for a in new if a is not arrival and a.office == arrival.office and overlap(a.slot, arrival.slot)
-        ]
+        rivals = [other.path for other in new if _compete(arrival, other, ledger)]
         try:
             trial.check_office(arrival.office)
         except QuadError as error:
@@ -137,6 +148,17 @@ def scan(workspace: Workspace, ledger: Ledger, settle_seconds: float = 0, *, wai
     return inbox
 
 
+def copies_of(workspace: Workspace, submissions: Collection[Submission]) -> list[Path]:
+    """In the inbox, under any name. Another office's file that also has no rows is no copy."""
+
+    def is_copy(path: Path) -> bool:
+        content, office = sha256(path), office_name(path.parent.name)
+        return any(s.sha256 == content and (not s.was_empty or office_name(s.office) == office) for s in submissions)
+
+    readable = (path for path in workspace.inbox.rglob("*") if path.is_file() and os.access(path, os.R_OK))
+    return sorted(filter(is_copy, readable))
+
+
 def archive(workspace: Workspace, path: Path) -> str:
     """Copy a file into the archive, and give the hash of the bytes that were copied."""
     scratch = workspace.archived(".incoming")
@@ -151,6 +173,13 @@ def archive(workspace: Workspace, path: Path) -> str:
     finally:
         scratch.unlink(missing_ok=True)
     return content.hexdigest()
+
+
+def damaged_in_archive(submission: Submission, file: Path) -> QuadError:
+    return QuadError(
+        f"The archived copy of {submission.id}, {file}, is missing or damaged. Restore it from a backup, or send the "
+        f"same file again with `quad submit`. If it is meant to be gone, use `quad erase {submission.id}`."
+    )
 
 
 def take(workspace: Workspace, ledger: Ledger, inbox: Inbox) -> None:

@@ -72,5 +72,10 @@ class Workspace:
         """Has a folder for each office, as `reports/offices` has."""
         return self.build / "queries"
 
+    @property
+    def headline(self) -> Path:
+        """The few figures that a run prints."""
+        return self.build / "headline.json"
+
     def archived(self, sha256: str) -> Path:
         return self.archive / "files" / sha256

@@ -23,7 +23,9 @@ def staging(workspace: Workspace) -> Path:
 
 def signature(workspace: Workspace) -> list[tuple[int, int]] | None:
     """Changes if the published results are removed or replaced by hand, or their query reports are renewed alone."""
-    if not (workspace.warehouse.is_file() and (workspace.reports / "all_offices" / "index.html").is_file()):
+    if not all(
+        map(Path.is_file, (workspace.warehouse, workspace.reports / "all_offices/index.html", workspace.headline))
+    ):
         return None
     files = [workspace.warehouse, *sorted(workspace.reports.glob("offices/*/queries.html"))]
     return [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)]

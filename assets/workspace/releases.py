@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from quadrennium.assets.workspace.inbox import damaged_in_archive
 from quadrennium.assets.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
 from quadrennium.assets.workspace.ledger import FORMAT, Ledger, now
 from quadrennium.assets.workspace.own_work import copy_own_files
@@ -60,6 +61,12 @@ def _hashes(folder: Path) -> dict[str, str]:
     return {path.relative_to(folder).as_posix(): sha256(path) for path in files}
 
 
+def check_archive(workspace: Workspace, ledger: Ledger) -> None:
+    for content, submission in {file.sha256: file for file in ledger.held()}.items():
+        if not (path := workspace.archived(content)).is_file() or sha256(path) != content:
+            raise damaged_in_archive(submission, path)
+
+
 def freeze(snapshot: Snapshot, name: str, write_warehouse: Callable[[Path], object]) -> Path:
     """Call with the lock held and the published results up to date."""
     workspace = snapshot.workspace
@@ -68,6 +75,7 @@ def freeze(snapshot: Snapshot, name: str, write_warehouse: Callable[[Path], obje
         raise QuadError(
             f"The release {name!r} already exists, and a release is never overwritten. Choose another name."
         )
+    check_archive(workspace, snapshot.ledger)
     make_folder(workspace.releases)
     scratch = fresh_folder(workspace.releases / ".incoming")
     write_warehouse(scratch / WAREHOUSE_FILE)
@@ -82,6 +90,7 @@ def freeze(snapshot: Snapshot, name: str, write_warehouse: Callable[[Path], obje
         (scratch / copy).parent.mkdir(parents=True)
         shutil.copyfile(snapshot.user_files[key], scratch / copy)
     manifest = {"format": FORMAT, "released_at": now(), "code_version": code_version(), "user_files": user_files}
+    manifest["erased_before"] = [file.id for file in snapshot.ledger.submissions if file.erased_at]
     write_json(scratch / MANIFEST, manifest | {"files": _hashes(scratch)}, durable=True)
     rename_durably(scratch, folder)
     return folder
@@ -94,9 +103,23 @@ def manifest_of(folder: Path) -> Any:
         raise QuadError(f"{folder / MANIFEST} is damaged ({error}). Restore it from a backup.") from None
 
 
+def rewrite_manifest(folder: Path, manifest: Any) -> None:
+    """The file keeps its time, by which `in_order` tells releases of the same second apart."""
+    before = (folder / MANIFEST).stat()
+    write_json(folder / MANIFEST, manifest, durable=True)
+    os.utime(folder / MANIFEST, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
 def altered_files(folder: Path) -> list[str]:
     present = _hashes(folder)
     return [name for name, content in manifest_of(folder)["files"].items() if present.get(name) != content]
+
+
+def erased_from(folder: Path) -> str:
+    """A sentence on the submissions that have been erased since the release was made, if any have."""
+    erased = manifest_of(folder).get("erased", {})
+    names = ", ".join(list(erased)[:3]) + (f" and {len(erased) - 3} more" if len(erased) > 3 else "")
+    return f"The rows of {names} were erased from “{folder.name}” at {max(erased.values())}." if erased else ""
 
 
 def workspace_to_rebuild(workspace: Workspace, folder: Path, scratch: Path) -> Workspace:
@@ -108,11 +131,10 @@ def workspace_to_rebuild(workspace: Workspace, folder: Path, scratch: Path) -> W
             shutil.copyfile(folder / name, scratch / name)
     copy_own_files(Workspace(folder), scratch)
     ledger = Ledger.load(Workspace(folder))
+    check_archive(workspace, ledger)
     ledger.save(rebuilt)
     rebuilt.archived("any").parent.mkdir()
-    for content in {submission.sha256 for submission in ledger.submissions}:
-        if not workspace.archived(content).is_file():
-            raise QuadError(f"{workspace.archived(content)} is missing from the archive. Restore it from a backup.")
+    for content in {submission.sha256 for submission in ledger.held()}:
         try:
             os.link(workspace.archived(content), rebuilt.archived(content))
         except OSError:

@@ -6,11 +6,17 @@ from typing import Annotated, Any, Self, get_args
 
 from pydantic import AfterValidator, BaseModel, Field, field_validator, model_validator
 
+from quadrennium.assets.workspace.office_settings import (
+    Day,
+    OfficeSettings,
+    observed_as_their_successors,
+    under_present_names,
+)
 from quadrennium.assets.workspace.report_settings import ReportSettings
 from quadrennium.assets.workspace.table_settings import TableSettings, Year, table_headings
 from quadrennium.expectations.across_files.settings import CrossChecks
 from quadrennium.expectations.contract import check_mapping
-from quadrennium.expectations.settings import Checks, OfficeMapping
+from quadrennium.expectations.settings import Checks
 from quadrennium.models.bands import Bands
 from quadrennium.models.delay.settings import DelaySettings
 from quadrennium.models.development.settings import DevelopmentSettings
@@ -22,8 +28,6 @@ from quadrennium.models.proposal.settings import ProposalSettings
 from quadrennium.models.results.settings import ResultsSettings, ValuationSettings
 from quadrennium.models.section import SettingsSection
 from quadrennium.models.vocabulary import HIGHEST_OFF_RATE, AgeBasis
-
-Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 12, 31))]
 
 
 class Investigation(SettingsSection):
@@ -92,30 +96,6 @@ class ExposureSettings(SettingsSection):
     )
 
 
-class OfficeSettings(OfficeMapping):
-    """How one office's files are read and used."""
-
-    exclude_years: tuple[Year, ...] = Field(default=(), description="Years to leave out of exposure and claims alike.")
-    observed_from: Day | None = Field(
-        default=None, description="The first day that its `policies` and claims files cover, if not 1 January."
-    )
-    observed_to: Day | None = Field(
-        default=None, description="The last day that its `policies` and claims files cover, if not 31 December."
-    )
-    last_year: Year | None = Field(
-        default=None, description="Its last year, if it has left the investigation: later years are then not missing."
-    )
-    causes_unknown: bool = Field(default=False, description="Treat all of this office's causes of claim as unknown.")
-    lists_earlier_exits: bool = Field(
-        default=False,
-        description="Its `policies` file lists lives that left before its first year: add no synthetic exposure.",
-    )
-
-    def mapping(self) -> OfficeMapping:
-        given = self.model_fields_set & set(OfficeMapping.model_fields)
-        return OfficeMapping(**{name: getattr(self, name) for name in given})
-
-
 class RunSettings(SettingsSection):
     """What a run may use. None of these changes a result."""
 
@@ -168,6 +148,11 @@ class Settings(SettingsSection):
         default={}, description="How an office's files are read and used, by its name."
     )
     run: RunSettings = Field(default_factory=RunSettings)
+
+    @field_validator("offices")
+    @classmethod
+    def _renames_and_mergers(cls, offices: dict[str, OfficeSettings]) -> dict[str, OfficeSettings]:
+        return observed_as_their_successors(under_present_names(offices))
 
     @model_validator(mode="after")
     def _tables_have_different_names(self) -> Self:

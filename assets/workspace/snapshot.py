@@ -13,8 +13,11 @@ from quadrennium.assets.workspace.coverage import Coverage, Verdict
 from quadrennium.assets.workspace.inbox import Inbox, file_signature, scan
 from quadrennium.assets.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
 from quadrennium.assets.workspace.ledger import Exits, Ledger, Submission
+from quadrennium.assets.workspace.mergers import Division, divided, divisions
+from quadrennium.assets.workspace.office_settings import office_name, renames
 from quadrennium.assets.workspace.own_work import own_files
 from quadrennium.assets.workspace.publication import signature
+from quadrennium.assets.workspace.repeats import without_repeats
 from quadrennium.assets.workspace.settings import Settings
 from quadrennium.assets.workspace.settings_file import parse_settings, read_settings_text
 from quadrennium.assets.workspace.storage import digest, read_cache, sha256
@@ -62,12 +65,15 @@ class Snapshot:
     settings_text: str
     ledger: Ledger
     inbox: Inbox
+    # False where the "offices" are only versions of one office's files, each checked alone.
+    compares_offices: bool = True
 
     @classmethod
     def read(cls, workspace: Workspace, *, wait: bool = False) -> "Snapshot":
         ledger = Ledger.load(workspace)
         text = read_settings_text(workspace.settings_file)
         settings = parse_settings(text, SETTINGS_FILE)
+        ledger.renames = renames(settings.offices)
         inbox = scan(workspace, ledger, settings.run.settle_seconds, wait=wait)
         return cls(workspace, settings, text, ledger, inbox)
 
@@ -82,8 +88,9 @@ class Snapshot:
     def examined(self) -> "Snapshot":
         """Without any file that has still to be read, so with only what can be built on."""
         taken = self.taken()
-        read = [submission for submission in self.ledger.submissions if submission.number in taken.coverage.verdicts]
-        return replace(taken, ledger=Ledger(read))
+        unread = {file.number for file in self.ledger.held()} - taken.coverage.verdicts.keys()
+        read = [submission for submission in self.ledger.submissions if submission.number not in unread]
+        return replace(taken, ledger=replace(self.ledger, submissions=read))
 
     def data_key(self) -> str:
         """Two workspaces with the same key give the same results, in whatever order their files came."""
@@ -115,6 +122,7 @@ class Snapshot:
             submission.sha256,
             submission.id,
             submission.file_name,
+            submission.office,
             settings.office(submission.office).mapping().model_dump(mode="json"),
             self.plain_settings["checks"],
             settings.investigation.factors,
@@ -125,11 +133,24 @@ class Snapshot:
 
     @cached_property
     def coverage(self) -> Coverage:
-        """As it will be once the new inbox files are taken. Claims that rest on lives have no verdict until joined."""
+        """As it will be once the new inbox files are taken. A successor's file has no verdict until it is divided."""
+        coverage = self.joined
+        if self.divisions:
+            parts = {p: self.verdict(key) for d in self.divisions for p, key in zip(d.parts, d.keys, strict=True)}
+            coverage = divided(coverage, parts)
+        return without_repeats(coverage) if self.compares_offices else coverage
+
+    @cached_property
+    def divisions(self) -> list[Division]:
+        return divisions(self.joined)
+
+    @cached_property
+    def joined(self) -> Coverage:
+        """With the verdict on each whole file. Claims that rest on lives have none until they are joined."""
         alone = self.read_alone
         if not self.lives_of:
             return alone
-        verdicts = {**alone.verdicts, **{file.number: self._verdict(self.joining_key(file)) for file in self.lives_of}}
+        verdicts = {**alone.verdicts, **{file.number: self.verdict(self.joining_key(file)) for file in self.lives_of}}
         found = {number: verdict for number, verdict in verdicts.items() if verdict}
         return Coverage(alone.submissions, found, self.settings)
 
@@ -156,33 +177,40 @@ class Snapshot:
     @cached_property
     def read_alone(self) -> Coverage:
         """With the verdict on each file by itself."""
-        ledger = Ledger(list(self.ledger.submissions))
+        ledger = self.ledger.copy()
         for arrival in self.inbox.arrivals:
             ledger.add(arrival.office, arrival.slot, arrival.sha256, arrival.file_name)
-        submissions = list(ledger.submissions)
-        verdicts = {file.number: self._verdict(self.examination_key(file)) for file in submissions}
-        for file in ledger.submissions:
+        submissions = ledger.held()
+        verdicts = {file.number: self.verdict(self.examination_key(file)) for file in submissions}
+        for file in list(submissions):
             verdict = verdicts[file.number]
             if file.kind == "policies" and self.settings.office(file.office).claims_from_exits:
                 if verdict and not verdict.accepted:
                     continue
                 # Coming last, these supersede any file of claims. One reading gives both verdicts, or neither.
                 submissions.append(exits := Exits.of(file))
-                verdicts[exits.number] = verdict and self._verdict(verdict.key + Exits.SUFFIX)
+                verdicts[exits.number] = verdict and self.verdict(verdict.key + Exits.SUFFIX)
                 verdicts[file.number] = verdicts[exits.number] and verdict
         return Coverage(submissions, {number: found for number, found in verdicts.items() if found}, self.settings)
 
-    def _verdict(self, key: str) -> Verdict | None:
+    def verdict(self, key: str) -> Verdict | None:
         path = self.workspace.typed / f"{key}.json"
-        stored = read_cache(path)
-        is_whole = stored and (not stored["accepted"] or path.with_suffix(".parquet").exists())
-        return Verdict(**stored) if is_whole else None
+        try:
+            verdict = Verdict(**read_cache(path))
+        except TypeError:  # It is missing or damaged.
+            return None
+        return verdict if not verdict.accepted or path.with_suffix(".parquet").exists() else None
 
-    def typed_file(self, submission: Submission) -> Path:
-        return self.workspace.typed / f"{self.coverage.verdicts[submission.number].key}.parquet"
+    def typed_file(self, submission: Submission, *, whole: bool = False) -> Path:
+        """With `whole`, the rows of a successor's file before it is divided."""
+        verdict = (self.joined if whole else self.coverage).verdicts[submission.number]
+        return self.workspace.typed / f"{verdict.key}.parquet"
 
-    def files_in_effect(self, years_of: Mapping[Submission, list[int]]) -> list[FileInEffect]:
-        return [FileInEffect(s.id, s.kind, tuple(years), self.typed_file(s)) for s, years in years_of.items()]
+    def files_in_effect(self, years_of: Mapping[Submission, list[int]], *, whole: bool = False) -> list[FileInEffect]:
+        return [
+            FileInEffect(file.id, file.kind, tuple(years), self.typed_file(file, whole=whole), bool(file.sent_by))
+            for file, years in years_of.items()
+        ]
 
     @cached_property
     def user_files(self) -> dict[str, Path]:
@@ -220,12 +248,14 @@ class Snapshot:
 
     def warnings(self) -> list[str]:
         """What the user should hear of on every run."""
-        unknown = set(self.settings.offices) - set(self.coverage.offices)
+        sent = {office_name(file.office) for file in (*self.ledger.submissions, *self.inbox.arrivals)}
+        unknown = set(self.settings.offices) - set(map(self.ledger.present_name, sent))
         return [
             *(
                 f"{path} is still being copied, so it was not taken. Run again when it is whole."
                 for path in self.inbox.still_copying
             ),
+            *(f"{path} has been erased, so it is not taken. Delete it from the inbox." for path in self.inbox.erased),
             *(
                 f"[offices.{name}] in {SETTINGS_FILE} matches no office that has sent a file."
                 for name in sorted(unknown)

@@ -124,6 +124,8 @@ def new_business(office: OfficeTables) -> Iterator[Observation]:
     """The last census of a run, since the next one shows what any other lacks."""
     censuses = {file.years[0]: number for number, file in office.numbered("inforce").items()}
     for year, number in censuses.items():
+        if office.files[number].is_inherited:
+            continue
         if year + 1 in censuses or (year - 1 in censuses and _had_closed(office, censuses[year - 1])):
             continue
         last = date(year - 1, 12, 31)

@@ -28,7 +28,7 @@ from quadrennium.expectations.reading.partial_dates import births_from_ages, ref
 from quadrennium.expectations.reading.sheets import find_tables
 from quadrennium.expectations.rows.typed import Rows, claim_years, repeated, stored_schema
 from quadrennium.expectations.settings import SECOND, UNPAID, Layout, for_field
-from quadrennium.models.vocabulary import UNKNOWN
+from quadrennium.models.vocabulary import UNKNOWN, apart_from_totals
 
 _IF_BLANK = {"status": "paid", "claim_type": "full"}
 _OPEN_ENDED = ("exit_date", "expiry_date", "status_date")
@@ -108,7 +108,7 @@ class OfficeTable:
     def _constants(self, batch: Batch) -> dict[str, Column]:
         given = ((field, self._setting(field, self.layout.constants)) for field in self.fields)
         return {
-            field.name: _constant(_meaning_of_setting(field, value), len(batch.rows))
+            field.name: _constant(_as_level(field, _meaning_of_setting(field, value)), len(batch.rows))
             for field, value in given
             if value is not None
         }
@@ -149,7 +149,8 @@ class OfficeTable:
             return identifiers(cells)
 
         def parse(text: str) -> object:
-            return own[text.casefold()] if text.casefold() in own else _usual_meaning(field, text)
+            meaning = own[text.casefold()] if text.casefold() in own else _usual_meaning(field, text)
+            return _as_level(field, meaning)
 
         return parse_distinct(cells, parse, {"flag": pa.bool_(), "number": pa.float64()}.get(field.type, pa.string()))
 
@@ -248,6 +249,11 @@ def _usual_meaning(field: Field, text: str) -> object:
     if field.type == "label":
         return None if is_blank(text) else text.lower()
     return None if is_blank(text, is_name=field.type == "text") else text
+
+
+def _as_level(field: Field, meaning: object) -> object:
+    is_named = field.type in ("factor", "label") or field.name == "portfolio"
+    return apart_from_totals(meaning) if is_named and isinstance(meaning, str) else meaning
 
 
 def _meaning_of_setting(field: Field, value: str | bool) -> object:

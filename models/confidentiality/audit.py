@@ -24,6 +24,8 @@ SAFETY_RANGE = 0.3
 _TOLERANCE = 1e-6
 # A small charge on every change keeps a move to few cells, so that it serves other readers too.
 _FRICTION = 1e-3
+# The variables of all one audit's linear programs. A count and not a time, so that every machine gives one result.
+MOST_WORK = 10_000_000
 
 
 class Figure(NamedTuple):
@@ -80,6 +82,12 @@ class Audit:
         self.needed = np.where(self._whole, np.ceil(needed - _TOLERANCE), needed) * (self.free & ~unshown)
         self._reach = np.zeros((2, *self.unknown.shape))
         self._random = np.random.default_rng(0)
+        self._work = 0
+
+    @property
+    def is_spent(self) -> bool:
+        """Nothing more is then solved, and any cell without a range counts as exposed."""
+        return self._work > MOST_WORK
 
     def narrow(self, cells: Positions | slice = slice(None), rows: slice = slice(None)) -> Flags:
         """By row and cell, where no move yet shows a wide enough range."""
@@ -137,6 +145,9 @@ class Audit:
 
     def _solve(self, cells: Positions, signs: Floats, costs: Floats, least: Floats, most: Floats) -> Floats | None:
         """Each variable adds to one cell, or takes from it."""
+        self._work += len(cells)
+        if self.is_spent:
+            return None
         found, used = np.zeros(len(cells)), most > 0
         sums = self.tables.by_cell[:, cells[used]]
         rows, places = np.unique(sums.indices, return_inverse=True)

@@ -25,8 +25,9 @@ class Reason(IntEnum):
     FEW_OFFICES = 1
     DOMINATED = 2
     FEW_CLAIMS = 3
-    FOLLOWS = 4
-    HIDES_ANOTHER = 5
+    JOINS_OR_LEAVES = 4
+    FOLLOWS = 5
+    HIDES_ANOTHER = 6
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,12 @@ class CellsToProtect:
     unshown: Flags
     worth: Floats
     claims: Floats | None = None
+    # Those whose difference from another year's would be the figure of offices that join or leave.
+    differenced: Flags | bool = False
 
 
 class Protected(NamedTuple):
-    """A `Reason` for each cell, and the withheld cells whose range the audit found too narrow."""
+    """A `Reason` for each cell, and the withheld cells for which the audit found no wide enough range."""
 
     reasons: Positions
     exposed: Flags
@@ -83,6 +86,7 @@ class _Protection:
             Reason.FEW_OFFICES: ((offices > 0) & (offices < self.rules.minimum_offices)).any(axis=1),
             Reason.DOMINATED: self.rules.unsafe(sizes).any(axis=1),
             Reason.FEW_CLAIMS: claims is not None and self.rules.too_few_claims(claims).any(axis=1) & self.filled,
+            Reason.JOINS_OR_LEAVES: self.cells.differenced & self.filled,
         }
         return np.select(list(tests.values()), list(tests), Reason.SHOWN)
 
@@ -136,6 +140,8 @@ class _Protection:
         self.audit.search()
         narrow = np.flatnonzero(self.audit.narrow().any(axis=0))
         for cell in narrow[np.argsort(self.tables.depth[narrow], kind="stable")]:
+            if self.audit.is_spent:
+                return
             self._widen(cell)
 
     def _widen(self, cell: int) -> None:

@@ -66,3 +66,20 @@ def round_claims(claims: ArrayLike, step: int) -> Floats:
 
 
 NOTHING_WITHHELD = Rules(minimum_offices=1, dominant_share=1.0)
+
+
+def years_to_withhold(sizes: Floats, rules: Rules) -> list[int]:
+    """The difference between two years is a figure of the offices that are in only one, and must pass the rules.
+
+    `sizes` are by year and office. The years that are kept are those whose offices serve most years, then the latest.
+
+    >>> years_to_withhold(np.array([[5, 5, 5, 0], [5, 5, 5, 4], [5, 5, 5, 4], [0, 5, 5, 4]]), Rules(3, 0.75))
+    [0, 3]
+    """
+    present = sizes > 0
+    usable = [year for year in range(len(sizes)) if present[year].any() and not rules.unsafe(sizes[year])]
+    kept: list[int] = []
+    for year in sorted(usable, key=lambda year: ((present == present[year]).all(axis=1).sum(), year), reverse=True):
+        if not any(rules.unsafe((sizes[year] + sizes[other]) * (present[year] != present[other])) for other in kept):
+            kept.append(year)
+    return [year for year in usable if year not in kept]

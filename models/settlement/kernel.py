@@ -14,6 +14,7 @@ the year of diagnosis.
 
 from collections.abc import Callable
 from functools import cache, wraps
+from pickle import UnpicklingError
 from typing import Any, NamedTuple, TypeVar, cast
 from zlib import crc32
 
@@ -44,7 +45,16 @@ def _compiled(function: Function) -> Function:
         except RuntimeError:  # None of those places can be written to.
             return numba.njit(nogil=True, fastmath={"contract"})(function)
 
-    return cast(Function, wraps(function)(lambda *arguments: machine_code()(*arguments)))
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        try:
+            return machine_code()(*arguments)
+        except (EOFError, UnpicklingError, UnicodeDecodeError):
+            # What Numba kept is damaged. This empties its index, and the call then compiles afresh.
+            machine_code().recompile()
+            return machine_code()(*arguments)
+
+    return cast(Function, call)
 
 
 class Weights(NamedTuple):

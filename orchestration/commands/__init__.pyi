@@ -2,6 +2,7 @@ from . import check as check
 from . import create as create
 from . import dbt as dbt
 from . import diff as diff
+from . import erase as erase
 from . import query as query
 from . import releases as releases
 from . import results as results

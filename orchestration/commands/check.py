@@ -15,6 +15,7 @@ from quadrennium.assets.reports.words import counted
 from quadrennium.assets.workspace.inbox import Inbox, archive
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import Ledger, overlap
+from quadrennium.assets.workspace.office_settings import office_name, renames
 from quadrennium.assets.workspace.settings import Settings
 from quadrennium.assets.workspace.settings_file import parse_settings, read_settings_text
 from quadrennium.assets.workspace.snapshot import Snapshot
@@ -56,6 +57,7 @@ def _listed(files: pd.DataFrame, findings: pd.DataFrame) -> list[dict[str, Any]]
 def _office(settings: Settings, office: str | None) -> str:
     if office is None and len(settings.offices) > 1:
         raise QuadError(f"The settings map several offices. Choose one with --office: {', '.join(settings.offices)}.")
+    office = office and renames(settings.offices).get(office_name(office), office_name(office))
     return office or next(iter(settings.offices), "NAME")
 
 
@@ -90,8 +92,10 @@ def check(
         names = [office if together else f"{office} {position}" for position in range(len(paths))]
         for name, path, slot in zip(names, paths, slots, strict=True):
             ledger.add(name, slot, archive(workspace, path), path.name if together else str(path))
-        settings = settings.model_copy(update={"offices": dict.fromkeys(names, settings.office(office))})
-        snapshot = read_here(Snapshot(workspace, settings, "", ledger, Inbox()), ledger.submissions)
+        alone = settings.office(office).model_copy(update={"succeeds": {}})
+        settings = settings.model_copy(update={"offices": dict.fromkeys(map(ledger.present_name, names), alone)})
+        snapshot = Snapshot(workspace, settings, "", ledger, Inbox(), compares_offices=False)
+        snapshot = read_here(snapshot, ledger.held())
         for name in snapshot.coverage.offices:
             compare_files(comparison(snapshot, name, settings.run.memory_gb))
         files, findings = submissions_of(snapshot.coverage), findings_of(snapshot)

@@ -18,6 +18,7 @@ from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.resources.workers import Workers
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.lock import exclusive
+from quadrennium.assets.workspace.seal import sealed
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import fresh_folder, read_cache, sha256, write_json
 from quadrennium.models.errors import QuadError
@@ -88,7 +89,7 @@ def run_dbt(folder: Path, arguments: Sequence[str]) -> Answer:
         # It reads only those files, and would hold the lock for as long as it serves them.
         return _call(arguments, place)
     writes_docs = {"docs", "generate"} <= words
-    with exclusive(workspace, "`quad dbt`"):
+    with exclusive(workspace, "`quad dbt`"), sealed(workspace, tell):
         snapshot = Snapshot.read(workspace)
         # The parse that a run would use. dbt writes out only one that it has made itself.
         manifest = OwnModels.read(workspace, ()).manifest

@@ -11,7 +11,7 @@ from quadrennium.models.results.bases import BASES
 from quadrennium.orchestration import comparison
 from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.rate_movements import rate_movements
-from quadrennium.orchestration.terminal import Format, show, show_table, whole
+from quadrennium.orchestration.terminal import Format, show, show_table, tell, whole
 
 Listing = list[dict[str, Any]]
 _CHANGE = "{:+z.2%}".format
@@ -64,4 +64,8 @@ def diff(folder: Path, old: str, new: str | None) -> Answer:
     show(f"From {old} to {new or 'the published results'}")
     show()
     _show(found)
+    for erased in filter(
+        None, (releases.erased_from(releases.existing(workspace, name)) for name in (old, new) if name)
+    ):
+        tell(f"Warning: {erased} Its A/E stands, but its counts of claims lack those rows.")
     return Answer("done", {"old": old, "new": new} | found)

@@ -9,6 +9,7 @@ from quadrennium.assets.resources.build_database import write_afresh
 from quadrennium.assets.resources.warehouse import open_warehouse
 from quadrennium.assets.workspace import releases
 from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.ledger import CUT_SHORT, Ledger
 from quadrennium.assets.workspace.lock import exclusive
 from quadrennium.assets.workspace.snapshot import Snapshot, code_version
 from quadrennium.assets.workspace.storage import remove
@@ -22,7 +23,7 @@ from quadrennium.orchestration.terminal import narrating, show, show_table, tell
 def _differences(snapshot: Snapshot) -> list[str]:
     """What the published reports and the latest release's tell between them."""
     with open_warehouse(snapshot.workspace.root) as marts:
-        return since_latest_release(snapshot.workspace, marts, snapshot.settings.reports)
+        return since_latest_release(snapshot.workspace, marts, snapshot.settings)
 
 
 def _write_warehouse(snapshot: Snapshot, target: Path) -> None:
@@ -64,8 +65,12 @@ def list_releases(folder: Path) -> None:
 def verify(folder: Path, name: str) -> None:
     workspace = Workspace.at(folder)
     frozen, scratch = releases.existing(workspace, name), workspace.private / "verifying"
+    if Ledger.load(workspace).erasing:
+        raise QuadError(CUT_SHORT)
     if altered := releases.altered_files(frozen):
         raise QuadError(f"These files of the release have been changed or removed: {', '.join(altered)}.")
+    if erased := releases.erased_from(frozen):
+        raise QuadError(f"{erased} It can no longer be rebuilt. Its totals stand, and its files match their hashes.")
     with exclusive(workspace, "`quad verify`"):
         try:
             rebuilt = releases.workspace_to_rebuild(workspace, frozen, scratch)

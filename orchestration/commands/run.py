@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from quadrennium.assets.planning.built import Built
-from quadrennium.assets.reports.headline import headline_file
 from quadrennium.assets.reports.words import counted
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.snapshot import Snapshot
@@ -88,7 +87,7 @@ def run(folder: Path, *, strict: bool = False, queries_only: bool = False, sched
         tell_missing(finished.snapshot.coverage, tell)
         tell(refusal := "Nothing was published, because of --strict.")
         return Answer("refused", details, refusal)
-    headline = read_cache(headline_file(workspace))
+    headline = read_cache(workspace.headline)
     _show_headline(workspace, headline)
     sys.stdout.flush()
     for line in closing_notes(headline["notes"]):

@@ -1,7 +1,7 @@
 """`quad status` and `quad run --dry-run`. Neither takes the lock or writes anything."""
 
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from quadrennium.assets.planning.staleness import Stale, Staleness
 from quadrennium.assets.workspace.coverage import Coverage
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import Submission
+from quadrennium.assets.workspace.repeats import REPEATS, explain_repeat
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import read_cache
 from quadrennium.expectations.findings import Finding
@@ -24,9 +25,10 @@ _LISTED = 8
 def tell_rejection(coverage: Coverage, submission: Submission, say: Callable[[str], None]) -> None:
     verdict = coverage.verdicts[submission.number]
     say(plain(f"Rejected: {submission.file_name} from {submission.office} ({submission.id})"))
-    for fault in verdict.first_faults:
+    faults = [explain_repeat(submission, verdict.repeats)] if verdict.repeats else verdict.first_faults
+    for fault in faults:
         say(plain(f"    {fault}"))
-    if (more := verdict.findings.get("illegal", 0) - len(verdict.first_faults)) > 0:
+    if not verdict.repeats and (more := verdict.findings.get("illegal", 0) - len(faults)) > 0:
         say(f"    and {more:,} more, which a run lists in the office's query report")
     for earlier in coverage.standing_for(submission):
         say(plain(f"    {earlier} stays in effect."))
@@ -57,8 +59,10 @@ def _warnings(snapshot: Snapshot) -> list[str]:
 
 
 def _rejection(snapshot: Snapshot, submission: Submission) -> dict[str, Any]:
-    stored = read_cache(snapshot.workspace.typed / f"{snapshot.coverage.verdicts[submission.number].key}.findings")
-    findings = [Finding(*row) for row in stored or ()]
+    verdict = snapshot.coverage.verdicts[submission.number]
+    findings = [Finding(*row) for row in read_cache(snapshot.workspace.typed / f"{verdict.key}.findings") or ()]
+    if verdict.repeats:
+        findings = [replace(REPEATS, message=explain_repeat(submission, verdict.repeats))]
     return {
         "submission_id": submission.id,
         "office": submission.office,
@@ -178,11 +182,14 @@ def status(folder: Path) -> Answer:
 
 def submissions(folder: Path) -> Answer:
     snapshot = Snapshot.read(Workspace.at(folder))
-    rows = []
-    for submission in snapshot.ledger.submissions:
-        verdict = snapshot.coverage.verdicts.get(submission.number)
-        state = snapshot.coverage.status(submission) if verdict or submission.withdrawn_at else "not yet read"
-        rows.append([submission.id, state, verdict and verdict.rows, submission.received_at, submission.file_name])
+    rows, held = [], {file.number: file for file in snapshot.ledger.held()}
+    for entry in snapshot.ledger.submissions:
+        if entry.erased_at:
+            rows.append([entry.id, "erased", None, entry.received_at, f"erased at {entry.erased_at}"])
+        elif submission := held.get(entry.number):
+            verdict = snapshot.joined.verdicts.get(submission.number)
+            state = snapshot.coverage.status(submission) if verdict or submission.withdrawn_at else "not yet read"
+            rows.append([submission.id, state, verdict and verdict.rows, submission.received_at, submission.file_name])
     header = ["submission_id", "status", "rows", "received_at", "file_name"]
     show_table(header, rows)
     return Answer("done", {"submissions": [dict(zip(header, row, strict=True)) for row in rows]})

@@ -10,7 +10,9 @@ from quadrennium.assets.workspace.inbox import Inbox, archive, take
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import Ledger, overlap
 from quadrennium.assets.workspace.lock import exclusive
+from quadrennium.assets.workspace.seal import sealed
 from quadrennium.assets.workspace.snapshot import Snapshot
+from quadrennium.assets.workspace.storage import sha256
 from quadrennium.expectations.contract import Slot, place, wrongly_dated, years_text
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.answers import Answer
@@ -35,16 +37,15 @@ def slot_of(file: Path, kind: str | None, year: str | None) -> Slot:
 
 def submit(folder: Path, file: Path, office: str, kind: str | None, year: str | None) -> Answer:
     workspace, slot = Workspace.at(folder), slot_of(file, kind, year)
-    with exclusive(workspace, "`quad submit`"):
+    with exclusive(workspace, "`quad submit`"), sealed(workspace, tell):
         snapshot = Snapshot.read(workspace)
         ledger = snapshot.ledger
         ledger.check_office(office)
+        if erased := ledger.barred_bytes().get(sha256(file)):
+            raise QuadError(f"{file} was erased as {erased.id}, at {erased.erased_at}, so it is not taken again.")
         # An inbox file that is waiting came first, so it is taken first and cannot override this one.
-        take(
-            workspace,
-            ledger,
-            Inbox([a for a in snapshot.inbox.arrivals if a.office == office and overlap(a.slot, slot)]),
-        )
+        its = (a for a in snapshot.inbox.arrivals if ledger.present_name(a.office) == ledger.present_name(office))
+        take(workspace, ledger, Inbox([arrival for arrival in its if overlap(arrival.slot, slot)]))
         known = len(ledger.submissions)
         submission = ledger.add(office, slot, archive(workspace, file), file.name)
         ledger.save(workspace)
@@ -52,14 +53,16 @@ def submit(folder: Path, file: Path, office: str, kind: str | None, year: str | 
         snapshot = read_here(snapshot, [submission] * (submission.number not in snapshot.read_alone.verdicts))
         # Claims that rest on lives have no verdict until those have been read too.
         lives = snapshot.lives_of.get(submission, ())
-        coverage = read_here(snapshot, [file for file in unread(snapshot) if file in lives]).coverage
+        snapshot = read_here(snapshot, [file for file in unread(snapshot) if file in lives])
+    # A successor's file is divided by the next run.
+    coverage = snapshot.coverage if submission.number in snapshot.coverage.verdicts else snapshot.joined
     if not coverage.is_acceptable(submission):
         tell_rejection(coverage, submission, tell)
         return Answer("rejected")
     if len(ledger.submissions) == known:
         show(f"These bytes are already in effect, as {submission.id}.")
     else:
-        rows = counted(coverage.verdicts[submission.number].rows, "row")
+        rows = counted(snapshot.joined.verdicts[submission.number].rows, "row")
         show(f"Accepted {submission.id}: {rows}. Use `quad run` to publish.")
     return Answer("done")
 

@@ -12,14 +12,13 @@ from pathlib import Path
 from dagster_graphql import DagsterGraphQLClient, DagsterGraphQLClientError
 
 from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.ledger import Ledger
 from quadrennium.assets.workspace.lock import is_in_use
 from quadrennium.assets.workspace.snapshot import FILES, Snapshot
 from quadrennium.assets.workspace.storage import digest
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.definitions import WORKSPACE_VARIABLE
-from quadrennium.orchestration.instance import dagster_home, fail_abandoned_runs
+from quadrennium.orchestration.instance import dagster_home, discard_damaged_history, fail_abandoned_runs
 from quadrennium.orchestration.terminal import tell
 
 LOOPBACK = "127.0.0.1"
@@ -29,7 +28,7 @@ _SECONDS_BETWEEN_LOOKS = 3
 
 def _outline(workspace: Workspace) -> str:
     """All that the definitions take from the workspace as they load: its offices, years and own models."""
-    taken = {(submission.office, *submission.years) for submission in Ledger.load(workspace).submissions}
+    taken = {(file.office, *file.years) for file in Snapshot.read(workspace).taken().coverage.not_withdrawn}
     return digest(sorted(taken), FILES["dbt"](workspace))
 
 
@@ -59,6 +58,7 @@ def ui(folder: Path, port: int) -> Answer:
             probe.bind((LOOPBACK, port))
         except OSError as error:
             raise QuadError(f"Port {port} cannot be used ({error.strerror}). Choose another with --port.") from None
+    discard_damaged_history(workspace, tell)
     home = dagster_home(workspace)
     bypass_proxies()
     command = [sys.executable, "-W", "ignore", "-m", "dagster", "dev", "-m", _MODULE]

@@ -22,9 +22,9 @@ PROVENANCE = ("submissions", "findings", "office_years", "reconciliation", "sett
 PROVENANCE += ("submission_id", "claim_id", "source_row")
 
 
-def copy(source, target):
+def copy(source, target, leaving=()):
     """A writable copy, whose inbox files are taken without waiting for them to settle."""
-    shutil.copytree(source, target)
+    shutil.copytree(source, target, ignore=shutil.ignore_patterns(*leaving))
     for path in [target, *target.rglob("*")]:
         if not path.stat().st_mode & stat.S_IWUSR:
             path.chmod(path.stat().st_mode | stat.S_IWUSR)

@@ -26,7 +26,8 @@ class AuditResult(NamedTuple):
 def audit(market: View, everything: View, shared: Sequence[Report]) -> AuditResult:
     """Every withheld cell must have a wide enough range, and no table may print a figure that is withheld."""
     failures = [
-        f"The totals shown would give away {counted(exposed, 'withheld cell')} of {lower(label(kind))}."
+        f"The totals shown may give away {counted(exposed, 'withheld cell')} of {lower(label(kind))}. "
+        "Wider bands, or fewer factors, would leave less to hide."
         for kind in PART_OF
         if (exposed := market.guard.protected(kind).exposed.sum())
     ]

@@ -18,7 +18,7 @@ from quadrennium.assets.reports.disclosure.sections.persistency import persisten
 from quadrennium.assets.reports.disclosure.sections.proposal import proposal
 from quadrennium.assets.reports.disclosure.sections.sensitivities import sensitivities
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Points, Report, Section, Text, is_number
+from quadrennium.assets.reports.document import Points, Report, Section, Text, is_number, shown
 
 
 def findings(view: View) -> list[Section]:
@@ -50,6 +50,10 @@ def _nothing_to_share(view: View, year: int = 0) -> list[Section]:
             "Every result is withheld: the offices are too few, or too unequal in size, to hide one another. "
             "The thresholds are minimum_offices and dominant_share under [reports]."
         ]
+    elif (ratio := view.bare_ratio(year)) is not None:
+        claims = f"Claims on {view.lead_name}" if view.lead > 0 else "Claims"
+        headline = f"{claims} were about {shown(ratio, 'percent')} of those expected by {view.table}"
+        reason = [f"{headline}, on the {view.basis} basis.", results.JOINS_OR_LEAVES]
     else:
         reason = ["Every result is withheld, as it would give away an office, or a figure that is withheld elsewhere."]
     points = [

@@ -26,6 +26,10 @@ Line = tuple[str, ...]
 RATIO_KINDS = list(product(BASES, SUFFIXES))
 EXPOSURES = ("life_years", "census_life_years", "amount_years", "life_years_with_amount")
 BANDS = ("age_band", "duration_band")
+# The most levels of one factor that a report shows. Each that is shared adds to the audit's work.
+MOST_LEVELS_SHARED, MOST_LEVELS_IN_PRIVATE = 20, 200
+# Spaces are trimmed from a user's level, so none can be taken for this.
+POOLED = " smaller levels"
 _CLAIMS, _ACTUAL, _VARIANCE, _ERROR = map(PARTS.index, ("claims", "actual", "variance", "error"))
 _LIVES = np.array([measure == "lives" for _, measure in RATIO_KINDS])
 # Makes an office with claims but no exposure count as present in a cell.
@@ -38,8 +42,10 @@ class Cube:
     A cut is a level of one factor, or an age band with a duration band.
     """
 
-    def __init__(self, marts: Marts) -> None:
+    def __init__(self, marts: Marts, most_levels: int) -> None:
+        """Beyond `most_levels`, the smallest levels of each of the user's factors are taken together."""
         self.offices, self._settings = marts.offices, marts.settings.results
+        self._owners = np.array([marts.members.index(marts.owner[office]) for office in self.offices], dtype=np.intp)
         keys = "office, year, benefit_type, sex, smoker, age_band, age_band_order, duration_band, duration_band_order"
         sums = ", ".join(f"{exact_sum(name)} as {name}" for name in EXPOSURES)
         exposure = marts.frame(
@@ -50,6 +56,8 @@ class Cube:
             marts.frame(f"select * exclude (build_key) from marts.{name} order by {order}").assign(**pooled)
             for name, order in (("experience_by_band", keys), ("experience_by_factor", "all"))
         )
+        self.pooled_levels = _smallest_levels(by_factor, marts.settings.investigation.all_factors, most_levels)
+        by_factor = _with_levels_pooled(by_factor, self.pooled_levels)
         errors = marts.frame("from marts.delay_errors")
         cells, by_factor = with_delay_errors(cells, errors), with_delay_errors(by_factor, errors)
         labels = pd.concat([frame[keys.split(", ")] for frame in (exposure, cells)])
@@ -133,6 +141,12 @@ class Cube:
             add(by_factor, _rated(by_factor), np.array([cuts[key] for key in keys]))
         return with_totals(sums, [self.parents, under_one_total(len(self.years) - 1)])
 
+    def by_owner(self, values: Floats, offices: Flags) -> Floats:
+        """These offices' part of the last axis, with each added to the one that succeeds it."""
+        owners = self._owners[offices]
+        chosen = values[..., offices]
+        return chosen if len(set(owners)) == len(owners) else chosen @ (owners[:, None] == np.unique(owners))
+
     def cut(self, factor: str, level: str) -> int | None:
         return next((cut for cut in self.factors.get(factor, ()) if self.levels[cut] == level), None)
 
@@ -165,6 +179,23 @@ class Cube:
 
 def covers(line: Line, group: Sequence[str]) -> bool:
     return all(code in (ALL, part) for code, part in zip(line, group, strict=True))
+
+
+def _smallest_levels(by_factor: Any, factors: Sequence[str], most: int) -> dict[str, list[str]]:
+    """By life-years, for each factor that has too many."""
+    found = {}
+    for factor in factors:
+        sizes = by_factor[by_factor["factor"] == factor].groupby("level")["life_years"].sum()
+        if len(sizes) > most:
+            found[factor] = list(sizes.sort_values(ascending=False, kind="stable").index[most - 1 :])
+    return found
+
+
+def _with_levels_pooled(by_factor: Any, pooled: dict[str, list[str]]) -> Any:
+    for factor, levels in pooled.items():
+        chosen = (by_factor["factor"] == factor) & by_factor["level"].isin(levels)
+        by_factor.loc[chosen, ["level", "level_order"]] = POOLED, by_factor["level_order"].max() + 1
+    return by_factor
 
 
 def _variance_ratios(marts: Marts) -> tuple[dict[str, float], Floats]:

@@ -8,13 +8,14 @@ import pandas as pd
 
 from quadrennium.assets.reports.disclosure import contents
 from quadrennium.assets.reports.disclosure.audit import AuditResult, audit
-from quadrennium.assets.reports.disclosure.cube import Cube
+from quadrennium.assets.reports.disclosure.cube import MOST_LEVELS_IN_PRIVATE, MOST_LEVELS_SHARED, Cube
+from quadrennium.assets.reports.disclosure.digits import as_shown
 from quadrennium.assets.reports.disclosure.guard import PART_OF
 from quadrennium.assets.reports.disclosure.sections.causes import split_hidden
 from quadrennium.assets.reports.disclosure.sections.graduation import RATE_TABLES, graduations, group_of
 from quadrennium.assets.reports.disclosure.sections.table_fit import business_graduated, is_of_part
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import Block, Bundle, Link, Report, Section
+from quadrennium.assets.reports.document import RATE_DECIMALS, Block, Bundle, Link, Report, Section
 from quadrennium.assets.reports.marts import Marts
 from quadrennium.assets.workspace.storage import safe_name
 from quadrennium.models.vocabulary import ALL, GROUP
@@ -30,17 +31,24 @@ def disclose(marts: Marts, differences: Sequence[str]) -> tuple[Iterator[Bundle]
 
     If the audit fails, only the secretariat is given results of the market.
     """
-    cube, settings = Cube(marts), marts.settings.reports
+    settings = marts.settings.reports
     rules, round_to = settings.rules(len(marts.members)), settings.round_claims_to
+    cube = Cube(marts, MOST_LEVELS_SHARED if rules.withholds else MOST_LEVELS_IN_PRIVATE)
     market = everything = View(marts, cube, marts.offices, None, in_depth=True)
     if len(marts.members) > 1 or rules.withholds or round_to > 1:
         market = View(marts, cube, marts.offices, rules, in_depth=True, round_to=round_to)
 
-    in_full = contents.findings(everything)
+    in_private = everything
+    if rules.withholds and cube.pooled_levels:
+        in_private = View(marts, Cube(marts, MOST_LEVELS_IN_PRIVATE), marts.offices, None, in_depth=True)
+    in_full = contents.findings(in_private)
     body = in_full if market is everything else [] if market.guard.too_few_offices else contents.findings(market)
     shared = [contents.all_offices(market, body), *(contents.annual(market, y) for y in range(1, len(cube.years)))]
     result = audit(market, everything, shared)
     blocked = bool(result.failures)
+    if rules.withholds:
+        exact = market.audited_figures()
+        shared = [as_shown(report, exact) for report in shared]
     all_offices, *annual = map(contents.blocked, shared) if blocked else shared
 
     def bundles() -> Iterator[Bundle]:
@@ -71,9 +79,12 @@ def _packs(market: View, blocked: bool) -> Iterator[Bundle]:
     marts = market.marts
     for name in marts.offices:
         office = View(marts, market.cube, [name], None, in_depth=False)
-        others = [other for other in marts.members if other != name]
+        others = [other for other in marts.offices if marts.owner[other] != marts.owner[name]]
         pool = _pool(market, others) if others and office.contributors() and not blocked else None
-        yield Bundle(Path("offices", safe_name(name)), contents.office_pack(office, pool, market))
+        pack = contents.office_pack(office, pool, market)
+        if pool and pool.rules.withholds:
+            pack = as_shown(pack, office.audited_figures() | pool.audited_figures())
+        yield Bundle(Path("offices", safe_name(name)), pack)
 
 
 def _pool(market: View, others: list[str]) -> View | None:
@@ -100,4 +111,6 @@ def _rates(view: View) -> pd.DataFrame:
     """The rates that may be shown, with what each table rests on."""
     rates, shown = view.marts.frame(_RATES), _rates_shown(view)
     keys = zip(*(rates[key].tolist() for key in GROUP), rates["cause"] == ALL, strict=True)
-    return pd.DataFrame(rates.loc[[key in shown for key in keys]]).assign(business=business_graduated(view))
+    rates = pd.DataFrame(rates.loc[[key in shown for key in keys]]).assign(business=business_graduated(view))
+    # One cause's rate over the rate for all is a fraction of two counts.
+    return rates.round(RATE_DECIMALS) if view.rules.withholds else rates

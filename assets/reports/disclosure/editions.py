@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -13,7 +14,9 @@ from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.resources.warehouse import open_warehouse
 from quadrennium.assets.workspace import releases
 from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.office_settings import owners, renames
 from quadrennium.assets.workspace.report_settings import ReportSettings
+from quadrennium.assets.workspace.settings import Settings
 from quadrennium.models.confidentiality.rules import Rules
 from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import ALL
@@ -57,20 +60,25 @@ class Edition:
     rules: Rules
 
     @classmethod
-    def read(cls, marts: Connection, settings: ReportSettings | None = None) -> "Edition":
-        """Without `settings`, those that the warehouse records."""
+    def read(
+        cls, marts: Connection, settings: ReportSettings | None = None, names: Mapping[str, str] | None = None
+    ) -> "Edition":
+        """Without `settings`, those that the warehouse records. `names` has the office that each now counts as."""
+        names = names or {}
         if settings is None:
             recorded = dict(marts.execute("select setting, value from marts.settings").fetchall())
-            names = [name for name in ReportSettings.model_fields if f"reports.{name}" in recorded]
-            settings = ReportSettings(**{name: json.loads(recorded[f"reports.{name}"]) for name in names})
+            keys = [key for key in ReportSettings.model_fields if f"reports.{key}" in recorded]
+            settings = ReportSettings(**{key: json.loads(recorded[f"reports.{key}"]) for key in keys})
         found = marts.execute(_CLAIMS).fetchall()
         with suppress(duckdb.CatalogException):  # An older release has no open claims.
             found += marts.execute(_OPEN_CLAIMS).fetchall()
-        claims = Counter({(tuple(cell), office, details): number for *cell, office, number, details in found})
+        claims: Counter[tuple[GroupYear, str, int]] = Counter()
+        for *cell, office, number, details in found:
+            claims[tuple(cell), names.get(office, office), details] += number
         exposure: list[ByOffice] = [defaultdict(Counter) for _ in range(3)]
         for *cell, office, life_years, by_census, amount_years in marts.execute(_EXPOSURE).fetchall():
             for measure, size in zip(exposure, (life_years, by_census, amount_years), strict=True):
-                measure[tuple(cell)][office] = size or 0
+                measure[tuple(cell)][names.get(office, office)] += size or 0
         return cls(claims, exposure, settings.rules(len(_total(exposure[0]))))
 
     @property
@@ -79,16 +87,18 @@ class Edition:
         return bool(life_years) and not self.rules.unsafe(life_years)
 
 
-def since_latest_release(workspace: Workspace, marts: Connection, settings: ReportSettings) -> list[str]:
+def since_latest_release(workspace: Workspace, marts: Connection, settings: Settings) -> list[str]:
     """Warnings about `marts` beside the latest release. One that cannot be read must not stop a run."""
+    owner = owners(settings.offices)
+    names = owner | {old: owner.get(new, new) for old, new in renames(settings.offices).items()}
     try:
-        if not settings.rules(offices=2).withholds or not (release := releases.latest(workspace)):
+        if not settings.reports.rules(offices=2).withholds or not (release := releases.latest(workspace)):
             return []
         with open_warehouse(release) as frozen:
-            old = Edition.read(frozen)
+            old = Edition.read(frozen, names=names)
     except (QuadError, duckdb.Error) as error:
         return [f"The shared reports were not compared with the latest release. {error}"]
-    return differences(old, Edition.read(marts, settings), release.name)
+    return differences(old, Edition.read(marts, settings.reports, names), release.name)
 
 
 def differences(old: Edition, new: Edition, release: str) -> list[str]:

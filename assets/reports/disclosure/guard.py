@@ -9,7 +9,7 @@ from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.audit import Figure, figure_for_any_reader, figure_for_each_reader
 from quadrennium.models.confidentiality.linked import LinkedTable, LinkedTables, sums_of
 from quadrennium.models.confidentiality.protection import CellsToProtect, Protected, Reason, protect
-from quadrennium.models.confidentiality.rules import Rules
+from quadrennium.models.confidentiality.rules import Rules, years_to_withhold
 from quadrennium.models.confidentiality.suppression import NARROWEST_SHARE, under_one_total
 from quadrennium.models.results.ratios import PARTS
 from quadrennium.models.vocabulary import ALL
@@ -45,6 +45,12 @@ class Guard:
         """Whether even the figures for the whole market would give an office away."""
         return bool(self.rules.unsafe(self._sizes("exposure")[0]).any())
 
+    @cached_property
+    def telling_years(self) -> list[int]:
+        """The places of the years whose volumes, less another year's, would be those of offices that join or leave."""
+        by_year = self.cube.by_owner(self.cube.sizes["exposure"][0, 1:, 0, 0], self._offices)
+        return [1 + year for year in years_to_withhold(by_year, self.rules)]
+
     def _protect(self, kind: str) -> Protected:
         nowhere = np.zeros(np.prod(self.cube.shape), dtype=bool)
         if not self.rules.withholds or not (sizes := self._sizes(kind)).any():
@@ -58,20 +64,31 @@ class Guard:
         # Cells that are in no table are made to look empty.
         sizes = sizes * (shown | implied)[:, None, None]
         claims = self._part("claims", "amounts", self._amount_bases) if kind == "amounts" else None
-        cells = CellsToProtect(sizes, self._figures(kind), already, nowhere, ~shown, self._worth(kind), claims)
+        _, year, cut = np.indices(self.cube.shape).reshape(3, -1)
+        telling = np.isin(year, self.telling_years)
+        # Such a year's breakdowns are in no table either. Only those that break a rule themselves need a range.
+        breaks_rules = self.rules.unsafe(sizes).any(axis=1)
+        breaks_rules |= claims is not None and self.rules.too_few_claims(claims).any(axis=1)
+        unshown = ~shown | (telling & (cut > 0) & ~breaks_rules)
+        figures, worth = self._figures(kind), self._worth(kind)
+        cells = CellsToProtect(sizes, figures, already, nowhere, unshown, worth, claims, telling & (cut == 0))
         found = protect(tables, cells, self.rules)
         # A cell that was not audited must not be shown.
-        return Protected(np.where(shown, found.reasons, Reason.FOLLOWS), found.exposed)
+        return Protected(np.where(unshown, Reason.FOLLOWS, found.reasons), found.exposed)
 
     def _sizes(self, kind: str) -> Floats:
-        sizes = self.cube.sizes[kind][..., self._offices]
+        sizes = self.cube.by_owner(self.cube.sizes[kind], self._offices)
         return sizes.reshape(int(np.prod(self.cube.shape)), *sizes.shape[-2:])
 
     def _part(self, part: str, measure: str, bases: list[str]) -> Floats:
         """By cell, basis and office."""
         kinds = [RATIO_KINDS.index((basis, measure)) for basis in bases]
-        values = self.cube.parts[..., PARTS.index(part)][..., kinds][..., self._offices, :]
-        return np.asarray(values.reshape(int(np.prod(self.cube.shape)), *values.shape[-2:]).swapaxes(1, 2))
+        return self._by_cell(self.cube.parts[..., PARTS.index(part)][..., kinds])
+
+    def _by_cell(self, values: Floats) -> Floats:
+        """From the cube's axes and one more, to cell, that axis and office."""
+        by_owner = self.cube.by_owner(values.swapaxes(-1, -2), self._offices)
+        return by_owner.reshape(int(np.prod(self.cube.shape)), *by_owner.shape[-2:])
 
     def _bases(self, measure: str) -> list[str]:
         expected = np.asarray(self.cube.parts[0, 0, 0, self._offices, :, PARTS.index("expected")].any(axis=0))
@@ -95,10 +112,11 @@ class Guard:
         return found
 
     def no_claims(self, basis: str) -> Flags:
-        """Where the count of claims is seen to be nil, and so the amount is too."""
+        """Where the count of claims is seen to be nil, in its year or in all years, and so the amount is too."""
         claims = self.cube.parts[..., RATIO_KINDS.index((basis, "lives")), PARTS.index("actual")]
         none = ~claims[..., self._offices].any(axis=-1)
-        return np.asarray(none & ~self.protected("lives").withheld & (not self._rounded))
+        seen = none & ~self.protected("lives").withheld & (not self._rounded)
+        return np.asarray(seen | seen[:, :1])
 
     def _figures(self, kind: str) -> list[Figure]:
         in_packs = self.cube.in_packs.ravel() & self.rules.against_members
@@ -108,8 +126,7 @@ class Guard:
 
         if kind not in _RATED:
             names = ("life_years", "census_life_years") if kind == "exposure" else ("amount_years",)
-            exposure = self.cube.exposure[..., self._offices, :][..., [EXPOSURES.index(name) for name in names]]
-            return [smooth(exposure.reshape(-1, *exposure.shape[-2:]).swapaxes(1, 2))]
+            return [smooth(self._by_cell(self.cube.exposure[..., [EXPOSURES.index(name) for name in names]]))]
         if not (bases := self._bases(kind)):
             return [smooth(self._sizes(kind))]
         figures = []
@@ -132,7 +149,7 @@ class Guard:
         worth[:, 0] *= 4
         worth[:, :, 0] *= 16
         benefit_types = [place for place, line in enumerate(cube.lines) if line[0] != ALL == line[1]]
-        if self.rules.unsafe(cube.sizes[kind][benefit_types, 0, 0][..., self._offices]).any():
+        if self.rules.unsafe(cube.by_owner(cube.sizes[kind][benefit_types, 0, 0], self._offices)).any():
             worth[0] *= 0.1
         return worth.ravel()
 

@@ -7,6 +7,7 @@ from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Section, Text
 from quadrennium.assets.reports.marts import Row
 from quadrennium.assets.reports.words import capital, factor_label, label, lower
+from quadrennium.assets.workspace.office_settings import renames
 from quadrennium.expectations.contract import FIELDS
 from quadrennium.models.delay.windows import BACKLOG
 from quadrennium.models.development.other_claims import HEADLINE
@@ -95,7 +96,7 @@ def doubts(view: View) -> list[str]:
 
 def _may_share(view: View, message: str) -> bool:
     cube = view.cube
-    secrets = list(view.marts.offices)
+    secrets = [*view.marts.offices, *renames(view.settings.offices)]
     if view.hidden_years() or (view.rules.withholds and view.settings.graduation.where):
         secrets.append(STANDS_OUT)
     if view.withheld("amounts")[0, 0, 0]:
@@ -106,7 +107,9 @@ def _may_share(view: View, message: str) -> bool:
             secrets += [describe((benefit_type, sex, smoker)), " ".join(group)]
     for factor in view.settings.investigation.all_factors:
         secrets += [cube.levels[cut] for cut in cube.factors[factor] if not view.may_name(cut)]
-    return not any(re.search(rf"(?<!\w){re.escape(secret)}(?!\w)", message) for secret in secrets)
+        secrets += cube.pooled_levels.get(factor, ())
+    found = (secret for secret in secrets if secret in message)
+    return not any(re.search(rf"(?<!\w){re.escape(secret)}(?!\w)", message) for secret in found)
 
 
 def section(view: View, title: str, topic: str, blocks: list[Block | None], otherwise: str) -> Section:

@@ -1,11 +1,12 @@
 """Guards a table that is not cut from the cube, such as claims by cause."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from itertools import product
 from typing import Any
 
 import numpy as np
 
+from quadrennium.assets.reports.disclosure.cube import MOST_LEVELS_SHARED
 from quadrennium.assets.reports.disclosure.view import Headings, View
 from quadrennium.assets.reports.marts import Row
 from quadrennium.models.arrays import Flags
@@ -33,11 +34,11 @@ def hidden_cells(
     if not (rows and rules.withholds):
         return set()
     headings = [[ALL, *dict.fromkeys(row[key] for row in rows)] for key in keys]
-    offices = sorted({row["office"] for row in rows})
-    sizes = np.zeros((*map(len, headings), 1, len(offices)))
+    sizes = np.zeros((*map(len, headings), 1, len(view.owners)))
+    places = [{name: place for place, name in enumerate(names)} for names in headings]
     for row in rows:
-        place = [names.index(row[key], 1) for key, names in zip(keys, headings, strict=True)]
-        sizes[(*place, 0, offices.index(row["office"]))] += row["size"] or 0
+        place = [of_key[row[key]] for key, of_key in zip(keys, places, strict=True)]
+        sizes[(*place, 0, view.owner_place(row))] += row["size"] or 0
     sides, cells = [under_one_total(len(names) - 1) for names in headings], list(product(*headings))
     sizes = with_totals(sizes, sides)
 
@@ -61,3 +62,16 @@ def hidden_cells(
     hidden = {cell: Reason(reason) for cell, reason in zip(cells, reasons.ravel().tolist(), strict=True) if reason}
     view.side_cells |= {(title, keys, cell): reason for cell, reason in hidden.items()}
     return set(hidden)
+
+
+def unnamed_levels(view: View, levels: Mapping[str, list[Row]]) -> set[str]:
+    """Among offices' own words for something personal: those that too few use, and the smallest of many."""
+    safe = {
+        level: sum(row["size"] for row in rows)
+        for level, rows in levels.items()
+        if not view.unsafe(rows, personal=True)
+    }
+    largest = sorted(safe, key=lambda level: (-safe[level], level))[
+        : MOST_LEVELS_SHARED if view.rules.withholds else None
+    ]
+    return set(levels).difference(largest)

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from quadrennium.assets.reports.disclosure.cube import EXPOSURES, RATIO_KINDS, Cube, Line, covers
+from quadrennium.assets.reports.disclosure.cube import EXPOSURES, POOLED, RATIO_KINDS, Cube, Line, covers
 from quadrennium.assets.reports.disclosure.guard import Guard
 from quadrennium.assets.reports.disclosure.rounding import rounded_result
 from quadrennium.assets.reports.document import WITHHELD, Cell, figure
 from quadrennium.assets.reports.marts import Marts, Row
-from quadrennium.assets.reports.words import business, label, lower
+from quadrennium.assets.reports.words import business, label, lower, own_level
 from quadrennium.models.arrays import Flags, Floats
 from quadrennium.models.confidentiality.protection import Reason
 from quadrennium.models.confidentiality.rules import NOTHING_WITHHELD, Rules, round_claims
@@ -24,6 +24,7 @@ Place = tuple[int, int, int]
 # A cell of a table that is not cut from the cube.
 Headings = tuple[Hashable, ...]
 _KIND = {kind: place for place, kind in enumerate(RATIO_KINDS)}
+_CLOSE_RATIOS = 0.1
 _FIELD = {name: place for place, name in enumerate(RESULT)}
 
 
@@ -48,6 +49,8 @@ class View:
         self.marts, self.cube, self.settings, self.round_to = marts, cube, marts.settings, round_to
         self.private, self.rules = rules is None, rules or NOTHING_WITHHELD
         self.offices = [office for office in cube.offices if office in offices]
+        # Those that count as different offices for confidentiality.
+        self.owners = sorted({marts.owner[office] for office in self.offices})
         self._chosen = np.array([office in offices for office in cube.offices], dtype=bool)
         self.guard: Guard = market.guard if market else Guard(cube, self._chosen, self.rules, rounded=round_to > 1)
         self._is_pool = market is not None
@@ -67,7 +70,7 @@ class View:
 
     def sizes(self, kind: str) -> Floats:
         if kind not in self._sizes:
-            self._sizes[kind] = self.cube.sizes[kind][..., self._chosen]
+            self._sizes[kind] = self.cube.by_owner(self.cube.sizes[kind], self._chosen)
         return self._sizes[kind]
 
     def withheld(self, kind: str) -> Flags:
@@ -80,7 +83,9 @@ class View:
     def _too_few_others(self, kind: str) -> Flags:
         unsafe = self.rules.unsafe(self.sizes(kind)).any(axis=-1)
         if kind == "amounts":
-            claims = self.cube.parts[..., _KIND[self.basis, kind], PARTS.index("claims")][..., self._chosen]
+            claims = self.cube.by_owner(
+                self.cube.parts[..., _KIND[self.basis, kind], PARTS.index("claims")], self._chosen
+            )
             unsafe |= replace(self.rules, minimum_offices=1).too_few_claims(claims) | self.withheld("lives")
         return np.asarray(unsafe)
 
@@ -159,8 +164,10 @@ class View:
     def level(self, factor: str, cut: int) -> str:
         if factor not in self.settings.investigation.all_factors:
             return label(self.cube.levels[cut])
+        if self.cube.levels[cut] == POOLED:
+            return f"({len(self.cube.pooled_levels[factor]):,} smaller levels)"
         unnamed = f"Unnamed level {self.cube.factors[factor].index(cut) + 1}"
-        return self.cube.levels[cut] if self.may_name(cut) else unnamed
+        return own_level(self.cube.levels[cut]) if self.may_name(cut) else unnamed
 
     def breakdown(self, factor: str, line: int, year: int = 0) -> list[tuple[str, Place]]:
         """The rows of a table by a factor, or by year, with the total last."""
@@ -186,6 +193,40 @@ class View:
 
     def ratio(self, place: Place, basis: str = "", measure: str = "lives") -> Cell:
         return self.results(place, basis or self.basis, measure, RATIO)[0]
+
+    def bare_ratio(self, year: int) -> Cell:
+        """The leading business's A/E in a year that passes the rules, but is withheld because offices join or leave.
+
+        With the total for such years, their exact ratios would give each one's share. So it is rounded, and the more
+        coarsely the more that they differ.
+        """
+        years, field = self.guard.telling_years, _FIELD[RATIO]
+        if (
+            self._is_pool
+            or not (years and self.withheld("lives")[self.lead, year, 0])
+            or self.rules.unsafe(self.sizes("lives")[self.lead, year, 0]).any()
+        ):
+            return None
+        found = self._results[self.lead, :, 0, _KIND[self.basis, "lives"]]
+        if (
+            self.hidden_lines[self.lead]
+            or not np.isfinite(found[year, field])
+            or self.few(found[year, _FIELD["claims"]])
+        ):
+            return None
+        hidden = found[1:, field][self.withheld("lives")[self.lead, 1:, 0]]
+        step = 0.01 if np.nanmax(hidden) - np.nanmin(hidden) <= _CLOSE_RATIOS else 0.05
+        return round(round(float(found[year, field]) / step) * step, 2)
+
+    def audited_figures(self) -> set[float]:
+        """The exposure, actual and expected claims and A/E that this reader may see, which the audit takes as exact."""
+        values, _ = self._disclosed
+        found = [values[..., [_FIELD[name] for name in ("actual", "expected", RATIO)]].ravel()]
+        for name in ("life_years", "census_life_years"):
+            exposure = self.cube.exposure[:, :, 0, :, EXPOSURES.index(name)]
+            found.append(np.array([cell[self._chosen].sum() for cell in exposure[~self.withheld("exposure")[..., 0]]]))
+        every = np.concatenate(found)
+        return set(every[np.isfinite(every)].tolist())
 
     def exposure(self, place: Place, name: str = "life_years") -> Cell:
         value = self.cube.exposure[place][self._chosen, EXPOSURES.index(name)].sum()
@@ -247,13 +288,15 @@ class View:
         # A level may be shown for the leading business though one office holds all of the rest.
         return self.rules.withholds if cut is None else self.hides(line, cut=cut) or not self.may_name(cut)
 
+    def owner_place(self, row: Row) -> int:
+        return self.owners.index(self.marts.owner[row["office"]])
+
     def unsafe(self, rows: Sequence[Row], *, personal: bool = False) -> bool:
         """Whether a single figure made from these rows must be withheld."""
-        sizes = dict.fromkeys(self.offices, 0.0)
+        by_office = [0.0] * len(self.owners)
         for row in rows:
-            if row["office"] in sizes:
-                sizes[row["office"]] += row["size"] or 0
-        by_office = list(sizes.values())
+            if row["office"] in self.offices:
+                by_office[self.owner_place(row)] += row["size"] or 0
         return bool(self.rules.unsafe(by_office) or (personal and self.rules.too_few_claims(by_office)))
 
     def hidden_years(self) -> set[Headings]:

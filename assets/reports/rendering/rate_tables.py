@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 import pandas as pd
 
+from quadrennium.assets.reports.document import RATE_DECIMALS
 from quadrennium.assets.reports.rendering.spreadsheet import Sheet, visible, write_workbook
 from quadrennium.models.graduation.data import describe
 from quadrennium.models.vocabulary import ALL, GROUP
@@ -37,7 +38,7 @@ def export_rate_tables(rates: pd.DataFrame, folder: Path, *, investigation: str,
         "The rates rest on the business stated, by lives or by amounts. They apply at central_date, with no trend.",
         "Extrapolated rates lie outside the graduated ages. They rest on assumptions, and have no bounds.",
     ]
-    formats = dict.fromkeys(["rate", "mu", "q", "lower", "upper", "q_lower", "q_upper"], "0.000000")
+    formats = dict.fromkeys(["rate", "mu", "q", "lower", "upper", "q_lower", "q_upper"], "0." + "0" * RATE_DECIMALS)
     write_workbook(paths[1], [Sheet("Rates", long, formats=formats), Sheet("About", pd.DataFrame({"About": about}))])
     for name, table in long[long["cause"] == ALL].groupby("table", observed=True):
         paths.append(folder / f"{name}.xml")

@@ -4,7 +4,7 @@ sources:
     database: warehouse
     tables:
       - name: submissions
-        description: "Every file ever taken. `year` is the first year that it covers. One row per version of a file."
+        description: "Every file taken and not erased. `year` is the first year that it covers. One row per version of a file."
         data_tests:
           - one_row_per:
               arguments:
@@ -43,7 +43,8 @@ sources:
           - {name: value, data_type: varchar, description: "The value at fault, as the office wrote it."}
           - {name: message, data_type: varchar, description: "What is wrong and what to do."}
           - {name: count, data_type: bigint, description: "How many faults the row stands for. Beyond 1,000 for one rule and file, one row counts the rest."}
-          - {name: is_open, data_type: boolean, description: "Whether the file is in effect, or is rejected and not yet replaced."}
+          - {name: is_open, data_type: boolean, description: "Whether the file is in effect, or is rejected and not yet replaced, and the finding has not been accepted."}
+          - {name: accepted_because, data_type: varchar, description: "The reason that the office's settings give for accepting the finding."}
 
       - name: office_years
         description: >-

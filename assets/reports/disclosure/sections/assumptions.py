@@ -157,6 +157,8 @@ def confidentiality(view: View, whose: str = "offices") -> Points:
     if rules.minimum_claims > 1:
         besides = ", not counting the office with most of them" if rules.against_members else ""
         points.append(f"An amount or a cause is withheld if it has fewer than {rules.minimum_claims} claims{besides}.")
+    if rules.withholds and view.guard.telling_years:
+        points.append("A year is withheld if its difference from another would tell of offices that join or leave.")
     if rules.withholds:
         points += [
             "Further figures are withheld so that totals do not give one back, so a withheld figure need not be thin.",

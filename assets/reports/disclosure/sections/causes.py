@@ -5,7 +5,7 @@ from itertools import product
 
 from quadrennium.assets.reports.disclosure.cube import RATIO_KINDS, covers
 from quadrennium.assets.reports.disclosure.notes import section
-from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
+from quadrennium.assets.reports.disclosure.side_tables import hidden_cells, unnamed_levels
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import WITHHELD, Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Row, exact_sum
@@ -120,8 +120,8 @@ def _by_site(view: View, causes: Table) -> Table:
     for row in cancers:
         sites.setdefault(row["cancer_site"], []).append(row)
     # A site is an office's free text, so one that few offices use is not even named.
-    pooled = "sites not shown"
-    unnamed = {site for site, rows in sites.items() if view.unsafe(rows, personal=True)}
+    pooled = "Sites not shown"  # A site is in lower case.
+    unnamed = unnamed_levels(view, sites)
     cancers = [{**row, "cancer_site": pooled} if row["cancer_site"] in unnamed else row for row in cancers]
 
     def size(site: str) -> float:

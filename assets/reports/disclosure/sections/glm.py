@@ -40,13 +40,15 @@ def _relativities(view: View) -> Table:
     order = [*GROUP, "year", *view.cube.factors]
     rows: list[list[Cell]] = []
     for factor in sorted({row["factor"] for row in found}, key=lambda name: ([*order, name].index(name), name)):
+        pooled = set(view.cube.pooled_levels.get(factor, ()))
         levels = [
             (row, _level(view, factor, row["level"]), view.hides_level(factor, row["level"]))
             for row in found
-            if row["factor"] == factor and row["status"] != "empty"
+            if row["factor"] == factor and row["status"] != "empty" and row["level"] not in pooled
         ]
         # Every relativity is measured against the base, so all would tell of it.
-        base_hidden = any(hidden for row, _, hidden in levels if row["status"] == "base")
+        bases = (row["level"] for row in found if (row["factor"], row["status"]) == (factor, "base"))
+        base_hidden = any(view.hides_level(factor, level) for level in bases)
         for row, name, hidden in levels:
             gone, few = hidden or base_hidden, view.few(row["actual"])
             if not gone and row["status"] != "estimated":

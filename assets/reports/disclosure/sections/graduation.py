@@ -59,14 +59,14 @@ def _shown_ages(view: View, group: Row) -> set[int]:
     bands, ages = list(dict.fromkeys(row["age_band"] for row in found)), {row["age"]: row["age_band"] for row in found}
     parents = (-1, *[0] * len(bands), *(1 + bands.index(band) for band in ages.values()))
     places = {age: place for place, age in enumerate(ages, 1 + len(bands))}
-    sizes = np.zeros((len(parents), 1, len(view.offices)))
+    sizes = np.zeros((len(parents), 1, len(view.owners)))
     for row in found:
-        sizes[places[row["age"]], 0, view.offices.index(row["office"])] += row["size"]
-    counts = np.zeros((len(parents), 2, len(view.offices)))
+        sizes[places[row["age"]], 0, view.owner_place(row)] += row["size"]
+    counts = np.zeros((len(parents), 2, len(view.owners)))
     for row in view.marts.rows(_CLAIMS_BY_AGE, **group_of(group)):
         for basis, age in enumerate((row["age_at_diagnosis"], row["age_at_settlement"])):
             if age in places:
-                counts[places[age], basis, view.offices.index(row["office"])] += row["size"]
+                counts[places[age], basis, view.owner_place(row)] += row["size"]
     gone = {band: view.hides(group, cut=view.cube.cut("age_band", band) or 0) for band in bands}
     already = np.array([False, *gone.values(), *(gone[band] for band in ages.values())])
     published = ~already & (np.arange(len(parents)) <= len(bands))

@@ -17,6 +17,11 @@ _RESULTS = """
     where cause = 'all' and benefit_type = 'all' and sex = 'all' and smoker = 'all' and measure = 'lives'
 """
 OPEN_QUERIES = "select office, level, rule, sum(count) as count from marts.findings where is_open group by all"
+_ACCEPTED = """
+    select findings.office, file_name, rule, accepted_because, sum(count) as count
+    from marts.findings inner join marts.submissions using (submission_id)
+    where accepted_because is not null group by all
+"""
 _REJECTED = """
     select office, year, last_year from marts.submissions
     where status = 'rejected' and submission_id in (select submission_id from marts.findings where is_open)
@@ -51,8 +56,12 @@ def _ranked(
 
 
 def anonymous(view: View) -> Section:
-    ratios = [row[RATIO] for row in office_results(view) if not view.few(row["claims"])]
-    delays = [row["median_days"] for row in office_fits(view.marts) if not view.few(row["claims"])]
+    def is_listed(office: str, row: Row) -> bool:
+        """A successor would know two of the figures."""
+        return office in view.owners and not view.few(row["claims"])
+
+    ratios = [row[RATIO] for row in office_results(view) if is_listed(row["office"], row)]
+    delays = [row["median_days"] for row in office_fits(view.marts) if is_listed(row["level"], row)]
     parts = [
         _ranked(view, "A", f"{view.ratio_heading} by office, to the nearest 5%", "A/E", "percent", 0.05, ratios),
         _ranked(view, "B", "Median delay by office, to the nearest 10 days", "Days", "count", 10, delays),
@@ -136,12 +145,26 @@ def submission_grid(marts: Marts, offices: list[str]) -> Table:
     return Table("Submissions by year", dict.fromkeys(("Office", *map(str, years)), "text"), rows)
 
 
+def accepted_queries(view: View) -> Table:
+    rows: list[list[Cell]] = [
+        [row["office"], row["file_name"], label(row["rule"]), figure(row["count"]), row["accepted_because"]]
+        for row in view.marts.rows(_ACCEPTED)
+        if row["office"] in view.offices
+    ]
+    columns = {"Office": "text", "File": "text", "Query": "text", "Count": "count", "Reason": "text"}
+    return Table("Queries accepted", columns, rows, "These no longer put the results in doubt.")
+
+
 def submissions(view: View) -> Section:
     found = sorted(view.marts.rows(OPEN_QUERIES), key=lambda row: LEVELS.index(row["level"]))
     rows = [[row["office"], ADVICE[row["level"]][0], label(row["rule"]), figure(row["count"])] for row in found]
     columns = {"Office": "text", "Level": "text", "Query": "text", "Count": "count"}
     queries = Table("Open queries", columns, rows, "Each office's pack lists its queries row by row.")
-    blocks = [submission_grid(view.marts, view.offices), queries or Text("There are no open queries.", "remark")]
+    blocks: list[Block | None] = [
+        submission_grid(view.marts, view.offices),
+        queries or Text("There are no open queries.", "remark"),
+        accepted_queries(view),
+    ]
     return Section(
         "Submissions and queries", blocks if view.offices else [Text("No files have been received.", "remark")]
     )

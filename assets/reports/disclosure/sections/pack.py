@@ -45,6 +45,8 @@ def _against_the_pool(office: View, pool: View | None) -> Iterator[str]:
         "lighter": "significantly lighter than",
     }
     found = [row for row in offices.office_results(office) if row["office"] in office.offices and row["verdict"]]
+    # The verdict sets it against all the rest, and the pool lacks any office of the same owner.
+    found = found if len(pool.offices) == len(office.marts.offices) - 1 else []
     verdict = "".join(f" Your experience is {verdicts[row['verdict']]} theirs." for row in found)
     yield f"The other offices together had an A/E of {summary.percent(theirs)} on the {office.basis} basis.{verdict}"
 
@@ -83,6 +85,7 @@ def data_section(office: View, pool: View | None) -> Section:
             Link("Open the list of queries", "queries.html"),
             Link("The queries as a workbook", "queries.xlsx"),
             offices.submission_grid(marts, [name]),
+            offices.accepted_queries(office),
             data.reconciliation(office),
             Table("Exposure and off rates", columns, rows, totals=[len(rows) - 1]),
             data.dates_by_office(office),

@@ -1,7 +1,7 @@
 """Off rates by duration, product, year and reason for exit."""
 
 from quadrennium.assets.reports.disclosure.charts import LOWER, UPPER
-from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
+from quadrennium.assets.reports.disclosure.side_tables import hidden_cells, unnamed_levels
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure, figures
 from quadrennium.assets.reports.marts import Row
@@ -85,7 +85,14 @@ def _by_reason(view: View) -> Table | None:
     # An exit may be a claim, whose count the rates would give exactly.
     if not reasons or view.unsafe(reasons) or view.unsafe(rest) or view.round_to > 1:
         return None
+    by_reason: dict[str, list[Row]] = {}
+    for row in reasons:
+        by_reason.setdefault(row["exit_reason"], []).append(row)
+    # Those that cannot be named are audited as one, however many they are. A reason is in lower case.
+    unnamed = unnamed_levels(view, by_reason)
+    reasons = [row | {"exit_reason": "Others"} if row["exit_reason"] in unnamed else row for row in reasons]
     hidden = hidden_cells(view, reasons, "exit_reason", personal=True, title="Off rates by reason")
+    hidden |= {(reason,) for reason in unnamed}
     rows: list[list[Cell]] = [
         [row["exit_reason"], *figures(row, *_FIGURES)]
         for row in _cut(view, "exit_reason")

@@ -25,6 +25,9 @@ BASES_IN_WORDS = {
     "settled": "The settled basis sets claims settled against settlements expected.",
     "diagnosed": "The diagnosed basis sets diagnoses, with the unsettled ones estimated, against diagnoses expected.",
 }
+JOINS_OR_LEAVES = (
+    "Where offices join or leave, a year's volumes less another's would be theirs, so only a rounded A/E is given."
+)
 _FIGURES = ("actual", "expected", RATIO, "lower", "upper")
 
 
@@ -46,16 +49,18 @@ def bases_explained(view: View) -> Text:
 def ratios(view: View, title: str, heading: str, places: Places, pool: View | None = None) -> Table:
     """The headline basis in full. Beside it are the other bases and amounts, or the other offices."""
     others = [basis for basis in view.bases if basis != view.basis]
-    rows = []
+    rows, note = [], ""
     for name, place in places:
         row = [name, *view.results(place, view.basis, "lives", *_FIGURES)]
+        if place[::2] == (view.lead, 0) and (bare := view.bare_ratio(place[1])) is not None:
+            row[1 + _FIGURES.index(RATIO)], note = bare, JOINS_OR_LEAVES
         if any(cell is not None for cell in row[1:]):
             row += [pool.ratio(place, view.basis) if pool else None, *(view.ratio(place, basis) for basis in others)]
             rows.append([*row, view.ratio(place, measure="amounts")])
     columns = {heading: "text", "Actual claims": "count", "Expected claims": "tenths", view.ratio_heading: "percent"}
     columns |= {**LIMITS, OTHERS: "percent", **{f"{label(basis)} A/E": "percent" for basis in others}}
     columns[f"{view.ratio_heading}, amounts"] = "percent"
-    return Table(title, columns, rows, totals=subtotals(rows) if heading == "Business" else [len(rows) - 1])
+    return Table(title, columns, rows, note, totals=subtotals(rows) if heading == "Business" else [len(rows) - 1])
 
 
 def picture(view: View, table: Table, *, half: bool = True) -> Chart:
@@ -223,6 +228,14 @@ def one_way(view: View) -> Section:
         "Each factor is taken on its own here, so its effect is mixed with that of any other that goes with it. "
         "The model in the next section separates them."
     )
+    pooled = [
+        Text(
+            f"{factor_label(factor)} has too many levels to show, so the smallest {len(levels):,} are taken together. "
+            "The marts have them all.",
+            "remark",
+        )
+        for factor, levels in view.cube.pooled_levels.items()
+    ]
     explore = explorer(view)
     explored: list[Block] = [Text("Explore", "heading"), explore, _every_cut(view)] if explore else []
-    return Section(title, [introduction, *by_factors(view, other_factors(view)), *shapes(view), *explored])
+    return Section(title, [introduction, *pooled, *by_factors(view, other_factors(view)), *shapes(view), *explored])

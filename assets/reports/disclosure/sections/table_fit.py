@@ -8,7 +8,7 @@ from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Table, Text, figure
 from quadrennium.assets.reports.marts import Row
-from quadrennium.assets.reports.words import factor_label, label, listed, lower
+from quadrennium.assets.reports.words import factor_label, label, listed, lower, own_level
 from quadrennium.models.results.ratios import PARTS, RATIO, qualify
 from quadrennium.models.results.settings import ResultsSettings
 from quadrennium.models.vocabulary import ALL, GROUP, SEGMENT
@@ -74,6 +74,8 @@ def table_fit(view: View, groups: list[Row]) -> list[Block]:
 def _levels(view: View, factor: str, rows: list[Row]) -> list[list[Cell]]:
     """The graduated business at each level. A level that has none shows its other business, as in Working Paper 89."""
     rows = [row for row in rows if row["factor"] == factor and row["expected"] is not None]
+    if factor in view.cube.pooled_levels:
+        return []
     if not rows or (factor != ALL and len({row["level"] for row in rows}) < 2):
         return []
     sums = pd.DataFrame(rows).astype(dict.fromkeys(PARTS, float))
@@ -83,7 +85,8 @@ def _levels(view: View, factor: str, rows: list[Row]) -> list[list[Cell]]:
     for row in qualify(sums, ResultsSettings()).to_dict("records"):
         if row["level"] in hidden:
             continue
-        name = row["level"] if factor in (*view.settings.investigation.all_factors, "office") else label(row["level"])
+        is_own = factor in (*view.settings.investigation.all_factors, "office")
+        name = own_level(row["level"]) if is_own else label(row["level"])
         ratio = rescaled(row[RATIO], row["claims"], view.round_to)
         claims, low, high = (figure(row[name]) if view.private else None for name in ("claims", "lower", "upper"))
         verdict = "Heavier" if row["lower"] > 1 else "Lighter" if row["upper"] < 1 else "In line"

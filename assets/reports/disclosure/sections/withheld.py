@@ -9,7 +9,7 @@ from quadrennium.assets.reports.disclosure.guard import PART_OF
 from quadrennium.assets.reports.disclosure.sections.data import bands_grid
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Points, Section, Table, Text, figure
-from quadrennium.assets.reports.words import factor_label, label, lower
+from quadrennium.assets.reports.words import factor_label, label, listed, lower
 from quadrennium.models.confidentiality.protection import Reason
 
 TITLE = "What the shared reports withhold"
@@ -18,6 +18,7 @@ _REASONS = {
     Reason.FEW_OFFICES: "Too few offices",
     Reason.DOMINATED: "One or two offices hold most",
     Reason.FEW_CLAIMS: "Too few claims",
+    Reason.JOINS_OR_LEAVES: "An office joins or leaves",
     Reason.FOLLOWS: "Withheld in another table",
     Reason.HIDES_ANOTHER: "Hides another figure",
 }
@@ -42,6 +43,7 @@ def withheld(market: View, everything: View, audit: AuditResult) -> Section:
             "The audit passed: no withheld cell can be worked out from the all-offices and annual reports, their "
             "workbook and any one office's pack. Wider bands, or fewer factors, would leave less to withhold."
         ),
+        _joiners(market),
         _counts(market),
         Table(
             "Cells that would tell of an office",
@@ -52,6 +54,15 @@ def withheld(market: View, everything: View, audit: AuditResult) -> Section:
         Table("Every cell withheld", columns, cells, place="workbook"),
     ]
     return Section(TITLE, blocks if cells else [Text("Nothing: every figure passes the rules.", "remark")])
+
+
+def _joiners(market: View) -> Text | None:
+    if years := [str(market.cube.years[year]) for year in market.guard.telling_years]:
+        return Text(
+            f"Offices join or leave, so members get only a rounded A/E for {listed(years)}. Where growth is steady, "
+            "they can still estimate those offices' combined size from the total and the years that are shown."
+        )
+    return None
 
 
 def _counts(market: View) -> Table:

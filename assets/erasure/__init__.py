@@ -1,0 +1,1 @@
+"""Removing submissions from a workspace for good."""

@@ -1,0 +1,70 @@
+"""Which files hold the business of offices that their sender succeeds, and the parts into which each is divided.
+
+Each office's business stays under its own name. Its windows, delays and triangles so run on as if it had gone on
+sending files.
+"""
+
+from dataclasses import dataclass, replace
+
+from quadrennium.assets.workspace.coverage import Coverage, Verdict
+from quadrennium.assets.workspace.ledger import Exits, Submission
+from quadrennium.assets.workspace.office_settings import lines_of_succession
+from quadrennium.assets.workspace.storage import digest
+
+# Added to the file's number for each further part, to be clear of every other.
+_NUMBERS_APART = 2 * Exits.NUMBERED_FROM
+
+
+@dataclass(frozen=True)
+class Division:
+    """`parts` has the file itself, which keeps its sender's business, and then a part for each predecessor.
+
+    `earlier` are the files that show whose each life is, with the first year that each is in effect for.
+    """
+
+    parts: list[Submission]
+    earlier: dict[Submission, int]
+    # Name the parts' typed rows, findings and verdicts.
+    keys: list[str]
+
+
+def _part(file: Submission, office: str, year: int, position: int) -> Submission:
+    return replace(
+        file,
+        number=file.number + position * _NUMBERS_APART,
+        office=office,
+        first_year=max(file.first_year, year),
+        file_name=f"{file.file_name} (from {file.office})",
+        known_as=f"{file.id}-{office}",
+        sent_by=file.office,
+    )
+
+
+def divisions(whole: Coverage) -> list[Division]:
+    lines, found = lines_of_succession(whole.settings.offices), []
+    for file in (file for file in whole.years_in_effect if lines and file.number in whole.verdicts):
+        since = {old: year for old, line in sorted(lines.items()) for heir, year in line if heir == file.office}
+        since = {old: year for old, year in since.items() if year <= file.last_year and old in whole.offices}
+        if since:
+            parts = [file, *(_part(file, *item, position) for position, item in enumerate(since.items(), 1))]
+            earlier = {
+                other: min(years)
+                for other, years in whole.years_in_effect.items()
+                if other.office in since or (other.office == file.office and other.last_year < max(since.values()))
+            }
+            lives = [(other.office, year, whole.content(other)) for other, year in earlier.items()]
+            keys = [digest(whole.verdicts[file.number].key, since, lives, part.office) for part in parts]
+            found.append(Division(parts, earlier, keys))
+    return found
+
+
+def divided(whole: Coverage, parts: dict[Submission, Verdict | None]) -> Coverage:
+    """A predecessor's parts go first, so that any file of its own for the same year is used instead.
+
+    A part with no lives is left out, so that a file which does not hold them is missed and not taken for a run-off.
+    """
+    verdicts = {**whole.verdicts, **{part.number: verdict for part, verdict in parts.items()}}
+    inherited = [p for p, verdict in parts.items() if p.sent_by and verdict and (verdict.rows or p.kind == "claims")]
+    submissions = [*sorted(inherited, key=lambda part: part.number % _NUMBERS_APART), *whole.submissions]
+    known = {file.number: verdict for file in submissions if (verdict := verdicts.get(file.number))}
+    return Coverage(submissions, known, whole.settings)

@@ -1,0 +1,112 @@
+"""Checks what is stored under .quad/ against its hashes before it is used again, and discards what is damaged."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from quadrennium.assets.workspace.inbox import file_signature
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.storage import digest, read_cache, remove, sha256, write_json
+
+# Each file's signature and hash, by its path under .quad/.
+Hashes = dict[str, Any]
+_SEALED = ("typed/*", "build/**/*", "inbox.json", "published_tables.json")
+_JSON = (".json", ".findings", ".results", ".result")
+_NAMED = 3
+
+
+def _stored(workspace: Workspace) -> dict[str, Path]:
+    paths = (path for pattern in _SEALED for path in workspace.private.glob(pattern) if path.is_file())
+    return {path.relative_to(workspace.private).as_posix(): path for path in paths}
+
+
+def _read(workspace: Workspace) -> tuple[Hashes, bool]:
+    """With whether the last command ended. If not, it may have changed any file since."""
+    match read_cache(workspace.private / "seal.json"):
+        case [hashes, is_closed, check] if check == digest(hashes, is_closed):
+            return hashes, is_closed
+    return {}, False
+
+
+def _write(workspace: Workspace, hashes: Hashes, *, is_closed: bool) -> None:
+    write_json(workspace.private / "seal.json", [hashes, is_closed, digest(hashes, is_closed)])
+
+
+def _database_reads(path: Path) -> bool:
+    """DuckDB checks each block that it reads against a checksum of its own."""
+    import duckdb
+
+    config = {"autoinstall_known_extensions": False, "autoload_known_extensions": False, "temp_directory": ""}
+    try:
+        with duckdb.connect(path, read_only=True, config=config) as connection:
+            for schema, table in connection.execute("select schema_name, table_name from duckdb_tables()").fetchall():
+                name = ".".join('"' + part.replace('"', '""') + '"' for part in (path.stem, schema, table))
+                connection.execute(f"select max(hash(columns(*))) from {name}").fetchall()
+            sizes = "select total_blocks * block_size from pragma_database_size() where database_name = ?"
+            return bool(connection.execute(sizes, [path.stem]).fetchall()[0][0] <= path.stat().st_size)
+    except duckdb.Error:
+        return False
+
+
+def _is_sound(path: Path, sealed: str | None) -> bool:
+    """A file with no `sealed` hash, as after a kill, is judged by what it says of itself."""
+    if not path.is_file():
+        return False
+    if sealed and sha256(path) == sealed:
+        return True
+    # Merely opening a database may change its bytes.
+    if path.suffix == ".duckdb":
+        return _database_reads(path)
+    if sealed:
+        return False
+    if path.suffix == ".parquet" and isinstance(verdict := read_cache(path.with_suffix(".json")), dict):
+        return sha256(path) == verdict.get("content")
+    return path.suffix not in _JSON or read_cache(path) is not None
+
+
+def _discard(workspace: Workspace, name: str) -> None:
+    """With all that goes with it: the rest of a file's reading, or of the build."""
+    folder, path = name.partition("/")[0], workspace.private / name
+    if folder == "typed":
+        for part in workspace.typed.glob(f"{path.stem}.*"):
+            remove(part)
+    else:
+        remove(workspace.private / folder)
+
+
+def _has_changed(workspace: Workspace, name: str, hashes: Hashes) -> bool:
+    path = workspace.private / name
+    return not path.is_file() or name not in hashes or hashes[name][0] != file_signature(path)
+
+
+def is_untouched(workspace: Workspace) -> bool:
+    """Whether nothing has been written or removed since the last command ended. It reads no file but the seal."""
+    hashes, is_closed = _read(workspace)
+    return is_closed and not any(_has_changed(workspace, name, hashes) for name in hashes)
+
+
+@contextmanager
+def sealed(workspace: Workspace, warn: Callable[[str], None]) -> Iterator[None]:
+    """Surrounds work that uses what is stored. Call with the lock held."""
+    hashes, is_closed = _read(workspace)
+    hashes = {name: both for name, both in hashes.items() if is_closed or not _has_changed(workspace, name, hashes)}
+    expected = dict.fromkeys(_stored(workspace)) | {name: content for name, (_, content) in hashes.items()}
+    damaged = sorted(name for name, content in expected.items() if not _is_sound(workspace.private / name, content))
+    for name in damaged:
+        _discard(workspace, name)
+    if damaged:
+        more = f" and {len(damaged) - _NAMED} more" if len(damaged) > _NAMED else ""
+        names = ", ".join(f".quad/{name}" for name in damaged[:_NAMED])
+        warn(f"Damaged or lost, and being rebuilt from the archive: {names}{more}.")
+    _write(workspace, hashes, is_closed=False)
+    try:
+        yield
+    finally:
+        # On a full disk the seal stays open, which is safe.
+        with suppress(OSError):
+            now = {
+                name: [file_signature(path), sha256(path)] if _has_changed(workspace, name, hashes) else hashes[name]
+                for name, path in _stored(workspace).items()
+            }
+            _write(workspace, now, is_closed=True)
