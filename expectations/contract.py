@@ -200,6 +200,8 @@ class FileInEffect:
     parquet: Path
     # Its lives were found in the file of the office that succeeds this one, which has any new business.
     is_inherited: bool = False
+    # Its office has lately succeeded another, and so writes the new business of both.
+    follows_merger: bool = False
 
 
 def years_text(first: int, last: int) -> str:

@@ -2,6 +2,7 @@
 
 import sqlite3
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -63,11 +64,23 @@ def _reads(database: Path) -> bool:
         )
 
 
+def discard_history(workspace: Workspace, warn: Callable[[str], None]) -> None:
+    remove(workspace.private / "dagster")
+    warn("Dagster's history in .quad/dagster was damaged, and starts afresh. No result depends on it.")
+
+
 def discard_damaged_history(workspace: Workspace, warn: Callable[[str], None]) -> None:
     home = workspace.private / "dagster"
     if home.exists() and not all(_reads(home / name) for name in _DATABASES):
-        remove(home)
-        warn("Dagster's history in .quad/dagster was damaged, and starts afresh. No result depends on it.")
+        discard_history(workspace, warn)
+
+
+def is_of_damaged_history(error: Exception) -> bool:
+    """SQLite keeps no checksums, so damage within a record shows only when Dagster reads it back."""
+    details = "".join(traceback.format_exception(error))
+    return str(Path("_core", "storage")) in details and (
+        "deserialize_value" in details or "Could not decode to UTF-8" in details
+    )
 
 
 def dagster_home(workspace: Workspace) -> Path:

@@ -5,6 +5,7 @@ import warnings
 from concurrent.futures import Executor
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
+from functools import partial
 
 from quadrennium.assets.erasure.purge import finish_erasure
 from quadrennium.assets.intake.reading import read_submission, readings, rows_in, unread
@@ -25,7 +26,7 @@ class Finished:
     warnings: list[str] = field(default_factory=list)
 
 
-def _launch(snapshot: Snapshot, workers: Workers, said: list[str], strict: bool, queries_only: bool) -> Finished:
+def _launch(workers: Workers, said: list[str], strict: bool, queries_only: bool, snapshot: Snapshot) -> Finished:
     progress.announce("Starting Dagster and dbt")
     if "dagster" not in sys.modules:
         tasks = readings(snapshot, unread(snapshot), workers.memory_gb)
@@ -74,4 +75,13 @@ def run(
             if _is_up_to_date(snapshot):
                 return Finished(snapshot, warnings=said)
             with closing(Workers(snapshot.settings.run, cluster)) as workers:
-                return _launch(snapshot, workers, said, strict and not queries_only, queries_only)
+                launch = partial(_launch, workers, said, strict and not queries_only, queries_only)
+                try:
+                    return launch(snapshot)
+                except Exception as error:
+                    from quadrennium.orchestration.instance import discard_history, is_of_damaged_history
+
+                    if not is_of_damaged_history(error):
+                        raise
+                discard_history(workspace, said.append)
+                return launch(Snapshot.read(workspace))

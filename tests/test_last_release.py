@@ -13,7 +13,8 @@ from support.workspaces import DATA, quad, query, value
 
 from quadrennium.assets import read_mart
 from quadrennium.assets.workspace import releases
-from quadrennium.assets.workspace.ledger import FORMAT
+from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.ledger import FORMAT, Ledger
 from quadrennium.assets.workspace.template import sections
 from quadrennium.orchestration.cli import app
 
@@ -73,9 +74,20 @@ def test_positional_arguments_keep_their_order_and_no_new_one_is_required():
 
 
 @pytest.mark.parametrize("number", range(1, FORMAT + 1))
-def test_a_workspace_of_each_format_opens_whole(number, tmp_path):
+def test_a_ledger_of_each_format_is_read_whole(number, tmp_path):
     root = shutil.copytree(DATA / "formats" / str(number), tmp_path / "stored")
-    with tarfile.open(DATA / "formats" / f"{number}-release.tar.xz") as archive:
+    stored = json.loads((root / "archive/ledger.json").read_text(encoding="utf-8"))
+    assert stored["format"] == number
+    Ledger.load(Workspace(root)).save(Workspace(root))
+    saved = json.loads((root / "archive/ledger.json").read_text(encoding="utf-8"))
+    assert (saved["format"], saved["inbox"]) == (FORMAT, stored["inbox"])
+    assert all(old.items() <= new.items() for old, new in zip(stored["submissions"], saved["submissions"], strict=True))
+
+
+@pytest.mark.parametrize("version", ["0.1.0", pytest.param("0.2.0", marks=pytest.mark.long)])
+def test_a_workspace_of_each_release_opens_whole(version, tmp_path):
+    root = shutil.copytree(DATA / "formats" / "1", tmp_path / "stored")
+    with tarfile.open(DATA / "formats" / f"release-{version}.tar.xz") as archive:
         archive.extractall(root, filter="data")
     frozen = root / "releases" / "2004"
     shutil.copyfile(frozen / "warehouse.duckdb", root / "warehouse.duckdb")
@@ -104,3 +116,7 @@ def test_a_workspace_of_each_format_opens_whole(number, tmp_path):
 
     assert quad("release", "again", "-w", root).exit_code == 0
     assert releases.altered_files(frozen) == []
+
+    assert quad("erase", "ELM-claims-2004-v3", "--yes", "-w", root).exit_code == 0
+    assert (value(frozen, "select count(*) from claims"), releases.altered_files(frozen)) == (0, [])
+    assert read_mart("experience", frozen)["settled_amount"].sum() == 55_000

@@ -1,7 +1,7 @@
 """The record of every file taken. With the archived bytes, the settings and the tables, it is the only truth."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any, Self
@@ -129,10 +129,16 @@ class Ledger:
         first: dict[tuple[str, Slot, str], Submission] = {}
         for file in (file for file in self.submissions if not file.erased_at):
             original = first.setdefault((self.present_name(file.office), file.slot, file.sha256), file)
-            # One that was withdrawn afterwards has given way to its copy.
-            if original is not file and file.version == 1 and (original.withdrawn_at or "") <= file.received_at:
+            # The user may have settled the matter by withdrawing the earlier name's files.
+            gave_way = (original.withdrawn_at or "") > file.received_at and not file.withdrawn_at
+            if original is not file and file.version == 1 and not gave_way:
                 copies[file] = original
         return copies
+
+    def with_copies(self, files: Collection[Submission]) -> list[Submission]:
+        """A copy would take its original's place, if that went alone."""
+        copies = [copy for copy, original in self.carried_over().items() if original in files]
+        return sorted({*files, *copies}, key=lambda file: file.number)
 
     def held(self) -> list[Submission]:
         """The versions that count, under their offices' present names."""
@@ -201,5 +207,6 @@ class Ledger:
         for done, when in (("erased", submission.erased_at), ("withdrawn", submission.withdrawn_at)):
             if when:
                 raise QuadError(f"{submission_id} was already {done}, at {when}.")
-        self.change(submission, withdrawn_at=now())
+        for file in self.with_copies([submission]):
+            self.change(file, withdrawn_at=file.withdrawn_at or now())
         return submission

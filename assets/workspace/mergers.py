@@ -9,10 +9,13 @@ from dataclasses import dataclass, replace
 from quadrennium.assets.workspace.coverage import Coverage, Verdict
 from quadrennium.assets.workspace.ledger import Exits, Submission
 from quadrennium.assets.workspace.office_settings import lines_of_succession
+from quadrennium.assets.workspace.settings import Settings
 from quadrennium.assets.workspace.storage import digest
 
 # Added to the file's number for each further part, to be clear of every other.
 _NUMBERS_APART = 2 * Exits.NUMBERED_FROM
+# For so long after a merger, a successor's own book may grow and change by the new business of both.
+_YEARS_TO_SETTLE = 2
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,11 @@ class Division:
     earlier: dict[Submission, int]
     # Name the parts' typed rows, findings and verdicts.
     keys: list[str]
+
+
+def follows_merger(file: Submission, settings: Settings) -> bool:
+    mergers = settings.office(file.office).succeeds.values()
+    return any(0 <= file.first_year - year <= _YEARS_TO_SETTLE for year in mergers)
 
 
 def _part(file: Submission, office: str, year: int, position: int) -> Submission:

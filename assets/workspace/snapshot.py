@@ -13,7 +13,7 @@ from quadrennium.assets.workspace.coverage import Coverage, Verdict
 from quadrennium.assets.workspace.inbox import Inbox, file_signature, scan
 from quadrennium.assets.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
 from quadrennium.assets.workspace.ledger import Exits, Ledger, Submission
-from quadrennium.assets.workspace.mergers import Division, divided, divisions
+from quadrennium.assets.workspace.mergers import Division, divided, divisions, follows_merger
 from quadrennium.assets.workspace.office_settings import office_name, renames
 from quadrennium.assets.workspace.own_work import own_files
 from quadrennium.assets.workspace.publication import signature
@@ -207,10 +207,15 @@ class Snapshot:
         return self.workspace.typed / f"{verdict.key}.parquet"
 
     def files_in_effect(self, years_of: Mapping[Submission, list[int]], *, whole: bool = False) -> list[FileInEffect]:
-        return [
-            FileInEffect(file.id, file.kind, tuple(years), self.typed_file(file, whole=whole), bool(file.sent_by))
-            for file, years in years_of.items()
-        ]
+        files = []
+        for file, years in years_of.items():
+            parquet, is_inherited = self.typed_file(file, whole=whole), bool(file.sent_by)
+            files.append(
+                FileInEffect(
+                    file.id, file.kind, tuple(years), parquet, is_inherited, follows_merger(file, self.settings)
+                )
+            )
+        return files
 
     @cached_property
     def user_files(self) -> dict[str, Path]:

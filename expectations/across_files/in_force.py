@@ -62,6 +62,7 @@ def volumes(office: OfficeTables) -> Iterator[Observation]:
         between = f"{in_portfolio(portfolio)} between 1 January {year - 1} and 1 January {year}"
         message = f"Lives in force went from {before:,} to {after:,}{between}. {_NEW_PORTFOLIO}"
         ratio = office.chance.ratio(after, before)
+        ratio = min(ratio, 1) if office.files[file].follows_merger else ratio
         yield Observation("lives_over_last_year", ratio, file, message, topic=("lives", file))
 
         count_before, count_after, logs_before, logs_after = amounts
@@ -96,6 +97,8 @@ def mixes(office: OfficeTables) -> Iterator[Observation]:
         order by all
     """
     for file, year, portfolio, field, level, was, now, all_was, all_now in office.rows(query):
+        if office.files[file].follows_merger:
+            continue
         message = (
             f"The share of lives{in_portfolio(portfolio)} with {field} {level} went from {was / all_was:.0%} on "
             f"1 January {year - 1} to {now / all_now:.0%} a year later. Check that the coding has not changed. "

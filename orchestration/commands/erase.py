@@ -25,15 +25,13 @@ from quadrennium.orchestration.terminal import plain, show, show_table, tell
 
 
 def _chosen(ledger: Ledger, ids: Sequence[str], office: str | None) -> list[Submission]:
-    """With any copies that came in when the office's folder was renamed."""
     chosen = set(map(ledger.find, ids))
     if office is not None:
         its = {s for s in ledger.submissions if ledger.present_name(s.office) == ledger.present_name(office)}
         if not its:
             raise QuadError(f"No office {office!r} has sent a file. `quad status --submissions` lists those that have.")
         chosen |= its
-    chosen |= {copy for copy, original in ledger.carried_over().items() if original in chosen}
-    return sorted(chosen, key=lambda file: file.number)
+    return ledger.with_copies(chosen)
 
 
 def _consequences(snapshot: Snapshot, going: list[Submission]) -> Iterator[str]:

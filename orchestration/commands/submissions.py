@@ -8,7 +8,7 @@ from quadrennium.assets.intake.reading import read_here, unread
 from quadrennium.assets.reports.words import counted
 from quadrennium.assets.workspace.inbox import Inbox, archive, take
 from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.ledger import Ledger, overlap
+from quadrennium.assets.workspace.ledger import overlap
 from quadrennium.assets.workspace.lock import exclusive
 from quadrennium.assets.workspace.seal import sealed
 from quadrennium.assets.workspace.snapshot import Snapshot
@@ -70,7 +70,7 @@ def submit(folder: Path, file: Path, office: str, kind: str | None, year: str | 
 def withdraw(folder: Path, submission_id: str) -> None:
     workspace = Workspace.at(folder)
     with exclusive(workspace, "`quad withdraw`"):
-        ledger = Ledger.load(workspace)
+        ledger = Snapshot.read(workspace).ledger
         ledger.withdraw(submission_id)
         ledger.save(workspace)
     show(f"Withdrew {submission_id}. Its file stays in the archive. Use `quad run` to publish.")

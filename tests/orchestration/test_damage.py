@@ -95,6 +95,15 @@ def test_with_every_kind_of_file_damaged_the_next_run_gives_the_same_marts(worke
     assert 1 <= len(assert_same_marts(worked_case, root, harm)) <= 2
 
 
+@pytest.mark.long
+def test_a_damaged_record_in_dagsters_history_starts_it_afresh(worked_case, tmp_path):
+    root = copy(worked_case, tmp_path / "history")
+    events = root / ".quad/dagster/history/runs/index.db"
+    events.write_bytes(events.read_bytes().replace(b'"__class__": ', b'"__class__"; '))
+    [line] = assert_same_marts(worked_case, root, "again")
+    assert "history" in line
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("harm", HARMS)
 def test_with_each_kind_of_file_damaged_in_turn_the_next_run_gives_the_same_marts(worked_case, tmp_path, harm):

@@ -46,7 +46,7 @@ def holding(root, pattern):
 
 @pytest.fixture(scope="module")
 def lived_in(once, worked_case):
-    """ELM's rows are in a rejected file, the user's own tables, `kept/`, a release, and that release's copy in another."""
+    """ELM is in a rejected file, the user's own tables, `kept/`, a release, and that release's copy in another."""
 
     def fill(root):
         copy(worked_case, root)

@@ -32,7 +32,7 @@ def test_a_rename_changes_no_result_and_withdrawal_removes_the_office(worked_cas
 
 @pytest.fixture(scope="module")
 def merged(once, demo):
-    """Morzanth's files hold the business of Aldrevox, which joined a year later, from 2006, and of Corvazel from 2005."""
+    """Morzanth takes over Corvazel, and then Aldrevox, which joined later. Neither sends a closing census."""
 
     def fill(root):
         copy(demo, root)

@@ -1,6 +1,7 @@
 """A reader of the shared files who tries to work out what they withhold. It uses none of the product's code."""
 
-from itertools import product
+from fractions import Fraction
+from itertools import pairwise, permutations, product
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +18,12 @@ def shown_cells(reports, basis, measure, heading):
     for path in (path for path in reports.shared_files if path.suffix == ".html"):
         year = ALL if path.parent.name == "all_offices" else path.parent.name
         cells |= _explored(read_page(path), year, basis, measure, heading)
+    # A year with no breakdowns has all of them withheld.
+    for year in {cell[1] for cell in cells} - {cell[1] for cell in cells if cell[2] != ALL}:
+        cuts = [
+            (business, cut) for business, when, *cut in cells if when == ALL and (business, year, ALL, ALL) in cells
+        ]
+        cells |= {(business, year, *cut): WITHHELD for business, cut in cuts if cut[0] != ALL}
     if (basis, measure) == ("Settled", "Lives"):
         for row in reports.workbook("all_offices").get("A/E for each business by each factor", ()):
             if row["Factor"] == GRID:
@@ -112,3 +119,20 @@ def recovered(cells, *, at_least=None, whole=False, nil=(), margin=0.5):
         if pinned()[place]:
             try_to_lower(sign * (np.arange(len(cells)) == place))
     return {cell: lowest[place] for cell, place in names.items() if pinned()[place]}
+
+
+def denominators(book):
+    """The counts behind any figures in a workbook that are plainly fractions of thousands."""
+    figures = {cell for rows in book.values() for row in rows for cell in row.values() if isinstance(cell, float)}
+    fractions = ((figure, Fraction(figure).limit_denominator(10**6)) for figure in figures if 0 < figure < 1)
+    exact = (fraction for figure, fraction in fractions if abs(fraction - Fraction(figure)) < 1e-15 * figure)
+    # A rounded figure is a fraction of a power of ten.
+    return {fraction.denominator for fraction in exact if fraction.denominator > 1000 and 10**6 % fraction.denominator}
+
+
+def volumes_between_years(book):
+    """Guesses at the life-years of an office that joins or leaves: one year's less another's, after any growth seen."""
+    years = {int(row["Year"]): row["Life-years"] for row in book["Exposure by year: all business"][:-1]}
+    shown = {year: size for year, size in years.items() if size != WITHHELD}
+    growths = [1, *(shown[b] / shown[a] for a, b in pairwise(shown) if b == a + 1)]
+    return [abs(shown[b] - shown[a] * growth ** (b - a)) for a, b in permutations(shown, 2) for growth in growths]

@@ -4,11 +4,13 @@ import re
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
-from support.reader import ALL, pack_cells, recovered, shown_cells
+from support.reader import ALL, denominators, pack_cells, recovered, shown_cells, volumes_between_years
 from support.reports import WITHHELD, sampled
 
 from quadrennium.assets.reports.document import Section, Table, figure
+from quadrennium.models.confidentiality import audit
 from quadrennium.models.confidentiality.audit import Audit
 
 slow = pytest.mark.slow
@@ -54,6 +56,50 @@ def test_the_reader_would_recover_a_cell_that_had_no_others_to_hide_behind(marke
     counts = shown_cells(market, "Settled", "Lives", "Actual")
     cell = ("Accelerated male smoker", "2004", "Duration", "1")
     assert recovered(counts | {cell: WITHHELD}, whole=True) == {cell: pytest.approx(counts[cell])}
+
+
+def test_no_fraction_gives_the_lives_in_force(market):
+    in_force = market.column("select sum(in_force) from marts.off_rates group by year")
+    found = denominators(market.workbook("secretariat"))
+    assert all(any(lives % each == 0 for each in found) for lives in in_force)
+    assert denominators(market.workbook("all_offices")) == set()
+    pack = market.workbook(f"offices/{market.offices[0]}")
+    assert (
+        denominators(
+            {
+                "": [
+                    {name: row[name] for name in row if "other" in name.lower()}
+                    for rows in pack.values()
+                    for row in rows
+                ]
+            }
+        )
+        == set()
+    )
+    rates = pd.read_csv(market.folder / "all_offices/rate_tables/rates.csv")["q"]
+    assert rates.equals(rates.round(6))
+
+
+def test_no_difference_between_years_gives_an_office_that_joins_or_leaves(market):
+    movers = market.column("""
+        select sum(life_years) from marts.exposure where (office, year) in (('Aldrevox', 2004), ('Hesvorne', 2005))
+        group by office
+    """)
+
+    def nearest(place):
+        return min(abs(guess / size - 1) for guess in volumes_between_years(market.workbook(place)) for size in movers)
+
+    assert nearest("secretariat") < 0.02
+    assert nearest("all_offices") > 0.15
+    shared = market.page("all_offices").tables
+    assert all(row["Settled A/E"] != WITHHELD for title in ("A/E by year", "A/E by business") for row in shared[title])
+    assert "Claims were about 93% of those expected" in market.page("years/2006").text
+    assert "members get only a rounded A/E for 2003 and 2006" in market.page("secretariat").text
+
+
+def test_an_audit_that_runs_out_of_work_shares_nothing(render, demo, monkeypatch):
+    monkeypatch.setattr(audit, "MOST_WORK", 1000)
+    assert_blocked(render(demo), "may give away")
 
 
 def test_a_pack_withholds_of_the_other_offices_just_what_the_market_does(patchy):

@@ -7,6 +7,7 @@ from quadrennium.assets.resources.database import connect
 from quadrennium.assets.resources.warehouse import attach, open_warehouse
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.report_settings import ReportSettings
+from quadrennium.assets.workspace.settings import Settings
 
 
 @pytest.fixture(scope="module")
@@ -73,5 +74,5 @@ def test_a_release_that_cannot_be_read_is_a_warning(demo, tmp_path):
     (folder := tmp_path / "releases" / "lost").mkdir(parents=True)
     (folder / "release.json").write_text('{"released_at": "2007-01-01T00:00:00Z"}')
     with open_warehouse(demo) as marts:
-        [warning] = since_latest_release(Workspace(tmp_path), marts, ReportSettings())
+        [warning] = since_latest_release(Workspace(tmp_path), marts, Settings())
     assert warning.startswith("The shared reports were not compared with the latest release. There is no")

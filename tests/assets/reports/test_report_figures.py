@@ -86,7 +86,7 @@ def test_a_pack_sets_its_office_against_all_the_others(market):
 
 
 def test_results_by_business_have_exact_poisson_limits(market):
-    rows = {row["Business"]: row for row in market.workbook("all_offices")["A/E by business"]}
+    rows = {row["Business"]: row for row in market.workbook("secretariat")["A/E by business"]}
     expected = market.rows(f"""
         select business, sum(settled), sum(expected_settled), sum(settled_by_diagnosis) / sum(expected_census),
             sum(diagnosed_with_ibns) / sum(expected_diagnosed), sum(settled_amount) / sum(expected_settled_amount)
@@ -150,18 +150,28 @@ TABLES = {
 }
 
 
-@pytest.mark.parametrize("place", ["all_offices", "secretariat"])
-def test_tables_equal_the_marts(market, place):
-    book = market.workbook(place)
+def test_tables_equal_the_marts(market):
+    book = market.workbook("secretariat")
     for title, (headings, sql) in TABLES.items():
         pairs = [
             (row[heading], value)
             for row, values in zip(book[title], market.rows(sql), strict=True)
             for heading, value in zip(headings, values, strict=True)
-            if row[heading] != WITHHELD or place == "secretariat"
         ]
         assert len(pairs) > 3, title
         assert [shown for shown, _ in pairs] == pytest.approx([value for _, value in pairs]), title
+
+
+def test_members_are_shown_the_secretariats_figures_or_none(market):
+    shared, private = (market.page(place).tables for place in ("all_offices", "secretariat"))
+    for title in (*TABLES, "A/E by business", "A/E by year"):
+        pairs = [
+            (cell, same[name])
+            for row, same in zip(shared[title], private[title], strict=True)
+            for name, cell in row.items()
+        ]
+        assert len(shown := [pair for pair in pairs if pair[0] != WITHHELD]) > 3, title
+        assert [ours for ours, _ in shown] == [theirs for _, theirs in shown], title
 
 
 def test_causes_delays_relativities_and_offices_equal_the_marts(market):

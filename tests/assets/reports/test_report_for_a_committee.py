@@ -86,7 +86,7 @@ def test_the_new_rates_are_drawn_over_each_table_and_dashed_where_extended(marke
         from marts.rates join marts.table_rates using (benefit_type, sex, smoker, cause, age)
         where {group} and cause = 'all' and age = 50 and table_rates.table_name = 'AC04'
     """)
-    assert solid["y"][solid["x"].index(50)] == pytest.approx(ratio)
+    assert solid["y"][solid["x"].index(50)] == round(ratio, 2)
     line, dashes = chart(page, "All accelerated: ultimate rates at every age")["series"][:2]
     [(first, last)] = market.rows(f"select first_age, last_age from marts.graduations where {group}")
     assert [age for age, q in zip(line["x"], line["y"], strict=True) if q] == list(range(first, last + 1))
