@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
@@ -58,8 +59,16 @@ def _launch(workers: Workers, said: list[str], strict: bool, queries_only: bool,
     return Finished(opened.snapshot, opened.stages_run, [*said, *opened.warnings])
 
 
-def _is_up_to_date(snapshot: Snapshot) -> bool:
-    return Built.of(snapshot).is_up_to_date(snapshot)
+def _launch_or_start_afresh(launch: Callable[[Snapshot], Finished], snapshot: Snapshot, said: list[str]) -> Finished:
+    try:
+        return launch(snapshot)
+    except Exception as error:
+        from quadrennium.orchestration.instance import discard_history, is_of_damaged_history
+
+        if not is_of_damaged_history(error):
+            raise
+    discard_history(snapshot.workspace, said.append)
+    return launch(Snapshot.read(snapshot.workspace))
 
 
 def run(
@@ -68,20 +77,13 @@ def run(
     """With `strict`, nothing is published while a file stands rejected."""
     with exclusive(workspace, "`quad run`"):
         said = finish_erasure(workspace)
-        if is_untouched(workspace) and _is_up_to_date(snapshot := Snapshot.read(workspace)):
+        snapshot = Snapshot.read(workspace, wait=True)
+        if is_untouched(workspace) and Built.of(snapshot).is_up_to_date(snapshot):
             return Finished(snapshot)
         with sealed(workspace, said.append):
-            snapshot = Snapshot.read(workspace, wait=True)
-            if _is_up_to_date(snapshot):
+            snapshot = snapshot.again()
+            if Built.of(snapshot).is_up_to_date(snapshot):
                 return Finished(snapshot, warnings=said)
             with closing(Workers(snapshot.settings.run, cluster)) as workers:
                 launch = partial(_launch, workers, said, strict and not queries_only, queries_only)
-                try:
-                    return launch(snapshot)
-                except Exception as error:
-                    from quadrennium.orchestration.instance import discard_history, is_of_damaged_history
-
-                    if not is_of_damaged_history(error):
-                        raise
-                discard_history(workspace, said.append)
-                return launch(Snapshot.read(workspace))
+                return _launch_or_start_afresh(launch, snapshot, said)

@@ -20,6 +20,7 @@ from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.models.analysis import Analysis, Note
 
 _DEPS = ["inbox", "typed_files", "file_years", "investigation_years", "across_file_findings"]
+_SETTINGS = ["offices", "delay.model", "cross_checks.between_offices", *PERIOD_SETTINGS]
 
 
 def _left_out(key: OfficeYear, coverage: Coverage) -> Note:
@@ -47,7 +48,7 @@ def _list(files: Snapshot) -> Analysis:
     return Analysis(frames, notes)
 
 
-@stage(described_marts("ledger", _DEPS, reads(settings=["offices", "delay.model", *PERIOD_SETTINGS])))
+@stage(described_marts("ledger", _DEPS, reads(settings=_SETTINGS)))
 def ledger(step: Step, workspace: OpenWorkspace) -> None:
     """Listing submissions and findings."""
     store(_list(workspace.examined), step, workspace)

@@ -46,7 +46,7 @@ def _found(snapshot: Snapshot) -> Iterator[tuple[Submission, Finding]]:
     by_id = {submission.id: submission for submission in coverage.submissions}
     for office in coverage.offices:
         yield from ((by_id[name], finding) for name, finding in stored_findings(snapshot.workspace, office))
-    if snapshot.compares_offices:
+    if snapshot.settings.cross_checks.between_offices:
         yield from ((file, SHARES_LIVES) for file in sharing_lives(coverage))
 
 

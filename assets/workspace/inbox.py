@@ -11,8 +11,7 @@ from pathlib import Path
 
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import Ledger, Submission, overlap
-from quadrennium.assets.workspace.office_settings import office_name
-from quadrennium.assets.workspace.storage import make_folder, read_cache, rename_durably, sha256, write_json
+from quadrennium.assets.workspace.storage import make_folder, read_checked, rename_durably, sha256, write_checked
 from quadrennium.expectations.contract import Slot, is_ignored, place, wrongly_dated
 from quadrennium.models.errors import QuadError
 
@@ -77,7 +76,7 @@ def _files(folder: Path) -> list[Path]:
 def _hashes(workspace: Workspace, paths: list[Path], settle_seconds: float, wait: bool) -> dict[Path, str | None]:
     """Each file's hash, or None while it is still being written. A file that has not been touched is not read."""
     cache_file = workspace.private / "inbox.json"
-    cache = stored if isinstance(stored := read_cache(cache_file), dict) else {}
+    cache = read_checked(cache_file) or {}
     signatures = {path: file_signature(path) for path in paths}
     hashes = {path: cache.get(str(signatures[path])) for path in paths}
     unread = [path for path in paths if not hashes[path]]
@@ -90,7 +89,7 @@ def _hashes(workspace: Workspace, paths: list[Path], settle_seconds: float, wait
     if unread and wait:
         # A write within the same tick of the clock would leave the signature as it is.
         settled = [path for path in paths if hashes[path] and _quiet_seconds(path) > 0.05]
-        write_json(cache_file, {str(signatures[path]): hashes[path] for path in settled})
+        write_checked(cache_file, {str(signatures[path]): hashes[path] for path in settled})
     return hashes
 
 
@@ -148,12 +147,15 @@ def scan(workspace: Workspace, ledger: Ledger, settle_seconds: float = 0, *, wai
     return inbox
 
 
-def copies_of(workspace: Workspace, submissions: Collection[Submission]) -> list[Path]:
-    """In the inbox, under any name. Another office's file that also has no rows is no copy."""
+def copies_of(workspace: Workspace, ledger: Ledger, going: Collection[Submission]) -> list[Path]:
+    """In the inbox, under any name. Bytes that others may rightly have are sought only in the office's folders."""
+    numbers = {file.number for file in going}
+    elsewhere = {s.sha256 for s in ledger.submissions if s.was_empty or not (s.erased_at or s.number in numbers)}
 
     def is_copy(path: Path) -> bool:
-        content, office = sha256(path), office_name(path.parent.name)
-        return any(s.sha256 == content and (not s.was_empty or office_name(s.office) == office) for s in submissions)
+        content, office = sha256(path), ledger.present_name(path.parent.name)
+        alike = [file for file in going if file.sha256 == content]
+        return any(content not in elsewhere or ledger.present_name(file.office) == office for file in alike)
 
     readable = (path for path in workspace.inbox.rglob("*") if path.is_file() and os.access(path, os.R_OK))
     return sorted(filter(is_copy, readable))

@@ -7,11 +7,11 @@ from typing import Any
 
 from quadrennium.assets.workspace.inbox import file_signature
 from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.storage import digest, read_cache, remove, sha256, write_json
+from quadrennium.assets.workspace.storage import read_cache, read_checked, remove, sha256, write_checked
 
 # Each file's signature and hash, by its path under .quad/.
 Hashes = dict[str, Any]
-_SEALED = ("typed/*", "build/**/*", "inbox.json", "published_tables.json")
+_SEALED = ("typed/*", "build/**/*", "published_tables.json")
 _JSON = (".json", ".findings", ".results", ".result")
 _NAMED = 3
 
@@ -23,14 +23,12 @@ def _stored(workspace: Workspace) -> dict[str, Path]:
 
 def _read(workspace: Workspace) -> tuple[Hashes, bool]:
     """With whether the last command ended. If not, it may have changed any file since."""
-    match read_cache(workspace.private / "seal.json"):
-        case [hashes, is_closed, check] if check == digest(hashes, is_closed):
-            return hashes, is_closed
-    return {}, False
+    hashes, is_closed = read_checked(workspace.private / "seal.json") or ({}, False)
+    return hashes, is_closed
 
 
 def _write(workspace: Workspace, hashes: Hashes, *, is_closed: bool) -> None:
-    write_json(workspace.private / "seal.json", [hashes, is_closed, digest(hashes, is_closed)])
+    write_checked(workspace.private / "seal.json", [hashes, is_closed])
 
 
 def _database_reads(path: Path) -> bool:

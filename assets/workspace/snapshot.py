@@ -65,8 +65,6 @@ class Snapshot:
     settings_text: str
     ledger: Ledger
     inbox: Inbox
-    # False where the "offices" are only versions of one office's files, each checked alone.
-    compares_offices: bool = True
 
     @classmethod
     def read(cls, workspace: Workspace, *, wait: bool = False) -> "Snapshot":
@@ -138,7 +136,7 @@ class Snapshot:
         if self.divisions:
             parts = {p: self.verdict(key) for d in self.divisions for p, key in zip(d.parts, d.keys, strict=True)}
             coverage = divided(coverage, parts)
-        return without_repeats(coverage) if self.compares_offices else coverage
+        return without_repeats(coverage) if self.settings.cross_checks.between_offices else coverage
 
     @cached_property
     def divisions(self) -> list[Division]:

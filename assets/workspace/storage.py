@@ -88,6 +88,18 @@ def read_cache(path: Path) -> Any:
         return None
 
 
+def write_checked(path: Path, content: Any) -> None:
+    write_json(path, [content, digest(content)])
+
+
+def read_checked(path: Path) -> Any:
+    """What `write_checked` stored, or None if it is missing or has changed since."""
+    match read_cache(path):
+        case [content, check] if check == digest(content):
+            return content
+    return None
+
+
 def remove(path: Path) -> None:
     if path.is_dir() and not path.is_symlink():
         shutil.rmtree(path)

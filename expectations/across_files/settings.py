@@ -81,3 +81,7 @@ class CrossChecks(SettingsSection):
         le=10,
         description="How many standard errors are allowed for chance before a count is queried.",
     )
+    between_offices: bool = Field(
+        default=True,
+        description="Reject a file that repeats another office's. False lets offices be versions of one book.",
+    )

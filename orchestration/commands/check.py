@@ -93,9 +93,10 @@ def check(
         for name, path, slot in zip(names, paths, slots, strict=True):
             ledger.add(name, slot, archive(workspace, path), path.name if together else str(path))
         alone = settings.office(office).model_copy(update={"succeeds": {}})
-        settings = settings.model_copy(update={"offices": dict.fromkeys(map(ledger.present_name, names), alone)})
-        snapshot = Snapshot(workspace, settings, "", ledger, Inbox(), compares_offices=False)
-        snapshot = read_here(snapshot, ledger.held())
+        offices = dict.fromkeys(map(ledger.present_name, names), alone)
+        cross_checks = settings.cross_checks.model_copy(update={"between_offices": False})
+        settings = settings.model_copy(update={"offices": offices, "cross_checks": cross_checks})
+        snapshot = read_here(Snapshot(workspace, settings, "", ledger, Inbox()), ledger.held())
         for name in snapshot.coverage.offices:
             compare_files(comparison(snapshot, name, settings.run.memory_gb))
         files, findings = submissions_of(snapshot.coverage), findings_of(snapshot)

@@ -105,7 +105,7 @@ def erase(folder: Path, ids: Sequence[str], office: str | None, yes: bool) -> No
         show(f"Erased {counted(len(going), 'submission')}.")
     else:
         show("Nothing was erased. Add --yes to erase these for good.")
-    if copies := copies_of(workspace, [snapshot.ledger.find(file.id) for file in chosen]):
+    if copies := copies_of(workspace, snapshot.ledger, chosen):
         show("The inbox is yours, so these copies are left for you to delete. Once erased, they are not taken again.")
         for path in copies:
             show(plain(f"    {path}"))

@@ -11,8 +11,11 @@ from pathlib import Path
 
 from dagster_graphql import DagsterGraphQLClient, DagsterGraphQLClientError
 
-from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.layout import SETTINGS_FILE, Workspace
+from quadrennium.assets.workspace.ledger import Ledger
 from quadrennium.assets.workspace.lock import is_in_use
+from quadrennium.assets.workspace.office_settings import renames
+from quadrennium.assets.workspace.settings_file import parse_settings, read_settings_text
 from quadrennium.assets.workspace.snapshot import FILES, Snapshot
 from quadrennium.assets.workspace.storage import digest
 from quadrennium.models.errors import QuadError
@@ -28,8 +31,9 @@ _SECONDS_BETWEEN_LOOKS = 3
 
 def _outline(workspace: Workspace) -> str:
     """All that the definitions take from the workspace as they load: its offices, years and own models."""
-    taken = {(file.office, *file.years) for file in Snapshot.read(workspace).taken().coverage.not_withdrawn}
-    return digest(sorted(taken), FILES["dbt"](workspace))
+    taken = {(file.office, *file.years) for file in Ledger.load(workspace).held() if not file.withdrawn_at}
+    offices = parse_settings(read_settings_text(workspace.settings_file), SETTINGS_FILE).offices
+    return digest(sorted(taken), renames(offices), FILES["dbt"](workspace))
 
 
 def _reload_if_changed(workspace: Workspace, loaded: str, port: int) -> str:

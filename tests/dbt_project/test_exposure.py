@@ -47,6 +47,8 @@ observed_to = 2000-06-30
 observed_to = 2023-02-28
 [offices.GAP]
 exclude_years = [2000]
+[cross_checks]
+between_offices = false
 [run]
 settle_seconds = 0
 """

@@ -1,7 +1,6 @@
 """The suites as a workspace and `quad check` use them, and how far a doubt about a file travels."""
 
 import json
-import re
 import shutil
 
 import pytest
@@ -38,9 +37,6 @@ def checked(tmp_path_factory):
     shutil.copytree(root / "inbox" / "CLEAN", root / "inbox" / "NO_EXITS")
     policies = root / "inbox" / "NO_EXITS" / "policies_2022-2023.csv"
     policies.write_text("".join(line.rsplit(",", 2)[0] + "\n" for line in policies.read_text().splitlines()))
-    for path in policies.parent.iterdir():
-        # Other lives than CLEAN's.
-        path.write_text(re.sub(r",19(\d\d)-", lambda born: f",19{int(born[1]) - 4}-", path.read_text()))
     write_suite(root, ONLY_MEN | {"severity": "info"})
     job = definitions_for(root).resolve_job_def("refresh")
     result = job.execute_in_process(op_selection=["intake", "coverage", "across_files"])

@@ -43,7 +43,7 @@ def one_of_each_kind(root):
 
 
 def is_sealed(root, path):
-    return path.relative_to(root / ".quad").parts[0] in ("typed", "build", "inbox.json", "published_tables.json")
+    return path.relative_to(root / ".quad").parts[0] in ("typed", "build", "published_tables.json")
 
 
 def test_any_harm_to_any_kind_of_stored_file_is_found_and_said_once(worked_case, tmp_path):

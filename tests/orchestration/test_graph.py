@@ -1,13 +1,23 @@
 """The Dagster definitions, used as an engineer would use them in an instance of their own."""
 
 import re
-import shutil
 from pathlib import Path
 
 import dagster as dg
 import duckdb
 import pytest
-from support.workspaces import add_settings, copy, differences, drop_first_row, edit_settings, quad, query, run, value
+from support.workspaces import (
+    add_office,
+    add_settings,
+    copy,
+    differences,
+    drop_first_row,
+    edit_settings,
+    quad,
+    query,
+    run,
+    value,
+)
 
 from quadrennium.assets.analysis_stage import analysis_stage
 from quadrennium.assets.planning.built import Built
@@ -146,7 +156,7 @@ def test_the_sensor_runs_the_job_and_a_failed_run_is_re_executed_from_its_failur
     definitions = definitions_for(root)
     sensor = definitions.resolve_sensor_def("inbox_sensor")
     assert isinstance(sensor(), dg.SkipReason)
-    shutil.copytree(root / "inbox/ELM", root / "inbox/OAK")
+    add_office(root, "OAK")
     assert isinstance(sensor(), dg.RunRequest)
     assert sensor.job_name == "refresh"
 

@@ -4,7 +4,7 @@ import random
 import shutil
 
 import pytest
-from support.workspaces import PROVENANCE, WORKED_CASE, copy, differences, quad, run
+from support.workspaces import PROVENANCE, WORKED_CASE, copy, differences, older, quad, run
 
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import Ledger
@@ -48,7 +48,7 @@ class History:
         office = self.random.choice(["ELM", "OAK"])
         for file in self.sent[:9]:
             if file["name"][-8:-4] in ("2003", "2004"):
-                self.send(office, file["name"], file["text"])
+                self.send(office, file["name"], older(file["text"], 4 if office == "ELM" else 8))
 
     def resubmit(self):
         file = self.some_file()

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import socket
 import subprocess
 import sys
@@ -15,7 +14,7 @@ import dagster as dg
 import pytest
 from dagster._core import remote_origin as origins
 from dagster._core.storage.dagster_run import ACTIVE_RUN_STATUSES
-from support.workspaces import QUAD, WORKED_CASE, copy, edit_settings, value
+from support.workspaces import QUAD, WORKED_CASE, add_office, copy, edit_settings, value
 
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.lock import exclusive, is_in_use
@@ -184,8 +183,7 @@ def test_quad_ui_behind_a_proxy_outlasts_a_killed_run_and_a_held_lock(worked_cas
             wait_until(lambda: runs(Status.FAILURE, tags=history.COMMAND_TAG))
 
             sensed = {"dagster/sensor_name": "inbox_sensor"}
-            shutil.copytree(root / "inbox/ELM", root / "inbox/.OAK.part")
-            (root / "inbox/.OAK.part").rename(root / "inbox/OAK")
+            add_office(root, "OAK")
             wait_until(lambda: runs(tags=sensed))
             with exclusive(workspace, "`quad release`"):
                 wait_until(lambda: runs(Status.FAILURE, tags=sensed))

@@ -7,7 +7,7 @@ import time
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from support.workspaces import QUAD, copy, edit_settings, value
+from support.workspaces import QUAD, add_office, copy, edit_settings, value
 
 pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
 PATIENCE_MS = 240_000
@@ -83,8 +83,7 @@ def test_a_partition_can_be_materialised(page):
 
 @pytest.mark.slow
 def test_the_sensor_takes_a_new_office_and_its_partitions_appear(page, root):
-    shutil.copytree(root / "inbox/ELM", root / "inbox/.OAK.part")
-    (root / "inbox/.OAK.part").rename(root / "inbox/OAK")
+    add_office(root, "OAK")
     wait_until(lambda: value(root, "select count(*) from ae_by_office") == 3)
 
     def is_listed():

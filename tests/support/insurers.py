@@ -20,6 +20,9 @@ lambda = 15281
 gamma = 2.0967
 varies_by = []
 
+[cross_checks]
+between_offices = false
+
 [run]
 settle_seconds = 0
 """

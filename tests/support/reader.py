@@ -10,6 +10,8 @@ from support.reports import WITHHELD, read_page
 
 ALL = "All"
 GRID = "Age and duration"
+# A cell of a year that is not broken down at all. It is in the sums, but no table calls it withheld.
+UNSHOWN = "unshown"
 
 
 def shown_cells(reports, basis, measure, heading):
@@ -18,12 +20,11 @@ def shown_cells(reports, basis, measure, heading):
     for path in (path for path in reports.shared_files if path.suffix == ".html"):
         year = ALL if path.parent.name == "all_offices" else path.parent.name
         cells |= _explored(read_page(path), year, basis, measure, heading)
-    # A year with no breakdowns has all of them withheld.
     for year in {cell[1] for cell in cells} - {cell[1] for cell in cells if cell[2] != ALL}:
         cuts = [
             (business, cut) for business, when, *cut in cells if when == ALL and (business, year, ALL, ALL) in cells
         ]
-        cells |= {(business, year, *cut): WITHHELD for business, cut in cuts if cut[0] != ALL}
+        cells |= {(business, year, *cut): UNSHOWN for business, cut in cuts if cut[0] != ALL}
     if (basis, measure) == ("Settled", "Lives"):
         for row in reports.workbook("all_offices").get("A/E for each business by each factor", ()):
             if row["Factor"] == GRID:
@@ -88,8 +89,9 @@ def recovered(cells, *, at_least=None, whole=False, nil=(), margin=0.5):
             if other[:2] == (group, year) and family in (GRID, other[2]):
                 same_total[row, column] = -1 if family == GRID else 1
     holds = holds.tocsr()
-    hidden = np.array([figure == WITHHELD for figure in cells.values()])
-    values = np.array([0 if figure == WITHHELD else figure for figure in cells.values()], dtype=float)
+    hidden = np.array([figure in (WITHHELD, UNSHOWN) for figure in cells.values()])
+    sought = np.array([figure == WITHHELD for figure in cells.values()])
+    values = np.array([0 if isinstance(figure, str) else figure for figure in cells.values()], dtype=float)
     # The pages give seven decimal places.
     slack = 0 if whole else 1e-6
     least = np.where(hidden, [(at_least or {}).get(cell, 0) for cell in cells], values - slack)
@@ -106,8 +108,8 @@ def recovered(cells, *, at_least=None, whole=False, nil=(), margin=0.5):
 
     def pinned():
         if whole:
-            return hidden & (np.floor(highest + 1e-6) <= np.ceil(lowest - 1e-6))
-        return hidden & (highest - lowest <= margin)
+            return sought & (np.floor(highest + 1e-6) <= np.ceil(lowest - 1e-6))
+        return sought & (highest - lowest <= margin)
 
     # Any table that fits the figures shown widens the ranges, so a few at random spare most of the exact searches.
     random, before = np.random.default_rng(0), np.inf

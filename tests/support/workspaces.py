@@ -1,5 +1,6 @@
 """Making, changing and running workspaces in tests."""
 
+import re
 import shutil
 import stat
 import sys
@@ -83,3 +84,16 @@ def refresh_job(root):
     from quadrennium.orchestration.definitions import definitions_for
 
     return definitions_for(root).resolve_job_def("refresh")
+
+
+def add_office(root, name):
+    """Another office, whose lives are ELM's but four years older. Its folder appears all at once."""
+    folder = shutil.copytree(root / "inbox/ELM", root / "inbox" / f".{name}.part")
+    for path in folder.iterdir():
+        path.write_text(older(path.read_text()))
+    folder.rename(root / "inbox" / name)
+
+
+def older(text, years=4):
+    """A file of the worked case with other lives, whose dates of birth come after their smoker status."""
+    return re.sub(r"(?<=smoker,)19\d\d", lambda born: str(int(born[0]) - years), text)

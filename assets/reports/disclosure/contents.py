@@ -53,7 +53,7 @@ def _nothing_to_share(view: View, year: int = 0) -> list[Section]:
     elif (ratio := view.bare_ratio(year)) is not None:
         claims = f"Claims on {view.lead_name}" if view.lead > 0 else "Claims"
         headline = f"{claims} were about {shown(ratio, 'percent')} of those expected by {view.table}"
-        reason = [f"{headline}, on the {view.basis} basis.", results.JOINS_OR_LEAVES]
+        reason = [f"{headline}, on the {view.basis} basis.", *summary.overall(view, year), results.JOINS_OR_LEAVES]
     else:
         reason = ["Every result is withheld, as it would give away an office, or a figure that is withheld elsewhere."]
     points = [

@@ -6,7 +6,7 @@ import sys
 
 import pandas as pd
 import pytest
-from support.reader import ALL, denominators, pack_cells, recovered, shown_cells, volumes_between_years
+from support.reader import ALL, UNSHOWN, denominators, pack_cells, recovered, shown_cells, volumes_between_years
 from support.reports import WITHHELD, sampled
 
 from quadrennium.assets.reports.document import Section, Table, figure
@@ -116,7 +116,7 @@ def test_a_pack_withholds_of_the_other_offices_just_what_the_market_does(patchy)
 def test_no_amount_or_cause_rests_on_a_few_claims(market):
     for basis in ("Settled", "Released"):
         counts, amounts = (shown_cells(market, basis, measure, "Actual") for measure in ("Lives", "Amounts"))
-        behind = [counts[cell] for cell, amount in amounts.items() if amount not in (0, WITHHELD)]
+        behind = [counts[cell] for cell, amount in amounts.items() if amount not in (0, WITHHELD, UNSHOWN)]
         assert len(behind) > 200
         assert min(behind) >= 5
     book = market.workbook("all_offices")
@@ -182,7 +182,8 @@ def test_counts_are_rounded_and_ratios_are_worked_from_them(rounded):
 def test_the_secretariat_is_told_what_is_withheld_and_why(patchy):
     listed = patchy.workbook("secretariat")["Every cell withheld"]
     lives = [row for row in listed if row["Figures"] == "A/E on lives"]
-    assert len(lives) == list(shown_cells(patchy, "Settled", "Lives", "Expected").values()).count(WITHHELD)
+    in_tables = [row for row in lives if row["Year"] not in ("2003", "2006") or row["Cell"] == ALL]
+    assert len(in_tables) == list(shown_cells(patchy, "Settled", "Lives", "Expected").values()).count(WITHHELD)
     [whole] = [r for r in lives if (r["Business"], r["Year"], r["Cell"]) == ("Stand-alone female smoker", ALL, ALL)]
     assert (whole["Largest office"], whole["Reason"]) == (patchy.offices[1], "Too few offices")
     assert {"Hides another figure", "Too few claims", "Withheld in another table"} < {row["Reason"] for row in listed}

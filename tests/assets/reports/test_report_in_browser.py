@@ -59,7 +59,7 @@ def check(browser, path, width):
 @pytest.mark.parametrize("width", [1200, pytest.param(PHONE, marks=pytest.mark.slow)])
 def test_every_chart_of_the_demo_is_drawn(browser, market, width):
     pack = f"offices/{market.offices[0]}"
-    least = {"all_offices": 35, "secretariat": 35, "years/2006": 8, pack: 9}
+    least = {"all_offices": 35, "secretariat": 35, "years/2005": 8, pack: 9}
     for place, charts in least.items():
         assert check(browser, market.folder / place / "index.html", width) >= charts
     check(browser, market.folder / pack / "queries.html", width)
@@ -83,7 +83,7 @@ def test_the_explorer_switches_business_factor_basis_and_measure(browser, market
         select sum(settled_by_diagnosis_amount), sum(settled_by_diagnosis_amount) / sum(expected_census_amount)
         from marts.experience where benefit_type = 'accelerated' group by rollup (year) order by year
     """)
-    with opened(browser, market.folder / "all_offices" / "index.html") as page:
+    with opened(browser, market.folder / "secretariat" / "index.html") as page:
         explorer = page.locator(".explorer")
         assert explorer.locator("thead th").first.inner_text() == "Duration"
         for name, choice in {

@@ -37,8 +37,8 @@ def test_the_copy_has_every_row_and_little_free_space(tmp_path, kept, most_of_si
             assert connection.sql("select count(*) from opened.marts.t").fetchall() == [(kept,)]
 
 
-@pytest.mark.parametrize(("withdrawn", "lingers"), [(0, True), (1, False)])
-def test_a_withdrawal_leaves_no_trace_of_deleted_rows(tmp_path, withdrawn, lingers):
+@pytest.mark.parametrize(("removals", "lingers"), [("", True), ("a withdrawal", False)])
+def test_a_withdrawal_leaves_no_trace_of_deleted_rows(tmp_path, removals, lingers):
     workspace = Workspace(tmp_path)
     workspace.build.mkdir(parents=True)
     with open_build(workspace, 1, 1) as connection:
@@ -46,5 +46,5 @@ def test_a_withdrawal_leaves_no_trace_of_deleted_rows(tmp_path, withdrawn, linge
         copy_warehouse(connection, workspace, tmp_path / "fresh.duckdb")
     with open_build(workspace, 1, 1) as connection:
         connection.execute("delete from warehouse.marts.t where id = 'policy 777'")
-        copy_warehouse(connection, workspace, tmp_path / "later.duckdb", withdrawn)
+        copy_warehouse(connection, workspace, tmp_path / "later.duckdb", removals)
     assert (b"policy 777" in (tmp_path / "later.duckdb").read_bytes()) == lingers
