@@ -8,24 +8,41 @@ from quadrennium.assets.intake.reading import record
 from quadrennium.assets.resources.database import Connection, connect, files_query
 from quadrennium.assets.workspace.coverage import Verdict
 from quadrennium.assets.workspace.ledger import Submission
+from quadrennium.assets.workspace.mergers import SalesShare
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import read_cache
 from quadrennium.expectations.findings import Finding
 
 _DATES = "date_of_birth, commencement_date, sex"
-# A life is of the office that first sent it. It is sought by policy number and dates, and then by dates alone, since
-# policies may have been renumbered. Where several offices have such lives, a lot drawn from the dates decides.
+# A life is of the office that first sent it. It is sought by its dates and policy number, or by its dates alone if none
+# of that office's numbers is in the file. Where several such offices have those dates, a lot drawn from them decides.
 _PART_OF_EACH_ROW = f"""
     with known as (
         select {_DATES}, policy_id, arg_min(part, (year, part)) as part from earlier group by all
     ),
-    alike as (select {_DATES}, list(part order by part) as parts from known group by all)
-    select coalesce(known.part, parts[1 + (hash({_DATES}) % len(parts))::integer], 0) as part
-    from (select {_DATES}, policy_id, file_row_number from read_parquet($path, file_row_number = true))
-    left join known using ({_DATES}, policy_id)
-    left join alike using ({_DATES})
+    by_number as (
+        select {_DATES}, policy_id, file_row_number, part
+        from read_parquet($path, file_row_number = true) left join known using ({_DATES}, policy_id)
+    ),
+    renumbered as (
+        select {_DATES}, list(part order by part) as parts from known anti join by_number using (part) group by all
+    )
+    select coalesce(part, parts[1 + (hash({_DATES}) % len(parts))::integer], 0) as part,
+        part is null and parts is not null
+            and count(distinct coalesce(policy_id, file_row_number::varchar)) over (partition by {_DATES}) > len(parts)
+            as is_unsure,
+        -- A policy's lives and claims all draw the same lot.
+        coalesce(year(commencement_date), 0) as commenced, hash(commencement_date) / 2 ^ 64 as lot
+    from by_number left join renumbered using ({_DATES})
     order by file_row_number
 """
+_MOST_UNSURE = 0.01
+_UNSURE = Finding.of_file(
+    "suspect",
+    "lives_not_told_apart",
+    "Many of these lives have the same dates as those of an office that this one succeeds, so their years before the "
+    "merger may be lost. Keep that office's policy numbers, or send the years from the merger in a file of their own.",
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +53,7 @@ class Dividing:
     verdict: Verdict
     targets: dict[Submission, Path]
     earlier: list[tuple[Path, int, int]]
+    sales: list[SalesShare]
     memory_gb: float
 
 
@@ -51,9 +69,8 @@ def dividings(snapshot: Snapshot, memory_gb: float) -> list[Dividing]:
                 (snapshot.typed_file(other, whole=True), offices.index(other.office), year)
                 for other, year in division.earlier.items()
             ]
-            tasks.append(
-                Dividing(snapshot.typed_file(file, whole=True), read[file.number], targets, earlier, memory_gb)
-            )
+            whole = snapshot.typed_file(file, whole=True)
+            tasks.append(Dividing(whole, read[file.number], targets, earlier, division.sales, memory_gb))
     return tasks
 
 
@@ -75,7 +92,16 @@ def divide(task: Dividing) -> None:
     spill = next(iter(task.targets.values())).with_suffix(".spill")
     with connect(spill=spill, memory_gb=task.memory_gb, threads=1) as connection:
         _view_earlier(connection, task)
-        parts = connection.execute(_PART_OF_EACH_ROW, {"path": glob.escape(str(task.whole))}).fetchnumpy()["part"]
+        found = connection.execute(_PART_OF_EACH_ROW, {"path": glob.escape(str(task.whole))}).fetchnumpy()
+    sender, *inherited = task.targets
+    parts = found["part"]
+    # A census with none of an office's earlier lives does not hold its sales either.
+    for share in [share for share in task.sales if sender.kind == "claims" or share.part in parts]:
+        drawn = (found["commenced"] == share.year) & (share.low <= found["lot"]) & (found["lot"] < share.high)
+        parts[drawn & (parts == 0)] = share.part
+    # Within the years since the merger, a life in the wrong part still counts for the market.
+    reaches_back = any(part.first_year > sender.first_year for part in inherited)
+    doubts = [_UNSURE] if reaches_back and found["is_unsure"].sum() > _MOST_UNSURE * len(parts) else []
     with task.whole.open("rb") as file:
         rows = pq.ParquetFile(file).read()
     left, verdict = task.verdict.rows, task.verdict
@@ -88,6 +114,6 @@ def divide(task: Dividing) -> None:
             left -= records
             record(part, Examination(True, records, 0, (), ()), target)
         else:
-            findings = tuple(Finding(*row) for row in read_cache(task.whole.with_suffix(".findings")))
+            findings = (*(Finding(*row) for row in read_cache(task.whole.with_suffix(".findings"))), *doubts)
             results = tuple(read_cache(task.whole.with_suffix(".results")))
             record(part, Examination(True, left, verdict.set_aside, findings, results), target)

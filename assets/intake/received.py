@@ -86,6 +86,8 @@ def notes_on_mergers(coverage: Coverage) -> Iterator[Note]:
     for office, (heir, year) in successors(coverage.settings.offices).items():
         if office in coverage.offices:
             message = f"From {year} its business is taken from {heir}'s files, by the lives in its own earlier ones."
+            if (closing := coverage.in_effect.get((office, "inforce", year))) and closing.sent_by:
+                message += f" It sent no census for {year}, so the sales of {year - 1} are shared out by lot."
             yield Note("data", message, office)
             yield Note("data", f"The business that came from {office} in {year} stays under that name.", heir)
 

@@ -4,7 +4,9 @@ Each office's business stays under its own name. Its windows, delays and triangl
 sending files.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from quadrennium.assets.workspace.coverage import Coverage, Verdict
 from quadrennium.assets.workspace.ledger import Exits, Submission
@@ -18,6 +20,15 @@ _NUMBERS_APART = 2 * Exits.NUMBERED_FROM
 _YEARS_TO_SETTLE = 2
 
 
+class SalesShare(NamedTuple):
+    """A part takes the lives that commenced in `year` and draw a lot, from 0 to 1, between `low` and `high`."""
+
+    part: int
+    year: int
+    low: float
+    high: float
+
+
 @dataclass(frozen=True)
 class Division:
     """`parts` has the file itself, which keeps its sender's business, and then a part for each predecessor.
@@ -27,6 +38,7 @@ class Division:
 
     parts: list[Submission]
     earlier: dict[Submission, int]
+    sales: list[SalesShare]
     # Name the parts' typed rows, findings and verdicts.
     keys: list[str]
 
@@ -48,6 +60,25 @@ def _part(file: Submission, office: str, year: int, position: int) -> Submission
     )
 
 
+def _unseen_sales(whole: Coverage, sender: str, since: dict[str, int]) -> Iterator[SalesShare]:
+    """Where the census that closes an office's last year is the sender's, nothing says whose that year's sales were.
+
+    They are shared out by the lives that each office had as the year began.
+    """
+
+    def lives(office: str, year: int) -> int:
+        census = whole.in_effect.get((office, "inforce", year))
+        return whole.verdicts[census.number].rows if census and census.number in whole.verdicts else 0
+
+    for year in sorted({year for year in since.values() if lives(sender, year)}):
+        unclosed = {old: lives(old, year - 1) for old in since if since[old] == year and not lives(old, year)}
+        total, low = sum(unclosed.values()) + lives(sender, year - 1), 0.0
+        for old in filter(unclosed.get, unclosed):
+            high = low + unclosed[old] / total
+            yield SalesShare(1 + list(since).index(old), year - 1, low, high)
+            low = high
+
+
 def divisions(whole: Coverage) -> list[Division]:
     lines, found = lines_of_succession(whole.settings.offices), []
     for file in (file for file in whole.years_in_effect if lines and file.number in whole.verdicts):
@@ -61,8 +92,9 @@ def divisions(whole: Coverage) -> list[Division]:
                 if other.office in since or (other.office == file.office and other.last_year < max(since.values()))
             }
             lives = [(other.office, year, whole.content(other)) for other, year in earlier.items()]
-            keys = [digest(whole.verdicts[file.number].key, since, lives, part.office) for part in parts]
-            found.append(Division(parts, earlier, keys))
+            sales = list(_unseen_sales(whole, file.office, since))
+            keys = [digest(whole.verdicts[file.number].key, since, lives, sales, part.office) for part in parts]
+            found.append(Division(parts, earlier, sales, keys))
     return found
 
 

@@ -47,15 +47,34 @@ def merged(once, demo):
     return once("merged", fill)
 
 
-def test_a_merger_hardly_moves_the_market_and_raises_no_alarm(demo, merged):
+def assert_market_unmoved(demo, merged):
     ratios = f"select actual_over_expected from actual_expected where factor = 'all' and {WHOLE} order by basis"
     assert query(merged, ratios).to_numpy() == pytest.approx(query(demo, ratios).to_numpy(), rel=0.005)
-    by_year = "select sum(life_years), sum(settled) / sum(expected_settled) from experience group by year order by year"
+    by_year = "select sum(life_years), sum(settled) from experience group by year order by year"
     assert query(merged, by_year).to_numpy() == pytest.approx(query(demo, by_year).to_numpy(), rel=0.005)
     assert query(merged, "from findings where is_open and level != 'warning'").empty
     assert query(merged, "from office_years where status = 'incomplete'").empty
+
+
+def test_a_merger_hardly_moves_the_market_and_raises_no_alarm(demo, merged):
+    assert_market_unmoved(demo, merged)
+    trend = f"select yearly_change from trend_slopes where {WHOLE} and basis = 'settled'"
+    assert query(merged, trend).to_numpy() == pytest.approx(query(demo, trend).to_numpy(), abs=0.005)
     windows = "from windows order by all"
     assert query(merged, windows).equals(query(demo, windows))
+
+
+def test_a_new_company_that_succeeds_two_offices_loses_none_of_their_exposure(demo, tmp_path):
+    root = copy(demo, tmp_path / "new", leaving=["archive", ".quad"])
+    (root / "inbox/NEW").mkdir()
+    for name in ("inforce_2005", "claims_2005", "inforce_2006", "claims_2006", "inforce_2007"):
+        theirs = [root / "inbox" / office / f"{name}.csv" for office in ("Corvazel", "Morzanth")]
+        pd.concat(pd.read_csv(path, dtype=str) for path in theirs).to_csv(root / f"inbox/NEW/{name}.csv", index=False)
+        for path in theirs:
+            path.unlink()
+    add_settings(root, "[offices.NEW]\nsucceeds = { Corvazel = 2005, Morzanth = 2005 }")
+    run(root)
+    assert_market_unmoved(demo, root)
 
 
 def test_an_office_and_those_that_it_succeeds_count_as_one(demo, merged, tmp_path):

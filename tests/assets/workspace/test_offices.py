@@ -170,10 +170,14 @@ def test_a_successors_files_are_divided_by_whose_lives_they_were(root, tmp_path,
     after = taken(merged)
     assert not (rejected(after) or after.coverage.missing)
     known = lives(apart, "ELM", "inforce", 2004) | (lives(apart, "ELM", "inforce", 2005) if closes else set())
+    sold = pd.read_csv(merged / "inbox/ASH/inforce_2005.csv").query("commencement_date.str.startswith('2004')")
+    by_lot = lives(after, "ELM", "inforce", 2005) - known
+    assert by_lot < set(sold["policy_id"].str.removeprefix("N"))
+    assert bool(by_lot) != closes
     for year in (2005, 2006):
         both = lives(apart, "ASH", "inforce", year) | lives(apart, "ELM", "inforce", year)
-        assert lives(after, "ELM", "inforce", year) == both & known
-        assert lives(after, "ASH", "inforce", year) == both - known
+        assert lives(after, "ELM", "inforce", year) == both & (known | by_lot)
+        assert lives(after, "ASH", "inforce", year) == both - known - by_lot
     assert after.coverage.rows_in_effect() == apart.coverage.rows_in_effect()
 
 
@@ -185,3 +189,18 @@ def test_a_successor_whose_files_lack_the_business_is_missed(tmp_path):
     assert [(key.office, key.year, key.needs) for key in taken(root).coverage.missing] == [
         ("ELM", 2005, ["inforce_2006"])
     ]
+
+
+@pytest.mark.parametrize("prefix", ["", "N"], ids=["same numbers", "renumbered"])
+def test_lives_with_the_same_dates_are_told_apart_by_number_or_queried(tmp_path, prefix):
+    """The successor's one file reaches back before the merger, so it has no earlier ones to show its own lives."""
+    root = copy(WORKED_CASE, tmp_path / "case", leaving=["inbox"])
+    theirs = pd.read_csv(WORKED_CASE / "inbox/ELM/inforce_2004.csv", dtype=str)
+    both = pd.concat([theirs.assign(policy_id=start + theirs["policy_id"]) for start in (prefix, "OWN")])
+    for name, rows in (("ELM/policies_2004.csv", theirs), ("ASH/policies_2004-2005.csv", both)):
+        (root / "inbox" / name).parent.mkdir(parents=True)
+        rows.to_csv(root / "inbox" / name, index=False)
+    add_settings(root, "[offices.ASH]\nsucceeds = { ELM = 2005 }\n[cross_checks]\nbetween_offices = false")
+    after = taken(root)
+    assert ("lives_not_told_apart" in set(findings_of(after)["rule"])) == bool(prefix)
+    assert prefix or lives(after, "ELM", "policies", 2005) == set(theirs["policy_id"])
