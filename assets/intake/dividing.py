@@ -3,6 +3,7 @@
 import glob
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from quadrennium.assets.intake.reading import record
 from quadrennium.assets.resources.database import Connection, connect, files_query
@@ -92,7 +93,7 @@ def divide(task: Dividing) -> None:
     spill = next(iter(task.targets.values())).with_suffix(".spill")
     with connect(spill=spill, memory_gb=task.memory_gb, threads=1) as connection:
         _view_earlier(connection, task)
-        found = connection.execute(_PART_OF_EACH_ROW, {"path": glob.escape(str(task.whole))}).fetchnumpy()
+        found: Any = connection.execute(_PART_OF_EACH_ROW, {"path": glob.escape(str(task.whole))}).fetchnumpy()
     sender, *inherited = task.targets
     parts = found["part"]
     # A census with none of an office's earlier lives does not hold its sales either.

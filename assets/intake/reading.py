@@ -107,7 +107,8 @@ def record(submission: Submission, result: "Examination", target: Path) -> None:
     import pyarrow.parquet as pq
 
     parquet = target.with_suffix(".parquet")
-    content, rows_by_year, portfolios, lives, sample = "", {}, [], "", []
+    content, rows_by_year, portfolios, lives = "", {}, [], ""
+    sample: list[int] = []
     if result.accepted:
         with parquet.open("rb") as file:
             wanted = ["portfolio", "left_out_as", *LIFE_DATES, *["year"] * (submission.kind == "claims")]

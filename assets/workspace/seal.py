@@ -1,6 +1,7 @@
 """Checks what is stored under .quad/ against its hashes before it is used again, and discards what is damaged."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ Hashes = dict[str, Any]
 _SEALED = ("typed/*", "build/**/*", "published_tables.json")
 _JSON = (".json", ".findings", ".results", ".result")
 _NAMED = 3
+_THREADS = 4
 
 
 def _stored(workspace: Workspace) -> dict[str, Path]:
@@ -35,7 +37,7 @@ def _database_reads(path: Path) -> bool:
     """DuckDB checks each block that it reads against a checksum of its own."""
     import duckdb
 
-    config = {"autoinstall_known_extensions": False, "autoload_known_extensions": False, "temp_directory": ""}
+    config: Any = {"autoinstall_known_extensions": False, "autoload_known_extensions": False, "temp_directory": ""}
     try:
         with duckdb.connect(path, read_only=True, config=config) as connection:
             for schema, table in connection.execute("select schema_name, table_name from duckdb_tables()").fetchall():
@@ -90,7 +92,9 @@ def sealed(workspace: Workspace, warn: Callable[[str], None]) -> Iterator[None]:
     hashes, is_closed = _read(workspace)
     hashes = {name: both for name, both in hashes.items() if is_closed or not _has_changed(workspace, name, hashes)}
     expected = dict.fromkeys(_stored(workspace)) | {name: content for name, (_, content) in hashes.items()}
-    damaged = sorted(name for name, content in expected.items() if not _is_sound(workspace.private / name, content))
+    with ThreadPoolExecutor(_THREADS) as threads:
+        are_sound = threads.map(_is_sound, (workspace.private / name for name in expected), expected.values())
+        damaged = sorted(name for name, is_sound in zip(expected, are_sound, strict=True) if not is_sound)
     for name in damaged:
         _discard(workspace, name)
     if damaged:

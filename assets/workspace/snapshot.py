@@ -14,7 +14,7 @@ from quadrennium.assets.workspace.inbox import Inbox, file_signature, scan
 from quadrennium.assets.workspace.layout import SETTINGS_FILE, WAREHOUSE_FILE, Workspace
 from quadrennium.assets.workspace.ledger import Exits, Ledger, Submission
 from quadrennium.assets.workspace.mergers import Division, divided, divisions, follows_merger
-from quadrennium.assets.workspace.office_settings import office_name, renames
+from quadrennium.assets.workspace.office_settings import renames
 from quadrennium.assets.workspace.own_work import own_files
 from quadrennium.assets.workspace.publication import signature
 from quadrennium.assets.workspace.repeats import without_repeats
@@ -251,14 +251,16 @@ class Snapshot:
 
     def warnings(self) -> list[str]:
         """What the user should hear of on every run."""
-        sent = {office_name(file.office) for file in (*self.ledger.submissions, *self.inbox.arrivals)}
+        sent = {file.office for file in self.ledger.submissions} | {file.office for file in self.inbox.arrivals}
         unknown = set(self.settings.offices) - set(map(self.ledger.present_name, sent))
+        erased = self.inbox.erased
+        others = f", with {len(erased) - 1} more" if len(erased) > 1 else ""
         return [
             *(
                 f"{path} is still being copied, so it was not taken. Run again when it is whole."
                 for path in self.inbox.still_copying
             ),
-            *(f"{path} has been erased, so it is not taken. Delete it from the inbox." for path in self.inbox.erased),
+            *(f"{path} has been erased{others}. No copy is taken again: delete them." for path in erased[:1]),
             *(
                 f"[offices.{name}] in {SETTINGS_FILE} matches no office that has sent a file."
                 for name in sorted(unknown)

@@ -182,7 +182,8 @@ def status(folder: Path) -> Answer:
 
 def submissions(folder: Path) -> Answer:
     snapshot = Snapshot.read(Workspace.at(folder))
-    rows, held = [], {file.number: file for file in snapshot.ledger.held()}
+    rows: list[list[Any]] = []
+    held = {file.number: file for file in snapshot.ledger.held()}
     for entry in snapshot.ledger.submissions:
         if entry.erased_at:
             rows.append([entry.id, "erased", None, entry.received_at, f"erased at {entry.erased_at}"])

@@ -83,7 +83,7 @@ def test_an_erased_office_is_nowhere_and_the_rest_is_as_if_it_had_never_been(liv
     (root / "inbox/BEECH/claims_2005.csv").unlink()
     again = quad("run", "--json", "-w", root)
     assert (again.exit_code, json.loads(again.stdout)["stages_run"]) == (0, [])
-    assert "inbox/BEECH/inforce_2004.csv has been erased" in again.stderr
+    assert "inbox/BEECH/claims_2004.csv has been erased, with 3 more" in again.stderr
     assert "not taken again" in quad("submit", root / "inbox/BEECH/claims_2004.csv", "--office", "X", "-w", root).stderr
     assert "erased at 20" in quad("status", "--submissions", "-w", root).stdout
 
