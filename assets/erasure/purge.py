@@ -74,6 +74,9 @@ def finish_erasure(workspace: Workspace) -> list[str]:
         _scrub_release(folder, erased, scratch, said)
     for folder in (workspace.root, *sorted(workspace.root.glob("kept/*"))):
         _scrub_folder(folder, folder.glob(WAREHOUSE_FILE), erased, scratch, said)
+    # These may be of files that no warehouse lists, after `--queries-only`. The next run writes them again.
+    for path in list(workspace.reports.glob("offices/*/*queries.*")):
+        remove(path)
     for path in workspace.private.iterdir():
         if path.name not in _HOLDS_NO_ROWS:
             remove(path)

@@ -17,7 +17,7 @@ from quadrennium.models.errors import QuadError
 
 _OUR_SCHEMAS = ("marts", "storage")
 _TABLES = """
-    select schema_name, table_name, map(list(column_name), list(data_type)) from duckdb_columns()
+    select schema_name, table_name, map(list(lower(column_name)), list(data_type)) from duckdb_columns()
     where database_name = 'warehouse' and table_oid in (select table_oid from duckdb_tables()) group by all order by all
 """
 # By their bytes too, since the warehouse may be another investigation's, and a file has parts with IDs of their own.
@@ -42,18 +42,17 @@ class Scrubbed(NamedTuple):
     unsure: list[str]
 
 
-def _rows_to_go(columns: dict[str, str], is_ours: bool) -> str | None:
+def _rows_to_go(columns: dict[str, str], is_ours: bool) -> str:
     """Our tables have a row for a person only with its submission or claim. The user's are searched for any clue."""
     if "submission_id" in columns:
         return "submission_id::varchar in (select submission_id from erased)"
-    if columns.get("claim_id") == "BIGINT":
-        return "claim_id in (from erased_claims)"
+    of_claims = ["claim_id in (from erased_claims)"] * (columns.get("claim_id") == "BIGINT")
     if is_ours:
-        return None
+        return "".join(of_claims)
     if "office" in columns:
         return "office::varchar in (select office from erased)"
-    texts = [name for name, kind in columns.items() if kind == "VARCHAR" or "policy" in name.lower()]
-    return " or ".join(f"{identifier(name)}::varchar in (from erased_policies)" for name in texts) or None
+    texts = [name for name, kind in columns.items() if kind == "VARCHAR" or "policy" in name]
+    return " or ".join([*of_claims, *(f"{identifier(name)}::varchar in (from erased_policies)" for name in texts)])
 
 
 def _delete_rows(connection: Connection, erased: Erased, ours: Collection[str]) -> Iterator[str]:
@@ -75,7 +74,7 @@ def _delete_rows(connection: Connection, erased: Erased, ours: Collection[str]) 
             )
         elif chosen := _rows_to_go(columns, is_ours):
             connection.execute(f"delete from {table} where {chosen}")
-        if not is_ours and columns.keys().isdisjoint({"submission_id", "claim_id", "office"}):
+        if not is_ours and columns.keys().isdisjoint({"submission_id", "office"}):
             yield f"{schema}.{name}"
 
 
