@@ -213,7 +213,7 @@ def test_a_table_that_goes_round_the_guard_blocks_the_shared_reports(render, dem
 @slow
 def test_a_range_that_cannot_be_shown_wide_enough_blocks_the_shared_reports(render, demo, monkeypatch):
     monkeypatch.setattr(Audit, "_solve", lambda *_: None)
-    assert_blocked(render(demo), "The totals shown would give away")
+    assert_blocked(render(demo), "The totals shown may give away")
 
 
 def test_rendering_can_reach_no_mart_and_no_rule():
