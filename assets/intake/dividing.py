@@ -52,6 +52,7 @@ class Dividing:
 
     whole: Path
     verdict: Verdict
+    findings: list[Finding]
     targets: dict[Submission, Path]
     earlier: list[tuple[Path, int, int]]
     sales: list[SalesShare]
@@ -71,7 +72,10 @@ def dividings(snapshot: Snapshot, memory_gb: float) -> list[Dividing]:
                 for other, year in division.earlier.items()
             ]
             whole = snapshot.typed_file(file, whole=True)
-            tasks.append(Dividing(whole, read[file.number], targets, earlier, division.sales, memory_gb))
+            verdict = read[file.number]
+            tasks.append(
+                Dividing(whole, verdict, snapshot.findings(verdict), targets, earlier, division.sales, memory_gb)
+            )
     return tasks
 
 
@@ -115,6 +119,6 @@ def divide(task: Dividing) -> None:
             left -= records
             record(part, Examination(True, records, 0, (), ()), target)
         else:
-            findings = (*(Finding(*row) for row in read_cache(task.whole.with_suffix(".findings"))), *doubts)
+            findings = (*task.findings, *doubts)
             results = tuple(read_cache(task.whole.with_suffix(".results")))
             record(part, Examination(True, left, verdict.set_aside, findings, results), target)

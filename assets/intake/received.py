@@ -12,7 +12,6 @@ from quadrennium.assets.workspace.office_settings import AcceptedQuery, successo
 from quadrennium.assets.workspace.repeats import REPEATS, SHARES_LIVES, sharing_lives
 from quadrennium.assets.workspace.settings import Settings
 from quadrennium.assets.workspace.snapshot import Snapshot
-from quadrennium.assets.workspace.storage import read_cache
 from quadrennium.dbt_project.dictionary import marts
 from quadrennium.expectations.findings import Finding
 from quadrennium.models.analysis import Note
@@ -41,8 +40,7 @@ def _found(snapshot: Snapshot) -> Iterator[tuple[Submission, Finding]]:
     coverage = snapshot.coverage
     for file in coverage.submissions:
         verdict = coverage.verdicts[file.number]
-        stored = read_cache(snapshot.workspace.typed / f"{verdict.key}.findings")
-        yield from [(file, REPEATS)] if verdict.repeats else ((file, Finding(*row)) for row in stored)
+        yield from ((file, finding) for finding in ([REPEATS] if verdict.repeats else snapshot.findings(verdict)))
     by_id = {submission.id: submission for submission in coverage.submissions}
     for office in coverage.offices:
         yield from ((by_id[name], finding) for name, finding in stored_findings(snapshot.workspace, office))

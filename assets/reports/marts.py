@@ -53,7 +53,8 @@ class Marts:
         taking_part = self.rows("select distinct office from marts.submissions where status != 'withdrawn'")
         self.offices: list[str] = [row["office"] for row in taking_part]
         # An office and those that it succeeds are one reader, and hide nothing from each other.
-        self.owner = {office: owners(settings.offices).get(office, office) for office in self.offices}
+        succeeded = owners(settings.offices)
+        self.owner = {office: succeeded.get(office, office) for office in self.offices}
         self.members = sorted(set(self.owner.values()))
 
     def rows(self, query: str, order: str = "all", **wanted: object) -> list[Row]:

@@ -42,7 +42,8 @@ def _first_repeats(coverage: Coverage) -> dict[int, Submission]:
         if others := [first[mark] for mark in marks if mark in first and first[mark].office != file.office]:
             found[file.number] = others[0]
         elif verdict.accepted:
-            first = dict.fromkeys(marks, file) | first
+            for mark in marks:
+                first.setdefault(mark, file)
     return found
 
 

@@ -23,6 +23,7 @@ from quadrennium.assets.workspace.settings_file import parse_settings, read_sett
 from quadrennium.assets.workspace.storage import digest, read_cache, sha256
 from quadrennium.assets.workspace.table_settings import AC04, table_headings
 from quadrennium.expectations.contract import FileInEffect
+from quadrennium.expectations.findings import Finding
 from quadrennium.expectations.own_suites import OwnSuite, read_own_suites
 from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import Kind
@@ -198,6 +199,10 @@ class Snapshot:
         except TypeError:  # It is missing or damaged.
             return None
         return verdict if not verdict.accepted or path.with_suffix(".parquet").exists() else None
+
+    def findings(self, verdict: Verdict) -> list[Finding]:
+        """What reading the file found."""
+        return [Finding(*row) for row in read_cache(self.workspace.typed / f"{verdict.key}.findings")]
 
     def typed_file(self, submission: Submission, *, whole: bool = False) -> Path:
         """With `whole`, the rows of a successor's file before it is divided."""

@@ -64,8 +64,7 @@ def diff(folder: Path, old: str, new: str | None) -> Answer:
     show(f"From {old} to {new or 'the published results'}")
     show()
     _show(found)
-    for erased in filter(
-        None, (releases.erased_from(releases.existing(workspace, name)) for name in (old, new) if name)
-    ):
-        tell(f"Warning: {erased} Its A/E stands, but its counts of claims lack those rows.")
+    for name in filter(None, (old, new)):
+        if erased := releases.erased_from(releases.existing(workspace, name)):
+            tell(f"Warning: {erased} Its A/E stands, but its counts of claims lack those rows.")
     return Answer("done", {"old": old, "new": new} | found)
