@@ -5,6 +5,7 @@
 
 import re
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -88,10 +89,11 @@ def read_triangles(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    valued: date | None = None,
 ) -> Triangles:
     """The cells of the column headed `value`, for each value of the columns headed `by`. A blank value is NaN."""
     with reading(Path(path), _AS_OPTION):
-        return triangles_in(grids_of(Path(path), sheet, encoding, decimal), value, by, decimal)
+        return triangles_in(grids_of(Path(path), sheet, encoding, decimal), value, by, decimal, valued)
 
 
 def read_grouped(

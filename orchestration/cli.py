@@ -3,6 +3,7 @@
 import io
 import sys
 from collections.abc import Callable
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -263,13 +264,20 @@ def chain_ladder(
     sheet: SheetName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    valuation_date: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The day to which dated payments are complete."),
+    ] = None,
 ) -> None:
     """Project a long or wide triangle, with Mack's standard errors."""
     if cumulative and incremental:
         raise typer.BadParameter("give --cumulative or --incremental, not both")
     from quadrennium.expectations.tables import read_triangles
 
-    triangles = read_triangles(file, value=value, by=by or (), sheet=sheet, encoding=encoding, decimal=decimal)
+    valued = valuation_date.date() if valuation_date else None
+    triangles = read_triangles(
+        file, value=value, by=by or (), sheet=sheet, encoding=encoding, decimal=decimal, valued=valued
+    )
     commands.tools.project(triangles, cumulative if cumulative or incremental else None, poisson, csv)
 
 

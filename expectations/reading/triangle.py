@@ -1,7 +1,7 @@
 """A file of triangles, long or wide, as one row for each line, origin and development."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
@@ -13,9 +13,10 @@ from quadrennium.expectations.reading.codes import heading_key, is_blank
 from quadrennium.expectations.reading.dates import date_readings
 from quadrennium.expectations.reading.grid import Grid, Refusal, quoted
 from quadrennium.expectations.reading.numbers import number_readings
+from quadrennium.expectations.reading.payments import by_month, lists_payments
 from quadrennium.expectations.reading.records import Records, find_records, recogniser
 from quadrennium.expectations.reading.small import SmallTable, fault, first_of, refuse_repeats, titles
-from quadrennium.models.development.periods import calendar_periods
+from quadrennium.models.development.periods import calendar_periods, out_of_form, week_days
 
 CELL = ["origin", "development"]
 
@@ -73,7 +74,9 @@ class Triangles:
     notes: list[str] = field(default_factory=list)
 
 
-def triangles_in(grids: list[Grid], value: str | None, by: Sequence[str], decimal: str | None) -> Triangles:
+def triangles_in(
+    grids: list[Grid], value: str | None, by: Sequence[str], decimal: str | None, valued: date | None = None
+) -> Triangles:
     records = _find_triangle(grids)
     lines = {f"line {place}": place for place in _line_columns(records, by)}
     records.places |= lines
@@ -89,8 +92,12 @@ def triangles_in(grids: list[Grid], value: str | None, by: Sequence[str], decima
         cells = _with_lines(cells, name)
     triangles = Triangles(_with_periods(cells), {name: records.headings[p] for name, p in lines.items()})
     triangles.cumulative, triangles.said = _what_is_said([heading, *titles(records)])
-    if _lists_payments(triangles.cells) and not triangles.cumulative:
-        _add_up_by_month(triangles)
+    if lists_payments(triangles.cells, [*lines, *CELL]) and not triangles.cumulative:
+        triangles.cells, triangles.notes = by_month(triangles.cells, list(lines), valued)
+        triangles.cumulative, triangles.by_month = False, True
+    elif valued:
+        problem = "--valuation-date is for single payments, dated to the day. A triangle is valued at its last diagonal."
+        raise Refusal("bad_setting", f"{problem} Leave the option out.")
     elif triangles.cells.duplicated([*lines, *CELL]).any():
         _add_up_parts(triangles, records, decimal)
     if "value" not in records.places and (unread := _figures(records)):
@@ -108,7 +115,11 @@ def _recognise(heading: str) -> tuple[str, int] | None:
 
 def _is_period(heading: str) -> bool:
     text = heading.strip()[:80]
-    return bool(_NUMBERED.fullmatch(text) or calendar_periods([text]) or any(date_readings(text, _LATEST)))
+    return bool(_NUMBERED.fullmatch(text) or _is_calendar([text]) or any(date_readings(text, _LATEST)))
+
+
+def _is_calendar(labels: Collection[str]) -> bool:
+    return bool(calendar_periods(labels) or week_days(labels))
 
 
 def _find_triangle(grids: list[Grid]) -> Records:
@@ -224,15 +235,26 @@ def _with_lines(cells: pd.DataFrame, name: str) -> pd.DataFrame:
 def _with_periods(cells: pd.DataFrame) -> pd.DataFrame:
     """Origins and developments as numbers, or as text with any dates in the form 2021-12-31."""
     dates = _iso_dates([*cells["origin"].unique(), *cells["development"].unique()])
-    for name in CELL:
+    for name in reversed(CELL):
         written = cells[name]
         for row in written.index[written.map(is_blank)][:1]:
             raise fault(row, name, f"a blank is not {'an origin' if name == 'origin' else 'a period'}. Give one.")
         meanings = {text: dates.get(text, text) for text in written.unique()}
-        if all(text.isdigit() for text in meanings.values()) or not calendar_periods(meanings.values()):
+        if all(text.isdigit() for text in meanings.values()) or not _is_calendar(meanings.values()):
+            # Beside a numbered development, an origin may be any label, such as "Prior".
+            if not pd.api.types.is_numeric_dtype(cells["development"]):
+                _refuse_odd_periods(written, written.map(meanings))
             meanings = _numbers_or_labels(written, meanings)
         cells = cells.assign(**{name: written.map(meanings)})
     return cells
+
+
+def _refuse_odd_periods(written: pd.Series, meant: pd.Series) -> None:
+    """Among calendar periods, the row to blame is the one that is unlike the rest."""
+    if meant.str.isdigit().mean() < 0.5:
+        for row, text in first_of(written[meant.isin(out_of_form(meant.value_counts().to_dict()))]):
+            problem = f"is not a date or a period like the others, such as {quoted(written.mode()[0])}. Correct it."
+            raise fault(row, str(written.name), f"{quoted(text)} {problem}")
 
 
 def _numbers_or_labels(written: pd.Series, meanings: dict[str, Any]) -> dict[str, Any]:
@@ -266,24 +288,6 @@ def _iso_dates(texts: Sequence[str]) -> dict[str, str]:
     return {text: day.isoformat() for text, day in zip(readings, likeliest[0], strict=True)}
 
 
-def _lists_payments(cells: pd.DataFrame) -> bool:
-    """Whether the rows are dated to the day, as single claims and payments are."""
-    days = [pd.Series(cells[name].unique()).astype("str") for name in CELL]
-    dated = all(column.str.fullmatch(r"\d{4}-\d\d-\d\d").all() for column in days)
-    return dated and all(column.str[:7].duplicated().any() for column in days)
-
-
-def _add_up_by_month(triangles: Triangles) -> None:
-    months = triangles.cells.assign(**{name: triangles.cells[name].str[:7] for name in CELL})
-    triangles.cells = _added_up(months, [*triangles.lines, *CELL])
-    triangles.cumulative, triangles.by_month = False, True
-    triangles.notes.append("The rows are dated to the day, so they are added up by month as increments.")
-
-
-def _added_up(cells: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    return cells.groupby(keys, sort=False)["value"].sum(skipna=False).reset_index()
-
-
 def _add_up_parts(triangles: Triangles, records: Records, decimal: str | None) -> None:
     """Rows may share a cell only if --by was given, and other columns show them to be different business."""
     keys, cells = [*triangles.lines, *CELL], triangles.cells
@@ -308,5 +312,5 @@ def _add_up_parts(triangles: Triangles, records: Records, decimal: str | None) -
             raise fault(row, records.headings[others[name]], problem)
     counts = cells.groupby(keys).size()
     triangles.parts_vary = bool((counts.groupby(keys[:-1]).nunique() > 1).any())
-    triangles.cells = _added_up(cells, keys)
+    triangles.cells = cells.groupby(keys, sort=False)["value"].sum(skipna=False).reset_index()
     triangles.notes.append(f"Rows that differ in {headings} are added together. Add those to --by to keep them apart.")

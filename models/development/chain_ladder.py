@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.arrays import Floats, Ints
+from quadrennium.models.arrays import Flags, Floats, Ints
 from quadrennium.models.development import mack
 from quadrennium.models.development.own_triangle import (
     TOTAL,
     cumulative_table,
     latest_diagonal,
     listed,
+    short_of_diagonal,
     triangle_cells,
+    valuation_note,
     without_future_zeros,
 )
 from quadrennium.models.errors import QuadError
@@ -78,9 +80,11 @@ def chain_ladder(triangle: pd.DataFrame, cumulative: bool = False) -> ChainLadde
 def chain_ladders(
     triangles: pd.DataFrame, lines: list[str], cumulative: bool
 ) -> tuple[dict[tuple[Any, ...], ChainLadder], list[str]]:
-    """A projection for each value of the columns `lines`, all to one latest diagonal, and the notes that they share."""
-    cells, notes = triangle_cells(triangles)
-    cells, unobserved = without_future_zeros(cells, cumulative)
+    """A projection for each value of the columns `lines`, all to one latest diagonal, and the notes that they share.
+
+    The first note gives the valuation date.
+    """
+    cells, unobserved = without_future_zeros(triangle_cells(triangles), cumulative)
     diagonal, ladders = latest_diagonal(cells), {}
     in_file_order = cells.join(triangles[lines].reset_index(drop=True)).sort_index()
     for line, of_line in in_file_order.groupby(lines, sort=False) if lines else [((), cells)]:
@@ -88,12 +92,12 @@ def chain_ladders(
             ladders[line] = _project(of_line, cumulative, diagonal)
         except QuadError as error:
             raise QuadError(f"{listed(line)}: {error}" if line else str(error)) from None
-    return ladders, notes + unobserved
+    return ladders, [valuation_note(cells), *unobserved]
 
 
 def looks_cumulative(triangles: pd.DataFrame) -> bool | None:
     """False if the values die away as increments do, True if they plainly level off instead, and otherwise None."""
-    cells, _ = without_future_zeros(triangle_cells(triangles)[0], cumulative=False)
+    cells, _ = without_future_zeros(triangle_cells(triangles), cumulative=False)
     totals = cells.groupby(["origin", "development"], observed=True)["value"].sum(min_count=1)
     values = totals.dropna().unstack().sort_index(axis=1).to_numpy(float)
     before, after = values[:, :-1], values[:, 1:]
@@ -131,12 +135,16 @@ def _project(cells: pd.DataFrame, cumulative: bool, diagonal: float) -> ChainLad
         poisson_error=errors(mack.poisson_variances(factors)) if counts else None,
         notes=notes,
     )
-    ladder.notes.extend(_cautions(ladder, position, falls))
+    if cumulative or np.isnan(diagonal):
+        short = np.append(position[:-1] <= position[1:], False)
+    else:
+        short = short_of_diagonal(cells, table, diagonal).to_numpy()
+    ladder.notes.extend(_cautions(ladder, position, falls, short))
     return ladder
 
 
-def _cautions(ladder: ChainLadder, position: Ints, falls: bool) -> list[str]:
-    """`position` is how many factors each origin has behind it."""
+def _cautions(ladder: ChainLadder, position: Ints, falls: bool, short: Flags) -> list[str]:
+    """`position` is how many factors each origin has behind it, and `short` whether it should have more."""
     origins, unfinished, notes = ladder.latest.index, position < len(ladder.factors), []
     if len(origins) == 1:
         notes.append("There is only one origin, so nothing is left to project. No tail is added.")
@@ -158,10 +166,9 @@ def _cautions(ladder: ChainLadder, position: Ints, falls: bool) -> list[str]:
         )
     if empty := listed(origins[(ladder.latest == 0) & unfinished]):
         notes.append(f"Origin {empty} has nothing so far, so the chain ladder projects nothing for it.")
-    no_further_than_the_next = position[:-1] <= position[1:]
-    if short := listed(origins[:-1][no_further_than_the_next & unfinished[:-1]]):
+    if stopped := listed(origins[short & unfinished]):
         notes.append(
-            f"Origin {short} stops short of the latest diagonal, and is projected from its last value. "
+            f"Origin {stopped} stops short of the latest diagonal, and is projected from its last value. "
             "If it was observed for longer with nothing to add, give those values too."
         )
     return notes

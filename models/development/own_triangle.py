@@ -2,6 +2,7 @@
 
 Cells have an `origin`, a `development` counted from that origin, a `value`, and a `start`: when the origin began, in
 the units of development, or NaN if that cannot be told. The cells of one diagonal share `start + development`.
+Where development was given as a calendar period, that is kept as `valuation`.
 """
 
 from collections.abc import Iterable
@@ -9,7 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from quadrennium.models.development.periods import calendar_periods, in_time_order
+from quadrennium.models.development.periods import calendar_periods, in_time_order, is_date, weekly_days
 from quadrennium.models.errors import QuadError
 
 TOTAL = "total"
@@ -23,19 +24,17 @@ def listed(values: Iterable[object]) -> str:
     return ", ".join(map(str, values))
 
 
-def triangle_cells(triangle: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """The cells, in order and indexed by their place in `triangle`, with notes on how its periods were read."""
+def triangle_cells(triangle: pd.DataFrame) -> pd.DataFrame:
+    """The cells, in order and indexed by their place in `triangle`."""
     cells = _typed(triangle)
     if max(cells["origin"].nunique(), cells["development"].nunique()) > MOST_PERIODS:
         raise QuadError(f"The triangle has more than {MOST_PERIODS} periods. Group it by month, quarter or year.")
-    notes = []
     if (calendar := _calendar(cells)) is not None:
         cells = _counted_from_origin(cells, *calendar)
-        notes.append("Development is given as calendar periods, and is counted here from each origin.")
     else:
         cells["development"] = _development_numbers(cells["development"])
         cells["start"] = _likeliest_starts(cells)
-    return cells.sort_values(["origin", "development"]), notes
+    return cells.sort_values(["origin", "development"])
 
 
 def _typed(triangle: pd.DataFrame) -> pd.DataFrame:
@@ -80,11 +79,21 @@ def _months(labels: pd.Series, end: str) -> pd.Series | None:
     return texts.map({label: getattr(months, end) for label, months in periods.items()}) if periods else None
 
 
+def _days(labels: pd.Series) -> pd.Series | None:
+    """The day of each label, if all are weeks."""
+    texts = labels.astype("str")
+    days = weekly_days(texts.unique())
+    return texts.map(days) if days else None
+
+
 def _calendar(cells: pd.DataFrame) -> tuple[pd.Series, pd.Series] | None:
     """When each cell's origin began and when it was valued, if development is a calendar period."""
-    began, valued = _months(cells["origin"], "first"), _months(cells["development"], "last")
-    if began is not None and valued is not None:
-        return began, valued
+    for began, valued in (
+        (_days(cells["origin"]), _days(cells["development"])),
+        (_months(cells["origin"], "first"), _months(cells["development"], "last")),
+    ):
+        if began is not None and valued is not None:
+            return began, valued
     # Periods may also be numbered, with origin 3 first valued in period 3.
     first = cells.dropna().groupby("origin", observed=True)["development"].min()
     if len(first) > 2 and first.tolist() == first.index.tolist():
@@ -106,6 +115,13 @@ def _counted_from_origin(cells: pd.DataFrame, began: pd.Series, valued: pd.Serie
             f"The last valuation, {cells.at[valued.idxmax(), 'development']!s}, follows a shorter period than the "
             "others, so no factor fits it. Leave it out, or value every origin at that shorter interval."
         )
+    rows = valued.value_counts().sort_index().to_numpy()
+    if len(gaps) > 1 and gaps[-1] > gaps[:-1].max() and rows[-1] == 1 and rows[-2] > 2:
+        origin, valuation = cells.loc[valued.idxmax(), ["origin", "development"]]
+        raise QuadError(
+            f"Only origin {origin} has a row at {valuation}, well after the other valuations, and it would set the "
+            "valuation date. Correct the row. If it is right, give the other origins a row at that valuation too."
+        )
     period = _spacing(valued) or _spacing(began) or 1
     if _spacing(began) % period:
         raise QuadError(
@@ -113,12 +129,14 @@ def _counted_from_origin(cells: pd.DataFrame, began: pd.Series, valued: pd.Serie
             "origins into periods as long as those between valuations."
         )
     development = (valued - began) // period + 1
-    return cells.assign(development=development, start=began // period)[valued >= began]
+    return cells.assign(valuation=cells["development"], development=development, start=began // period)[valued >= began]
 
 
 def _origin_numbers(origins: pd.Series) -> pd.Series:
     """Each origin's place in time. One that is missing keeps its place, if the labels show it."""
-    times = _months(origins, "first")
+    times = _days(origins)
+    if times is None:
+        times = _months(origins, "first")
     if times is None or times.nunique() < origins.nunique():
         times = origins if origins.dtype == np.int64 else origins.cat.codes.astype(np.int64)
     return (times - times.min()) // (_spacing(times) or 1)
@@ -148,6 +166,33 @@ def _valued(cells: pd.DataFrame) -> pd.Series:
 def latest_diagonal(cells: pd.DataFrame) -> float:
     """NaN if it cannot be told."""
     return float(_valued(cells)[cells["value"].notna()].max())
+
+
+def valuation_note(cells: pd.DataFrame) -> str:
+    """When the triangle was valued, as nearly as its labels tell."""
+    known = cells[cells["value"].notna()]
+    if "valuation" in cells:
+        last = str(known.at[_valued(known).idxmax(), "valuation"])
+        return (
+            f"The valuation date is {last if is_date(last) else f'the end of {last}'}. "
+            "Development is given as calendar periods, and is counted here from each origin."
+        )
+    on_diagonal = known[_valued(known) == latest_diagonal(cells)]
+    newest = (known if on_diagonal.empty else on_diagonal).iloc[-1]
+    origin, development = str(newest["origin"]).removesuffix(".0"), newest["development"]
+    note = f"The valuation date is that of the latest diagonal, where origin {origin} is at development {development:g}"
+    lags, starts = np.unique(cells["development"]), np.unique(cells["start"].dropna())
+    # A first development of one origin period, counted from 0 or from its length, ends when the origin does.
+    one_period = len(starts) > 1 and lags[0] == development and development in (0, np.diff(starts).min())
+    ends_with_origin = one_period and np.diff(lags).min() == np.diff(starts).min() and not is_date(origin)
+    return f"{note}: the end of {origin}." if ends_with_origin else f"{note}."
+
+
+def short_of_diagonal(cells: pd.DataFrame, table: pd.DataFrame, diagonal: float) -> pd.Series:
+    """Whether each origin lacks a cell that lies between its last value and the latest diagonal."""
+    starts = cells.groupby("origin", observed=True)[["start"]].min().to_numpy()
+    passed = (starts + table.columns.to_numpy()).round(6) <= diagonal
+    return (table.bfill(axis=1).isna() & passed).any(axis=1)
 
 
 def without_future_zeros(cells: pd.DataFrame, cumulative: bool) -> tuple[pd.DataFrame, list[str]]:

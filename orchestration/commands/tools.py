@@ -35,7 +35,8 @@ def project(triangles: Triangles, cumulative: bool | None, poisson: bool, as_csv
     else:
         frame = frames[()]
     show_frame(frame, as_csv, dict.fromkeys(_SIZES, "{:,.2f}".format) | {"to_ultimate": "{:.4f}".format})
-    for note in (*reasons, *triangles.notes, *shared):
+    # Payments have their own note of the valuation date, which says how it was chosen.
+    for note in (*reasons, *triangles.notes, *(shared[1:] if triangles.by_month else shared)):
         tell(note)
     for line, ladder in ladders.items():
         notes = list(ladder.notes)

@@ -259,7 +259,7 @@ def test_published_results(file):
         (read_triangle, "origin,development,n\n01/02/2021,03/04/2021,1\n", "day or its month first"),
         (read_triangle, "line,origin,development,n\na,1,1,1\na,2,1,1\nb,1,1,1\nb,2,1,1\n", 'with --by: "line"'),
         (read_grouped, "year,age,exposure,claims\n2021,40,1,1\n2020-2021,40,1,1\n", "Row 3, year"),
-        (read_triangle, "origin,development,n\n44197,44561,1\n", "Row 2, origin.*number for a date"),
+        (read_triangle, "origin,development,n\n44197,44561,1\n", "Row 2, development.*number for a date"),
         (read_grouped, "sex,age,exposure,claims\nM,40,1,1\nF,40,1,1\n", 'Rows 2 and 3.*"sex"'),
         (read_grouped, "age,exposure\n40,1\n", "no column for claims"),
         (read_grouped, "age,exposure,claims\n40,-1,0\n", "Row 2, exposure"),

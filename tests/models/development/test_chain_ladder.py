@@ -113,7 +113,7 @@ def test_an_origin_with_nothing_at_first_counts_in_the_first_factor():
         result = chain_ladder(given)
         assert result.factors[1] == pytest.approx(35 / 20)
         assert result.standard_error.notna().all()
-    assert "taken as increments of zero" in result.notes[0]
+    assert "taken as increments of zero" in result.notes[1]
 
 
 def test_a_gap_in_a_cumulative_row_is_left_out_of_both_its_factors():
