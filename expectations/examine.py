@@ -111,7 +111,7 @@ def examine(
                 if slot.kind == "policies":
                     link_rows(connection, parquet, last_day, tally)
                 given = file.given | ({"child", "partial"} if "claim_type" in file.given else set())
-                repeats.check_repeats(connection, parquet, given, checks, tally)
+                repeats.check_repeats(connection, parquet, given, file.assumed_rows, checks, tally)
         accepted = not refused_whole and (not illegal or illegal / received <= checks.tolerated_share)
         if accepted:
             parquet.replace(target)

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+from quadrennium.expectations.row_conditions import with_whole_condition
 from quadrennium.expectations.suites import SEVERITIES, Json
 from quadrennium.models.errors import QuadError
 from quadrennium.models.vocabulary import KINDS, Kind
@@ -27,7 +28,8 @@ class OwnSuite:
 
     def as_json(self) -> Json:
         suite = {"name": self.name, "notes": f"A copy of expectations/{self.kind}.json."}
-        return suite | {"expectations": self.expectations, "suite_parameters": self.parameters}
+        expectations = [rule | {"kwargs": with_whole_condition(rule["kwargs"])} for rule in self.expectations]
+        return suite | {"expectations": expectations, "suite_parameters": self.parameters}
 
 
 def own_suite_name(kind: Kind) -> str:
@@ -63,4 +65,8 @@ def _read(path: Path, kind: Kind, file: str) -> OwnSuite:
             raise suite.fault(place, 'give it a "type" and its "kwargs", as Great Expectations 1 writes them.')
         if rule.get("severity", "critical") not in SEVERITIES.values():
             raise suite.fault(place, f"the severity must be one of {', '.join(SEVERITIES.values())}.")
+        try:
+            with_whole_condition(rule["kwargs"])
+        except ValueError as error:
+            raise suite.fault(place, str(error)) from None
     return suite

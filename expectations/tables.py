@@ -5,16 +5,17 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
-from quadrennium.expectations.reading.codes import is_blank
+from quadrennium.expectations.reading.codes import heading_key, is_blank
 from quadrennium.expectations.reading.grid import Refusal
-from quadrennium.expectations.reading.records import find_records, recogniser
+from quadrennium.expectations.reading.records import Records, find_records, recogniser
 from quadrennium.expectations.reading.small import ULTIMATE, SmallTable, grids_of, reading, refuse_repeats
-from quadrennium.expectations.reading.standard import SYNONYMS, standard_table
+from quadrennium.expectations.reading.standard import SYNONYMS, is_entry_age, standard_table
 from quadrennium.expectations.reading.triangle import Triangles, triangles_in
 from quadrennium.expectations.settings import SelectRows
 from quadrennium.models.graduation.age_groups import age_label
@@ -114,7 +115,23 @@ def read_grouped(
         if "year" in table.frame:
             cells["year"] = _years(table)
         refuse_repeats(cells, [name for name in _GROUPED_KEYS if name in cells], records.unused.values())
+        if "duration" in cells and cells["duration"].min() == 1 and _counts_from_0(records, cells, decimal):
+            # A row at duration 0 tells the graduation so.
+            cells = pd.concat([cells, cells.head(1).assign(duration=0, exposure=0.0, claims=0.0)])
     return cells.reset_index(drop=True)
+
+
+def _counts_from_0(records: Records, cells: pd.DataFrame, decimal: str | None) -> bool:
+    """Whether the file shows that its duration 1 is the second policy year, by its heading or by its ages at entry."""
+    heading = heading_key(records.headings[records.places["duration"]])
+    if heading in ("policyyear", "curtateduration"):
+        return True
+    entry = next((place for place, text in records.unused.items() if is_entry_age(text)), None)
+    if entry is None:
+        return False
+    written = SmallTable.read(replace(records, places=records.places | {"entry": entry}), ["age"], [], decimal).frame
+    years = pd.to_numeric(cells["age"], errors="coerce") - pd.to_numeric(written["entry"], errors="coerce")
+    return bool((years >= cells["duration"]).all())
 
 
 def _years(table: SmallTable) -> pd.Series:

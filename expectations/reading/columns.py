@@ -7,7 +7,7 @@ searched for evidence of its conventions only when a value depends on them.
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
@@ -55,6 +55,8 @@ class Column:
     values: pa.Array
     unreadable: Flags
     cells: pa.Array
+    # Of dates as they are read, those that were made from a month, a year or an age.
+    assumed: Flags | None = None
 
     def written(self, at: int) -> str:
         cell = self.cells[at].as_py()
@@ -145,10 +147,12 @@ class Reader:
             blank = is_blank(text) or _NO_DATE.fullmatch(text) or (open_ended and _OPEN_ENDED.fullmatch(text))
             return None if blank else UNREADABLE
 
-        if for_field(self.layout.assumed_day, name):
-            is_assumed = parse_distinct(cells, lambda text: bool(self._assumed_date(name, text)), pa.bool_())
-            self.assumed[name] += is_assumed.values.true_count
-        return parse_distinct(cells, parse, pa.date32())
+        dates = parse_distinct(cells, parse, pa.date32())
+        if not for_field(self.layout.assumed_day, name):
+            return dates
+        is_assumed = parse_distinct(cells, lambda text: bool(self._assumed_date(name, text)), pa.bool_()).values
+        self.assumed[name] += is_assumed.true_count
+        return replace(dates, assumed=is_assumed.to_numpy(zero_copy_only=False))
 
     def _whole_date(self, name: str, text: str) -> date | None:
         if self.layout.serial_dates and (found := serial_date(text, self.layout.serial_dates)):

@@ -1,20 +1,20 @@
-"""Text whose cells are told by where they stand: under their headings, or at positions that the user gives.
+"""Text whose cells are told by where they stand under their headings.
 
 A line that is no row of the table, such as a trailer, is given whole in one more column.
 """
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from quadrennium.expectations.reading import grid
-from quadrennium.expectations.reading.framing import FRAME_LABEL, keys_among, looks_like_record
+from quadrennium.expectations.reading.framing import FRAME_LABEL, looks_like_record
 from quadrennium.expectations.reading.grid import Batch, Grid
-from quadrennium.expectations.reading.text import TextFile, TextGrid, first_lines, lines_of
+from quadrennium.expectations.reading.text import TextFile, TextGrid, lines_of
 
 _WORD = re.compile(r"\S+")
 _PHRASE = re.compile(r"\S+(?: \S+)*")
@@ -22,7 +22,7 @@ _GAP = re.compile(r"\S  +\S")
 _DIGIT = re.compile(r"\d")
 
 
-def _lines_below(text: TextFile, lines: int, width: int) -> Iterator[list[str]]:
+def lines_below(text: TextFile, lines: int, width: int) -> Iterator[list[str]]:
     """In batches. A printer's page break is no part of a line."""
     for block in text.below(lines):
         rest = (line.lstrip("\f").rstrip("\n") for line in lines_of(block))
@@ -50,7 +50,7 @@ class AlignedGrid(Grid):
     def batches(self, header: int, wanted: Collection[int], numeric: Collection[int]) -> Iterator[Batch]:
         page = _Page(self._lines, header, self._heading)
         row = header + 2
-        for lines in _lines_below(self._text, header + 1, page.width):
+        for lines in lines_below(self._text, header + 1, page.width):
             rows, uneven, broken = zip(*map(page.read, lines), strict=True)
             yield replace(Batch.of_rows(row, rows), uneven=np.array(uneven), broken=np.array(broken))
             row += len(rows)
@@ -137,41 +137,3 @@ class _Columns:
         if cells is None or any(map(_GAP.search, cells)):
             return False
         return cells == split or len(split) != len(cells) or bool(_GAP.search(line))
-
-
-class PositionGrid(Grid):
-    """Text with no headings. The fields' names stand in for them, and its first line is row 1."""
-
-    def __init__(self, text: TextFile, positions: Mapping[str, tuple[int, int]]) -> None:
-        self._text, self.head = text, [list(positions)]
-        self._slices = [slice(first - 1, last) for first, last in positions.values()]
-        keys = keys_among(positions)[:2]
-        self._keys = [span for name, span in zip(positions, self._slices, strict=True) if name in keys]
-        first_lines(text)
-
-    def batches(self, header: int, wanted: Collection[int], numeric: Collection[int]) -> Iterator[Batch]:
-        width, row = len(self._slices), 1
-        for lines in _lines_below(self._text, 0, width):
-            rows = [
-                [*(line[span].strip() for span in self._slices), ""]
-                if self._is_record(line)
-                else [""] * width + [line.strip()]
-                for line in lines
-            ]
-            # A line that ends inside a right-aligned amount has lost digits.
-            cut = np.zeros(len(rows), dtype=bool)
-            for amount in (self._slices[place] for place in numeric):
-                cut |= [amount.start < len(line) < amount.stop and _is_padded(line[amount]) for line in lines]
-            yield replace(Batch.of_rows(row, rows), broken=cut)
-            row += len(rows)
-        self.assumed_encoding = self._text.assumed
-
-    def _is_record(self, line: str) -> bool:
-        """Headings have no digit. A header or trailer record has a label, and lacks a date."""
-        if all(_DIGIT.search(line[span]) for span in self._keys):
-            return True
-        return bool(_DIGIT.search(line)) and not FRAME_LABEL.match(line.strip())
-
-
-def _is_padded(cell: str) -> bool:
-    return bool(re.fullmatch(r"[ 0]+\d+", cell))

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import IO
 
 from quadrennium.expectations.reading import grid
-from quadrennium.expectations.reading.fixed_width import PositionGrid, aligned_grids
+from quadrennium.expectations.reading.fixed_width import aligned_grids
 from quadrennium.expectations.reading.grid import Grid, Refusal, check_size
 from quadrennium.expectations.reading.ods import ods_workbook
 from quadrennium.expectations.reading.packing import ZIP, chunks, seekable, undamaged
 from quadrennium.expectations.reading.parquet import ParquetGrid
+from quadrennium.expectations.reading.positions import PositionGrid
 from quadrennium.expectations.reading.text import TextFile, text_grids
 from quadrennium.expectations.reading.workbook import Workbook
 from quadrennium.expectations.reading.xls import xls_workbook

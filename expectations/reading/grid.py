@@ -26,6 +26,9 @@ MAX_HELD_BYTES = 256 * 2**20
 # The headings must be among this many rows.
 HEAD_ROWS = 100
 BATCH_CELLS = 2_000_000
+# Stands for a formula that was saved without its result.
+UNCALCULATED = "#UNCALCULATED"
+NO_RESULT = "is a formula that was never calculated. Open the workbook, recalculate it and save it."
 
 
 @dataclass(eq=False)
@@ -112,11 +115,13 @@ class Grid:
     serial_origin: date | None = None
     # Known once the batches have been read.
     assumed_encoding: bool = False
+    # So are the columns whose positions may cut a number short: each with a row, and the whole number there.
+    cut_numbers: Sequence[tuple[int, int, str]] = ()
 
     def batches(self, header: int, wanted: Collection[int], numeric: Collection[int]) -> Iterator[Batch]:
         """The rows below `head[header]`, with at least the `wanted` columns. It can be called again."""
         raise NotImplementedError
 
-    def holds_text_or_dates(self, place: int) -> bool:
+    def can_be_looked_at(self, place: int) -> bool:
         """Whether a column that nobody asked for can safely be looked at."""
         return True

@@ -11,7 +11,7 @@ from quadrennium.expectations.reading.codes import is_blank, read_code, trimmed
 from quadrennium.expectations.reading.framing import date_in
 from quadrennium.expectations.reading.numbers import number_readings
 from quadrennium.expectations.settings import UNPAID
-from quadrennium.models.vocabulary import UNKNOWN
+from quadrennium.models.vocabulary import UNKNOWN, Kind
 
 _MOST_VALUES = 60
 _LEFT = re.compile(
@@ -80,6 +80,8 @@ _NEEDED_CODES = {
     "child": r"^child|child (claim|ind|flag)",
     "partial": r"partial",
 }
+_COUNTED_CLAIMS = "claim|clm|death", "claims|clms|deaths"
+_COUNTED_POLICIES = "policy|pol|contract|life|member", "policies|pols|contracts|lives|members"
 _NOT_COVER = r"prem|reins|reass|commis|age\b|\b(no|id|ref|num|number|code|term|year)\b"
 
 
@@ -96,6 +98,25 @@ def needed_field(heading: str, sample: FirstValues, absent: Collection[str]) -> 
     if says_something and not sample.is_dates and (name := _by_words(words, _NEEDED_CODES, absent)):
         return name
     return next((name for name in ("smoker", "cause") if name in absent and sample.is_coded_as(name)), None)
+
+
+def counts_rows(heading: str, sample: FirstValues, kind: Kind) -> bool:
+    """Whether a column says that some row stands for several policies or claims, or for none."""
+    words = _words(heading)
+    one, several = _COUNTED_CLAIMS if kind == "claims" else _COUNTED_POLICIES
+    forms = (
+        rf"({one}|{several}) ?(count|cnt|ct|qty)s?",
+        rf"((n|no|nr|nb|num|number|count|cnt) ?(of )?)?({several})",
+        r"(row |record )?(count|cnt|weight|wgt|freq|frequency)|n",
+    )
+    named = re.fullmatch(rf"(total )?({'|'.join(forms)})( (in ?force|if))?", words)
+    counts = [number_readings(text)[0] for text in sample.values]
+    if not named or None in counts or (sample.is_row_numbers and len(counts) > 2):
+        return False
+    # Alone, these words are as likely to be of a body's weight, or of premiums.
+    if words in ("weight", "freq", "frequency"):
+        return 1 in counts and not set(counts) <= {1, 2, 4, 12, 26, 52}
+    return any(count != 1 for count in counts)
 
 
 def date_kept_apart(heading: str, given: Collection[str]) -> str | None:

@@ -116,7 +116,7 @@ def _value(cell: Element) -> Any:
     if kind == "boolean":
         return cell.attrib[f"{_OFFICE}boolean-value"]
     if not shown and not kind and cell.get(f"{_TABLE}formula") and cell.find(f"{_TEXT}p") is None:
-        return "#UNCALCULATED"
+        return grid.UNCALCULATED
     return shown or cell.get(f"{_OFFICE}string-value", "")
 
 

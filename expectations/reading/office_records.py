@@ -51,7 +51,7 @@ class OfficeRecords(Records):
         return [place for place, key in keys if place not in used and key not in self.ignored]
 
     def _wanted(self) -> set[int]:
-        return super()._wanted() | set(filter(self.grid.holds_text_or_dates, self.unread))
+        return super()._wanted() | set(filter(self.grid.can_be_looked_at, self.unread))
 
     def _keyless(self, batch: Batch, keys: Collection[str]) -> Flags:
         keyless = super()._keyless(batch, keys)

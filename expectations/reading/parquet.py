@@ -12,9 +12,10 @@ from quadrennium.expectations.reading.grid import Batch, Grid, Refusal, check_si
 from quadrennium.expectations.reading.packing import seekable, undamaged
 
 
-def _is_text_or_date(kind: pa.DataType) -> bool:
+def _is_quick_to_show(kind: pa.DataType) -> bool:
     kind = kind.value_type if pa.types.is_dictionary(kind) else kind
-    return kind in (pa.string(), pa.large_string(), pa.bool_()) or pa.types.is_date(kind) or pa.types.is_timestamp(kind)
+    is_date = pa.types.is_date(kind) or pa.types.is_timestamp(kind)
+    return kind in (pa.string(), pa.large_string(), pa.bool_()) or is_date or pa.types.is_integer(kind)
 
 
 class ParquetGrid(Grid):
@@ -28,15 +29,17 @@ class ParquetGrid(Grid):
         check_size("The file", about.num_rows, grid.MAX_ROWS, "rows")
         check_size("The unpacked file", size, grid.MAX_BYTES, "bytes")
 
-    def holds_text_or_dates(self, place: int) -> bool:
-        return _is_text_or_date(self._types[place]) and self.head[0].count(self.head[0][place]) == 1
+    def can_be_looked_at(self, place: int) -> bool:
+        return _is_quick_to_show(self._types[place]) and self.head[0].count(self.head[0][place]) == 1
 
     def batches(self, header: int, wanted: Collection[int], numeric: Collection[int]) -> Iterator[Batch]:
         names, row = {place: self.head[0][place] for place in wanted}, 2
         with undamaged("Parquet file", pa.ArrowException), seekable(self.path) as file:
             # Text is read as a dictionary, so that its length is known before it is repeated for every row.
             flat = [field.name for field in pq.read_schema(file) if not pa.types.is_nested(field.type)]
-            parquet = pq.ParquetFile(file, read_dictionary=[name for name in names.values() if name in flat])
+            texts = [name for name in names.values() if name in flat]
+            # In nanoseconds, Spark's timestamps beyond the years 1678 to 2261 wrap round to other dates.
+            parquet = pq.ParquetFile(file, read_dictionary=texts, coerce_int96_timestamp_unit="ms")
             height = grid.BATCH_CELLS // max(10, len(names) // 2)
             for some in parquet.iter_batches(height, columns=list(names.values()), use_threads=False):
                 columns = {place: _cells(some[name], name, place in numeric) for place, name in names.items()}

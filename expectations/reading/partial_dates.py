@@ -39,7 +39,8 @@ def births_from_ages(births: Column, commencement: Column, basis: AgeAtEntry) ->
     last_day = (month + 1).astype("datetime64[D]") - 1
     born = np.minimum(month.astype("datetime64[D]") + (began - month_began.astype("datetime64[D]")), last_day)
     values = pc.if_else(is_age, pa.array(born, pa.date32(), from_pandas=True), births.values)
-    return Column(values, births.unreadable & ~is_age, births.cells), int(is_age.sum())
+    assumed = is_age if births.assumed is None else is_age | births.assumed
+    return Column(values, births.unreadable & ~is_age, births.cells, assumed), int(is_age.sum())
 
 
 def refuse_known_form(name: str, column: Column, batch: Batch) -> None:

@@ -40,7 +40,10 @@ _GROUP_WORDS = (
     ("benefit_type", "accelerated", r"accelerated", "aci"),
     ("benefit_type", "stand_alone", r"stand[- ]?alone", "saci"),
 )
-_RATE_WORDS = re.compile(r"\b(?:(?:incidence|claim|diagnosis|mortality)(?: rates?)?|rates?|(?:[qiμµ]|mu) ?x?|in)\b")
+_RATE_WORDS = re.compile(
+    r"\b(?:(?:incidence|claim|diagnosis|mortality)(?: rates?)?|(?:(?:mort|morb|morbidity|inc|ci) ?)?rates?"
+    r"|(?:[qiμµ]|mu) ?x?|in)\b"
+)
 _KINDS: dict[RateKind, re.Pattern[str]] = {
     "q": re.compile(r"(?<![a-z])q(?:[ _(\[]?x)?(?![a-z\d])"),
     "mu": re.compile(r"(?<![a-z])(?:mu|[μµ])(?:[ _(\[]?x)?(?![a-z])"),

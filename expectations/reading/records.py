@@ -23,6 +23,7 @@ _SPACE = " \t\n\u00a0"
 _TOTAL = (
     r"^(grand |sub-? ?|overall )?(totals?|sum|count)\b|^end of (file|report|data|extract)|^\(?\d+ (rows?|records?)\b"
 )
+_FRACTION = re.compile(r"\s*\d*[.,]\d*[1-9]\d*(e-?\d+)?\s*", re.IGNORECASE)
 _RULED = r"^[-=_+ ]*$"
 # A unit that changes nothing. "(£000)" is not one.
 _UNIT = re.compile(r"\s*[(\[](?:[£€$]|gbp|eur|usd|years|yrs|y/n|m/f|[dmy]{2,4}(?:[-/. ]?[dmy]{2,4}){2})[)\]]\s*$", re.I)
@@ -177,7 +178,9 @@ def find_records(
 
     def score(row: list[str]) -> tuple[bool, int]:
         names = {found[0] for cell in row[: limits.MAX_COLUMNS + 1] if cell and (found := recognise(cell))}
-        return names.issuperset(required), len(names)
+        is_complete = names.issuperset(required)
+        # A whole number can head a column of rates, but a row with a fraction in it is data.
+        return is_complete, len(names) if is_complete or not any(map(_FRACTION.fullmatch, row)) else 0
 
     best: list[tuple[tuple[bool, int], Grid, int]] = []
     for grid in grids:
@@ -190,6 +193,9 @@ def find_records(
             best.append((max(scores), grid, scores.index(max(scores))))
     if not best:
         raise Refusal("unreadable_file", "The file is empty. Even with no rows, it needs its headings.")
+    # Split at its spaces, a remark in a delimited file can look like headings.
+    if any(complete and known and _is_delimited(grid, header) for (complete, known), grid, header in best):
+        best = [found for found in best if found[1].delimiter != " "]
     sheets = [grid.sheet for (complete, known), grid, _ in best if complete and known and grid.sheet is not None]
     if len(sheets) > 1:
         problem = f"Sheets {', '.join(map(quoted, sheets))} each hold a table. Send one sheet, or choose one."
@@ -202,6 +208,12 @@ def find_records(
     if missing := [name for name in required if name not in records.places]:
         raise _missing(records, missing, setting, may_offer)
     return records
+
+
+def _is_delimited(grid: Grid, header: int) -> bool:
+    """Whether some mark other than a space gives most rows as many cells as there are headings."""
+    width, below = len(grid.head[header]), [len(row) for row in grid.head[header + 1 :] if row]
+    return grid.delimiter != " " and width > 1 and below.count(width) > len(below) / 2
 
 
 def _places(headings: list[str], recognise: Recogniser, row: int, setting: str | None) -> dict[str, int]:

@@ -8,12 +8,12 @@ from pathlib import Path
 from quadrennium.expectations.contract import fields_of, of_each_life
 from quadrennium.expectations.findings import Level
 from quadrennium.expectations.reading.codes import heading_key
-from quadrennium.expectations.reading.fixed_width import PositionGrid
 from quadrennium.expectations.reading.formats import open_grids
 from quadrennium.expectations.reading.framing import CLAIM_DATES, KEYS, looks_like_record
 from quadrennium.expectations.reading.grid import Grid, Refusal, printable, quoted
 from quadrennium.expectations.reading.life_headings import is_of_life, with_two_lives
 from quadrennium.expectations.reading.office_records import OfficeRecords
+from quadrennium.expectations.reading.positions import PositionGrid
 from quadrennium.expectations.reading.records import Recogniser, Records, find_records, recogniser
 from quadrennium.expectations.reading.vetting import vet_columns
 from quadrennium.expectations.reading.workbook import sheet_key

@@ -110,9 +110,13 @@ def standard_table(
         return StandardTable(rates, describes, per or 1, said, kind, constants)
 
 
+def is_entry_age(heading: str) -> bool:
+    return _BY_ENTRY(heading) == ("age", 2)
+
+
 def _recognise(heading: str) -> tuple[str, int] | None:
     # Beside an attained age, the entry age still names the rows: the other belongs to the ultimate column.
-    if _BY_ENTRY(heading) == ("age", 2):
+    if is_entry_age(heading):
         return "age", 0
     if named := _NAMED(heading):
         return named

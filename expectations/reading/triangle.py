@@ -96,7 +96,9 @@ def triangles_in(
         triangles.cells, triangles.notes = by_month(triangles.cells, list(lines), valued)
         triangles.cumulative, triangles.by_month = False, True
     elif valued:
-        problem = "--valuation-date is for single payments, dated to the day. A triangle is valued at its last diagonal."
+        problem = (
+            "--valuation-date is for single payments, dated to the day. A triangle is valued at its last diagonal."
+        )
         raise Refusal("bad_setting", f"{problem} Leave the option out.")
     elif triangles.cells.duplicated([*lines, *CELL]).any():
         _add_up_parts(triangles, records, decimal)
@@ -284,7 +286,7 @@ def _iso_dates(texts: Sequence[str]) -> dict[str, str]:
     if len(likeliest) != 1:
         text = next(text for text, dates in readings.items() if dates[0] != dates[1])
         problem = f"The dates do not show whether {quoted(text)} has its day or its month first."
-        raise Refusal("ambiguous_dates", problem + " Write them in the form 2021-12-31.")
+        raise Refusal("ambiguous_dates", problem + " Write them in the form YYYY-MM-DD.")
     return {text: day.isoformat() for text, day in zip(readings, likeliest[0], strict=True)}
 
 

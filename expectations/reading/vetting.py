@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 from quadrennium.expectations.contract import LONGEST_TERM, OWN, SHARED_NAMES, Field, fields_of
 from quadrennium.expectations.reading.codes import read_code, trimmed
-from quadrennium.expectations.reading.fixed_width import PositionGrid
 from quadrennium.expectations.reading.grid import Refusal
 from quadrennium.expectations.reading.lookalikes import FirstValues
 from quadrennium.expectations.reading.numbers import term_or_loading
 from quadrennium.expectations.reading.office_records import OfficeRecords
+from quadrennium.expectations.reading.positions import PositionGrid
 from quadrennium.expectations.reading.records import LOOSE
 from quadrennium.expectations.settings import SECOND, Layout
 from quadrennium.models.vocabulary import UNKNOWN, Kind

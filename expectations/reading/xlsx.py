@@ -31,8 +31,8 @@ _ROW_END = re.compile(rb".*</(?:\w+:)?row>", re.DOTALL)
 
 def xlsx_workbook(file: IO[bytes], archive: zipfile.ZipFile) -> Workbook:
     with undamaged("workbook", *_DAMAGE):
-        parts, origin = _contents(archive)
-        surveys = {name: _survey(archive, part) for name, part in parts.items()}
+        parts, origin, awaits_calculation = _contents(archive)
+        surveys = {name: _survey(archive, part, awaits_calculation) for name, part in parts.items()}
 
     @cache
     def opened() -> CalamineWorkbook:
@@ -60,8 +60,8 @@ def _rows(cells: Any, errors: dict[int, dict[int, str]]) -> Iterator[list[Any]]:
             yield row
 
 
-def _contents(archive: zipfile.ZipFile) -> tuple[dict[str, str], date]:
-    """Where each worksheet is stored, and day 0 of the workbook's serial numbers."""
+def _contents(archive: zipfile.ZipFile) -> tuple[dict[str, str], date, bool]:
+    """Where each worksheet is stored, day 0 of the serial numbers, and whether it asks to be recalculated."""
     book, links = (_small_part(archive, name) for name in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels"))
     targets = {link.attrib["Id"]: link.attrib["Target"] for link in links if link.attrib["Type"].endswith("/worksheet")}
     parts = {}
@@ -71,7 +71,8 @@ def _contents(archive: zipfile.ZipFile) -> tuple[dict[str, str], date]:
                 target = targets[link]
                 parts[sheet.attrib["name"]] = target[1:] if target.startswith("/") else f"xl/{target}"
     mac = any(node.get("date1904") in ("1", "true") for node in book.iterfind(".//{*}workbookPr"))
-    return parts, SERIAL_ORIGINS["excel_1904" if mac else "excel"]
+    awaits_calculation = any(node.get("fullCalcOnLoad") in ("1", "true") for node in book.iterfind(".//{*}calcPr"))
+    return parts, SERIAL_ORIGINS["excel_1904" if mac else "excel"], awaits_calculation
 
 
 def _small_part(archive: zipfile.ZipFile, name: str) -> Any:
@@ -79,10 +80,11 @@ def _small_part(archive: zipfile.ZipFile, name: str) -> Any:
         return ElementTree.fromstring(part.read(2**24))
 
 
-def _survey(archive: zipfile.ZipFile, part: str) -> tuple[int, dict[int, dict[int, str]]]:
+def _survey(archive: zipfile.ZipFile, part: str, awaits_calculation: bool) -> tuple[int, dict[int, dict[int, str]]]:
     """A sheet's area, and its error cells by row and column.
 
     Calamine allots memory to the whole area, and shows an error or an uncalculated formula as an empty cell.
+    A program that cannot calculate may instead store 0 for each formula, and ask the spreadsheet to calculate.
     """
     height = width = 0
     errors: dict[int, dict[int, str]] = {}
@@ -104,8 +106,9 @@ def _survey(archive: zipfile.ZipFile, part: str) -> tuple[int, dict[int, dict[in
                 value, at = _VALUE.search(cell[2]), _FILLED.match(cell[0])
                 is_error = re.search(rb"\bt=[\"']e[\"']", cell[1])
                 is_text = re.search(rb"\bt=[\"'](?:str|inlineStr)[\"']", cell[1])
-                if at and (is_error or (not value and not is_text and _MAY_BE_SPECIAL.search(cell[2]))):
-                    shown = value[1].decode() if value else "#UNCALCULATED"
+                has_no_result = (awaits_calculation and value[1] == b"0") if value else not is_text
+                if at and (is_error or (has_no_result and _MAY_BE_SPECIAL.search(cell[2]))):
+                    shown = value[1].decode() if value and is_error else grid.UNCALCULATED
                     errors.setdefault(int(at[2]) - 1, {})[_column(at[1]) - 1] = shown
     return height * width, errors
 

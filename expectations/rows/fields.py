@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from quadrennium.expectations.contract import DERIVED, Field, Slot, fields_of, of_each_life
 from quadrennium.expectations.findings import Finding
@@ -20,7 +21,7 @@ from quadrennium.expectations.reading.conditions import read_condition
 from quadrennium.expectations.reading.date_order import EarlyDays, by_field_setting
 from quadrennium.expectations.reading.dates import ORDERS
 from quadrennium.expectations.reading.framing import KEYS
-from quadrennium.expectations.reading.grid import Batch, Refusal, quoted
+from quadrennium.expectations.reading.grid import NO_RESULT, UNCALCULATED, Batch, Refusal, quoted
 from quadrennium.expectations.reading.life_headings import is_of_life
 from quadrennium.expectations.reading.numbers import term_or_loading
 from quadrennium.expectations.reading.office_records import OfficeRecords
@@ -62,6 +63,7 @@ class OfficeTable:
         # Rows are numbered on from the sheets before, so that a number names one record.
         self.rows_before = self.last_record = 0
         self.births_from_ages = 0
+        self.assumed_rows: defaultdict[str, list[NDArray[np.int32]]] = defaultdict(list)
         self.early_days: defaultdict[str, EarlyDays] = defaultdict(EarlyDays)
 
     @property
@@ -131,6 +133,8 @@ class OfficeTable:
         for name in (name for name in columns if life + name in self.reader.latest):
             refuse_known_form(name, columns[name], batch)
             self.early_days[name].see(columns[name].values)
+            if (is_assumed := columns[name].assumed) is not None:
+                self.assumed_rows[name].append(batch.rows[is_assumed] + self.rows_before)
 
     def _setting(self, field: Field, by_name: Mapping[str, Any]) -> Any:
         """What the settings say of a name that a factor shares, they say of the factor."""
@@ -143,6 +147,8 @@ class OfficeTable:
             return self.reader.dates(place, cells, open_ended=field.name in _OPEN_ENDED)
         if field.type == "amount":
             return self.reader.numbers(cells)
+        if self.records.grid.sheet is not None and field.type in ("text", "label", "factor"):
+            _refuse_uncalculated(field.setting_name, cells, batch)
         codes = self._setting(field, self.layout.codes) or {}
         own = {code.strip().casefold(): _meaning_of_setting(field, value) for code, value in codes.items()}
         if field.name == "policy_id" and not own:
@@ -183,6 +189,12 @@ class OfficeFile:
         """The fields that have a column."""
         names = {name for table in self.tables for name in table.records.places if not name.startswith(SECOND)}
         return names if names.isdisjoint(UNPAID) else names | {"status"}
+
+    @property
+    def assumed_rows(self) -> dict[str, NDArray[np.int32]]:
+        """The rows in which each date was made from a month, a year or an age, once all have been read."""
+        names = {name for table in self.tables for name in table.assumed_rows}
+        return {name: np.concatenate([rows for t in self.tables for rows in t.assumed_rows[name]]) for name in names}
 
     def __iter__(self) -> Iterator[Rows]:
         rows_before = 0
@@ -226,6 +238,12 @@ class OfficeFile:
             columns["claim_amount"] = pc.coalesce(columns["claim_amount"], whole)
             columns["year"] = pa.array(claim_years(rows))
         return pa.table([columns[field.name].cast(field.type) for field in self.schema], schema=self.schema)
+
+
+def _refuse_uncalculated(name: str, cells: pa.Array, batch: Batch) -> None:
+    """No rule on rows could object to it, in a field that may hold any text."""
+    if (at := pc.index(cells, UNCALCULATED).as_py()) >= 0:
+        raise Refusal("unreadable_file", f"{name} {NO_RESULT}", row=int(batch.rows[at]), field=name)
 
 
 def _usual_meaning(field: Field, text: str) -> object:

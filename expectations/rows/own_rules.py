@@ -1,10 +1,8 @@
 """Runs the user's own suite on a file's typed rows, and turns its failures into findings."""
 
-import difflib
 import json
 import re
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +12,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from quadrennium.expectations.contract import OWN, SHARED_NAMES
+from quadrennium.expectations.contract import OWN, SHARED_NAMES, fields_of
 from quadrennium.expectations.findings import MAX_LISTED, Finding
 from quadrennium.expectations.own_suites import OwnSuite
 from quadrennium.expectations.reading.grid import printable
+from quadrennium.expectations.rows.own_values import AS_TEXT, TypedArguments, columns_of
 from quadrennium.expectations.rows.tally import Tally
 from quadrennium.expectations.suites import SEVERITIES, Json, validation_result
 from quadrennium.expectations.validation import EvaluationError, Expectation, expectation, validate
 
 _LEVELS = {severity: level for level, severity in SEVERITIES.items()}
-_COMPARED = {"min_value", "max_value", "value_set"}
 _LONG_LISTS = ("unexpected_list", "unexpected_index_list", "unexpected_index_query")
 
 
@@ -45,20 +43,24 @@ def check_own_suite(suite: OwnSuite, parquet: Path, tally: Tally) -> OwnVerdict:
         # A factor of the user's own hides a column of ours that has its name.
         stored = {column.name.removeprefix(OWN): column for column in sorted(file.schema_arrow, key=_is_own)}
         schema = pa.schema(column.with_name(name) for name, column in stored.items())
-        built = [_build(suite, place, schema) for place in range(len(suite.expectations))]
+        codes = {field.name: field.values for field in fields_of(suite.kind) if field.type == "code"}
+        codes = {name: values for name, values in codes.items() if name in stored and not _is_own(stored[name])}
+        arguments = TypedArguments(schema, codes, suite.parameters)
+        built = {place: _build(suite, place, arguments) for place in range(len(suite.expectations))}
         names = _columns_named(suite, stored)
-        frame = file.read([stored[name].name for name in names]).rename_columns(names).to_pandas()
+        table = file.read([stored[name].name for name in names]).rename_columns(names)
+    frame = table.to_pandas()
     # An empty file has no mean or minimum to judge.
-    places = [n for n, rule in enumerate(built) if len(frame) or rule.expectation_type.startswith("expect_table_")]
-    try:
-        verdicts = validate(frame, [built[place] for place in places], suite.parameters)
-    except EvaluationError as error:
-        raise suite.fault(places[error.place], f"it could not be evaluated: {_one_line(error.reason)}") from None
-    except Exception as error:  # The library has no one class for what a user's suite can get wrong.
-        raise suite.fault(None, f"it could not be evaluated: {_one_line(error)}") from None
+    built = {n: rule for n, rule in built.items() if len(frame) or rule.expectation_type.startswith("expect_table_")}
+    on_dates = {n: rule for n, rule in built.items() if AS_TEXT in str(getattr(rule, "row_condition", ""))}
+    verdicts = _verdicts(suite, frame, {n: rule for n, rule in built.items() if n not in on_dates})
+    if on_dates:
+        dates = [name for name in names if table[name].type == pa.date32()]
+        as_text = {name + AS_TEXT: table[name].cast(pa.string()).to_pandas() for name in dates}
+        verdicts |= _verdicts(suite, frame.assign(**as_text), on_dates)
 
     results, illegal_rows, refuses_file = [], set[int](), False
-    for place, verdict in zip(places, verdicts, strict=True):
+    for place, verdict in sorted(verdicts.items()):
         asked = suite.expectations[place]
         rows = frame.iloc[sorted(verdict.result.get("unexpected_index_list") or [])]
         for name in _LONG_LISTS:
@@ -76,33 +78,26 @@ def check_own_suite(suite: OwnSuite, parquet: Path, tally: Tally) -> OwnVerdict:
     return OwnVerdict(validation_result(suite.name, results), len(illegal_rows), refuses_file)
 
 
-def _build(suite: OwnSuite, place: int, schema: pa.Schema) -> Expectation:
+def _build(suite: OwnSuite, place: int, arguments: TypedArguments) -> Expectation:
     """One at a time, because the library's suite drops an expectation that it cannot build, and goes on."""
     stored = suite.expectations[place]
-    kwargs = stored["kwargs"]
-    for name in _columns_of(kwargs):
-        if name not in schema.names:
-            nearest = difflib.get_close_matches(name, schema.names, 1, 0)[0]
-            raise suite.fault(place, f"{suite.kind} files have no column {name!r}. The nearest is `{nearest}`.")
     try:
-        if "column" in kwargs and schema.field(kwargs["column"]).type == pa.date32():
-            kwargs = kwargs | {name: _dates(kwargs[name]) for name in kwargs.keys() & _COMPARED}
+        kwargs = arguments.of(stored["kwargs"])
+    except (ValueError, TypeError) as error:
+        raise suite.fault(place, _one_line(error)) from None
+    try:
         return expectation(stored | {"kwargs": kwargs})
-    except Exception as error:  # As above.
+    except Exception as error:  # The library has no one class for what a user's suite can get wrong.
         raise suite.fault(place, f"Great Expectations does not accept it: {_one_line(error)}") from None
 
 
-def _columns_of(kwargs: Json) -> list[str]:
-    single = [str(kwargs[name]) for name in ("column", "column_A", "column_B") if name in kwargs]
-    several = kwargs.get("column_list")
-    return single + (list(map(str, several)) if isinstance(several, list) else [])
-
-
-def _dates(value: Any) -> Any:
-    """JSON has only text for a date, and the library would find that text equal to no date at all."""
-    if isinstance(value, list):
-        return [_dates(item) for item in value]
-    return datetime.fromisoformat(value).date() if isinstance(value, str) else value
+def _verdicts(suite: OwnSuite, frame: pd.DataFrame, built: dict[int, Expectation]) -> dict[int, Any]:
+    try:
+        return dict(zip(built, validate(frame, list(built.values()), suite.parameters), strict=True))
+    except EvaluationError as error:
+        raise suite.fault(list(built)[error.place], f"it could not be evaluated: {_one_line(error.reason)}") from None
+    except Exception as error:  # As above.
+        raise suite.fault(None, f"it could not be evaluated: {_one_line(error)}") from None
 
 
 def _is_own(column: pa.Field) -> bool:
@@ -111,14 +106,15 @@ def _is_own(column: pa.Field) -> bool:
 
 def _columns_named(suite: OwnSuite, stored: dict[str, pa.Field]) -> list[str]:
     """A suite that lists the table's columns need not list those whose names a factor may share."""
-    words = {"source_row", *re.findall(r"\w+", json.dumps([rule["kwargs"] for rule in suite.expectations]))}
+    asked = json.dumps([suite.parameters, *(rule["kwargs"] for rule in suite.expectations)])
+    words = {"source_row", *re.findall(r"\w+", asked)}
     lists_columns = any(rule["type"].startswith("expect_table_column") for rule in suite.expectations)
     return [name for name, its in stored.items() if name in words or (lists_columns and its.name not in SHARED_NAMES)]
 
 
 def _findings(suite: OwnSuite, stored: Json, rows: pd.DataFrame, observed: Any) -> list[Finding]:
     level, rule, kwargs = _LEVELS[stored.get("severity", "critical")], stored["type"], stored["kwargs"]
-    field = next(iter(_columns_of(kwargs)), None)
+    field = next(iter(columns_of(kwargs)), None)
     arguments = ", ".join(f"{name} = {json.dumps(value, ensure_ascii=False)}" for name, value in kwargs.items())
     expected = printable(str(stored.get("description") or arguments), 500)
     message = f"This fails an expectation in expectations/{suite.kind}.json: {expected}"

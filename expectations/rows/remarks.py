@@ -152,6 +152,10 @@ class _TableRemarks:
         if self.table.last_record in _SPREADSHEET_ROWS and self.table is self.file.tables[-1]:
             message = "The file ends on the last row that a spreadsheet can hold. Check that it was not cut short."
             yield Finding("suspect", "spreadsheet_row_limit", self.table.last_record, None, None, message)
+        for place, row, whole in self.records.grid.cut_numbers:
+            name = self.records.headings[place]
+            message = f"The digits of {name} run on beyond its position, as {quoted(whole)}. Check `positions`"
+            yield Finding("suspect", "cut_number", row, name, printable(whole), f"{message}{self.where}.")
         if self.records.grid.assumed_encoding and self.accented:
             row, name, text = self.accented
             message = (

@@ -1,10 +1,12 @@
 """Rules that compare a file's rows with one another: duplicates, and heaps of default dates."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import duckdb
 import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
 
 from quadrennium.expectations.findings import MAX_LISTED, Finding
 from quadrennium.expectations.rows.tally import Tally
@@ -16,7 +18,12 @@ from quadrennium.models.arrays import Flags, Ints
 
 
 def check_repeats(
-    database: duckdb.DuckDBPyConnection, parquet: Path, given: Collection[str], checks: Checks, tally: Tally
+    database: duckdb.DuckDBPyConnection,
+    parquet: Path,
+    given: Collection[str],
+    assumed_rows: Mapping[str, NDArray[np.int32]],
+    checks: Checks,
+    tally: Tally,
 ) -> None:
     """Check the legal rows, which are in `parquet`. `given` holds the fields that the file has."""
     with cursor_for([parquet], database) as connection:
@@ -33,7 +40,12 @@ def check_repeats(
         lives = "(from records where not is_continued)" if tally.suite.name == "policies" else "records"
         for rule in tally.suite.rules:
             if rule.name == "default_date_heap" and rule.field in given:
-                _heaps(connection, lives, rule, checks.heap_rows, tally)
+                dated = lives
+                # The dates that we assumed ourselves are bound to heap.
+                if rule.field in assumed_rows:
+                    connection.register("assumed", pa.table({"source_row": assumed_rows[rule.field]}))
+                    dated = f"(from {lives} anti join assumed using (source_row))"
+                _heaps(connection, dated, rule, checks.heap_rows, tally)
 
 
 def _duplicates(connection: duckdb.DuckDBPyConnection, rows: int, given: Collection[str], tally: Tally) -> None:

@@ -74,7 +74,7 @@ def _cell_rules(kind: Kind) -> Iterator[Rule]:
             yield Rule("illegal", "impossible_date", null(f"unreadable_{name}"),
                        f"{name} is blank, or a date between 1850 and 2199.", name,
                        '{field} "{value}" is not a date between 1850 and 2199 in the file\'s order. '
-                       "Write it as 2003-12-31.")
+                       "Give the true date, in the form YYYY-MM-DD.")
         if field.type == "number":
             yield Rule("illegal", "not_a_number", null(f"unreadable_{name}"), f"{name} is blank or a number.", name,
                        '{field} "{value}" is not a number of ' + ("years" if name == "term" else "per cent")
@@ -82,7 +82,7 @@ def _cell_rules(kind: Kind) -> Iterator[Rule]:
         if field.type == "amount":
             yield Rule("illegal", "not_a_number", null(f"unreadable_{name}"), f"{name} is blank or a number.", name,
                        '{field} "{value}" is not a number with the file\'s decimal mark. '
-                       "Write it as 50000, or leave it blank.")
+                       "Give the amount in plain digits, or leave it blank.")
             yield Rule("illegal", "negative_amount", between(name, 0), f"{name} is not negative.", name,
                        "{field} is negative ({measure}). Give the amount, and leave reversals out.")
 

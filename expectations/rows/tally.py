@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from quadrennium.expectations.contract import NO_LIFE, years_text
 from quadrennium.expectations.findings import LEVELS, MAX_LISTED, Finding, Level, not_listed
 from quadrennium.expectations.judging import Judge, Values
-from quadrennium.expectations.reading.grid import printable
+from quadrennium.expectations.reading.grid import NO_RESULT, UNCALCULATED, printable
 from quadrennium.expectations.rows.measures import measures
 from quadrennium.expectations.rows.rules import JOIN_RULES, READER_RULES
 from quadrennium.expectations.rows.typed import Rows
@@ -163,4 +163,6 @@ def _finding(rule: Rule, rows: Rows, measure: Values, where: str, about: str, at
         words["measure"] = f"{measure[at]:,.15g}"
     words.rows, words.at = rows, at
     message = about + rule.message.format_map(words)
+    if value == UNCALCULATED:
+        message = f"{about}{name} {NO_RESULT}"
     return Finding(rule.level, rule.name, int(rows.batch.rows[at]), name, value, message)

@@ -6,7 +6,13 @@ from collections.abc import Iterator
 from quadrennium.expectations.findings import Finding, Level
 from quadrennium.expectations.reading.grid import printable, quoted
 from quadrennium.expectations.reading.life_headings import is_of_life, life_in
-from quadrennium.expectations.reading.lookalikes import FirstValues, date_kept_apart, needed_field, other_field
+from quadrennium.expectations.reading.lookalikes import (
+    FirstValues,
+    counts_rows,
+    date_kept_apart,
+    needed_field,
+    other_field,
+)
 from quadrennium.expectations.rows.fields import OfficeTable
 from quadrennium.expectations.rows.typed import Rows
 
@@ -54,6 +60,10 @@ class UnreadColumns:
     def _has_two_lives(self) -> bool:
         return any(is_of_life(2, heading) for heading in self.records.headings)
 
+    def _counts_own_lives(self, sample: FirstValues) -> bool:
+        """A count of 1 or 2 says nothing new, in a file that gives its second lives."""
+        return (self._has_two_lives or "life" not in self.table.absent) and set(sample.values) <= {"1", "2"}
+
     def _is_birth(self, heading: str, sample: FirstValues) -> bool:
         return sample.is_dates and bool(re.search(r"dob|birth|born", heading, re.IGNORECASE))
 
@@ -69,6 +79,9 @@ class UnreadColumns:
         if is_of_life(2, heading):
             level: Level = "suspect" if self._is_birth(heading, sample) else "warning"
             return level, f". {_OF_SECOND_LIFE}{self.where}"
+        if counts_rows(heading, sample, self.table.slot.kind) and not self._counts_own_lives(sample):
+            advice = "Each row counts once, whatever it says. If a row stands for several, send a row for each"
+            return "suspect", f", and looks like a column of counts. {advice}"
         if name := needed_field(heading, sample, absent):
             return "suspect", f", and looks like {name}, which the file otherwise lacks. If it is {name}, {name_it}"
         if place in self.gaps and self.gaps[place][1].is_dates:

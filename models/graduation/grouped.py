@@ -57,7 +57,8 @@ def graduate(
     GM(r,s) is μ = a polynomial in age of r terms + exp(one of s terms), chosen as in CMI Working Paper 89.
 
     `cells` has `age`, central `exposure` in life-years, `claims` and optionally `duration`. Rows for one cell are
-    added together. The formula, the ages and the select period are chosen from the data unless given.
+    added together. The formula, the ages and the select period are chosen from the data unless given. Durations that
+    start at 1 are taken to count from 1, with a note.
 
     An age may be a group such as "30-34", whose expected claims are the sum over its ages. An open group such as
     "85+" is left out. `extend` gives the first and last ages of a table carried beyond the graduated ages.
@@ -79,6 +80,8 @@ def graduate(
     if extend and not FIRST_AGE <= extend[0] <= extend[1] <= LAST_AGE:
         raise QuadError(f"extend: give the youngest age and then the oldest, from {FIRST_AGE} to {LAST_AGE}.")
     numbers, notes = in_age_groups(_checked(cells))
+    numbers, first_duration, counted = _from_duration_0(numbers)
+    notes += counted
     longest = int(numbers["duration"].max())
     if (select_period or 0) > longest:
         raise QuadError(f"select_period is {select_period}, but the data has no duration above {longest}. Lower it.")
@@ -98,6 +101,7 @@ def graduate(
     if extend:
         rates, assumed = _extended(estimate, sample, extend, settings.last_select_age)
         notes.append(assumed)
+    rates = rates[rates["duration"] >= min(first_duration, rates["duration"].max())].reset_index(drop=True)
     return Graduation(
         fit.curve.name,
         span,
@@ -108,6 +112,22 @@ def graduate(
         pd.DataFrame(outcomes),
         rates,
     )
+
+
+def _from_duration_0(cells: pd.DataFrame) -> tuple[pd.DataFrame, int, list[str]]:
+    """The cells with their first policy year as duration 0, the first duration that has exposure, and notes."""
+    notes = []
+    if cells["duration"].min() == 1 and cells["duration"].max() > 1:
+        cells = cells.assign(duration=cells["duration"] - 1)
+        notes.append(
+            "There is no duration 0, so the data's durations are taken to count from 1: its duration 1 is duration 0 "
+            "here. If they count from 0, add a row at duration 0 with no exposure."
+        )
+    exposed = cells.loc[cells["exposure"] > 0, "duration"]
+    first = 0 if exposed.empty else int(exposed.min())
+    if first:
+        notes.append(f"There is no exposure before duration {first}, so there are no select rates for that time.")
+    return cells, first, notes
 
 
 def _settings(**choices: Any) -> GraduationSettings:

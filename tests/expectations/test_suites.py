@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 import pytest
-from support.examining import examined, lives
+from support.examining import CASES, examined, lives
 
 from quadrennium.expectations.across_files.rules import across_files_suite
 from quadrennium.expectations.across_files.settings import CrossChecks
@@ -168,6 +168,55 @@ def test_an_own_suite_raises_findings_at_its_severities(tmp_path):
     assert json.loads(json.dumps(outcome.examination.results))[1]["statistics"]["successful_expectations"] == 1
 
 
+def compared(name, operator, parameter):
+    return {"type": "comparison", "column": {"name": name}, "operator": operator, "parameter": parameter}
+
+
+MIXED = lives(
+    {"sex": "F", "commencement_date": "1991-02-03"},
+    {"sex": "F", "commencement_date": "2001-02-03", "sum_assured": "70000"},
+    {"sex": "M", "commencement_date": "1991-02-03", "sum_assured": "70000"},
+)
+
+
+@pytest.mark.parametrize(
+    ("condition", "parser", "rows"),
+    [
+        (compared("commencement_date", "==", "1991-02-03"), None, [2, 4]),
+        (compared("commencement_date", ">=", {"$PARAMETER": "since"}), None, [3]),
+        (compared("commencement_date", "NOT_IN", ["1991-02-03"]), None, [3]),
+        (compared("sum_assured", "==", "70000"), None, [3, 4]),
+        ('col("commencement_date") == date("1991-02-03")', "great_expectations", [2, 4]),
+        ('col("sex")=="female" and col("sum_assured") > 60000', "great_expectations", [3]),
+        ('col("sex")=="male" or col("sex").notnull() AND col("commencement_date")>"2000-01-01"', None, [3, 4]),
+        ('commencement_date == "1991-02-03" & `sex` == "male"', "pandas", [4]),
+        ('commencement_date.isin(["2001-02-03"]) and commencement_date > date_of_birth', "pandas", [3]),
+    ],
+)
+def test_a_row_condition_chooses_the_rows_that_it_says(tmp_path, condition, parser, rows):
+    chosen = {"row_condition": condition} | ({"condition_parser": parser} if parser else {})
+    rules = [expect("column_values_to_be_between", column="sum_assured", max_value=1, **chosen)]
+    suite = json.dumps({"expectations": rules, "suite_parameters": {"since": "2000-01-01"}})
+    assert [row for level, _, row in with_own(tmp_path, MIXED, suite).found if level == "illegal"] == rows
+
+
+def test_dates_may_come_from_a_parameter(tmp_path):
+    rule = expect("column_values_to_not_be_in_set", column="commencement_date", value_set={"$PARAMETER": "defaults"})
+    suite = json.dumps({"expectations": [rule], "suite_parameters": {"defaults": ["2001-02-03"]}})
+    assert [row for level, _, row in with_own(tmp_path, MIXED, suite).found if level == "illegal"] == [3]
+
+
+def test_both_clauses_of_a_condition_count(tmp_path):
+    folder = CASES / "own_work" / "condition_with_and"
+    suite = read_own_suites(folder)["claims"]
+    assert examined(tmp_path, folder / "claims_2005.csv", "claims_2005.csv", own_suite=suite).found == []
+    assert len(suite.as_json()["expectations"][0]["kwargs"]["row_condition"]["conditions"]) == 2
+
+
+def where(condition):
+    return expect("column_values_to_not_be_null", column="sex", row_condition=condition)
+
+
 def test_an_own_suite_may_use_any_type_that_the_library_has(tmp_path):
     outcome = with_own(tmp_path, BOOK, expect("column_values_to_be_unique", "warning", column="sum_assured"))
     assert [found.source_row for found in outcome.examination.findings if found.level == "suspect"] == [2, 4, 5]
@@ -196,6 +245,11 @@ def test_a_critical_expectation_of_the_whole_file_rejects_it_whatever_is_tolerat
         ({"expectation_type": "expect_column_to_exist"}, 'expectation 1: give it a "type"'),
         (expect("column_to_exist", "fatal", column="sex"), "expectation 1: the severity"),
         (expect("miracles", column="sex"), "expectation 1: .*expect_miracles"),
+        (where('(col("sex")=="male" or col("sum_assured")>5) and col("sex").notnull()'), "cannot be read from"),
+        (where('col("sex")=="male" and'), "cannot be read from character 23"),
+        (where(compared("sex", "==", "F")), "stored as male, female"),
+        (where(compared("commencement_date", "<", "01/02/2003")), "not a date in the form"),
+        (where("commencement_date > 2003"), "can never hold"),
         (expect("column_values_to_not_be_null", column="sum_asured"), "expectation 1: .*nearest is `sum_assured`"),
         (expect("column_values_to_be_between", column="sum_assured", most=3), "expectation 1: .*most"),
         (expect("column_values_to_be_between", column="sex", min_value=3), "expectation 1: it could not be evaluated"),

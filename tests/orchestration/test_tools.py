@@ -1,18 +1,10 @@
 """`quad chain-ladder` and `quad graduate` on files as people keep them."""
 
-import io
-
 import pandas as pd
 import pytest
-from support.workspaces import DATA, quad
+from support.workspaces import DATA, printed, quad
 
 TRIANGLES, GROUPED = DATA / "cases" / "triangles", DATA / "cases" / "grouped"
-
-
-def printed(*arguments):
-    result = quad(*arguments, "--csv")
-    assert result.exit_code == 0, result.stderr
-    return pd.read_csv(io.StringIO(result.stdout)), result.stderr
 
 
 @pytest.mark.parametrize(
@@ -35,6 +27,7 @@ def test_triangles(name, options, reserves, note):
     frame, notes = printed("chain-ladder", TRIANGLES / f"{name}.csv", *options.split())
     assert frame.query("origin == 'total'")["reserve"].tolist() == pytest.approx(reserves)
     assert note in notes
+    assert "The valuation date is" in notes
     assert "nan" not in notes
 
 
@@ -92,3 +85,15 @@ def test_grouped_experience(name, notes):
     assert frame["age"].tolist() == list(range(20, 91))
     assert frame.set_index("age").at[50, "mu"] == pytest.approx(0.0025, rel=1e-3)
     assert all(note in said for note in notes)
+
+
+def test_durations_that_count_from_1(tmp_path):
+    def at_45(path):
+        frame, notes = printed("graduate", path)
+        return frame.query("age == 45").set_index("duration")["mu"].to_dict(), "count from 1" in notes
+
+    assert at_45(GROUPED / "duration_from_1.csv") == (pytest.approx({0: 5e-4, 1: 7.5e-4, 2: 1e-3}, rel=0.01), True)
+    # Here the ages at entry show that it is the first policy year that is missing.
+    cells = pd.read_csv(GROUPED / "duration_from_1.csv")
+    cells.assign(Issue_Age=cells["Issue_Age"] - 1).to_csv(tmp_path / "later.csv", index=False)
+    assert at_45(tmp_path / "later.csv") == (pytest.approx({1: 5e-4, 2: 7.5e-4, 3: 1e-3}, rel=0.01), False)

@@ -1,5 +1,6 @@
 """Making, changing and running workspaces in tests."""
 
+import io
 import re
 import shutil
 import stat
@@ -7,6 +8,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+import pandas as pd
 from typer.testing import CliRunner
 
 from quadrennium.assets.resources.warehouse import open_warehouse
@@ -63,6 +65,13 @@ def run(root, **options):
 def quad(*arguments):
     """The command, in this process."""
     return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+
+
+def printed(*arguments):
+    """The table that a command prints, and its notes."""
+    result = quad(*arguments, "--csv")
+    assert result.exit_code == 0, result.stderr
+    return pd.read_csv(io.StringIO(result.stdout)), result.stderr
 
 
 def query(root, sql):
