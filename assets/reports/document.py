@@ -97,6 +97,10 @@ class Table:
         return WITHHELD in cells and not any(map(is_number, cells))
 
 
+# The colour of a series that stands for no level.
+GREY = 7
+
+
 @dataclass
 class Series:
     """`x` is left out where the chart has categories. Series of the same `colour` belong together."""
@@ -142,12 +146,13 @@ class Chart:
 
 @dataclass
 class Explorer:
-    """Actual over expected for the reader to cut, by `business|factor|basis|measure`."""
+    """Actual over expected for the reader to cut, by `business|factor|basis|measure`. `gaps` explain absent rows."""
 
     choices: dict[str, list[str]]
     start: dict[str, int]
     columns: dict[str, str]
     tables: dict[str, list[list[Cell]]]
+    gaps: dict[str, str]
     kind = "explorer"
 
     def __bool__(self) -> bool:

@@ -42,12 +42,6 @@ _LABELS = {
     "commenced_on_census_date": "Commenced on the census date",
     "used_outside_investigation": "Of which outside the investigation's years",
     "used_without_rate": "Of which with no rate in the table",
-    "missing_dates": "Less: a date is missing",
-    "other_benefit_type": "Less: another benefit type",
-    "same_day": "Less: settled on the day of diagnosis",
-    "duplicate": "Less: duplicates",
-    "thinly_dated": "Less: from a thinly dated year",
-    "in_tail": "Less: in the tail",
 }
 # What to do about each level of query, and why.
 ADVICE = {
@@ -68,6 +62,10 @@ ADVICE = {
 def label(code: object) -> str:
     text = str(code)
     return _LABELS.get(text) or capital(text.replace("_", " "))
+
+
+def query_name(rule: str) -> str:
+    return capital(rule.replace("_", " "))
 
 
 def own_level(text: str) -> str:

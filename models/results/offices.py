@@ -41,7 +41,7 @@ def compare_offices(
     share = divide(size, size + divide(others, other_weight))
     at_least, at_most = _tail(claims, rest, share), _tail(rest, claims, 1 - share)
     tail = (1 - settings.funnel_confidence) / 2
-    lowest, highest = bdtrik(tail, claims + rest, share), bdtrik(1 - tail, claims + rest, share) + 1
+    lowest, highest = funnel(claims + rest, share, size, settings.funnel_confidence)
     verdict = np.select([at_least < tail, at_most < tail], ["heavier", "lighter"], "in_line")
 
     pooled = divide(sums["actual"], sums["expected"])
@@ -50,11 +50,17 @@ def compare_offices(
         offices=offices,
         pool_actual_over_expected=pooled,
         relative_to_pool=divide(rows["actual_over_expected"], pooled),
-        funnel_lower=lowest / size,
-        funnel_upper=highest / size,
+        funnel_lower=lowest,
+        funnel_upper=highest,
         p_value=np.minimum(2 * np.minimum(at_least, at_most), 1.0),
         verdict=pd.Series(verdict, dtype="str").mask(np.isnan(at_least + at_most)),
     )
+
+
+def funnel(claims: Floats | float, share: Floats, expected: Floats, confidence: float) -> tuple[Floats, Floats]:
+    """The limits of chance on the A/E of an office that has `share` of the expected claims in a pool with `claims`."""
+    tail = (1 - confidence) / 2
+    return bdtrik(tail, claims, share) / expected, (bdtrik(1 - tail, claims, share) + 1) / expected
 
 
 def _tail(count: Floats, rest: Floats, share: Floats) -> Floats:

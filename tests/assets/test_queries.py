@@ -149,3 +149,9 @@ def test_rows_are_never_cut_off_silently(tmp_path):
     (tmp_path / "b.xlsx").mkdir()
     with pytest.raises(QuadError, match="Cannot write"):
         write_workbook(tmp_path / "b.xlsx", [Sheet("small", pd.DataFrame({"a": [1]}))])
+
+
+def test_a_setting_in_a_message_is_set_in_code_type(tmp_path):
+    page, _ = report(tmp_path, [finding(message="Set `codes.<b>` under `[offices.A]`, and send it again.")])
+    assert ("code" in page.tags, "b" in page.tags) == (True, False)
+    assert "Set codes.<b> under [offices.A] , and" in page.text

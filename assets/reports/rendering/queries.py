@@ -12,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 
 from quadrennium.assets.reports.rendering.spreadsheet import Sheet, cells_of, visible, write_workbook
-from quadrennium.assets.reports.words import ADVICE, count_by_level, queries_in_words
+from quadrennium.assets.reports.words import ADVICE, count_by_level, queries_in_words, query_name
 from quadrennium.expectations.findings import LEVELS
 
 ROWS_ON_PAGE = 50
@@ -110,7 +110,7 @@ def _findings(findings: pd.DataFrame, labels: dict[str, str]) -> list[dict[str, 
     found = _records(findings, "year", "source_row", "count")
     for row in found:
         row.update(
-            query=row["rule"].replace("_", " ").capitalize(),
+            query=query_name(row["rule"]),
             file=labels.get(row["submission_id"]) or _text(row["file_name"]),
             field=_text(row["field"]),
             value=_text(row["value"]),
@@ -163,7 +163,8 @@ def _sheets(
 
 def _with_code(message: str | None) -> Markup:
     """What a message puts between backticks, such as a setting, is set in code type."""
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(message or "")))
+    # As plain text, since `re` joins the pieces of a Markup by its own method, which would escape the tags.
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(message or ""))))
 
 
 @cache

@@ -1,7 +1,7 @@
 // Draws the charts and runs the explorer. Text goes in through textContent only.
 const DATA = JSON.parse(document.getElementById("data").textContent);
 // Okabe and Ito's palette for colour-blind readers; points differ in shape too.
-const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444"];
+const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444", "#b3b3b3"];
 const SHAPES = ["M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", "M0-4.8 4.8 0 0 4.8-4.8 0Z", "M-3.4-3.4h6.8v6.8h-6.8Z", "M0-4.6 4.4 3.4h-8.8Z"];
 const DECIMALS = { count: 0, tenths: 1, ratio: 2, factor: 3, rate: 5, percent: 0, share: 1 };
 const PRINT_WIDTH = 760;
@@ -69,8 +69,9 @@ function valueAxis(chart, points, wanted) {
 }
 
 function colourOf(chart, i) {
-  if (!chart.ordered_colours) return COLOURS[(chart.series[i].colour ?? i) % COLOURS.length];
-  return `hsl(208 62% ${84 - (64 * i) / Math.max(1, chart.series.length - 1)}%)`;
+  const { colour } = chart.series[i];
+  if (!chart.ordered_colours || colour !== null) return COLOURS[(colour ?? i) % COLOURS.length];
+  return `hsl(208 62% ${84 - (64 * i) / Math.max(1, chart.series.filter((series) => series.colour === null).length - 1)}%)`;
 }
 
 function symbol(svg, chart, i, [x, y], few) {
@@ -225,7 +226,8 @@ function explore(holder, explorer) {
     return select;
   });
   const update = () => {
-    const rows = explorer.tables[selects.map((select) => select.value).join("|")] ?? [], factor = selects[1].selectedOptions[0].text;
+    const key = selects.map((select) => select.value).join("|"), gap = explorer.gaps[key];
+    const rows = explorer.tables[key] ?? [], factor = selects[1].selectedOptions[0].text;
     const amounts = selects[3].selectedOptions[0].text === "Amounts", estimated = selects[2].selectedOptions[0].text === "Diagnosed";
     const whole = (name) => amounts || (name === "Actual" && !estimated);
     const columns = Object.entries(explorer.columns).map(([name, style], i) => ({ name, style: whole(name) && style === "tenths" ? "count" : style, cells: rows.map((row) => row[i + 1]) }))
@@ -236,7 +238,7 @@ function explore(holder, explorer) {
     figures.replaceChildren();
     if (!column("A/E")?.some((cell) => number(cell) !== null)) {
       const why = amounts ? "rest on too few claims or offices" : "would give an office away";
-      return add(figures, "p", { class: "remark" }, column("A/E") ? `These figures are withheld, as they ${why}.` : "There are no figures for this choice.");
+      return add(figures, "p", { class: "remark" }, column("A/E") ? `These figures are withheld, as they ${why}.` : gap ?? "There are no figures for this choice.");
     }
     draw(picture, { title: `Actual over expected by ${factor}`, x_label: factor, y_label: "Actual over expected", style: "percent", reference: 1, sideways: true, categories: rows.map((row) => row[0]), series });
     const table = add(figures, "table"), head = add(add(table, "thead"), "tr"), body = add(table, "tbody");
@@ -246,6 +248,7 @@ function explore(holder, explorer) {
       add(line, "th", { scope: "row" }, row[0]);
       for (const { cells, style } of columns) add(line, "td", { class: Array.isArray(cells[i]) ? "few" : cells[i] === "withheld" ? "withheld" : "" }, shown(cells[i], style));
     });
+    if (gap) add(figures, "p", { class: "remark" }, gap);
   };
   choices.onchange = () => {
     update();

@@ -57,6 +57,24 @@ def hostile(render, demo, offices):
 
 
 @pytest.fixture(scope="session")
+def with_queries(render, demo, offices):
+    """The first office's latest claims for 2005 stand rejected, and it has sent no claims for 2006."""
+    sent = f"source.marts.submissions where office = '{offices[0]}' and kind = 'claims' and year = 2005"
+    extra = {
+        "submissions": f"""select * replace (
+            'late' as submission_id, 2 as version, 'claims_2005_again.csv' as file_name, 'rejected' as status
+        ) from {sent}""",
+        "findings": f"""select 'late' as submission_id, office, year, kind, 'suspect' as level, 'duplicate' as rule,
+            n + 2 as source_row, 'date_of_commencement' as field, '2003-12-31' as value, 1 as count, true as is_open,
+            repeat('This row is the same as another. ', n + 2) as message from range(3) rows(n), {sent}""",
+    }
+    years = f"""select * replace (
+            if(lacking, 'incomplete', status) as status, if(lacking, 'claims_2006', missing) as missing
+        ) from (select *, office = '{offices[0]}' and year = 2006 as lacking from source.marts.office_years)"""
+    return render(demo, extra=extra, instead={"office_years": years})
+
+
+@pytest.fixture(scope="session")
 def two_offices(render, worked_case):
     return render(worked_case)
 

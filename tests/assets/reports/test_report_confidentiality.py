@@ -304,7 +304,7 @@ def test_the_secretariat_sees_everything_and_is_told_so(patchy):
     assert "Confidential to the secretariat" in page.text
     assert [row["Office"] for row in page.tables["Submissions by year"]] == patchy.offices
     [funnel] = [block for block in page.data if block.get("title") == "Funnel plot"]
-    assert sorted(funnel["series"][-1]["labels"]) == patchy.offices
+    assert sorted(name for series in funnel["series"] for name in series["labels"] or ()) == patchy.offices
 
 
 def test_an_office_s_name_stays_text(hostile, market):

@@ -2,9 +2,10 @@
 
 import re
 
+import numpy as np
 import openpyxl
 import pytest
-from scipy.stats import chi2
+from scipy.stats import binom, chi2
 from support.reports import FACTORS, WITHHELD, Rendered, business_sql, plain, read_page
 
 from quadrennium.models.results.totals import ALL_ORDER
@@ -285,3 +286,41 @@ def test_a_section_with_no_data_says_why_in_one_line(annuitants):
     for title in ("Delay from diagnosis to settlement", "Actual over expected", "One-way results", "Valuation basis"):
         assert re.fullmatch(r'<p class="remark">[^<]+</p>', sections[title]), title
     assert "127,646 life-years and 2,126 settled claims" in sections["Summary"]
+
+
+def chart(page, title):
+    return next(block for block in page.data if block.get("title", "").startswith(title))
+
+
+@pytest.mark.parametrize("name", ["market", "patchy"])
+def test_each_bar_of_exposure_reaches_the_total_in_the_table(request, name):
+    page = request.getfixturevalue(name).page("all_offices")
+    drawn = chart(page, "Life-years by age and duration")
+    totals = {row["Age"]: row["All"] for row in page.tables[drawn["title"]][:-1] if row["All"] != "withheld"}
+    assert drawn["categories"] == list(totals) and drawn["series"][-1]["name"] == "Duration withheld"
+    for place, total in enumerate(totals.values()):
+        height = sum(cell for series in drawn["series"] if isinstance(cell := series["y"][place], float))
+        assert height == pytest.approx(float(total.replace(",", "")), abs=len(drawn["series"]) / 2)
+
+
+def test_the_funnel_narrows_steadily_and_holds_the_binomials_limits(market):
+    drawn = chart(market.page("secretariat"), "Funnel plot")
+    lower, upper, *marks = drawn["series"]
+    assert np.all(np.diff(lower["y"]) > 0) and np.all(np.diff(upper["y"]) < 0)
+    [(claims, expected)] = market.rows("select sum(settled), sum(expected_settled) from marts.experience")
+    sizes = np.array(lower["x"])
+    for curve, chance in ((lower, 0.025), (upper, 0.975)):
+        exact = binom.ppf(chance, round(claims), sizes / expected)
+        assert np.array(curve["y"]) * sizes == pytest.approx(exact, abs=1)
+    assert sorted(name for series in marks for name in series["labels"]) == market.offices
+
+
+def test_a_pack_says_what_was_sent_and_not_used(with_queries):
+    first, second = (with_queries.page(f"offices/{office}").text for office in with_queries.offices[:2])
+    assert "claims_2005_again.csv, was rejected, and is not in these results. An earlier file is used" in first
+    assert "2006 is left out, for want of claims 2006." in first
+    assert "was rejected" not in second and "for want of" not in second
+
+
+def test_a_query_is_named_as_on_the_offices_own_page(with_queries):
+    assert "Duplicate" in {row["Query"] for row in with_queries.page("secretariat").tables["Open queries"]}

@@ -165,3 +165,17 @@ def test_a_saved_chart_stands_alone(browser, market):
     assert (
         saved["PNG"].startswith(b"\x89PNG") and int.from_bytes(saved["PNG"][16:20]) >= 3 * float(svg.get("width")) - 3
     )
+
+
+def test_a_breakdown_that_is_not_given_says_why(browser, market):
+    with opened(browser, market.folder / "all_offices" / "index.html") as page:
+        for name, choice in {"Factor": "Age", "Basis": "Released", "Measure": "Amounts"}.items():
+            page.locator(f"select[name={name}]").select_option(label=choice)
+        assert page.locator(".explorer tbody tr").count() == 1
+        assert page.locator(".explorer .remark").inner_text().startswith("Released amounts are not given by this")
+
+
+def test_every_finding_is_on_a_phones_screen(browser, with_queries):
+    with opened(browser, with_queries.folder / "offices" / with_queries.offices[0] / "queries.html", PHONE) as page:
+        edges = page.evaluate("[...document.querySelectorAll('td')].map((cell) => cell.getBoundingClientRect().right)")
+        assert len(edges) > 20 and max(edges) <= PHONE

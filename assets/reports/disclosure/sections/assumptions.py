@@ -4,14 +4,19 @@ from collections.abc import Iterator
 
 from quadrennium.assets.reports.disclosure.sections.basis import basis_in_words
 from quadrennium.assets.reports.disclosure.sections.delay import central_fit, origin
-from quadrennium.assets.reports.disclosure.sections.delay_model import varies_by
+from quadrennium.assets.reports.disclosure.sections.delay_in_use import (
+    common_curve,
+    described,
+    tail,
+    undated_pace,
+    varies_by,
+)
 from quadrennium.assets.reports.disclosure.sections.graduation import graduations
 from quadrennium.assets.reports.disclosure.sections.liability import counts_open_claims
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Points, Section, Table, Text
 from quadrennium.assets.reports.marts import CLAIMS
-from quadrennium.assets.reports.words import counted, label, listed
-from quadrennium.models.delay.distribution import FLEXIBLE
+from quadrennium.assets.reports.words import counted, listed
 
 # A subject, and what is assumed about it.
 Assumptions = Iterator[tuple[str, str]]
@@ -23,6 +28,11 @@ _OBSERVED_DATES = "from marts.settings where regexp_matches(setting, '[.]observe
 _MOVING_COVER = """
     from marts.settings where regexp_matches(setting, '[.](decreasing|indexation)_rate$') and value != 'null'
 """
+_ROUTES = {
+    "likelihood": "the claims as they were observed",
+    "diagnosed": "the claims diagnosed, with the unsettled ones estimated",
+    "settled": "the claims settled, against a base table",
+}
 
 
 def _delayed(view: View) -> bool:
@@ -84,29 +94,16 @@ def _claims(view: View) -> Assumptions:
 
 
 def _delay(view: View) -> Assumptions:
-    settings = view.settings.delay
+    curve = common_curve(view)
     if not _delayed(view):
         yield "Delay", "None: claims are taken to be settled on the day of diagnosis."
-    elif settings.fixed_from:
-        yield "Delay", f"{origin(view)} Every claim is settled by day {settings.last_day:,}."
-    elif fit := central_fit(view):
-        source = (
-            "given in the settings"
-            if fit["subset"] == "given"
-            else f"fitted to {counted(view.rounded(fit['claims']), 'claim')}"
-        )
-        but = " An office with enough claims has its own." if settings.by_office else ""
-        but += " Stand-alone business uses the fit without deaths." if settings.stand_alone_without_deaths else ""
-        serves = f"is stretched by {by}" if (by := varies_by(view)) else "serves every year and cause"
-        but += " Some causes have their own shape." * bool(
-            view.marts.rows("select cause from marts.delay_cause_shapes")
-        )
-        line = "" if fit["model"] == FLEXIBLE else f" in a straight line from day {settings.line_from_day:,}"
-        yield (
-            "Delay",
-            f"A {label(fit['model'])} distribution, {source}, {serves}.{but} "
-            f"It runs{line} to day {settings.last_day:,}, when every claim is settled.",
-        )
+    elif not curve:
+        yield "Delay", "No distribution could be fitted, so there are no results on the settled basis."
+    else:
+        fit = central_fit(view)
+        claims = counted(view.rounded(fit["claims"]), "claim") if fit and fit["claims"] else "the claims"
+        source = "It is given in the settings." if curve["subset"] == "given" else f"It is fitted to {claims}."
+        yield "Delay", " ".join([described(view, curve), origin(view) or source, tail(curve)])
 
 
 def _dates(view: View) -> Assumptions:
@@ -114,15 +111,18 @@ def _dates(view: View) -> Assumptions:
     if view.marts.rows(f"select 1 from {CLAIMS} where diagnosis_date_source != 'actual' limit 1"):
         rule = {
             "median": "the date of settlement less the median delay",
-            "fixed": f"{settings.notification_days} days before notification, "
-            f"or else {settings.settlement_days} days before settlement",
+            "fixed": f"{settings.settlement_days} days before settlement, "
+            f"or if that has no date, {settings.notification_days} days before notification",
             "by_duration": "the date of settlement less the mean delay for its duration",
         }[settings.missing_diagnosis]
-        spread = " For the diagnosed basis the claim is shared among its possible dates."
-        yield (
-            "Missing dates of diagnosis",
-            f"Taken as {rule}, and never before commencement.{spread * (settings.undated == 'spread')}",
-        )
+        text = f"Taken as {rule}, and never before commencement."
+        if not _delayed(view) and settings.missing_diagnosis == "median":
+            text = "Taken as the date of settlement."
+        elif not common_curve(view) and settings.missing_diagnosis == "median":
+            text = "They cannot be estimated, as there is no distribution of the delay."
+        elif _delayed(view) and common_curve(view) and settings.undated == "spread":
+            text += " For the diagnosed basis the claim is shared among its possible dates."
+        yield "Missing dates of diagnosis", text
     if view.marts.rows(f"select 1 from {CLAIMS} where settlement_date_source != 'actual' limit 1"):
         yield (
             "Missing dates of settlement",
@@ -132,18 +132,21 @@ def _dates(view: View) -> Assumptions:
 
 def _models(view: View) -> Assumptions:
     if "diagnosed" in view.bases and _delayed(view):
-        alike = "Claims with both dates develop like those without"
-        if view.marts.rows("select 1 from marts.undated_delays where ratio_in_use != 1 limit 1"):
-            alike = "Claims with no date of diagnosis differ in speed as their dates of notification show"
-        pattern = "the delay model shares out one pattern" if varies_by(view) else "every office follows one pattern"
-        listed_too = " Where open claims are counted, only those not yet reported are estimated." * counts_open_claims(
-            view
+        by = varies_by(view)
+        pattern = (
+            f"The delay model shares out one pattern of development by {by}."
+            if by
+            else "Every office follows one pattern of development."
         )
-        yield "Unsettled claims", f"{alike}, and {pattern}.{listed_too}"
-    if graduations(view):
+        counted_too = " Where open claims are counted, only those not yet reported are estimated."
+        yield "Unsettled claims", f"{pattern} {undated_pace(view)}{counted_too * counts_open_claims(view)}"
+    if groups := graduations(view):
+        wider = ", with wider limits where they vary more than that" * any(row["dispersion"] > 1 for row in groups)
         yield (
             "Graduation",
-            "Claims are Poisson. Rates outside the graduated ages are extrapolated, and rest on assumptions alone.",
+            f"The rates are fitted to {listed(dict.fromkeys(_ROUTES[row['route']] for row in groups))}. "
+            f"Claims are Poisson{wider}. "
+            "Rates outside the graduated ages are extrapolated, and rest on assumptions alone.",
         )
     yield "Data", "What passed the checks is taken to be right. Offices may define the date of diagnosis differently."
 

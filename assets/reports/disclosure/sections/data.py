@@ -8,9 +8,9 @@ from quadrennium.assets.reports.disclosure.cube import BANDS, EXPOSURES
 from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
 from quadrennium.assets.reports.disclosure.view import View
-from quadrennium.assets.reports.document import WITHHELD, Block, Cell, Chart, Section, Series, Table, Text, figure
+from quadrennium.assets.reports.document import GREY, WITHHELD, Block, Cell, Chart, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import CLAIMS, Row
-from quadrennium.assets.reports.words import label, lower
+from quadrennium.assets.reports.words import label, listed, lower
 from quadrennium.models.vocabulary import ALL, KINDS
 
 _DATES = ("diagnosis", "notification", "admission", "settlement")
@@ -145,20 +145,36 @@ def _date_row(view: View, row: Row, hidden: Collection[str] = ()) -> list[Cell]:
 
 def exposure(view: View) -> Section:
     grid = _grid(view)
-    durations = [heading for heading in grid.columns if heading not in ("Age", "All")]
-    series = [Series(heading, "bars", grid[heading][:-1]) for heading in durations]
-    note = "Withheld cells are left out." if any(WITHHELD in row for row in grid.rows) else ""
     blocks: list[Block | None] = [
         Text(
             f"Exposure is counted day by day, by age {view.settings.investigation.age_basis} birthday and completed "
             "years since commencement. The census figure is the older method, which the released basis uses."
         ),
         exposure_by_business(view),
-        Chart(grid.title, "Age", "Life-years", "count", series, grid["Age"][:-1], ordered_colours=True, note=note),
+        _stacked(grid),
         grid,
         off_rates(view),
     ]
     return section(view, "Exposure", "exposure", blocks, "There is no exposure: no office has a complete year.")
+
+
+def _stacked(grid: Table) -> Chart:
+    """Each bar reaches its total in the table. An age whose total is withheld has none, as it would be too short."""
+    ages = [row for row in grid.rows[:-1] if row[-1] != WITHHELD]
+    durations = list(grid.columns)[1:-1]
+    series = [Series(name, "bars", [row[place] for row in ages]) for place, name in enumerate(durations, 1)]
+    rest: list[Cell] = [
+        total - sum(cell for cell in cells if isinstance(cell, float))
+        if WITHHELD in cells and isinstance(total, float)
+        else None
+        for _, *cells, total in ages
+    ]
+    series.append(Series("Duration withheld", "bars", rest, colour=GREY))
+    gone = [str(row[0]) for row in grid.rows[:-1] if row[-1] == WITHHELD]
+    note = f"Ages whose total is withheld are left out: {listed(gone)}." if gone else ""
+    return Chart(
+        grid.title, "Age", "Life-years", "count", series, [row[0] for row in ages], ordered_colours=True, note=note
+    )
 
 
 def exposure_by_business(view: View, year: int = 0) -> Table:

@@ -6,6 +6,7 @@ from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.sections import delay_model
 from quadrennium.assets.reports.disclosure.sections.causes import counts_left_out, hidden_causes
 from quadrennium.assets.reports.disclosure.sections.data import total_claims_hidden
+from quadrennium.assets.reports.disclosure.sections.delay_in_use import varies_by
 from quadrennium.assets.reports.disclosure.side_tables import hidden_cells
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Chart, Section, Series, Table, Text, figure, figures
@@ -29,6 +30,14 @@ _SUBSETS = f"""
     where step = 'fitted' or (factor = 'benefit_type' and step = 'other_benefit_type') group by all
 """
 _FITTED_BY_OFFICE = f"select level as office, max(claims) as size {FITS} where factor = 'office' group by all"
+_LEFT_OUT = {
+    "missing_dates": "Less: a date is missing",
+    "other_benefit_type": "Less: another benefit type",
+    "same_day": "Less: settled on the day of diagnosis",
+    "duplicate": "Less: duplicates",
+    "thinly_dated": "Less: from a thinly dated year",
+    "in_tail": "Less: in the tail",
+}
 _CURVE_DAYS = 730
 DECILES = {f"{decile}0%": "count" for decile in range(1, 10)}
 
@@ -100,7 +109,7 @@ def _curves(view: View) -> Chart:
 def _fits(view: View, fits: list[Row]) -> Table:
     columns = {"Model": "text", "α": "factor", "λ": "count", "γ": "factor", "Median days": "count"}
     columns |= {"Mean days": "count", "In the tail": "share", "AIC": "count", "p-value": "p"}
-    in_use = " (pooled)" if delay_model.varies_by(view) else " (in use)"
+    in_use = " (pooled)" if varies_by(view) else " (in use)"
     rows = [
         [
             label(fit["model"]) + (", given" if fit["subset"] == "given" else "") + in_use * fit["in_use"],
@@ -127,7 +136,7 @@ def _waterfall(view: View) -> Table | None:
     if hidden_cells(view, view.marts.rows(_STEPS), "step", already=gone, published=elsewhere, title="Claims fitted"):
         return None
     steps = [row for row in view.marts.rows("from marts.delay_waterfall", "step_order") if row["claims"]]
-    rows = [[label(row["step"]), view.count(row["claims"])] for row in steps]
+    rows = [[_LEFT_OUT.get(row["step"], label(row["step"])), view.count(row["claims"])] for row in steps]
     totals = [place for place, row in enumerate(steps) if row["step"] in ("settled", "fitted")]
     return Table("From claims settled to claims fitted", {"Step": "text", "Claims": "count"}, rows, totals=totals)
 

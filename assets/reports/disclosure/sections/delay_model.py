@@ -1,16 +1,16 @@
-"""What the delay in use varies by, and what doubt about it does to the headline."""
+"""The terms of the delay in use, and what doubt about it does to the headline."""
 
 from quadrennium.assets.reports.disclosure.sections.causes import hidden_causes
+from quadrennium.assets.reports.disclosure.sections.delay_in_use import TERMS, common_curve, described, varies_by
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Table, Text, figures
 from quadrennium.assets.reports.marts import CLAIMS, Row, exact_sum
-from quadrennium.assets.reports.words import capital, label, listed
+from quadrennium.assets.reports.words import capital, label
 from quadrennium.models.delay.bands import FIT_DURATIONS, band
 from quadrennium.models.delay.model import UNDATED_SCENARIOS
 from quadrennium.models.delay.model_fit import FACTOR_NAMES
 from quadrennium.models.vocabulary import CENTRAL
 
-_TERMS = "from marts.delay_terms where in_use"
 _OF_OFFICES = ("office", "office_year")
 _FITTED = f"""
     select office, cause, duration_at_diagnosis as duration, year(diagnosis_date) as year, count(*) as size
@@ -22,29 +22,18 @@ _SETTLED = f"""
 """
 
 
-def varies_by(view: View) -> str:
-    """The factors in use as a sentence lists them, or nothing if there is one delay."""
-    chosen = {row["factor"] for row in view.marts.rows(_TERMS)}
-    return listed(name for factor, name in FACTOR_NAMES.items() if factor in chosen) if chosen else ""
-
-
 def model(view: View) -> list[Block]:
-    if not varies_by(view):
+    curve = common_curve(view)
+    if not (curve and varies_by(view)):
         return []
-    curves = (
-        "a curve for each shape of cause"
-        if view.marts.rows("select cause from marts.delay_cause_shapes")
-        else "one curve"
-    )
     introduction = Text(
-        f"The results use {curves}, stretched for each claim's {varies_by(view)}. "
-        "The pooled distributions, which take all claims alike, are shown for comparison."
+        f"{described(view, curve)} The pooled distributions, which take all claims alike, are shown for comparison."
     )
     if view.settings.delay.fixed_from and not view.private:
         # Which terms may be shared turns on the release's claims. Its own report gives them.
         return [introduction]
     order = list(FACTOR_NAMES)
-    terms = sorted(view.marts.rows(_TERMS, "level, year"), key=lambda row: order.index(row["factor"]))
+    terms = sorted(view.marts.rows(TERMS, "level, year"), key=lambda row: order.index(row["factor"]))
     withheld_causes = hidden_causes(view)
     rows = []
     for term in (term for term in terms if view.private or term["factor"] not in _OF_OFFICES):

@@ -1,7 +1,7 @@
 """Claims diagnosed but not yet settled."""
 
 from quadrennium.assets.reports.disclosure.notes import section
-from quadrennium.assets.reports.disclosure.sections.delay_model import varies_by
+from quadrennium.assets.reports.disclosure.sections.delay_in_use import has_undated_scenarios, varies_by
 from quadrennium.assets.reports.disclosure.sections.liability import counts_open_claims, reserve_covers
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Section, Table, Text, figure, figures
@@ -155,11 +155,9 @@ def _unsettled(view: View, measure: str) -> Table:
     headings = ["Settled so far", "Unsettled", "Ultimate", "Standard error", "Lower limit", "Upper limit"]
     headings.append("Not yet reported")
     columns = {"Year of diagnosis": "text", **dict.fromkeys(headings, "tenths" if measure == "lives" else "thousands")}
-    note = (
-        f"This covers only {reserve_covers(view)}. The error and the 95% limits are of the unsettled figure. The "
-        "limits also allow for claims with no date of diagnosis being settled faster or more slowly than the rest, "
-        "unless the delay is given."
-    )
+    note = f"This covers only {reserve_covers(view)}. The error and the 95% limits are of the unsettled figure."
+    if has_undated_scenarios(view):
+        note += " The limits also allow for claims with no date of diagnosis being settled faster or more slowly."
     if any(row[-1] is not None for row in rows):
         note += " What is not yet reported is part of what is unsettled."
     title = "Unsettled claims, by number" if measure == "lives" else "Unsettled claims, by amount in thousands"

@@ -5,6 +5,7 @@ import numpy as np
 from quadrennium.assets.reports.disclosure.charts import LIMITS
 from quadrennium.assets.reports.disclosure.notes import section
 from quadrennium.assets.reports.disclosure.rounding import CRUDE, rounded_crude_rate
+from quadrennium.assets.reports.disclosure.sections.delay_in_use import undated_pace
 from quadrennium.assets.reports.disclosure.sections.rate_charts import rate_charts
 from quadrennium.assets.reports.disclosure.sections.table_fit import (
     business_graduated,
@@ -225,9 +226,7 @@ def _delay_doubt(view: View, groups: list[Row]) -> Table:
         if len(first_year) == 2 and any(abs(change) >= 0.005 for change in first_year):
             rows.append([business_of(group), *(figure(round(change, 3)) for change in (*first_year, *ultimate))])
     headings = [f"{rates}, if {pace}" for rates in ("Duration 0", "Ultimate") for pace in ("faster", "slower")]
-    note = (
-        "Claims with no date of diagnosis are taken to settle at the same pace as the rest. The limits assume so too."
-    )
+    note = f"{undated_pace(view)} The limits assume so too."
     title = "Change in the rates if undated claims settle faster or slower"
     return Table(title, {"Business": "text", **dict.fromkeys(headings, "share")}, rows, note)
 

@@ -1,14 +1,18 @@
 """Offices side by side: unnamed for members, and by name for the secretariat."""
 
+import numpy as np
+
 from quadrennium.assets.reports.disclosure.charts import LIMITS, with_limits
 from quadrennium.assets.reports.disclosure.notes import in_words, section
 from quadrennium.assets.reports.disclosure.sections.data import dates_by_office
 from quadrennium.assets.reports.disclosure.sections.delay import FITS
+from quadrennium.assets.reports.disclosure.sections.liability import counts_open_claims
 from quadrennium.assets.reports.disclosure.view import View
 from quadrennium.assets.reports.document import Block, Cell, Chart, Points, Section, Series, Table, Text, figure
 from quadrennium.assets.reports.marts import Marts, Row
-from quadrennium.assets.reports.words import ADVICE, counted, label, listed
+from quadrennium.assets.reports.words import ADVICE, counted, label, listed, query_name
 from quadrennium.expectations.findings import LEVELS
+from quadrennium.models.results.offices import funnel
 from quadrennium.models.results.ratios import RATIO
 from quadrennium.models.vocabulary import ALL
 
@@ -22,8 +26,8 @@ _ACCEPTED = """
     from marts.findings inner join marts.submissions using (submission_id)
     where accepted_because is not null group by all
 """
-_REJECTED = """
-    select office, year, last_year from marts.submissions
+REJECTED = """
+    select office, year, last_year, kind, file_name from marts.submissions
     where status = 'rejected' and submission_id in (select submission_id from marts.findings where is_open)
 """
 
@@ -93,27 +97,39 @@ def by_name(view: View) -> Section:
     columns |= {heading: "percent", **LIMITS, "p-value": "p", "A/E for a standard mix": "percent"}
     note = "The last column is from the GLM, and takes out differences in the mix of business." if modelled else ""
     table = Table("A/E by office", columns, rows, note)
-    sized = sorted(found, key=lambda row: row["expected"])
-    claims = [figure(row["expected"]) for row in sized]
-    limits = f"{view.settings.results.funnel_confidence:.0%} funnel"
-    series = [
-        Series(limits, "dashes", [figure(row[f"funnel_{end}"]) for row in sized], claims, colour=6)
-        for end in ("lower", "upper")
-    ]
-    series.append(Series(heading, "points", table[heading], table["Expected claims"], labels=table["Office"], colour=0))
-    note = "An office outside the funnel differs from the rest by more than chance. The level line is the market."
-    pooled = found[0]["pool_actual_over_expected"] if found else None
-    funnel = Chart(
-        "Funnel plot", "Expected claims", "Actual over expected", "percent", series, reference=pooled, note=note
-    )
     blocks: list[Block | None] = [
-        funnel,
+        _funnel(view, found),
         table,
         with_limits(table, "A/E by office", heading, half=False),
         _delays(view),
         dates_by_office(view),
     ]
     return section(view, "Offices compared", "offices", blocks, "No office has results to compare.")
+
+
+def _funnel(view: View, found: list[Row]) -> Chart | None:
+    """Each office has limits of its own, which no one curve could join. So the marks carry the verdicts."""
+    if len(found) < 2:
+        return None
+    claims, expected = (sum(row[name] for row in found) for name in ("actual", "expected"))
+    sizes = [row["expected"] for row in found]
+    along = np.geomspace(0.8 * min(sizes), min(1.03 * max(sizes), (max(sizes) + expected) / 2), 40)
+    confidence = view.settings.results.funnel_confidence
+    series = [
+        Series(f"{confidence:.0%} limits of chance", "dashes", limit.tolist(), along.tolist(), colour=6)
+        for limit in funnel(claims, along / expected, along, confidence)
+    ]
+    for verdict, colour in (("in_line", 0), ("heavier", 1), ("lighter", 2)):
+        rows = [row for row in found if (row["verdict"] or "in_line") == verdict]
+        ratios, size, names = ([row[name] for row in rows] for name in (RATIO, "expected", "office"))
+        series.append(Series(label(verdict), "points", ratios, size, labels=names, colour=colour))
+    note = (
+        "The level line is the market. An office outside the funnel may still be in line, since its verdict also "
+        "allows for lives with several policies, and for any doubt about its delay."
+    )
+    return Chart(
+        "Funnel plot", "Expected claims", view.ratio_heading, "percent", series, reference=claims / expected, note=note
+    )
 
 
 def _delays(view: View) -> Table:
@@ -129,14 +145,18 @@ def _delays(view: View) -> Table:
     return Table("Fitted delay by office", columns, rows)
 
 
+def files_in_words(missing: str) -> str:
+    return in_words(missing).replace("_", " ").replace("inforce", "in force")
+
+
 def submission_grid(marts: Marts, offices: list[str]) -> Table:
     cells: dict[tuple[str, int], str] = {}
     for row in marts.rows("from marts.office_years"):
         text = label(row["status"])
         if row["status"] == "incomplete" and row["missing"]:
-            text = f"Needs {in_words(row['missing']).replace('_', ' ').replace('inforce', 'in force')}"
+            text = f"Needs {files_in_words(row['missing'])}"
         cells[row["office"], row["year"]] = text
-    for row in marts.rows(_REJECTED):
+    for row in marts.rows(REJECTED):
         for year in range(row["year"], row["last_year"] + 1) if row["year"] and row["last_year"] else ():
             text = cells.get((row["office"], year), "").removesuffix("; file rejected").removesuffix("File rejected")
             cells[row["office"], year] = f"{text}; file rejected" if text else "File rejected"
@@ -147,7 +167,7 @@ def submission_grid(marts: Marts, offices: list[str]) -> Table:
 
 def accepted_queries(view: View) -> Table:
     rows: list[list[Cell]] = [
-        [row["office"], row["file_name"], label(row["rule"]), figure(row["count"]), row["accepted_because"]]
+        [row["office"], row["file_name"], query_name(row["rule"]), figure(row["count"]), row["accepted_because"]]
         for row in view.marts.rows(_ACCEPTED)
         if row["office"] in view.offices
     ]
@@ -157,7 +177,7 @@ def accepted_queries(view: View) -> Table:
 
 def submissions(view: View) -> Section:
     found = sorted(view.marts.rows(OPEN_QUERIES), key=lambda row: LEVELS.index(row["level"]))
-    rows = [[row["office"], ADVICE[row["level"]][0], label(row["rule"]), figure(row["count"])] for row in found]
+    rows = [[row["office"], ADVICE[row["level"]][0], query_name(row["rule"]), figure(row["count"])] for row in found]
     columns = {"Office": "text", "Level": "text", "Query": "text", "Count": "count"}
     queries = Table("Open queries", columns, rows, "Each office's pack lists its queries row by row.")
     blocks: list[Block | None] = [
@@ -176,7 +196,7 @@ def attention(view: View) -> Points:
     for verdict in ("heavier", "lighter"):
         if names := [row["office"] for row in office_results(view) if row["verdict"] == verdict]:
             points.append(f"Experience is significantly {verdict} than the other offices' at {listed(names)}.")
-    if rejected := dict.fromkeys(row["office"] for row in marts.rows(_REJECTED)):
+    if rejected := dict.fromkeys(row["office"] for row in marts.rows(REJECTED)):
         points.append(f"Rejected files are still to be replaced by {listed(rejected)}.")
     if short := dict.fromkeys(row["office"] for row in marts.rows("from marts.office_years", status="incomplete")):
         points.append(f"Years are left out for want of files from {listed(short)}.")
@@ -204,7 +224,7 @@ def review(view: View) -> Section:
         "Unless an office's open claims are counted, its latest two years are provisional, and will rise. "
         "A fall in them is no sign of lighter experience."
         if any(row["is_provisional"] for row in found)
-        else "Open claims are counted, times their chance of being paid."
+        else "Open claims are counted, times their chance of being paid." * counts_open_claims(view)
     )
     table = Table(
         "Claims notified over claims expected, by year of notification", columns, rows, note, totals=[len(rows) - 1]

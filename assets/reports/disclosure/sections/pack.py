@@ -30,6 +30,7 @@ _DELAYS = f"""
     from {CLAIMS} where in_investigation and diagnosis_date_source = 'actual' and settlement_date_source = 'actual'
     group by all
 """
+_IN_EFFECT = "select office, kind, year, last_year from marts.submissions where status = 'accepted'"
 
 
 def _against_the_pool(office: View, pool: View | None) -> Iterator[str]:
@@ -56,9 +57,24 @@ def _queries(office: View) -> str:
     return f"Queries on your data: {listed(parts)}." if parts else "There are no open queries on your data."
 
 
+def _not_used(office: View) -> Iterator[str]:
+    """The files and years that the office has sent, and that these results do not rest on."""
+    marts, name = office.marts, office.offices[0]
+    years = marts.rows("from marts.office_years", "year", office=name)
+    for file in marts.rows(offices.REJECTED, office=name):
+        earlier = marts.rows(_IN_EFFECT, office=name, kind=file["kind"])
+        stands = any(row["year"] <= file["last_year"] and file["year"] <= row["last_year"] for row in earlier)
+        instead = " An earlier file is used in its place." * stands
+        yield f"Your latest file, {file['file_name']}, was rejected, and is not in these results.{instead}"
+    for row in years:
+        if row["status"] == "incomplete":
+            yield f"{row['year']} is left out, for want of {offices.files_in_words(row['missing'])}."
+
+
 def overview(office: View, pool: View | None) -> Section:
     points = [
         *summary.scope(office),
+        *_not_used(office),
         *summary.overall(office),
         *_against_the_pool(office, pool),
         *best_estimate.headline(office, pool),

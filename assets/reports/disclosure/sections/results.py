@@ -1,6 +1,6 @@
 """Actual over expected: by business, year, age, duration and each other factor."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import product
 
 from quadrennium.assets.reports.disclosure.charts import LIMITS, with_limits
@@ -12,7 +12,7 @@ from quadrennium.assets.reports.disclosure.sections.data import bands_grid, subt
 from quadrennium.assets.reports.disclosure.sections.shapes import shapes
 from quadrennium.assets.reports.disclosure.view import Place, View
 from quadrennium.assets.reports.document import Block, Cell, Chart, Explorer, Section, Table, Text, figure, figures
-from quadrennium.assets.reports.words import business, factor_label, label, lower
+from quadrennium.assets.reports.words import business, factor_label, label, listed, lower
 from quadrennium.models.results.ratios import RATIO
 from quadrennium.models.results.totals import ALL_ORDER
 from quadrennium.models.vocabulary import ALL, GROUP
@@ -92,11 +92,25 @@ def other_factors(view: View) -> list[str]:
     return [factor for factor in view.factors if factor not in BANDS]
 
 
+def _gap(view: View, places: Places, given: Collection[Cell], basis: str, measure: str) -> str:
+    """Why a breakdown lacks levels that the headline basis has."""
+    absent = [(name, place) for name, place in places if name not in given and view.ratio(place) is not None]
+    if not absent:
+        return ""
+    if (basis, measure) == ("released", "amounts") and any(view.guard.second_amounts[place[2]] for _, place in absent):
+        return (
+            "Released amounts are not given by this factor. Beside the settled amounts, they would give away "
+            "the few claims that fall in another band."
+        )
+    what = "amounts" if measure == "amounts" else "figures"
+    return f"Left out, as they have no {what} on this basis: {listed(name for name, _ in absent)}."
+
+
 def explorer(view: View, year: int = 0, pool: View | None = None) -> Explorer:
     lines = [line for line in range(len(view.cube.lines)) if view.ratio((line, year, 0)) is not None]
     factors = ["year"] * (not year) + view.factors
     measures = list(dict.fromkeys(measure for _, measure in view.kinds))
-    tables = {}
+    tables, gaps = {}, {}
     for (i, line), (j, factor) in product(enumerate(lines), enumerate(factors)):
         places = view.breakdown(factor, line, year)
         for (k, basis), (m, measure) in product(enumerate(view.bases), enumerate(measures)):
@@ -105,7 +119,9 @@ def explorer(view: View, year: int = 0, pool: View | None = None) -> Explorer:
                 for name, place in places
                 if (cells := view.results(place, basis, measure, *_FIGURES))[0] is not None
             ]
-            tables[f"{i}|{j}|{k}|{m}"] = rows
+            tables[key := f"{i}|{j}|{k}|{m}"] = rows
+            if gap := _gap(view, places, {row[0] for row in rows}, basis, measure):
+                gaps[key] = gap
     choices = {
         "Business": [view.name(line) for line in lines],
         "Factor": [factor_label(factor) for factor in factors],
@@ -117,7 +133,7 @@ def explorer(view: View, year: int = 0, pool: View | None = None) -> Explorer:
     start["Factor"] = factors.index("duration_band") if "duration_band" in factors else 0
     start["Basis"] = view.bases.index(view.basis) if view.basis in view.bases else 0
     columns = {"Actual": "tenths", "Expected": "tenths", "A/E": "percent", **LIMITS, OTHERS: "percent"}
-    return Explorer(choices, start, columns, tables)
+    return Explorer(choices, start, columns, tables, gaps)
 
 
 def _every_cut(view: View) -> Table:

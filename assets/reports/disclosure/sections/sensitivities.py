@@ -55,10 +55,10 @@ def sensitivities(view: View) -> Section:
     if not any(map(is_number, table["All"])):
         reason = "There are no sensitivities: they need results on the settled basis, and a delay to vary."
         return Section("Sensitivities", [Text(reason, "remark")])
-    introduction = (
-        "The settled basis depends on the delay distribution, and on the off rates that rebuild exposure before each "
-        "office's first census. Early durations move most."
-    )
+    introduction = "The settled basis depends on the delay distribution"
+    if view.marts.rows("select 1 from marts.prior_off_rates limit 1"):
+        introduction += ", and on the off rates that rebuild exposure before each office's data starts"
+    introduction += ". Early durations move most."
     if "long" in scenarios:
         introduction += (
             " The four delays are stresses built from the limits of the fit. They are not confidence limits for the "

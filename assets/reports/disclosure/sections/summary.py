@@ -13,6 +13,7 @@ from quadrennium.assets.reports.disclosure.sections import (
     proposal,
 )
 from quadrennium.assets.reports.disclosure.sections.basis import basis_in_words
+from quadrennium.assets.reports.disclosure.sections.delay_in_use import varies_by
 from quadrennium.assets.reports.disclosure.sections.liability import amount_owed, reserve_covers, total_owed
 from quadrennium.assets.reports.disclosure.sections.results import BASES_IN_WORDS
 from quadrennium.assets.reports.disclosure.sections.sensitivities import under_other_delays
@@ -161,7 +162,7 @@ def _delay(view: View) -> Iterator[str]:
         yield (
             f"Half of claims {verb} settled within {fit['median_days']:,.0f} days of diagnosis. "
             f"The mean delay is {fit['mean_days']:,.0f} days."
-            + (f" The results allow for it to vary by {by}." if (by := delay_model.varies_by(view)) else "")
+            + (f" The results allow for it to vary by {by}." if (by := varies_by(view)) else "")
         )
 
 
