@@ -2,7 +2,6 @@
 
 import json
 import re
-import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -24,7 +23,7 @@ from quadrennium.expectations.rows.own_rules import check_own_suite
 from quadrennium.expectations.rows.remarks import FileRemarks
 from quadrennium.expectations.rows.rules import file_suite
 from quadrennium.expectations.rows.tally import Tally
-from quadrennium.expectations.scratch import database_for
+from quadrennium.expectations.scratch import database_for, scratch_folder
 from quadrennium.expectations.settings import Checks, Layout, OfficeMapping
 from quadrennium.expectations.shapes.continuing import link_rows
 from quadrennium.expectations.shapes.register import Register
@@ -36,6 +35,7 @@ from quadrennium.models.errors import QuadError
 _ROW_GROUP = 65_536
 # If so many claims need their lives and none finds one, the fault is the whole file's.
 _FEWEST_SOUGHT = 5
+ROWS_UNCHECKED = "The file's rows are not checked until this is mended, so more queries may follow."
 
 
 @dataclass(frozen=True)
@@ -81,9 +81,9 @@ def examine(
     tally = Tally(file_suite(slot.kind, checks, has_delay=has_delay), where)
     last_day = min(date(slot.last_year, 12, 31), observed[1])
     target.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".examine-", dir=target.parent) as scratch:
-        parquet = Path(scratch) / "rows.parquet"
-        database = partial(database_for, spill=Path(scratch) / "spill", memory_limit=memory_limit, threads=threads)
+    with scratch_folder(target.parent, ".examine-") as scratch:
+        parquet = scratch / "rows.parquet"
+        database = partial(database_for, spill=scratch / "spill", memory_limit=memory_limit, threads=threads)
         try:
             file = OfficeFile(path, slot, _layout(mapping, slot, own_factors, where), own_factors)
             remarks = FileRemarks(file, last_day, where)
@@ -146,7 +146,7 @@ def _writer(sink: BinaryIO, schema: pa.Schema) -> pq.ParquetWriter:
 def _refused(refusal: Refusal, name: str, tally: Tally, where: str) -> Examination:
     """The verdict on a file that cannot be read as a whole."""
     value = None if refusal.value is None else printable(refusal.value)
-    message = f"{printable(name)}: {refusal.explained(where)}"
+    message = f"{printable(name)}: {refusal.explained(where)} {ROWS_UNCHECKED}"
     finding = Finding("illegal", refusal.rule, refusal.row, refusal.field, value, message)
     tally.add_from_reader(finding)
     return Examination(False, 0, 0, (finding,), (tally.result(),))

@@ -1,7 +1,10 @@
-"""The DuckDB database in which some Parquet files are checked. It stays off the network."""
+"""The folder and the DuckDB database in which some Parquet files are checked. It stays off the network."""
 
 import glob
-from collections.abc import Iterable
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -10,6 +13,17 @@ import duckdb
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 # Files of no more than this are checked in less time than it takes to open a database, or to optimise a query.
 _SMALL_BYTES = 250_000
+
+
+@contextmanager
+def scratch_folder(parent: Path, prefix: str) -> Iterator[Path]:
+    """For a file that is to be moved out. On Windows, one from a `TemporaryDirectory` stays its owner's alone."""
+    folder = parent / f"{prefix}{uuid.uuid4().hex}"
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def are_small(files: Iterable[Path]) -> bool:

@@ -1,6 +1,6 @@
 """Writes the rows of a query to a file."""
 
-import json
+import re
 from itertools import chain
 from pathlib import Path
 
@@ -11,8 +11,13 @@ import pyarrow.csv
 import pyarrow.parquet as pq
 
 from quadrennium.assets.reports.rendering.spreadsheet import MAX_COLUMNS, MAX_ROWS, stream_workbook
-from quadrennium.assets.workspace.storage import replacing
+from quadrennium.assets.resources.database import identifier
+from quadrennium.assets.workspace.storage import mark_as_utf8, replacing
 from quadrennium.models.errors import QuadError
+
+_PLAIN = re.compile(r"varchar|boolean|u?(tiny|small|big|huge)?int(eger)?|float|double|decimal|date|time|timestamp.*")
+_NESTED = ("list", "array", "struct", "map", "tuple")
+_NOT_IN_PARQUET = re.compile(r"\b(INTERVAL|UNION|VARIANT|BIT)\b|STRUCT\b(?!\(\S+ )")
 
 
 def _parquet(batches: pa.RecordBatchReader, path: Path, name: str) -> None:
@@ -23,25 +28,26 @@ def _parquet(batches: pa.RecordBatchReader, path: Path, name: str) -> None:
 
 def _csv(batches: pa.RecordBatchReader, path: Path, name: str) -> None:
     """An apostrophe goes before text that a spreadsheet would run as a formula."""
-    schema = pa.schema(
-        field.with_type(pa.string()) if pa.types.is_list(field.type) else field for field in batches.schema
-    )
-    with path.open("wb") as file, pyarrow.csv.CSVWriter(file, schema) as writer:
+    with path.open("wb") as file, pyarrow.csv.CSVWriter(file, batches.schema) as writer:
         for batch in batches:
             columns = [
                 pc.replace_substring_regex(column, r"^([=+\-@\t\r])", r"'\1")
                 if pa.types.is_string(column.type)
                 else column
-                for column in map(_flat, batch.columns)
+                for column in batch.columns
             ]
-            writer.write_batch(pa.record_batch(columns, schema=schema))
+            writer.write_batch(pa.record_batch(columns, schema=batches.schema))
+    mark_as_utf8(path)
 
 
-def _flat(column: pa.Array) -> pa.Array:
-    """A list as JSON."""
-    if not pa.types.is_list(column.type):
-        return column
-    return pa.array([None if row is None else json.dumps(row, default=str) for row in column.to_pylist()], pa.string())
+def _writable(result: duckdb.DuckDBPyRelation, suffix: str) -> duckdb.DuckDBPyRelation:
+    """With text in place of each type that the format lacks. A list or a struct becomes JSON."""
+    columns = []
+    for place, (name, kind) in enumerate(zip(result.columns, result.types, strict=True), 1):
+        is_held = not _NOT_IN_PARQUET.search(str(kind)) if suffix == ".parquet" else _PLAIN.fullmatch(kind.id)
+        as_text = f"to_json(#{place})::varchar" if kind.id in _NESTED else f"#{place}::varchar"
+        columns.append(f"{f'#{place}' if is_held else as_text} as {identifier(name)}")
+    return result.select(", ".join(columns))
 
 
 def _xlsx(batches: pa.RecordBatchReader, path: Path, name: str) -> None:
@@ -57,6 +63,7 @@ def export_rows(result: duckdb.DuckDBPyRelation, path: Path, name: str) -> int:
     """Gives the number of rows. A failure leaves any earlier file as it was."""
     if path.suffix.lower() == ".xlsx" and (len(result) >= MAX_ROWS or len(result.columns) > MAX_COLUMNS):
         raise QuadError(f"{name} has more rows than a worksheet holds. Export a query that sums it, or use Parquet.")
+    result = _writable(result, path.suffix.lower())
     batches = result.to_arrow_reader(100_000 if path.suffix.lower() == ".parquet" else 10_000)
     sizes: list[int] = []
 

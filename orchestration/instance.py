@@ -8,9 +8,11 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import dagster as dg
+import yaml
 
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.lock import exclusive
+from quadrennium.assets.workspace.plain_paths import for_dagster
 from quadrennium.assets.workspace.storage import fresh_folder, remove, replacing
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.event_log import ConnectedEventLog
@@ -38,14 +40,32 @@ concurrency:
 """
 
 
-def _instance_at(home: Path) -> dg.DagsterInstance:
+def _write_settings(home: Path) -> None:
+    if not (settings := home / "dagster.yaml").exists() or settings.read_text("utf-8", "replace") != _SETTINGS:
+        with replacing(settings) as scratch:
+            scratch.write_text(_SETTINGS, encoding="utf-8")
+
+
+@contextmanager
+def readable_home(home: Path) -> Iterator[Path]:
+    """`home` by a path at which Dagster is sure to find its settings."""
+    with for_dagster(home) as plain:
+        _write_settings(plain)
+        yield plain
+
+
+@contextmanager
+def _instance_at(home: Path) -> Iterator[dg.DagsterInstance]:
     """As dagster.yaml sets it up, with a quicker way to write to the same event log."""
-    event_log = {
-        "module": ConnectedEventLog.__module__,
-        "class": ConnectedEventLog.__name__,
-        "config": {"base_dir": str(home / "history" / "runs")},
-    }
-    return dg.DagsterInstance.local_temp(str(home), overrides={"event_log_storage": event_log})
+    with readable_home(home) as plain:
+        event_log = {
+            "module": ConnectedEventLog.__module__,
+            "class": ConnectedEventLog.__name__,
+            "config": {"base_dir": str(plain / "history" / "runs")},
+        }
+        overrides = yaml.safe_load(_SETTINGS) | {"event_log_storage": event_log}
+        with dg.DagsterInstance.local_temp(str(plain), overrides=overrides) as instance:
+            yield instance
 
 
 def _reads(database: Path) -> bool:
@@ -71,7 +91,8 @@ def discard_history(workspace: Workspace, warn: Callable[[str], None]) -> None:
 
 def discard_damaged_history(workspace: Workspace, warn: Callable[[str], None]) -> None:
     home = workspace.private / "dagster"
-    if home.exists() and not all(_reads(home / name) for name in _DATABASES):
+    # Where Dagster could not be given the folder, it holds only the settings.
+    if (home / "history").exists() and not all(_reads(home / name) for name in _DATABASES):
         discard_history(workspace, warn)
 
 
@@ -88,15 +109,12 @@ def dagster_home(workspace: Workspace) -> Path:
     if not home.exists():
         # Made aside, because half-made databases could not be opened again.
         scratch = fresh_folder(workspace.private / "dagster.part")
-        (scratch / "dagster.yaml").write_text(_SETTINGS, encoding="utf-8")
         with _instance_at(scratch) as instance:
             instance.get_runs_count()
             instance.all_asset_keys()
             instance.all_instigator_state()
         scratch.replace(home)
-    if not (settings := home / "dagster.yaml").exists() or settings.read_text("utf-8", "replace") != _SETTINGS:
-        with replacing(settings) as scratch:
-            scratch.write_text(_SETTINGS, encoding="utf-8")
+    _write_settings(home)
     return home
 
 
@@ -121,7 +139,7 @@ def open_instance(workspace: Workspace) -> Iterator[dg.DagsterInstance]:
 
 def fail_abandoned_runs(workspace: Workspace) -> None:
     """Takes the lock only if some run may have been killed, because holding it turns other runs away."""
-    with dg.DagsterInstance.from_config(str(dagster_home(workspace))) as instance:
+    with _instance_at(dagster_home(workspace)) as instance:
         if any(_killed_if_unlocked(instance)):
             with suppress(QuadError), exclusive(workspace, "`quad ui`"), open_instance(workspace):
                 pass

@@ -53,7 +53,7 @@ def _build(step: Step, workspace: OpenWorkspace, names: Sequence[str], variables
     arguments += ["--indirect-selection=empty", "--select", *names]
     recorder = Recorder(step, workspace, names)
     recorder.make_room()
-    results = dbt.invoke(place, arguments, dbt.manifest(place), recorder)
+    results = dbt.invoke(place, workspace.databases, arguments, dbt.manifest(place), recorder)
     if recorder.errors:
         raise recorder.errors[0]
     connection.execute("delete from run.partitions")

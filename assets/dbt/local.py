@@ -1,14 +1,23 @@
 """The user's own dbt models, which are published in schema `local`, and the user's own tests."""
 
 import json
-from collections.abc import Iterator, Sequence
+import re
+import uuid
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import dagster as dg
 from sqlglot.errors import SqlglotError
 
 from quadrennium.assets.dbt import project as dbt
-from quadrennium.assets.dbt.own_models import OwnModels, dbt_message, file_of, own_texts
+from quadrennium.assets.dbt.own_models import (
+    OwnModels,
+    dbt_message,
+    file_of,
+    model_name,
+    need_variables_to_parse,
+    own_texts,
+)
 from quadrennium.assets.planning.declarations import name_of, reads
 from quadrennium.assets.planning.step import Step
 from quadrennium.assets.resources.build_database import content_of
@@ -17,31 +26,49 @@ from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.own_work import own_files
+from quadrennium.assets.workspace.storage import digest
 from quadrennium.models.errors import QuadError
 
 # The asset that carries the tests as its checks, since a singular test belongs to no one model.
 TESTS = "own_tests"
 
 
-def _spec(name: str, description: str, parents: Sequence[Any]) -> dg.AssetSpec:
-    keys = {parent.config.meta.get("dagster", {}).get("asset_key", [parent.name])[-1] for parent in parents}
+def _asset_name(node: Any) -> str:
+    """dbt takes any file name. Dagster takes only plain words, and not all of those."""
+    name = model_name(node)
+    try:
+        return dg.GraphDefinition(name).name
+    except dg.DagsterInvalidDefinitionError:
+        return f"{re.sub('[^A-Za-z0-9_]', '_', name)}_{digest(name)[:6]}"
+
+
+def _spec(name: str, description: str, deps: Iterable[str]) -> dg.AssetSpec:
     return dg.AssetSpec(
         name,
         description=description,
-        deps=sorted({*keys, "dbt_variables"}),
+        deps=sorted({*deps, "dbt_variables"}),
         metadata=reads(settings=dbt.ALL_SETTINGS, files=["dbt"]),
         kinds={"dbt", "duckdb"},
     )
 
 
-def _specs(own: OwnModels | QuadError) -> tuple[list[dg.AssetSpec], list[dg.AssetCheckSpec]]:
+def _assets_read(own: OwnModels, nodes: Iterable[Any]) -> Iterator[str]:
+    for parent in (parent for node in nodes for parent in own.parents(node)):
+        if file_of(parent) in own.texts:
+            yield _asset_name(parent)
+        else:
+            yield parent.config.meta.get("dagster", {}).get("asset_key", [parent.name])[-1]
+
+
+def _specs(own: OwnModels | None, also_read: Iterable[str]) -> tuple[list[dg.AssetSpec], list[dg.AssetCheckSpec]]:
     description = "The tests in the workspace's dbt folder. One of severity `error` blocks publication."
-    if isinstance(own, QuadError):
-        return [_spec(TESTS, description, [])], []
-    tested = [*own.models, *(parent for test in own.tests for parent in dbt.parents(own.manifest, test))]
-    models = [_spec(model.name, model.description, dbt.parents(own.manifest, model)) for model in own.models]
-    checks = {test.name: dg.AssetCheckSpec(test.name, asset=TESTS, description=file_of(test)) for test in own.tests}
-    return [*models, _spec(TESTS, description, tested)], list(checks.values())
+    if own is None:
+        return [_spec(TESTS, description, also_read)], []
+    models = [_spec(_asset_name(model), model.description, _assets_read(own, [model])) for model in own.models]
+    tested = [*map(_asset_name, own.models), *_assets_read(own, own.tests), *also_read]
+    files = {_asset_name(test): file_of(test) for test in own.tests}
+    checks = [dg.AssetCheckSpec(name, asset=TESTS, description=file) for name, file in files.items()]
+    return [*models, _spec(TESTS, description, tested)], checks
 
 
 def _drop_removed(connection: Connection, own: OwnModels) -> None:
@@ -64,7 +91,11 @@ def _faults(step: Step, workspace: OpenWorkspace, results: Sequence[Any]) -> Ite
         node, is_test = result.node, result.node.resource_type in ("test", "unit_test")
         if is_test and result.status != "skipped":
             step.check(
-                TESTS, node.name, result.status == "pass", blocking=result.status != "warn", rows=result.failures
+                TESTS,
+                _asset_name(node),
+                result.status == "pass",
+                blocking=result.status != "warn",
+                rows=result.failures,
             )
         if result.status == "error" or (result.status == "fail" and node.resource_type == "unit_test"):
             yield f"{file_of(node)}: {dbt_message(result.message)}"
@@ -76,14 +107,21 @@ def _faults(step: Step, workspace: OpenWorkspace, results: Sequence[Any]) -> Ite
                 workspace.warn(message)
 
 
-def _build(step: Step, workspace: OpenWorkspace, own: OwnModels) -> None:
+def _selection(nodes: Sequence[Any]) -> list[str]:
+    """By a tag, since dbt would take a plus, a comma or a dot in a name for part of its own syntax."""
+    tag = f"chosen_{uuid.uuid4().hex}"
+    for node in nodes:
+        (node.config.tags if node.resource_type == "unit_test" else node.tags).append(tag)
+    return ["--indirect-selection=empty", "--select", f"tag:{tag}"]
+
+
+def _build(step: Step, workspace: OpenWorkspace, own: OwnModels, variables: dict[str, Any], *, whole: bool) -> None:
     place, connection = workspace.snapshot.workspace, workspace.connection
     _drop_removed(connection, own)
-    models = [model for model in own.models if model.name in step.to_build]
-    nodes = [*models, *(own.tests if TESTS in step.to_build else ())]
-    variables = json.dumps(dbt.all_variables(workspace.snapshot.settings, connection))
-    selection = ["--indirect-selection=empty", "--select", *(f"fqn:{node.name}" for node in nodes)]
-    results = dbt.invoke(place, ["build", f"--vars={variables}", *selection], own.manifest) if nodes else []
+    models = {_asset_name(model): model for model in own.models if whole or _asset_name(model) in step.to_build}
+    nodes = [*models.values(), *(own.tests if TESTS in step.to_build else ())]
+    arguments = ["build", f"--vars={json.dumps(variables)}", *_selection(nodes)]
+    results = dbt.invoke(place, workspace.databases, arguments, own.manifest) if nodes else []
     if faults := list(_faults(step, workspace, results)):
         raise QuadError("\n".join(["Your own dbt files failed, so nothing was published.", *faults]))
     for result in results:
@@ -97,31 +135,40 @@ def _build(step: Step, workspace: OpenWorkspace, own: OwnModels) -> None:
                 )
     if own_texts(place) != own.texts:
         raise QuadError("A file in dbt/ changed during the run, so nothing was published. Run again.")
+    for model in models.values():
+        _describe(connection, model)
     for name in filter(step.to_build.__contains__, step.assets):
-        if name == TESTS:
-            step.made(TESTS)
-        else:
-            [model] = (model for model in models if model.name == name)
-            _describe(connection, model)
-            content, rows = content_of(connection, model.relation_name, [])
+        if name in models:
+            content, rows = content_of(connection, models[name].relation_name, [])
             step.made(name, content=content, rows=rows)
+        else:
+            step.made(name)
 
 
 def own_stage(folder: Workspace, others: Sequence[dg.AssetsDefinition]) -> list[dg.AssetsDefinition]:
-    """None if the user has no dbt files. A fault in one fails the step, so that Dagster still loads the rest."""
+    """None if the user has no dbt files. A fault in one fails the step, so that Dagster still loads the rest.
+
+    The graph is drawn before the variables are known. If they may decide which models there are or what those read,
+    the step waits for every other, parses the files again and builds them all.
+    """
     if not own_files(folder, "dbt"):
         return []
-    own: OwnModels | QuadError
+    made_before = {name_of(key) for other in others for key in other.keys}
+    taken_names = {TESTS, "inbox", "warehouse", *made_before}
+    drawn, fault, parse_again = None, None, False
     try:
-        own = OwnModels.read(folder, {TESTS, "inbox", "warehouse", *(name_of(k) for s in others for k in s.keys)})
-    except QuadError as fault:
-        own = fault
+        parse_again = need_variables_to_parse(folder, own_texts(folder))
+        drawn = OwnModels.read(folder, taken_names)
+    except QuadError as error:
+        fault = None if parse_again else error
 
-    @stage(*_specs(own), always=isinstance(own, QuadError))
+    @stage(*_specs(drawn, made_before if parse_again else ()), always=fault is not None)
     def local(step: Step, workspace: OpenWorkspace) -> None:
         """Building your own models."""
-        if isinstance(own, QuadError):
-            raise own
-        _build(step, workspace, own)
+        if fault:
+            raise fault
+        variables = dbt.all_variables(workspace.snapshot.settings, workspace.connection)
+        own = drawn if drawn and not parse_again else OwnModels.read(folder, taken_names, variables)
+        _build(step, workspace, own, variables, whole=parse_again)
 
     return [local]

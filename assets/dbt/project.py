@@ -1,5 +1,6 @@
 """Runs dbt inside this process, which spares its start-up and the version check that its command makes online."""
 
+import json
 import os
 import shutil
 from collections.abc import Callable, Iterator
@@ -9,7 +10,6 @@ from dataclasses import asdict
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from platformdirs import user_cache_path
@@ -17,9 +17,10 @@ from platformdirs import user_cache_path
 from quadrennium.assets.resources.database import Connection
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.settings import Settings
-from quadrennium.assets.workspace.storage import digest, sha256
+from quadrennium.assets.workspace.storage import digest, in_name_order, sha256
 from quadrennium.dbt_project.dictionary import PROJECT
 from quadrennium.expectations.contract import stored_name
+from quadrennium.expectations.scratch import scratch_folder
 from quadrennium.models.bands import Bands
 from quadrennium.models.tables import OLDEST
 from quadrennium.models.vocabulary import CATEGORIES, HIGHEST_OFF_RATE
@@ -80,10 +81,14 @@ def _result(outcome: Any) -> Any:
 
 
 def invoke(
-    workspace: Workspace, arguments: list[str], manifest: Any, callback: Callable[[Any], None] | None = None
+    workspace: Workspace,
+    databases: Path,
+    arguments: list[str],
+    manifest: Any,
+    callback: Callable[[Any], None] | None = None,
 ) -> Any:
     """One command of a run, on the workspace's build databases."""
-    output, database = workspace.private / "dbt", workspace.build / "build.duckdb"
+    output, database = workspace.private / "dbt", databases / "build.duckdb"
     return _result(call([*arguments, *_QUIET], PROJECT, output, database, manifest, callback))
 
 
@@ -92,13 +97,13 @@ def compiled_sql(workspace: Workspace, node_path: str) -> str:
     return (workspace.private / "dbt/compiled/quadrennium/models" / node_path).read_text(encoding="utf-8")
 
 
-def _parse(project: Path, output: Path) -> Any:
+def _parse(project: Path, output: Path, *options: str) -> Any:
     # dbt throws a saved parse away if the database's path differs, and parsing opens no database.
-    return _result(call(["parse", *_QUIET], project, output, Path("build.duckdb")))
+    return _result(call(["parse", *options, *_QUIET], project, output, Path("build.duckdb")))
 
 
 def _project_files() -> list[Path]:
-    paths = (path for name in _OUR_FILES for path in (PROJECT / name, *sorted((PROJECT / name).rglob("*"))))
+    paths = (path for name in _OUR_FILES for path in (PROJECT / name, *in_name_order((PROJECT / name).rglob("*"))))
     return [path for path in paths if path.is_file()]
 
 
@@ -127,10 +132,10 @@ def _scratch(workspace: Workspace) -> Iterator[Path]:
     """A folder for one parse, starting from the saved one. Dagster and `quad status` parse without the lock."""
     saved = _saved_parse(workspace)
     saved.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=saved.parent) as folder:
+    with scratch_folder(saved.parent, "parsing-") as folder:
         if saved.exists():
-            shutil.copyfile(saved, Path(folder) / _SAVED_PARSE)
-        yield Path(folder)
+            shutil.copyfile(saved, folder / _SAVED_PARSE)
+        yield folder
 
 
 def _parse_project(workspace: Workspace) -> Any:
@@ -161,13 +166,18 @@ def copy_project(target: Path, own_texts: dict[str, str]) -> None:
         (target / name).write_bytes(content)
 
 
-def manifest_with(workspace: Workspace, own_texts: dict[str, str]) -> Any:
-    """The parsed project and the user's own files. Only those need parsing, once the project's parse is saved."""
+def manifest_with(workspace: Workspace, own_texts: dict[str, str], variables: dict[str, Any] | None) -> Any:
+    """The parsed project and the user's own files.
+
+    With no `variables`, the project's placeholders stand in, and only the user's files need parsing.
+    """
     if not _saved_parse(workspace).exists():
         _parse_project(workspace)
     with _scratch(workspace) as folder:
+        # The user's files are for no other account to read, and nothing is moved out of here.
+        folder.chmod(0o700)
         copy_project(folder / "project", own_texts)
-        return _parse(folder / "project", folder)
+        return _parse(folder / "project", folder, *([f"--vars={json.dumps(variables)}"] if variables else []))
 
 
 def cell_variables(settings: Settings) -> dict[str, Any]:

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
+from urllib.parse import unquote
 
 from quadrennium.assets.workspace import releases
 from quadrennium.assets.workspace.layout import WAREHOUSE_FILE, Workspace
 from quadrennium.assets.workspace.ledger import Ledger
-from quadrennium.assets.workspace.storage import read_cache, remove, safe_name, sha256, sync
+from quadrennium.assets.workspace.storage import read_cache, remove, sha256, sync
 
 if TYPE_CHECKING:
     from quadrennium.assets.erasure.warehouses import Erased
@@ -27,8 +28,9 @@ def _scrub_folder(folder: Path, files: Iterable[Path], erased: "Erased", scratch
 
     scrubbed = {file: found for file in sorted(files) if (found := scrub(file, erased, scratch))}
     for file, (offices, unsure) in scrubbed.items():
-        for office in offices if file.parent == folder else ():
-            for path in list((folder / "reports" / "offices" / safe_name(office)).glob("*queries.*")):
+        for path in list(folder.glob("reports/offices/*/*queries.*")) if file.parent == folder else ():
+            # By the name that the folder stands for, since earlier versions escaped fewer names.
+            if unquote(path.parent.name) in offices:
                 remove(path)
         if unsure:
             said.append(

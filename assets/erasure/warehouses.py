@@ -11,6 +11,7 @@ import duckdb
 from quadrennium.assets.resources.build_database import write_afresh
 from quadrennium.assets.resources.database import Connection, connect, create_table, identifier, literal
 from quadrennium.assets.workspace.ledger import Submission
+from quadrennium.assets.workspace.plain_paths import for_databases
 from quadrennium.assets.workspace.storage import fresh_folder, remove, replacing
 from quadrennium.dbt_project.dictionary import marts, models_in
 from quadrennium.models.errors import QuadError
@@ -85,8 +86,8 @@ def scrub(file: Path, erased: Erased, scratch: Path) -> Scrubbed | None:
         shutil.copyfile(file, copy)
         if log.exists():
             shutil.copyfile(log, scratch / "copy.duckdb.wal")
-        with connect(spill=scratch / "spill") as connection:
-            connection.execute(f"attach {literal(copy)} as warehouse")
+        with for_databases(scratch) as folder, connect(spill=scratch / "spill") as connection:
+            connection.execute(f"attach {literal(folder / copy.name)} as warehouse")
             copies = [submission.id + submission.sha256 for submission in erased.submissions]
             connection.execute(_SUBMISSIONS, {"hashes": list(erased.hashes), "copies": copies})
             offices = [office for (office,) in connection.execute("select distinct office from erased").fetchall()]

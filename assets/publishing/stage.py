@@ -71,7 +71,7 @@ def _publish(workspace: OpenWorkspace) -> None:
     withdrawn = sum(bool(file.withdrawn_at) for file in workspace.snapshot.ledger.submissions)
     removals = digest(withdrawn, own_files(place, "dbt"))
     progress.count(1, 3)
-    copy_warehouse(workspace.connection, place, folder / WAREHOUSE_FILE, removals)
+    copy_warehouse(workspace.connection, folder / WAREHOUSE_FILE, removals)
     progress.count(2, 3)
     workspace.disconnect()
     shutil.copytree(place.build / "reporting", folder / "reports")

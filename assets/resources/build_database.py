@@ -13,6 +13,7 @@ from quadrennium.assets.resources.database import Connection, connect, create_ta
 from quadrennium.assets.workspace.in_effect import TABLES, VIEWS, rows_of
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import Submission
+from quadrennium.assets.workspace.plain_paths import for_databases
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import digest, replacing
 from quadrennium.expectations.contract import parquet_schema
@@ -43,9 +44,9 @@ class Relation:
         return self.connection.sql(f"select columns(lambda name: name != 'build_key') from {schema}.{self.name}")
 
 
-def open_build(workspace: Workspace, memory_gb: float, threads: int, copy: Path | None = None) -> Connection:
-    """`copy` is a folder with copies of the two files, to open in their place."""
-    folder = copy or workspace.build
+def open_build(workspace: Workspace, memory_gb: float, threads: int, folder: Path | None = None) -> Connection:
+    """`folder` holds the two files, if they are not in their usual place."""
+    folder = folder or workspace.build
     connection = connect(folder / "build.duckdb", spill=folder / "spill", memory_gb=memory_gb, threads=threads)
     connection.execute(_PLAINER)
     connection.execute(f"attach if not exists {literal(folder / 'marts.duckdb')} as warehouse ({_LAYOUT})")
@@ -88,32 +89,34 @@ def write_afresh(connection: Connection, target: Path) -> int:
     """A copy of the database `warehouse` with no free space, and no trace of deleted rows. Gives its blocks."""
     target.unlink(missing_ok=True)
     connection.execute(_PLAINER)
-    connection.execute(f"attach {literal(target)} as afresh ({_LAYOUT})")
-    connection.execute("copy from database warehouse to afresh")
-    blocks, _ = _blocks(connection, "afresh")
-    connection.execute("detach afresh")
+    with for_databases(target.parent, glob.escape(target.name)) as folder:
+        connection.execute(f"attach {literal(folder / target.name)} as afresh ({_LAYOUT})")
+        connection.execute("copy from database warehouse to afresh")
+        blocks, _ = _blocks(connection, "afresh")
+        connection.execute("detach afresh")
     return blocks
 
 
-def copy_warehouse(connection: Connection, workspace: Workspace, target: Path, removals: str = "") -> None:
+def copy_warehouse(connection: Connection, target: Path, removals: str = "") -> None:
     """Leaves the warehouse detached. `removals` changes whenever rows may have gone that must leave no trace.
 
     Writing it afresh is slow, so that waits for such a change, or until rebuilding has wasted much space. Deleted rows
     may linger in blocks that are in use, so the file is also held to its size when it was last fresh.
     """
+    [(file,)] = connection.execute("select path from duckdb_databases() where database_name = 'warehouse'").fetchall()
     total, used = _blocks(connection, "warehouse")
     connection.execute(
         "create table if not exists run.when_fresh as select ? as blocks, ? as removals", [used, removals]
     )
     [(when_fresh, removals_then)] = connection.execute("from run.when_fresh").fetchall()
     if total > min(used, when_fresh) * (1 + _MOST_WASTE) + _FEW_BLOCKS or removals != removals_then:
-        with replacing(workspace.build / "marts.duckdb") as compact:
+        with replacing(Path(file)) as compact:
             when_fresh = write_afresh(connection, compact)
             connection.execute("detach warehouse")
         connection.execute("update run.when_fresh set blocks = ?, removals = ?", [when_fresh, removals])
     else:
         connection.execute("detach warehouse")
-    shutil.copyfile(workspace.build / "marts.duckdb", target)
+    shutil.copyfile(file, target)
 
 
 def _follow_a_move(connection: Connection, workspace: Workspace) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import dagster as dg
@@ -20,6 +21,7 @@ from quadrennium.assets.resources.workers import FEW_ROWS, Workers
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import CUT_SHORT, Ledger
 from quadrennium.assets.workspace.lock import exclusive
+from quadrennium.assets.workspace.plain_paths import for_databases
 from quadrennium.assets.workspace.seal import sealed
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.models.errors import QuadError
@@ -50,6 +52,7 @@ class OpenWorkspace:
         self.steps_done: set[str] = set()
         self.ahead: dict[str, Future[Any]] = {}
         self._background = ThreadPoolExecutor(1, initializer=IN_BACKGROUND.set, initargs=(True,))
+        self._closing = ExitStack()
         self.see(snapshot)
 
     def start_ahead(self, stage: str, work: Callable[[], Any]) -> None:
@@ -74,8 +77,14 @@ class OpenWorkspace:
         self.warnings.append(message)
 
     @cached_property
+    def databases(self) -> Path:
+        """The folder in which the build databases are written."""
+        return self._closing.enter_context(for_databases(self.snapshot.workspace.build))
+
+    @cached_property
     def connection(self) -> Connection:
-        connection = open_build(self.snapshot.workspace, self.snapshot.settings.run.memory_gb, self.workers.count)
+        memory_gb = self.snapshot.settings.run.memory_gb
+        connection = open_build(self.snapshot.workspace, memory_gb, self.workers.count, self.databases)
         create_intake_tables(connection, self.examined)
         return connection
 
@@ -84,9 +93,10 @@ class OpenWorkspace:
             vars(self).pop("connection").close()
 
     def close(self) -> None:
-        self.workers.close()
-        self._background.shutdown(cancel_futures=True)
-        self.disconnect()
+        with self._closing:
+            self.workers.close()
+            self._background.shutdown(cancel_futures=True)
+            self.disconnect()
 
 
 class LockedWorkspace(dg.ConfigurableResource[OpenWorkspace]):

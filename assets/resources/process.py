@@ -6,6 +6,8 @@ import os
 
 
 def tune() -> None:
+    # Each library is also told so in its own settings. These reach every process that this one starts.
+    os.environ.update(DAGSTER_DISABLE_TELEMETRY="1", GX_ANALYTICS_ENABLED="false", DO_NOT_TRACK="1")
     # Threads slow small matrices down, and the cores are shared out by task instead.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # For the workers that it starts: glibc would give each large array's memory back, and fault it in again.

@@ -2,8 +2,6 @@
 
 import hashlib
 import os
-import signal
-import sys
 import time
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -11,9 +9,20 @@ from pathlib import Path
 
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import Ledger, Submission, overlap
-from quadrennium.assets.workspace.storage import make_folder, read_checked, rename_durably, sha256, write_checked
+from quadrennium.assets.workspace.storage import (
+    in_name_order,
+    make_folder,
+    read_checked,
+    rename_durably,
+    sha256,
+    write_checked,
+)
+from quadrennium.assets.workspace.writers import is_being_written
 from quadrennium.expectations.contract import Slot, is_ignored, place, wrongly_dated
+from quadrennium.models import progress
 from quadrennium.models.errors import QuadError
+
+_SECONDS_IF_UNSEEN = 30
 
 
 @dataclass(frozen=True)
@@ -48,29 +57,23 @@ def _quiet_seconds(path: Path) -> float:
     return abs(time.time() - path.stat().st_ctime if os.name == "posix" else time.time() - path.stat().st_mtime)
 
 
-def _open_for_writing(path: Path) -> bool:
-    """Linux refuses a read lease on a file that is open for writing. Windows refuses to read one being copied."""
-    try:
-        with path.open("rb") as file:
-            if sys.platform == "linux":
-                import fcntl
-
-                # Breaking a lease sends a signal, and by default one that kills.
-                fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
-                fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
-    except BlockingIOError:
-        return True
-    except OSError as error:
-        return sys.platform == "win32" and isinstance(error, PermissionError)
-    return False
-
-
 def _files(folder: Path) -> list[Path]:
     found = []
-    for path in sorted(folder.iterdir()) if folder.is_dir() else ():
+    for path in in_name_order(folder.iterdir()) if folder.is_dir() else ():
         if not is_ignored(path.name):
             found += _files(path) if path.is_dir() else [path]
     return found
+
+
+def _wait_to_settle(workspace: Workspace, paths: list[Path], settle_seconds: float) -> None:
+    """Where a writer could not be seen, only time tells a finished copy from one that has paused."""
+    longer = max(settle_seconds, _SECONDS_IF_UNSEEN) if settle_seconds else 0
+    recent = [path for path in paths if _quiet_seconds(path) < longer]
+    unseen = {path for path in recent if is_being_written(path, workspace.settings_file) is None}
+    seconds = max([0, *((longer if path in unseen else settle_seconds) - _quiet_seconds(path) for path in recent)])
+    if seconds > 5:
+        progress.announce(f"Waiting {seconds:.0f} seconds, in case a new file is still being copied")
+    time.sleep(seconds)
 
 
 def _hashes(workspace: Workspace, paths: list[Path], settle_seconds: float, wait: bool) -> dict[Path, str | None]:
@@ -81,9 +84,9 @@ def _hashes(workspace: Workspace, paths: list[Path], settle_seconds: float, wait
     hashes = {path: cache.get(str(signatures[path])) for path in paths}
     unread = [path for path in paths if not hashes[path]]
     if unread and wait:
-        time.sleep(max(settle_seconds - min(map(_quiet_seconds, unread)), 0))
+        _wait_to_settle(workspace, unread, settle_seconds)
     for path in unread:
-        if not _open_for_writing(path):
+        if not is_being_written(path, workspace.settings_file):
             content = sha256(path)
             hashes[path] = content if file_signature(path) == signatures[path] else None
     if unread and wait:

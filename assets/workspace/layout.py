@@ -23,6 +23,8 @@ class Workspace:
                 f"{root} is not a workspace: it has no {SETTINGS_FILE}. "
                 "Name one with -w, or create one with `quad init` or `quad demo`."
             )
+        if any("\\" in name for name in root.parts[1:]):
+            raise QuadError(f"DuckDB cannot open files under {root}, which has a backslash in a name. Rename it.")
         return cls(root)
 
     @property

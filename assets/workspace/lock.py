@@ -12,6 +12,7 @@ from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import Ledger, now
+from quadrennium.assets.workspace.plain_paths import remove_stranded_databases
 from quadrennium.assets.workspace.publication import finish_interrupted
 from quadrennium.assets.workspace.storage import read_cache, write_json
 from quadrennium.models.errors import QuadError
@@ -77,6 +78,7 @@ def exclusive(workspace: Workspace, purpose: str, wait_for: str | None = None) -
             holder_file, f"{purpose} (process {os.getpid()} of {_user()} on {socket.gethostname()}, since {now()})"
         )
         finish_interrupted(workspace)
+        remove_stranded_databases(workspace.root)
         yield
     finally:
         holder_file.unlink(missing_ok=True)

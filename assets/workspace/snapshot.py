@@ -20,7 +20,7 @@ from quadrennium.assets.workspace.publication import signature
 from quadrennium.assets.workspace.repeats import without_repeats
 from quadrennium.assets.workspace.settings import Settings
 from quadrennium.assets.workspace.settings_file import parse_settings, read_settings_text
-from quadrennium.assets.workspace.storage import digest, read_cache, sha256
+from quadrennium.assets.workspace.storage import digest, in_name_order, read_cache, sha256
 from quadrennium.assets.workspace.table_settings import AC04, table_headings
 from quadrennium.expectations.contract import FileInEffect
 from quadrennium.expectations.findings import Finding
@@ -47,7 +47,7 @@ def code_version() -> str:
     content = hashlib.sha256(version("duckdb").encode())
     folders = [Path(package.__path__[0]) for package in (assets, dbt_project, expectations, models)]
     list_of_stages = folders[0].parent / "orchestration" / "definitions.py"
-    for path in (*(path for folder in folders for path in sorted(folder.rglob("*"))), list_of_stages):
+    for path in (*(path for folder in folders for path in in_name_order(folder.rglob("*"))), list_of_stages):
         if path.suffix in _SOURCE:
             content.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{version('quadrennium')}+{content.hexdigest()[:12]}"

@@ -1,15 +1,18 @@
 """Hashing, and writes that a crash cannot leave half done."""
 
+import codecs
 import errno
 import hashlib
 import json
 import os
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PurePath
+from typing import Any, TypeVar
+
+AnyPath = TypeVar("AnyPath", bound=PurePath)
 
 
 def sha256(path: Path) -> str:
@@ -75,6 +78,16 @@ def replacing(path: Path, *, durable: bool = False) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+def mark_as_utf8(path: Path) -> None:
+    """Excel takes a CSV with no byte-order mark for its own code page. Plain ASCII is right in any, so gets none."""
+    with path.open("rb") as text:
+        if all(block.isascii() for block in iter(lambda: text.read(1 << 20), b"")):
+            return
+    with replacing(path) as scratch, scratch.open("wb") as marked, path.open("rb") as text:
+        marked.write(codecs.BOM_UTF8)
+        shutil.copyfileobj(text, marked)
+
+
 def write_json(path: Path, content: Any, *, durable: bool = False) -> None:
     with replacing(path, durable=durable) as scratch:
         scratch.write_text(json.dumps(content, indent=1 if durable else None), encoding="utf-8")
@@ -100,6 +113,11 @@ def read_checked(path: Path) -> Any:
     return None
 
 
+def in_name_order(paths: Iterable[AnyPath]) -> list[AnyPath]:
+    """The same on every system. Windows' paths compare without their case."""
+    return sorted(paths, key=lambda path: path.parts)
+
+
 def remove(path: Path) -> None:
     if path.is_dir() and not path.is_symlink():
         shutil.rmtree(path)
@@ -116,4 +134,10 @@ def fresh_folder(path: Path) -> Path:
 def safe_name(text: str) -> str:
     """Users' text as one folder name or partition key, on any system. Different texts stay different."""
     unsafe = r'[\x00-\x1f\x7f/\\:*?"<>|%,\[\]]|^[. ]|[. ]$|(?<=\.)\.'
-    return re.sub(unsafe, lambda match: f"%{ord(match[0]):02X}", text)
+    name = re.sub(unsafe, lambda match: f"%{ord(match[0]):02X}", text)
+    return f"%{ord(name[0]):02X}{name[1:]}" if is_device_name(name) else name
+
+
+def is_device_name(name: str) -> bool:
+    """Windows keeps these for itself, in any case and with any extension."""
+    return bool(re.fullmatch(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", name, re.IGNORECASE))

@@ -14,6 +14,8 @@ from quadrennium.models.development.periods import is_date, weekly_days
 _RECENT_DAYS, _MOST_STRAYS = 20, 5
 # How unlikely a silence must be to mark strays. In a book that is running off, silences lengthen of themselves.
 _UNLIKELY, _UNLIKELY_IN_RUN_OFF = 1e-3, 1e-7
+# With less than this to come, a book has run off, and its reserve hardly depends on the date.
+_RUN_OFF = 0.1
 _GIVE_THE_DATE = "give the date to which the file is complete with --valuation-date"
 
 
@@ -61,8 +63,9 @@ def _refuse_strays(began: pd.Series, paid: pd.Series) -> None:
         return
     before = min(chances, key=chances.__getitem__)
     usual = paid <= before
-    running_off = before - began[usual].max() > (paid - began)[usual].median()
-    if chances[before] < (_UNLIKELY_IN_RUN_OFF if running_off else _UNLIKELY):
+    # The share of its payments that the newest origin would still have had to come.
+    to_come = ((paid - began)[usual] > before - began[usual].max()).mean()
+    if to_come > _RUN_OFF and chances[before] < (_UNLIKELY if to_come > 0.5 else _UNLIKELY_IN_RUN_OFF):
         rows = paid[~usual].sort_values(ascending=False)
         others = f" The same goes for row {', '.join(map(str, rows.index[1:6]))}." if len(rows) > 1 else ""
         problem = (

@@ -3,10 +3,9 @@
 import os
 import signal
 import socket
-import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 from dagster_graphql import DagsterGraphQLClient, DagsterGraphQLClientError
@@ -21,7 +20,8 @@ from quadrennium.assets.workspace.storage import digest
 from quadrennium.models.errors import QuadError
 from quadrennium.orchestration.answers import Answer
 from quadrennium.orchestration.definitions import WORKSPACE_VARIABLE
-from quadrennium.orchestration.instance import dagster_home, discard_damaged_history, fail_abandoned_runs
+from quadrennium.orchestration.instance import dagster_home, discard_damaged_history, fail_abandoned_runs, readable_home
+from quadrennium.orchestration.process_tree import ProcessTree
 from quadrennium.orchestration.terminal import tell
 
 LOOPBACK = "127.0.0.1"
@@ -63,27 +63,26 @@ def ui(folder: Path, port: int) -> Answer:
         except OSError as error:
             raise QuadError(f"Port {port} cannot be used ({error.strerror}). Choose another with --port.") from None
     discard_damaged_history(workspace, tell)
-    home = dagster_home(workspace)
     bypass_proxies()
     command = [sys.executable, "-W", "ignore", "-m", "dagster", "dev", "-m", _MODULE]
     command += ["--host", LOOPBACK, "--port", str(port), "--log-level", "warning", "--code-server-log-level", "error"]
-    environment = os.environ | {
-        "DAGSTER_HOME": str(home),
-        WORKSPACE_VARIABLE: str(workspace.root),
-        "PYTHONWARNINGS": "ignore",
-    }
+    environment = os.environ | {WORKSPACE_VARIABLE: str(workspace.root), "PYTHONWARNINGS": "ignore"}
     tell(f"Dagster is starting at http://{LOOPBACK}:{port}. New inbox files start a run. Ctrl-C stops it.")
     # A background job inherits deafness to Ctrl-C, and Dagster would then ignore SIGTERM as well.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    with subprocess.Popen(command, env=environment, cwd=home, stdout=sys.stderr) as server:
-        signal.signal(signal.SIGTERM, lambda *_: server.terminate())
-        try:
-            while server.poll() is None:
-                fail_abandoned_runs(workspace)
-                time.sleep(_SECONDS_BETWEEN_LOOKS)
-                loaded = _reload_if_changed(workspace, loaded, port)
-            return Answer("failed" if server.returncode else "done")
-        except KeyboardInterrupt:
-            server.terminate()
-            server.wait()
-            return Answer("done")
+    for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+    # Under `nohup`, the terminal's closing is to be ignored.
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
+    with (
+        suppress(KeyboardInterrupt),
+        readable_home(dagster_home(workspace)) as home,
+        closing(ProcessTree(command, environment | {"DAGSTER_HOME": str(home)}, home)) as server,
+    ):
+        while (status := server.poll()) is None:
+            fail_abandoned_runs(workspace)
+            time.sleep(_SECONDS_BETWEEN_LOOKS)
+            loaded = _reload_if_changed(workspace, loaded, port)
+        return Answer("failed" if status else "done")
+    return Answer("done")

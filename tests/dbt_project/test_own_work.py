@@ -1,5 +1,6 @@
 """The user's own models, tests and suites, from the examples in the manual."""
 
+import json
 import re
 import shutil
 from pathlib import Path
@@ -7,13 +8,13 @@ from pathlib import Path
 import dagster as dg
 import duckdb
 import pytest
-from support.workspaces import copy, edit, quad, query, run, value
+from support.workspaces import DATA, copy, edit, quad, query, run, value
 
-from quadrennium.assets.dbt.own_models import OwnModels
+from quadrennium.assets.dbt.own_models import OwnModels, need_variables_to_parse
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.storage import sha256
 from quadrennium.models import QuadError
-from quadrennium.orchestration.definitions import definitions_for
+from quadrennium.orchestration.definitions import definitions_for, stages_and_graph
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "how-to/own-work.md").read_text(encoding="utf-8")
 EXAMPLES = dict(re.findall(r"^`(\S+)`\n\n```\w+\n(.*?)```", MANUAL, re.DOTALL | re.MULTILINE))
@@ -96,6 +97,72 @@ def test_a_table_named_outright_is_refused_and_a_name_that_only_looks_like_one_i
     write(root, {"dbt/models/spelt_out.sql": "from query('from ' || 'range(1)')"})
     assert any("spelt_out.sql could not be checked" in warning for warning in run(root).warnings)
     assert len(query(root, "from local.offices_seen")) == 2
+
+
+AWKWARD = ("no-gaps", "no_gaps", "output", "résumé", "a+b,c", "staging")
+
+
+def test_whatever_dbt_allows_is_built(with_examples, tmp_path):
+    root = copy(with_examples[0], tmp_path / "workspace")
+    for case in ("ephemeral", "versioned"):
+        shutil.copytree(DATA / "cases" / "own_work" / case, root, dirs_exist_ok=True)
+    write(root, {f"dbt/models/{name}.sql": "from {{ ref('summ') }}" for name in AWKWARD})
+    write(root, {"dbt/tests/no-rows-é.sql": "from {{ ref('no-gaps') }}, {{ ref('lives') }} where life_years < 0"})
+    run(root)
+    assert own_tables(root) == {"office_summary", "first_year", "by_office", "summ_v1", "summ_v2", *AWKWARD}
+    total = "select sum(life_years) from "
+    assert value(root, f"{total} local.by_office") == pytest.approx(value(root, f"{total} experience_by_band"))
+    assert value(root, 'select min(v) from local."résumé"') == 2
+    _, graph = stages_and_graph(Workspace(root))
+    assert "experience_by_band" in graph["by_office"].deps
+
+
+def test_configs_and_yaml_have_the_workspaces_variables(with_examples, tmp_path):
+    root = copy(with_examples[0], tmp_path / "workspace")
+    # The workspace ends in 2005, and the project's placeholder is 2006.
+    test = {"not_null": {"config": {"where": "year = {{ var('last_year') }}"}}}
+    files = {
+        "dbt/models/on.sql": "{{ config(enabled=var('last_year') == 2005) }} from {{ source('marts', 'rates') }}",
+        "dbt/models/off.sql": "{{ config(enabled=var('last_year') == 2006) }} select 1 as n",
+        "dbt/models/gap.sql": "select 2005 as year, null as n",
+        "dbt/models/gap.yml": json.dumps(
+            {"models": [{"name": "gap", "columns": [{"name": "n", "data_tests": [test]}]}]}
+        ),
+    }
+    write(root, files)
+    with pytest.raises(QuadError, match="not_null_gap_n` found 1 failing row"):
+        run(root)
+    edit(root / "dbt/models/gap.sql", "2005", "2006")
+    run(root)
+    assert own_tables(root) == {"office_summary", "first_year", "on", "gap"}
+    assert run(root).stages_run == []
+
+
+@pytest.mark.parametrize(
+    ("text", "needed"),
+    [
+        ("select {{ var('first_year') }} from {{ ref('claims') }}", False),
+        ("{{ config(alias='y' ~ var('last_year')) }} select 1", True),
+        ("{% if var('has_delay') %} from {{ ref('claims') }} {% endif %}", True),
+        ("{% macro last() %}{{ var('last_year') }}{% endmacro %}", True),
+    ],
+)
+def test_which_files_need_a_second_parse(tmp_path, text, needed):
+    assert need_variables_to_parse(Workspace(tmp_path), {"dbt/models/one.sql": text}) == needed
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("from {{ ref('rates') }}", "Use source('marts', 'rates')"),
+        ("from {{ source('marts', 'claims') }}", "Use ref('claims')"),
+        ("from {{ ref('mine') }}", "in a loop: dbt/models/mine.sql"),
+    ],
+)
+def test_a_wrong_way_to_read_a_table_gets_the_right_one(tmp_path, text, words):
+    write(tmp_path, {"dbt/models/mine.sql": text})
+    with pytest.raises(QuadError, match=re.escape(words)):
+        OwnModels.read(Workspace(tmp_path), ())
 
 
 @pytest.mark.long

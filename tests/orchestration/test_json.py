@@ -67,6 +67,8 @@ def test_the_scheduled_load_with_one_office_absent_and_one_file_rejected(new_yea
     assert closing_notes(run["notes"])[0].startswith("Note: ELM: Nothing has been sent for 2006.")
     assert "ELM 2006 is missing" in quad("release", "early", "-w", new_year).stderr
     assert "want of files from ELM" in (new_year / "reports/secretariat/index.html").read_text(encoding="utf-8")
+    (new_year / "releases/early").rename(new_year / "releases/2006")
+    assert scheduled_load(new_year).returncode == 0
 
 
 @pytest.mark.slow

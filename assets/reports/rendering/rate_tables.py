@@ -7,6 +7,7 @@ import pandas as pd
 
 from quadrennium.assets.reports.document import RATE_DECIMALS
 from quadrennium.assets.reports.rendering.spreadsheet import Sheet, visible, write_workbook
+from quadrennium.assets.workspace.storage import mark_as_utf8
 from quadrennium.models.graduation.data import describe
 from quadrennium.models.vocabulary import ALL, GROUP
 
@@ -30,6 +31,7 @@ def export_rate_tables(rates: pd.DataFrame, folder: Path, *, investigation: str,
     )
     paths = [folder / "rates.csv", folder / "rates.xlsx"]
     long.to_csv(paths[0], index=False, lineterminator="\n")
+    mark_as_utf8(paths[0])
     about = [
         origin,
         "Ages are exact and attained. The highest duration is the ultimate, and serves where no select rate is given.",

@@ -26,10 +26,10 @@ def test_the_copy_has_every_row_and_little_free_space(tmp_path, kept, most_of_si
     workspace.build.mkdir(parents=True)
     with open_build(workspace, 1, 1) as connection:
         connection.execute("create table warehouse.marts.t as select range, hash(range) from range(1000000)")
-        copy_warehouse(connection, workspace, tmp_path / "fresh.duckdb")
+        copy_warehouse(connection, tmp_path / "fresh.duckdb")
     with open_build(workspace, 1, 1) as connection:
         connection.execute(f"delete from warehouse.marts.t where range < {1_000_000 - kept}")
-        copy_warehouse(connection, workspace, tmp_path / "later.duckdb")
+        copy_warehouse(connection, tmp_path / "later.duckdb")
     assert (tmp_path / "later.duckdb").stat().st_size <= most_of_size * (tmp_path / "fresh.duckdb").stat().st_size
     for file in (tmp_path / "later.duckdb", workspace.build / "marts.duckdb"):
         with duckdb.connect() as connection:
@@ -43,8 +43,8 @@ def test_a_withdrawal_leaves_no_trace_of_deleted_rows(tmp_path, removals, linger
     workspace.build.mkdir(parents=True)
     with open_build(workspace, 1, 1) as connection:
         connection.execute("create table warehouse.marts.t as select 'policy ' || range as id from range(1000)")
-        copy_warehouse(connection, workspace, tmp_path / "fresh.duckdb")
+        copy_warehouse(connection, tmp_path / "fresh.duckdb")
     with open_build(workspace, 1, 1) as connection:
         connection.execute("delete from warehouse.marts.t where id = 'policy 777'")
-        copy_warehouse(connection, workspace, tmp_path / "later.duckdb", removals)
+        copy_warehouse(connection, tmp_path / "later.duckdb", removals)
     assert (b"policy 777" in (tmp_path / "later.duckdb").read_bytes()) == lingers

@@ -1,5 +1,6 @@
 """What is taken from the inbox, and which version is in effect."""
 
+import errno
 import json
 import os
 import sys
@@ -7,8 +8,9 @@ import sys
 import pytest
 from support.workspaces import WORKED_CASE, copy, quad
 
-from quadrennium.assets.workspace.inbox import take
+from quadrennium.assets.workspace.inbox import scan, take
 from quadrennium.assets.workspace.layout import Workspace
+from quadrennium.assets.workspace.ledger import Ledger
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import safe_name, sha256
 
@@ -112,8 +114,41 @@ def test_two_new_files_for_one_slot_are_both_named_and_neither_is_taken(root):
     assert in_effect(root).version == 1
 
 
+def refuse_leases(monkeypatch, code):
+    """As NFS and SMB do, and as Linux does for another account's file."""
+    import fcntl
+
+    usual = fcntl.fcntl
+
+    def refusing(file, command, *rest):
+        if command == fcntl.F_SETLEASE:
+            raise OSError(code, "refused")
+        return usual(file, command, *rest)
+
+    monkeypatch.setattr(fcntl, "fcntl", refusing)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="uses a file lease")
-def test_a_file_still_being_copied_is_not_taken(root):
+def test_a_copy_that_pauses_out_of_sight_is_waited_for(root, monkeypatch):
+    refuse_leases(monkeypatch, errno.EACCES)
+    whole, waits = other_version(root).read_bytes(), []
+    (root / CLAIMS).write_bytes(whole[:150])
+
+    def copy_resumes(seconds):
+        waits.append(seconds)
+        (root / CLAIMS).write_bytes(whole)
+
+    monkeypatch.setattr("time.sleep", copy_resumes)
+    workspace = Workspace(root)
+    assert scan(workspace, Ledger.load(workspace), settle_seconds=2, wait=True).still_copying == [CLAIMS]
+    assert 2 < waits[0] <= 30
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="uses a file lease")
+@pytest.mark.parametrize("refusal", [None, errno.EAGAIN, errno.EACCES])
+def test_a_file_still_being_copied_is_not_taken(root, monkeypatch, refusal):
+    if refusal:
+        refuse_leases(monkeypatch, refusal)
     whole = other_version(root).read_bytes()
     with (root / CLAIMS).open("wb", buffering=0) as file:
         file.write(whole[:150])
