@@ -140,6 +140,8 @@ FIELDS = (
           "census date, valuation date"),
 )
 NO_LIFE = "no_life"
+# How far an assumed date may be from the true one: a birth from an age or a year, and commencement from its month.
+ASSUMED_WITHIN_DAYS = {"date_of_birth": 215, "commencement_date": 30}
 # What intake works out for each row, with its DuckDB type and the kinds of file that have it.
 DERIVED: dict[str, tuple[str, tuple[Kind, ...]]] = {
     # "cancelled", "expired", or for a claim `NO_LIFE`.
@@ -202,6 +204,8 @@ class FileInEffect:
     is_inherited: bool = False
     # Its office has lately succeeded another, and so writes the new business of both.
     follows_merger: bool = False
+    # Some of its dates were assumed from an age or a month, so another file's may differ and be the same life's.
+    assumes_dates: bool = False
 
 
 def years_text(first: int, last: int) -> str:

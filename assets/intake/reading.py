@@ -136,6 +136,7 @@ def record(submission: Submission, result: "Examination", target: Path) -> None:
         list(result.joinable),
         lives,
         sample,
+        any(finding.rule == "assumed_dates" for finding in result.findings),
     )
     write_json(target.with_suffix(".findings"), [astuple(finding) for finding in result.findings])
     write_json(target.with_suffix(".results"), result.results)

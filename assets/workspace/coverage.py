@@ -34,6 +34,7 @@ class Verdict:
     # A hash of the lives, in any order, and the lowest few of their own hashes, which are a sample of them.
     lives: str = ""
     sample: Sequence[int] = ()
+    assumes_dates: bool = False
     # The file of another office that this one repeats, and for that reason is rejected.
     repeats: Submission | None = None
 

@@ -210,14 +210,11 @@ class Snapshot:
         return self.workspace.typed / f"{verdict.key}.parquet"
 
     def files_in_effect(self, years_of: Mapping[Submission, list[int]], *, whole: bool = False) -> list[FileInEffect]:
-        files = []
+        files, verdicts = [], (self.joined if whole else self.coverage).verdicts
         for file, years in years_of.items():
             parquet, is_inherited = self.typed_file(file, whole=whole), bool(file.sent_by)
-            files.append(
-                FileInEffect(
-                    file.id, file.kind, tuple(years), parquet, is_inherited, follows_merger(file, self.settings)
-                )
-            )
+            is_merged, assumes = follows_merger(file, self.settings), verdicts[file.number].assumes_dates
+            files.append(FileInEffect(file.id, file.kind, tuple(years), parquet, is_inherited, is_merged, assumes))
         return files
 
     @cached_property

@@ -19,9 +19,9 @@ with exits as (
 )
 select exit_date, min(coalesce(settlement_date, exit_date) - exit_date) filter (claims.file is not null)
 from exits left join claims
-    on exits.commencement_date = claims.commencement_date
+    on {{}}
     and (
-        exits.date_of_birth = claims.date_of_birth
+        {{}}
         or coalesce(exits.policy_id = claims.policy_id, exits.policy_type in ('joint', 'dual'))
     )
 group by exits.source_row, exits.exit_date
@@ -43,11 +43,12 @@ def unclaimed_exits(office: OfficeTables) -> Iterator[Observation]:
         return
     first_day, last_day = office.observed
     office.con.execute("create temp table claim_exits (exit_date date, days_to_claim integer)")
+    exits_query = _EXITS.format(*office.same_dates("exits", "claims"))
     for number, file in office.numbered("policies").items():
         given = office.read([number], f"select distinct exit_reason from {FILES} where exit_reason is not null")
         if reasons := [reason for (reason,) in given if is_claim(reason)]:
             lists = {"reasons": reasons, "deaths": list(filter(is_death, reasons)), "years": list(file.years)}
-            office.read([number], _EXITS, first_day=first_day, last_day=last_day, **lists)
+            office.read([number], exits_query, first_day=first_day, last_day=last_day, **lists)
 
     for pooled, first, last, file, unclaimed, exits in office.rows(_UNCLAIMED, wait=_wait(office), last_day=last_day):
         message = (

@@ -106,13 +106,19 @@ def match_claims(office: OfficeTables) -> None:
             sum_assured double, cover_basis varchar, classes varchar[]
         )
     """)
+    alike = " and ".join(office.same_dates("lives", "claims"))
+    # A life whose dates are only near the claim's may be another's, unless its number says not.
+    is_sure = """(
+        claims.policy_id = lives.policy_id
+        or (claims.date_of_birth, claims.commencement_date) = (lives.date_of_birth, lives.commencement_date)
+    )"""
     for kind in ("inforce", "policies"):
         query = f"""
             insert into sightings
             select claims.file, claims.source_row, lives.file, coalesce(claims.policy_id = lives.policy_id, true),
-                {_SEEN_UNTIL[kind]}, if(in_use, {_STAYS[kind]}, null), lives.sum_assured,
+                {_SEEN_UNTIL[kind]}, if(in_use and {is_sure}, {_STAYS[kind]}, null), lives.sum_assured,
                 lives.cover_basis, [{", ".join(_classes(office, "lives").values())}]
-            from {FILES} as lives inner join claims using ({LIFE})
+            from {FILES} as lives inner join claims using (sex, benefit_type) where {alike}
         """
         last_day = {"last_day": office.observed[1]} if kind == "policies" else {}
         office.read(office.numbered(kind), query, **last_day)

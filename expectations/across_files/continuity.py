@@ -29,13 +29,14 @@ where not rated and hash(date_of_birth, commencement_date) % $one_in::ubigint = 
 group by 1, 2, 3, 4
 """
 
-# Each file of lives with the next of its kind, for the portfolios that are in both.
+# Each file of lives with the next of its kind, for the portfolios that are in both. Assumed dates match no true ones.
 _PAIRS = """
 create temp table pairs as
 with present as (select distinct kind, file, year, portfolio from cells)
 select kind, earlier.file as earlier, later.file as later, earlier.year, portfolio
 from present as earlier inner join present as later using (kind, portfolio)
 where later.year = earlier.year + 1 and earlier.file <> later.file
+    and list_contains($assuming, earlier.file) = list_contains($assuming, later.file)
 """
 
 _FOLLOWED = f"""
@@ -72,9 +73,9 @@ def follow_lives(office: OfficeTables) -> None:
     office.con.execute(f"""
         create temp table sampled (
             file integer, portfolio varchar, date_of_birth date, commencement_date date, lives integer, {codes}
-        );
-        {_PAIRS}
+        )
     """)
+    office.rows(_PAIRS, assuming=[number for number, file in enumerate(office.files) if file.assumes_dates])
     ((most, named),) = office.rows("""
         select max(lives), bool_or(portfolio <> '')
         from (select file, year, portfolio, sum(lives) as lives from cells group by all)

@@ -10,7 +10,7 @@ import duckdb
 
 from quadrennium.expectations.across_files.observations import Chance
 from quadrennium.expectations.across_files.settings import CrossChecks
-from quadrennium.expectations.contract import IDENTITY, FileInEffect, parquet_schema, stored_name
+from quadrennium.expectations.contract import ASSUMED_WITHIN_DAYS, IDENTITY, FileInEffect, parquet_schema, stored_name
 from quadrennium.expectations.scratch import are_small
 from quadrennium.expectations.settings import UNPAID
 from quadrennium.models.vocabulary import CATEGORIES, KINDS
@@ -134,6 +134,18 @@ class OfficeTables:
         """The SQL for each factor that a file may lack, in a row of `FILES` or of `claims`."""
         own = {name: f"{table}.own_levels[{place}]" for place, name in enumerate(self.own_factors, 1)}
         return {name: f"{table}.{name}" for name in OPTIONAL} | own
+
+    def same_dates(self, one: str, other: str) -> tuple[str, str]:
+        """SQL for whether two tables' rows have the same commencement, and the same birth, as nearly as is known."""
+        if not any(file.assumes_dates for file in self.files):
+            return (
+                f"{one}.commencement_date = {other}.commencement_date",
+                f"{one}.date_of_birth = {other}.date_of_birth",
+            )
+        return (
+            f"last_day({one}.commencement_date) = last_day({other}.commencement_date)",
+            f"abs({one}.date_of_birth - {other}.date_of_birth) <= {ASSUMED_WITHIN_DAYS['date_of_birth']}",
+        )
 
     def numbered(self, kind: str) -> dict[int, FileInEffect]:
         return {number: file for number, file in enumerate(self.files) if file.kind == kind}

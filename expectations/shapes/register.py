@@ -8,7 +8,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from quadrennium.expectations.contract import IDENTITY, NO_LIFE, Field, FileInEffect, fields_from_life
+from quadrennium.expectations.contract import (
+    ASSUMED_WITHIN_DAYS,
+    IDENTITY,
+    NO_LIFE,
+    Field,
+    FileInEffect,
+    fields_from_life,
+)
 from quadrennium.expectations.rows.typed import Rows, claim_years, first_given, stored_schema
 from quadrennium.expectations.shapes.matching import best_matches
 from quadrennium.models.arrays import Flags, Floats, Ints
@@ -75,7 +82,8 @@ class Register:
         self._count(rows, is_sought, matches.counts)
         lives_found = np.where(is_sought, np.where(is_unsure, matches.counts, np.minimum(matches.counts, 1)), np.nan)
         measures = {"_lives_found": lives_found, "_is_cancelled": is_cancelled.fill_null(False)}
-        return joined.with_values({"left_out_as": left_out} | measures | _disagreements(rows, said, matches))
+        disagreements = _disagreements(rows, said, matches, any(file.assumes_dates for file in self._lives))
+        return joined.with_values({"left_out_as": left_out} | measures | disagreements)
 
     def _values(self, rows: Rows, name: str) -> pa.Array:
         kind = self._schema.field(name).type
@@ -128,11 +136,18 @@ def _with_default(field: Field, values: pa.Array) -> pa.Array:
     return values.fill_null(UNKNOWN) if field.type in ("code", "factor") and not field.required else values
 
 
-def _disagreements(rows: Rows, said: dict[str, pa.Array], matches: _Matches) -> dict[str, Any]:
+def _disagreements(rows: Rows, said: dict[str, pa.Array], matches: _Matches, lives_assumed: bool) -> dict[str, Any]:
     """The life's own details, where the claim gives others. A child's claim may give the child's."""
     found = {}
     for name in IDENTITY:
         differs = pc.and_(pc.not_equal(said[name], matches.agreed(name)), ~rows.has("child", True))
+        if name in ASSUMED_WITHIN_DAYS and name in rows.columns:
+            of_claims = rows.columns[name].assumed
+            is_near = pc.less_equal(
+                pc.abs(pc.days_between(said[name], matches.agreed(name))), ASSUMED_WITHIN_DAYS[name]
+            )
+            is_assumed = lives_assumed or (False if of_claims is None else of_claims)
+            differs = pc.and_not(differs, pc.and_(is_near, is_assumed))
         found[f"_other_{name}"] = pc.if_else(differs, matches.agreed(name).cast(pa.string()), None)
     moves = pc.and_(matches.agreed("cover_rate").is_valid(), rows.has("claim_type", "full"))
     at_diagnosis = pc.if_else(moves, pc.max_element_wise(matches.agreed("sum_assured"), 1.0), None)

@@ -1,13 +1,16 @@
 """Files from other programs that are easily read as something plausible and wrong."""
 
 import io
+import json
 import tomllib
 
+import numpy as np
 import pandas as pd
 import pytest
 import xlsxwriter
 from support.examining import CASES, examined, lives
 from support.workbooks import sheet
+from support.workspaces import quad
 
 from quadrennium.expectations.tables import read_standard_table
 from quadrennium.models.errors import QuadError
@@ -117,3 +120,34 @@ def test_a_row_of_rates_is_not_taken_for_headings():
 
 def test_a_remark_is_not_taken_for_headings():
     assert read_standard_table(TABLES / "mort_rate.csv").to_numpy().tolist() == [[118, 0.9], [119, 0.95], [120, 1]]
+
+
+@pytest.mark.parametrize("claims_lack", [(), ("sex",), ("policy_id",)])
+@pytest.mark.parametrize("birth", ["issue age", "date_of_birth"])
+def test_a_claims_true_date_of_birth_finds_a_life_whose_date_was_assumed(tmp_path, birth, claims_lack):
+    random = np.random.default_rng(1)
+
+    def days_from(start, most):
+        return pd.Timestamp(start) + pd.to_timedelta(random.integers(most, size=600), "D")
+
+    born, began, diagnosed = days_from("1960", 9000), days_from("2010", 3600), days_from("2020", 250)
+    book = pd.DataFrame({"policy_id": range(600), "sex": "F", "benefit_type": "life", "commencement_date": began})
+    claims = book.assign(
+        date_of_birth=born, diagnosis_date=diagnosed, settlement_date=diagnosed + pd.Timedelta(60, "D")
+    )
+    book[birth] = born.strftime("%Y-%m")
+    if birth == "issue age":
+        book[birth] = began.year - born.year - (began.strftime("%m%d") < born.strftime("%m%d"))
+    book.assign(exit_date=claims["settlement_date"][:40], exit_reason=pd.Series(["claim"] * 40)).to_csv(
+        tmp_path / "policies_2020.csv", index=False
+    )
+    (tmp_path / "s.toml").write_text('[offices.A]\nage_at_entry = "last"\nassumed_day = 15')
+
+    def queries(sent):
+        sent.drop(columns=list(claims_lack)).to_csv(tmp_path / "claims_2020.csv", index=False)
+        answer = quad("check", *tmp_path.glob("*.csv"), "--settings", tmp_path / "s.toml", "--json")
+        found = {finding["rule"] for file in json.loads(answer.stdout)["files"] for finding in file["findings"]}
+        return found & {"claim_not_in_force", "claim_disagrees", "claimants_stay", "exits_without_claims"}
+
+    assert queries(claims[:40]) == set()
+    assert "claim_not_in_force" in queries(claims[:40].assign(date_of_birth=born[:40] - pd.DateOffset(years=2)))

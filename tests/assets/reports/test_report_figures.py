@@ -296,11 +296,17 @@ def chart(page, title):
 def test_each_bar_of_exposure_reaches_the_total_in_the_table(request, name):
     page = request.getfixturevalue(name).page("all_offices")
     drawn = chart(page, "Life-years by age and duration")
-    totals = {row["Age"]: row["All"] for row in page.tables[drawn["title"]][:-1] if row["All"] != "withheld"}
-    assert drawn["categories"] == list(totals) and drawn["series"][-1]["name"] == "Duration withheld"
-    for place, total in enumerate(totals.values()):
-        height = sum(cell for series in drawn["series"] if isinstance(cell := series["y"][place], float))
-        assert height == pytest.approx(float(total.replace(",", "")), abs=len(drawn["series"]) / 2)
+    totals = {row["Age"]: row["All"] for row in page.tables[drawn["title"]] if row["All"] != "withheld"}
+    heights = {
+        age: sum(cell for series in drawn["series"] if isinstance(cell := series["y"][place], float))
+        for place, age in enumerate(drawn["categories"])
+    }
+    heights["All"] = sum(heights.values())
+    assert drawn["series"][-1]["name"] == "Duration withheld"
+    for age, total in totals.items():
+        # Each part is rounded to a whole life-year.
+        parts = len(drawn["series"]) * (len(drawn["categories"]) if age == "All" else 1)
+        assert heights[age] == pytest.approx(float(total.replace(",", "")), abs=parts / 2)
 
 
 def test_the_funnel_narrows_steadily_and_holds_the_binomials_limits(market):

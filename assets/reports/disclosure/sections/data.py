@@ -159,22 +159,25 @@ def exposure(view: View) -> Section:
 
 
 def _stacked(grid: Table) -> Chart:
-    """Each bar reaches its total in the table. An age whose total is withheld has none, as it would be too short."""
-    ages = [row for row in grid.rows[:-1] if row[-1] != WITHHELD]
+    """Each bar reaches its total. Ages whose totals are withheld share one, which is what the grand total leaves."""
+    *ages, whole = [list(row) for row in grid.rows] or [[None]]
+    bars, gone, note = [row for row in ages if row[-1] != WITHHELD], [row for row in ages if row[-1] == WITHHELD], ""
+    if gone and isinstance(whole[-1], float):
+        cells = [WITHHELD if WITHHELD in column else _added(column) for column in list(zip(*gone, strict=True))[1:-1]]
+        bars.insert(ages.index(gone[0]), ["Other ages", *cells, whole[-1] - _added([row[-1] for row in bars])])
+        note = f"Other ages are those whose totals are withheld: {listed(lower(str(row[0])) for row in gone)}."
+    elif gone:
+        note = "Ages whose totals are withheld are left out."
     durations = list(grid.columns)[1:-1]
-    series = [Series(name, "bars", [row[place] for row in ages]) for place, name in enumerate(durations, 1)]
-    rest: list[Cell] = [
-        total - sum(cell for cell in cells if isinstance(cell, float))
-        if WITHHELD in cells and isinstance(total, float)
-        else None
-        for _, *cells, total in ages
-    ]
+    series = [Series(name, "bars", [row[place] for row in bars]) for place, name in enumerate(durations, 1)]
+    rest = [_added([total]) - _added(cells) if WITHHELD in cells else None for _, *cells, total in bars]
     series.append(Series("Duration withheld", "bars", rest, colour=GREY))
-    gone = [str(row[0]) for row in grid.rows[:-1] if row[-1] == WITHHELD]
-    note = f"Ages whose total is withheld are left out: {listed(gone)}." if gone else ""
-    return Chart(
-        grid.title, "Age", "Life-years", "count", series, [row[0] for row in ages], ordered_colours=True, note=note
-    )
+    names = [row[0] for row in bars]
+    return Chart(grid.title, "Age", "Life-years", "count", series, names, ordered_colours=True, note=note)
+
+
+def _added(cells: Collection[Cell]) -> float:
+    return float(sum(cell for cell in cells if isinstance(cell, float)))
 
 
 def exposure_by_business(view: View, year: int = 0) -> Table:
