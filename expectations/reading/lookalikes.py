@@ -110,8 +110,8 @@ def counts_rows(heading: str, sample: FirstValues, kind: Kind) -> bool:
         r"(row |record )?(count|cnt|weight|wgt|freq|frequency)|n",
     )
     named = re.fullmatch(rf"(total )?({'|'.join(forms)})( (in ?force|if))?", words)
-    counts = [number_readings(text)[0] for text in sample.values]
-    if not named or None in counts or (sample.is_row_numbers and len(counts) > 2):
+    counts = [count for text in sample.values if (count := number_readings(text)[0]) is not None]
+    if not named or 2 * len(counts) <= len(sample.values) or (sample.is_row_numbers and len(counts) > 2):
         return False
     # Alone, these words are as likely to be of a body's weight, or of premiums.
     if words in ("weight", "freq", "frequency"):

@@ -78,7 +78,10 @@ def ui(folder: Path, port: int) -> Answer:
     with (
         suppress(KeyboardInterrupt),
         readable_home(dagster_home(workspace)) as home,
-        closing(ProcessTree(command, environment | {"DAGSTER_HOME": str(home)}, home)) as server,
+        # Started within a link, Dagster would take its settings for a stray copy, and warn of it.
+        closing(
+            ProcessTree(command, environment | {"DAGSTER_HOME": str(home)}, home.parent if home.is_symlink() else home)
+        ) as server,
     ):
         while (status := server.poll()) is None:
             fail_abandoned_runs(workspace)

@@ -95,6 +95,7 @@ def test_a_column_of_counts_is_suspect(tmp_path):
     ("heading", "values", "queried"),
     [
         *((heading, (1, 3, 2), True) for heading in ("No. of Policies", "POLS_IF", "Lives", "count", "NumPolicies")),
+        ("policy_count", ("#DIV/0!", 3, 2), True),
         ("policy_count", (1, 1, 1), False),
         ("Number of children", (1, 3, 2), False),
         ("Frequency", (1, 12, 4), False),
