@@ -16,7 +16,7 @@ test-long: .venv/has-test
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m 'long and not slow'
 
 test-slow: .venv/has-test
-	$(BIN)/python -m pytest -m slow -rfEs
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m slow -rfEs
 
 test-install: .venv/has-test
 	$(BIN)/python -m pytest -m install

@@ -67,6 +67,7 @@ nav:
       - methods/glm.md
       - methods/graduation.md
       - methods/simulator.md
+      - methods/validation.md
   - Reference:
       - reference/glossary.md
       - reference/workspace.md

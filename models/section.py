@@ -2,6 +2,9 @@
 
 from pydantic import BaseModel, ConfigDict
 
+# Opens the description of a setting or a mart that a newer one supersedes. The manual lists those apart.
+OLDER = "An older name. Use"
+
 
 class SettingsSection(BaseModel):
     """Each field's description is the one source of the settings template and the settings reference."""

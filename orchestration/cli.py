@@ -96,10 +96,11 @@ def run(
         str | None, typer.Option(metavar="ADDRESS", help="Run per-office work on a Dask cluster.")
     ] = None,
     json: AsJson = False,
+    verbose: Annotated[bool, typer.Option("--verbose", help="With --dry-run, give every table and reason.")] = False,
 ) -> Answer:
     """Take new inbox files, rebuild what is out of date, and publish."""
     if dry_run:
-        return commands.status.dry_run(workspace)
+        return commands.status.dry_run(workspace, verbose=verbose)
     return commands.run.run(workspace, strict=strict, queries_only=queries_only, scheduler=scheduler)
 
 
@@ -108,9 +109,12 @@ def status(
     workspace: Folder = HERE,
     submissions: Annotated[bool, typer.Option("--submissions", help="List every submission with its ID.")] = False,
     json: AsJson = False,
+    verbose: Annotated[bool, typer.Option("--verbose", help="Give every table that is out of date, and why.")] = False,
 ) -> Answer:
     """Show the office × year grid, and what is out of date and why."""
-    return commands.status.submissions(workspace) if submissions else commands.status.status(workspace)
+    if submissions:
+        return commands.status.submissions(workspace)
+    return commands.status.status(workspace, verbose=verbose)
 
 
 @command

@@ -24,6 +24,20 @@ _RATES = f"""
     from {{side}}.marts.rates, range(11) as cell(duration) where cause = 'all' group by all
 """
 
+# The whole movement, with each rate weighted where its claims were diagnosed. A longer delay raises the first year's
+# rates most, and by duration at settlement many of their claims would count for the second.
+_TOTALS = f"""
+    select {_GROUP}, sum(weight * b.q) / sum(weight * a.q) - 1
+    from (
+        select {_GROUP}, greatest(least(age, 109), 18) as age, observable_life_years as weight,
+            least(regexp_extract(duration_band, '[0-9]+')::integer, 10) as duration
+        from later.marts.crude_rates where duration_band != 'all'
+    )
+    join ({_RATES.format(side="earlier")}) a using ({_GROUP}, age, duration)
+    join ({_RATES.format(side="later")}) b using ({_GROUP}, age, duration)
+    group by all
+"""
+
 # The office-years up to which the office's exposure is the same on both sides.
 _SAME_EXPOSURE = """
     select office, year
@@ -100,9 +114,9 @@ def _delay_effects(old: pd.DataFrame, new: pd.DataFrame, same_exposure: pd.DataF
 
 
 def _parts(
-    old: pd.DataFrame, new: pd.DataFrame, delay: pd.Series | float, changed: list[str], settings_moved: bool
+    old: pd.DataFrame, new: pd.DataFrame, delay: pd.Series | float, changed: list[str]
 ) -> list[tuple[str, str | None, float]]:
-    """One group's parts, which add up to the last of them."""
+    """The parts of one group's movement that can be estimated."""
 
     def level(rows: pd.DataFrame) -> float:
         return float(rows["claims"].sum() / rows["by_earlier"].sum()) if rows["by_earlier"].sum() else 0.0
@@ -124,12 +138,7 @@ def _parts(
         pools["years added", None] = pd.concat([with_later(changed), added])
     levels = [level(old), *map(level, pools.values())]
     moves = [(after - before) / levels[0] for before, after in pairwise(levels)]
-    total = float(new["by_later"].sum() / new["by_earlier"].sum() - 1)
-    return [
-        *((*cause, move) for cause, move in zip(pools, moves, strict=True)),
-        ("settings" if settings_moved else "curve", None, total - sum(moves)),
-        ("total", None, total),
-    ]
+    return [(*cause, move) for cause, move in zip(pools, moves, strict=True)]
 
 
 def rate_movements(connection: Connection, changed: list[str], settings: list[str]) -> list[dict[str, Any]]:
@@ -140,10 +149,16 @@ def rate_movements(connection: Connection, changed: list[str], settings: list[st
         bool(changed) or set(old["year"]) != set(new["year"]) or any(key.startswith(_MOVE_DELAY) for key in settings)
     )
     settings_moved = any(key.startswith(_MOVE_RATES) for key in settings)
+    # Crude rates are of all business, on lives. Other graduations are weighted by their cells of settlement.
+    is_whole = _graduated_business(connection, "later") == ("true", "")
+    totals = {row[:-1]: row[-1] for row in connection.execute(_TOTALS).fetchall()} if is_whole else {}
     rows = []
     for group, later in new.groupby(list(GROUP)):
         earlier = old[(old[list(GROUP)] == list(group)).all(axis=1)]
         if earlier["claims"].sum() and later["by_earlier"].sum():
             delay = _delay_effects(earlier, later, same_exposure) if refitted else 1.0
-            rows += [(*group, *part) for part in _parts(earlier, later, delay, changed, settings_moved)]
+            parts = _parts(earlier, later, delay, changed)
+            total = totals.get(group) or float(later["by_later"].sum() / later["by_earlier"].sum() - 1)
+            rest = ("settings" if settings_moved else "curve", None, total - sum(move for _, _, move in parts))
+            rows += [(*group, *part) for part in (*parts, rest, ("total", None, total))]
     return [dict(zip(_COLUMNS, row, strict=True)) for row in rows]

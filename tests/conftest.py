@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from importlib import metadata
 from pathlib import Path
 
 import pytest
@@ -10,20 +11,31 @@ from support.outside import outside_data
 
 from quadrennium.assets.resources.process import tune
 
+ROOT = Path(__file__).parents[1]
 tune()
 # Spares each workspace and each process its own parse of the dbt project.
-os.environ.setdefault("QUAD_DBT_CACHE", str(Path(__file__).parents[1] / ".dbt_cache"))
+os.environ.setdefault("QUAD_DBT_CACHE", str(ROOT / ".dbt_cache"))
+
+
+def version_of_everything():
+    """Of the product, its libraries and the tests, which are all that a shared workspace is made from."""
+    from quadrennium.assets.workspace.snapshot import code_version
+    from quadrennium.assets.workspace.storage import digest, sha256
+
+    sources = [*ROOT.glob("orchestration/**/*.py"), *ROOT.glob("tests/**/*.py"), *ROOT.glob("tests/data/**/*")]
+    libraries = sorted(f"{library.name} {library.version}" for library in metadata.distributions())
+    return digest(code_version(), libraries, [sha256(path) for path in sorted(sources) if path.is_file()])
 
 
 @pytest.fixture(scope="session")
-def once(tmp_path_factory):
-    """Fills and runs a workspace, unless another pytest-xdist worker has. QUAD_TEST_WORKSPACES keeps them."""
+def once():
+    """Fills and runs a workspace, unless another worker or an earlier session with the same code has."""
     from support.workspaces import run
 
-    own = tmp_path_factory.getbasetemp()
-    shared = Path(
-        os.environ.get("QUAD_TEST_WORKSPACES") or (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own)
-    )
+    kept = Path(os.environ.get("QUAD_TEST_WORKSPACES") or ROOT / "build" / "test_workspaces")
+    shared = kept / f"version-{version_of_everything()}"
+    for older in set(kept.glob("version-*")) - {shared}:
+        shutil.rmtree(older, ignore_errors=True)
     shared.mkdir(parents=True, exist_ok=True)
 
     def build(name, fill):

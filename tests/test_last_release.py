@@ -40,11 +40,14 @@ def test_every_setting_is_kept():
     assert released("setting") - {f"[{name}] {key.name}" for name, _, keys in sections() for key in keys} == set()
 
 
-def test_every_mart_and_column_is_kept(worked_case):
-    columns = query(
-        worked_case, "select table_name || '.' || column_name from duckdb_columns() where schema_name = 'marts'"
-    )
-    assert released("mart") - set(columns.iloc[:, 0]) == set()
+@pytest.mark.parametrize(("kind", "schema"), [("mart", "marts"), ("analysis", "analysis")])
+def test_every_mart_and_column_is_kept(worked_case, kind, schema):
+    columns = f"select table_name || '.' || column_name from duckdb_columns() where schema_name = '{schema}'"
+    assert released(kind) - set(query(worked_case, columns).iloc[:, 0]) == set()
+
+
+def test_no_kind_of_released_name_goes_unchecked():
+    assert {line.split()[0] for line in RELEASED} == {"quad", "setting", "mart", "analysis", "python"}
 
 
 def arguments_of(thing):

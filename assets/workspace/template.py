@@ -15,6 +15,7 @@ from quadrennium.assets.workspace.ledger import Ledger
 from quadrennium.assets.workspace.settings import Settings, section_in
 from quadrennium.expectations.contract import template_columns
 from quadrennium.models.errors import QuadError
+from quadrennium.models.section import OLDER
 from quadrennium.models.vocabulary import KINDS
 
 # Tables whose keys are the user's own.
@@ -30,6 +31,10 @@ class Key:
     # As TOML; None where leaving the key out has a meaning.
     default: str | None
     description: str
+
+    @property
+    def is_older(self) -> bool:
+        return self.description.startswith(OLDER)
 
 
 def toml_key(key: str) -> str:
@@ -66,7 +71,7 @@ def sections() -> Iterator[tuple[str, str, list[Key]]]:
 
 
 def settings_template(given: dict[str, dict[str, Any]]) -> str:
-    """Every setting as a comment, but for those `given` by heading."""
+    """Every current setting as a comment, but for those `given` by heading."""
     lines = [
         "# Remove the # before a setting, and before its heading, to change it. The values shown are the defaults."
     ]
@@ -78,7 +83,7 @@ def settings_template(given: dict[str, dict[str, Any]]) -> str:
             f"{'' if values else '# '}[{heading}]",
             *textwrap.wrap(about, 118, initial_indent="## ", subsequent_indent="## "),
         ]
-        for key in keys:
+        for key in (key for key in keys if key.name in values or not key.is_older):
             lines += ["", *textwrap.wrap(key.description, 118, initial_indent="## ", subsequent_indent="## ")]
             lines.append(
                 f"{key.name} = {toml(values[key.name])}"

@@ -33,7 +33,7 @@ def by_month(payments: pd.DataFrame, lines: list[str], given: date | None) -> tu
     """Increments up to the end of the last whole month, since no factor fits a shorter one."""
     months = payments.assign(origin=payments["origin"].str[:7], development=payments["development"].str[:7])
     for row, day in first_of(payments.loc[months["development"] < months["origin"], "development"]):
-        raise fault(row, "development", f"{day} is before its origin, {payments.at[row, 'origin']}. Correct it.")
+        raise fault(row, "development", f"{day} is before its origin, {payments['origin'][row]}. Correct it.")
     began, paid = pd.to_datetime(payments["origin"]), pd.to_datetime(payments["development"])
     if given is None:
         _refuse_strays(began, paid)

@@ -1,6 +1,7 @@
 """A file of triangles, long or wide, as one row for each line, origin and development."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -254,7 +255,7 @@ def _with_periods(cells: pd.DataFrame) -> pd.DataFrame:
 def _refuse_odd_periods(written: pd.Series, meant: pd.Series) -> None:
     """Among calendar periods, the row to blame is the one that is unlike the rest."""
     if meant.str.isdigit().mean() < 0.5:
-        for row, text in first_of(written[meant.isin(out_of_form(meant.value_counts().to_dict()))]):
+        for row, text in first_of(written[meant.isin(out_of_form(Counter(meant)))]):
             problem = f"is not a date or a period like the others, such as {quoted(written.mode()[0])}. Correct it."
             raise fault(row, str(written.name), f"{quoted(text)} {problem}")
 

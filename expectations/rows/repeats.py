@@ -42,7 +42,7 @@ def check_repeats(
             if rule.name == "default_date_heap" and rule.field in given:
                 dated = lives
                 # The dates that we assumed ourselves are bound to heap.
-                if rule.field in assumed_rows:
+                if rule.field and rule.field in assumed_rows:
                     connection.register("assumed", pa.table({"source_row": assumed_rows[rule.field]}))
                     dated = f"(from {lives} anti join assumed using (source_row))"
                 _heaps(connection, dated, rule, checks.heap_rows, tally)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from quadrennium.models.section import SettingsSection
+from quadrennium.models.section import OLDER, SettingsSection
 
 Family = Literal["auto", "burr", "lognormal", "gb2", "flexible", "none"]
 DelayFactor = Literal["office", "cause", "duration", "year"]
@@ -68,13 +68,17 @@ class DelaySettings(SettingsSection):
         description="By office, the years that start after a fault line, in place of those found; [] for none.",
     )
     by_office: bool = Field(
-        default=False, description="Whether an office with enough claims uses its own distribution."
+        default=False,
+        description=f'{OLDER} `varies_by` with "office". It gives an office with enough claims a curve of its own.',
     )
     credible_claims: int = Field(
-        default=500, ge=10, description="The fewest claims in the sample for an office to use its own distribution."
+        default=500,
+        ge=10,
+        description=f"{OLDER} `varies_by`, which needs no threshold. It is the fewest claims for `by_office`.",
     )
     stand_alone_without_deaths: bool = Field(
-        default=False, description="Whether stand-alone business uses a distribution fitted without death claims."
+        default=False,
+        description=f'{OLDER} `varies_by` with "cause". It gives stand-alone business a curve fitted without deaths.',
     )
 
     @property

@@ -117,7 +117,7 @@ def _counted_from_origin(cells: pd.DataFrame, began: pd.Series, valued: pd.Serie
         )
     rows = valued.value_counts().sort_index().to_numpy()
     if len(gaps) > 1 and gaps[-1] > gaps[:-1].max() and rows[-1] == 1 and rows[-2] > 2:
-        origin, valuation = cells.loc[valued.idxmax(), ["origin", "development"]]
+        origin, valuation = (cells[name].get(valued.idxmax()) for name in ("origin", "development"))
         raise QuadError(
             f"Only origin {origin} has a row at {valuation}, well after the other valuations, and it would set the "
             "valuation date. Correct the row. If it is right, give the other origins a row at that valuation too."
@@ -192,7 +192,7 @@ def short_of_diagonal(cells: pd.DataFrame, table: pd.DataFrame, diagonal: float)
     """Whether each origin lacks a cell that lies between its last value and the latest diagonal."""
     starts = cells.groupby("origin", observed=True)[["start"]].min().to_numpy()
     passed = (starts + table.columns.to_numpy()).round(6) <= diagonal
-    return (table.bfill(axis=1).isna() & passed).any(axis=1)
+    return pd.Series((table.bfill(axis=1).isna() & passed).any(axis=1))
 
 
 def without_future_zeros(cells: pd.DataFrame, cumulative: bool) -> tuple[pd.DataFrame, list[str]]:

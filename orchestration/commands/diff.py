@@ -54,6 +54,8 @@ def _show(found: dict[str, Any]) -> None:
     _section("Graduated ultimate rates", found["rates"], rates)
     title = "Movement in graduated rates, averaged over ages and durations, by its estimated causes"
     _section(title, found["rate_movements"], {"change": _CHANGE})
+    if found["rate_movements"]:
+        show("Each part may be out by about a tenth of its size. Those errors fall to `curve` or `settings`.")
 
 
 def diff(folder: Path, old: str, new: str | None) -> Answer:

@@ -5,10 +5,6 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from quadrennium.assets.planning.built import Built
-from quadrennium.assets.planning.graph import WHOLE, Graph
-from quadrennium.assets.planning.inputs import Inputs
-from quadrennium.assets.planning.staleness import Stale, Staleness
 from quadrennium.assets.workspace.coverage import Coverage
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import Submission
@@ -17,9 +13,8 @@ from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import read_cache
 from quadrennium.expectations.findings import Finding
 from quadrennium.orchestration.answers import Answer
+from quadrennium.orchestration.plan import show_plan
 from quadrennium.orchestration.terminal import plain, show, show_table
-
-_LISTED = 8
 
 
 def tell_rejection(coverage: Coverage, submission: Submission, say: Callable[[str], None]) -> None:
@@ -89,61 +84,6 @@ def results_behind(workspace: Workspace) -> str:
     return "No results are published yet. `quad run` makes them."
 
 
-def _some(items: list[str], joiner: str) -> str:
-    return joiner.join(items[:_LISTED]) + (f" and {len(items) - _LISTED} more" if len(items) > _LISTED else "")
-
-
-def _show_stage(stale: dict[str, Stale]) -> None:
-    """Partitions that share their reasons share a line, and whole tables share one line."""
-    lines: dict[tuple[str, str], list[str]] = {}
-    for asset, partitions in stale.items():
-        for partition, reasons in partitions.items():
-            if partition != WHOLE and reasons:
-                lines.setdefault((asset, _some(reasons, "; ")), []).append(str(partition))
-    for (asset, why), names in lines.items():
-        show(f"      {asset} of {_some(names, ', ')}: {why}")
-    if reasons := list(dict.fromkeys(why for partitions in stale.values() for why in partitions.get(WHOLE, ()))):
-        show(f"      {_some(reasons, '; ')}")
-
-
-def _graph(snapshot: Snapshot, built: Built) -> Graph:
-    """The last run's, unless a model has been added or changed since, which takes Dagster and dbt to read."""
-    if built.graph:
-        return built.graph
-    from quadrennium.orchestration.definitions import stages_and_graph
-
-    return stages_and_graph(snapshot.workspace)[1]
-
-
-def _show_plan(snapshot: Snapshot) -> bool:
-    """Gives whether everything is up to date."""
-    built = Built.of(snapshot)
-    if snapshot.inbox.arrivals:
-        show(f"New in the inbox: {_some([arrival.path for arrival in snapshot.inbox.arrivals], ', ')}")
-    if built.reset_because:
-        show(f"Out of date: everything, because {built.reset_because}.")
-        return False
-    graph = {} if built.is_up_to_date(snapshot) else _graph(snapshot, built)
-    by_stage: dict[str, dict[str, Stale]] = {}
-    for name, stale in Staleness(graph, Inputs.of(snapshot), built).outstanding().items():
-        by_stage.setdefault(graph[name].title, {})[name] = stale
-    if not by_stage:
-        show("Everything is up to date.")
-        return True
-    unread = len(snapshot.coverage.verdicts) < len(snapshot.coverage.submissions)
-    show("Out of date" + (", if the files not yet read are accepted:" if unread else ":"))
-    waiting = [title for title, stale in by_stage.items() if not any(any(why.values()) for why in stale.values())]
-    for title in by_stage:
-        if title not in waiting:
-            show(f"  {title}")
-            _show_stage(by_stage[title])
-    if waiting:
-        show("Then, if what they read has changed:")
-        for title in waiting:
-            show(f"  {title}")
-    return False
-
-
 def _state(snapshot: Snapshot, up_to_date: bool) -> Answer:
     coverage = snapshot.coverage
     grid = [{"office": k.office, "year": k.year, "status": coverage.year_status(k)} for k in coverage.office_years]
@@ -151,14 +91,14 @@ def _state(snapshot: Snapshot, up_to_date: bool) -> Answer:
     return Answer("done", {"up_to_date": up_to_date, "new_files": new_files, "office_years": grid} | problems(snapshot))
 
 
-def dry_run(folder: Path) -> Answer:
+def dry_run(folder: Path, *, verbose: bool = False) -> Answer:
     snapshot = Snapshot.read(Workspace.at(folder))
-    up_to_date = _show_plan(snapshot)
+    up_to_date = show_plan(snapshot, verbose=verbose)
     tell_problems(snapshot, show)
     return _state(snapshot, up_to_date)
 
 
-def status(folder: Path) -> Answer:
+def status(folder: Path, *, verbose: bool = False) -> Answer:
     snapshot = Snapshot.read(Workspace.at(folder))
     coverage = snapshot.coverage
     states = {(key.office, key.year): coverage.year_status(key) for key in coverage.office_years}
@@ -175,7 +115,7 @@ def status(folder: Path) -> Answer:
     show()
     tell_missing(coverage, show)
     tell_problems(snapshot, show)
-    if not (up_to_date := _show_plan(snapshot)):
+    if not (up_to_date := show_plan(snapshot, verbose=verbose)):
         show(results_behind(snapshot.workspace))
     return _state(snapshot, up_to_date)
 

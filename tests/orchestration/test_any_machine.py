@@ -138,7 +138,11 @@ def test_a_folder_whose_files_move_out_is_as_open_as_its_parent(tmp_path):
 @pytest.mark.parametrize("parent_dies_first", [False, True])
 def test_no_child_outlives_the_server(tmp_path, parent_dies_first):
     child = "import os, pathlib, time; pathlib.Path(f'{os.getpid()}.pid').touch(); time.sleep(300)"
-    parent = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {child!r}], start_new_session=True)"
+    parent = f"""if True:
+        import signal, subprocess, sys
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        subprocess.run([sys.executable, "-c", {child!r}], start_new_session=True)
+    """
     with closing(ProcessTree([sys.executable, "-c", parent], os.environ, tmp_path)) as tree:
         while not (found := list(tmp_path.glob("*.pid"))):
             time.sleep(0.05)

@@ -207,7 +207,7 @@ def test_the_manuals_example_stage_runs_and_follows_what_it_reads(root, add_stag
     large = value(root, "select count(*) from claims where claim_amount > 50000")
     assert 0 < large == value(root, "select count(*) from large_claims")
     edit_settings(root, "50000]", "60000]")
-    assert "Listing large claims\n      [bands] settings changed" in quad("status", "-w", root).stdout
+    assert "Listing large claims\n      [bands] settings changed" in quad("status", "--verbose", "-w", root).stdout
 
 
 @pytest.mark.parametrize(

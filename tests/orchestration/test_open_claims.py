@@ -117,11 +117,17 @@ def test_the_headline_moves_and_says_why_and_the_data_is_not_blamed(backlog):
     assert query(backlog, "from findings where level != 'warning' and rule like 'claim%'").empty
 
 
-def test_a_list_that_is_cut_short_later_gives_what_a_fresh_run_does(backlog, tmp_path):
-    root = copy(backlog, tmp_path / "again")
-    path = root / "inbox/A/claims_2006.csv"
-    pd.read_csv(path).query("status != 'pending' or index % 3 == 0").to_csv(path, index=False)
-    run(root)
+@pytest.fixture(scope="module")
+def cut_short(once, backlog):
+    def fill(root):
+        path = copy(backlog, root) / "inbox/A/claims_2006.csv"
+        pd.read_csv(path).query("status != 'pending' or index % 3 == 0").to_csv(path, index=False)
+
+    return once("cut_short", fill)
+
+
+def test_a_list_that_is_cut_short_later_is_no_longer_relied_on(backlog, cut_short):
+    root = cut_short
     assert query(root, "select verdict from open_claim_lists")["verdict"].tolist() == ["partial", "backlog"]
     assert (
         value(root, "select count(*) from notes where office = 'A' and message like '%backlog, or missing data%'") == 1
@@ -129,10 +135,14 @@ def test_a_list_that_is_cut_short_later_gives_what_a_fresh_run_does(backlog, tmp
     with open_warehouse(backlog) as before, open_warehouse(root) as after:
         [warning] = editions.differences(editions.Edition.read(before), editions.Edition.read(after), "first")
     assert "claims of A in 200" in warning
+
+
+@pytest.mark.slow
+def test_it_then_gives_what_a_fresh_run_does(cut_short, tmp_path):
     (fresh := tmp_path / "fresh").mkdir()
-    copy_inputs(root, fresh)
+    copy_inputs(cut_short, fresh)
     run(fresh)
-    assert not differences(root, fresh, PROVENANCE)
+    assert not differences(cut_short, fresh, PROVENANCE)
 
 
 def copy_inputs(root, target):

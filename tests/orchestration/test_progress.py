@@ -29,10 +29,12 @@ def counts():
 
 
 @pytest.mark.long
-def test_each_stage_keeps_one_rising_count(demo, tmp_path, counts):
+def test_one_thread_in_little_memory_gives_the_same_marts_and_each_stage_one_rising_count(demo, tmp_path, counts):
     root = copy(demo, tmp_path / "demo")
     remove(root / ".quad")
+    edit_settings(root, "\n[run]", "\n[run]\nmemory_gb = 0.25\nthreads = 1")
     run(root)
+    assert differences(demo, root) == {}
     for stage, heard in counts.items():
         assert len({total for _, total in heard}) <= 1, stage
         assert all(earlier <= later for (earlier, _), (later, _) in pairwise(heard)), stage

@@ -22,6 +22,8 @@ def warehouse(connection, side, offices, settling):
         create table experience as select {cell}, 2005 as year, *, life_years * 0.5 as expected_diagnosed,
             expected_diagnosed * {settling} as expected_settled
         from (values {rows}) as given(office, life_years, settled);
+        create view crude_rates as select *, '0' as duration_band, life_years as observable_life_years
+        from {side}.marts.experience;
         create view exposure_by_age as from {side}.marts.experience;
     """)
 
@@ -53,8 +55,7 @@ def test_the_parts_agree_with_making_each_change_alone(demo, tmp_path):
     path = max(root.glob("inbox/*/claims_2005.csv"), key=lambda path: path.stat().st_size)
     path.write_text("".join(path.read_text().splitlines(keepends=True)[:-80]))
     run(root)
-    # The split takes claims at settlement, while a graduation uses the dates of diagnosis that it has.
-    assert split("first", "delay") == pytest.approx(by_delay, abs=0.02)
+    assert split("first", "delay") == pytest.approx(by_delay, abs=0.01)
     assert split("first", "office") == pytest.approx(split("second", "total"), abs=0.01)
 
 

@@ -50,10 +50,26 @@ def test_nothing_changed_runs_nothing(root):
     assert "up to date" in quad("status", "-w", root).stdout
 
 
+def test_status_gives_the_cause_in_the_users_words(root):
+    run(root)
+    (root / "warehouse.duckdb").unlink()
+    assert "because the published results have been changed or removed." in quad("status", "-w", root).stdout
+    add_settings(root, "[glm]\nstepwise = false")
+    assert (
+        "because [glm] settings changed.\nThe next run will redo:\n  Fitting the GLM\n"
+        in quad("status", "-w", root).stdout
+    )
+    quad("withdraw", "ELM-claims-2004-v1", "-w", root)
+    assert "; ELM-claims-2004-v1 is withdrawn." in quad("status", "-w", root).stdout
+
+
 def test_a_census_touches_its_two_years(root):
     drop_last_row(root / "inbox/ASH/inforce_2004.csv")
     plan = quad("run", "--dry-run", "-w", root).stdout
-    assert "exposure of ASH 2003, ASH 2004: inforce_2004 changed" in plan
+    assert "because ASH has sent inforce_2004.csv." in plan and "exposure and off rates, for ASH 2003, ASH 2004" in plan
+    assert len(plan.splitlines()) < 10 and "int_" not in plan
+    in_full = quad("status", "--verbose", "-w", root).stdout
+    assert "int_exposure of ASH 2003, ASH 2004: inforce_2004 changed" in in_full
     ran = materialisations(root)
     assert partitions(ran, "typed_files") == {"ASH|2004"}
     assert partitions(ran, "int_exposure") == {"ASH|2003", "ASH|2004"}

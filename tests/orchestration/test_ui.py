@@ -60,7 +60,6 @@ def test_partitions_and_checks_show_what_quad_run_did(page):
     sees(page, "Succeeded")
 
 
-@pytest.mark.slow
 def test_the_job_launched_there_publishes(page, root):
     edit_settings(root, "Worked case", "From the browser")
     page.goto("/locations/quadrennium.orchestration.definitions/jobs/refresh/playground")

@@ -1,8 +1,8 @@
 models:
   - name: ae_by_band
     description: >-
-      Actual over expected on the three bases. One row per benefit type, sex, smoker status, age band and duration
-      band.
+      An older name. Use `age_duration_results`, which has limits, or sum `analysis.experience`. Actual over expected
+      on the three bases. One row per benefit type, sex, smoker status, age band and duration band.
     data_tests:
       - one_row_per:
           arguments:

@@ -1,6 +1,8 @@
 models:
   - name: ae_by_factor
-    description: Actual over expected on the three bases. One row per benefit type, factor and level.
+    description: >-
+      An older name. Use `actual_expected`, which has limits, or sum `analysis.experience`. Actual over expected on
+      the three bases. One row per benefit type, factor and level.
     data_tests:
       - one_row_per:
           arguments:

@@ -1,6 +1,8 @@
 models:
   - name: ae_by_group
-    description: Actual over expected on the three bases. One row per benefit type, sex and smoker status.
+    description: >-
+      An older name. Use `actual_expected`, which has limits, or sum `analysis.experience`. Actual over expected on
+      the three bases. One row per benefit type, sex and smoker status.
     data_tests:
       - one_row_per:
           arguments:

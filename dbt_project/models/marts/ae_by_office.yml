@@ -1,6 +1,8 @@
 models:
   - name: ae_by_office
-    description: Actual over expected on the three bases. One row per office.
+    description: >-
+      An older name. Use `office_results`, which has limits, or sum `analysis.experience`. Actual over expected on the
+      three bases. One row per office.
     data_tests:
       - one_row_per:
           arguments:

@@ -1,8 +1,8 @@
 models:
   - name: ae_by_table
     description: >-
-      Actual over expected on the three bases, against each standard table. One row per table, cause, benefit
-      type, sex and smoker status.
+      An older name. Use `table_results`, which has limits. Actual over expected on the three bases, against each
+      standard table. One row per table, cause, benefit type, sex and smoker status.
     data_tests:
       - one_row_per:
           arguments:

@@ -1,6 +1,8 @@
 models:
   - name: ae_by_year
-    description: Actual over expected on the three bases. One row per benefit type and year.
+    description: >-
+      An older name. Use `actual_expected`, which has limits, or sum `analysis.experience`. Actual over expected on
+      the three bases. One row per benefit type and year.
     data_tests:
       - one_row_per:
           arguments:

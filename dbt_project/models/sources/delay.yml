@@ -317,8 +317,8 @@ sources:
 
       - name: delay_regression
         description: >-
-          One Burr fit in which office, cause and band of sum assured each multiply the scale. One row per factor and
-          level.
+          An older name. Use `delay_terms`, which is what the results rest on. One Burr fit in which office, cause and
+          band of sum assured each multiply the scale, for levels with 20 claims. One row per factor and level.
         data_tests:
           - one_row_per:
               arguments:

@@ -249,4 +249,5 @@ def test_thin_and_patchy_data_never_crashes(seed):
     assert np.allclose(rows.groupby("claim_id")["share"].sum(), 1)
     assert not (rows[["to_ultimate", "to_ultimate_amount"]] < 1 - 1e-12).any().any()
     assert not any(np.isinf(frame.select_dtypes("float")).any().any() for frame in result.marts.values())
-    assert result.notes or rows["to_ultimate"].notna().all()
+    is_said = any("not developed to ultimate" in note.message for note in result.notes)
+    assert is_said or rows["to_ultimate"].notna().all()

@@ -92,10 +92,14 @@ def test_it_still_does_at_age_nearest_with_many_claims_beyond_the_graduated_ages
 
 
 def test_the_routes_agree(marts):
-    rates = marts["graduation_routes"].query("benefit_type == 'accelerated' and age == 47 and duration == 0")
-    mu = rates.pivot(index=["sex", "smoker"], columns="route", values="mu")
-    assert list(mu) == ["diagnosed", "likelihood", "settled", "whittaker_henderson"]
-    assert mu.div(mu["likelihood"], axis=0).to_numpy() == pytest.approx(1, abs=0.15)
+    rates = marts["graduation_routes"].query("benefit_type == 'accelerated' and 32 <= age <= 58")
+    mu = rates.pivot(index=["sex", "smoker", "duration", "age"], columns="route", values="mu")
+    assert list(mu) == ["diagnosed", "likelihood", "settled", "whittaker_henderson"] and len(mu) == 4 * 6 * 27
+    gaps = np.log(mu[["diagnosed", "settled"]].div(mu["likelihood"], axis=0))
+    for level in (["sex", "smoker"], "duration"):
+        assert gaps.groupby(level).mean().to_numpy() == pytest.approx(0, abs=0.02)
+    # The settled route follows its base table from age to age.
+    assert gaps["diagnosed"].std() < 0.02 and gaps["settled"].std() < 0.05
 
 
 def test_longer_delays_mean_higher_rates(marts):

@@ -29,7 +29,10 @@ def test_the_fit_is_the_most_likely_one():
     assert found.coefficients == pytest.approx(theirs.x, abs=1e-5)
 
 
-@pytest.mark.parametrize(("claims", "spread"), [(500, 0.1), (2000, 0.1), (2000, 0.3), (20_000, 0.1)])
+@pytest.mark.parametrize(
+    ("claims", "spread"),
+    [(500, 0.1), (2000, 0.3), *(pytest.param(claims, 0.1, marks=pytest.mark.slow) for claims in (2000, 20_000))],
+)
 def test_it_predicts_a_later_year_better_than_a_wrong_basis_or_the_one_way_results(claims, spread):
     rng, cells, errors, held = np.random.default_rng(claims), book(claims), [], 0
     later = coming_year(cells)
@@ -56,7 +59,7 @@ def test_it_predicts_a_later_year_better_than_a_wrong_basis_or_the_one_way_resul
     assert held >= 0.88 * RUNS
 
 
-@pytest.mark.parametrize("claims", [200, 2000, 20_000])
+@pytest.mark.parametrize("claims", [2000, *(pytest.param(n, marks=pytest.mark.slow) for n in (200, 20_000))])
 def test_a_right_basis_moves_by_no_more_than_chance(claims):
     """Chance is the standard error of a line through the yearly A/Es, at the year that is costed."""
     rng, cells = np.random.default_rng(claims), book(claims)

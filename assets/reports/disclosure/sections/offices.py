@@ -109,14 +109,16 @@ def by_name(view: View) -> Section:
 
 def _funnel(view: View, found: list[Row]) -> Chart | None:
     """Each office has limits of its own, which no one curve could join. So the marks carry the verdicts."""
-    if len(found) < 2:
+    if len(found) < 2 or not any(row["actual"] for row in found):
         return None
     claims, expected = (sum(row[name] for row in found) for name in ("actual", "expected"))
     sizes = [row["expected"] for row in found]
     along = np.geomspace(0.8 * min(sizes), min(1.03 * max(sizes), (max(sizes) + expected) / 2), 40)
     confidence = view.settings.results.funnel_confidence
     series = [
-        Series(f"{confidence:.0%} limits of chance", "dashes", limit.tolist(), along.tolist(), colour=6)
+        Series(
+            f"{confidence:.0%} limits of chance", "dashes", list(map(figure, limit.tolist())), along.tolist(), colour=6
+        )
         for limit in funnel(claims, along / expected, along, confidence)
     ]
     for verdict, colour in (("in_line", 0), ("heavier", 1), ("lighter", 2)):
