@@ -60,7 +60,7 @@ def words(demo, changed, *, instead=None, fit=True, **rules):
             ["a Burr curve, stretched for each claim's office and cause", "pattern of development by office and cause"],
             [*ONE_DELAY, "own curve"],
         ),
-        ({"varies_by": []}, ONE_DELAY, ["stretched", "vary by", "own curve"]),
+        ({"varies_by": []}, [*ONE_DELAY, "Half of the dated claims are"], ["stretched", "vary by", "own curve"]),
         (
             {"varies_by": [], "by_office": True, "credible_claims": 100, "stand_alone_without_deaths": True},
             ["An office with enough claims has its own curve", "without deaths", "vary by office and benefit type"],
@@ -72,7 +72,7 @@ def words(demo, changed, *, instead=None, fit=True, **rules):
         ({"model": "lognormal", "line_from_day": 900}, ["a lognormal curve", "line from day 900"], ["a Burr curve"]),
         (
             {"alpha": 0.8408, "lambda": 15281, "gamma": 2.0967},
-            [*ONE_DELAY, "It is given in the settings"],
+            [*ONE_DELAY, "It is given in the settings", "Half of claims are assumed to be"],
             ["It is fitted", "The limits also allow"],
         ),
         ({"model": "none"}, ["None: claims are", "Taken as the date of settlement."], ["curve, ", "one pattern"]),

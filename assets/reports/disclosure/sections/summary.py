@@ -158,9 +158,11 @@ def _trend(view: View) -> Iterator[str]:
 def _delay(view: View) -> Iterator[str]:
     fit = delay.central_fit(view)
     if fit and fit["model"] != "none":
-        verb = "are assumed to be" if fit["subset"] == "given" or view.settings.delay.fixed_from else "are"
+        assumed = fit["subset"] == "given" or view.settings.delay.fixed_from
+        # A fitted curve is of the dated claims, whose mix of offices may not be that of all claims.
+        claims = "claims are assumed to be" if assumed else "the dated claims are"
         yield (
-            f"Half of claims {verb} settled within {fit['median_days']:,.0f} days of diagnosis. "
+            f"Half of {claims} settled within {fit['median_days']:,.0f} days of diagnosis. "
             f"The mean delay is {fit['mean_days']:,.0f} days."
             + (f" The results allow for it to vary by {by}." if (by := varies_by(view)) else "")
         )
