@@ -3,9 +3,6 @@ import pytest
 from support.files import FORMS
 from support.workspaces import PROVENANCE, WORKED_CASE, add_settings, copy, differences, query, run, value
 
-# A claim's condition is kept in the office's own words, which some forms change.
-AS_WRITTEN = (*PROVENANCE, "condition")
-
 
 def test_every_cell_matches(worked_case):
     expected = pd.read_csv(WORKED_CASE / "expected.csv").set_index(["office", "year", "age", "duration"])
@@ -63,10 +60,13 @@ def saved_as(root, forms):
 @pytest.mark.long
 def test_a_different_form_for_each_file_gives_identical_marts(worked_case, tmp_path):
     forms = [name for name in FORMS if name != "dates_month_first"][2::3]
-    assert differences(worked_case, saved_as(tmp_path / "mixed", forms), AS_WRITTEN) == {}
+    assert differences(worked_case, saved_as(tmp_path / "mixed", forms), PROVENANCE) == {}
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_identical_marts(worked_case, tmp_path, form):
-    assert differences(worked_case, saved_as(tmp_path / form, [form] * 14), AS_WRITTEN) == {}
+    # A claim's condition is kept in the office's own words, which these forms change.
+    reworded = form.startswith("codes_") or form == "everything_at_once"
+    ignoring = (*PROVENANCE, "condition") if reworded else PROVENANCE
+    assert differences(worked_case, saved_as(tmp_path / form, [form] * 14), ignoring) == {}
