@@ -98,4 +98,6 @@ def test_a_withheld_fit_is_still_among_the_assumptions(demo):
 def test_undated_claims_that_have_their_own_pace(demo):
     slower = {"undated_delays": "select * replace (1.3 as ratio_in_use) from source.marts.undated_delays"}
     assert "same pace as the rest" in words(demo, {}, fit=False)
-    assert "same pace as the rest" not in words(demo, {}, fit=False, instead=slower)
+    text = words(demo, {}, fit=False, instead=slower)
+    assert "same pace as the rest" not in text
+    assert "Half of claims are settled" in text

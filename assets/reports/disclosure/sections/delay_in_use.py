@@ -69,8 +69,13 @@ def has_undated_scenarios(view: View) -> bool:
     return bool(view.marts.rows(f"select 1 from marts.delay_basis where scenario != '{CENTRAL}' limit 1"))
 
 
+def undated_differ(view: View) -> bool:
+    """If so, dated claims are weighted to stand for the undated ones in the fit."""
+    return bool(view.marts.rows("select 1 from marts.undated_delays where ratio_in_use != 1 limit 1"))
+
+
 def undated_pace(view: View) -> str:
     """A sentence on how fast claims with no date of diagnosis are taken to settle."""
-    if view.marts.rows("select 1 from marts.undated_delays where ratio_in_use != 1 limit 1"):
+    if undated_differ(view):
         return "Claims with no date of diagnosis are taken to settle at the pace that their dates of notification show."
     return "Claims with no date of diagnosis are taken to settle at the same pace as the rest."

@@ -13,7 +13,7 @@ from quadrennium.assets.reports.disclosure.sections import (
     proposal,
 )
 from quadrennium.assets.reports.disclosure.sections.basis import basis_in_words
-from quadrennium.assets.reports.disclosure.sections.delay_in_use import varies_by
+from quadrennium.assets.reports.disclosure.sections.delay_in_use import undated_differ, varies_by
 from quadrennium.assets.reports.disclosure.sections.liability import amount_owed, reserve_covers, total_owed
 from quadrennium.assets.reports.disclosure.sections.results import BASES_IN_WORDS
 from quadrennium.assets.reports.disclosure.sections.sensitivities import under_other_delays
@@ -158,9 +158,13 @@ def _trend(view: View) -> Iterator[str]:
 def _delay(view: View) -> Iterator[str]:
     fit = delay.central_fit(view)
     if fit and fit["model"] != "none":
-        assumed = fit["subset"] == "given" or view.settings.delay.fixed_from
-        # A fitted curve is of the dated claims, whose mix of offices may not be that of all claims.
-        claims = "claims are assumed to be" if assumed else "the dated claims are"
+        if fit["subset"] == "given" or view.settings.delay.fixed_from:
+            claims = "claims are assumed to be"
+        elif undated_differ(view):
+            claims = "claims are"
+        else:
+            # Their mix of offices may not be that of all claims.
+            claims = "the dated claims are"
         yield (
             f"Half of {claims} settled within {fit['median_days']:,.0f} days of diagnosis. "
             f"The mean delay is {fit['mean_days']:,.0f} days."
