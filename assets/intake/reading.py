@@ -64,7 +64,9 @@ def read_submission(task: Reading) -> None:
     from quadrennium.expectations.rows.exits import claims_from_exits
 
     submission, parquet = task.submission, task.target.with_suffix(".parquet")
-    if not task.file.is_file() or sha256(task.file) != submission.sha256:
+    # A file in the inbox may still change, so it is hashed once it has been read.
+    is_archived = task.file.name == submission.sha256
+    if not task.file.is_file() or (is_archived and sha256(task.file) != submission.sha256):
         raise damaged_in_archive(submission, task.file)
     result = examine(
         task.file,
@@ -82,7 +84,7 @@ def read_submission(task: Reading) -> None:
         memory_limit=f"{task.memory_gb * 1000:.0f}MB",
         threads=1,
     )
-    if task.file.name != submission.sha256 and sha256(task.file) != submission.sha256:
+    if not is_archived and sha256(task.file) != submission.sha256:
         raise QuadError(f"{task.file} changed while it was being read. Run again when it is whole.")
     if result.accepted and submission.kind == "policies" and task.mapping.claims_from_exits:
         target, where = task.target.with_name(task.target.name + Exits.SUFFIX), where_settings_go(submission.office)

@@ -15,6 +15,7 @@ from quadrennium.assets.workspace.storage import (
     read_checked,
     rename_durably,
     sha256,
+    sha256_of_each,
     write_checked,
 )
 from quadrennium.assets.workspace.writers import is_being_written
@@ -85,10 +86,9 @@ def _hashes(workspace: Workspace, paths: list[Path], settle_seconds: float, wait
     unread = [path for path in paths if not hashes[path]]
     if unread and wait:
         _wait_to_settle(workspace, unread, settle_seconds)
-    for path in unread:
-        if not is_being_written(path, workspace.settings_file):
-            content = sha256(path)
-            hashes[path] = content if file_signature(path) == signatures[path] else None
+    finished = [path for path in unread if not is_being_written(path, workspace.settings_file)]
+    for path, content in sha256_of_each(finished).items():
+        hashes[path] = content if file_signature(path) == signatures[path] else None
     if unread and wait:
         # A write within the same tick of the clock would leave the signature as it is.
         settled = [path for path in paths if hashes[path] and _quiet_seconds(path) > 0.05]

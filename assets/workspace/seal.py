@@ -8,14 +8,21 @@ from typing import Any
 
 from quadrennium.assets.workspace.inbox import file_signature
 from quadrennium.assets.workspace.layout import Workspace
-from quadrennium.assets.workspace.storage import read_cache, read_checked, remove, sha256, write_checked
+from quadrennium.assets.workspace.storage import (
+    HASHING_THREADS,
+    read_cache,
+    read_checked,
+    remove,
+    sha256,
+    sha256_of_each,
+    write_checked,
+)
 
 # Each file's signature and hash, by its path under .quad/.
 Hashes = dict[str, Any]
 _SEALED = ("typed/*", "build/**/*", "published_tables.json")
 _JSON = (".json", ".findings", ".results", ".result")
 _NAMED = 3
-_THREADS = 4
 
 
 def _stored(workspace: Workspace) -> dict[str, Path]:
@@ -92,7 +99,7 @@ def sealed(workspace: Workspace, warn: Callable[[str], None]) -> Iterator[None]:
     hashes, is_closed = _read(workspace)
     hashes = {name: both for name, both in hashes.items() if is_closed or not _has_changed(workspace, name, hashes)}
     expected = dict.fromkeys(_stored(workspace)) | {name: content for name, (_, content) in hashes.items()}
-    with ThreadPoolExecutor(_THREADS) as threads:
+    with ThreadPoolExecutor(HASHING_THREADS) as threads:
         are_sound = threads.map(_is_sound, (workspace.private / name for name in expected), expected.values())
         damaged = sorted(name for name, is_sound in zip(expected, are_sound, strict=True) if not is_sound)
     for name in damaged:
@@ -107,8 +114,10 @@ def sealed(workspace: Workspace, warn: Callable[[str], None]) -> Iterator[None]:
     finally:
         # On a full disk the seal stays open, which is safe.
         with suppress(OSError):
+            stored = _stored(workspace)
+            new = sha256_of_each([path for name, path in stored.items() if _has_changed(workspace, name, hashes)])
             now = {
-                name: [file_signature(path), sha256(path)] if _has_changed(workspace, name, hashes) else hashes[name]
-                for name, path in _stored(workspace).items()
+                name: [file_signature(path), new[path]] if path in new else hashes[name]
+                for name, path in stored.items()
             }
             _write(workspace, now, is_closed=True)

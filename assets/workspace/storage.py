@@ -7,17 +7,26 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
 AnyPath = TypeVar("AnyPath", bound=PurePath)
 
+HASHING_THREADS = 4
+
 
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def sha256_of_each(paths: Collection[Path]) -> dict[Path, str]:
+    """Several at a time, since hashing leaves Python free."""
+    with ThreadPoolExecutor(HASHING_THREADS) as threads:
+        return dict(zip(paths, threads.map(sha256, paths), strict=True))
 
 
 def digest(*parts: Any) -> str:

@@ -107,6 +107,21 @@ def test_a_store_that_a_killed_run_left_half_written_is_mended(tmp_path):
     assert stored_in(tmp_path) == ([], [])
 
 
+def test_only_the_results_that_changed_are_written_again(tmp_path):
+    (result,) = examined(tmp_path, CLAIMS, "claims_2005.csv").examination.results
+
+    def stored(*validations):
+        write_suite(tmp_path / "gx", "claims", file_suite("claims", Checks()).as_json(), validations)
+        return {file.stem: file for file in tmp_path.glob("gx/uncommitted/validations/claims/*/*/*.json")}
+
+    same = Validation("A", "same", result)
+    before = stored(same, Validation("A", "changed", result), Validation("Gone", "gone", result))
+    after = stored(same, Validation("A", "changed", result | {"success": True}))
+    assert {name: file == before[name] for name, file in after.items()} == {"same": True, "changed": False}
+    assert sorted(stored_in(tmp_path)[1]) == [False, True]
+    assert not list(tmp_path.rglob("Gone"))
+
+
 def test_the_library_is_not_loaded_until_there_is_a_suite_to_store():
     script = "import sys, quadrennium.expectations.store; sys.exit('great_expectations' in sys.modules)"
     subprocess.run([sys.executable, "-c", script], check=True)

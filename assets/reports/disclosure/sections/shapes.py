@@ -20,15 +20,17 @@ _CELLS = """
 _FEWEST_CLAIMS = 10
 
 
-def _relative(view: View, rows: list[Row]) -> dict[str, Row]:
-    """One level's results by band, with the ratio and its limits over the level's own ratio."""
+def _relative(view: View, rows: list[Row]) -> dict[tuple[str, str], Row]:
+    """Results by level and band, with the ratio and its limits over the level's own ratio."""
     cells = pd.DataFrame(rows).astype({"variance_ratio": float})
-    results = actual_expected(cells, ["band"], view.settings.results, margins=["band"])
-    results = results[results["basis"] == view.basis].set_index("band")
-    if not (whole := results[RATIO].get(ALL)):
-        return {}
-    results[[RATIO, "lower", "upper"]] /= whole
-    return {str(band): {str(name): value for name, value in row.items()} for band, row in results.iterrows()}
+    results = actual_expected(cells, ["level", "band"], view.settings.results, margins=["band"])
+    results = results[results["basis"] == view.basis].set_index(["level", "band"])
+    found = {(level, band): row for (level, band), row in zip(results.index, results.to_dict("records"), strict=True)}
+    return {
+        (level, band): {"claims": row["claims"], **{name: row[name] / whole for name in (RATIO, "lower", "upper")}}
+        for (level, band), row in found.items()
+        if (whole := found[level, ALL][RATIO])
+    }
 
 
 def _point(view: View, shape: str, band: str, result: Row | None, rows: list[Row]) -> list[Cell]:
@@ -49,14 +51,14 @@ def _shape(view: View, factor: str, shape: str) -> tuple[Chart, list[list[Cell]]
     order = "level_order, level, band_order, office, benefit_type, sex, smoker"
     found = [row for row in view.marts.rows(_CELLS, order, factor=factor, shape=shape) if view.leads(row)]
     bands = [view.cube.levels[cut] for cut in view.cube.factors[shape]]
+    results = _relative(view, found) if found else {}
     series: list[Series] = []
     lines: list[list[Cell]] = []
     for level in dict.fromkeys(row["level"] for row in found):
         if level == UNKNOWN or (not view.private and view.hides_level(factor, level)):
             continue
         rows = [row for row in found if row["level"] == level]
-        results = _relative(view, rows)
-        points = {band: _point(view, shape, band, results.get(band), rows) for band in bands}
+        points = {band: _point(view, shape, band, results.get((level, band)), rows) for band in bands}
         ratios, low, high = zip(*points.values(), strict=True)
         if sum(map(is_number, ratios)) > 1:
             series.append(Series(label(level), "points", ratios, lower=low, upper=high))
