@@ -15,9 +15,9 @@ from quadrennium.assets.planning.step import Step
 from quadrennium.assets.resources.build_database import Relation, content_of
 from quadrennium.assets.resources.database import Connection, create_table, identifier
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
+from quadrennium.assets.resources.workers import Workers
 from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace.settings import Investigation, Settings
-from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import digest
 from quadrennium.dbt_project.dictionary import mart_named, marts_of
 from quadrennium.models.analysis import Analysis
@@ -56,7 +56,10 @@ def store(analysis: Analysis, step: Step, workspace: OpenWorkspace) -> None:
     connection.commit()
 
 
-def _argument(name: str, kind: Any, settings: Sequence[str], snapshot: Snapshot, connection: Connection) -> Any:
+def _argument(name: str, kind: Any, settings: Sequence[str], workspace: OpenWorkspace, connection: Connection) -> Any:
+    snapshot = workspace.examined
+    if kind is Workers:
+        return workspace.workers
     if kind is pd.DataFrame:
         return Relation(connection, name).rows().df()
     if kind is Relation:
@@ -82,7 +85,8 @@ def analysis_stage(name: str, function: Callable[..., Analysis], *, ahead: bool 
     - a section of the settings, or a key of `[investigation]`;
     - `factors`, all those beyond the standard ones;
     - `investigation_years`, the first and the last;
-    - `named_files`, the paths of the files that its settings name, by the key that names each.
+    - `named_files`, the paths of the files that its settings name, by the key that names each;
+    - `workers`, to which it may hand a long calculation.
 
     With `ahead` it runs beside other stages, in a thread.
     """
@@ -97,12 +101,12 @@ def analysis_stage(name: str, function: Callable[..., Analysis], *, ahead: bool 
             settings.append(key)
         elif key in Investigation.model_fields:
             settings.append(f"investigation.{key}")
-        elif key != "named_files":
+        elif key not in ("named_files", "workers"):
             raise dg.DagsterInvalidDefinitionError(f"`{name}` takes `{key}`, which is neither a table nor a setting.")
 
     def prepare(workspace: OpenWorkspace) -> Callable[[], Analysis]:
         # A connection serves one thread, and holds the variables of the views that it reads.
-        sources = settings, workspace.examined, workspace.connection.cursor()
+        sources = settings, workspace, workspace.connection.cursor()
         return partial(function, **{key: _argument(key, kind, *sources) for key, kind in arguments.items()})
 
     if ahead:

@@ -7,6 +7,7 @@ from quadrennium.assets.planning.graph import WHOLE, Graph, Partition
 from quadrennium.assets.planning.inputs import Inputs
 from quadrennium.assets.planning.staleness import Stale, Staleness
 from quadrennium.assets.workspace.snapshot import Snapshot
+from quadrennium.models.errors import first_few
 from quadrennium.orchestration.terminal import plain, show
 
 # By stage, and then by asset.
@@ -19,7 +20,7 @@ _OF_THE_USER = re.compile(r"\[|the file of |(dbt|expectations|commentary)/")
 
 
 def _some(items: list[str], joiner: str) -> str:
-    return joiner.join(items[:_LISTED]) + (f" and {len(items) - _LISTED} more" if len(items) > _LISTED else "")
+    return first_few(items, _LISTED, joiner)
 
 
 def _graph(snapshot: Snapshot, built: Built) -> Graph:

@@ -89,11 +89,17 @@ class Workers:
 
         They are started if it will share out its `rows`. Otherwise one that is already running will serve.
         """
-        if not self._cluster and self.count > 1 and rows >= WORTH_SHARING:
-            self._start(most or self.count)
+        wanted = most or self.count
+        if not self._cluster and self.count > 1 and rows >= WORTH_SHARING and self._processes != wanted:
+            self._start(wanted)
         if self._pool:
             for _ in range(self._processes):
                 self._pool.submit(_import, modules)
+
+    def aside(self, work: Callable[..., Result], *arguments: object) -> Result:
+        """By a local worker, if one is running. Python then gets on with this process's other threads."""
+        with _explaining_a_kill():
+            return self._pool.submit(work, *arguments).result() if self._pool else work(*arguments)
 
     def as_they_come(self, work: Callable[[Task], None], tasks: Iterable[Task]) -> Iterator[Task]:
         """Local workers begin while this process makes the tasks, and it then helps. Gives each one when done."""

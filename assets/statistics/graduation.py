@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from quadrennium.assets.resources.build_database import Relation
+from quadrennium.assets.resources.workers import Workers
 from quadrennium.assets.statistics.standard_tables import StandardTables, reference_rates
 from quadrennium.assets.workspace.table_settings import TableSettings
 from quadrennium.dbt_project.dictionary import OWN_PREFIX
@@ -86,6 +87,7 @@ def graduate_rates(
     other_tables: dict[str, TableSettings],
     named_files: dict[str, Path],
     bands: Bands,
+    workers: Workers,
 ) -> Analysis:
     """Graduating rates."""
     choices = {
@@ -117,7 +119,7 @@ def graduate_rates(
         },
         reference=reference_rates(reference, named_files.get("graduation.reference"), age_basis) if reference else None,
     )
-    analysis = graduate_experience(data, graduation)
+    analysis = workers.aside(graduate_experience, data, graduation)
 
     cautions = list(_unknown_levels(graduation, segments, factors, investigation_years))
     # Without rates the transitions cannot be corrected at all.

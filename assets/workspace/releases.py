@@ -21,7 +21,7 @@ from quadrennium.assets.workspace.storage import (
     sha256,
     write_json,
 )
-from quadrennium.models.errors import QuadError
+from quadrennium.models.errors import QuadError, first_few
 
 MANIFEST = "release.json"
 
@@ -118,7 +118,7 @@ def altered_files(folder: Path) -> list[str]:
 def erased_from(folder: Path) -> str:
     """A sentence on the submissions that have been erased since the release was made, if any have."""
     erased = manifest_of(folder).get("erased", {})
-    names = ", ".join(list(erased)[:3]) + (f" and {len(erased) - 3} more" if len(erased) > 3 else "")
+    names = first_few(list(erased))
     return f"The rows of {names} were erased from “{folder.name}” at {max(erased.values())}." if erased else ""
 
 

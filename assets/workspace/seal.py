@@ -17,12 +17,12 @@ from quadrennium.assets.workspace.storage import (
     sha256_of_each,
     write_checked,
 )
+from quadrennium.models.errors import first_few
 
 # Each file's signature and hash, by its path under .quad/.
 Hashes = dict[str, Any]
 _SEALED = ("typed/*", "build/**/*", "published_tables.json")
 _JSON = (".json", ".findings", ".results", ".result")
-_NAMED = 3
 
 
 def _stored(workspace: Workspace) -> dict[str, Path]:
@@ -105,9 +105,8 @@ def sealed(workspace: Workspace, warn: Callable[[str], None]) -> Iterator[None]:
     for name in damaged:
         _discard(workspace, name)
     if damaged:
-        more = f" and {len(damaged) - _NAMED} more" if len(damaged) > _NAMED else ""
-        names = ", ".join(f".quad/{name}" for name in damaged[:_NAMED])
-        warn(f"Damaged or lost, and being rebuilt from the archive: {names}{more}.")
+        names = first_few([f".quad/{name}" for name in damaged])
+        warn(f"Damaged or lost, and being rebuilt from the archive: {names}.")
     _write(workspace, hashes, is_closed=False)
     try:
         yield
