@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from quadrennium.models.arrays import Floats, Ints
 from quadrennium.models.dates import NEAREST_DAYS, age_on, anniversary, new_year
-from quadrennium.models.settlement.kernel import Stretches, Weights, sorted_order
+from quadrennium.models.settlement.kernel import Stretches, Weights
 from quadrennium.models.settlement.window import STRETCHES, days_in
 from quadrennium.models.vocabulary import AgeBasis
 
@@ -135,8 +135,8 @@ def cohorts(lives: Lives, group_of_segment: Ints, year: int, basis: AgeBasis) ->
 
     parts = (group, age - age.min(), duration - duration.min(), *age_first.T)
     key = np.ravel_multi_index(parts, [int(part.max()) + 1 for part in parts])
-    sizes = np.bincount(key)
-    order, starts = sorted_order(key, np.cumsum(sizes) - sizes), np.append(0, np.cumsum(sizes[sizes > 0]))
+    order = np.argsort(key)
+    starts = np.flatnonzero(np.diff(key[order], prepend=-1, append=-1))
     heads = order[starts[:-1]]
     return Cohorts(
         year,

@@ -238,16 +238,6 @@ def find_rows(keys: Ints, slots: NDArray[np.int32], known: Ints, count: int) -> 
 
 
 @_compiled
-def sorted_order(keys: Ints, next_place: Ints) -> Ints:
-    """The positions that would sort `keys`. `next_place` starts as the number of keys below each, and is used up."""
-    order = np.empty(len(keys), np.int64)
-    for at, key in enumerate(keys):
-        order[next_place[key]] = at
-        next_place[key] += 1
-    return order
-
-
-@_compiled
 def add_rows(values: Floats, weights: Floats, groups: Ints, sums: Floats) -> None:
     """Add each row of `values`, times its weight, to its group's row of `sums`."""
     for row, group in enumerate(groups):
