@@ -7,7 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.delay_worlds import WORLDS, study
+from support.delay_scores import study
+from support.delay_worlds import WORLDS
 
 ERRORS = ["all, settled", "all, diagnosed", "duration 0, settled", "duration 0, diagnosed", "reserve", "chain ladder"]
 SHARES = ["reserve covered", "reserve's limits", "flexible chosen", "backlog noted"]

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from scipy import sparse, stats
 from support.claims import develop, simulate_claims
-from support.delay_worlds import WORLDS, Book, Investigation, World, delay_marts, sent
+from support.delay_scores import Investigation
+from support.delay_worlds import WORLDS, Book, World, delay_marts, sent
 
 from quadrennium.models.delay.chances import burr
 from quadrennium.models.delay.likelihood import Regression, Seen

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from support.claims import simulate_claims
-from support.delay_worlds import WORLDS, Book, Investigation, World, developed, fast, in_proportion, sent
+from support.delay_scores import Investigation
+from support.delay_worlds import WORLDS, Book, World, developed, fast, in_proportion, sent
 
 from quadrennium.models.development.falls import find_falls
 
