@@ -29,6 +29,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _NOISE = 2e-10
 # Multiplying by this, from the golden ratio, scatters keys evenly (Knuth's multiplicative hash).
 _SCATTER = 0x1E3779B97F4A7C15
+# An index with no sign spares the test for one that counts from the end.
+_place = np.uint64
 
 
 def _compiled(function: Function) -> Function:
@@ -126,7 +128,7 @@ def carry_cohorts(
     for at in range(len(chosen.cohort)):
         cohort, stretch, size = chosen.cohort[at], chosen.stretch[at], 0.0
         settled.fill(0.0)
-        for life in range(starts[cohort], starts[cohort + 1]):
+        for life in range(_place(starts[cohort]), _place(starts[cohort + 1])):
             start = max(cuts[life, leap, stretch], first_day[life] + origin)
             end = min(cuts[life, leap, stretch + 1], end_day[life] + origin)
             if start >= end:
@@ -135,15 +137,19 @@ def carry_cohorts(
             at_start, at_end = (level[life] + b * start) * growth[start], (level[life] + b * end) * growth[end]
             size += at_start + at_end
             for j in range(boundaries):
-                day = min(max(new_year[j] + cuts[life, in_leap_year[j], begins[j]], opens), closes)
+                day = min(max(new_year[j] + cuts[life, _place(in_leap_year[j]), _place(begins[j])], opens), closes)
                 if day <= start:
                     continue
-                since_start, since_end = day - start, max(day - end, 0)
-                for k in range(width):
-                    settled[j, k] += at_start * flat[since_start, k] - at_end * flat[since_end, k]
+                since_start, since_end = _place(day - start), _place(max(day - end, 0))
                 if b != 0:
                     for k in range(width):
-                        settled[j, k] += b * (ramp[since_start, k] - ramp[since_end, k])
+                        on_ramp = ramp[since_start, k] - ramp[since_end, k]
+                        settled[j, k] += at_start * flat[since_start, k] - at_end * flat[since_end, k] + b * on_ramp
+                elif width == 1:
+                    settled[j, 0] += at_start * flat[since_start, 0] - at_end * flat[since_end, 0]
+                else:
+                    for k in range(width):
+                        settled[j, k] += at_start * flat[since_start, k] - at_end * flat[since_end, k]
         for j in range(boundaries - 1):
             for k in range(delays):
                 flow = settled[j + 1, k] - settled[j, k]
@@ -185,7 +191,7 @@ def carry_lives(
     for at in range(len(chosen.cohort)):
         cohort, stretch, scale = chosen.cohort[at], chosen.stretch[at], chosen.scale[at]
         rate, ultimate_rate = rates[at, 0] * scale, rates[at, 1] * scale
-        for life in range(starts[cohort], starts[cohort + 1]):
+        for life in range(_place(starts[cohort]), _place(starts[cohort + 1])):
             start = max(cuts[life, leap, stretch], first_day[life] + origin)
             end = min(cuts[life, leap, stretch + 1], end_day[life] + origin)
             if start >= end:
@@ -195,15 +201,15 @@ def carry_lives(
             noise = _NOISE * (2 * a + b * (start + end)) * growth_at_start
             seen = lives_before = amount_before = 0.0
             for j in range(len(new_year)):
-                day = min(max(new_year[j] + cuts[life, in_leap_year[j], begins[j]], opens), closes)
-                since_start, since_end = max(day - start, 0), max(day - end, 0)
+                day = min(max(new_year[j] + cuts[life, _place(in_leap_year[j]), _place(begins[j])], opens), closes)
+                since_start, since_end = _place(max(day - start, 0)), _place(max(day - end, 0))
                 from_start, from_end = growth_at_start * flat[since_start], growth_at_end * flat[since_end]
                 per_level = from_start - from_end
                 per_slope = start * from_start - end * from_end + ramp[since_start] - ramp[since_end]
                 lives_now, amount_now = a * per_level + b * per_slope, amount_a * per_level + amount_b * per_slope
                 flow, amount_flow = lives_now - lives_before, amount_now - amount_before
                 if j > 0 and flow > noise:
-                    place = cell[cohort, j - 1]
+                    place = _place(cell[cohort, j - 1])
                     tally[place, 0] += flow * rate
                     tally[place, 1] += amount_flow * rate
                     tally[place, 2] += flow * ultimate_rate
