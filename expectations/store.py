@@ -70,7 +70,8 @@ def write_suite(folder: Path, name: str, suite: Json | None, validations: Iterab
             continue
         run = gx.RunIdentifier(done.office)
         batch = {"datasource_name": done.office, "data_asset_name": done.batch}
-        meta = {"run_id": run, "active_batch_definition": batch, "batch_spec": {}, "batch_markers": {}}
+        meta = {"run_id": run.to_json_dict(), "active_batch_definition": batch, "batch_spec": {}, "batch_markers": {}}
         meta |= {"great_expectations_version": gx.__version__, "fingerprint": fingerprint}
         key = identifiers.ValidationResultIdentifier(identifiers.ExpectationSuiteIdentifier(name), run, done.batch)
-        results.set(key, gx.core.ExpectationSuiteValidationResult(**done.result, meta=meta))
+        # It is in the library's JSON already. Making objects of it, for the library to turn back, is very slow.
+        results.store_backend.set(results.key_to_tuple(key), json.dumps(done.result | {"meta": meta}))

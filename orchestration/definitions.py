@@ -65,7 +65,7 @@ def _stages(manifest: dict[str, Any]) -> list[dg.AssetsDefinition]:
         dbt_stage("experience", "Building and reconciling the marts.", manifest, _MARTS),
         analysis_stage("results", work_out_results),
         analysis_stage("proposal", propose_basis),
-        analysis_stage("glm", fit_glm),
+        analysis_stage("glm", fit_glm, ahead=True),
         analysis_stage("graduation", graduate_rates, ahead=True),
         dbt_stage("analysis", "Making the analysts' views.", manifest, "quadrennium.analysis"),
     ]

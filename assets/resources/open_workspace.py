@@ -51,7 +51,7 @@ class OpenWorkspace:
         # The steps of the job that have ended, and the stages whose work has begun before their steps.
         self.steps_done: set[str] = set()
         self.ahead: dict[str, Future[Any]] = {}
-        self._background = ThreadPoolExecutor(1, initializer=IN_BACKGROUND.set, initargs=(True,))
+        self._background = ThreadPoolExecutor(2, initializer=IN_BACKGROUND.set, initargs=(True,))
         self._closing = ExitStack()
         self.see(snapshot)
 

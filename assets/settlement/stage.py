@@ -26,7 +26,7 @@ from quadrennium.models.delay.model import MODEL_MARTS, DelayModel
 _FEWEST_ROWS, _MOST_ROWS = 500_000, 10_000_000
 # The lives of offices with no more than so many rows are read together, so many tasks at a time.
 _SMALL_OFFICE, _TOGETHER = 10_000, 30
-_GRADUATION = "quadrennium.models.graduation.analysis"
+_FITTERS = ["quadrennium.models.glm.analysis", "quadrennium.models.graduation.analysis"]
 _SETTINGS = ["bands", "table", "other_tables", "investigation.age_basis"]
 _BY_OFFICE = ["windows", "prior_off_rates", "int_segments_of_lives", "int_carried_factors", "int_settled_claims"]
 _LIVES = ["int_exposed_lives", "int_prior_lives", "int_carried_lives"]
@@ -92,8 +92,8 @@ def settlement(step: Step, workspace: OpenWorkspace) -> None:
     for task, count in workers.map(carry_to_settlement, list(chain(*tasks.values())), rows.total(), thread_safe=True):
         cells[task.office] += count
     workspace.rest_workers()
-    # The graduation's worker can start while dbt has a core to spare.
-    workers.warm_up([_GRADUATION], files.coverage.rows_in_effect(), most=1)
+    # The worker for the GLM and the graduation can start while dbt has a core to spare.
+    workers.warm_up(_FITTERS, files.coverage.rows_in_effect(), most=1)
     for partition in offices:
         step.made("expected_settled", partition, rows=cells[str(partition.office)])
     _show_to_sql(workspace.connection, files, delay)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from quadrennium.assets.resources.build_database import Relation
+from quadrennium.assets.resources.workers import Workers
 from quadrennium.dbt_project.dictionary import OWN_PREFIX
 from quadrennium.models.analysis import Analysis, Note
 from quadrennium.models.bands import Bands
@@ -45,6 +46,7 @@ def fit_glm(
     glm: GlmSettings,
     bands: Bands,
     factors: tuple[str, ...],
+    workers: Workers,
 ) -> Analysis:
     """Fitting the GLM."""
     if delay_basis.empty:
@@ -58,4 +60,4 @@ def fit_glm(
         banding = bands.bandings()["age_band"]
         tops = dict(zip(banding.labels, (*banding.tops, max(banding.tops, default=0) + 1), strict=True))
         observed["age"] = observed["age_band"].map({band: ages.get(band) or top for band, top in tops.items()})
-    return analyse_glm(observed, candidates, glm)
+    return workers.aside(analyse_glm, observed, candidates, glm)

@@ -11,9 +11,8 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+import highspy
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse.csgraph import connected_components
 
 from quadrennium.models.arrays import Flags, Floats
@@ -26,6 +25,8 @@ _TOLERANCE = 1e-6
 _FRICTION = 1e-3
 # The variables of all one audit's linear programs. A count and not a time, so that every machine gives one result.
 MOST_WORK = 10_000_000
+# Presolving takes longer than solving, at this size.
+_SOLVER_OPTIONS = {"output_flag": False, "presolve": "off"}
 
 
 class Figure(NamedTuple):
@@ -152,13 +153,16 @@ class Audit:
         sums = self.tables.by_cell[:, cells[used]]
         rows, places = np.unique(sums.indices, return_inverse=True)
         terms = sums.data * np.repeat(signs[used], np.diff(sums.indptr))
-        matrix = sparse.csc_array((terms, places, sums.indptr), shape=(len(rows), used.sum()))
-        kept, bounds = LinearConstraint(matrix, 0, 0), Bounds(least[used], most[used])
-        # Presolving takes longer than solving, at this size.
-        result = milp(costs[used], constraints=kept, bounds=bounds, options={"presolve": False})
-        if not result.success:
+        # SciPy has the same solver, but takes twice as long to pass it a problem as it does to solve one.
+        solver, nil, no_terms = highspy.Highs(), np.zeros(len(rows)), np.zeros(0, np.int32)
+        for option, value in _SOLVER_OPTIONS.items():
+            solver.setOptionValue(option, value)
+        solver.addRows(len(rows), nil, nil, 0, no_terms, no_terms, no_terms)
+        solver.addCols(used.sum(), costs[used], least[used], most[used], len(terms), sums.indptr, places, terms)
+        solver.run()
+        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
-        found[used] = result.x
+        found[used] = solver.getSolution().col_value
         return found
 
     def record(self, cells: Positions, move: Floats) -> None:
