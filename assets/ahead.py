@@ -1,19 +1,28 @@
-"""Works a stage out in a thread as soon as its inputs are ready, while the steps before its own still run.
+"""Begins a stage's work in a thread as soon as its inputs are ready, while the steps before its own still run.
 
 Dagster takes one step at a time here, as DuckDB lets one process write. A thread only reads, and its step stores.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple
 
 import dagster as dg
 
 from quadrennium.assets.resources.open_workspace import OpenWorkspace
-from quadrennium.models.analysis import Analysis
 
-# The tags of such a stage's op, by which Dagster takes its step only when no other is ready.
+# The tags of an op whose step Dagster takes only when no other is ready.
 LAST_IF_POSSIBLE = {"dagster/priority": "-1"}
-# By stage: reads its inputs, and gives the rest of its work.
-PREPARATIONS: dict[str, Callable[[OpenWorkspace], Callable[[], Analysis]]] = {}
+
+
+class HeadStart(NamedTuple):
+    # Reads the stage's inputs, and gives the work for the thread, if there is any.
+    prepare: Callable[[OpenWorkspace], Callable[[], Any] | None]
+    # The stages that this part of the work does not read, and so can run beside.
+    beside: Collection[str] = ()
+
+
+# By stage. Its step finds the work in `workspace.ahead`, and does it itself if it is not there.
+HEAD_STARTS: dict[str, HeadStart] = {}
 
 
 def start_those_ready(job: dg.JobDefinition, workspace: OpenWorkspace) -> None:
@@ -21,9 +30,10 @@ def start_those_ready(job: dg.JobDefinition, workspace: OpenWorkspace) -> None:
     if workspace.workers.count == 1:
         return
     graph, done = workspace.graph, workspace.steps_done
-    for stage, prepare in PREPARATIONS.items():
+    for stage, (prepare, beside) in HEAD_STARTS.items():
         if stage in done or stage in workspace.ahead or not job.has_node_named(stage):
             continue
         read = {name for asset in graph.values() if asset.stage == stage for name in asset.deps}
-        if {graph[name].stage for name in read} <= done and workspace.with_files_read.outstanding(stage):
-            workspace.start_ahead(stage, prepare(workspace))
+        is_ready = {graph[name].stage for name in read} <= {*done, *beside}
+        if is_ready and workspace.with_files_read.outstanding(stage) and (work := prepare(workspace)):
+            workspace.start_ahead(stage, work)

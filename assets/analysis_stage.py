@@ -8,7 +8,7 @@ from typing import Any
 import dagster as dg
 import pandas as pd
 
-from quadrennium.assets.ahead import LAST_IF_POSSIBLE, PREPARATIONS
+from quadrennium.assets.ahead import HEAD_STARTS, LAST_IF_POSSIBLE, HeadStart
 from quadrennium.assets.planning.declarations import reads
 from quadrennium.assets.planning.graph import Partition
 from quadrennium.assets.planning.step import Step
@@ -110,7 +110,7 @@ def analysis_stage(name: str, function: Callable[..., Analysis], *, ahead: bool 
         return partial(function, **{key: _argument(key, kind, *sources) for key, kind in arguments.items()})
 
     if ahead:
-        PREPARATIONS[name] = prepare
+        HEAD_STARTS[name] = HeadStart(prepare)
     specs = described_marts(name, deps, reads(settings=settings))
 
     @stage(specs, name=name, title=function.__doc__, tags=LAST_IF_POSSIBLE if ahead else None)

@@ -1,10 +1,11 @@
 """Puts a copy of the finished marts and reports in place, with a description on every mart and column."""
 
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import dagster as dg
 
+from quadrennium.assets.ahead import HEAD_STARTS, HeadStart
 from quadrennium.assets.planning.declarations import reads
 from quadrennium.assets.planning.inputs import Inputs
 from quadrennium.assets.planning.staleness import Staleness
@@ -12,14 +13,16 @@ from quadrennium.assets.planning.step import Step
 from quadrennium.assets.publishing.kept import keeping_hand_made
 from quadrennium.assets.publishing.limits import create_limits
 from quadrennium.assets.reports.headline import headline
-from quadrennium.assets.resources.build_database import copy_warehouse
+from quadrennium.assets.resources.build_database import copy_warehouse, make_read_only, needs_writing_afresh
 from quadrennium.assets.resources.database import Connection, identifier, literal
 from quadrennium.assets.resources.open_workspace import OpenWorkspace, Refused
+from quadrennium.assets.resources.workers import FEW_ROWS
 from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace import publication
 from quadrennium.assets.workspace.layout import WAREHOUSE_FILE
 from quadrennium.assets.workspace.own_work import own_files
-from quadrennium.assets.workspace.storage import digest, fresh_folder, write_json
+from quadrennium.assets.workspace.snapshot import Snapshot
+from quadrennium.assets.workspace.storage import digest, fresh_folder, sync, write_json
 from quadrennium.dbt_project.dictionary import OWN_FACTOR, OWN_PREFIX, mart_named, models_in
 from quadrennium.models import progress
 from quadrennium.models.errors import QuadError
@@ -59,19 +62,44 @@ def _describe(connection: Connection, own_factors: tuple[str, ...]) -> None:
     connection.execute(";".join(["begin", *statements, "commit"]))
 
 
-def _publish(workspace: OpenWorkspace) -> None:
-    place, settings = workspace.snapshot.workspace, workspace.snapshot.settings
+def _finish_warehouse(workspace: OpenWorkspace) -> None:
+    settings = workspace.snapshot.settings
     if not any(asset.stage == "local" for asset in workspace.graph.values()):
         # The user has removed every model, so there is no stage to clear them away.
         workspace.connection.execute("drop schema if exists warehouse.local cascade")
     _describe(workspace.connection, settings.investigation.all_factors)
     create_limits(workspace.connection, settings.results.confidence)
-    summary = headline(workspace.connection, bool(settings.table.basis_factors))
-    folder = fresh_folder(publication.staging(place))
-    withdrawn = sum(bool(file.withdrawn_at) for file in workspace.snapshot.ledger.submissions)
-    removals = digest(withdrawn, own_files(place, "dbt"))
+
+
+def _removals(files: Snapshot) -> str:
+    withdrawn = sum(bool(file.withdrawn_at) for file in files.ledger.submissions)
+    return digest(withdrawn, own_files(files.workspace, "dbt"))
+
+
+def _copy_early(workspace: OpenWorkspace) -> Callable[[], None] | None:
+    """While the reports are written. A small warehouse is copied in no time."""
+    if workspace.examined.coverage.rows_in_effect() < FEW_ROWS:
+        return None
+    _finish_warehouse(workspace)
+    if needs_writing_afresh(workspace.connection, _removals(workspace.snapshot)):
+        return None
+    source = make_read_only(workspace.connection)
+    target = fresh_folder(publication.staging(workspace.snapshot.workspace)) / WAREHOUSE_FILE
+    return lambda: sync(shutil.copyfile(source, target))
+
+
+HEAD_STARTS["publish"] = HeadStart(_copy_early, beside=["reporting"])
+
+
+def _publish(workspace: OpenWorkspace) -> None:
+    place, folder = workspace.snapshot.workspace, publication.staging(workspace.snapshot.workspace)
+    summary = headline(workspace.connection, bool(workspace.snapshot.settings.table.basis_factors))
     progress.count(1, 3)
-    copy_warehouse(workspace.connection, folder / WAREHOUSE_FILE, removals)
+    if begun := workspace.ahead.pop("publish", None):
+        begun.result()
+    else:
+        _finish_warehouse(workspace)
+        copy_warehouse(workspace.connection, fresh_folder(folder) / WAREHOUSE_FILE, _removals(workspace.snapshot))
     progress.count(2, 3)
     workspace.disconnect()
     shutil.copytree(place.build / "reporting", folder / "reports")

@@ -2,6 +2,7 @@
 
 import dagster as dg
 
+from quadrennium.assets.ahead import LAST_IF_POSSIBLE
 from quadrennium.assets.planning.declarations import reads
 from quadrennium.assets.planning.step import Step
 from quadrennium.assets.reports.commentary import Comments
@@ -54,6 +55,8 @@ def _declared_marts(connection: Connection) -> Connection:
     ],
     # The secretariat's report must still be published, to say why, so a failure empties the shared reports instead.
     checks=[dg.AssetCheckSpec(name, asset="all_offices_report") for name in (_AUDIT, _EDITIONS)],
+    # After the user's own models, so that the finished warehouse can be copied meanwhile.
+    tags=LAST_IF_POSSIBLE,
 )
 def reporting(step: Step, workspace: OpenWorkspace) -> None:
     """Writing reports."""

@@ -97,20 +97,37 @@ def write_afresh(connection: Connection, target: Path) -> int:
     return blocks
 
 
-def copy_warehouse(connection: Connection, target: Path, removals: str = "") -> None:
-    """Leaves the warehouse detached. `removals` changes whenever rows may have gone that must leave no trace.
-
-    Writing it afresh is slow, so that waits for such a change, or until rebuilding has wasted much space. Deleted rows
-    may linger in blocks that are in use, so the file is also held to its size when it was last fresh.
-    """
+def _warehouse_file(connection: Connection) -> Path:
     [(file,)] = connection.execute("select path from duckdb_databases() where database_name = 'warehouse'").fetchall()
+    return Path(file)
+
+
+def needs_writing_afresh(connection: Connection, removals: str) -> bool:
+    """`removals` changes whenever rows may have gone that must leave no trace.
+
+    Writing the warehouse afresh is slow, so that waits for such a change, or until rebuilding has wasted much space.
+    Deleted rows may linger in blocks that are in use, so the file is also held to its size when it was last fresh.
+    """
     total, used = _blocks(connection, "warehouse")
     connection.execute(
         "create table if not exists run.when_fresh as select ? as blocks, ? as removals", [used, removals]
     )
     [(when_fresh, removals_then)] = connection.execute("from run.when_fresh").fetchall()
-    if total > min(used, when_fresh) * (1 + _MOST_WASTE) + _FEW_BLOCKS or removals != removals_then:
-        with replacing(Path(file)) as compact:
+    return bool(total > min(used, when_fresh) * (1 + _MOST_WASTE) + _FEW_BLOCKS or removals != removals_then)
+
+
+def make_read_only(connection: Connection) -> Path:
+    """Gives the warehouse's file, which can then be copied while it is read."""
+    file = _warehouse_file(connection)
+    connection.execute(f"detach warehouse; attach {literal(file)} as warehouse (read_only)")
+    return file
+
+
+def copy_warehouse(connection: Connection, target: Path, removals: str = "") -> None:
+    """Writes it afresh if need be, and leaves it detached."""
+    file = _warehouse_file(connection)
+    if needs_writing_afresh(connection, removals):
+        with replacing(file) as compact:
             when_fresh = write_afresh(connection, compact)
             connection.execute("detach warehouse")
         connection.execute("update run.when_fresh set blocks = ?, removals = ?", [when_fresh, removals])

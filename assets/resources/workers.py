@@ -72,6 +72,11 @@ class Workers:
     def is_cluster(self) -> bool:
         return self._cluster is not None
 
+    @property
+    def are_running(self) -> bool:
+        """Whether there are local worker processes."""
+        return self._processes > 0
+
     def _start(self, processes: int) -> Executor:
         self.close()
         self._pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), initializer=_prepare)

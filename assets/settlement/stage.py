@@ -2,10 +2,13 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from itertools import chain
 
 import dagster as dg
 
+from quadrennium.assets.ahead import HEAD_STARTS, HeadStart
 from quadrennium.assets.planning.declarations import reads
 from quadrennium.assets.planning.graph import WHOLE, Partition
 from quadrennium.assets.planning.step import Step
@@ -16,7 +19,9 @@ from quadrennium.assets.resources.workers import WORTH_SHARING
 from quadrennium.assets.settlement.lives import write_missing_lives
 from quadrennium.assets.settlement.tasks import SettlementTasks, clear, result_folders
 from quadrennium.assets.settlement.worker import OUTPUTS, SettlementTask, carry_to_settlement, scenarios_carried
+from quadrennium.assets.settlement.years import YearsToCarry
 from quadrennium.assets.stage import stage
+from quadrennium.assets.statistics.standard_tables import StandardTables
 from quadrennium.assets.workspace.coverage import Coverage
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import digest
@@ -60,6 +65,35 @@ def _show_to_sql(database: Connection, files: Snapshot, delay: DelayModel) -> No
         database.execute(f"create or replace view carried.{name} as select * exclude (file) from ({query})")
 
 
+def _years_to_carry(workspace: OpenWorkspace, database: Connection) -> YearsToCarry:
+    views_version = digest([workspace.built.records[view][WHOLE].data_version for view in _LIVES])
+    return YearsToCarry(workspace.examined, database, views_version)
+
+
+def _before_the_delay(workspace: OpenWorkspace) -> Callable[[], StandardTables]:
+    """While the delay is fitted, a worker reads the standard tables, and then writes what lives it has time for."""
+    files, workers, settings = workspace.examined, workspace.workers, workspace.examined.settings
+    tables = settings.table, settings.other_tables, settings.investigation.age_basis, files.user_files, settings.bands
+    if not (workers.are_running and files.coverage.rows_in_effect() >= WORTH_SHARING):
+        return partial(StandardTables, *tables)
+    years = _years_to_carry(workspace, workspace.connection.cursor())
+
+    def work() -> StandardTables:
+        standard = workers.aside(StandardTables, *tables)
+        parts = (part for office in files.coverage.offices for *_, parts in years.by_window(office) for part in parts)
+        for part in parts:
+            if "delay" in workspace.steps_done or not workers.are_running:
+                break
+            if not part.file.exists():
+                workers.aside(write_missing_lives, [part], years.views, workers.memory_gb)
+        return standard
+
+    return work
+
+
+HEAD_STARTS["settlement"] = HeadStart(_before_the_delay, beside=["delay"])
+
+
 @stage(
     [
         dg.AssetSpec(
@@ -78,8 +112,10 @@ def settlement(step: Step, workspace: OpenWorkspace) -> None:
 
     rows = _rows_of_lives(files.coverage, offices if delay else [])
     share = min(max(rows.total() / workers.count, _FEWEST_ROWS), _MOST_ROWS)
-    views_version = digest([workspace.built.records[view][WHOLE].data_version for view in _LIVES])
-    to_carry = SettlementTasks(files, database, delay, views_version, workers.memory_gb)
+    begun = workspace.ahead.pop("settlement", None)
+    standard = begun.result() if begun else _before_the_delay(workspace)()
+    years = _years_to_carry(workspace, database)
+    to_carry = SettlementTasks(files, database, years, standard, delay, workers.memory_gb)
     tasks = {office: to_carry.of(office, math.ceil(count / share)) for office, count in rows.most_common()}
     for partition in step.to_build["expected_settled"]:
         clear(files.workspace, str(partition.office), tasks.get(str(partition.office), []))

@@ -1,10 +1,13 @@
 """Checks what is stored under .quad/ against its hashes before it is used again, and discards what is damaged."""
 
+import hashlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+
+import xxhash
 
 from quadrennium.assets.workspace.inbox import file_signature
 from quadrennium.assets.workspace.layout import Workspace
@@ -14,7 +17,6 @@ from quadrennium.assets.workspace.storage import (
     read_checked,
     remove,
     sha256,
-    sha256_of_each,
     write_checked,
 )
 from quadrennium.models.errors import first_few
@@ -23,6 +25,12 @@ from quadrennium.models.errors import first_few
 Hashes = dict[str, Any]
 _SEALED = ("typed/*", "build/**/*", "published_tables.json")
 _JSON = (".json", ".findings", ".results", ".result")
+
+
+def _checksum(path: Path) -> str:
+    """Every run reads gigabytes for this, and SHA-256 takes several times as long."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, xxhash.xxh3_128).hexdigest()
 
 
 def _stored(workspace: Workspace) -> dict[str, Path]:
@@ -60,7 +68,7 @@ def _is_sound(path: Path, sealed: str | None) -> bool:
     """A file with no `sealed` hash, as after a kill, is judged by what it says of itself."""
     if not path.is_file():
         return False
-    if sealed and sha256(path) == sealed:
+    if sealed and _checksum(path) == sealed:
         return True
     # Merely opening a database may change its bytes.
     if path.suffix == ".duckdb":
@@ -114,7 +122,9 @@ def sealed(workspace: Workspace, warn: Callable[[str], None]) -> Iterator[None]:
         # On a full disk the seal stays open, which is safe.
         with suppress(OSError):
             stored = _stored(workspace)
-            new = sha256_of_each([path for name, path in stored.items() if _has_changed(workspace, name, hashes)])
+            changed = [path for name, path in stored.items() if _has_changed(workspace, name, hashes)]
+            with ThreadPoolExecutor(HASHING_THREADS) as threads:
+                new = dict(zip(changed, threads.map(_checksum, changed), strict=True))
             now = {
                 name: [file_signature(path), new[path]] if path in new else hashes[name]
                 for name, path in stored.items()
