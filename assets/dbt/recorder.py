@@ -17,11 +17,11 @@ from quadrennium.assets.workspace.coverage import Coverage
 from quadrennium.assets.workspace.storage import digest
 from quadrennium.models import progress
 
-# Partitions are built together until they have so many rows of lives between them.
-BATCH_ROWS = 1_000_000
+# Partitions are built together until they have so many rows of lives between them, or so many for each GB of memory.
+BATCH_ROWS, _ROWS_FOR_A_GB = 2_500_000, 1_250_000
 
 
-def batches(partitions: Sequence[Partition], coverage: Coverage) -> Iterator[int]:
+def batches(partitions: Sequence[Partition], coverage: Coverage, memory_gb: float) -> Iterator[int]:
     """The number of each partition's batch."""
     rows: Counter[Partition] = Counter()
     for key in coverage.portfolios:
@@ -29,8 +29,9 @@ def batches(partitions: Sequence[Partition], coverage: Coverage) -> Iterator[int
             dict.fromkeys((Partition(key.office), Partition(key.office, key.year)), coverage.rows_of_lives(key))
         )
     batch = in_batch = 0
+    most = min(BATCH_ROWS, memory_gb * _ROWS_FOR_A_GB)
     for partition in partitions:
-        if in_batch and in_batch + rows[partition] > BATCH_ROWS:
+        if in_batch and in_batch + rows[partition] > most:
             batch, in_batch = batch + 1, 0
         in_batch += rows[partition]
         yield batch
@@ -104,7 +105,8 @@ class Recorder:
         keys = self._new_keys[model] = {part: _build_key(part, step.staleness.inputs(asset, part)) for part in new}
         # dbt clears away whatever is not planned, and `_finish` then adds what a cluster builds.
         if not is_remote(self._workspace.workers, asset):
-            numbers = batches(new, self._workspace.examined.coverage)
+            files = self._workspace.examined
+            numbers = batches(new, files.coverage, files.settings.run.memory_gb)
             plan += [(*part, keys[part], batch) for part, batch in zip(new, numbers, strict=True)]
         # With no row at all, the model would be taken to be built by hand.
         columns = map(list, zip(*plan, (None, None, "", None), strict=True))
