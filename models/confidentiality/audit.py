@@ -84,6 +84,10 @@ class Audit:
         self._reach = np.zeros((2, *self.unknown.shape))
         self._random = np.random.default_rng(0)
         self._work = 0
+        # SciPy has the same solver, but is slow to pass it a problem.
+        self._solver = highspy.Highs()
+        for option, value in _SOLVER_OPTIONS.items():
+            self._solver.setOptionValue(option, value)
 
     @property
     def is_spent(self) -> bool:
@@ -153,10 +157,8 @@ class Audit:
         sums = self.tables.by_cell[:, cells[used]]
         rows, places = np.unique(sums.indices, return_inverse=True)
         terms = sums.data * np.repeat(signs[used], np.diff(sums.indptr))
-        # SciPy has the same solver, but takes twice as long to pass it a problem as it does to solve one.
-        solver, nil, no_terms = highspy.Highs(), np.zeros(len(rows)), np.zeros(0, np.int32)
-        for option, value in _SOLVER_OPTIONS.items():
-            solver.setOptionValue(option, value)
+        solver, nil, no_terms = self._solver, np.zeros(len(rows)), np.zeros(0, np.int32)
+        solver.clearModel()
         solver.addRows(len(rows), nil, nil, 0, no_terms, no_terms, no_terms)
         solver.addCols(used.sum(), costs[used], least[used], most[used], len(terms), sums.indptr, places, terms)
         solver.run()
