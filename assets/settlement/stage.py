@@ -18,7 +18,13 @@ from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.resources.workers import WORTH_SHARING
 from quadrennium.assets.settlement.lives import write_missing_lives
 from quadrennium.assets.settlement.tasks import SettlementTasks, clear, result_folders
-from quadrennium.assets.settlement.worker import OUTPUTS, SettlementTask, carry_to_settlement, scenarios_carried
+from quadrennium.assets.settlement.worker import (
+    OUTPUTS,
+    SettlementTask,
+    carry_to_settlement,
+    load_compiler,
+    scenarios_carried,
+)
 from quadrennium.assets.settlement.years import YearsToCarry
 from quadrennium.assets.stage import stage
 from quadrennium.assets.statistics.standard_tables import StandardTables
@@ -70,18 +76,24 @@ def _years_to_carry(workspace: OpenWorkspace, database: Connection) -> YearsToCa
     return YearsToCarry(workspace.examined, database, views_version)
 
 
-def _before_the_delay(workspace: OpenWorkspace) -> Callable[[], StandardTables]:
-    """While the delay is fitted, a worker reads the standard tables, and then writes what lives it has time for."""
-    files, workers, settings = workspace.examined, workspace.workers, workspace.examined.settings
-    tables = settings.table, settings.other_tables, settings.investigation.age_basis, files.user_files, settings.bands
-    if not (workers.are_running and files.coverage.rows_in_effect() >= WORTH_SHARING):
-        return partial(StandardTables, *tables)
+def _standard_tables(files: Snapshot) -> Callable[[], StandardTables]:
+    settings, age_basis = files.settings, files.settings.investigation.age_basis
+    return partial(StandardTables, settings.table, settings.other_tables, age_basis, files.user_files, settings.bands)
+
+
+def _before_the_delay(workspace: OpenWorkspace) -> Callable[[], StandardTables] | None:
+    """While the delay is fitted, a worker gets ready: the standard tables, and what lives it has time for."""
+    files, workers = workspace.examined, workspace.workers
+    if not workers.are_running:
+        return None
     years = _years_to_carry(workspace, workspace.connection.cursor())
+    rows = _rows_of_lives(files.coverage, list(map(Partition, files.coverage.offices)))
+    large = [office for office, count in rows.most_common() if count > _SMALL_OFFICE]
 
     def work() -> StandardTables:
-        standard = workers.aside(StandardTables, *tables)
-        parts = (part for office in files.coverage.offices for *_, parts in years.by_window(office) for part in parts)
-        for part in parts:
+        standard = workers.aside(_standard_tables(files))
+        workers.aside(load_compiler)
+        for part in (part for office in large for *_, parts in years.by_window(office) for part in parts):
             if "delay" in workspace.steps_done or not workers.are_running:
                 break
             if not part.file.exists():
@@ -113,7 +125,7 @@ def settlement(step: Step, workspace: OpenWorkspace) -> None:
     rows = _rows_of_lives(files.coverage, offices if delay else [])
     share = min(max(rows.total() / workers.count, _FEWEST_ROWS), _MOST_ROWS)
     begun = workspace.ahead.pop("settlement", None)
-    standard = begun.result() if begun else _before_the_delay(workspace)()
+    standard = begun.result() if begun else _standard_tables(files)()
     years = _years_to_carry(workspace, database)
     to_carry = SettlementTasks(files, database, years, standard, delay, workers.memory_gb)
     tasks = {office: to_carry.of(office, math.ceil(count / share)) for office, count in rows.most_common()}

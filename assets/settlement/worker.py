@@ -71,6 +71,11 @@ def scenarios_carried(delay: DelayModel) -> list[str]:
     return [*delay.scenarios, *SCENARIOS] if delay else []
 
 
+def load_compiler() -> None:
+    """The first call of any compiled loop takes half a second."""
+    sum_by({"key": np.zeros(1, np.int64)}, {"value": np.zeros(1)})
+
+
 def _carry(task: SettlementTask, exposure: CarriedYears, standard: Settlement, rated: Settlement) -> None:
     with exposure.file.open("rb") as file:
         for batch in pq.ParquetFile(file).iter_batches(_BATCH_ROWS, use_threads=False):
