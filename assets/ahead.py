@@ -1,6 +1,6 @@
 """Begins a stage's work in a thread as soon as its inputs are ready, while the steps before its own still run.
 
-Dagster takes one step at a time here, as DuckDB lets one process write. A thread only reads, and its step stores.
+Dagster takes one step at a time here, as DuckDB lets one process write. A thread changes no rows: its step stores them.
 """
 
 from collections.abc import Callable, Collection

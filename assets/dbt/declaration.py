@@ -1,7 +1,8 @@
 """A stage that is one call of dbt: its models as assets, its tests as checks, and its partitions."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import dagster as dg
@@ -15,6 +16,7 @@ from quadrennium.assets.resources.open_workspace import OpenWorkspace
 from quadrennium.assets.stage import op_function
 from quadrennium.models.errors import QuadError
 
+_WANTED = "in_this_run"
 _WORKERS_LIBRARIES = ["pandas", "pyarrow.parquet", "duckdb", "pydantic", "numba", "scipy.linalg"]
 
 
@@ -45,15 +47,29 @@ class _Translator(DagsterDbtTranslator):
         return spec.merge_attributes(metadata=declared, deps=self._stage_deps)
 
 
+@contextmanager
+def _tagged(manifest: Any, names: Sequence[str]) -> Iterator[Any]:
+    """dbt goes through the whole project for each name that it is to select, but only once for a tag."""
+    nodes = [node for node in manifest.nodes.values() if node.name in names]
+    for node in nodes:
+        node.tags.append(_WANTED)
+    try:
+        yield manifest
+    finally:
+        for node in nodes:
+            node.tags.remove(_WANTED)
+
+
 def _build(step: Step, workspace: OpenWorkspace, names: Sequence[str], variables: dict[str, Any]) -> list[Any]:
     """Builds models and runs tests, and gives the tests' results."""
     place, connection = workspace.snapshot.workspace, workspace.connection
     # One partition is too small to keep the cores busy, so two models are built at a time.
     arguments = ["build", f"--threads={min(workspace.workers.count, 2)}", f"--vars={json.dumps(variables)}"]
-    arguments += ["--indirect-selection=empty", "--select", *names]
+    arguments += ["--indirect-selection=empty", "--select", f"tag:{_WANTED}"]
     recorder = Recorder(step, workspace, names)
     recorder.make_room()
-    results = dbt.invoke(place, workspace.databases, arguments, dbt.manifest(place), recorder)
+    with _tagged(dbt.manifest(place), names) as manifest:
+        results = dbt.invoke(place, workspace.databases, arguments, manifest, recorder)
     if recorder.errors:
         raise recorder.errors[0]
     connection.execute("delete from run.partitions")

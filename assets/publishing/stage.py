@@ -2,6 +2,8 @@
 
 import shutil
 from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
 
 import dagster as dg
 
@@ -62,13 +64,13 @@ def _describe(connection: Connection, own_factors: tuple[str, ...]) -> None:
     connection.execute(";".join(["begin", *statements, "commit"]))
 
 
-def _finish_warehouse(workspace: OpenWorkspace) -> None:
+def _finish_warehouse(workspace: OpenWorkspace, connection: Connection) -> None:
     settings = workspace.snapshot.settings
     if not any(asset.stage == "local" for asset in workspace.graph.values()):
         # The user has removed every model, so there is no stage to clear them away.
-        workspace.connection.execute("drop schema if exists warehouse.local cascade")
-    _describe(workspace.connection, settings.investigation.all_factors)
-    create_limits(workspace.connection, settings.results.confidence)
+        connection.execute("drop schema if exists warehouse.local cascade")
+    _describe(connection, settings.investigation.all_factors)
+    create_limits(connection, settings.results.confidence)
 
 
 def _removals(files: Snapshot) -> str:
@@ -76,29 +78,33 @@ def _removals(files: Snapshot) -> str:
     return digest(withdrawn, own_files(files.workspace, "dbt"))
 
 
-def _copy_early(workspace: OpenWorkspace) -> Callable[[], None] | None:
-    """While the reports are written. A small warehouse is copied in no time."""
+def _copy_to_disk(source: Path, target: Path) -> Path:
+    sync(shutil.copyfile(source, target))
+    return target
+
+
+def _beside_the_reports(workspace: OpenWorkspace) -> Callable[[], Path | None] | None:
+    """A small warehouse takes longer to describe, and a large one to copy. The work gives the copy, if it makes one."""
+    connection = workspace.connection
     if workspace.examined.coverage.rows_in_effect() < FEW_ROWS:
+        return partial(_finish_warehouse, workspace, connection.cursor())
+    _finish_warehouse(workspace, connection)
+    if needs_writing_afresh(connection, _removals(workspace.snapshot)):
         return None
-    _finish_warehouse(workspace)
-    if needs_writing_afresh(workspace.connection, _removals(workspace.snapshot)):
-        return None
-    source = make_read_only(workspace.connection)
-    target = fresh_folder(publication.staging(workspace.snapshot.workspace)) / WAREHOUSE_FILE
-    return lambda: sync(shutil.copyfile(source, target))
+    folder = fresh_folder(publication.staging(workspace.snapshot.workspace))
+    return partial(_copy_to_disk, make_read_only(connection), folder / WAREHOUSE_FILE)
 
 
-HEAD_STARTS["publish"] = HeadStart(_copy_early, beside=["reporting"])
+HEAD_STARTS["publish"] = HeadStart(_beside_the_reports, beside=["reporting"])
 
 
 def _publish(workspace: OpenWorkspace) -> None:
     place, folder = workspace.snapshot.workspace, publication.staging(workspace.snapshot.workspace)
     summary = headline(workspace.connection, bool(workspace.snapshot.settings.table.basis_factors))
     progress.count(1, 3)
-    if begun := workspace.ahead.pop("publish", None):
-        begun.result()
-    else:
-        _finish_warehouse(workspace)
+    if not (begun := workspace.ahead.pop("publish", None)):
+        _finish_warehouse(workspace, workspace.connection)
+    if not (begun and begun.result()):
         copy_warehouse(workspace.connection, fresh_folder(folder) / WAREHOUSE_FILE, _removals(workspace.snapshot))
     progress.count(2, 3)
     workspace.disconnect()

@@ -97,6 +97,8 @@ class SettlementTasks:
         return pd.Series(group_codes(segments), index=segments["segment_id"])
 
     def _weightings(self, office: str, segments: pd.Series) -> dict[str, Weighting]:
+        if not any(self._factors.values()):
+            return {}
         found = self._sql("from intermediate.int_carried_factors where office = ?", [office]).df()
         return {
             str(name): Weighting(
