@@ -88,7 +88,8 @@ def analysis_stage(name: str, function: Callable[..., Analysis], *, ahead: bool 
     - `named_files`, the paths of the files that its settings name, by the key that names each;
     - `workers`, to which it may hand a long calculation.
 
-    With `ahead` it runs beside other stages, in a thread.
+    With `ahead` it runs beside other stages, in a thread. One that runs beside settlement must take no `Relation`,
+    since that stage closes the database to free its memory.
     """
     arguments = {key: parameter.annotation for key, parameter in inspect.signature(function).parameters.items()}
     deps, settings = [], []

@@ -4,9 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from quadrennium.assets.resources.build_database import Relation
 from quadrennium.assets.statistics.delay import as_received
-from quadrennium.assets.statistics.pending import register_of
 from quadrennium.assets.statistics.standard_tables import StandardTables
 from quadrennium.assets.workspace.table_settings import TableSettings
 from quadrennium.dbt_project.dictionary import OWN_PREFIX
@@ -22,7 +20,7 @@ _WINDOW = ["office", "portfolio", "window_first_year"]
 
 def develop(
     int_settled_claims: pd.DataFrame,
-    int_register: Relation,
+    int_register: pd.DataFrame,
     prior_off_rates: pd.DataFrame,
     pending: Analysis,
     delay: Analysis,
@@ -41,7 +39,9 @@ def develop(
         notes.append(Note("development", f"{message} Give alpha, lambda and gamma under [delay] to use another."))
     # The rate of the last year before a claim's window stands for all the years of its delay.
     off_rates = prior_off_rates.sort_values("year").groupby(_WINDOW, as_index=False)["off_rate"].last()
-    register = register_of(int_register, "status = 'pending' or rated or not in_results")
+    # Most offices send nothing but the claims in the results.
+    has_others = ((int_register["status"] == "pending") | int_register["rated"] | ~int_register["in_results"]).any()
+    register = as_received(int_register if has_others else int_register.head(0))
     claims, register = (rows.merge(off_rates, "left", _WINDOW) for rows in (claims, register))
     rate = StandardTables(table, {}, age_basis, named_files).basis
     basis = DevelopmentBasis(
