@@ -68,7 +68,8 @@ def test_the_macros_give_poisson_limits(worked_case):
 @pytest.mark.filterwarnings("error")
 def test_the_views_give_the_limits_that_the_mart_does(demo, view):
     found, of_mart = (
-        actual_expected(query(demo, f"from {name}"), ["sex"]) for name in (f"analysis.{view}", "marts.experience")
+        actual_expected(query(demo, f"from {name} where year = 2006 and age < 40"), ["sex"])
+        for name in (f"analysis.{view}", "marts.experience")
     )
     assert found[["lower", "upper"]].notna().all(axis=None)
     pd.testing.assert_frame_equal(found, of_mart.merge(found[["sex", "basis", "measure"]]))

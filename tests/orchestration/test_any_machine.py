@@ -26,7 +26,8 @@ ODD = "study [2024] a%20b? #é {{x}}"
 
 
 @pytest.mark.long
-def test_a_workspace_in_an_odd_folder_under_an_empty_home(worked_case, tmp_path):
+@pytest.mark.parametrize("is_released", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_a_workspace_in_an_odd_folder_under_an_empty_home(worked_case, tmp_path, is_released):
     home, scratch, beside = (tmp_path / name for name in ("home", "tmp", "beside"))
     for folder in (home, scratch, beside):
         folder.mkdir()
@@ -45,12 +46,13 @@ def test_a_workspace_in_an_odd_folder_under_an_empty_home(worked_case, tmp_path)
     assert differences(worked_case, root, ignoring=("submissions", "settings", "mine")) == {}
     assert json.loads(command("status", "--json"))["up_to_date"]
     command("dbt", "build", "--select", "mine")
-    command("release", "first")
-    assert "Verified" in command("verify", "first")
     with exclusive(Workspace(root), "a test"), open_instance(Workspace(root)) as instance:
         assert (instance.telemetry_enabled, instance.get_runs_count()) == (False, 1)
-    command("erase", "--office", "ELM", "--yes")
-    assert value(root / "releases/first", "select count(*) from claims where office = 'ELM'") == 0
+    if is_released:
+        command("release", "first")
+        assert "Verified" in command("verify", "first")
+        command("erase", "--office", "ELM", "--yes")
+        assert value(root / "releases/first", "select count(*) from claims where office = 'ELM'") == 0
     assert [path for path in home.rglob("*") if "dagster" in str(path.relative_to(home)).lower()] == []
     assert (list(beside.iterdir()), list(scratch.glob("quadrennium*"))) == ([root], [])
 

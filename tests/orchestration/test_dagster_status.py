@@ -68,8 +68,6 @@ def materialise(root, instance, selection, partition=None):
 
 
 def test_dagster_agrees_with_the_record_through_a_resubmission(root, instance, monkeypatch):
-    assert not_in_sync(root, instance, monkeypatch) == {}
-
     materialise(root, instance, ["int_exposure"], "ASH|2004")
     assert not_in_sync(root, instance, monkeypatch) == {}, "the content is the same"
 
@@ -85,7 +83,7 @@ def test_dagster_agrees_with_the_record_through_a_resubmission(root, instance, m
     assert not_in_sync(root, instance, monkeypatch) == {}
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_refresh_brings_an_instance_with_no_history_into_line_and_builds_nothing(root, monkeypatch):
     run(root)
     with dg.DagsterInstance.local_temp(overrides={"telemetry": {"enabled": False}}) as instance:

@@ -86,7 +86,7 @@ def assert_same_marts(worked_case, root, name):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("harm", ["flipped", "emptied"])
+@pytest.mark.parametrize("harm", ["flipped", pytest.param("emptied", marks=pytest.mark.slow)])
 def test_with_every_kind_of_file_damaged_the_next_run_gives_the_same_marts(worked_case, tmp_path, harm):
     root = copy(worked_case, tmp_path / "damaged")
     for path in one_of_each_kind(root):

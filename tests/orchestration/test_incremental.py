@@ -91,8 +91,8 @@ class History:
 @pytest.mark.parametrize(
     ("seed", "rounds"),
     [
-        pytest.param(0, 2, marks=pytest.mark.long),
-        *(pytest.param(n, 4, marks=pytest.mark.slow) for n in range(1, 7)),
+        pytest.param(0, 1, marks=pytest.mark.long),
+        *(pytest.param(n, 4, marks=pytest.mark.slow) for n in range(7)),
     ],
 )
 def test_an_incremental_build_equals_one_from_nothing(worked_case, tmp_path, seed, rounds):

@@ -228,7 +228,9 @@ def test_rated_lives_have_their_own_ratios_and_stay_out_of_the_table(alone, tmp_
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("resubmitted", ["policies_2021-2024.csv", "claims_2008-2024.csv"])
+@pytest.mark.parametrize(
+    "resubmitted", ["policies_2021-2024.csv", pytest.param("claims_2008-2024.csv", marks=pytest.mark.slow)]
+)
 def test_incremental_equals_fresh(alone, tmp_path, resubmitted):
     root, fresh = copy(alone, tmp_path / "again"), tmp_path / "fresh"
     path = root / "inbox/OAK" / resubmitted

@@ -75,11 +75,11 @@ def started_up_to(root, title):
 
 
 POINTS = [(stage, later) for stage in STAGES for later in (False, True)]
-QUICK = {("experience", True): pytest.mark.long, ("publish", True): ()}
+QUICK = ("publish", True)
 
 
 @pytest.mark.parametrize(
-    ("stage", "later"), [pytest.param(*point, marks=QUICK.get(point, pytest.mark.slow)) for point in POINTS]
+    ("stage", "later"), [pytest.param(*point, marks=() if point == QUICK else pytest.mark.slow) for point in POINTS]
 )
 def test_a_killed_run(worked_case, finished, tmp_path, stage, later):
     root = changed(worked_case, tmp_path / "case")

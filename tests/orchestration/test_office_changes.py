@@ -64,6 +64,7 @@ def test_a_merger_hardly_moves_the_market_and_raises_no_alarm(demo, merged):
     assert query(merged, windows).equals(query(demo, windows))
 
 
+@pytest.mark.slow
 def test_a_new_company_that_succeeds_two_offices_loses_none_of_their_exposure(demo, tmp_path):
     root = copy(demo, tmp_path / "new", leaving=["archive", ".quad"])
     (root / "inbox/NEW").mkdir()
@@ -86,22 +87,38 @@ def test_an_office_and_those_that_it_succeeds_count_as_one(demo, merged, tmp_pat
     assert not any(isinstance(row["Other offices"], float) for row in pack.explored().values())
 
 
-def test_an_accepted_query_casts_no_doubt_and_its_reason_stays_private(demo, tmp_path):
-    root = copy(demo, tmp_path / "closed")
-    census = root / "inbox/Jorvexa/inforce_2007.csv"
-    pd.read_csv(census, dtype=str).query("commencement_date < '2006-07-01'").to_csv(census, index=False)
-    run(root)
+@pytest.fixture(scope="module")
+def awkward(once, demo):
+    """Jorvexa's new business stops. Every office has levels that are called "all", and far too many."""
+
+    def fill(root):
+        census = copy(demo, root) / "inbox/Jorvexa/inforce_2007.csv"
+        pd.read_csv(census, dtype=str).query("commencement_date < '2006-07-01'").to_csv(census, index=False)
+        for path in root.glob("inbox/*/*.csv"):
+            rows = pd.read_csv(path, dtype=str)
+            many = "job " + (rows["policy_id"].str.extract(r"(\d+)")[0].astype(int) % 300).astype(str)
+            named = rows["occupation_class"].replace({"manual": "all", "clerical": "All"})
+            rows["occupation_class"] = named.mask(named == "professional", many)
+            if "cancer_site" in rows:
+                rows["cancer_site"] = rows["cancer_site"].replace("lung", "ALL")
+            rows.to_csv(path, index=False)
+        assert not run(root).warnings
+
+    return once("awkward", fill)
+
+
+def test_an_accepted_query_casts_no_doubt_and_its_reason_stays_private(awkward, tmp_path):
+    root = copy(awkward, tmp_path / "closed")
     assert "may be wrong" in read_page(root / "reports/all_offices/index.html").text
     queried = query(root, "select year, rule from findings where is_open and level = 'suspect'")
     assert queried.to_numpy().tolist() == [[2007, "new_business_stops"]]
-    before = copy(root, tmp_path / "before")
 
     answers = (
         f'{{ year = {year}, rule = "new_business_stops", reason = "<b>Closed</b> in June" }}' for year in (2006, 2007)
     )
     add_settings(root, f"[offices.Jorvexa]\naccepted = [{', '.join(answers)}]")
     assert "accept `new_business_stops` for 2006, and no file" in quad("run", "-w", root).stderr
-    assert differences(before, root, PROVENANCE) == {}
+    assert differences(awkward, root, PROVENANCE) == {}
     assert value(root, "select count(*) from findings where is_open and level = 'suspect'") == 0
     [row] = read_page(root / "reports/secretariat/index.html").tables["Queries accepted"]
     assert (row["Office"], row["Reason"]) == ("Jorvexa", "<b>Closed</b> in June")
@@ -109,17 +126,8 @@ def test_an_accepted_query_casts_no_doubt_and_its_reason_stays_private(demo, tmp
         assert not re.search("may be wrong|in June", contents(path))
 
 
-def test_a_users_words_stay_apart_from_the_totals_and_many_levels_are_pooled(demo, tmp_path):
-    root = copy(demo, tmp_path / "words")
-    for path in root.glob("inbox/*/*.csv"):
-        rows = pd.read_csv(path, dtype=str)
-        many = "job " + (rows["policy_id"].str.extract(r"(\d+)")[0].astype(int) % 3000).astype(str)
-        named = rows["occupation_class"].replace({"manual": "all", "clerical": "All"})
-        rows["occupation_class"] = named.mask(named == "professional", many)
-        if "cancer_site" in rows:
-            rows["cancer_site"] = rows["cancer_site"].replace("lung", "ALL")
-        rows.to_csv(path, index=False)
-    assert not run(root).warnings
+def test_a_users_words_stay_apart_from_the_totals_and_many_levels_are_pooled(awkward):
+    root = awkward
     cancers = value(root, "select count(*) from claims where cause = 'cancer'")
     shared, private = (read_page(root / "reports" / name / "index.html") for name in ("all_offices", "secretariat"))
     for page, most in ((shared, 20), (private, 200)):

@@ -126,6 +126,7 @@ def cut_short(once, backlog):
     return once("cut_short", fill)
 
 
+@pytest.mark.slow
 def test_a_list_that_is_cut_short_later_is_no_longer_relied_on(backlog, cut_short):
     root = cut_short
     assert query(root, "select verdict from open_claim_lists")["verdict"].tolist() == ["partial", "backlog"]

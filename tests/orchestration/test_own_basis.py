@@ -127,7 +127,7 @@ def test_the_cost_is_of_the_lives_in_the_closing_census(demo):
     assert whole["expected_cost"] == pytest.approx((lives["rate"] * lives["sum_assured"]).sum())
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_against_the_pasted_proposal_the_credible_levels_are_near_100(wrong, tmp_path):
     root, settings = copy(wrong, tmp_path / "next"), tmp_path / "next" / "investigation.toml"
     pasted = (wrong / "reports/secretariat/proposed_basis.toml").read_text(encoding="utf-8")

@@ -57,7 +57,7 @@ def test_a_rejected_file_is_reported_even_when_strict(root):
     assert REJECTED in queries(root)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_it_needs_no_earlier_run_and_a_full_run_then_gives_the_usual_results(worked_case, tmp_path):
     root = copy(WORKED_CASE, tmp_path / "case")
     assert "No results are published yet" in quad("run", "--queries-only", "-w", root).stdout

@@ -82,7 +82,7 @@ def test_a_census_touches_its_two_years(root):
     assert event.tags["dagster/data_version"]
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_three_resubmissions_leave_the_file_no_larger_than_a_fresh_one(root):
     fresh = (root / "warehouse.duckdb").stat().st_size
     for name in ("ASH/inforce_2004.csv", "ELM/claims_2004.csv", "ELM/inforce_2005.csv"):

@@ -157,7 +157,7 @@ def partitions_shown(port):
         return json.load(answer)["data"]["assetNodeOrError"].get("partitionKeys", [])
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_quad_ui_behind_a_proxy_outlasts_a_killed_run_and_a_held_lock(worked_case, tmp_path):
     root, printed = copy(worked_case, tmp_path / "case"), tmp_path / "printed"
     workspace = Workspace.at(root)
