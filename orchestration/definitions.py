@@ -50,7 +50,7 @@ _MARTS = "quadrennium.intermediate quadrennium.storage quadrennium.marts"
 def _stages(manifest: dict[str, Any]) -> list[dg.AssetsDefinition]:
     """In order: each reads only what those before it make."""
     return [
-        analysis_stage("tables", lay_out_tables),
+        analysis_stage("tables", lay_out_tables, ahead=True),
         intake,
         coverage,
         across_files,

@@ -1,6 +1,5 @@
 """Finds the claims that were open at the end of each office's window, and judges its list of them."""
 
-
 from quadrennium.assets.resources.build_database import Relation
 from quadrennium.assets.statistics.delay import as_received
 from quadrennium.models.analysis import Analysis

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -38,11 +39,15 @@ def disclose(marts: Marts, differences: Sequence[str]) -> tuple[Iterator[Bundle]
     if len(marts.members) > 1 or rules.withholds or round_to > 1:
         market = View(marts, cube, marts.offices, rules, in_depth=True, round_to=round_to)
 
-    in_private = everything
-    if rules.withholds and cube.pooled_levels:
-        in_private = View(marts, Cube(marts, MOST_LEVELS_IN_PRIVATE), marts.offices, None, in_depth=True)
-    in_full = contents.findings(in_private)
-    body = in_full if market is everything else [] if market.guard.too_few_offices else contents.findings(market)
+    @cache
+    def in_full() -> list[Section]:
+        """Left until it is needed, so that the shared reports can be rendered meanwhile."""
+        if rules.withholds and cube.pooled_levels:
+            private = View(marts, Cube(marts, MOST_LEVELS_IN_PRIVATE), marts.offices, None, in_depth=True)
+            return contents.findings(private)
+        return contents.findings(everything)
+
+    body = in_full() if market is everything else [] if market.guard.too_few_offices else contents.findings(market)
     shared = [contents.all_offices(market, body), *(contents.annual(market, y) for y in range(1, len(cube.years)))]
     result = audit(market, everything, shared)
     blocked = bool(result.failures)
@@ -55,7 +60,7 @@ def disclose(marts: Marts, differences: Sequence[str]) -> tuple[Iterator[Bundle]
         yield Bundle(Path("all_offices"), all_offices, rates=None if blocked else _rates(market))
         for year, report in zip(cube.years[1:], annual, strict=True):
             yield Bundle(Path("years", str(year)), report, has_workbook=False)
-        secretariat = contents.secretariat(everything, in_full, market, result, differences)
+        secretariat = contents.secretariat(everything, in_full(), market, result, differences)
         further_rates = _rates(everything) if blocked or _rates_shown(market) != _rates_shown(everything) else None
         secretariat = secretariat if further_rates is not None else _with_shared_rates(secretariat)
         yield Bundle(Path("secretariat"), secretariat, rates=further_rates)
