@@ -10,12 +10,12 @@ from pathlib import Path
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import Ledger, Submission, overlap
 from quadrennium.assets.workspace.storage import (
+    hash_each,
     in_name_order,
     make_folder,
     read_checked,
     rename_durably,
     sha256,
-    sha256_of_each,
     write_checked,
 )
 from quadrennium.assets.workspace.writers import is_being_written
@@ -87,7 +87,7 @@ def _hashes(workspace: Workspace, paths: list[Path], settle_seconds: float, wait
     if unread and wait:
         _wait_to_settle(workspace, unread, settle_seconds)
     finished = [path for path in unread if not is_being_written(path, workspace.settings_file)]
-    for path, content in sha256_of_each(finished).items():
+    for path, content in hash_each(finished).items():
         hashes[path] = content if file_signature(path) == signatures[path] else None
     if unread and wait:
         # A write within the same tick of the clock would leave the signature as it is.

@@ -13,6 +13,7 @@ from quadrennium.assets.workspace.inbox import file_signature
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.storage import (
     HASHING_THREADS,
+    hash_each,
     read_cache,
     read_checked,
     remove,
@@ -123,8 +124,7 @@ def sealed(workspace: Workspace, warn: Callable[[str], None]) -> Iterator[None]:
         with suppress(OSError):
             stored = _stored(workspace)
             changed = [path for name, path in stored.items() if _has_changed(workspace, name, hashes)]
-            with ThreadPoolExecutor(HASHING_THREADS) as threads:
-                new = dict(zip(changed, threads.map(_checksum, changed), strict=True))
+            new = hash_each(changed, _checksum)
             now = {
                 name: [file_signature(path), new[path]] if path in new else hashes[name]
                 for name, path in stored.items()

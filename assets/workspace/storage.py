@@ -7,7 +7,7 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path, PurePath
@@ -23,10 +23,10 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def sha256_of_each(paths: Collection[Path]) -> dict[Path, str]:
+def hash_each(paths: Collection[Path], hash_of: Callable[[Path], str] = sha256) -> dict[Path, str]:
     """Several at a time, since hashing leaves Python free."""
     with ThreadPoolExecutor(HASHING_THREADS) as threads:
-        return dict(zip(paths, threads.map(sha256, paths), strict=True))
+        return dict(zip(paths, threads.map(hash_of, paths), strict=True))
 
 
 def digest(*parts: Any) -> str:
