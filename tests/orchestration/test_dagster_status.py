@@ -68,6 +68,8 @@ def materialise(root, instance, selection, partition=None):
 
 
 def test_dagster_agrees_with_the_record_through_a_resubmission(root, instance, monkeypatch):
+    assert not_in_sync(root, instance, monkeypatch) == {}
+
     materialise(root, instance, ["int_exposure"], "ASH|2004")
     assert not_in_sync(root, instance, monkeypatch) == {}, "the content is the same"
 
