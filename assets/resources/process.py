@@ -3,6 +3,7 @@
 import atexit
 import gc
 import os
+import sys
 
 
 def tune() -> None:
@@ -13,6 +14,10 @@ def tune() -> None:
     # For the workers that it starts: glibc would give each large array's memory back, and fault it in again.
     for threshold in ("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"):
         os.environ.setdefault(threshold, str(2**30))
+    # Arrow's own allocator would keep a second stock of memory.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    # A step that makes many short calls waits this long after each, while a thread works ahead. Python's own is 5 ms.
+    sys.setswitchinterval(0.0002)
     # The libraries create millions of lasting objects as they load, which the collector would go over again and again.
     gc.set_threshold(200_000, 20, 100)
     # And once more as the process ends, which takes seconds.

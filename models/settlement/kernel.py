@@ -150,11 +150,12 @@ def carry_cohorts(
                 else:
                     for k in range(width):
                         settled[j, k] += at_start * flat[since_start, k] - at_end * flat[since_end, k]
+        noise, scale = _NOISE * size, chosen.scale[at]
         for j in range(boundaries - 1):
+            row = _place(rows[at, j])
             for k in range(delays):
                 flow = settled[j + 1, k] - settled[j, k]
-                if flow > _NOISE * size:
-                    totals[rows[at, j], column + k] += flow * chosen.scale[at]
+                totals[row, _place(column + k)] += flow * scale if flow > noise else 0.0
 
 
 class Tallies(NamedTuple):

@@ -1,4 +1,4 @@
-{{ partitioned_by('office') }}
+{{ partitioned_by('office', together=true) }}
 
 -- Where open claims count, so does the diagnosed basis. Both its sides are scaled so that claims vary as a count does.
 with scales as (
