@@ -19,9 +19,10 @@ class HeadStart(NamedTuple):
     prepare: Callable[[OpenWorkspace], Callable[[], Any] | None]
     # The stages that this part of the work does not read, and so can run beside.
     beside: Collection[str] = ()
+    uses_database: bool = True
 
 
-# By stage. Its step finds the work in `workspace.ahead`, and does it itself if it is not there.
+# By stage. Its step takes up the work with `workspace.head_start`.
 HEAD_STARTS: dict[str, HeadStart] = {}
 
 
@@ -30,10 +31,10 @@ def start_those_ready(job: dg.JobDefinition, workspace: OpenWorkspace) -> None:
     if workspace.workers.count == 1:
         return
     graph, done = workspace.graph, workspace.steps_done
-    for stage, (prepare, beside) in HEAD_STARTS.items():
+    for stage, (prepare, beside, uses_database) in HEAD_STARTS.items():
         if stage in done or stage in workspace.ahead or not job.has_node_named(stage):
             continue
         read = {name for asset in graph.values() if asset.stage == stage for name in asset.deps}
         is_ready = {graph[name].stage for name in read} <= {*done, *beside}
         if is_ready and workspace.with_files_read.outstanding(stage) and (work := prepare(workspace)):
-            workspace.start_ahead(stage, work)
+            workspace.start_ahead(stage, work, uses_database=uses_database)

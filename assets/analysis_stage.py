@@ -88,8 +88,8 @@ def analysis_stage(name: str, function: Callable[..., Analysis], *, ahead: bool 
     - `named_files`, the paths of the files that its settings name, by the key that names each;
     - `workers`, to which it may hand a long calculation.
 
-    With `ahead` it runs beside other stages, in a thread. One that runs beside settlement must take no `Relation`,
-    since that stage closes the database to free its memory.
+    With `ahead` it runs beside other stages, in a thread. If it takes a `Relation`, settlement waits for it, since
+    that stage closes the database to free its memory.
     """
     arguments = {key: parameter.annotation for key, parameter in inspect.signature(function).parameters.items()}
     deps, settings = [], []
@@ -111,12 +111,11 @@ def analysis_stage(name: str, function: Callable[..., Analysis], *, ahead: bool 
         return partial(function, **{key: _argument(key, kind, *sources) for key, kind in arguments.items()})
 
     if ahead:
-        HEAD_STARTS[name] = HeadStart(prepare)
+        HEAD_STARTS[name] = HeadStart(prepare, uses_database=Relation in arguments.values())
     specs = described_marts(name, deps, reads(settings=settings))
 
     @stage(specs, name=name, title=function.__doc__, tags=LAST_IF_POSSIBLE if ahead else None)
     def analyse(step: Step, workspace: OpenWorkspace) -> None:
-        begun = workspace.ahead.pop(name, None)
-        store(begun.result() if begun else prepare(workspace)(), step, workspace)
+        store(workspace.head_start(name, lambda: prepare(workspace)()), step, workspace)
 
     return analyse

@@ -45,8 +45,11 @@ def measure(*command: str | Path) -> Measured:
             while process.poll() is None:
                 with suppress(psutil.Error):
                     parent = psutil.Process(process.pid)
-                    peak = max(peak, sum(one.memory_info().rss for one in (parent, *parent.children(recursive=True))))
-                time.sleep(0.1)
+                    # Listing them takes CPU from the command, so it is done less often than reading their memory.
+                    processes = parent, *parent.children(recursive=True)
+                    for _ in range(5):
+                        peak = max(peak, sum(one.memory_info().rss for one in processes))
+                        time.sleep(0.1)
 
         threading.Thread(target=watch, daemon=True).start()
         for line in process.stderr:

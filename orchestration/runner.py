@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from quadrennium.assets.erasure.purge import finish_erasure
+from quadrennium.assets.intake.cross_checks import compare_ahead
 from quadrennium.assets.intake.reading import read_submission, readings, rows_in, unread
 from quadrennium.assets.planning.built import Built
 from quadrennium.assets.resources.workers import Workers
@@ -36,12 +37,16 @@ def _launch(workers: Workers, said: list[str], strict: bool, queries_only: bool,
 
     progress.count(1, 3)
     warnings.filterwarnings("ignore", category=dg.BetaWarning)
+    from quadrennium.assets.dbt import project as dbt
     from quadrennium.assets.resources.open_workspace import OpenWorkspace, Refused
     from quadrennium.orchestration.definitions import stages_and_graph
     from quadrennium.orchestration.instance import COMMAND_TAG, discard_damaged_history, open_instance
     from quadrennium.orchestration.jobs import queries_only_job, refresh_job
 
     progress.count(2, 3)
+    dbt.manifest(snapshot.workspace)
+    # A resubmission has most often been read by now.
+    compare_ahead(snapshot, snapshot.again(), workers)
     stages, graph = stages_and_graph(snapshot.workspace)
     job = queries_only_job(stages, graph) if queries_only else refresh_job(stages, graph)
     discard_damaged_history(snapshot.workspace, said.append)

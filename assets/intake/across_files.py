@@ -3,7 +3,13 @@
 import dagster as dg
 
 from quadrennium.assets.intake.coverage import OBSERVED_SETTINGS
-from quadrennium.assets.intake.cross_checks import compare_files, comparison, stored_findings, stored_result
+from quadrennium.assets.intake.cross_checks import (
+    compare_files,
+    comparison,
+    store_comparison,
+    stored_findings,
+    stored_result,
+)
 from quadrennium.assets.intake.received import answer_to
 from quadrennium.assets.intake.suite_results import report_suite, suite_check
 from quadrennium.assets.planning.declarations import reads
@@ -23,8 +29,8 @@ def _compare(files: Snapshot, step: Step, workers: Workers) -> None:
     partitions = step.partitions("across_file_findings")
     offices = [str(partition.office) for partition in partitions]
     tasks = [comparison(files, office, workers.memory_gb) for office in offices]
-    for _ in workers.map(compare_files, tasks, files.coverage.rows_in_effect(offices)):
-        pass
+    for task, compared in workers.map(compare_files, tasks, files.coverage.rows_in_effect(offices)):
+        store_comparison(task, compared)
     for partition, office in zip(partitions, offices, strict=True):
         found = stored_findings(files.workspace, office)
         step.made("across_file_findings", partition, content=digest(found), rows=len(found))

@@ -1,10 +1,12 @@
 """One worker's task of checking an office's files against each other."""
 
+import os
 from dataclasses import astuple, dataclass
 from datetime import date
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
+from quadrennium.assets.resources.workers import Workers
 from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.assets.workspace.storage import digest, read_cache, write_json
@@ -28,6 +30,13 @@ class Comparison:
     memory_gb: float
 
 
+@dataclass(frozen=True)
+class Compared:
+    result: Json
+    # Each is a submission, and then the fields of a `Finding`.
+    findings: list[tuple[Any, ...]]
+
+
 def _findings_file(workspace: Workspace, office: str) -> Path:
     return workspace.build / "across_files" / f"{digest(office)}.json"
 
@@ -41,12 +50,12 @@ def stored_result(workspace: Workspace, office: str) -> Json | None:
     return cast(Json | None, read_cache(_findings_file(workspace, office).with_suffix(".result")))
 
 
-def compare_files(task: Comparison) -> None:
+def compare_files(task: Comparison) -> Compared:
     from quadrennium.expectations.across_files.check import check_office
     from quadrennium.expectations.scratch import database_for
 
     task.target.parent.mkdir(parents=True, exist_ok=True)
-    spill, memory = task.target.with_suffix(".spill"), f"{task.memory_gb * 1000:.0f}MB"
+    spill, memory = task.target.with_suffix(f".{os.getpid()}.spill"), f"{task.memory_gb * 1000:.0f}MB"
     with database_for([file.parquet for file in task.files], spill, memory, threads=1) as connection:
         verdict = check_office(
             connection,
@@ -58,8 +67,12 @@ def compare_files(task: Comparison) -> None:
             own_factors=task.own_factors,
             fields_in_use=task.fields_in_use,
         )
-    write_json(task.target.with_suffix(".result"), verdict.result)
-    write_json(task.target, [(file.submission_id, *astuple(finding)) for file, finding in verdict.findings])
+    return Compared(verdict.result, [(file.submission_id, *astuple(finding)) for file, finding in verdict.findings])
+
+
+def store_comparison(task: Comparison, compared: Compared) -> None:
+    write_json(task.target.with_suffix(".result"), compared.result)
+    write_json(task.target, compared.findings)
 
 
 def comparison(snapshot: Snapshot, office: str, memory_gb: float) -> Comparison:
@@ -79,3 +92,10 @@ def comparison(snapshot: Snapshot, office: str, memory_gb: float) -> Comparison:
         _findings_file(snapshot.workspace, office),
         memory_gb,
     )
+
+
+def compare_ahead(before: Snapshot, now: Snapshot, workers: Workers) -> None:
+    """Once every file has been read, has the workers begin on the offices that have new files in effect."""
+    if workers.are_running and all(file.number in now.coverage.verdicts for file in now.coverage.submissions):
+        offices = {file.office for file in now.coverage.years_in_effect if file.number not in before.coverage.verdicts}
+        workers.foresee(compare_files, [comparison(now, office, workers.memory_gb) for office in sorted(offices)])

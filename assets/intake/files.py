@@ -5,6 +5,7 @@ from dataclasses import replace
 import dagster as dg
 
 from quadrennium.assets.intake.coverage import OBSERVED_SETTINGS
+from quadrennium.assets.intake.cross_checks import compare_ahead
 from quadrennium.assets.intake.dividing import divide, dividings
 from quadrennium.assets.intake.reading import joinings, read_submission, readings, rows_in, stored_results
 from quadrennium.assets.intake.suite_results import report_suite, suite_check
@@ -142,10 +143,12 @@ def _report_suites(step: Step, workspace: OpenWorkspace) -> None:
 )
 def intake(step: Step, workspace: OpenWorkspace) -> None:
     """Reading and checking files."""
-    taken = _take(workspace.snapshot, step)
-    workspace.see(_read(taken, step, workspace.workers))
+    before = workspace.snapshot
+    workspace.see(_read(_take(before, step), step, workspace.workers))
     step.reconsider(workspace.with_every_file)
     _record(workspace.snapshot.taken(), step)
     _report_suites(step, workspace)
     if workspace.strict and workspace.snapshot.has_rejections:
         raise Refused
+    if not step.is_selection:
+        compare_ahead(before, workspace.examined, workspace.workers)

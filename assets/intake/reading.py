@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from quadrennium.assets.workspace.coverage import Verdict
-from quadrennium.assets.workspace.inbox import damaged_in_archive
+from quadrennium.assets.workspace.inbox import damaged_in_archive, hash_now
+from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import Exits, Submission
 from quadrennium.assets.workspace.repeats import SAMPLED_LIVES
 from quadrennium.assets.workspace.snapshot import Snapshot
@@ -32,6 +33,7 @@ _BYTES_A_ROW = 100
 
 @dataclass(frozen=True)
 class Reading:
+    workspace: Workspace
     submission: Submission
     # In the archive, or still in the inbox.
     file: Path
@@ -64,7 +66,7 @@ def read_submission(task: Reading) -> None:
     from quadrennium.expectations.rows.exits import claims_from_exits
 
     submission, parquet = task.submission, task.target.with_suffix(".parquet")
-    # A file in the inbox may still change, so it is hashed once it has been read.
+    # A file in the inbox may still change, so it is checked once it has been read.
     is_archived = task.file.name == submission.sha256
     if not task.file.is_file() or (is_archived and sha256(task.file) != submission.sha256):
         raise damaged_in_archive(submission, task.file)
@@ -84,7 +86,7 @@ def read_submission(task: Reading) -> None:
         memory_limit=f"{task.memory_gb * 1000:.0f}MB",
         threads=1,
     )
-    if not is_archived and sha256(task.file) != submission.sha256:
+    if not is_archived and hash_now(task.workspace, task.file) != submission.sha256:
         raise QuadError(f"{task.file} changed while it was being read. Run again when it is whole.")
     if result.accepted and submission.kind == "policies" and task.mapping.claims_from_exits:
         target, where = task.target.with_name(task.target.name + Exits.SUFFIX), where_settings_go(submission.office)
@@ -173,6 +175,7 @@ def readings(snapshot: Snapshot, submissions: Iterable[Submission], memory_gb: f
     in_inbox = {arrival.sha256: workspace.root / arrival.path for arrival in snapshot.inbox.arrivals}
     tasks = [
         Reading(
+            workspace,
             submission,
             in_inbox.get(submission.sha256, workspace.archived(submission.sha256)),
             workspace.typed / snapshot.examination_key(submission),

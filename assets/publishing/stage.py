@@ -1,9 +1,8 @@
 """Puts a copy of the finished marts and reports in place, with a description on every mart and column."""
 
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 
 import dagster as dg
 
@@ -15,16 +14,15 @@ from quadrennium.assets.planning.step import Step
 from quadrennium.assets.publishing.kept import keeping_hand_made
 from quadrennium.assets.publishing.limits import create_limits
 from quadrennium.assets.reports.headline import headline
-from quadrennium.assets.resources.build_database import copy_warehouse, make_read_only, needs_writing_afresh
+from quadrennium.assets.resources.build_database import copy_warehouse, copy_while_read
 from quadrennium.assets.resources.database import Connection, identifier, literal
 from quadrennium.assets.resources.open_workspace import OpenWorkspace, Refused
-from quadrennium.assets.resources.workers import FEW_ROWS
 from quadrennium.assets.stage import stage
 from quadrennium.assets.workspace import publication
 from quadrennium.assets.workspace.layout import WAREHOUSE_FILE
 from quadrennium.assets.workspace.own_work import own_files
 from quadrennium.assets.workspace.snapshot import Snapshot
-from quadrennium.assets.workspace.storage import digest, fresh_folder, sync, write_json
+from quadrennium.assets.workspace.storage import digest, fresh_folder, write_json
 from quadrennium.dbt_project.dictionary import OWN_FACTOR, OWN_PREFIX, mart_named, models_in
 from quadrennium.models import progress
 from quadrennium.models.errors import QuadError
@@ -78,34 +76,24 @@ def _removals(files: Snapshot) -> str:
     return digest(withdrawn, own_files(files.workspace, "dbt"))
 
 
-def _copy_to_disk(source: Path, target: Path) -> Path:
-    sync(shutil.copyfile(source, target))
-    return target
-
-
-def _beside_the_reports(workspace: OpenWorkspace) -> Callable[[], Path | None] | None:
-    """A small warehouse takes longer to describe, and a large one to copy. The work gives the copy, if it makes one."""
-    connection = workspace.connection
-    if workspace.examined.coverage.rows_in_effect() < FEW_ROWS:
-        return partial(_finish_warehouse, workspace, connection.cursor())
+def _copy_early(workspace: OpenWorkspace, connection: Connection) -> bool:
+    """Finishes the warehouse, and gives whether it could be copied while the reports read it."""
     _finish_warehouse(workspace, connection)
-    if needs_writing_afresh(connection, _removals(workspace.snapshot)):
-        return None
     folder = fresh_folder(publication.staging(workspace.snapshot.workspace))
-    return partial(_copy_to_disk, make_read_only(connection), folder / WAREHOUSE_FILE)
+    return copy_while_read(connection, folder / WAREHOUSE_FILE, _removals(workspace.snapshot))
 
 
-HEAD_STARTS["publish"] = HeadStart(_beside_the_reports, beside=["reporting"])
+HEAD_STARTS["publish"] = HeadStart(
+    lambda workspace: partial(_copy_early, workspace, workspace.connection.cursor()), beside=["reporting"]
+)
 
 
 def _publish(workspace: OpenWorkspace) -> None:
     place, folder = workspace.snapshot.workspace, publication.staging(workspace.snapshot.workspace)
     summary = headline(workspace.connection, bool(workspace.snapshot.settings.table.basis_factors))
     progress.count(1, 3)
-    if not (begun := workspace.ahead.pop("publish", None)):
-        _finish_warehouse(workspace, workspace.connection)
-    if not (begun and begun.result()):
-        copy_warehouse(workspace.connection, fresh_folder(folder) / WAREHOUSE_FILE, _removals(workspace.snapshot))
+    if not workspace.head_start("publish", partial(_copy_early, workspace, workspace.connection)):
+        copy_warehouse(workspace.connection, folder / WAREHOUSE_FILE, _removals(workspace.snapshot))
     progress.count(2, 3)
     workspace.disconnect()
     shutil.copytree(place.build / "reporting", folder / "reports")

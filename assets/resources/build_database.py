@@ -1,6 +1,7 @@
 """The private databases in which a run works: `build`, and `warehouse`, of which publishing takes a copy."""
 
 import glob
+import os
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +16,7 @@ from quadrennium.assets.workspace.layout import Workspace
 from quadrennium.assets.workspace.ledger import Submission
 from quadrennium.assets.workspace.plain_paths import for_databases
 from quadrennium.assets.workspace.snapshot import Snapshot
-from quadrennium.assets.workspace.storage import digest, replacing
+from quadrennium.assets.workspace.storage import digest, replacing, sync
 from quadrennium.expectations.contract import parquet_schema
 
 # DuckDB 1.0 and later read this format. Each partition rewrites the last row group, and threads share out the others,
@@ -102,7 +103,7 @@ def _warehouse_file(connection: Connection) -> Path:
     return Path(file)
 
 
-def needs_writing_afresh(connection: Connection, removals: str) -> bool:
+def _needs_writing_afresh(connection: Connection, removals: str) -> bool:
     """`removals` changes whenever rows may have gone that must leave no trace.
 
     Writing the warehouse afresh is slow, so that waits for such a change, or until rebuilding has wasted much space.
@@ -116,17 +117,23 @@ def needs_writing_afresh(connection: Connection, removals: str) -> bool:
     return bool(total > min(used, when_fresh) * (1 + _MOST_WASTE) + _FEW_BLOCKS or removals != removals_then)
 
 
-def make_read_only(connection: Connection) -> Path:
-    """Gives the warehouse's file, which can then be copied while it is read."""
+def copy_while_read(connection: Connection, target: Path, removals: str) -> bool:
+    """Others may read the warehouse meanwhile, but none may write. Gives False if it needs `copy_warehouse`."""
+    # Windows lets nothing else open the file.
+    if os.name == "nt" or _needs_writing_afresh(connection, removals):
+        return False
     file = _warehouse_file(connection)
-    connection.execute(f"detach warehouse; attach {literal(file)} as warehouse (read_only)")
-    return file
+    # After that checkpoint, the log should hold nothing that the file lacks.
+    if any(log.stat().st_size for log in file.parent.glob(f"{file.name}.wal*")):
+        return False
+    sync(shutil.copyfile(file, target))
+    return True
 
 
 def copy_warehouse(connection: Connection, target: Path, removals: str = "") -> None:
     """Writes it afresh if need be, and leaves it detached."""
     file = _warehouse_file(connection)
-    if needs_writing_afresh(connection, removals):
+    if _needs_writing_afresh(connection, removals):
         with replacing(file) as compact:
             when_fresh = write_afresh(connection, compact)
             connection.execute("detach warehouse")

@@ -1,11 +1,11 @@
 """The Dagster resource through which every stage reaches the workspace."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import dagster as dg
 
@@ -26,6 +26,8 @@ from quadrennium.assets.workspace.seal import sealed
 from quadrennium.assets.workspace.snapshot import Snapshot
 from quadrennium.models.errors import QuadError
 from quadrennium.models.progress import IN_BACKGROUND
+
+Result = TypeVar("Result")
 
 _DAGSTER_RUN = "Dagster run"
 
@@ -51,12 +53,20 @@ class OpenWorkspace:
         # The steps of the job that have ended, and the stages whose work has begun before their steps.
         self.steps_done: set[str] = set()
         self.ahead: dict[str, Future[Any]] = {}
+        self._using_database: list[Future[Any]] = []
         self._background = ThreadPoolExecutor(2, initializer=IN_BACKGROUND.set, initargs=(True,))
         self._closing = ExitStack()
         self.see(snapshot)
 
-    def start_ahead(self, stage: str, work: Callable[[], Any]) -> None:
+    def start_ahead(self, stage: str, work: Callable[[], Any], *, uses_database: bool) -> None:
         self.ahead[stage] = self._background.submit(work)
+        if uses_database:
+            self._using_database.append(self.ahead[stage])
+
+    def head_start(self, stage: str, otherwise: Callable[[], Result]) -> Result:
+        """What the stage's thread gives, once it ends. If none was started, `otherwise` does the work now."""
+        begun: Future[Result] | None = self.ahead.pop(stage, None)
+        return begun.result() if begun else otherwise()
 
     def see(self, snapshot: Snapshot) -> None:
         """Take account of files that have been taken or examined."""
@@ -89,7 +99,9 @@ class OpenWorkspace:
         return connection
 
     def disconnect(self) -> None:
+        """Waits for any thread that uses the database."""
         if "connection" in vars(self):
+            wait(future for future in self._using_database if not future.cancelled())
             vars(self).pop("connection").close()
 
     def close(self) -> None:

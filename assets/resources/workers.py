@@ -67,6 +67,7 @@ class Workers:
         self._pool: Executor | None = None
         self._processes = 0
         self._early: list[Future[Any]] = []
+        self._foreseen: list[tuple[Callable[[Any], Any], Any, Future[Any]]] = []
 
     @property
     def is_cluster(self) -> bool:
@@ -88,6 +89,16 @@ class Workers:
         if tasks and not self._cluster and self.count > 1:
             pool = self._start(min(self.count, len(tasks)) if rows >= WORTH_SHARING else 1)
             self._early = [pool.submit(work, task) for task in tasks]
+
+    def foresee(self, work: Callable[[Task], Any], tasks: Sequence[Task]) -> None:
+        """Have running workers begin tasks that `map` will probably be given. `work` must change nothing."""
+        if self._pool and self.are_running:
+            with _explaining_a_kill():
+                new = [task for task in tasks if not self._begun(work, task)]
+                self._foreseen += [(work, task, self._pool.submit(work, task)) for task in new]
+
+    def _begun(self, work: Callable[[Task], Result], task: Task) -> Future[Result] | None:
+        return next((future for kind, alike, future in self._foreseen if kind is work and alike == task), None)
 
     def warm_up(self, modules: Sequence[str], rows: float, most: int | None = None) -> None:
         """Have the workers of a stage to come make their slow imports now.
@@ -156,7 +167,7 @@ class Workers:
         futures: dict[Future[Result], Task] = {}
         try:
             with _explaining_a_kill():
-                futures.update((executor.submit(work, task), task) for task in tasks)
+                futures.update((self._begun(work, task) or executor.submit(work, task), task) for task in tasks)
                 for future in as_completed(futures):
                     yield futures[future], future.result()
         finally:
@@ -167,4 +178,4 @@ class Workers:
         """Local workers give their memory back. They start again if they are needed."""
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
-            self._pool, self._processes = None, 0
+            self._pool, self._processes, self._foreseen = None, 0, []

@@ -84,7 +84,7 @@ def _standard_tables(files: Snapshot) -> Callable[[], StandardTables]:
 def _before_the_delay(workspace: OpenWorkspace) -> Callable[[], StandardTables] | None:
     """While the delay is fitted, a worker gets ready: the standard tables, and what lives it has time for."""
     files, workers = workspace.examined, workspace.workers
-    if not workers.are_running:
+    if not (workers.are_running and files.has_delay):
         return None
     years = _years_to_carry(workspace, workspace.connection.cursor())
     rows = _rows_of_lives(files.coverage, list(map(Partition, files.coverage.offices)))
@@ -124,8 +124,7 @@ def settlement(step: Step, workspace: OpenWorkspace) -> None:
 
     rows = _rows_of_lives(files.coverage, offices if delay else [])
     share = min(max(rows.total() / workers.count, _FEWEST_ROWS), _MOST_ROWS)
-    begun = workspace.ahead.pop("settlement", None)
-    standard = begun.result() if begun else _standard_tables(files)()
+    standard = workspace.head_start("settlement", _standard_tables(files))
     years = _years_to_carry(workspace, database)
     to_carry = SettlementTasks(files, database, years, standard, delay, workers.memory_gb)
     tasks = {office: to_carry.of(office, math.ceil(count / share)) for office, count in rows.most_common()}

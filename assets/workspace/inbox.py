@@ -77,10 +77,19 @@ def _wait_to_settle(workspace: Workspace, paths: list[Path], settle_seconds: flo
     time.sleep(seconds)
 
 
+def _cache_file(workspace: Workspace) -> Path:
+    """The hash of each inbox file, by its signature."""
+    return workspace.private / "inbox.json"
+
+
+def hash_now(workspace: Workspace, path: Path) -> str:
+    """Of a file in the inbox. It is read only if it has been touched since the last scan."""
+    return (read_checked(_cache_file(workspace)) or {}).get(str(file_signature(path))) or sha256(path)
+
+
 def _hashes(workspace: Workspace, paths: list[Path], settle_seconds: float, wait: bool) -> dict[Path, str | None]:
     """Each file's hash, or None while it is still being written. A file that has not been touched is not read."""
-    cache_file = workspace.private / "inbox.json"
-    cache = read_checked(cache_file) or {}
+    cache = read_checked(_cache_file(workspace)) or {}
     signatures = {path: file_signature(path) for path in paths}
     hashes = {path: cache.get(str(signatures[path])) for path in paths}
     unread = [path for path in paths if not hashes[path]]
@@ -92,7 +101,7 @@ def _hashes(workspace: Workspace, paths: list[Path], settle_seconds: float, wait
     if unread and wait:
         # A write within the same tick of the clock would leave the signature as it is.
         settled = [path for path in paths if hashes[path] and _quiet_seconds(path) > 0.05]
-        write_checked(cache_file, {str(signatures[path]): hashes[path] for path in settled})
+        write_checked(_cache_file(workspace), {str(signatures[path]): hashes[path] for path in settled})
     return hashes
 
 

@@ -132,6 +132,10 @@ class DelayModel:
         """The day by which every claim is settled."""
         return int(self._basis["last_day"].max())
 
+    def nearest_year(self, year: int) -> int:
+        """The year of diagnosis whose delay `year` has."""
+        return min(max(year, self._years[0]), self._years[1])
+
     def curve(
         self,
         office: str,
@@ -147,7 +151,7 @@ class DelayModel:
     ) -> Mixture:
         """The delay of claims diagnosed in a calendar year. `cause` may also be `all` or `all_but_death`."""
         duration = self.duration_starts[bisect_right(self.duration_starts, duration, 1) - 1]
-        key = office, benefit_type, min(max(year, self._years[0]), self._years[1]), duration, scenario, dating
+        key = office, benefit_type, self.nearest_year(year), duration, scenario, dating
         if key not in self._delays:
             self._delays[key] = self._by_cause(*key)
         delays = self._delays[key]

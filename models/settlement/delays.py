@@ -30,24 +30,35 @@ def delay_columns(model: DelayModel) -> dict[str, dict[str, Any]]:
     return columns | {dating: {"dating": dating} for dating in model.datings}
 
 
-def by_delay(model: DelayModel, office: str, diagnoses: DiagnosisYear) -> Iterator[tuple[Curves, Ints]]:
-    """Each set of delays that holds for some of the diagnoses, with their rows."""
-    age_band = np.searchsorted(model.age_starts[1:], diagnoses.age, side="right")
-    duration_band = np.searchsorted(model.duration_starts[1:], diagnoses.duration, side="right")
-    shape = len(_GROUPS), len(model.age_starts), len(model.duration_starts)
-    kinds = np.ravel_multi_index((_STANDS_FOR[diagnoses.group], age_band, duration_band), shape)
-    columns = delay_columns(model).values()
-    sets: dict[Curves, int] = {}
-    set_of_kind = np.zeros(math.prod(shape), np.int64)
-    for kind in np.flatnonzero(np.bincount(kinds)):
-        of_group, of_age, of_duration = np.unravel_index(kind, shape)
+class OfficeDelays:
+    """Keeps each set of delays that it has looked up, since every batch of lives asks for the same."""
+
+    def __init__(self, model: DelayModel, office: str) -> None:
+        self._model, self._office = model, office
+        self._shape = len(_GROUPS), len(model.age_starts), len(model.duration_starts)
+        self._known: dict[tuple[int, int], Curves] = {}
+
+    def sets(self, diagnoses: DiagnosisYear) -> Iterator[tuple[Curves, Ints]]:
+        """Each set of delays that holds for some of the diagnoses, with their rows."""
+        age_band = np.searchsorted(self._model.age_starts[1:], diagnoses.age, side="right")
+        duration_band = np.searchsorted(self._model.duration_starts[1:], diagnoses.duration, side="right")
+        kinds = np.ravel_multi_index((_STANDS_FOR[diagnoses.group], age_band, duration_band), self._shape)
+        year = self._model.nearest_year(diagnoses.year)
+        sets: dict[Curves, int] = {}
+        set_of_kind = np.zeros(math.prod(self._shape), np.int64)
+        for kind in np.flatnonzero(np.bincount(kinds)).tolist():
+            if (kind, year) not in self._known:
+                self._known[kind, year] = self._curves(kind, year)
+            set_of_kind[kind] = sets.setdefault(self._known[kind, year], len(sets))
+        set_of_row = set_of_kind[kinds]
+        for curves, number in sets.items():
+            yield curves, np.flatnonzero(set_of_row == number)
+
+    def _curves(self, kind: int, year: int) -> Curves:
+        model, (of_group, of_age, of_duration) = self._model, np.unravel_index(kind, self._shape)
         age, duration = model.age_starts[of_age], model.duration_starts[of_duration]
-        curve = partial(model.curve, office, *_GROUPS[of_group], year=diagnoses.year, age=age, duration=duration)
-        curves = tuple(curve(**column) for column in columns)
-        set_of_kind[kind] = sets.setdefault(curves, len(sets))
-    set_of_row = set_of_kind[kinds]
-    for curves, number in sets.items():
-        yield curves, np.flatnonzero(set_of_row == number)
+        curve = partial(model.curve, self._office, *_GROUPS[of_group], year=year, age=age, duration=duration)
+        return tuple(curve(**column) for column in delay_columns(model).values())
 
 
 @lru_cache(maxsize=64)

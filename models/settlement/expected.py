@@ -15,7 +15,7 @@ from quadrennium.models.bands import Banding
 from quadrennium.models.dates import new_year, year_of
 from quadrennium.models.delay.model import DelayModel
 from quadrennium.models.settlement.cohorts import Cohorts, DiagnosisYear, Lives, cohorts
-from quadrennium.models.settlement.delays import by_delay, delay_columns, running_sums, settled_by_day
+from quadrennium.models.settlement.delays import OfficeDelays, delay_columns, running_sums, settled_by_day
 from quadrennium.models.settlement.kernel import Tallies, carry_cohorts, carry_lives
 from quadrennium.models.settlement.off_rates import SCENARIOS, OffRates
 from quadrennium.models.settlement.totals import GROUP_CODES, SEGMENTS, WHOLE_YEARS, YEARS, Grouping, Totals, sum_by
@@ -58,8 +58,8 @@ class Settlement:
         group_of_segment: Ints,
         weighting: Weighting | None = None,
     ) -> None:
-        self._basis, self._office, self._window, self._group = basis, office, window, group_of_segment
-        self._weighting = weighting
+        self._basis, self._window, self._group = basis, window, group_of_segment
+        self._delays, self._weighting = OfficeDelays(basis.delay, office), weighting
         self._longest_delay = basis.delay.last_day
         self._years = range(window.first_day.year, window.last_day.year + 1)
         self._columns = [*delay_columns(basis.delay), AMOUNTS, *SCENARIOS]
@@ -117,7 +117,7 @@ class Settlement:
         cells, rates, bands = self._cells(book, rows, years), self._rates(diagnoses), self._bands(diagnoses)
         exposure, amounts = np.zeros((len(bands), 2)), np.zeros(moves.shape)
 
-        for curves, at in by_delay(self._basis.delay, self._office, diagnoses):
+        for curves, at in self._delays.sets(diagnoses):
             chosen, settled = diagnoses.take(at, scale * of_year), settled_by_day(curves, self._longest_delay)
             every_delay, central = summed(settled, off_rate), summed(settled[:1], off_rate)
             carry_cohorts(lives, chosen, days, every_delay, moves[at], transitions, column(CENTRAL))

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from quadrennium.assets.intake.cross_checks import compare_files, comparison
+from quadrennium.assets.intake.cross_checks import compare_files, comparison, store_comparison
 from quadrennium.assets.intake.reading import fault_text, read_here
 from quadrennium.assets.intake.received import findings_of, submissions_of
 from quadrennium.assets.reports.rendering.queries import write_query_report
@@ -98,7 +98,8 @@ def check(
         settings = settings.model_copy(update={"offices": offices, "cross_checks": cross_checks})
         snapshot = read_here(Snapshot(workspace, settings, "", ledger, Inbox()), ledger.held())
         for name in snapshot.coverage.offices:
-            compare_files(comparison(snapshot, name, settings.run.memory_gb))
+            task = comparison(snapshot, name, settings.run.memory_gb)
+            store_comparison(task, compare_files(task))
         files, findings = submissions_of(snapshot.coverage), findings_of(snapshot)
     _show(files, findings)
     if report:

@@ -60,7 +60,7 @@ def test_one_partition_and_one_stage_at_a_time_give_the_same_marts(worked_case, 
 @pytest.mark.long
 def test_the_head_starts_of_a_large_market_give_the_same_marts(worked_case, tmp_path, monkeypatch):
     """Workers write the lives while the delay is fitted, and the warehouse is copied while reports are written."""
-    for module, limit in ((workers, "WORTH_SHARING"), (settlement, "_SMALL_OFFICE"), (publishing, "FEW_ROWS")):
+    for module, limit in ((workers, "WORTH_SHARING"), (settlement, "_SMALL_OFFICE")):
         monkeypatch.setattr(module, limit, 0)
     root, fit = copy(WORKED_CASE, tmp_path / "case"), delay.analyse_delays
     edit_settings(root, "[run]", "[run]\nthreads = 2")
