@@ -1,7 +1,10 @@
+import os
+from concurrent.futures import ThreadPoolExecutor
+
 import duckdb
 import pytest
 
-from quadrennium.assets.resources.build_database import copy_warehouse, open_build
+from quadrennium.assets.resources.build_database import copy_warehouse, copy_while_read, open_build
 from quadrennium.assets.resources.database import files_query, literal
 from quadrennium.assets.workspace.layout import Workspace
 
@@ -35,6 +38,27 @@ def test_the_copy_has_every_row_and_little_free_space(tmp_path, kept, most_of_si
         with duckdb.connect() as connection:
             connection.execute(f"attach '{file}' as opened (read_only)")
             assert connection.sql("select count(*) from opened.marts.t").fetchall() == [(kept,)]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows lets nothing else open the file.")
+def test_a_copy_made_while_the_warehouse_is_read_has_the_latest_rows_unless_some_must_leave_no_trace(tmp_path):
+    workspace = Workspace(tmp_path)
+    workspace.build.mkdir(parents=True)
+    with open_build(workspace, 1, 2) as connection, ThreadPoolExecutor(1) as thread:
+        connection.execute("create table warehouse.marts.t as from range(200000)")
+        for rows in range(200_001, 200_011):
+            connection.execute("insert into warehouse.marts.t values (?)", [rows - 1])
+            copy = tmp_path / f"{rows}.duckdb"
+            copied = thread.submit(copy_while_read, connection.cursor(), copy, "")
+            whole = [(rows * (rows - 1) // 2,)]
+            while not copied.done():
+                assert connection.sql("select sum(range) from warehouse.marts.t").fetchall() == whole
+            assert copied.result()
+            with duckdb.connect() as reader:
+                reader.execute(f"attach '{copy}' as opened (read_only)")
+                assert reader.sql("select sum(range) from opened.marts.t").fetchall() == whole
+        assert not copy_while_read(connection, tmp_path / "later.duckdb", "a withdrawal")
+        assert not (tmp_path / "later.duckdb").exists()
 
 
 @pytest.mark.parametrize(("removals", "lingers"), [("", True), ("a withdrawal", False)])

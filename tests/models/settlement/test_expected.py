@@ -47,6 +47,9 @@ class Varying:
     )
     datings = ()
 
+    def nearest_year(self, year):
+        return year
+
     def curve(self, office, benefit_type, sex, *, year, age, duration, cause="all", scenario="central"):
         shares, times = zip(*parts(year, age, duration, cause, scenario), strict=True)
         return Mixture(tuple(Delay.burr(0.8408, 15281 * t**2.0967, 2.0967) for t in times), shares)
@@ -55,6 +58,9 @@ class Varying:
 class Immediate:
     scenarios, causes, age_starts, duration_starts, last_day = ("central",), (), (0,), (0,), 1
     datings = ()
+
+    def nearest_year(self, _):
+        return 0
 
     def curve(self, *_, **__):
         return Mixture((Delay.none(),), (1.0,))
