@@ -98,4 +98,5 @@ def compare_ahead(before: Snapshot, now: Snapshot, workers: Workers) -> None:
     """Once every file has been read, has the workers begin on the offices that have new files in effect."""
     if workers.are_running and all(file.number in now.coverage.verdicts for file in now.coverage.submissions):
         offices = {file.office for file in now.coverage.years_in_effect if file.number not in before.coverage.verdicts}
-        workers.foresee(compare_files, [comparison(now, office, workers.memory_gb) for office in sorted(offices)])
+        largest_first = sorted(offices, key=lambda office: now.coverage.rows_in_effect([office]), reverse=True)
+        workers.foresee(compare_files, [comparison(now, office, workers.memory_gb) for office in largest_first])

@@ -14,6 +14,8 @@ def tune() -> None:
     # For the workers that it starts: glibc would give each large array's memory back, and fault it in again.
     for threshold in ("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"):
         os.environ.setdefault(threshold, str(2**30))
+    # So would DuckDB's allocator, after a second.
+    os.environ.setdefault("DUCKDB_JE_MALLOC_CONF", "dirty_decay_ms:10000,oversize_threshold:0")
     # Arrow's own allocator would keep a second stock of memory.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # A step that makes many short calls waits this long after each, while a thread works ahead. Python's own is 5 ms.
