@@ -67,7 +67,7 @@ def examine(
     has_delay: bool = True,
     observed: tuple[date, date] = (date.min, date.max),
     lives: Sequence[FileInEffect] = (),
-    memory_limit: str = "2GB",
+    memory_gb: float = 2,
     threads: int = 2,
 ) -> Examination:
     """Examine the file at `path`, which its sender called `name`. `target` is written only if it is accepted.
@@ -83,7 +83,7 @@ def examine(
     target.parent.mkdir(parents=True, exist_ok=True)
     with scratch_folder(target.parent, ".examine-") as scratch:
         parquet = scratch / "rows.parquet"
-        database = partial(database_for, spill=scratch / "spill", memory_limit=memory_limit, threads=threads)
+        database = partial(database_for, spill=scratch / "spill", memory_gb=memory_gb, threads=threads)
         try:
             file = OfficeFile(path, slot, _layout(mapping, slot, own_factors, where), own_factors)
             remarks = FileRemarks(file, last_day, where)

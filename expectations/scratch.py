@@ -11,8 +11,10 @@ from pathlib import Path
 import duckdb
 
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-# Files of no more than this are checked in less time than it takes to open a database, or to optimise a query.
+# Files of no more than this are checked in less time than it takes to optimise a query.
 _SMALL_BYTES = 250_000
+# Files of so much for each gigabyte of memory have no need to spill, so they are not worth opening a database for.
+_UNSPILLED_BYTES = 10_000_000
 
 
 @contextmanager
@@ -26,8 +28,12 @@ def scratch_folder(parent: Path, prefix: str) -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def _size(files: Iterable[Path]) -> int:
+    return sum(file.stat().st_size for file in files)
+
+
 def are_small(files: Iterable[Path]) -> bool:
-    return sum(file.stat().st_size for file in files) <= _SMALL_BYTES
+    return _size(files) <= _SMALL_BYTES
 
 
 @cache
@@ -35,9 +41,10 @@ def _shared_database() -> duckdb.DuckDBPyConnection:
     return duckdb.connect(config={**_OFFLINE, "threads": 1, "temp_directory": ""})
 
 
-def database_for(files: Iterable[Path], spill: Path, memory_limit: str, threads: int) -> duckdb.DuckDBPyConnection:
-    if are_small(files):
+def database_for(files: Iterable[Path], spill: Path, memory_gb: float, threads: int) -> duckdb.DuckDBPyConnection:
+    if _size(files) <= max(_SMALL_BYTES, _UNSPILLED_BYTES * memory_gb):
         return _shared_database().cursor()
+    memory_limit = f"{memory_gb * 1000:.0f}MB"
     return duckdb.connect(
         config={**_OFFLINE, "memory_limit": memory_limit, "threads": threads, "temp_directory": str(spill)}
     )

@@ -55,8 +55,8 @@ def compare_files(task: Comparison) -> Compared:
     from quadrennium.expectations.scratch import database_for
 
     task.target.parent.mkdir(parents=True, exist_ok=True)
-    spill, memory = task.target.with_suffix(f".{os.getpid()}.spill"), f"{task.memory_gb * 1000:.0f}MB"
-    with database_for([file.parquet for file in task.files], spill, memory, threads=1) as connection:
+    spill = task.target.with_suffix(f".{os.getpid()}.spill")
+    with database_for([file.parquet for file in task.files], spill, task.memory_gb, threads=1) as connection:
         verdict = check_office(
             connection,
             task.files,

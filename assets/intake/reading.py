@@ -83,7 +83,7 @@ def read_submission(task: Reading) -> None:
         has_delay=task.has_delay,
         observed=task.observed,
         lives=task.lives,
-        memory_limit=f"{task.memory_gb * 1000:.0f}MB",
+        memory_gb=task.memory_gb,
         threads=1,
     )
     if not is_archived and hash_now(task.workspace, task.file) != submission.sha256:

@@ -100,6 +100,7 @@ def test_files_read_together_and_singly_give_the_same_findings(tmp_path, monkeyp
     office = simulated_office(20_000, 1, kind=kind, faults=[fault, "claim_not_in_force"])
     files = [stored(file, tmp_path) for file in office.files]
     monkeypatch.setattr(scratch, "_SMALL_BYTES", 0)
+    monkeypatch.setattr(scratch, "_UNSPILLED_BYTES", 0)
     singly = across(files)
     monkeypatch.setattr(scratch, "_SMALL_BYTES", 10**9)
     assert across(files) == singly
