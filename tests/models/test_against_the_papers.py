@@ -45,6 +45,9 @@ class OneDelay:
     def __init__(self, delay):
         self.delay, self.last_day = delay, max(delay.last_day, 1)
 
+    def nearest_year(self, _):
+        return 0
+
     def curve(self, *_, **__):
         return Mixture((self.delay,), (1.0,))
 
